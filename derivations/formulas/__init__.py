@@ -1,0 +1,1 @@
+"""The catalogue: one module a topic, each with its `ENTRIES`. Private."""

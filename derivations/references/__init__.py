@@ -1,0 +1,1 @@
+"""Naive high-precision evaluators, close to the definitions. Private."""

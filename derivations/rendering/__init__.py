@@ -1,0 +1,1 @@
+"""The entries and their evidence as text, HTML and Markdown. Private."""

@@ -1,0 +1,1 @@
+"""Samplers of the processes themselves, and their runner. Private."""

@@ -1,0 +1,1 @@
+"""Kernels written by `suprema export`. Do not edit."""

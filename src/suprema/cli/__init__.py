@@ -1,0 +1,1 @@
+"""The `suprema` command. Private."""

@@ -1,0 +1,1 @@
+"""Tests on data. Private: the public names are at the top level of `suprema`."""

@@ -1,0 +1,6 @@
+"""Distributions of suprema: tails, quantiles and their published approximations."""
+
+import lazy_loader
+
+# The stub beside this file lists the public names; each is imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,12 @@
+from ._brownian import BrownianMax as BrownianMax
+from ._change_point_error import ChangePointError as ChangePointError
+from ._change_point_max import ChangePointMax as ChangePointMax
+from ._crossing_hazards import CrossingHazards as CrossingHazards
+from ._epidemic import EpidemicMax as EpidemicMax
+from ._kolmogorov import Kolmogorov as Kolmogorov
+from ._ornstein_uhlenbeck import OrnsteinUhlenbeckMax as OrnsteinUhlenbeckMax
+from ._ornstein_uhlenbeck import StandardizedBridgeMax as StandardizedBridgeMax
+from ._overshoot import RHO as RHO
+from ._overshoot import nu as nu
+from ._random_walk import RandomWalkMax as RandomWalkMax
+from ._repeated_significance import RepeatedSignificance as RepeatedSignificance

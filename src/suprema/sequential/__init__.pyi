@@ -1,0 +1,2 @@
+from ._correlated import correlated_bounds as correlated_bounds
+from ._correlated import correlated_crossing_probability as correlated_crossing_probability

@@ -1,0 +1,1 @@
+"""Building critical-value tables and writing them. Private."""
