@@ -32,7 +32,6 @@ REACH = 14.0  # standard deviations that hold all but 1e-44
 FARTHEST = 400.0
 PANEL_NODES = 32
 PANEL_WIDTH = 11.0  # in standard deviations of the shorter step
-BAND = 112
 MAX_NODES = 4_000_000
 CHUNK = 512
 
@@ -183,9 +182,11 @@ class Look:
     def log_density(self, points: Floats) -> Floats:
         """The logarithm of the density of the paths still running."""
         step = self.time - self.start
-        band = min(BAND, self.nodes.size)
-        first = np.searchsorted(self.nodes, points * (self.start / self.time)) - band // 2
-        first = np.clip(first, 0, self.nodes.size - band)
+        centres = np.clip(points * (self.start / self.time), self.nodes[0], self.nodes[-1])
+        reach = REACH * math.sqrt(step * self.start / self.time)
+        first = np.searchsorted(self.nodes, centres - reach)
+        band = int((np.searchsorted(self.nodes, centres + reach, side="right") - first).max())
+        first = np.minimum(first, self.nodes.size - band)
         result = np.empty(points.size)
         for k in range(0, points.size, CHUNK):
             rows = slice(k, k + CHUNK)
