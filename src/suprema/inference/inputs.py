@@ -1,0 +1,302 @@
+"""From what users pass (lists, numpy, masked arrays, pandas, polars) to checked arrays and scalars.
+
+Nothing is dropped or coerced in silence. An error names the argument and, where there is one, the position.
+The arrays returned may share memory with the caller's: do not write to them.
+"""
+
+import datetime
+import math
+from collections.abc import Collection, Mapping, Set, Sized
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+Rng: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+# Five times the largest size that is benchmarked; a test then needs a few gigabytes.
+MAX_ROWS = 50_000_000
+ALTERNATIVES = ("two-sided", "less", "greater")
+DEFAULT_SEED = 0
+_EPOCH = np.datetime64("1970-01-01", "us")
+_DAY = np.timedelta64(1, "D")
+
+
+class DataError(ValueError):
+    """A fault in one argument's data. The command line rewords it with the file's column and line."""
+
+    def __init__(self, argument: str, problem: str, position: int | None = None) -> None:
+        super().__init__(argument, problem, position)
+        self.argument, self.problem, self.position = argument, problem, position
+
+    def __str__(self) -> str:
+        where = "" if self.position is None else f"[{self.position}]"
+        return f"{self.argument}{where} {self.problem}"
+
+
+class Groups(NamedTuple):
+    """Two groups: their labels in sorted order, and which rows are in the first."""
+
+    labels: tuple[str, str]
+    first: Flags
+
+
+class Calendar(NamedTuple):
+    """Points in calendar time. Dates are held as days since 1970, and `dated` says that they were dates."""
+
+    values: Floats
+    dated: bool
+
+
+def numbers(
+    values: ArrayLike, name: str, *, size: int | None = None, at_least: int = 1, infinite: bool = False
+) -> Floats:
+    """A column of real numbers, finite unless `infinite`: exactly `size` of them, or `at_least` so many."""
+    array = _column(values, name, size)
+    if array.size < at_least:
+        raise DataError(name, f"needs at least {at_least} values, but has {array.size}")
+    floats = _floats(array, name)
+    valid = ~np.isnan(floats) if infinite else np.isfinite(floats)
+    if not valid.all():
+        position = int(valid.argmin())
+        raise DataError(name, "is missing" if np.isnan(floats[position]) else "is infinite", position)
+    return floats
+
+
+def times(values: ArrayLike, name: str = "time", *, size: int | None = None, at_least: int = 1) -> Floats:
+    """Finite times that are not negative. Durations (timedelta) count in days."""
+    array = _column(values, name, size)
+    if array.dtype == object and isinstance(array[0], datetime.timedelta):
+        array = _converted(array, name, datetime.timedelta, "timedelta64[us]", "a duration")
+    floats = numbers(array / _DAY if array.dtype.kind == "m" else array, name, at_least=at_least)
+    if floats.min() < 0:
+        position = int((floats < 0).argmax())
+        raise DataError(name, f"is negative ({floats[position]:g})", position)
+    return floats
+
+
+def flags(values: ArrayLike, name: str, *, size: int | None = None, meaning: str = "0 or 1") -> Flags:
+    """A column of 0 and 1, or of False and True."""
+    array = _column(values, name, size)
+    if array.dtype == bool:
+        return array
+    if array.dtype.kind not in "iu":
+        array = numbers(array, name)
+    ones: Flags = array == 1
+    if np.count_nonzero(ones) != np.count_nonzero(array):
+        position = int((~ones & (array != 0)).argmax())
+        raise DataError(name, f"is {array[position]:g}, but must be {meaning}{_coding_hint(array)}", position)
+    return ones
+
+
+def events(values: ArrayLike | None, size: int, name: str = "event", *, allow_none: bool = False) -> Flags:
+    """Event flags for `size` times; None means no censoring. Unless `allow_none`, there must be an event."""
+    if values is None:
+        return np.ones(size, dtype=bool)
+    observed = flags(values, name, size=size, meaning="1 (event) or 0 (censored)")
+    if not (allow_none or observed.any()):
+        raise DataError(name, "has no events: every time is censored")
+    return observed
+
+
+def groups(values: ArrayLike, size: int, name: str = "group") -> Groups:
+    """Exactly two groups, ordered by sorted label. Two passes of comparisons: the labels are never sorted."""
+    array = _column(values, name, size)
+    try:
+        leading = array == array[:1]
+        other = int(leading.argmin())
+        two = not leading[other] and bool((leading | (array == array[other : other + 1])).all())
+    except (TypeError, ValueError):  # pandas' NA has no truth value
+        two = False
+    if not two or _is_missing(array[0]) or _is_missing(array[other]):
+        raise _group_error(array, name)
+    a, b = array[0], array[other]
+    try:
+        in_order = bool(a < b)
+    except TypeError:
+        in_order = str(a) < str(b)
+    return Groups((_label(a), _label(b)), leading) if in_order else Groups((_label(b), _label(a)), ~leading)
+
+
+def calendar(values: ArrayLike, name: str, *, size: int | None = None) -> Calendar:
+    """Numbers, or dates (datetime64, date, datetime, Timestamp, or ISO text such as "2024-03-01")."""
+    array = _column(values, name, size)
+    if array.dtype.kind in "OUT" and isinstance(array[0], str):
+        array = np.array([_iso_date(item, name, i) for i, item in enumerate(array.tolist())], dtype=object)
+    if array.dtype == object and isinstance(array[0], datetime.date | np.datetime64):
+        array = _converted(array, name, datetime.date | np.datetime64, "datetime64[us]", "a date")
+    if array.dtype.kind == "M":
+        return Calendar(numbers((array.astype("datetime64[us]") - _EPOCH) / _DAY, name), dated=True)
+    return Calendar(numbers(array, name), dated=False)
+
+
+def date_of(days: float) -> datetime.date:
+    """The date that `calendar` holds as `days`; a datetime if it is not at midnight."""
+    moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(days * 86400, 3))
+    return moment.date() if moment.time() == datetime.time() else moment
+
+
+def choice(value: object, name: str, choices: Collection[str]) -> str:
+    """One of the named choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+    return value
+
+
+def alternative(value: object) -> str:
+    """One of "two-sided", "less" and "greater"."""
+    return choice(value, "alternative", ALTERNATIVES)
+
+
+def real(value: Any, name: str, *, positive: bool = False) -> float:
+    """One finite number."""
+    number = _scalar(value)
+    if not math.isfinite(number) or (positive and number <= 0):
+        raise ValueError(
+            f"{name} must be a finite number{' above 0' if positive else ''}; got {_shown(value)}"
+        )
+    return number
+
+
+def probability(value: Any, name: str, *, ends: bool = False) -> float:
+    """One number in (0, 1), or in [0, 1] with `ends`."""
+    number = _scalar(value)
+    if not (0 <= number <= 1 if ends else 0 < number < 1):
+        raise ValueError(f"{name} must be a number in {'[0, 1]' if ends else '(0, 1)'}; got {_shown(value)}")
+    return number
+
+
+def count(value: Any, name: str, *, low: int = 0, high: int = 2**53) -> int:
+    """One whole number from `low` to `high`. A float such as 1e6 will do."""
+    number = _scalar(value)
+    if not (number.is_integer() and low <= int(value) <= high):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}; got {_shown(value)}")
+    return int(value)
+
+
+def seed(rng: Rng) -> int:
+    """The seed of a simulation. None gives a fixed one, so results repeat; a Generator is drawn from."""
+    if rng is None:
+        return DEFAULT_SEED
+    if isinstance(rng, np.random.Generator):
+        return int(rng.integers(2**63))
+    if isinstance(rng, np.random.SeedSequence):
+        return int(rng.generate_state(1, np.uint64)[0])
+    if not isinstance(rng, Integral) or rng < 0:
+        raise ValueError(f"rng must be a whole number from 0, a numpy Generator or None; got {_shown(rng)}")
+    return int(rng)
+
+
+def _column(values: Any, name: str, size: int | None) -> NDArray[Any]:
+    """A one-dimensional array of any type, of the right length and with nothing masked."""
+    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Sized):
+        raise DataError(name, f"must be a list, array or series of values, not {type(values).__name__}")
+    if getattr(values, "ndim", 1) and len(values) > MAX_ROWS:
+        raise DataError(name, f"has {len(values):,} values; the limit is {MAX_ROWS:,}")
+    if np.ma.is_masked(values):
+        raise DataError(name, "is missing (masked)", int(np.ma.getmaskarray(values).argmax()))
+    # numpy would turn the NaN of ["a", nan] into the text "nan".
+    has_text = isinstance(values, list | tuple) and any(issubclass(t, str) for t in set(map(type, values)))
+    try:
+        array = np.asarray(values, dtype=object if has_text else None)
+    except ValueError:
+        raise DataError(name, "must be one column of values, but holds sequences") from None
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise DataError(name, f"must be one column of values, but has shape {array.shape}")
+    if size is not None and array.size != size:
+        raise DataError(name, f"has {array.size} values where the other columns have {size}")
+    if array.size == 0:
+        raise DataError(name, "is empty")
+    return array
+
+
+def _floats(array: NDArray[Any], name: str) -> Floats:
+    if array.dtype.kind in "biuf":
+        return array.astype(np.float64, copy=False)
+    if array.dtype != object:
+        raise DataError(name, f"is {_shown(array[0])}, not a real number", 0)
+    return _converted(array, name, Real | Decimal | np.bool_, "float64", "a number")
+
+
+def _converted(array: NDArray[Any], name: str, kinds: Any, dtype: str, noun: str) -> NDArray[Any]:
+    """An array of Python objects as `dtype`, if all are of the right kinds."""
+    items = array.tolist()
+    if dtype != "float64" or not all(issubclass(kind, kinds) for kind in set(map(type, items))):
+        for position, item in enumerate(items):
+            if _is_missing(item):
+                raise DataError(name, "is missing", position)
+            if not isinstance(item, kinds):
+                raise DataError(name, f"is {_shown(item)}, not {noun}", position)
+            if getattr(item, "tzinfo", None) is not None:
+                items[position] = item.astimezone(datetime.UTC).replace(tzinfo=None)
+    try:
+        return np.array(items, dtype=dtype)
+    except OverflowError:
+        raise DataError(name, "has a value too large for a float") from None
+
+
+def _iso_date(item: object, name: str, position: int) -> object:
+    if not isinstance(item, str):
+        return item
+    try:
+        return datetime.datetime.fromisoformat(item.strip())
+    except ValueError:
+        raise DataError(
+            name, f"is {_shown(item)}, not a number or a date like 2024-03-01", position
+        ) from None
+
+
+def _is_missing(item: Any) -> bool:
+    if isinstance(item, str):
+        return not item.strip()
+    try:
+        return item is None or bool(item != item)
+    except (TypeError, ValueError):  # pandas' NA has no truth value
+        return True
+
+
+def _group_error(array: NDArray[Any], name: str) -> DataError:
+    """Why a column is not two groups."""
+    items = array.tolist()
+    try:
+        distinct = list(dict.fromkeys(items))
+    except TypeError:
+        return DataError(name, "must be one column of labels, but holds sequences")
+    if any(map(_is_missing, distinct)):
+        return DataError(name, "is missing", next(i for i, item in enumerate(items) if _is_missing(item)))
+    listed = ", ".join(map(_shown, distinct[:5])) + (", ..." if len(distinct) > 5 else "")
+    return DataError(name, f"must have exactly two groups, but has {len(distinct)}: {listed}")
+
+
+def _coding_hint(array: NDArray[Any]) -> str:
+    if np.isin(array, (1, 2)).all():
+        return "; for values coded 1/2, pass `values == 2` or `values == 1`"
+    return "; are these times?" if np.unique(array[:1000]).size > 3 else ""
+
+
+def _scalar(value: Any) -> float:
+    """The value as a float, or NaN if it is not one real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    try:
+        return float(value) if isinstance(value, Real | Decimal) and not isinstance(value, bool) else math.nan
+    except OverflowError:
+        return math.inf
+
+
+def _label(item: object) -> str:
+    if isinstance(item, bytes):
+        return item.decode(errors="backslashreplace")
+    return str(int(item)) if isinstance(item, float) and item.is_integer() else str(item)
+
+
+def _shown(item: object) -> str:
+    """A value for a message: on one line, and short."""
+    text = repr(str(item)) if isinstance(item, str) else " ".join(str(item).split())
+    return text if len(text) <= 40 else text[:37] + "..."
