@@ -47,9 +47,9 @@ def vacurg() -> Dataset:
     """
     return load(
         "vacurg",
-        "Veterans Administration Cooperative Urological Research Group, Study 1, stage I, as given in Slud and "
-        "Wei (1982), Journal of the American Statistical Association 77, 862-868, Table 1. The scanned table "
-        "repeats one patient and has lost three censoring marks. They are restored at (entry, time) = (78, 107) "
-        "and (57, 128) under estrogen and (26, 111) under placebo, the best fit among up to three late exits; "
-        "with them the data give the paper's Table 3 and the deaths of its Table 2.",
+        "Veterans Administration Cooperative Urological Research Group, Study 1, stage I, as given in Slud "
+        "and Wei (1982), Journal of the American Statistical Association 77, 862-868, Table 1. The scanned "
+        "table repeats one patient and has lost three censoring marks. They are restored at (entry, time) ="
+        " (78, 107) and (57, 128) under estrogen and (26, 111) under placebo, the best fit among up to "
+        "three late exits; with them the data give the paper's Table 3 and the deaths of its Table 2.",
     )

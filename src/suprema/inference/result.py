@@ -57,7 +57,7 @@ class Report:
         return figures.render(self._draw, file)
 
     def _draw(self, figure: Figure) -> None:
-        """Draw on an empty figure, usually on `figures.panels(figure, count)`. A result with a plot has this."""
+        """Override this to draw on an empty figure, usually on `figures.panels(figure, count)`."""
         raise NotImplementedError
 
     def _printed(self) -> dict[str, object]:

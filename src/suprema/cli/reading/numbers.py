@@ -1,0 +1,95 @@
+"""Numbers as people write them: decimal commas, grouped thousands, and marks of censoring."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import Cells
+
+CENSORING_MARKS = ("+", "*")
+_SPACES = " \u00a0\u202f\u2009'’"
+_NUMBER = {
+    decimal: re.compile(
+        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{grouping}{_SPACES}]\d{{2,3}})*[{grouping}{_SPACES}]\d{{3}})"
+        rf"([{decimal}]\d*)?([eE][+-]?\d+)?"
+    )
+    for decimal, grouping in (".,", ",.")
+}
+_PLAIN = {
+    decimal: str.maketrans({decimal: ".", **dict.fromkeys(grouping + _SPACES)})
+    for decimal, grouping in (".,", ",.")
+}
+
+
+class Numbers(NamedTuple):
+    """A value for each row, and whether the row has a mark of censoring."""
+
+    values: NDArray[np.float64]
+    marked: NDArray[np.bool_]
+
+
+def parse(cells: Cells, decimal: str | None, delimiter: str | None) -> Numbers:
+    """The column's numbers. Unless `decimal` gives the decimal mark, the column has to show it."""
+    texts, joined = cells.texts, "\n".join(cells.texts) + "\n"
+    marked = np.zeros(len(texts), dtype=bool)
+    if any(mark + "\n" in joined for mark in CENSORING_MARKS):
+        marked = np.array([text.endswith(CENSORING_MARKS) for text in texts])
+        texts = [
+            text[:-1].rstrip() if mark else text for text, mark in zip(texts, marked.tolist(), strict=True)
+        ]
+    if not joined.isascii():
+        texts = [text.replace("−", "-").replace("–", "-") for text in texts]
+    decimal = decimal or _decimal_mark(cells, texts, delimiter)
+    values = _plain(texts, joined, decimal)
+    if values is None:
+        values = np.array([_number(cells, index, text, decimal) for index, text in enumerate(texts)])
+    if not np.isfinite(values).all():
+        raise cells.error(int(np.isfinite(values).argmin()), "is not a finite number")
+    return Numbers(values[cells.codes], marked[cells.codes])
+
+
+def _plain(texts: list[str], joined: str, decimal: str) -> NDArray[np.float64] | None:
+    """The quick way, for a column with no grouped thousands and no fault."""
+    if "_" in joined or (decimal == "," and "." in joined):  # Python would read 1_0 as ten
+        return None
+    pointed = texts if decimal == "." else (text.replace(",", ".") for text in texts)
+    try:
+        return np.fromiter(map(float, pointed), np.float64, len(texts))
+    except ValueError:
+        return None
+
+
+def _number(cells: Cells, index: int, text: str, decimal: str) -> float:
+    if _NUMBER[decimal].fullmatch(text):
+        try:
+            return float(text.translate(_PLAIN[decimal]))
+        except ValueError:
+            pass
+    other = "," if decimal == "." else "."
+    if other in text and _NUMBER[other].fullmatch(text):
+        raise cells.error(index, f"is not a number where the decimal mark is {decimal!r}; see --decimal")
+    raise cells.error(index, "is not a number")
+
+
+def _decimal_mark(cells: Cells, texts: list[str], delimiter: str | None) -> str:
+    """The mark that the first telling cell shows; failing that the file's custom, if the column suits it."""
+    doubtful: dict[str, int] = {}
+    for index, text in enumerate(texts):
+        if "." in text or "," in text:
+            fitting = [mark for mark in ".," if _NUMBER[mark].fullmatch(text)]
+            if len(fitting) == 1:
+                return fitting[0]
+            if fitting:
+                doubtful.setdefault("." if "." in text else ",", index)
+    if not doubtful:
+        return "."
+    custom = "," if delimiter == ";" else "."
+    # Beside 105 and 980, a 1.271 is more likely to be a thousand and more than to have three decimals.
+    if list(doubtful) == [custom] and not any(len(text) == 3 and text.isdecimal() for text in texts):
+        return custom
+    raise cells.error(
+        min(doubtful.values()),
+        "may have three decimals or grouped thousands; give the decimal mark with --decimal . or --decimal ,",
+    )

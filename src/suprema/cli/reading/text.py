@@ -1,0 +1,144 @@
+"""From a file's bytes to its text, and from text to rows of cells."""
+
+import codecs
+import csv
+import io
+import os
+import re
+import sys
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from .options import MAX_BYTES, MAX_ROWS
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"\x1f\x8b": "compressed with gzip",
+    b"%PDF": "a PDF document",
+    b"PAR1\x15": "a Parquet file",
+}
+_SAMPLE_BYTES = 65_536
+# The csv module's own limit, 128 kB, is less than some notes in a cell.
+_MAX_CELL = 2**24
+
+
+def load(source: str) -> bytes:
+    """The bytes of a file, or of standard input for "-"."""
+    if source == "-":
+        return _within_limit(sys.stdin.buffer)
+    with open(source, "rb") as stream:
+        check_size(os.fstat(stream.fileno()).st_size)
+        return _within_limit(stream)
+
+
+def check_size(size: int) -> None:
+    """Refuse more bytes than the limit."""
+    if size > MAX_BYTES:
+        raise ValueError(f"the data exceed the limit of {MAX_BYTES / 1e9:g} GB")
+
+
+def _within_limit(stream: BinaryIO) -> bytes:
+    content = io.BytesIO()
+    while block := stream.read(2**22):
+        content.write(block)
+        check_size(content.tell())
+    return content.getvalue()
+
+
+def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """The file's text in UTF-8, without a byte-order mark or DOS's end-of-file mark."""
+    for signature, kind in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise ValueError(f"the file is {kind}; save it as CSV or xlsx")
+    if encoding is not None or not content.isascii() or b"\0" in content:
+        encoding = encoding or _encoding(content, notes)
+        try:
+            content = content.decode(encoding).lstrip("\ufeff").encode()
+        except LookupError:
+            raise ValueError(f"--encoding {encoding!r} is not a known text encoding") from None
+        except UnicodeError as error:
+            raise ValueError(f"the file is not valid {encoding} ({error}); give its --encoding") from None
+    if b"\0" in content:
+        raise ValueError("the file is not text; save it as CSV or xlsx, or give its --encoding")
+    if (content.count(b"\n") or content.count(b"\r")) > MAX_ROWS + 1:
+        raise ValueError(f"the file exceeds the limit of {MAX_ROWS:,} rows")
+    return content.removesuffix(b"\x1a")
+
+
+def _encoding(content: bytes, notes: list[str]) -> str:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    sample = content[:_SAMPLE_BYTES]
+    # Digits, delimiters and line ends have a zero byte in UTF-16, and no other text has one.
+    if sample.count(0) > len(sample) / 8:
+        return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        page = _code_page(content)
+        notes.append(f"the file is not UTF-8 and was read as {page}; if labels look wrong, give --encoding")
+        return page
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    """The likeliest Windows code page. A wrong guess can misspell a label, but it changes no number."""
+    from charset_normalizer import from_bytes
+
+    first = re.search(rb"[\x80-\xff]", content)
+    start = content.rfind(b"\n", 0, first.start() if first else 0) + 1
+    cells = re.split(rb'[,;\t"\r\n]', content[start : start + _SAMPLE_BYTES] + b"\n")
+    words = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+    # A few accents among plain letters cannot tell the Latin pages apart; the Western one is the commonest.
+    accented = not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", words)
+    best = None if accented else from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def declared_delimiter(content: bytes) -> str | None:
+    """The delimiter of a first line `sep=;`, which Excel honours."""
+    declared = re.match(rb'"?sep=([ -~\t])"?[\r\n]', content, re.IGNORECASE)
+    return declared[1].decode() if declared else None
+
+
+def rows(content: bytes, delimiter: str) -> Iterator[list[str]]:
+    """The rows of UTF-8 text. Read to the end, it also makes sure that no stray quote swallowed a row."""
+    csv.field_size_limit(_MAX_CELL)
+    reader = csv.reader(_lines(content, delimiter), delimiter=delimiter, skipinitialspace=True)
+    count = 0
+    try:
+        for count, row in enumerate(reader, 1):  # noqa: B007
+            yield row
+    except csv.Error as error:
+        raise ValueError(f"row {count + 1} is not valid CSV: {error}") from None
+    if reader.line_num > count:
+        _check_quotes(content, delimiter)
+
+
+def _check_quotes(content: bytes, delimiter: str) -> None:
+    """Some cell spans lines. That is right only if the quoting is strictly well formed."""
+    count = 0
+    try:
+        for _ in csv.reader(
+            _lines(content, delimiter), delimiter=delimiter, skipinitialspace=True, strict=True
+        ):
+            count += 1
+    except csv.Error:
+        raise ValueError(
+            f'row {count + 1} opens a quote (") that does not close at the end of a cell'
+        ) from None
+
+
+def _lines(content: bytes, delimiter: str) -> Iterator[str]:
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
+    return map(str.strip, lines) if delimiter == " " else lines
