@@ -16,6 +16,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._files import replacing
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -44,8 +46,6 @@ def render(draw: Callable[[Figure], None], file: str | os.PathLike[str] | None) 
         return _drawn(pyplot.figure(layout="constrained"), draw)
 
     from matplotlib.figure import Figure
-
-    from .._files import replacing
 
     kind = file_format(file)
     figure = _drawn(Figure(layout="constrained"), draw)

@@ -39,9 +39,9 @@ def gather(layout: Layout, positions: Sequence[int], notes: list[str]) -> list[C
         last = chunk[-1] if chunk else last
     row_numbers = np.concatenate(numbers)
     _check_not_summary(last, int(row_numbers[-1]), layout)
-    if width == 1 and (gaps := row_numbers[-1] - row_numbers[0] + 1 - row_numbers.size):
+    if width == 1 and (gaps := int(row_numbers[-1]) - layout.start - row_numbers.size):
         # In a single column an empty row cannot be told from a missing value.
-        notes.append(f"skipped {gaps} empty row{'s' * (gaps > 1)} between the values")
+        notes.append(f"skipped {gaps} empty row{'s' * (gaps > 1)} among the values")
     return [
         Cells(layout.label(position), cleaned(known), np.concatenate(pieces), row_numbers)
         for position, known, pieces in zip(positions, distinct, codes, strict=True)

@@ -33,7 +33,8 @@ def are_dates(cells: Cells) -> bool:
     """Whether a column that may hold numbers or dates holds dates. 20240301 is one if all are like it."""
     if _COMPACT.fullmatch(cells.texts[0]):
         return all(len(text) == 8 for text in cells.texts)
-    return bool(_readings(_split(cells.texts[0])))
+    first = cells.texts[0]
+    return bool(_readings(_split(first))) or first.count("/") > 1 or first[1:].count("-") > 1
 
 
 def parse(cells: Cells, order: str | None) -> NDArray[np.datetime64]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -63,8 +64,7 @@ def groups(cells: Cells) -> NDArray[Any]:
     kinds = list(dict.fromkeys(words))
     if len(kinds) != 2:
         raise _not_two_groups(cells, words, kinds)
-    spelt = list(dict.fromkeys(" ".join(unicodedata.normalize("NFC", text).split()) for text in cells.texts))
-    labels: list[Any] = spelt if len(spelt) == 2 else kinds
+    labels: list[Any] = _spellings(cells, words, kinds)
     if all(re.fullmatch(r"0|-?[1-9]\d{0,14}", kind) for kind in kinds):
         labels = [int(kind) for kind in kinds]  # so that dose 5 sorts before dose 10, as it does in Python
     elif all(re.fullmatch(r"-?(0|[1-9]\d{0,5})([.,]\d{1,9})?", kind) for kind in kinds):
@@ -72,6 +72,16 @@ def groups(cells: Cells) -> NDArray[Any]:
         labels = doses if doses[0] != doses[1] else labels
     second = np.array([word == kinds[1] for word in words], dtype=np.int8)
     return np.array(labels, dtype=object)[second[cells.codes]]
+
+
+def _spellings(cells: Cells, words: list[str], kinds: list[str]) -> list[str]:
+    """Each group's prevailing spelling. If either has none, lower case for both, lest case set the order."""
+    tallies = {kind: Counter[str]() for kind in kinds}
+    for text, word, rows in zip(cells.texts, words, np.bincount(cells.codes).tolist(), strict=True):
+        tallies[word][" ".join(unicodedata.normalize("NFC", text).split())] += rows
+    if all(max(tally.values()) > 2 / 3 * tally.total() for tally in tallies.values()):
+        return [tally.most_common(1)[0][0] for tally in tallies.values()]
+    return kinds
 
 
 def _not_two_groups(cells: Cells, words: list[str], kinds: list[str]) -> ValueError:

@@ -17,6 +17,7 @@ TOP_ROWS = 100
 DELIMITERS = ("\t", ";", "|", ",", " ")
 # Starts like a number and has no word in it: a value, perhaps mistyped, but no heading.
 _VALUE = re.compile(r"\W*\d(?!.*[^\W\d]{3})|[+-]?inf(inity)?$", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 # Each column that a command needs, with the heading or position that its option gave.
 Request = Mapping[Column, str | None]
@@ -69,8 +70,8 @@ def _in_text(content: bytes, request: Request, options: Options) -> Layout:
     def merit(layout: Layout) -> tuple[float, ...]:
         part_of_cells = layout.delimiter == " " or (layout.delimiter == options.decimal)
         plausible = not part_of_cells or (layout.regular == 1 and any(layout.headings))
-        splits = _width(layout.headings) > 1 or (not any(layout.headings) and len(layout.headings) > 1)
-        return plausible, layout.recognised, splits and layout.regular > 0.5, layout.regular
+        splits = len(layout.headings) > 1 and layout.regular > 0.5
+        return plausible, layout.recognised, splits, layout.regular
 
     return max(layouts, key=merit)
 
@@ -114,14 +115,24 @@ def _header(top: dict[int, list[str]], scores: dict[int, int]) -> int:
     best = max(scores.values(), default=0)
     header = 0
     for number, row in top.items():
-        wordy = not any(_is_value(cell) for cell in row) and any(folded(cell) not in MISSING for cell in row)
-        if scores[number] == best and (best or wordy):
-            # Of several rows in a run that would do, the first ones are titles.
-            if not header or _width(row) >= _width(top[header]):
+        if scores[number] == best and (best or _is_wordy(row)):
+            if not header or _is_title(top[header], row, named=best > 0, adjacent=number == header + 1):
                 header = number
         elif header or not (best or _is_caption(row, top)):
             break
     return header
+
+
+def _is_wordy(row: list[str]) -> bool:
+    faulty = (folded(cell) in MISSING or _SPREADSHEET_ERROR.fullmatch(cell) for cell in row)
+    return not any(map(_is_value, row)) and not all(faulty)
+
+
+def _is_title(upper: list[str], lower: list[str], *, named: bool, adjacent: bool) -> bool:
+    """Whether, of two rows that could be the header, the upper is a title. Else the lower is faulty data."""
+    if _width(lower) != _width(upper):
+        return _width(lower) > _width(upper)
+    return named or not (adjacent or re.search(r"\d", "".join(lower)))
 
 
 def _is_caption(row: list[str], top: dict[int, list[str]]) -> bool:
@@ -140,7 +151,8 @@ def locate(layout: Layout, request: Request, notes: list[str]) -> dict[Column, i
         for other in (other for other, taken in found.items() if taken == position):
             raise ValueError(f"--{other.name} and --{column.name} both name {layout.label(position)}")
         found[column] = position
-        if not asked and len(layout.headings) > 1 and key(layout.headings[position]) != column.name:
+        obvious = len(layout.headings) == 1 and (layout.recognised or not layout.start)
+        if not (asked or obvious or key(layout.headings[position]) == column.name):
             notes.append(f"{column.name} is {layout.label(position)}")
     numeric = [position for column, position in found.items() if column.kind in ("number", "time")]
     for number, row in layout.above.items():

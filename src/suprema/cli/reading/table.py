@@ -108,7 +108,7 @@ def _complete(cells: dict[Column, Cells], drop: bool, notes: list[str]) -> tuple
             f"--drop-missing drops such rows ({count} of {incomplete.size})"
         )
     notes.append(
-        f"dropped {count} of {incomplete.size} rows for a missing value, the first at row {column.rows[first]}"
+        f"dropped {count} of {incomplete.size} rows that lack a value, first row {column.rows[first]}"
     )
     return {c: each.only(~incomplete) for c, each in cells.items()}, count
 

@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
+_NON_LATIN_PAGES = ("cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1255", "cp1256")
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
@@ -71,6 +71,8 @@ def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
         raise ValueError("the file is not text; save it as CSV or xlsx, or give its --encoding")
     if (content.count(b"\n") or content.count(b"\r")) > MAX_ROWS + 1:
         raise ValueError(f"the file exceeds the limit of {MAX_ROWS:,} rows")
+    if b" \n" in content or b" \r" in content or content.endswith(b" "):
+        content = re.sub(rb"(?m)^ +(?=\r?$)", b"", content)  # else it would pass for a quoted empty cell
     return content.removesuffix(b"\x1a")
 
 
@@ -84,11 +86,22 @@ def _encoding(content: bytes, notes: list[str]) -> str:
         return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
     try:
         content.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        _check_not_mixed(content, error.start)
         page = _code_page(content)
         notes.append(f"the file is not UTF-8 and was read as {page}; if labels look wrong, give --encoding")
         return page
     return "utf-8"
+
+
+def _check_not_mixed(content: bytes, fault: int) -> None:
+    """UTF-8 with a stray byte is not in a code page, where few bytes would happen to form UTF-8."""
+    sample = content[max(fault - _SAMPLE_BYTES, 0) : fault + _SAMPLE_BYTES].decode(errors="replace")
+    if sum(not letter.isascii() for letter in sample) > 5 * sample.count("\ufffd"):
+        line = content.count(b"\n", 0, fault) + 1
+        raise ValueError(
+            f"line {line} has a byte that is not UTF-8, unlike the rest; mend it or give --encoding"
+        )
 
 
 def _code_page(content: bytes) -> str:
@@ -99,10 +112,14 @@ def _code_page(content: bytes) -> str:
     start = content.rfind(b"\n", 0, first.start() if first else 0) + 1
     cells = re.split(rb'[,;\t"\r\n]', content[start : start + _SAMPLE_BYTES] + b"\n")
     words = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
-    # A few accents among plain letters cannot tell the Latin pages apart; the Western one is the commonest.
-    accented = not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", words)
-    best = None if accented else from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    # A few accents cannot tell the Latin pages apart: take the Western one unless it lacks a byte.
+    accented = not re.search(rb"[\x80-\xff]{3}|[\x81\x90]", words)
+    if accented:
+        return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", words) else "cp1252"
+    # Two labels are little evidence, so among equally clean readings the commoner page wins.
+    fits = ((from_bytes(words, cp_isolation=[page]).best(), page) for page in _NON_LATIN_PAGES)
+    chaos = {page: fit.chaos for fit, page in fits if fit is not None}
+    return min(chaos, key=chaos.__getitem__, default="cp1252")
 
 
 def declared_delimiter(content: bytes) -> str | None:
