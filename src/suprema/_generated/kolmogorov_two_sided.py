@@ -1,0 +1,57 @@
+"""Written by `suprema export` from derivations/formulas/kolmogorov_two_sided.py. Do not edit."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def _floats(value: ArrayLike) -> Floats:
+    """Integers become floats, which cannot wrap around."""
+    array = np.asarray(value)
+    return (array if array.dtype.char in "dgDG" else array.astype(np.float64))[()]
+
+
+def narrow_log(n: ArrayLike, excess: ArrayLike) -> Floats:
+    """A form of the entry kolmogorov_two_sided.narrow.
+
+    P(Dₙ < c) for 1/(2n) ≤ c ≤ 1/n. Source: the first piece of kolmogorov_two_sided.generating_function.
+    Region: less ln(n!·exp(n)/nⁿ), with excess = 2nc − 1.
+    """
+    n = _floats(n)
+    excess = _floats(excess)
+    return n * (np.log(excess) - 1)
+
+
+def phase(x: ArrayLike, theta: ArrayLike, eta: ArrayLike) -> Floats:
+    """A form of the entry kolmogorov_two_sided.mode_phase.
+
+    the phase that is kπ at the frequency θ of mode k of P(Dₙ < x/n), where η = 1/θ − ½cot(θ/2). Source:
+    derived here from kolmogorov_two_sided.generating_function.
+    """
+    x = _floats(x)
+    theta = _floats(theta)
+    eta = _floats(eta)
+    return theta * x + np.arctan(2 * eta)
+
+
+def amplitude(x: ArrayLike, theta: ArrayLike, eta: ArrayLike, s: ArrayLike) -> Floats:
+    """A form of the entry kolmogorov_two_sided.mode_amplitude.
+
+    the amplitude A of mode k, with s = (−1)ᵏ: P(Dₙ < x/n) is n!·exp(n)/nⁿ times the sum of A·exp(n·g(iθ)).
+    Source: derived here from kolmogorov_two_sided.generating_function.
+    """
+    x = _floats(x)
+    theta = _floats(theta)
+    eta = _floats(eta)
+    s = _floats(s)
+    return (-s * np.sqrt(4 * eta ** 2 + 1) + 1) / (-8 * eta / (theta * (4 * eta ** 2 + 1)) + 2 * x + 1)
+
+
+def corrected_width(x: ArrayLike) -> Floats:
+    """A form of the entry kolmogorov_two_sided.corrected.
+
+    P(Dₙ ≥ c) by the corrected diffusion approximation. Source: derived here, as kolmogorov.corrected is.
+    """
+    x = _floats(x)
+    return x + 1 / 6
