@@ -1,0 +1,67 @@
+"""Piecewise Chebyshev interpolation, with pieces halved until each is resolved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from .arrays import Bools, Floats
+
+POINTS = 25  # a piece of ln Φ four units wide is then good to 1e-13
+TRAILING = 3  # coefficients whose size stands for the error
+
+# Is each piece good enough? Takes its width, its values (a row a piece) and its estimated error.
+Acceptance = Callable[[Floats, Floats, Floats], Bools]
+
+
+@dataclass(frozen=True)
+class Piecewise:
+    """Adjacent pieces, with a row of values at the Chebyshev points, and of coefficients, for each."""
+
+    edges: Floats
+    values: Floats
+    coefficients: Floats
+
+    @classmethod
+    def fit(cls, function: Callable[[Floats], Floats], edges: Floats, accept: Acceptance) -> Piecewise:
+        """Interpolate a vectorised function, starting from the pieces between `edges`."""
+        points, transform = chebyshev()
+        left, right = edges[:-1], edges[1:]
+        lefts, rows = [], []
+        while left.size:
+            width = right - left
+            values = function((left[:, None] + width[:, None] * points).ravel()).reshape(-1, POINTS)
+            error = np.abs((values - values[:, :1]) @ transform[:, -TRAILING:]).max(axis=1)
+            middle = left + width / 2
+            good = accept(width, values, error) | (middle <= left) | (middle >= right)
+            lefts.append(left[good])
+            rows.append(values[good])
+            left, right = np.append(left[~good], middle[~good]), np.append(middle[~good], right[~good])
+        left = np.concatenate(lefts)
+        order = np.argsort(left)
+        values = np.concatenate(rows)[order]
+        return cls(np.append(left[order], edges[-1]), values, values @ transform)
+
+    def __call__(self, x: Floats) -> Floats:
+        """The interpolant at the points of a vector, or of a matrix whose rows each lie in one piece."""
+        inner = x if x.ndim == 1 else x[:, x.shape[1] // 2, None]
+        piece = np.searchsorted(self.edges[1:-1], inner, side="right")
+        left = self.edges[piece]
+        twice = (x - left) * (4 / (self.edges[piece + 1] - left)) - 2
+        later, last = np.zeros_like(x), np.zeros_like(x)
+        for column in self.coefficients.T[:0:-1]:  # Clenshaw's recurrence
+            later, last = twice * later - last + column[piece], later
+        return 0.5 * twice * later - last + self.coefficients[piece, 0]
+
+
+@cache
+def chebyshev() -> tuple[Floats, Floats]:
+    """Chebyshev points on [0, 1], ends included, and the matrix from rows of values to coefficients."""
+    angles = np.linspace(np.pi, 0, POINTS)
+    halved = np.ones(POINTS)
+    halved[[0, -1]] = 0.5
+    transform = np.cos(np.outer(angles, np.arange(POINTS))) * np.outer(halved, halved) * (2 / (POINTS - 1))
+    return (1 + np.cos(angles)) / 2, transform
