@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-Floats = NDArray[np.float64]
+from .arrays import Floats, Ints
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -51,7 +51,7 @@ class Box:
         index = np.asarray(coordinates, dtype=np.intp)
         return Box(self.correlation[index[:, None], index], self.bounds[index], self.sides)
 
-    def binding(self) -> NDArray[np.intp]:
+    def binding(self) -> Ints:
         """The coordinates that matter: those that can be outside, and of copies the one with the least bound.
 
         A correlation within rounding of 1 marks a copy, as does one of -1 if the box is symmetric.

@@ -13,7 +13,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from . import box_homotopy, box_lattice
-from .box import EPSILON, Box, Estimate, Floats
+from .arrays import Floats
+from .box import EPSILON, Box, Estimate
 from .box_markov import Chain
 
 MAX_SIZE = box_lattice.MAX_SIZE

@@ -12,11 +12,8 @@ from functools import cache
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .box import Floats
-
-Index = NDArray[np.intp]
+from .arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +27,9 @@ class Level:
         mirrored: the same shape and a last axis of 1; -1 where `child` is that face's mirror image, else 1.
     """
 
-    free: Index
-    others: Index
-    child: Index
+    free: Ints
+    others: Ints
+    child: Ints
     mirrored: Floats
 
     @property
@@ -52,10 +49,10 @@ class Descent:
         mean: (sets, patterns above, m + 1), the same for the means.
     """
 
-    pivot: Index
+    pivot: Ints
     signs: Floats
-    covariance: Index
-    mean: Index
+    covariance: Ints
+    mean: Ints
 
 
 @cache
@@ -83,7 +80,7 @@ def faces(size: int, sides: int) -> tuple[tuple[Level, ...], tuple[Descent, ...]
     return tuple(levels), tuple(descents[:-1])
 
 
-def _next_sets(size: int, held: int) -> tuple[Index, Index, Index]:
+def _next_sets(size: int, held: int) -> tuple[Ints, Ints, Ints]:
     """For each set of `held` + 1 coordinates: its number without its last member, that member, the rest."""
     numbers = {members: k for k, members in enumerate(combinations(range(size), held))}
     sets = list(combinations(range(size), held + 1))
@@ -93,7 +90,7 @@ def _next_sets(size: int, held: int) -> tuple[Index, Index, Index]:
     return parent, pivot, free
 
 
-def _descent(above: Index, patterns: int, parent: Index, pivot: Index, free: Index, digits: Index) -> Descent:
+def _descent(above: Ints, patterns: int, parent: Ints, pivot: Ints, free: Ints, digits: Ints) -> Descent:
     width = above.shape[1]
     place = (above[parent, None, :] < np.column_stack([pivot, free])[:, :, None]).sum(axis=2)
     covariance = (parent[:, None, None] * width + place[:, :, None]) * width + place[:, None, :]

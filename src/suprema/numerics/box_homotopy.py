@@ -30,8 +30,10 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import ndtr
 
-from .box import EPSILON, Box, Estimate, Floats
-from .box_faces import Descent, Index, Level, faces
+from .arrays import Floats, Ints
+from .box import EPSILON, Box, Estimate
+from .box_faces import Descent, Level, faces
+from .quadrature import gauss_legendre
 
 # Two-sided, ten coordinates have 29,524 faces and take about 100 MB; each one more triples both.
 MAX_SIZE = 10
@@ -112,7 +114,7 @@ class _Rule:
     """
 
     nodes: Floats
-    owner: Index
+    owner: Ints
     running: Floats
     weights: Floats
 
@@ -123,9 +125,9 @@ def _rule(counts: tuple[int, int]) -> _Rule:
     nodes, running, weights = np.empty(owner.size), np.zeros((owner.size,) * 2), np.zeros((owner.size, 2))
     for which, count in enumerate(counts):
         own = np.flatnonzero(owner == which)
-        x, w = legendre.leggauss(count)
+        nodes[own], weights[own, which] = gauss_legendre(count)
+        x, w = 2 * nodes[own] - 1, 2 * weights[own, which]
         lagrange = legendre.legvander(x, count - 1).T * w * (np.arange(count) + 0.5)[:, None]
-        nodes[own], weights[own, which] = (x + 1) / 2, w / 2
         running[own[:, None], own] = legendre.legval(x, legendre.legint(lagrange, lbnd=-1)) / 2
     return _Rule(nodes, owner, running, weights)
 

@@ -15,8 +15,8 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .box import EPSILON, Box, Estimate, Floats
-from .box_faces import Index
+from .arrays import Floats, Ints
+from .box import EPSILON, Box, Estimate
 
 MAX_SIZE = 20
 # Primes, each with a primitive root. One less than each has only small factors, for the Fourier transform.
@@ -113,7 +113,7 @@ def _lattice(points: int, root: int) -> Floats:
     In the order of the powers of a primitive root, the worst-case errors of all candidates for the next
     component are one circular correlation.
     """
-    powers: Index = np.array([pow(root, k, points) for k in range(points - 1)])
+    powers: Ints = np.array([pow(root, k, points) for k in range(points - 1)])
     x = powers / points
     kernel = 2 * math.pi**2 * (x * x - x + 1 / 6)
     spectrum, product, generator = np.fft.rfft(kernel), np.ones(points - 1), []

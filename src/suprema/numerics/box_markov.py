@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .box import Box, Estimate, Floats
+from .arrays import Floats
+from .box import Box, Estimate
 from .recursion import Look, Walk, first_exits
 
 # The greatest distance from the product of the correlations in between: rounding over 20 looks, with room.

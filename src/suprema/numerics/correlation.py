@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .box import EPSILON, Floats
+from .arrays import Floats
+from .box import EPSILON
 
 # How far rounding may have taken a correlation matrix from symmetry, or an eigenvalue below 0.
 SLACK = 1e-10

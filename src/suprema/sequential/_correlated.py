@@ -8,11 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.box import Box, Floats
+from .._generated.correlated import markov_exit
+from ..numerics.arrays import Floats, check_sides, floats
+from ..numerics.box import Box
 from ..numerics.box_exits import MAX_SIZE, LastLook, exit_probability
 from ..numerics.correlation import correlation_of
 
 MAX_LOOKS = MAX_SIZE
+METHODS = ("exact", "markov")
 LEAST_ALPHA = 1e-280  # leaves the integrands 20 digits above underflow
 
 
@@ -45,7 +48,7 @@ class CorrelatedBounds:
 
 
 def correlated_crossing_probability(
-    covariance: ArrayLike, bounds: ArrayLike, *, sides: int = 2
+    covariance: ArrayLike, bounds: ArrayLike, *, sides: int = 2, method: str = "exact"
 ) -> CorrelatedCrossing:
     """The chance that a centred Gaussian sequence with any covariance crosses its bounds at some look.
 
@@ -58,6 +61,7 @@ def correlated_crossing_probability(
         covariance: the covariance or correlation matrix of up to 20 looks. It may be singular.
         bounds: on the z scale, one for each look or one for all. An infinite bound skips its look.
         sides: 1 or 2.
+        method: "exact", or "markov" for the approximation described under `correlated_bounds`.
 
     Returns:
         `total`, and `error`, an estimate from above of its absolute error.
@@ -68,16 +72,19 @@ def correlated_crossing_probability(
         >>> round(crossing.total, 9), crossing.error < 1e-9
         (0.034319968, True)
     """
-    sides, correlation = _sides(sides), _correlation(covariance)
+    sides, correlation = check_sides(sides), _correlation(covariance)
     bounds = _per_look(bounds, "bounds", len(correlation))
     if sides == 2 and bounds.min() < 0:
         raise ValueError(f"two-sided bounds must not be negative; got {bounds.min():g}")
-    total, error, _ = exit_probability(Box(correlation, bounds, sides))
+    box = Box(correlation, bounds, sides)
+    if _is_markov(method):
+        return CorrelatedCrossing(_markov_total(box), math.nan)
+    total, error, _ = exit_probability(box)
     return CorrelatedCrossing(total, error)
 
 
 def correlated_bounds(
-    covariance: ArrayLike, alpha_per_look: ArrayLike, *, sides: int = 2
+    covariance: ArrayLike, alpha_per_look: ArrayLike, *, sides: int = 2, method: str = "exact"
 ) -> CorrelatedBounds:
     """The bounds at which a centred Gaussian sequence with any covariance first crosses with given chances.
 
@@ -89,6 +96,9 @@ def correlated_bounds(
         covariance: the covariance or correlation matrix of up to 20 looks. It may be singular.
         alpha_per_look: the chance to spend at each look, over both sides and not cumulated; or one for all.
         sides: 1 or 2.
+        method: "exact", or "markov" for Slud and Wei's approximation, which conditions each look on the one
+            before it only. It is not exact even for a Markov sequence: in their example its bounds are off by
+            up to 0.022. It has no error estimate, so the errors are NaN.
 
     Returns:
         `bounds` on the z scale; `error`, an estimate from above of the absolute error in the chance that they
@@ -99,8 +109,11 @@ def correlated_bounds(
         >>> correlated_bounds(covariance, [0.0075, 0.0125, 0.015]).bounds.round(4)
         array([2.6738, 2.478 , 2.3068])
     """
-    sides, correlation = _sides(sides), _correlation(covariance)
+    sides, correlation = check_sides(sides), _correlation(covariance)
     alphas = checked_alphas(alpha_per_look, len(correlation))
+    if _is_markov(method):
+        bounds = _markov_bounds(correlation, alphas, sides)
+        return CorrelatedBounds(bounds, math.nan, np.full(alphas.size, math.nan))
     bounds, spending_errors, bound_errors = np.empty((3, alphas.size))
     for k, alpha in enumerate(alphas.tolist()):
         look = LastLook(correlation[: k + 1, : k + 1], bounds[:k], sides)
@@ -118,14 +131,36 @@ def checked_alphas(alpha_per_look: ArrayLike, looks: int) -> Floats:
     return alphas
 
 
-def _sides(sides: int) -> int:
-    if isinstance(sides, bool) or np.ndim(sides) or sides not in (1, 2):
-        raise ValueError(f"sides must be 1 or 2; got {sides!r}")
-    return int(sides)
+def _is_markov(method: str) -> bool:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}; got {method!r}")
+    return method == "markov"
+
+
+def _markov_total(box: Box) -> float:
+    tails = box.tails.tolist()
+    if max(tails) == 1:
+        return 1.0
+    spent = tails[0]
+    for k in range(1, box.size):
+        pair = box.select([k - 1, k])
+        look = LastLook(pair.correlation, pair.bounds[:1], box.sides)
+        spent += float(markov_exit(look.beyond(pair.bounds[1]).value, tails[k - 1], spent))
+    return min(spent, 1.0)
+
+
+def _markov_bounds(correlation: Floats, alphas: Floats, sides: int) -> Floats:
+    bounds = np.empty(alphas.size)
+    for k, alpha in enumerate(alphas.tolist()):
+        previous, pair = slice(max(k - 1, 0), k), slice(max(k - 1, 0), k + 1)
+        tail = Box(correlation[previous, previous], bounds[previous], sides).tails.sum()
+        look = LastLook(correlation[pair, pair], bounds[previous], sides)
+        bounds[k] = look.solve(alpha / float(markov_exit(1.0, tail, alphas[:k].sum()))).value
+    return bounds
 
 
 def _correlation(covariance: ArrayLike) -> Floats:
-    matrix = _floats(covariance, "covariance", "a square matrix of real numbers")
+    matrix = _floats(covariance, "covariance")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ValueError(
             f"covariance must be a square matrix with a row for each look; got shape {matrix.shape}"
@@ -139,7 +174,7 @@ def _correlation(covariance: ArrayLike) -> Floats:
 
 
 def _per_look(values: ArrayLike, name: str, looks: int) -> Floats:
-    array = _floats(values, name, "real numbers")
+    array = _floats(values, name)
     if array.shape not in ((), (looks,)):
         got = array.size if array.ndim == 1 else f"shape {array.shape}"
         raise ValueError(f"{name} must have one value for each of the {looks} looks; got {got}")
@@ -148,13 +183,7 @@ def _per_look(values: ArrayLike, name: str, looks: int) -> Floats:
     return np.full(looks, array)
 
 
-def _floats(values: ArrayLike, name: str, expected: str) -> Floats:
+def _floats(values: ArrayLike, name: str) -> Floats:
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has a missing value (masked)")
-    try:
-        array = np.asarray(values)
-        return array.astype(
-            np.float64, casting="unsafe" if array.dtype == object else "same_kind", copy=False
-        )
-    except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"{name} must be {expected}") from None
+    return floats(name, values)
