@@ -1,2 +1,9 @@
+from ._boundaries import classical_bounds as classical_bounds
+from ._boundaries import spending_bounds as spending_bounds
 from ._correlated import correlated_bounds as correlated_bounds
 from ._correlated import correlated_crossing_probability as correlated_crossing_probability
+from ._crossing import crossing_probability as crossing_probability
+from ._design import Design as Design
+from ._repeated import repeated_significance_bounds as repeated_significance_bounds
+from ._repeated import repeated_significance_size as repeated_significance_size
+from ._stopping import after_stopping as after_stopping
