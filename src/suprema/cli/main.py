@@ -1,0 +1,87 @@
+"""The entry point: finds commands lazily, and turns bad input into one line and exit status 2."""
+
+import importlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+import click
+
+_COMMANDS = {
+    "verify": "verify",
+    "list": "list_entries",
+    "show": "show",
+    "export": "export",
+    "eval": "evaluate",
+    "table": "table",
+    "design": "design",
+    "test": "tests",
+    "data": "data",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in _COMMANDS:
+            raise click.UsageError(f"there is no command {cmd_name!r}; choose from {', '.join(_COMMANDS)}")
+        command: click.Command = importlib.import_module(f"{__package__}.{_COMMANDS[cmd_name]}").command
+        return command
+
+
+@click.group("suprema", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="suprema")
+def command() -> None:
+    """Boundary-crossing probabilities: verify the formulas, tabulate the laws, and test your data.
+
+    \b
+    Examples:
+      suprema verify
+      suprema table kolmogorov --n 1:20 --sides 1 --alpha 0.05,0.01
+      suprema design --information 0.3,0.7,1
+      suprema data gastric | suprema test crossing-hazards -
+
+    Exit status: 0 for success, 1 for a failed verification, 2 for bad input.
+    """
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line and return its exit status."""
+    try:
+        status = command.main(arguments, prog_name="suprema", standalone_mode=False)
+        sys.stdout.flush()
+        return status if isinstance(status, int) else 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        return 2
+    except click.ClickException as error:
+        return _refuse(error.format_message())
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("suprema: interrupted", err=True)
+        return 130
+    except BrokenPipeError:  # the reader has gone, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (ValueError, ModuleNotFoundError) as error:
+        return _refuse(str(error))
+
+
+def _refuse(message: str) -> int:
+    click.echo(f"suprema: {' '.join(message.split())}", err=True)
+    return 2
+
+
+def main() -> None:
+    """The `suprema` script."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no Greek
+            stream.reconfigure(errors="replace")
+    # Being terminated unwinds as Ctrl-C does, which stops the workers and removes temporary files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.exit(run())

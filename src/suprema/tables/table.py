@@ -1,0 +1,28 @@
+"""A table, before it is given a format."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TypeAlias
+
+#: A decimal is written with all its digits in every format. None is a value that does not exist.
+Cell: TypeAlias = int | float | Decimal | str | None
+
+#: The most rows in a table. Printed tables have a few thousand.
+MOST_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under named columns.
+
+    CSV and JSON keep every row as it is, at full precision. The formats for reading round floats, and if
+    `across` names a column, turn its values into headings over the last column's.
+    """
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    across: str | None = None
+    #: Figures about the whole table: lines below it, fields beside the rows in JSON, and columns in CSV.
+    notes: Mapping[str, Cell] = field(default_factory=dict)

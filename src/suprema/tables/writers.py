@@ -1,0 +1,139 @@
+"""The five formats of a table. Each writer yields lines."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+
+from .table import Cell, Table
+
+_LATEX = {c: f"\\{c}" for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "−": "-",
+    "\n": " ",
+}
+
+
+def _shown(cell: Cell) -> str:
+    """A cell for reading: seven significant digits of a float."""
+    if cell is None:
+        return "-"
+    if isinstance(cell, float):
+        short = f"{cell:.4g}"
+        return short if float(short) == cell else f"{cell:#.7g}".removesuffix(".")
+    return _exact(cell)
+
+
+def _exact(cell: Cell) -> str:
+    if isinstance(cell, Decimal):
+        return f"{cell:f}" if -7 < cell.adjusted() < 21 else f"{cell:e}"
+    return "" if cell is None else str(cell)
+
+
+def _grid(table: Table) -> list[list[str]]:
+    """The heading and rows as people read them."""
+    if table.across is None:
+        return [list(table.columns), *([_shown(cell) for cell in row] for row in table.rows)]
+    position = list(table.columns).index(table.across)
+    keys = [i for i in range(len(table.columns) - 1) if i != position]
+    headings = list(dict.fromkeys(row[position] for row in table.rows))
+    lines: dict[tuple[Cell, ...], dict[Cell, Cell]] = {}
+    for row in table.rows:
+        lines.setdefault(tuple(row[i] for i in keys), {})[row[position]] = row[-1]
+    return [
+        [*(table.columns[i] for i in keys), *(f"{table.across}={_shown(heading)}" for heading in headings)],
+        *([*map(_shown, key), *(_shown(values.get(h)) for h in headings)] for key, values in lines.items()),
+    ]
+
+
+def _aligned(grid: list[list[str]]) -> Iterator[list[str]]:
+    widths = [max(3, *map(len, column)) for column in zip(*grid, strict=True)]
+    return ([cell.rjust(width) for cell, width in zip(row, widths, strict=True)] for row in grid)
+
+
+def _notes(table: Table) -> list[str]:
+    return [f"{name.replace('_', ' ')}: {_shown(value)}" for name, value in table.notes.items()]
+
+
+def _text(table: Table) -> Iterator[str]:
+    yield f"{table.title}\n"
+    yield from ("  ".join(row) + "\n" for row in _aligned(_grid(table)))
+    yield from (f"{note}\n" for note in _notes(table))
+
+
+def _markdown(table: Table) -> Iterator[str]:
+    def escaped(text: str) -> str:
+        return re.sub(r"[\\|*`<>\[\]&]|(?<!\w)_|_(?!\w)", r"\\\g<0>", text).replace("\n", " ")
+
+    for number, row in enumerate(_aligned([[escaped(cell) for cell in row] for row in _grid(table)])):
+        yield f"| {' | '.join(row)} |\n"
+        if number == 0:
+            yield f"| {' | '.join('-' * (len(cell) - 1) + ':' for cell in row)} |\n"
+    yield from (f"\n{escaped(line)}\n" for line in (table.title, *_notes(table)))
+
+
+def _latex(table: Table) -> Iterator[str]:
+    escapes = str.maketrans(_LATEX)
+    grid = [[cell.translate(escapes) for cell in row] for row in _grid(table)]
+    yield f"% {table.title.translate(escapes)}\n\\begin{{tabular}}{{{'r' * len(grid[0])}}}\n\\hline\n"
+    for number, row in enumerate(_aligned(grid)):
+        yield " & ".join(row) + " \\\\\n" + "\\hline\n" * (number == 0)
+    yield "\\hline\n"
+    yield from (
+        f"\\multicolumn{{{len(grid[0])}}}{{l}}{{{n.translate(escapes)}}} \\\\\n" for n in _notes(table)
+    )
+    yield "\\end{tabular}\n"
+
+
+class _Line:
+    """Makes `csv.writer` return each line."""
+
+    def write(self, line: str) -> str:
+        return line
+
+
+def _csv(table: Table) -> Iterator[str]:
+    def inert(cell: Cell) -> str:
+        """A spreadsheet would run text that starts like a formula."""
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else _exact(cell)
+
+    writer = csv.writer(_Line(), lineterminator="\n")
+    yield writer.writerow(map(inert, (*table.columns, *table.notes)))
+    yield from (writer.writerow(map(inert, (*row, *table.notes.values()))) for row in table.rows)
+
+
+def json_value(cell: Cell) -> str:
+    """JSON has no infinity, so that is null. Digits beyond a double's are a string, which no parser rounds."""
+    if isinstance(cell, Decimal):
+        fits = len(cell.as_tuple().digits) <= 15 and abs(cell.adjusted()) < 308 and cell.is_finite()
+        return _exact(cell) if fits else json.dumps(_exact(cell))
+    return "null" if isinstance(cell, float) and not math.isfinite(cell) else json.dumps(cell)
+
+
+def _json(table: Table) -> Iterator[str]:
+    fields = {"format": 1, "title": table.title, **table.notes}
+    yield "{" + "".join(f"{json.dumps(name)}: {json_value(value)}, " for name, value in fields.items())
+    yield '"rows": ['
+    names = [json.dumps(name) for name in table.columns]
+    for number, row in enumerate(table.rows):
+        pairs = ", ".join(f"{name}: {json_value(cell)}" for name, cell in zip(names, row, strict=True))
+        yield f"{',' * bool(number)}\n  {{{pairs}}}"
+    yield "\n]}\n"
+
+
+WRITERS: dict[str, Callable[[Table], Iterator[str]]] = {
+    "text": _text,
+    "csv": _csv,
+    "json": _json,
+    "markdown": _markdown,
+    "latex": _latex,
+}
