@@ -1,0 +1,62 @@
+"""Rank statistics for survival data, straight from their definitions and in exact fractions."""
+
+import itertools
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import mpmath as mp
+
+
+def savage_sums(first: Sequence[bool], events: int) -> list[Fraction]:
+    """Stablein and Koutrouvelis's S*ₖ for k = 0, ..., events. `first` gives the groups in order of time."""
+    size = len(first)
+    b = [Fraction(0), *itertools.accumulate(Fraction(1, size - j) for j in range(size))]
+    return [
+        sum((b[i + 1] - 1 if i < k else b[k] for i in range(size) if first[i]), Fraction(0))
+        for k in range(events + 1)
+    ]
+
+
+def enumerated_variance(m: int, n: int, r: int | None = None) -> Fraction:
+    """The variance of S*ᵣ over all the ways to place m of m + n subjects in the first group."""
+    size = m + n
+    values = [
+        savage_sums([i in places for i in range(size)], size if r is None else r)[-1]
+        for places in itertools.combinations(range(size), m)
+    ]
+    mean = sum(values, Fraction(0)) / len(values)
+    return sum(((value - mean) ** 2 for value in values), Fraction(0)) / len(values)
+
+
+def logrank_contrast(time: Sequence[float], event: Sequence[bool], first: Sequence[bool]) -> Any:
+    """The largest |2U(t) − U(end)| of the log-rank process U, over its hypergeometric standard deviation."""
+    subjects = list(zip(time, event, first, strict=True))
+    sums, variance = [Fraction(0)], Fraction(0)
+    for now in sorted({t for t, e, _ in subjects if e}):
+        at_risk = [bool(f) for t, _, f in subjects if t >= now]
+        failing = [bool(f) for t, e, f in subjects if t == now and e]
+        share, n, d = Fraction(sum(at_risk), len(at_risk)), len(at_risk), len(failing)
+        sums.append(sums[-1] + sum(failing) - d * share)
+        variance += d * share * (1 - share) * (n - d) / max(n - 1, 1)
+    square = max((2 * value - sums[-1]) ** 2 for value in sums) / variance
+    return mp.sqrt(mp.mpf(square.numerator) / square.denominator)
+
+
+def enumerated_correlation(j: int, k: int, N: int) -> Any:
+    """The correlation of the sums of the first j and the first k of N skewed scores, over all their orders."""
+    scores = [N * 2**i - (2**N - 1) for i in range(N)]  # centred
+    sums = [(sum(order[:j]), sum(order[:k])) for order in itertools.permutations(scores)]
+    return sum(a * b for a, b in sums) / mp.sqrt(sum(a * a for a, _ in sums) * sum(b * b for _, b in sums))
+
+
+def leaves_interval(z: Any) -> Any:
+    """The chance that Brownian motion on [0, 1] leaves (−z, z), from the interval's cosine modes."""
+    odd = range(1, 2 * int(z * mp.sqrt(mp.mp.prec)) + 8, 2)
+    return 1 - 4 / mp.pi * mp.fsum((-1) ** (n // 2) * mp.exp(-((n * mp.pi / z) ** 2) / 8) / n for n in odd)
+
+
+def never_returns(mu: Any) -> Any:
+    """Spitzer's chance that a unit Gaussian walk with drift −μ/2 stays below 0 for ever, squared."""
+    terms = int(8 * mp.mp.prec / mu**2) + 1
+    return mp.exp(-2 * mp.fsum(mp.ncdf(-mu * mp.sqrt(n) / 2) / n for n in range(1, terms + 1)))
