@@ -1,4 +1,4 @@
-"""Kolmogorov's one-sided statistic D⁺ₙ = sup (Fₙ − F): Birnbaum and Tingey's law, its limit and a correction."""
+"""Kolmogorov's one-sided statistic D⁺ₙ = sup (Fₙ − F): its exact law, its limit and a correction."""
 
 import math
 from collections.abc import Callable
@@ -143,7 +143,7 @@ birnbaum_tingey = Entry(
     steps=(
         "D⁺ₙ < c when each uniform order statistic u_i exceeds i/n − c. Their joint density is n!.",
         "Integrating over u₁, u₂, … in turn gives a polynomial in c between each two multiples of 1/n.",
-        "Term j is the chance that the last crossing has j observations after it: the binomial probability "
+        "Term j is the chance that F − Fₙ first reaches c after j observations: the binomial probability "
         "of j at c + j/n, times the ballot probability c/(c + j/n).",
     ),
     forms=tuple(
@@ -252,7 +252,7 @@ def bridge_crosses(start: sp.Expr, end: sp.Expr, duration: sp.Expr) -> sp.Expr:
 
 @cache
 def overshoots() -> tuple[sp.Expr, sp.Expr]:
-    """ρ = EH²/(2EH) for the ladder heights H of the walk with steps y − 1, y exponential: up, and down."""
+    """ρ = EH²/(2EH) for the ladder heights H, up and down, of the walk with exponential steps less 1."""
     s, y = sp.Symbol("s", negative=True), sp.Symbol("y", positive=True)
     up = sp.integrate(sp.exp((s - 1) * y), (y, 0, sp.oo))  # An exponential has no memory.
     down = 1 - (1 - sp.exp(-s) * up) / (1 - up)  # Wiener and Hopf's factorisation.
@@ -262,7 +262,7 @@ def overshoots() -> tuple[sp.Expr, sp.Expr]:
 
 
 def from_the_exponential_bridge(terms: int, tail: sp.Expr) -> sp.Expr:
-    """Section 3.1's walk must reach b = nc − 1 on its way to ξ = −1 in n + 1 steps. Expand at fixed z = c√n."""
+    """Section 3.1's walk must reach nc − 1 on its way to −1 in n + 1 steps. Expand at fixed z = c√n."""
     level, end, (rise, fall) = n * c - 1, -1, overshoots()
     walk = bridge_crosses(level + rise, level - end + fall, n + 1)
     small = sp.Symbol("epsilon", positive=True)
@@ -270,9 +270,9 @@ def from_the_exponential_bridge(terms: int, tail: sp.Expr) -> sp.Expr:
     return ours - sp.series(sp.cancel(derived), small, 0, terms).removeO()
 
 
-def root(log_tail: sp.Expr) -> sp.Expr:
+def root(tail: sp.Expr) -> sp.Expr:
     """The positive c at which the tail is exp(−depth)."""
-    roots = sp.solve(sp.expand_log(sp.log(log_tail)) + depth, c)
+    roots = sp.solve(sp.expand_log(sp.log(tail)) + depth, c)
     return max(roots, key=lambda candidate: candidate.subs({n: 1, depth: 1}))
 
 
@@ -316,7 +316,7 @@ limit = Entry(
     source="Siegmund (1985), section 3.1 and (2.5)",
     standing="approximation",
     steps=("√n(Fₙ − F) tends to a Brownian bridge. Reflect the bridge where it first reaches c√n.",),
-    forms=(Form("limit_log", -2 * n * c**2, of=sp.log), Form("limit_root", of=root)),
+    forms=(Form("limit_log", -2 * x * c, let={x: n * c}, of=sp.log), Form("limit_root", of=root)),
     comparisons=by_size(1),
     checks=(
         Symbolic(
@@ -338,7 +338,7 @@ corrected = Entry(
     source="derived from Siegmund (1985), section 3.1 and (2.17); the paper does not write it out",
     standing="approximation",
     steps=(
-        "D⁺ₙ has the law of D⁻ₙ, which reaches c when a walk with steps y − 1, y exponential, reaches nc − 1, "
+        "D⁺ₙ has the law of D⁻ₙ, which reaches c when a walk with exponential steps less 1 reaches nc − 1, "
         "given that it is at −1 after n + 1 steps.",
         "As in (2.17), move the level away by the mean overshoot ρ = EH²/(2EH) of the ladder height H. "
         "The steps are skewed, so ρ seen from the start differs from ρ seen backwards from the end.",

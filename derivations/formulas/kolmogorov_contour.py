@@ -57,7 +57,7 @@ def along_a_line(entry: Entry, n: int, x: Any) -> Any:
 
 integrand = Entry(
     id="kolmogorov_contour.integrand",
-    claim="the function of d whose Bromwich integral, 1/(2πi) times that along a line Re d > 0, is P(D⁺ₙ ≥ x/n)",
+    claim="the function whose integral over d up a line Re d > 0, divided by 2πi, is P(D⁺ₙ ≥ x/n)",
     domain={n: NATURALS, x: POSITIVE, d: POSITIVE},
     expression=STIRLING_FACTOR * sp.exp(n * EXPONENT - x * d) * WEIGHT,
     source="derived here from Birnbaum and Tingey (1951)",

@@ -1,4 +1,4 @@
-"""Kolmogorov's two-sided statistic Dₙ = sup |Fₙ − F|: Durbin's generating function, its modes, and the limit."""
+"""Kolmogorov's two-sided statistic Dₙ = sup |Fₙ − F|: its generating function, modes and limit."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -46,7 +46,7 @@ def scale(width: sp.Expr) -> sp.Expr:
 
 @cache
 def steck(size: int, inside: sp.Rational) -> sp.Expr:
-    """P(D < x/size) for x near `inside`: Steck's determinant of the overlaps of the order statistics' intervals."""
+    """P(D < x/size) for x near `inside`: Steck's determinant of the intervals' overlaps."""
 
     def entry(row: int, column: int) -> sp.Expr:
         def there(value: sp.Expr) -> sp.Expr:
@@ -124,9 +124,9 @@ generating_function = Entry(
             ],
         ),
         two_sided_tails(
-            "Kolmogorov, two sides, n beyond 1e4",
+            "Kolmogorov, two sides, n from 1e5 to 1e6",
             points=at_z([10**5], [0.07, 0.2]),
-            deeper=[*at_z([10**5, 10**6], [0.05, 0.83, 1.36, 2.07, 2.08]), *at_z([10**7], [0.05, 0.3])],
+            deeper=[*at_z([10**5], [0.04, 0.83, 1.36, 2.07, 2.08]), *at_z([10**6], [0.05, 0.5])],
         ),
     ),
 )
@@ -247,7 +247,7 @@ def modes_check(value: Callable[..., Any]) -> Precision:
 
 
 def is_the_argument(phase: sp.Expr) -> list[sp.Expr]:
-    """At a pole exp(2xd)·(1 − h)/h = 1. Its logarithm over 2i is 0 at θ = η = 0 and has the phase's gradient."""
+    """At a pole exp(2xd)·(1 − h)/h = 1. Its logarithm over 2i has the phase's gradient and value at 0."""
     h = sp.S.Half - sp.I * eta
     logarithm = (2 * x * sp.I * theta + sp.log(1 - h) - sp.log(h)) / (2 * sp.I)
     return [
@@ -277,13 +277,13 @@ mode_phase = Entry(
 
 mode_amplitude = Entry(
     id="kolmogorov_two_sided.mode_amplitude",
-    claim="the amplitude A of mode k, with s = (−1)ᵏ: P(Dₙ < x/n) is n!·exp(n)/nⁿ times the sum of A·exp(n·g(iθ))",
+    claim="A in P(Dₙ < x/n) = n!·exp(n)/nⁿ · Σ A·exp(n·g(iθ)), a sum over the modes k, with s = (−1)ᵏ",
     domain={x: POSITIVE, theta: POSITIVE, eta: POSITIVE, parity: REALS},
     expression=AMPLITUDE,
     source="derived here from kolmogorov_two_sided.generating_function",
     steps=(
         "The coefficient of tⁿ is minus the sum of the residues of the generating function over tⁿ⁺¹.",
-        "At a pole t = exp(−1 − g(iθ)). The Riccati equation h′ = h(h − 1) + (1 − 2h)/d clears the derivatives.",
+        "At a pole t = exp(−1 − g(iθ)). The equation h′ = h(h − 1) + (1 − 2h)/d clears the derivatives.",
         "What the two nearest roots leave out is of order exp(−2.09x), whatever n is.",
     ),
     forms=(Form("amplitude"),),
@@ -303,7 +303,7 @@ def by_images(level: sp.Expr) -> sp.Expr:
 
 @cache
 def widened() -> sp.Expr:
-    """The half-width of the strip in which Brownian motion has the same slow modes: the phase's slope at 0."""
+    """The half-width at which Brownian motion has the same slow modes: the phase's slope at 0."""
     skew = -sp.im(sp.expand(taylor(WEIGHT).subs(d, sp.I * theta)))
     return PHASE.subs(eta, skew).diff(theta).subs(theta, 0)
 

@@ -101,7 +101,7 @@ def _abel_sum(n: int, c: Number) -> Number:
 
 
 def _strided_sum(n: int, c: Number) -> Number:
-    """(1.90) as the integral of its smooth summand: the trapezoid rule in the logit of j, until it settles."""
+    """(1.90) as the integral of its smooth summand: the trapezoid rule in the logit of j, refined."""
     end = n * (1 - c)
 
     def integrand(u: Number) -> Number:

@@ -1,14 +1,13 @@
 from . import datasets as datasets
 from . import laws as laws
 from . import sequential as sequential
-from .inference.binomial import binomial_design as binomial_design
+from .inference.anderson_darling import anderson_darling_sup_test as anderson_darling_sup_test
 from .inference.binomial import binomial_test as binomial_test
 from .inference.crossing_hazards import crossing_hazards_test as crossing_hazards_test
 from .inference.cutpoint import cutpoint_test as cutpoint_test
 from .inference.epidemic import epidemic_test as epidemic_test
 from .inference.hazard_change import hazard_change_test as hazard_change_test
 from .inference.kaplan_meier import kaplan_meier as kaplan_meier
-from .inference.kolmogorov import anderson_darling_sup_test as anderson_darling_sup_test
 from .inference.kolmogorov import kolmogorov_test as kolmogorov_test
 from .inference.logrank import logrank_test as logrank_test
 from .inference.mean_change import mean_change_test as mean_change_test
@@ -16,3 +15,4 @@ from .inference.quantile import quantile_interval as quantile_interval
 from .inference.quantile import sample_distribution as sample_distribution
 from .inference.repeated_rank import repeated_rank_test as repeated_rank_test
 from .inference.sign import sign_test as sign_test
+from .inference.single_stage import binomial_design as binomial_design

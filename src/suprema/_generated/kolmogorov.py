@@ -61,7 +61,8 @@ def limit_log(n: ArrayLike, c: ArrayLike) -> Floats:
     """
     n = _floats(n)
     c = _floats(c)
-    return -2 * c ** 2 * n
+    x = c * n
+    return -2 * c * x
 
 
 def limit_root(n: ArrayLike, depth: ArrayLike) -> Floats:

@@ -17,8 +17,8 @@ def _floats(value: ArrayLike) -> Floats:
 def exponent(d: ArrayLike) -> Floats:
     """A form of the entry kolmogorov_contour.integrand.
 
-    the function of d whose Bromwich integral, 1/(2πi) times that along a line Re d > 0, is P(D⁺ₙ ≥ x/n).
-    Source: derived here from Birnbaum and Tingey (1951). Region: g(d), Re d ≥ 1.
+    the function whose integral over d up a line Re d > 0, divided by 2πi, is P(D⁺ₙ ≥ x/n). Source: derived
+    here from Birnbaum and Tingey (1951). Region: g(d), Re d ≥ 1.
     """
     d = _floats(d)
     a = d / np.expm1(d)
@@ -28,8 +28,8 @@ def exponent(d: ArrayLike) -> Floats:
 def weight(d: ArrayLike) -> Floats:
     """A form of the entry kolmogorov_contour.integrand.
 
-    the function of d whose Bromwich integral, 1/(2πi) times that along a line Re d > 0, is P(D⁺ₙ ≥ x/n).
-    Source: derived here from Birnbaum and Tingey (1951). Region: h(d), Re d ≥ 1.
+    the function whose integral over d up a line Re d > 0, divided by 2πi, is P(D⁺ₙ ≥ x/n). Source: derived
+    here from Birnbaum and Tingey (1951). Region: h(d), Re d ≥ 1.
     """
     d = _floats(d)
     return -1 / np.expm1(d) + 1 / d
@@ -38,8 +38,8 @@ def weight(d: ArrayLike) -> Floats:
 def slope(d: ArrayLike) -> Floats:
     """A form of the entry kolmogorov_contour.integrand.
 
-    the function of d whose Bromwich integral, 1/(2πi) times that along a line Re d > 0, is P(D⁺ₙ ≥ x/n).
-    Source: derived here from Birnbaum and Tingey (1951). Region: g′(d).
+    the function whose integral over d up a line Re d > 0, divided by 2πi, is P(D⁺ₙ ≥ x/n). Source: derived
+    here from Birnbaum and Tingey (1951). Region: g′(d).
     """
     d = _floats(d)
     a = d / np.expm1(d)
@@ -50,8 +50,8 @@ def slope(d: ArrayLike) -> Floats:
 def curvature(d: ArrayLike) -> Floats:
     """A form of the entry kolmogorov_contour.integrand.
 
-    the function of d whose Bromwich integral, 1/(2πi) times that along a line Re d > 0, is P(D⁺ₙ ≥ x/n).
-    Source: derived here from Birnbaum and Tingey (1951). Region: g″(d).
+    the function whose integral over d up a line Re d > 0, divided by 2πi, is P(D⁺ₙ ≥ x/n). Source: derived
+    here from Birnbaum and Tingey (1951). Region: g″(d).
     """
     d = _floats(d)
     a = d / np.expm1(d)

@@ -38,8 +38,8 @@ def phase(x: ArrayLike, theta: ArrayLike, eta: ArrayLike) -> Floats:
 def amplitude(x: ArrayLike, theta: ArrayLike, eta: ArrayLike, s: ArrayLike) -> Floats:
     """A form of the entry kolmogorov_two_sided.mode_amplitude.
 
-    the amplitude A of mode k, with s = (−1)ᵏ: P(Dₙ < x/n) is n!·exp(n)/nⁿ times the sum of A·exp(n·g(iθ)).
-    Source: derived here from kolmogorov_two_sided.generating_function.
+    A in P(Dₙ < x/n) = n!·exp(n)/nⁿ · Σ A·exp(n·g(iθ)), a sum over the modes k, with s = (−1)ᵏ. Source:
+    derived here from kolmogorov_two_sided.generating_function.
     """
     x = _floats(x)
     theta = _floats(theta)

@@ -125,7 +125,7 @@ _TAILS = {
 
 
 class Kolmogorov(Law):
-    """Kolmogorov's statistic Dₙ = sup |Fₙ − F|, or D⁺ₙ = sup (Fₙ − F), for a continuous F. It is not scaled by √n.
+    """Kolmogorov's statistic Dₙ = sup |Fₙ − F| or D⁺ₙ = sup (Fₙ − F) for a continuous F, not scaled by √n.
 
     The one-sided law is Birnbaum and Tingey's (1951), to a relative 1e-13·max(1, |ln p|/10) in either tail.
     The two-sided law is right to a relative 1e-10 in either tail. Neither costs more for a large n.
@@ -134,8 +134,8 @@ class Kolmogorov(Law):
         n: the sample size, from 1 to 10¹².
         sides: 1 for D⁺ₙ, whose law is also that of D⁻ₙ, or 2 for Dₙ.
         method: "exact"; "limit", the law of the Brownian bridge's supremum at c√n, whose error is of order
-            1/√n (at the 5% point, 9% too high for n = 100); or "corrected", which allows for the overshoot
-            and has an error of order 1/n (there, 0.3% too high for one side and 0.6% for two).
+            1/√n (about 10% too high at the 5% point for n = 100); or "corrected", which allows for the
+            overshoot and has an error of order 1/n (there, 0.3% too high for one side and 0.6% for two).
 
     >>> round(Kolmogorov(50, sides=1).sf(0.2), 8)
     0.01571942

@@ -31,7 +31,7 @@ _SUMMED_UP_TO = 256
 _EDGE = 0.75
 # The integral over the main peak misses e^(−2.09x) of the sum, which is 5e-17 here.
 _SMOOTH_FROM = 18.0
-# The midpoint rule, in standard deviations of the peak. Its aliasing and its truncation are both near e^(−41).
+# The midpoint rule, in standard deviations of the peak. Aliasing and truncation are both near e^(−41).
 _STEP = 0.6
 _NODES = 1j * _STEP * (np.arange(15) + 0.5)
 # Left of this the closed forms cancel, and the nodes are well inside the power series' radius 2π.
@@ -150,7 +150,7 @@ def _log_through(
 
 
 def _log_lower_integral(c: Floats, n: Floats) -> Floats:
-    """The integral at x = 0, which is 1, less that at x. On the imaginary axis `expm1` takes the difference."""
+    """The integral at x = 0, which is 1, less that at x: on the imaginary axis, `expm1` subtracts them."""
     width = 2 / np.sqrt(n)
     d = width[..., None] * _NODES
     bell = np.exp(n[..., None] * contour.exponent_series(d).real)
