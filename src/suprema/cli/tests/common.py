@@ -106,7 +106,7 @@ def _command(run: Callable[..., None], random: bool, plot: bool) -> click.Comman
         from ..options import workers
 
         run = workers(run)
-    command = click.command()(run)
+    command = click.command(context_settings={"show_default": True})(run)
     if random:
         seed = {"type": click.IntRange(min=0), "default": DEFAULT_SEED, "show_default": True, "metavar": "N"}
         command.params.append(_option("--seed", "rng", help="Seed of any simulation or permutation.", **seed))
