@@ -241,6 +241,14 @@ def test_a_copy_spends_by_narrowing_and_no_alpha_gives_no_bound():
     assert result.bounds == pytest.approx(-ndtri(np.array([0.01, 0, 0.025, 0.05]) / 2), abs=1e-10)
 
 
+def test_a_repeated_look_reaches_the_bound_that_spends_both_alphas():
+    covariance, order = gehan_like(3), [0, 1, 1, 2]
+    repeated = correlated_bounds(covariance[order][:, order], [0.01, 0.005, 0.015, 0.02]).bounds
+    assert repeated[[0, 2, 3]] == pytest.approx(
+        correlated_bounds(covariance, [0.01, 0.02, 0.02]).bounds, 1e-11
+    )
+
+
 def test_tiny_early_alphas_keep_their_digits():
     covariance, alphas = gehan_like(3), [1e-30, 1e-14, 1e-8]
     bounds = correlated_bounds(covariance, alphas).bounds

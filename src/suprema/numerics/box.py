@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -51,14 +51,14 @@ class Box:
         index = np.asarray(coordinates, dtype=np.intp)
         return Box(self.correlation[index[:, None], index], self.bounds[index], self.sides)
 
-    def binding(self) -> Ints:
-        """The coordinates that matter: those that can be outside, and of copies the one with the least bound.
+    def copies(self) -> Bools:
+        """Which coordinates are the same: a correlation within rounding of 1, or of -1 on two sides."""
+        return (np.abs(self.correlation) if self.sides == 2 else self.correlation) >= 1 - 2 * EPSILON
 
-        A correlation within rounding of 1 marks a copy, as does one of -1 if the box is symmetric.
-        """
-        likeness = np.abs(self.correlation) if self.sides == 2 else self.correlation
+    def binding(self) -> Ints:
+        """The coordinates that can be outside; of several copies, only the one with the least bound."""
         rank = np.argsort(np.argsort(self.bounds, kind="stable"))
-        shadowed = ((likeness >= 1 - 2 * EPSILON) & (rank < rank[:, None])).any(axis=1)
+        shadowed = (self.copies() & (rank < rank[:, None])).any(axis=1)
         return np.flatnonzero(~shadowed & (self.tails > 0))
 
     def sensitivity(self, change: float) -> float:

@@ -16,10 +16,11 @@ from . import box_homotopy, box_lattice
 from .arrays import Floats
 from .box import EPSILON, Box, Estimate
 from .box_markov import Chain
+from .recursion import Look
 
 MAX_SIZE = box_lattice.MAX_SIZE
-# The relative error aimed at, by the greatest number of coordinates; for lattice rules, in each first exit.
-TOLERANCES = ((6, 5e-10), (box_homotopy.MAX_SIZE, 5e-7), (MAX_SIZE, 3e-5))
+# The relative error aimed at, by the greatest number of coordinates.
+TOLERANCES = ((6, 5e-10), (box_homotopy.MAX_SIZE, 5e-7), (MAX_SIZE, 1e-4))
 ROUGH = 1e-3  # the tolerance of the cheap evaluations that bring a bound close
 MAX_STEPS = 60  # enough to halve any bracket down to rounding; Newton's method usually takes three
 
@@ -35,10 +36,11 @@ def exit_probability(box: Box) -> Estimate:
         return box_homotopy.exit_probability(box, _tolerance(box.size))
     box, head = box.select(_by_importance(box)), box_homotopy.MAX_SIZE
     value, error, _ = box_homotopy.exit_probability(box.select(range(head)), _tolerance(head))
-    for size in range(head + 1, box.size + 1):
-        term = box_lattice.first_exit(box.select(range(size)), _tolerance(size) * value)
-        value, error = value + term.value, error + term.error
-    return Estimate(min(value, 1.0), error)
+    allowance = _tolerance(box.size) * value / math.sqrt(box.size - head)
+    terms = [box_lattice.first_exit(box.select(range(k + 1)), allowance) for k in range(head, box.size)]
+    # Each size has shifts of its own, so the terms' errors are independent.
+    error += math.hypot(*(term.error for term in terms))
+    return Estimate(min(value + sum(term.value for term in terms), 1.0), error)
 
 
 def _tolerance(size: int) -> float:
@@ -72,9 +74,15 @@ class LastLook:
     def __init__(self, correlation: Floats, earlier: Floats, sides: int) -> None:
         box = Box(correlation, np.append(earlier, 0.0), sides)
         self._box = box.select(np.append(box.select(range(earlier.size)).binding(), earlier.size))
-        chain = Chain.of(self._box.correlation) if self._box.size > 1 else None
-        self._markov = chain and (chain, chain.arrival(self._box))
-        self._tolerance = _tolerance(1 if chain else self._box.size)
+        self._tolerance = _tolerance(self._box.size)
+        self._markov: tuple[Chain, Look] | None = None
+        self._repeated: tuple[LastLook, Estimate] | None = None
+        if self._box.size > 1 and self._box.copies()[-1, -2]:
+            # Nothing is new since the look before: this one takes what lies between the two bounds.
+            before = LastLook(self._box.correlation[:-1, :-1], self._box.bounds[:-2], sides)
+            self._repeated, self._tolerance = (before, before.beyond(self._box.bounds[-2])), before._tolerance
+        elif self._box.size > 1 and (chain := Chain.of(self._box.correlation)):
+            self._markov, self._tolerance = (chain, chain.arrival(self._box)), _tolerance(1)
 
     def beyond(self, bound: float, tolerance: float | None = None) -> Estimate:
         """P(inside at the earlier looks, and at `bound` or beyond it at this one)."""
@@ -82,6 +90,12 @@ class LastLook:
         tail, tolerance = float(box.tails[-1]), tolerance or self._tolerance
         if tail == 0:
             return Estimate(0.0, 0.0, 0.0)
+        if self._repeated:
+            before, taken = self._repeated
+            if bound >= box.bounds[-2]:
+                return Estimate(0.0, 0.0, 0.0)
+            value, error, staying = before.beyond(bound, tolerance)
+            return Estimate(max(value - taken.value, 0.0), error + taken.error, staying)
         if self._markov:
             chain, arrival = self._markov
             return chain.first_exit(box, arrival)

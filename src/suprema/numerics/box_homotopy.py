@@ -35,14 +35,14 @@ from .box import EPSILON, Box, Estimate
 from .box_faces import Descent, Level, faces
 from .quadrature import gauss_legendre
 
-# Two-sided, ten coordinates have 29,524 faces and take about 100 MB; each one more triples both.
+# Two-sided, ten coordinates have 29,524 faces and take about 230 MB; each one more triples both.
 MAX_SIZE = 10
 # Nodes of the checking rule and of the rule that is used, by the least tolerance that they usually meet.
 RULES = ((1e-3, (9, 13)), (1e-7, (16, 23)), (0.0, (24, 33)))
 PANEL_WIDTH = 7.0  # in the logarithmic variable: one panel serves up to a condition number of 1,100
-REFINEMENTS = 4  # doublings of the panels; none of the tests' hard cases needs more than two
+REFINEMENTS = 4  # doublings of the panels; hard cases have needed one
 SAFETY = 2.0  # on the disagreement of the rules, in case their errors happen to be alike
-ROUNDING = 1e-12  # relative to the tails; the largest seen, with bounds near 37, is a fifth of it
+ROUNDING = 1e-12  # relative to the tails; it allows for exponents near -700
 # Below this eigenvalue the rounding of the matrix itself can outweigh ROUNDING.
 NEARLY_SINGULAR = 1e-6
 LEAST_EXPONENT = -700.0  # keeps exp off its slow path for subnormal results

@@ -38,7 +38,7 @@ def first_exit(box: Box, allowance: float) -> Estimate:
         error = STANDARD_ERRORS * float(means.std(ddof=1)) / math.sqrt(SHIFTS) + 1 / (points * SHIFTS)
         if tail * error <= allowance:
             break
-    on_bound = _fold(_lattice(*LATTICES[1]), _shifts()[0], box.size - 1)
+    on_bound = _fold(_lattice(*LATTICES[1]), _shifts(box.size)[0])
     on_bound[0] = 1.0
     staying = float(_staying(factor, bounds, box.sides, on_bound).mean())
     return Estimate(tail * float(means.mean()), tail * error, staying)
@@ -75,14 +75,14 @@ def _median(low: float, high: float) -> float:
 def _shifted_means(factor: Floats, bounds: Floats, sides: int, lattice: Floats) -> Floats:
     sums = np.zeros(SHIFTS)
     for start in range(0, lattice.shape[1], CHUNK):
-        for k, shift in enumerate(_shifts()):
-            uniforms = _fold(lattice[:, start : start + CHUNK], shift, bounds.size - 1)
+        for k, shift in enumerate(_shifts(bounds.size)):
+            uniforms = _fold(lattice[:, start : start + CHUNK], shift)
             sums[k] += _staying(factor, bounds, sides, uniforms).sum()
     return sums / int(lattice.shape[1])
 
 
-def _fold(lattice: Floats, shift: Floats, dimensions: int) -> Floats:
-    shifted = lattice[:dimensions] + shift[:dimensions, None]
+def _fold(lattice: Floats, shift: Floats) -> Floats:
+    shifted = lattice[: shift.size] + shift[:, None]
     return 2 * np.abs(shifted - np.rint(shifted))
 
 
@@ -102,8 +102,8 @@ def _staying(factor: Floats, bounds: Floats, sides: int, uniforms: Floats) -> Fl
 
 
 @cache
-def _shifts() -> Floats:
-    return np.random.default_rng(0).random((SHIFTS, MAX_SIZE))
+def _shifts(size: int) -> Floats:
+    return np.random.default_rng(size).random((SHIFTS, size - 1))
 
 
 @cache
