@@ -17,6 +17,8 @@ GUARD_DIGITS = 6
 # The power series of f has about this many terms, and loses as many bits, when it gives way to a fraction.
 SERIES_REACH = 1000
 MAX_BITS = 100_000
+# mpmath sums Kummer's series in fixed point, which fails to converge for a tiny z and a huge a.
+TINY_ARGUMENT = 1e-4
 
 
 def density(c: Real, df: int | None) -> Real:
@@ -40,22 +42,29 @@ def solution(s: Real, c: Real, df: int | None) -> Real:
 
     For the process itself that is exp(c²/4)·D(−s, −c), here as the sum of its even and odd parts.
     """
-    half = mp.mpf(1) / 2
     if df is not None:
-        return mp.hyp1f1(s / 2, df * half, c * c / 2, maxprec=MAX_BITS)
+        return _kummer(s / 2, df / 2, c * c / 2)
+    # Below the mean the two parts cancel by exp(2∫√(s + x²/4) dx) at most. Gamma functions are cached by precision.
+    lost_bits = 3 * abs(c) * mp.sqrt(s + c * c / 4).real + c * c if c < 0 else 0
+    with mp.extraprec(64 * int(lost_bits / 64 + 1)):
+        even = _kummer(s / 2, 0.5, c * c / 2) * mp.rgamma((s + 1) / 2)
+        odd = _kummer((s + 1) / 2, 1.5, c * c / 2) * mp.rgamma(s / 2) * c * mp.sqrt(2)
+        return mp.sqrt(mp.pi) * mp.power(2, -s / 2) * (even + odd)
 
-    def parts(s: Real) -> list[tuple[list[Real], ...]]:
-        z = c * c / 2
-        even = [2, mp.pi], [-s / 2, half], [], [(s + 1) / 2], [s / 2], [half], z
-        odd = [2, mp.pi, c], [(1 - s) / 2, half, 1], [], [s / 2], [(s + 1) / 2], [3 * half], z
-        return [even, odd]
 
-    return mp.hypercomb(parts, [s], maxprec=MAX_BITS)
+def _kummer(a: Real, b: float, z: Real) -> Real:
+    if z > TINY_ARGUMENT:
+        return mp.hyp1f1(a, b, z, maxprec=MAX_BITS, zeroprec=4 * mp.prec)
+    with mp.extraprec(int(3 * mp.sqrt(abs(a) * z)) + 10):
+        total, term, n = mp.one, a * z / b, 1
+        while abs(term) > mp.eps or n * n < 2 * abs(a) * z:
+            total, term, n = total + term, term * (a + n) * z / ((b + n) * (n + 1)), n + 1
+        return total
 
 
 def slope(s: Real, c: Real, df: int | None) -> Real:
     """f′(c)/s."""
-    return solution(s + 1, c, None) if df is None else c / df * solution(s + 2, c, df + 2)
+    return solution(s + 1, c, None) if df is None else mp.mpf(c) / df * solution(s + 2, c, df + 2)
 
 
 def ratio(s: Real, c: Real, df: int | None) -> Real:

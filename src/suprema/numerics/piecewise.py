@@ -34,9 +34,8 @@ class Piecewise:
         while left.size:
             width = right - left
             values = function((left[:, None] + width[:, None] * points).ravel()).reshape(-1, POINTS)
-            error = np.abs((values - values[:, :1]) @ transform[:, -TRAILING:]).max(axis=1)
             middle = left + width / 2
-            good = accept(width, values, error) | (middle <= left) | (middle >= right)
+            good = accept(width, values, error_estimate(values)) | (middle <= left) | (middle >= right)
             lefts.append(left[good])
             rows.append(values[good])
             left, right = np.append(left[~good], middle[~good]), np.append(middle[~good], right[~good])
@@ -55,6 +54,12 @@ class Piecewise:
         for column in self.coefficients.T[:0:-1]:  # Clenshaw's recurrence
             later, last = twice * later - last + column[piece], later
         return 0.5 * twice * later - last + self.coefficients[piece, 0]
+
+
+def error_estimate(values: Floats) -> Floats:
+    """The size of the last coefficients, for each row of values at the Chebyshev points."""
+    error: Floats = np.abs((values - values[:, :1]) @ chebyshev()[1][:, -TRAILING:]).max(axis=1)
+    return error
 
 
 @cache
