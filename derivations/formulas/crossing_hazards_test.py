@@ -1,13 +1,13 @@
 """The crossing-hazards test in finite samples: its statistic, its critical values and its level."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 import suprema
-from suprema import datasets, laws
+from suprema import datasets
 
 from .._algebra import NATURALS, POSITIVE, REALS, grid
 from .._checks import Export, Order, Precision, Published, Simulation, Symbolic
@@ -16,7 +16,7 @@ from .._functions import Phi, phi
 from ..references.crossing_hazards import strip_survival
 from ..references.survival import logrank_contrast, savage_sums
 from ..simulation.power import TABLE_2, TABLE_3, PowerTable
-from ..simulation.survival import largest_contrast, randomly_censored, singly_censored, weibull
+from ..simulation.survival import NullTrial, largest_contrast, randomly_censored, singly_censored, weibull
 from . import savage
 from .crossing_hazards import one_sided
 from .overshoot import nu, rho
@@ -106,23 +106,22 @@ def runtime_critical_value(N: int, alpha: float, **_: Any) -> float:
     return values[alpha] if values else np.nan
 
 
-TABLE_1 = [
+TABLE_1: list[dict[str, Any]] = [
     {"alpha": 0.10, "A1": "2.7681", "A2": ".18064", "A3": ".03549"},
     {"alpha": 0.05, "A1": "3.0366", "A2": ".21890", "A3": ".04597"},
     {"alpha": 0.01, "A1": "3.5699", "A2": ".37411", "A3": ".08217"},
 ]
-SMOOTHED = A1 - A2 * sp.exp(-A3 * sp.sqrt(N))
 
 
 def smoothed_values(entry: Entry, size: int) -> dict[float, float]:
-    return {row["alpha"]: float(entry.at(12, N=size, **row)) for row in TABLE_1}  # type: ignore[misc]
+    return {row["alpha"]: float(entry.at(12, N=size, **row)) for row in TABLE_1}
 
 
 smoothed = Entry(
     id="crossing_hazards_test.smoothed",
-    claim="the curve that the paper fits to simulated critical values of B/√p, for N subjects in equal groups",
+    claim="the paper's curve through simulated critical values of B/√p, for N subjects in equal groups",
     domain={N: NATURALS, A1: POSITIVE, A2: POSITIVE, A3: POSITIVE},
-    expression=SMOOTHED,
+    expression=A1 - A2 * sp.exp(-A3 * sp.sqrt(N)),
     source=f"{PAPER}, Table 1",
     steps=(
         "The gap to the limit A₁ starts at A₂ and closes at the rate A₃ in √N.",
@@ -147,7 +146,7 @@ SHIFTED = z - sp.log(nu(2 * z / sp.sqrt(N))) / z
 
 
 def from_the_local_walk(tail: sp.Expr) -> sp.Expr:
-    """Near a maximum of height z the contrast is a random walk, and ν takes twice its drift over its spread."""
+    """Near a maximum z the contrast is a random walk, and ν takes twice its drift over its spread."""
     s, step = sp.symbols("s step", positive=True)
     t = s + step
     correlation = sp.expand(4 * s - 2 * s - 2 * t + 1)  # of 2W(s) − W(1) and 2W(t) − W(1)
@@ -189,8 +188,9 @@ boundary_shift = Entry(
     steps=(
         "The contrast 2W(t) − W(1) is stationary, with correlation 1 − 2|s − t|.",
         "So near a maximum z a step of 1/N has drift −2z/N and variance 4/N.",
-        "Such a walk catches the share ν(2z/√N) of the crossings; a level raised by δ leaves exp(−zδ) of them.",
-        "Equating the two gives the shift, which tends to 2ρ/√N. For unequal steps, average ν over the variance.",
+        "Such a walk catches the share ν(2z/√N) of the crossings; raising the level by δ leaves exp(−zδ).",
+        "Equating the two gives the shift, which tends to 2ρ/√N.",
+        "For unequal steps, average ν over the variance.",
     ),
     comparisons=(
         Comparison("z = 2.7, Gaussian steps", "N", grid(z=[2.7], N=[2, 4, 8, 16, 32]), gaussian_walk_tail),
@@ -200,9 +200,10 @@ boundary_shift = Entry(
         Order(
             "against the Gaussian walk",
             gaussian_walk_tail,
-            grid(z=[2.7], N=[8, 16, 32]),
+            grid(z=[2.7], N=[16, 32, 64]),
             along="N",
             exponent=-1,
+            relative=True,
         ),
         Export(
             "crossing_hazards_test, method corrected",
@@ -238,25 +239,31 @@ def tied_trial(seed: int) -> tuple[Any, Any, Any]:
     return rng.integers(15, size=40), rng.random(40) < 0.6, np.arange(40) < 13
 
 
-def default_rejects(rng: np.random.Generator, size: int) -> Any:
-    """Forty subjects in groups of 13 and 27, with tied times, of whom the smaller group loses more."""
-    first = np.arange(40) < 13
-    times, losses = rng.exponential(size=(size, 40)), rng.exponential(np.where(first, 1.5, 4), (size, 40))
-    trials = zip(np.ceil(10 * np.minimum(times, losses)), times <= losses, strict=True)
-    return [
-        suprema.crossing_hazards_test(*trial, first, resamples=199, rng=rng).pvalue <= 0.05
-        for trial in trials
-    ]
+NULL_TRIALS = {
+    "20 + 20, no censoring": NullTrial((20, 20)),
+    "20 + 20, stopped at 12 events": NullTrial((20, 20), stop=0.3),
+    "20 + 20, about 8 distinct times": NullTrial((20, 20), grain=0.5),
+    "20 + 20, censored 50% and 0%": NullTrial((20, 20), (1, 0)),
+    "13 + 27, censored 40% and 20%, with ties": NullTrial((13, 27), (2 / 3, 0.25), grain=0.1),
+    "105 + 105, no censoring": NullTrial((105, 105)),
+    "200 + 400, censored 50% and 17%": NullTrial((200, 400), (1, 0.2)),
+}
+
+
+def default_rejects(trial: NullTrial, rng: np.random.Generator, size: int) -> list[bool]:
+    """With 99 permutations, as with 9,999, a valid p-value is 0.05 or less in just 5% of trials."""
+    test = partial(suprema.crossing_hazards_test, resamples=99, rng=rng)
+    return [test(*trial.draw(rng)).pvalue <= 0.05 for _ in range(size)]
 
 
 random_censoring = Entry(
     id="crossing_hazards_test.random_censoring",
-    claim="P(B ≥ z) in the limit, for the log-rank process over its own standard deviation under any censoring",
+    claim="P(B ≥ z) in the limit, for the log-rank process on its own scale, under any censoring",
     domain={z: POSITIVE},
     expression=4 * z * sp.Sum(phi((2 * k + 1) * z), (k, 0, sp.oo)),
     source=f"left open in {PAPER}, section 6",
     steps=(
-        "Under equal hazards and independent censoring the log-rank process is a martingale with small jumps.",
+        "With equal hazards and independent censoring the log-rank process is a martingale of small jumps.",
         "So it tends to Brownian motion in the time of its variance, however each group is censored.",
         "A change of time leaves the supremum alone, so the law is crossing_hazards.two_sided with p = 1.",
     ),
@@ -269,21 +276,24 @@ random_censoring = Entry(
             reference=lambda seed: logrank_contrast(*tied_trial(seed)),
         ),
         Simulation(
-            "groups of 200 and 400, censored 50% and 17%, with the boundary shift and 5% allowed for what it leaves",
+            "200 + 400 subjects, censored 50% and 17%, to the 5% that the boundary shift may leave",
             censored_exceeds,
             LEVELS,
             paths=20_000,
             shard=500,
             bias=0.05,
         ),
-        Simulation(
-            "the default method has a level of 4–6% for 40 subjects",
-            default_rejects,
-            [{"z": float(laws.CrossingHazards().isf(0.05))}],
-            paths=2000,
-            shard=500,
-            bias=0.2,
-            thorough=True,
+        *(
+            Simulation(
+                f"the default method has a level of 4–6%: {name}",
+                partial(default_rejects, trial),
+                [{"z": 3.023027}],
+                paths=1500,
+                shard=500,
+                bias=0.2,
+                thorough=True,
+            )
+            for name, trial in NULL_TRIALS.items()
         ),
     ),
 )

@@ -1,5 +1,6 @@
 """Maximally selected statistics: the z of a cut, the correlation of two cuts, and the thinning of many."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ level, step, mu = sp.symbols("level step mu", positive=True)
 
 
 def is_anderson_darling(chi_squared: sp.Expr) -> list[sp.Expr]:
-    """It is also the square of the standardized sum of the outcomes below the cut, which is what is computed."""
+    """It is also the squared standardized sum of the outcomes below the cut, which is what is computed."""
     n1, n2, total = a + b, c + d, a + b + c + d
     pooled, rate = (a + c) / total, n1 / total
     distance = (a / n1 - c / n2) ** 2 / (pooled * (1 - pooled) * (1 / n1 + 1 / n2))
@@ -43,7 +44,7 @@ chi_squared = Entry(
     expression=(a + b + c + d) * (a * d - b * c) ** 2 / ((a + b) * (c + d) * (a + c) * (b + d)),
     source=f"{PAPER}, section 3.2",
     steps=(
-        "Its root is the gap between the predictor's distribution functions for the two outcomes, standardized.",
+        "Its root is the standardized gap between the predictor's distributions for the two outcomes.",
         "So the root of its maximum over the cuts is the two-sample sup-type Anderson–Darling statistic.",
     ),
     checks=(
@@ -74,14 +75,16 @@ def searched_tail(entry: Entry, level: float) -> float:
     """The runtime's tail, with the cuts as far apart as the formula's correlations put them."""
     from suprema.inference.cut_search import exact_tail
 
-    return exact_tail(level, -2 * np.log(entry.lambdify()(CUTS[0], CUTS, 300)))
+    correlations = [float(entry.at(15, j=int(CUTS[0]), k=int(cut), N=300)) for cut in CUTS]
+    return exact_tail(level, -2 * np.log(correlations))
 
 
-def search_exceeds(kind: str) -> Any:
+def search_exceeds(kind: str, events: float) -> Any:
     def sampler(rng: np.random.Generator, size: int) -> Any:
-        if kind == "binary":
-            return largest_z((rng.random((size, 300)) < 0.3) * 1.0, CUTS, 0) >= SEARCH_LEVEL
-        return largest_z(logrank_scores(rng, size, 300, 0.7), CUTS, 1) >= SEARCH_LEVEL
+        if kind == "censored":
+            return largest_z(logrank_scores(rng, size, 300, events), CUTS, 1) >= SEARCH_LEVEL
+        outcomes = np.tile(np.arange(300) < events * 300, (size, 1))
+        return largest_z(rng.permuted(outcomes, axis=1) * 1.0, CUTS, 0) >= SEARCH_LEVEL
 
     return sampler
 
@@ -93,7 +96,7 @@ correlation = Entry(
     expression=sp.sqrt(j * (N - k) / (k * (N - j))),
     source=f"{PAPER}, (3.2)–(3.4)",
     steps=(
-        "If the predictor is irrelevant, the scores come in random order, and two have correlation −1/(N − 1).",
+        "For an irrelevant predictor the scores come in random order, and two have correlation −1/(N − 1).",
         "The result is the correlation of W(s)/√s at the odds s = j/(N − j) and k/(N − k).",
         "So for Gaussian z's the largest is a repeated significance test with a look at each cut's odds.",
     ),
@@ -102,15 +105,15 @@ correlation = Entry(
         Precision("every order of six scores", enumerated_correlation, grid(j=[1, 2], k=[2, 5], N=[6])),
         *(
             Simulation(
-                f"the level for a {kind} outcome of 300 subjects, with 10% allowed for scores that are not Gaussian",
-                search_exceeds(kind),
+                f"the level for 300 {kind} outcomes, to the 10% that their not being Gaussian may cost",
+                search_exceeds(kind, events),
                 [{"level": SEARCH_LEVEL}],
                 value=searched_tail,
                 paths=20_000,
                 shard=2000,
                 bias=0.1,
             )
-            for kind in ("binary", "censored")
+            for kind, events in (("binary", 0.3), ("censored", 0.7))
         ),
     ),
 )
@@ -124,7 +127,7 @@ def from_the_conditional_law(scale: sp.Expr) -> list[Any]:
 
 step_scale = Entry(
     id="cutpoint.step_scale",
-    claim="twice the fall of z over its standard deviation, from a level to a cut that is a step away in log-odds",
+    claim="twice the fall of z over its standard deviation, from a level to a cut a step away in log-odds",
     domain={level: POSITIVE, step: POSITIVE},
     expression=2 * level * sp.sqrt(sp.tanh(step / 4)),
     steps=("With r = exp(−step/2), the next z is normal with mean r·level and variance 1 − r².",),
@@ -142,23 +145,24 @@ def exact_new_crossings(mu: float, level: float) -> float:
     return float(exits.upper[-1] / Phi.value(-level))
 
 
-_BELOW = np.arange(60, 541)
+_BELOW = np.arange(1200, 10_801)
+#: The cuts of 12,000 subjects, the last with the ties that rounding their predictor would make.
 PATTERNS = {
     "even": _BELOW,
-    "with a gap": _BELOW[np.abs(_BELOW - 320) > 100],
-    "in clusters": _BELOW[_BELOW % 60 < 9],
+    "with a gap": _BELOW[np.abs(_BELOW - 6400) > 2000],
+    "in clusters": _BELOW[_BELOW % 1200 < 180],
+    "irregular": _BELOW[np.random.default_rng(0).random(_BELOW.size) < 0.75],
 }
 
 
 def tail_of(method: str) -> Any:
-    """Of 600 subjects' cuts, drawn together to be as close as those of 6,000."""
-
-    def tail(level: Any, cuts: str) -> Any:
+    @cache
+    def tail(level: float, cuts: str) -> Any:
         from suprema.inference import cut_search
 
-        return getattr(cut_search, method)(float(level), np.log(PATTERNS[cuts] / (600 - PATTERNS[cuts])) / 10)
+        return getattr(cut_search, method)(level, np.log(PATTERNS[cuts] / (12_000 - PATTERNS[cuts])))
 
-    return tail
+    return lambda level, cuts: tail(float(level), cuts)
 
 
 new_crossings = Entry(
@@ -169,9 +173,9 @@ new_crossings = Entry(
     source=f"{PAPER}, (2.12), with μ from cutpoint.step_scale",
     standing="approximation",
     steps=(
-        "Backwards from a high value z is a random walk with drift −μ/2, from an exponential excess of mean 1/μ.",
+        "Backwards from a high value, z is a random walk with drift −μ/2 from an excess of mean 1/μ.",
         "By Spitzer's identity it stays below the level with chance exp(−2 Σ Φ(−μ√n/2)/n).",
-        "When cuts are thinned, a kept cut's level is lowered until it has the new crossings of those left out.",
+        "In thinning, a kept cut's level is lowered until it has the new crossings of the cuts left out.",
     ),
     forms=(Form("new_crossings", of=with_nu_given),),
     comparisons=(
@@ -182,17 +186,28 @@ new_crossings = Entry(
         Order(
             "against the recursion",
             exact_new_crossings,
-            grid(mu=[3.0], level=[6.0, 9.0, 14.0]),
+            grid(mu=[3.0], level=[12.0, 18.0, 27.0]),
             along="level",
             exponent=-2,
         ),
         Export(
-            "cutpoint_test, the thinned recursion against all the cuts",
+            "cutpoint_test, the thinned recursion against all the cuts, regular steps",
             tail_of("thinned_tail"),
-            [{"level": 3.0, "cuts": "with a gap"}],
-            deeper=grid(level=[0.3, 1.0, 3.0, 6.0, 15.0, 30.0], cuts=PATTERNS),
+            [{"level": 3.0, "cuts": "in clusters"}],
+            deeper=grid(level=[0.3, 1.0, 3.0, 8.0, 30.0], cuts=["even", "with a gap"]),
             reference=tail_of("exact_tail"),
             tolerance=3e-3,
+        ),
+        *(
+            Export(
+                f"cutpoint_test, the thinned recursion against all the cuts, irregular steps, z = {height:g}",
+                tail_of("thinned_tail"),
+                [{"level": height, "cuts": "irregular"}],
+                reference=tail_of("exact_tail"),
+                tolerance=height / 500,
+                thorough=True,
+            )
+            for height in (3.0, 30.0)
         ),
     ),
 )

@@ -43,8 +43,18 @@ def logrank_contrast(time: Sequence[float], event: Sequence[bool], first: Sequen
     return mp.sqrt(mp.mpf(square.numerator) / square.denominator)
 
 
+def redistributed_survival(time: Sequence[float], event: Sequence[int], at: float) -> Fraction:
+    """The mass beyond `at` once each censored subject has shared its own among those who outlast it."""
+    subjects = sorted(zip(time, (not e for e in event), strict=True))
+    beyond = Fraction(1)
+    for rank, (t, censored) in enumerate(subjects):
+        if t <= at and not censored:
+            beyond -= beyond / (len(subjects) - rank)  # all who remain have equal masses
+    return beyond
+
+
 def enumerated_correlation(j: int, k: int, N: int) -> Any:
-    """The correlation of the sums of the first j and the first k of N skewed scores, over all their orders."""
+    """The correlation of the sums of the first j and the first k of N skewed scores, over all orders."""
     scores = [N * 2**i - (2**N - 1) for i in range(N)]  # centred
     sums = [(sum(order[:j]), sum(order[:k])) for order in itertools.permutations(scores)]
     return sum(a * b for a, b in sums) / mp.sqrt(sum(a * a for a, _ in sums) * sum(b * b for _, b in sums))

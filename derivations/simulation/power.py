@@ -91,8 +91,9 @@ class PowerTable(Check):
         worst = max(cells, key=lambda cell: abs(cell["z"]))
         spread = math.sqrt(np.mean([cell["z"] ** 2 for cell in cells]))
         summary = (
-            f"{len(cells)} powers, with z of root mean square {spread:.2f}; the worst is z = {worst['z']:+.1f}, "
-            f"{worst['computed']:.3f} against the printed {worst['printed']} at {where(worst['point'])}"
+            f"{len(cells)} powers, with z of root mean square {spread:.2f}; the worst is "
+            f"z = {worst['z']:+.1f}, {worst['computed']:.3f} against the printed {worst['printed']} "
+            f"at {where(worst['point'])}"
         )
         return Finding(abs(worst["z"]) <= context.threshold, summary, {"z": worst["z"]}, cells)
 

@@ -15,8 +15,8 @@ def _floats(value: ArrayLike) -> Floats:
 def smoothed(N: ArrayLike, A1: ArrayLike, A2: ArrayLike, A3: ArrayLike) -> Floats:
     """A form of the entry crossing_hazards_test.smoothed.
 
-    the curve that the paper fits to simulated critical values of B/√p, for N subjects in equal groups.
-    Source: Stablein and Koutrouvelis (1985), Table 1.
+    the paper's curve through simulated critical values of B/√p, for N subjects in equal groups. Source:
+    Stablein and Koutrouvelis (1985), Table 1.
     """
     N = _floats(N)
     A1 = _floats(A1)

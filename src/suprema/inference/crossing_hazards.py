@@ -117,14 +117,15 @@ def crossing_hazards_test(
         time: each subject's time to the event or to censoring.
         event: 1 for an event and 0 for censored. None means no censoring.
         group: each subject's label. There must be two; the first is the one that sorts first.
-        alternative: "two-sided", or that the first group's hazard starts "greater" or "less" and then crosses.
+        alternative: "two-sided", or that the first group's hazard starts "greater" or "less", then crosses.
         method: how the p-value is found.
             "exact" enumerates the assignments of the labels, up to 50 million.
             "permutation" does so up to 200,000, and otherwise draws `resamples` of them.
             "corrected" is the limit law with its boundary shifted for the steps of the process.
             "asymptotic" is the limit law, which is conservative.
             "table" interpolates between the paper's smoothed critical values, for two sides only.
-            "auto" is "corrected" from about 200 events in equal groups, and "permutation" below that.
+            "auto" is "corrected" from about 200 events in equal groups (800 for one side) at 100 or more
+            distinct times, and otherwise "permutation".
         resamples: the number of random permutations. Their p-value is at least 1/(resamples + 1).
         rng: their seed or generator. The default is a fixed seed.
 

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 METHODS = ("recursion", "permutation")
 # So that 0.29 of 100 subjects is 29, although the product of the floats is just below it.
 TRIM_MARGIN = 1e-12
+# With fewer events expected on the smallest side of a cut, its z is too skewed to pass for Gaussian.
+FEW_EXPECTED = 2
 
 
 class _Outcome(NamedTuple):
@@ -53,16 +55,17 @@ class CutpointResult(Result):
         statistic: the largest |z| over the cuts.
         pvalue: the p-value that allows for the search.
         naive_pvalue: what the same z would give had the cutpoint been chosen in advance.
-        method: "recursion"; "thinned recursion" for very many cuts, within 0.3% of it; "permutation"; or
+        method: "recursion"; "thinned recursion" for more cuts than 10,000 subjects have; "permutation"; or
             "bound" if the p-value is too small for a float, whose smallest is then reported.
         standard_error: that of a permutation p-value; otherwise None.
         cutpoint, next_value: the largest predictor on the low side, and the smallest on the high side.
-        z, chi_squared: the signed statistic, positive if the low side has more events than expected; its square.
-        anderson_darling: for a binary outcome, the two-sample sup-type Anderson–Darling statistic that compares
-            the predictor between the outcomes. It equals `statistic`.
+        z, chi_squared: the statistic with the sign of the low side's excess of events, and its square.
+        anderson_darling: for a binary outcome, the two-sample sup-type Anderson–Darling statistic that
+            compares the predictor between the outcomes. It equals `statistic`.
         outcome: "survival", or which of the two outcomes was counted as the event.
         cuts: the number of cuts that were tried.
-        sizes, observed, expected: the subjects, their events, and the events if the predictor were irrelevant.
+        sizes, observed, expected: the subjects, their events, and what an irrelevant predictor would give.
+        note: a warning if events are too few for the recursion; otherwise None.
     """
 
     title = "Cutpoint test"
@@ -79,6 +82,7 @@ class CutpointResult(Result):
     sizes: tuple[int, int]
     observed: tuple[int, int]
     expected: tuple[float, float]
+    note: str | None
     _search: _Search = field(repr=False, compare=False)
     _boundary: float | None = field(repr=False, compare=False)
 
@@ -90,15 +94,16 @@ class CutpointResult(Result):
 
     def _draw(self, figure: Figure) -> None:
         search = self._search
-        above, below = figures.panels(figure, 2, sharex=search.outcome.times is None)
+        above, below = figures.panels(figure, 2, sharex=False)
         figures.curve(above, search.cuts, np.abs(search.z), marker="." if self.cuts <= 100 else None)
         level = self._boundary or cut_search.critical_value(PLOTTED_LEVEL, search.positions)
         figures.boundary(above, level, label=f"{PLOTTED_LEVEL:.0%} boundary, adjusted")
         above.axhline(-ndtri(PLOTTED_LEVEL / 2), color=figures.GUIDE_COLOR, linestyle="--", label="naive")
         above.axvline(self.cutpoint, color=figures.GUIDE_COLOR, linestyle=":")
         title = f"Cutpoint {self.cutpoint:g}: p = {self.pvalue:.2g} adjusted, {self.naive_pvalue:.2g} naive"
-        above.set(title=title, xlabel="cut of the predictor", ylabel="|z|", ylim=(0, None))
-        figures.legend(above)
+        top = 1.25 * max(level, self.statistic)  # room for the legend
+        above.set(title=title, xlabel="cut of the predictor", ylabel="|z|", ylim=(0, top))
+        figures.legend(above, loc="upper right", ncols=2)
         self._draw_outcomes(below)
 
     def _draw_outcomes(self, axes: Axes) -> None:
@@ -133,9 +138,9 @@ def cutpoint_test(
     """Find the cut of a predictor that best separates an outcome, and test that the two are unrelated.
 
     For a binary outcome each cut's z² is Pearson's χ² of its 2 × 2 table (Siegmund 1985, section 3.2). For a
-    censored one z is the log-rank sum over its permutation standard deviation, as in R's maxstat. Cuts fall
-    only between distinct values of the predictor. The subjects must be independent, and censoring unrelated
-    to the predictor.
+    censored one z is the log-rank sum over its permutation standard deviation, which is not quite the z of
+    `logrank_test`. Cuts fall only between distinct values of the predictor. The subjects must be independent,
+    and censoring unrelated to the predictor.
 
     Args:
         predictor: each subject's value of the quantity to be cut.
@@ -199,6 +204,7 @@ def cutpoint_test(
         sizes=(low, x.size - low),
         observed=(events_low, events - events_low),
         expected=(expected_low, events - expected_low),
+        note=None if permuted else _note(scored, int(min(below[0], x.size - below[-1]))),
         _search=_Search(ordered[below - 1], positions, z, x, scored),
         _boundary=permuted.boundary if permuted else None,
     )
@@ -226,6 +232,15 @@ def _censored(outcome: ArrayLike, event: ArrayLike, size: int) -> _Outcome:
     hazard = np.empty(size)
     hazard[np.argsort(times)] = np.repeat(np.cumsum(table.events / table.at_risk), table.leaving)
     return _Outcome("survival", events - hazard, events, times)
+
+
+def _note(outcome: _Outcome, smallest_side: int) -> str | None:
+    share = float(outcome.events.mean())
+    expected = smallest_side * (min(share, 1 - share) if outcome.times is None else share)
+    if expected >= FEW_EXPECTED:
+        return None
+    kind = "of the rarer outcome" if outcome.times is None else "events"
+    return f"the smallest side expects only {expected:.2g} {kind}; method permutation is safer"
 
 
 def _canonical_order(predictor: Floats, scores: Floats) -> Counts:

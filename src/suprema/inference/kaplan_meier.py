@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from .._generated import kaplan_meier as kernels
 from . import figures, inputs
 from .result import Report, readable
 from .risk_sets import Counts, Floats, RiskSets, risk_sets
@@ -73,7 +74,7 @@ class KaplanMeier(Report):
         return Interval(self._step(self.low, time), self._step(self.high, time))
 
     def quantile(self, q: ArrayLike) -> Any:
-        """The first time at which the estimate is 1 − q or less; infinite if it never falls so far."""
+        """The first time at which the estimate is 1 − q or less, for q in (0, 1]; infinite if there is none."""
         return _first_reaching(self.times, self.survival, q)
 
     def quantile_interval(self, q: ArrayLike) -> Interval:
@@ -98,10 +99,10 @@ class KaplanMeier(Report):
 
     def _draw(self, figure: Figure) -> None:
         (axes,) = figures.panels(figure)
-        self.draw_on(axes, figures.GROUP_COLORS[0], None)
+        self._draw_on(axes, figures.GROUP_COLORS[0], None)
         axes.set(title=f"{self.title} with pointwise {100 * self.confidence:g}% intervals", xlabel="time")
 
-    def draw_on(self, axes: Axes, color: str, label: str | None) -> None:
+    def _draw_on(self, axes: Axes, color: str, label: str | None) -> None:
         """Add the curve, its band and its censoring marks to matplotlib axes."""
         end = max(self.times.max(initial=0), self._censorings.max(initial=0))
         x = np.concatenate([[0], self.times, [end]])
@@ -121,8 +122,8 @@ def kaplan_meier(
     """Estimate a survival function from right-censored times.
 
     The estimate is the product of 1 − events/(at risk) over the event times so far. Without censoring it is
-    exactly the share of the times that are later, (1.71) of Desu and Raghavarao (2004), and the linear
-    interval is their (1.73). A subject censored at the time of an event counts as having outlived it.
+    exactly the share of the times that are later, (1.71) of Desu and Raghavarao (2004), and Greenwood's
+    variance is their (1.72). A subject censored at the time of an event counts as having outlived it.
 
     Args:
         time: each subject's time to the event or to censoring.
@@ -151,7 +152,8 @@ def estimate(table: RiskSets, confidence: float = 0.95, transform: str = "log-lo
     survivors = at_risk - events
     # The product, regrouped so that each factor is exactly 1 where no one was censored.
     survival = survivors / table.size * np.cumprod(np.append(table.size, survivors)[:-1] / at_risk)
-    relative_error = np.sqrt(np.cumsum(events / (at_risk * np.maximum(survivors, 1))))
+    # A time with no survivors would add an infinite term, but the estimate and its error are then 0.
+    relative_error = np.sqrt(np.cumsum(kernels.greenwood(at_risk, events * (survivors > 0))))
     low, high = _limits(survival, -ndtri((1 - confidence) / 2) * relative_error, transform)
     return KaplanMeier(
         size=table.size,
@@ -173,7 +175,7 @@ def estimate(table: RiskSets, confidence: float = 0.95, transform: str = "log-lo
 def draw_groups(axes: Axes, table: RiskSets, labels: tuple[str, str]) -> None:
     """The two groups' curves: the upper panel of each two-sample test's plot."""
     for group, color, label in zip(table.groups(), figures.GROUP_COLORS, labels, strict=True):
-        estimate(group).draw_on(axes, color, label)
+        estimate(group)._draw_on(axes, color, label)
     figures.legend(axes)
 
 

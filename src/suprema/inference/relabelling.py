@@ -116,7 +116,7 @@ class Relabelling:
         return np.concatenate([self._statistics(np.arange(cells), counts.astype(float)) for counts in draws])
 
     def _places(self, rng: np.random.Generator, count: int) -> Counts:
-        """Sorted sets of distinct subjects. Redrawing the repeats favours no subject, so the sets are uniform."""
+        """Sorted sets of distinct subjects. Redrawing the repeats favours no one, so they are uniform."""
         places = np.sort(rng.integers(self._subjects, size=(count, self.members), dtype=np.int32))
         while (repeated := places[:, 1:] == places[:, :-1]).any():
             places[:, 1:][repeated] = rng.integers(self._subjects, size=np.count_nonzero(repeated))
@@ -127,7 +127,7 @@ class Relabelling:
         return self._statistics(self._cell_of_subject[places], np.ones(self.members))
 
     def _statistics(self, cells: NDArray[np.intp], counts: Floats) -> Floats:
-        """The standardized statistic with `counts` members in `cells`; the two broadcast to a row an assignment.
+        """The statistic with `counts` members in `cells`; the two broadcast to a row an assignment.
 
         A cell may be listed once for each member. The values part-way through it are then lower than the true
         one after it and higher than the true one before it, so they change neither extreme.

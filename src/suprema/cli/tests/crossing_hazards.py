@@ -16,8 +16,8 @@ from .common import EVENT, GROUP, TIME, Report, alternative_option, data_command
     type=click.Choice(METHODS),
     default="auto",
     show_default=True,
-    help="The p-value: from all or random permutations, the corrected or plain limit law, or the paper's table. "
-    "auto permutes up to about 200 events.",
+    help="The p-value: from all or random permutations, the corrected or plain limit law, or the paper's "
+    "table. auto permutes up to about 200 events.",
 )
 @click.option("--resamples", default=RESAMPLES, show_default=True, metavar="N", help="Random permutations.")
 def command(**arguments: Any) -> Report:

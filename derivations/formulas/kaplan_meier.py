@@ -1,0 +1,105 @@
+"""The Kaplan–Meier estimate and Greenwood's variance, and what they become when no one is censored.
+
+Of N subjects, n are at risk at some time, and d of those have the event then.
+"""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+import suprema
+from suprema import datasets
+
+from .._algebra import COUNTS, NATURALS, grid
+from .._checks import Export, Precision, Published, Symbolic
+from .._entry import Entry, Form
+from ..references.survival import redistributed_survival
+
+BOOK = "Desu and Raghavarao (2004)"
+
+n, N = sp.symbols("n N", integer=True, positive=True)
+d = sp.Symbol("d", integer=True, nonnegative=True)
+
+# Ties among events, an event tied with a censoring, and a censored last time.
+TIMES, EVENTS = (1, 2, 2, 2, 3, 5, 5, 8, 9, 9), (0, 1, 1, 0, 1, 0, 1, 1, 1, 0)
+
+
+def terms(entry: Entry, time: int, times: Any = TIMES, events: Any = EVENTS) -> list[Any]:
+    """The formula at each time of an event, up to `time`."""
+    failures = [int(t) for t, e in zip(times, events, strict=True) if e and t <= time]
+    counts = [{n: sum(int(s >= t) for s in times), d: failures.count(t)} for t in set(failures)]
+    return [entry.expression.subs(count) for count in counts]
+
+
+def product(entry: Entry, time: int) -> Any:
+    return sp.prod(terms(entry, time))
+
+
+def breakdown_survival(entry: Entry, time: int) -> Any:
+    times = datasets.breakdown().time
+    return sp.prod(terms(entry, time, times, np.ones(times.size)))
+
+
+factor = Entry(
+    id="kaplan_meier.factor",
+    claim="the factor by which the Kaplan–Meier estimate falls at a time of d events among n at risk",
+    domain={n: NATURALS, d: COUNTS},
+    expression=1 - d / n,
+    source=f"{BOOK}, (1.71)",
+    steps=("If no one is censored, the estimate n/N before that time becomes (n − d)/N: it is (1.70).",),
+    checks=(
+        Symbolic("without censoring, the share that survives", lambda f: n / N * f - (n - d) / N),
+        Precision(
+            "passing each censored subject's mass to those who outlast it",
+            lambda time: redistributed_survival(TIMES, EVENTS, time),
+            grid(time=[2, 5, 9]),
+            value=product,
+        ),
+        Published("Example 1.6", [({"time": 46}, "0.3")], value=breakdown_survival),
+        Export(
+            "kaplan_meier, the estimate",
+            lambda time: suprema.kaplan_meier(TIMES, EVENTS)(time),
+            grid(time=[2, 5, 9]),
+            value=product,
+        ),
+    ),
+)
+
+
+def by_the_delta_method(term: sp.Expr) -> sp.Expr:
+    """The factor is a binomial proportion of n trials, and the term is the variance of its logarithm."""
+    p = sp.Symbol("p", positive=True)
+    return term - (sp.log(p).diff(p) ** 2 * p * (1 - p) / n).subs(p, factor.expression)
+
+
+def telescopes(term: sp.Expr) -> sp.Expr:
+    """Without censoring the sum so far is the binomial variance S(1 − S)/N of (1.72), over S²."""
+    before, after = ((1 - share) / (N * share) for share in (n / N, (n - d) / N))
+    return before + term - after
+
+
+greenwood = Entry(
+    id="kaplan_meier.greenwood",
+    claim="what a time of d < n events adds to Greenwood's variance of the logarithm of the estimate",
+    domain={n: NATURALS, d: COUNTS},
+    expression=d / (n * (n - d)),
+    source=f"Greenwood's formula; without censoring, {BOOK}, (1.72)",
+    steps=(
+        "Given those at risk, each factor is a binomial proportion, uncorrelated with the earlier ones.",
+        "So the variances of their logarithms add, and the delta method gives each.",
+    ),
+    forms=(Form("greenwood"),),
+    checks=(
+        Symbolic("the delta method", by_the_delta_method),
+        Symbolic("without censoring, the binomial variance", telescopes),
+        Export(
+            "kaplan_meier, the standard error",
+            lambda time: suprema.kaplan_meier(TIMES, EVENTS).standard_error[[2, 3, 5, 8, 9].index(time)],
+            grid(time=[2, 5, 9]),
+            value=lambda entry, time: product(factor, time) * sp.sqrt(sum(terms(entry, time))),
+        ),
+    ),
+)
+
+ENTRIES = (factor, greenwood)
