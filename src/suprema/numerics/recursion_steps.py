@@ -70,7 +70,7 @@ class Walk:
     def resume(
         self, start: float, time: float, log_survival: Callable[[Floats], Floats], lower: float, upper: float
     ) -> Walk:
-        """The walk inside (lower, upper) at `time`, once another method has carried ln g there from `start`."""
+        """The walk inside (lower, upper) at `time`, given ln g as another method carried it from `start`."""
         survival = _Survival(start, time, log_survival, (lower * start / time, upper * start / time))
         low = lower if lower > -math.inf else min(self.drift * time, upper) - self.reach * math.sqrt(time)
         return Walk(self.drift, self.reach, time, _Corridor(survival, self.drift, low, upper))
