@@ -4,14 +4,13 @@ import itertools
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from ._functions import unfold
+from ._functions import horner, unfold
 from ._precise import Undecided, value_at
 
 # The usual domains of an entry's symbols.
@@ -49,7 +48,7 @@ def log_complement(expression: sp.Expr) -> sp.Expr:
 
 
 def truncated(expression: sp.Expr, terms: int) -> sp.Expr:
-    """The expression with each infinite series written out to so many terms; a power series in Horner's form."""
+    """Each infinite series written out to so many terms; a power series in Horner's form."""
 
     def written_out(series: sp.Sum) -> sp.Expr:
         index, first, _ = series.limits[0]
@@ -58,8 +57,8 @@ def truncated(expression: sp.Expr, terms: int) -> sp.Expr:
             (x,) = total.free_symbols
             monomials = [term.as_coeff_exponent(x) for term in sp.Add.make_args(total)]
             if all(c.is_number and power.is_Integer and power >= 0 for c, power in monomials):
-                powers = range(max(power for _, power in monomials), -1, -1)
-                return reduce(lambda inner, power: total.coeff(x, power) + x * inner, powers, sp.S.Zero)
+                degree = max(power for _, power in monomials)
+                return horner(x, *(total.coeff(x, power) for power in range(degree + 1)))
         return total
 
     return expression.replace(lambda e: isinstance(e, sp.Sum) and e.limits[0][2] == sp.oo, written_out)

@@ -224,7 +224,7 @@ class Simulation(NumericCheck):
         return Finding(
             excess(-worst["z"], self.relation) <= context.threshold,
             f"z = {worst['z']:+.1f}: {worst['estimate']:.5g} ± {worst['standard_error']:.1g} "
-            f"against {worst['formula']:.5g}, the worst of {_count(rows)}",
+            f"against {worst['formula']:.5g}" + f", the worst of {_count(rows)}" * (len(rows) > 1),
             figures | {"paths": paths, "threshold": context.threshold},
             rows,
         )

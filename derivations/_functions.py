@@ -3,6 +3,7 @@
 Sympy would turn erfc(−z) into 2 − erfc(z) on sight, which cancels in floating point.
 """
 
+from functools import reduce
 from typing import Any, ClassVar
 
 import mpmath as mp
@@ -15,7 +16,7 @@ class Special(sp.Function):
     Subclasses need distinct names: printed code calls them by name.
     """
 
-    #: Code with `{0}`, `{1}`… for the arguments, over `np` and `special`. If None, kernels use the definition.
+    #: Code over `np` and `special`, with `{0}`, `{1}`… for the arguments. By default, the definition's.
     numpy: ClassVar[str | None] = None
 
     @staticmethod
@@ -26,6 +27,10 @@ class Special(sp.Function):
     def definition(self) -> sp.Expr | None:
         """The same in sympy's own terms, for proofs and derivatives. None keeps the function opaque."""
         return None
+
+    def code(self, *arguments: Any, **unused: Any) -> str | None:
+        """The numpy code, given that of the arguments."""
+        return self.numpy and self.numpy.format(*arguments)
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         variable = sp.Dummy(real=True)
@@ -130,3 +135,14 @@ class expm1(Special):
 
     def definition(self) -> sp.Expr:
         return sp.exp(self.args[0]) - 1
+
+
+class horner(Special):
+    """c₀ + x(c₁ + x(c₂ + …)) from x, c₀, c₁…. Sympy can take minutes over the sign of the nested sum."""
+
+    @staticmethod
+    def value(x: Any, *coefficients: Any) -> Any:
+        return reduce(lambda inner, c: c + x * inner, reversed(coefficients))
+
+    def code(self, x: str, *coefficients: str) -> str:
+        return reduce(lambda inner, c: f"{c} + {x} * ({inner})", reversed(coefficients))

@@ -36,8 +36,8 @@ class KernelPrinter(SciPyPrinter):
             return f"({float(expression.evalf(30))!r})"
         if not isinstance(expression, Special):
             return str(super()._print(expression, **settings))
-        if expression.numpy is not None:
-            return f"({expression.numpy.format(*(f'({self._print(a)})' for a in expression.args))})"
+        if code := expression.code(*(f"({self._print(a)})" for a in expression.args)):
+            return f"({code})"
         if (definition := expression.definition()) is None:
             raise NotImplementedError(f"{type(expression).__name__} has no numpy code")
         return f"({self._print(definition)})"

@@ -23,7 +23,7 @@ def one_sided(z: ArrayLike) -> Floats:
     """
     z = _floats(z)
     return (
-        2 * z * (1 / 2 * math.sqrt(2) * np.exp(-1 / 2 * z ** 2) / math.sqrt(math.pi))
+        2 * z * (1 / 2 * math.sqrt(2) / math.sqrt(math.pi) * np.exp(-1 / 2 * z ** 2))
         + 2 * special.ndtr(-z)
     )
 
@@ -37,7 +37,7 @@ def one_sided_log(z: ArrayLike) -> Floats:
     z = _floats(z)
     return (
         -1 / 2 * z ** 2
-        + np.log(math.sqrt(2) * z / math.sqrt(math.pi) + special.erfcx(1 / 2 * math.sqrt(2) * z))
+        + np.log(math.sqrt(2) / math.sqrt(math.pi) * z + special.erfcx(1 / 2 * math.sqrt(2) * z))
     )
 
 
@@ -47,7 +47,7 @@ def one_sided_log_density(z: ArrayLike) -> Floats:
     P(A ≥ z√p) in the limit, which is P(χ²₃ > z²). Source: Stablein and Koutrouvelis (1985), (2).
     """
     z = _floats(z)
-    return -1 / 2 * z ** 2 + 2 * np.log(z) + -0.22579135264472744
+    return -1 / 2 * z ** 2 + 2 * np.log(z) + math.log(math.sqrt(2) / math.sqrt(math.pi))
 
 
 def one_sided_lower_log(z: ArrayLike) -> Floats:
@@ -62,10 +62,10 @@ def one_sided_lower_log(z: ArrayLike) -> Floats:
     return (
         -1 / 2 * q
         + 3 * np.log(z)
-        + np.log(math.sqrt(2) * (1 / 6190283353629375 * q ** 13 + 1 / 213458046676875 * q ** 12 + 1 /
-            7905853580625 * q ** 11 + 1 / 316234143225 * q ** 10 + 1 / 13749310575 * q ** 9 + 1 / 654729075 *
-            q ** 8 + 1 / 34459425 * q ** 7 + 1 / 2027025 * q ** 6 + 1 / 135135 * q ** 5 + 1 / 10395 * q ** 4 +
-            1 / 945 * q ** 3 + 1 / 105 * q ** 2 + 1 / 15 * q + 1 / 3) / math.sqrt(math.pi))
+        + np.log(math.sqrt(2) / math.sqrt(math.pi) * (1 / 3 + q * (1 / 15 + q * (1 / 105 + q * (1 / 945 + q *
+            (1 / 10395 + q * (1 / 135135 + q * (1 / 2027025 + q * (1 / 34459425 + q * (1 / 654729075 + q * (1
+            / 13749310575 + q * (1 / 316234143225 + q * (1 / 7905853580625 + q * (1 / 213458046676875 + q * (1
+            / 6190283353629375)))))))))))))))
     )
 
 
@@ -76,7 +76,7 @@ def two_sided_log(z: ArrayLike) -> Floats:
     where the remainder is below 2e-19 of the sum. Terms summed: 1.
     """
     z = _floats(z)
-    return -1 / 2 * z ** 2 + np.log1p(np.exp(-4 * z ** 2)) + np.log(2 * math.sqrt(2) * z / math.sqrt(math.pi))
+    return -1 / 2 * z ** 2 + np.log1p(np.exp(-4 * z ** 2)) + np.log(2 * math.sqrt(2) / math.sqrt(math.pi) * z)
 
 
 def two_sided_density(z: ArrayLike) -> Floats:
@@ -87,12 +87,12 @@ def two_sided_density(z: ArrayLike) -> Floats:
     """
     z = _floats(z)
     return (
-        -4 * z * (-1 / 2 * math.sqrt(2) * z * np.exp(-1 / 2 * z ** 2) / math.sqrt(math.pi) - 9 / 2 *
-            math.sqrt(2) * z * np.exp(-9 / 2 * z ** 2) / math.sqrt(math.pi) - 25 / 2 * math.sqrt(2) * z *
-            np.exp(-25 / 2 * z ** 2) / math.sqrt(math.pi))
-        - 4 * (1 / 2 * math.sqrt(2) * np.exp(-1 / 2 * z ** 2) / math.sqrt(math.pi))
-        - 4 * (1 / 2 * math.sqrt(2) * np.exp(-9 / 2 * z ** 2) / math.sqrt(math.pi))
-        - 4 * (1 / 2 * math.sqrt(2) * np.exp(-25 / 2 * z ** 2) / math.sqrt(math.pi))
+        -4 * z * (-1 / 2 * math.sqrt(2) / math.sqrt(math.pi) * z * np.exp(-1 / 2 * z ** 2) - 9 / 2 *
+            math.sqrt(2) / math.sqrt(math.pi) * z * np.exp(-9 / 2 * z ** 2) - 25 / 2 * math.sqrt(2) /
+            math.sqrt(math.pi) * z * np.exp(-25 / 2 * z ** 2))
+        - 4 * (1 / 2 * math.sqrt(2) / math.sqrt(math.pi) * np.exp(-1 / 2 * z ** 2))
+        - 4 * (1 / 2 * math.sqrt(2) / math.sqrt(math.pi) * np.exp(-9 / 2 * z ** 2))
+        - 4 * (1 / 2 * math.sqrt(2) / math.sqrt(math.pi) * np.exp(-25 / 2 * z ** 2))
     )
 
 
@@ -104,12 +104,8 @@ def two_sided_dual_log(z: ArrayLike) -> Floats:
     summed: 4.
     """
     z = _floats(z)
-    q = 1 / 2 * math.pi ** 2 / z ** 2
-    return (
-        -q
-        + np.log1p(-np.exp(-3 * q) + np.exp(-8 * q) - np.exp(-15 * q) + np.exp(-24 * q))
-        + 0.6931471805599453
-    )
+    q = 1 / 2 * math.pi ** 2 * z ** (-2)
+    return -q + np.log1p(-np.exp(-3 * q) + np.exp(-8 * q) - np.exp(-15 * q) + np.exp(-24 * q)) + math.log(2)
 
 
 def two_sided_dual_density(z: ArrayLike) -> Floats:
@@ -120,11 +116,11 @@ def two_sided_dual_density(z: ArrayLike) -> Floats:
     """
     z = _floats(z)
     return (
-        -8 * math.pi ** 2 * np.exp(-2 * math.pi ** 2 / z ** 2) / z ** 3
-        - 32 * math.pi ** 2 * np.exp(-8 * math.pi ** 2 / z ** 2) / z ** 3
-        + 2 * math.pi ** 2 * np.exp(-1 / 2 * math.pi ** 2 / z ** 2) / z ** 3
-        + 18 * math.pi ** 2 * np.exp(-9 / 2 * math.pi ** 2 / z ** 2) / z ** 3
-        + 50 * math.pi ** 2 * np.exp(-25 / 2 * math.pi ** 2 / z ** 2) / z ** 3
+        -8 * math.pi ** 2 * np.exp(-2 * math.pi ** 2 * z ** (-2)) / z ** 3
+        - 32 * math.pi ** 2 * np.exp(-8 * math.pi ** 2 * z ** (-2)) / z ** 3
+        + 2 * math.pi ** 2 * np.exp(-1 / 2 * math.pi ** 2 * z ** (-2)) / z ** 3
+        + 18 * math.pi ** 2 * np.exp(-9 / 2 * math.pi ** 2 * z ** (-2)) / z ** 3
+        + 50 * math.pi ** 2 * np.exp(-25 / 2 * math.pi ** 2 * z ** (-2)) / z ** 3
     )
 
 
@@ -135,7 +131,7 @@ def two_sided_published_head(z: ArrayLike) -> Floats:
     """
     z = _floats(z)
     return (
-        4 * z * (1 / 2 * math.sqrt(2) * np.exp(-1 / 2 * z ** 2) / math.sqrt(math.pi))
+        4 * z * (1 / 2 * math.sqrt(2) / math.sqrt(math.pi) * np.exp(-1 / 2 * z ** 2))
         + 1 / 2 * special.ndtr(-3 * z)
         + 3 / 2 * special.ndtr(-z)
     )
@@ -149,8 +145,8 @@ def two_sided_published_term(z: ArrayLike, k: ArrayLike) -> Floats:
     z = _floats(z)
     k = _floats(k)
     return (
-        -2 * (-1) ** (k + 1) * z * (1 / 2 * math.sqrt(2) * np.exp(-1 / 2 * z ** 2 * (2 * k + 1) ** 2) /
-            math.sqrt(math.pi))
+        -2 * (-1) ** (k + 1) * z * (1 / 2 * math.sqrt(2) / math.sqrt(math.pi) * np.exp(-1 / 2 * z ** 2 * (2 *
+            k + 1) ** 2))
     )
 
 
@@ -163,5 +159,5 @@ def two_sided_leading_log(z: ArrayLike) -> Floats:
     z = _floats(z)
     return (
         -1 / 2 * z ** 2
-        + np.log(2 * math.sqrt(2) * z / math.sqrt(math.pi) + 3 / 4 * special.erfcx(1 / 2 * math.sqrt(2) * z))
+        + np.log(2 * math.sqrt(2) / math.sqrt(math.pi) * z + 3 / 4 * special.erfcx(1 / 2 * math.sqrt(2) * z))
     )

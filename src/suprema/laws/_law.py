@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from ..numerics.arrays import Floats, chunks, floats, log1mexp, piecewise, require
 from ..numerics.roots import invert_tail
 
+#: What can be asked of a law.
+FUNCTIONS = ("sf", "cdf", "logsf", "pdf", "isf", "ppf")
 # The value of each function at or below the support, and at or above it.
 _LIMITS = {"sf": (1.0, 0.0), "cdf": (0.0, 1.0), "logsf": (0.0, -math.inf), "pdf": (0.0, 0.0)}
 
@@ -127,6 +129,11 @@ class Law:
         if method not in self.methods:
             raise ValueError(f"method must be one of {', '.join(self.methods)}, not {method!r}")
         return method
+
+    def _support(self) -> tuple[float, float]:
+        """The ends of the support, for scalar parameters."""
+        low, high = self._chosen(None).support(*map(np.atleast_1d, self._parameters))
+        return float(np.min(low)), float(np.max(high))
 
     def _chosen(self, method: str | None) -> Tail:
         return self._tail(self._method if method is None else self._known(method))

@@ -8,7 +8,10 @@ in the row, as a dict by column name. Its docstring is its help.
 import inspect
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin
+
+from numpy.typing import ArrayLike
 
 from .. import laws
 from .table import Cell
@@ -26,6 +29,42 @@ def exact_tables() -> Mapping[str, Callable[..., Mapping[str, Cell]]]:
     return TABLES
 
 
-def parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
-    """The arguments of a law's constructor or a table's function."""
-    return list(inspect.signature(function, eval_str=True).parameters.values())
+@dataclass(frozen=True)
+class Parameter:
+    """An argument of a law's constructor or of a table's function. With `choices` it is a word, else a number."""
+
+    name: str
+    required: bool
+    default: Any
+    broadcasts: bool
+    choices: tuple[str, ...]
+    help: str
+
+
+def parameters(function: Callable[..., Any]) -> list[Parameter]:
+    """The arguments, from the signature and from the docstring's `Args:`."""
+    listing = re.search(r"^Args:\n((?: {4}.*\n?)+)", inspect.getdoc(function) or "", re.MULTILINE)
+    items = re.findall(r"^ {4}(\w[\w, ]*): (.*(?:\n {8}.*)*)", listing[1] if listing else "", re.MULTILINE)
+    helps = {name.strip(): " ".join(text.split()) for names, text in items for name in names.split(",")}
+    found = []
+    for name, parameter in inspect.signature(function, eval_str=True).parameters.items():
+        kind = parameter.annotation
+        words = get_args(kind) if get_origin(kind) is Literal else ()
+        choices = getattr(function, "methods", ()) if name == "method" else words
+        required = parameter.default is parameter.empty
+        found.append(
+            Parameter(
+                name,
+                required,
+                None if required else parameter.default,
+                kind in (ArrayLike, ArrayLike | None),
+                tuple(choice for choice in choices if isinstance(choice, str)),
+                helps.get(name, ""),
+            )
+        )
+    return found
+
+
+def summary(function: Callable[..., Any]) -> str:
+    """The docstring, up to its arguments and examples."""
+    return re.split(r"^(?:Args:|>>> )", inspect.getdoc(function) or "", flags=re.MULTILINE)[0].strip()

@@ -1,6 +1,6 @@
 """A table, before it is given a format."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TypeAlias
@@ -26,3 +26,5 @@ class Table:
     across: str | None = None
     #: Figures about the whole table: lines below it, fields beside the rows in JSON, and columns in CSV.
     notes: Mapping[str, Cell] = field(default_factory=dict)
+    #: Columns of one value, which the title states. The formats for reading leave them out.
+    fixed: Collection[str] = ()

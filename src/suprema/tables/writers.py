@@ -29,11 +29,16 @@ def _shown(cell: Cell) -> str:
         return "-"
     if isinstance(cell, float):
         short = f"{cell:.4g}"
-        return short if float(short) == cell else f"{cell:#.7g}".removesuffix(".")
-    return _exact(cell)
+        return short if float(short) == cell else _seven_digits(cell)
+    return in_full(cell)
 
 
-def _exact(cell: Cell) -> str:
+def _seven_digits(value: float) -> str:
+    return f"{value:#.7g}".removesuffix(".")
+
+
+def in_full(cell: Cell) -> str:
+    """A cell with all its digits."""
     if isinstance(cell, Decimal):
         return f"{cell:f}" if -7 < cell.adjusted() < 21 else f"{cell:e}"
     return "" if cell is None else str(cell)
@@ -41,14 +46,16 @@ def _exact(cell: Cell) -> str:
 
 def _grid(table: Table) -> list[list[str]]:
     """The heading and rows as people read them."""
+    shown = [i for i, name in enumerate(table.columns) if name not in table.fixed]
     if table.across is None:
-        return [list(table.columns), *([_shown(cell) for cell in row] for row in table.rows)]
+        return [[table.columns[i] for i in shown], *([_shown(row[i]) for i in shown] for row in table.rows)]
     position = list(table.columns).index(table.across)
-    keys = [i for i in range(len(table.columns) - 1) if i != position]
+    keys = [i for i in shown[:-1] if i != position]
     headings = list(dict.fromkeys(row[position] for row in table.rows))
     lines: dict[tuple[Cell, ...], dict[Cell, Cell]] = {}
     for row in table.rows:
-        lines.setdefault(tuple(row[i] for i in keys), {})[row[position]] = row[-1]
+        value = _seven_digits(row[-1]) if isinstance(row[-1], float) else row[-1]
+        lines.setdefault(tuple(row[i] for i in keys), {})[row[position]] = value
     return [
         [*(table.columns[i] for i in keys), *(f"{table.across}={_shown(heading)}" for heading in headings)],
         *([*map(_shown, key), *(_shown(values.get(h)) for h in headings)] for key, values in lines.items()),
@@ -104,7 +111,7 @@ class _Line:
 def _csv(table: Table) -> Iterator[str]:
     def inert(cell: Cell) -> str:
         """A spreadsheet would run text that starts like a formula."""
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else _exact(cell)
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else in_full(cell)
 
     writer = csv.writer(_Line(), lineterminator="\n")
     yield writer.writerow(map(inert, (*table.columns, *table.notes)))
@@ -112,10 +119,10 @@ def _csv(table: Table) -> Iterator[str]:
 
 
 def json_value(cell: Cell) -> str:
-    """JSON has no infinity, so that is null. Digits beyond a double's are a string, which no parser rounds."""
+    """JSON has no infinity, so that is null. Digits beyond a double's are a string, lest they be rounded."""
     if isinstance(cell, Decimal):
         fits = len(cell.as_tuple().digits) <= 15 and abs(cell.adjusted()) < 308 and cell.is_finite()
-        return _exact(cell) if fits else json.dumps(_exact(cell))
+        return in_full(cell) if fits else json.dumps(in_full(cell))
     return "null" if isinstance(cell, float) and not math.isfinite(cell) else json.dumps(cell)
 
 

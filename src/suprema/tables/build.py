@@ -1,0 +1,144 @@
+"""Filling a table: every combination of the values asked for, in shards."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..laws._law import Law
+from ..numerics.shards import in_order
+from .catalogue import parameters
+from .table import MOST_CELLS, Cell, Table
+
+#: The values that each argument takes.
+Axes: TypeAlias = Mapping[str, Sequence[Cell]]
+Row: TypeAlias = tuple[Cell, ...]
+
+#: The most cells that are computed one at a time to many digits.
+MOST_PRECISE_CELLS = 10_000
+# Enough shards for a progress bar and a few dozen workers, each long enough to vectorise.
+_SHARDS, _LONGEST_SHARD = 32, 8192
+
+
+def critical_values(
+    name: str,
+    law: type[Law],
+    axes: Axes,
+    alpha: Sequence[Decimal],
+    precise: Callable[..., Decimal] | None = None,
+) -> Table:
+    """The law's critical values. `precise(alpha, **parameters)` replaces the float evaluator."""
+    for level in alpha:
+        if not 0 < level < 1:
+            raise ValueError(f"alpha must be in (0, 1), not {level}")
+        if precise is None and not 0 < float(level) < 1:
+            raise ValueError(f"alpha = {level} rounds to {float(level):g} in floating point: use --digits")
+    grid = {**axes, "alpha": alpha}
+    size = _size(grid, MOST_PRECISE_CELLS if precise else MOST_CELLS)
+    _check_parameters(law, axes)
+    if precise:
+        task, length = partial(_one_by_one, precise, list(grid)), 1
+    else:
+        # A shard holds all the levels of its parameters, which some laws solve for together.
+        whole = len(alpha) * math.ceil(size / len(alpha) / _SHARDS)
+        task, length = partial(_vectorised, law, list(grid)), min(whole, _LONGEST_SHARD)
+    rows = [(*row, value) for row, value in _filled(task, grid, length)]
+    fixed = _fixed(axes)
+    return Table(
+        _title(f"Critical values of {name}", fixed), [*grid, "critical_value"], rows, "alpha", fixed=fixed
+    )
+
+
+def exact_table(name: str, function: Callable[..., Mapping[str, Cell]], axes: Axes) -> Table:
+    """A table of `exact.TABLES`."""
+    size = _size(axes, MOST_CELLS)
+    # A bad value is most often at the end of a range: meet it first.
+    for corner in itertools.product(
+        *({min(values), max(values)} for values in map(_plain_list, axes.values()))
+    ):
+        columns = list(function(**dict(zip(axes, corner, strict=True))))
+    task = partial(_cells, function, list(axes))
+    length = min(math.ceil(size / _SHARDS), _LONGEST_SHARD)
+    rows = [(*row, *cells) for row, cells in _filled(task, axes, length)]
+    fixed = _fixed(axes)
+    return Table(_title(f"Table {name}", fixed), [*axes, *columns], rows, fixed=fixed)
+
+
+def plain(value: Cell) -> Any:
+    """A typed decimal as the int or float that a function takes."""
+    if not isinstance(value, Decimal):
+        return value
+    return int(value) if value == value.to_integral_value() and abs(value) < 2**53 else float(value)
+
+
+def _plain_list(values: Sequence[Cell]) -> list[Any]:
+    return [plain(value) for value in values]
+
+
+def _size(axes: Axes, limit: int) -> int:
+    if (size := math.prod(map(len, axes.values()))) > limit:
+        raise ValueError(f"the table would have {size:,} values; the limit is {limit:,}")
+    return size
+
+
+def _fixed(axes: Axes) -> dict[str, Cell]:
+    return {name: values[0] for name, values in axes.items() if len(values) == 1}
+
+
+def _title(start: str, fixed: Mapping[str, Cell]) -> str:
+    return ", ".join([start, *(f"{name} = {value}" for name, value in fixed.items())])
+
+
+def _filled(task: Callable[[list[Row]], Sequence[Any]], axes: Axes, length: int) -> Iterator[tuple[Row, Any]]:
+    """Each combination with its result. The shards depend on the table alone, not on the workers."""
+    rows = list(itertools.product(*axes.values()))
+    shards = [rows[start : start + length] for start in range(0, len(rows), length)]
+    results = in_order(task, shards, len(shards), "Tabulating")
+    return zip(rows, itertools.chain.from_iterable(results), strict=True)
+
+
+def _arrays(law: type[Law]) -> set[str]:
+    return {parameter.name for parameter in parameters(law) if parameter.broadcasts}
+
+
+def _check_parameters(law: type[Law], axes: Axes) -> None:
+    """Build the law for the whole table, so that a bad value is refused before any work is done."""
+    arrays = [name for name in axes if name in _arrays(law)]
+    options = [name for name in axes if name not in arrays]
+    mesh = dict(
+        zip(arrays, np.ix_(*(np.array(axes[name], dtype=np.float64) for name in arrays)), strict=True)
+    )
+    for values in itertools.product(*(_plain_list(axes[name]) for name in options)):
+        law(**mesh, **dict(zip(options, values, strict=True)))  # type: ignore[arg-type]
+
+
+def _vectorised(law: type[Law], names: Sequence[str], rows: list[Row]) -> list[float]:
+    """One call for each setting of the options that do not broadcast, such as `sides`."""
+    arrays = _arrays(law) | {"alpha"}
+    options = [i for i, name in enumerate(names) if name not in arrays]
+    groups = defaultdict(list)
+    for position, row in enumerate(rows):
+        groups[tuple(row[i] for i in options)].append(position)
+    result = np.empty(len(rows))
+    for positions in groups.values():
+        columns = zip(names, zip(*(rows[position] for position in positions), strict=True), strict=True)
+        arguments: dict[str, Any] = {
+            name: np.array(column, dtype=np.float64) if name in arrays else plain(column[0])
+            for name, column in columns
+        }
+        alpha = arguments.pop("alpha")
+        result[positions] = law(**arguments).isf(alpha)
+    return [float(value) for value in result]
+
+
+def _one_by_one(precise: Callable[..., Decimal], names: Sequence[str], rows: list[Row]) -> list[Decimal]:
+    return [precise(row[-1], **dict(zip(names[:-1], row, strict=False))) for row in rows]
+
+
+def _cells(function: Callable[..., Mapping[str, Cell]], names: Sequence[str], rows: list[Row]) -> list[Row]:
+    return [tuple(function(**dict(zip(names, map(plain, row), strict=True))).values()) for row in rows]
