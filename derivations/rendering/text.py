@@ -12,6 +12,18 @@ from .._obligations import all_checks
 from .._runner import CheckResult, Result
 
 CONJECTURE = "a conjecture: supported numerically, not proved"
+KINDS = {
+    "symbolic": "Sympy carries out the derivation, or proves the identity.",
+    "precision": "The formula agrees to 30 digits or more with a route that shares no code with it.",
+    "export": "The floating-point evaluator agrees with mpmath, in both tails and on both sides of each switch.",
+    "simulation": "The process itself, simulated, agrees. A whole run raises a false alarm once in 1000 seeds.",
+    "order": "An approximation's error against the exact value shrinks at the claimed rate.",
+    "published": "The source's printed numbers are reproduced.",
+}
+
+
+def standing(entry: Entry) -> str:
+    return CONJECTURE if entry.standing == "conjecture" else entry.standing
 
 
 def description(entry: Entry) -> str:
@@ -22,7 +34,7 @@ def description(entry: Entry) -> str:
     lines = [entry.id, entry.claim, "", _pretty(entry.expression), ""]
     facts = {
         "Domain": domain,
-        "Standing": CONJECTURE if entry.standing == "conjecture" else entry.standing,
+        "Standing": standing(entry),
         "Source": entry.source,
         "Correction": entry.correction,
     }

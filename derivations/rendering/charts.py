@@ -1,0 +1,188 @@
+"""A check's numbers as a small SVG chart."""
+
+import html
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .._check import where
+from .._runner import CheckResult
+
+_WIDTH, _HEIGHT = 360, 200
+_LEFT, _RIGHT, _TOP, _BOTTOM = 50, 346, 22, 164
+# Errors of zero are drawn here, below the rounding of a double.
+_FLOOR = 1e-17
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Maps values from `low` to `high` onto pixels from `start` to `end`."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+
+    def __call__(self, value: float) -> float:
+        share = (min(max(value, self.low), self.high) - self.low) / (self.high - self.low)
+        return round(self.start + share * (self.end - self.start), 1)
+
+    def ticks(self, whole: bool) -> list[float]:
+        """Up to six round values."""
+        rough = (self.high - self.low) / 5
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = max(next(k * power for k in (1, 2, 5, 10) if k * power >= rough), 1.0 if whole else 0.0)
+        return [k * step for k in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
+
+
+def _axis(values: Sequence[float], start: float, end: float) -> _Axis:
+    margin = 0.06 * (max(values) - min(values)) or 0.5
+    return _Axis(min(values) - margin, max(values) + margin, start, end)
+
+
+def _power(exponent: float) -> str:
+    return f"{10.0**exponent:g}" if -3 < exponent < 4 else f"1e{exponent:g}".replace("-", "−")
+
+
+def _decades(axis: _Axis) -> list[tuple[float, str]]:
+    """Ticks of an axis of logarithms; at 2 and 5 too if it is short."""
+    if axis.high - axis.low > 2:
+        return [(tick, _power(tick)) for tick in axis.ticks(whole=True)]
+    powers = range(math.floor(axis.low), math.ceil(axis.high))
+    ticks = [(e + math.log10(k), f"{k * 10.0**e:g}") for e in powers for k in (1, 2, 5)]
+    return [tick for tick in ticks if axis.low <= tick[0] <= axis.high]
+
+
+def _frame(
+    title: str,
+    across: tuple[_Axis, str, Sequence[tuple[float, str]]],
+    up: tuple[_Axis, str, Sequence[tuple[float, str]]],
+    marks: Sequence[str],
+) -> str:
+    (x, x_label, x_ticks), (y, y_label, y_ticks) = across, up
+    parts = [
+        *(f'<path class="grid" d="M{_LEFT} {y(at)}H{_RIGHT}"/>' for at, _ in y_ticks),
+        *(_text(_LEFT - 5, y(at) + 4, label, "end") for at, label in y_ticks),
+        *(_text(x(at), _BOTTOM + 14, label) for at, label in x_ticks),
+        f'<path class="axis" d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}"/>',
+        _text((_LEFT + _RIGHT) / 2, _HEIGHT - 5, x_label),
+        _text(2, 12, y_label, "start"),
+        *marks,
+    ]
+    label = html.escape(title)
+    return f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+
+
+def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
+    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}">{html.escape(text)}</text>'
+
+
+def _dot(x: float, y: float, tip: str, good: bool = True) -> str:
+    style = "" if good else ' class="off"'
+    return f'<circle{style} cx="{x:g}" cy="{y:g}" r="2.6"><title>{html.escape(tip)}</title></circle>'
+
+
+def _line(points: Sequence[tuple[float, float]], style: str) -> str:
+    return f'<path class="{style}" d="M{"L".join(f"{x:g} {y:g}" for x, y in points)}"/>'
+
+
+def _float_errors(check: CheckResult) -> str:
+    """Each value's relative error against its size, on a scale that spreads the tail out."""
+
+    def depth(log_p: float) -> float:
+        return math.asinh(min(max(log_p / math.log(10), -1e4), 1e4))
+
+    def height(error: float) -> float:
+        return math.log10(min(max(error, _FLOOR), 1.0))
+
+    rows = sorted(check.rows, key=lambda row: depth(row["log_p"]))
+    x = _axis([0.0, *(depth(row["log_p"]) for row in rows)], _LEFT, _RIGHT)
+    y = _axis([height(0), *(height(max(row["error"], row["tolerance"])) for row in rows)], _BOTTOM, _TOP)
+    sizes = [(math.asinh(e), _power(e)) for e in (-3000, -300, -30, -3, 0, 3, 30, 300)]
+    worst: dict[tuple[float, float], Any] = {}  # one dot a pixel
+    for row in rows:
+        worst[round(x(depth(row["log_p"]))), round(y(height(row["error"])))] = row
+    return _frame(
+        "Relative error of the floating-point evaluator, and the tolerance",
+        (x, "size of the value", [tick for tick in sizes if x.low <= tick[0] <= x.high]),
+        (y, "relative error (dashed: the tolerance)", _decades(y)),
+        [
+            _line([(x(depth(row["log_p"])), y(height(row["tolerance"]))) for row in rows], "limit"),
+            *(
+                _dot(
+                    *at,
+                    f"{r['function']}, {where(r['point'])}: {r['error']:.1e}",
+                    r["error"] <= r["tolerance"],
+                )
+                for at, r in worst.items()
+            ),
+        ],
+    )
+
+
+def _simulated(check: CheckResult) -> str:
+    """Each estimate's departure from the formula, with a bar of two standard errors."""
+    rows = [row for row in check.rows if math.isfinite(row["formula"])]
+    if not rows:
+        return ""
+    relative = all(abs(row["formula"]) > 4 * row["standard_error"] and row["formula"] for row in rows)
+    scales = [100 / abs(row["formula"]) if relative else 1.0 for row in rows]
+    gaps = [(row["estimate"] - row["formula"]) * s for row, s in zip(rows, scales, strict=True)]
+    bars = [2 * row["standard_error"] * s for row, s in zip(rows, scales, strict=True)]
+    x = _Axis(-0.5, len(rows) - 0.5, _LEFT, _RIGHT)
+    y = _axis(
+        [0.0, *(g + side * b for g, b in zip(gaps, bars, strict=True) for side in (-1, 1))], _BOTTOM, _TOP
+    )
+    marks = [_line([(_LEFT, y(0)), (_RIGHT, y(0))], "fit")]
+    for i, (row, gap, bar) in enumerate(zip(rows, gaps, bars, strict=True)):
+        tip = (
+            f"{where(row['point'])}: {row['estimate']:.6g} ± {row['standard_error']:.2g}, z = {row['z']:+.1f}"
+        )
+        marks.append(_line([(x(i), y(gap - bar)), (x(i), y(gap + bar))], "bar"))
+        marks.append(_dot(x(i), y(gap), tip, check.outcome == "passed" and not check.refutes))
+    labelled = list(enumerate(rows))[:: math.ceil(len(rows) / 6)]
+    unit = "%" * relative
+    return _frame(
+        "Simulation against the formula",
+        (x, "the formula's value at each point", [(i, f"{row['formula']:.3g}") for i, row in labelled]),
+        (
+            y,
+            "simulated minus formula, ± 2 standard errors",
+            [(t, f"{t:.3g}{unit}") for t in y.ticks(whole=False)],
+        ),
+        marks,
+    )
+
+
+def _convergence(check: CheckResult) -> str:
+    """The approximation's error on log-log axes, with the fitted line."""
+    if "exponent" not in check.figures:
+        return ""
+    exponent, intercept, along = (check.figures[name] for name in ("exponent", "intercept", "along"))
+    points = [(math.log10(row["size"]), math.log10(row["error"])) for row in check.rows]
+    fitted = [(u, exponent * u + intercept / math.log(10)) for u, _ in (min(points), max(points))]
+    x = _axis([u for u, _ in points], _LEFT, _RIGHT)
+    y = _axis([v for _, v in points + fitted], _BOTTOM, _TOP)
+    tips = [f"{where(row['point'])}: {row['error']:.2g}" for row in check.rows]
+    return _frame(
+        "Error of the approximation, with the fitted order",
+        (x, along, _decades(x)),
+        (y, f"error (line: fitted order {exponent:.2f})".replace("-", "−"), _decades(y)),
+        [
+            _line([(x(u), y(v)) for u, v in fitted], "fit"),
+            *(_dot(x(u), y(v), tip) for (u, v), tip in zip(points, tips, strict=True)),
+        ],
+    )
+
+
+_CHARTS: dict[str, Callable[[CheckResult], str]] = {
+    "export": _float_errors,
+    "simulation": _simulated,
+    "order": _convergence,
+}
+
+
+def chart(check: CheckResult) -> str:
+    """The chart of a check, or nothing if its kind has none."""
+    return _CHARTS[check.kind](check) if check.kind in _CHARTS and check.rows else ""

@@ -1,0 +1,140 @@
+"""The evidence as one HTML page, with no script and nothing to fetch."""
+
+import itertools
+import platform
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+from html import escape
+from importlib import metadata, resources
+
+from .._check import where
+from .._entry import Entry
+from .._runner import CheckResult, Result
+from .charts import chart
+from .mathml import mathml
+from .text import KINDS, evidence, standing, tally
+
+Judged = Sequence[tuple[Entry, Result]]
+
+
+def report_page(entries: Sequence[Entry], results: Sequence[Result], seed: int, thorough: bool) -> str:
+    judged = list(zip(entries, results, strict=True))
+    style = resources.files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    parts = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>suprema: the evidence</title><style>{style}</style></head><body>",
+        _verdicts(judged, seed, thorough),
+        "<main>",
+        _errata(judged),
+        _contents(judged),
+        '<h2 id="entries">Entries</h2>',
+        *(_entry(entry, result) for entry, result in judged),
+        "</main></body></html>\n",
+    ]
+    return "\n".join(parts)
+
+
+def _list(tag: str, items: Iterable[str]) -> str:
+    return f"<{tag}>{''.join(f'<li>{item}</li>' for item in items)}</{tag}>"
+
+
+def _facts(facts: dict[str, str]) -> str:
+    return f"<dl>{''.join(f'<dt>{name}</dt><dd>{value}</dd>' for name, value in facts.items() if value)}</dl>"
+
+
+def _badge(word: str) -> str:
+    return f'<span class="badge {word}">{word}</span>'
+
+
+def _link(entry: Entry, text: str = "") -> str:
+    return f'<a href="#entry-{entry.id}">{escape(text or entry.id)}</a>'
+
+
+def _verdicts(judged: Judged, seed: int, thorough: bool) -> str:
+    results = [result for _, result in judged]
+    unsettled = [f"{_badge(r.verdict)} {_link(e)}: {escape(evidence(e, r))}" for e, r in judged if not r.ok]
+    packages = [
+        f"{name} {metadata.version(name)}" for name in ("suprema", "numpy", "scipy", "sympy", "mpmath")
+    ]
+    facts = {
+        "Run": f"{'thorough' if thorough else 'standard'}, seed {seed}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        "Versions": escape(", ".join([*packages, f"Python {platform.python_version()}"])),
+    }
+    return (
+        "<header><h1>The evidence for each formula</h1>"
+        f'<p id="verdicts" class="tally {"failed" if unsettled else "verified"}">{tally(results)} '
+        f"<small>({sum(len(result.checks) for result in results)} checks)</small></p>"
+        + _list("ul", unsettled)
+        * bool(unsettled)
+        + "<p><b>Verified</b>: every check passed. <b>Refuted</b>: the formula is wrong as printed, and its "
+        "counterexample was reproduced. A check that could not be settled is <b>undecided</b>, never a pass.</p>"
+        f"{_facts(facts)}</header>"
+    )
+
+
+def _errata(judged: Judged) -> str:
+    items = [
+        f"<b>{escape(entry.source or entry.id)}.</b> {escape(entry.correction)} {_link(entry, 'Evidence')}"
+        for entry, result in judged
+        if result.verdict == "refuted"
+    ]
+    body = _list("ul", items) if items else "<p>No printed formula is refuted in this run.</p>"
+    return f'<section><h2 id="errata">Errata</h2>{body}</section>'
+
+
+def _contents(judged: Judged) -> str:
+    rows = {}
+    for topic, members in itertools.groupby(judged, lambda pair: pair[0].id.partition(".")[0]):
+        links = [
+            f'<span class="{r.verdict}">{_link(e, e.id.removeprefix(f"{topic}."))}</span>' for e, r in members
+        ]
+        rows[topic] = rows.get(topic, "") + " ".join(links) + " "
+    kinds = _facts({kind: escape(meaning) for kind, meaning in KINDS.items()})
+    return f"<nav><h2>Contents</h2>{_facts(rows)}</nav><section><h2>Kinds of check</h2>{kinds}</section>"
+
+
+def _entry(entry: Entry, result: Result) -> str:
+    facts = {
+        "Domain": ", ".join(
+            f"{mathml(symbol)} ∈ {mathml(values)}" for symbol, values in entry.domain.items()
+        ),
+        "Standing": standing(entry),
+        "Source": escape(entry.source),
+        "Correction": escape(entry.correction),
+    }
+    if entry.remainder:
+        bound = f'<div class="formula">{mathml(entry.remainder.bound, block=True)}</div>'
+        facts["Remainder"] = f"after {mathml(entry.remainder.terms)} terms, at most {bound}"
+    figures = [
+        f"<figure>{svg}<figcaption>{escape(check.title)}</figcaption></figure>"
+        for check in result.checks
+        if (svg := chart(check))
+    ]
+    return (
+        f'<article id="entry-{entry.id}"><h3>{_badge(result.verdict)} {entry.id}</h3>'
+        f'<p>{escape(entry.claim)}</p><div class="formula" tabindex="0">{mathml(entry.expression, block=True)}</div>'
+        + _facts(facts)
+        + f"<h4>Derivation</h4>{_list('ol', map(escape, entry.steps))}" * bool(entry.steps)
+        + f'<h4>Checks</h4><div class="checks">{"".join(map(_check, result.checks)) or "None."}</div>'
+        + f'<div class="charts">{"".join(figures)}</div></article>'
+    )
+
+
+def _check(check: CheckResult) -> str:
+    title = escape(check.title) + " (a counterexample)" * check.refutes
+    return (
+        f'<div class="check">{_badge(check.outcome)}<span class="kind">{check.kind}</span>'
+        f"<div>{title}: <b>{escape(check.summary)}</b>{_printed_numbers(check)}</div></div>"
+    )
+
+
+def _printed_numbers(check: CheckResult) -> str:
+    if check.kind != "published" or not check.rows:
+        return ""
+    rows = "".join(
+        f"<tr><td>{escape(where(row['point']))}<td>{escape(row['printed'])}<td>{row['computed']:.6g}"
+        for row in check.rows
+    )
+    table = f"<table><tr><th>at<th>printed<th>computed{rows}</table>"
+    return f"<details><summary>The numbers</summary>{table}</details>"
