@@ -139,7 +139,7 @@ def runtime_tail(z: float) -> float:
 
 koziol_petkau = Entry(
     id="savage.koziol_petkau",
-    claim="the limiting chance that some |S*ₖ|, k ≤ r, reaches z√p standard deviations of the whole statistic",
+    claim="the limiting chance that some |S*ₖ|, k ≤ r, reaches z√p standard deviations of the Savage sum",
     domain={z: POSITIVE},
     expression=4 * sp.Sum((-1) ** k * Phi(-(2 * k + 1) * z), (k, 0, sp.oo)),
     source=f"Koziol and Petkau's two-sided statistic, as given in {PAPER}, section 2",

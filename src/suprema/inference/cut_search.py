@@ -20,7 +20,7 @@ from .risk_sets import Floats
 # The recursion's work is the sum of 1/√step over the cuts. This much allows every cut of 10,000 subjects.
 MAX_WORK = 400_000.0
 # Thinned cuts are this far apart, in log-odds. At a level z the p-value is then within a relative z/500 of
-# that from all the cuts. Nearly all of that error comes from steps of irregular length, and shrinks with them.
+# that from all the cuts. Nearly all of that error comes from irregular steps, and shrinks with them.
 SPACING = 0.02
 # Towards the ends of a run of cuts, where the walk is not yet in equilibrium, they close up to this.
 FINEST_SPACING = SPACING / 64

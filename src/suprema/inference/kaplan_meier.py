@@ -74,7 +74,7 @@ class KaplanMeier(Report):
         return Interval(self._step(self.low, time), self._step(self.high, time))
 
     def quantile(self, q: ArrayLike) -> Any:
-        """The first time at which the estimate is 1 − q or less, for q in (0, 1]; infinite if there is none."""
+        """The first time at which the estimate is 1 − q or less, for q in (0, 1]; infinite if never."""
         return _first_reaching(self.times, self.survival, q)
 
     def quantile_interval(self, q: ArrayLike) -> Interval:
