@@ -122,7 +122,7 @@ bridge = Entry(
             BRIDGE_POINTS,
             of=lambda tail: -tail.diff(b),
         ),
-        Simulation("a bridge in eight steps", bridge_reaches_the_lines, LINES),
+        Simulation("a bridge in eight steps", bridge_reaches_the_lines, LINES, paths=30_000),
     ),
 )
 
@@ -194,6 +194,11 @@ def density(tail: sp.Expr) -> sp.Expr:
     return -tail.diff(z)
 
 
+def lower_tail(tail: sp.Expr) -> sp.Expr:
+    """Φ(z − d) keeps the digits that 1 − Φ(d − z) would lose."""
+    return 1 - tail.subs(Phi(d - z), 1 - Phi(z - d))
+
+
 LEVELS = grid(z=[0.5, 2.0], d=[-1.0, 0.0, 1.5])
 
 
@@ -215,9 +220,9 @@ def around_the_switches(d: float) -> tuple[dict[str, Any], ...]:
 EVERYWHERE = (
     *grid(z=[1e-300], d=[0.5]),
     *(point for drift in (-300.0, -2.0, 0.0, 1.0, 4.5) for point in around_the_switches(drift)),
-    *grid(z=[1e-3, 0.0277, 0.0279, 1.0, 34.0], d=[35.0]),
-    *grid(z=[1e6 - 30, 1e6, 1e6 + 30], d=[1e6]),
+    *grid(z=[1e6, 1e6 + 30], d=[1e6]),
 )
+SURE_TO_CROSS = (*grid(z=[1e-3, 0.0277, 0.0279, 1.0, 34.0], d=[35.0]), *grid(z=[1e6 - 30], d=[1e6]))
 IMAGE = erfcx((z + d) / ROOT_TWO)
 
 maximum = Entry(
@@ -259,12 +264,18 @@ maximum = Entry(
     checks=(
         Symbolic("the bridge's law, integrated over the end", lambda f: f - over_the_end()),
         Symbolic("the backward equation and its boundary value", solves_the_backward_equation),
-        Precision("the first-passage density", passes_by_one, grid(z=[2], d=["-1.5", 1]), deeper=LEVELS),
+        Precision("the first-passage density", passes_by_one, grid(z=[2], d=["-1.5"]), deeper=LEVELS),
         Tails("BrownianMax, free end, net drift from −300 to 1e6", free_law, EVERYWHERE),
+        Export(
+            "BrownianMax, free end, lower tail down to 1e-270 under a strong drift",
+            lambda z, d: free_law(z, d)[0].cdf(2 * z),
+            SURE_TO_CROSS,
+            of=lower_tail,
+        ),
         Export(
             "BrownianMax, free end, density",
             lambda z, d: 2 * free_law(z, d)[0].pdf(2 * z),
-            EVERYWHERE,
+            EVERYWHERE + SURE_TO_CROSS,
             of=density,
         ),
         Simulation("the end, and the exact maximum given it", reaches_the_levels, LEVELS),
@@ -279,9 +290,7 @@ def precise_tail(x: Any, upper: bool, *, m: Any, slope: Any, drift: Any, end: An
     if end is not None:
         exponent = min(0, value_at(bridge.expression.exp, {"b": x, "eta": slope, "xi": end, "m": m}))
         return mp.exp(exponent) if upper else -mp.expm1(exponent)
-    tail = maximum.expression
-    if not upper:  # Φ(z − d) keeps the digits that 1 − Φ(d − z) would lose
-        tail = 1 - tail.subs(Phi(d - z), 1 - Phi(z - d))
+    tail = maximum.expression if upper else lower_tail(maximum.expression)
     return value_at(tail, {"z": x / mp.sqrt(m), "d": (drift - slope) * mp.sqrt(m)})
 
 

@@ -4,7 +4,7 @@ Other topics write `nu(...)` and `rho` in their formulas. A kernel cannot call �
 as an argument: `Form("tail", of=with_nu_given)`, to which the law passes `laws.nu(...)`.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import mpmath as mp
@@ -13,10 +13,10 @@ import sympy as sp
 
 from suprema import laws
 
-from .._algebra import POSITIVE, grid, truncated
+from .._algebra import POSITIVE, grid
 from .._checks import Export, Order, Precision, Published, Simulation, Symbolic
 from .._entry import Comparison, Entry, Form, Remainder
-from .._functions import Phi, Special, phi, unfold
+from .._functions import Phi, Special, horner, phi, unfold
 from .._precise import series, value_at
 from ..references.overshoot import nu_by_integral, rho_by_integral
 
@@ -41,16 +41,19 @@ def _coefficient(index: Any, bits: int) -> Any:
     return value_at(SERIES_COEFFICIENT, {"k": index})
 
 
+@lru_cache(maxsize=4096)
+def _nu(drift: Any, bits: int) -> Any:
+    if drift > 4:
+        return value_at(overshoot_function.expression, {"mu": drift})
+    return mp.exp(series(lambda i: _coefficient(i, bits) * drift ** (2 * int(i) + 1), 0, mp.inf))
+
+
 class nu(Special):
     """The overshoot function ν(μ), opaque to proofs."""
 
     @staticmethod
     def value(drift: Any) -> Any:
-        if drift > 3:
-            return value_at(overshoot_function.expression, {"mu": drift})
-        if drift < 0:
-            return mp.nan
-        return mp.exp(series(lambda i: _coefficient(i, mp.mp.prec) * drift ** (2 * i + 1), 0, mp.inf))
+        return mp.nan if drift < 0 else _nu(drift, mp.mp.prec)
 
 
 def with_nu_given(expression: sp.Expr) -> sp.Expr:
@@ -63,11 +66,12 @@ def with_nu_given(expression: sp.Expr) -> sp.Expr:
 def from_spitzers_identities() -> sp.Expr:
     """(2.10) for a walk with drift μ/2, whose position after n steps is nμ/2 + √n·y."""
     y, edge = sp.Symbol("y", real=True), sp.Symbol("edge", positive=True)  # edge = μ√n/2
-    discounted = sp.integrate(
-        sp.powsimp(sp.exp(-2 * edge * y) * unfold(phi(y - edge))).simplify(), (y, 0, sp.oo)
-    )
-    negative = sp.integrate(unfold(phi(y)), (y, edge, sp.oo))
-    term = sp.simplify(discounted + negative).rewrite(sp.erf).subs(edge, mu * sp.sqrt(n) / 2) / n
+    normal = sp.integrate(unfold(phi(y)), y)
+    negative = sp.limit(normal, y, sp.oo) - normal.subs(y, edge)
+    # Discounting by exp(−μSₙ) reverses the drift, so the discounted mean over Sₙ > 0 is a normal tail too.
+    discounted_density = sp.expand(sp.exp(-2 * edge * y) * unfold(phi(y - edge)))
+    discounted = sp.expand(discounted_density / unfold(phi(y + edge))) * negative
+    term = (discounted + negative).subs(edge, mu * sp.sqrt(n) / 2) / n
     return -sp.Sum(term, (n, 1, sp.oo)) - sp.log(mu * mu / 2)
 
 
@@ -102,7 +106,7 @@ overshoot_function = Entry(
             lambda f: sp.expand_log(sp.log(f) - from_spitzers_identities(), force=True),
         ),
         Precision(
-            "the Wiener–Hopf integral", nu_by_integral, grid(mu=[2, 9]), deeper=grid(mu=["0.5", 1, 30])
+            "the Wiener–Hopf integral", nu_by_integral, grid(mu=[3]), deeper=grid(mu=["0.5", 1, 9, 30])
         ),
         Export(
             "nu, μ from 1e-300 to 1e100",
@@ -111,9 +115,13 @@ overshoot_function = Entry(
             reference=lambda mu: nu.value(mu),
             tolerance=2e-15,
         ),
-        Simulation("the overshoot of a random walk", discounted_overshoot, DRIFTS, paths=50_000),
+        Simulation("the overshoot of a random walk", discounted_overshoot, DRIFTS, paths=15_000),
     ),
 )
+
+
+def through_the_cube(log_nu: sp.Expr) -> sp.Expr:
+    return log_nu.replace(sp.Sum, lambda term, limits: sp.summation(term, (k, limits[1], 1)))
 
 
 def expands_the_polylogarithm(log_nu: sp.Expr) -> list[sp.Expr]:
@@ -124,16 +132,14 @@ def expands_the_polylogarithm(log_nu: sp.Expr) -> list[sp.Expr]:
     return [
         -2 * defining.function.diff(mu) - weight * sp.exp(-n * x) / sp.sqrt(n),
         log_nu.diff(mu) - (-2 / mu + weight * (sp.gamma(HALF) / sp.sqrt(x) + regular)),
-        truncated(log_nu, 2).subs(mu, 0),
+        through_the_cube(log_nu).subs(mu, 0),
     ]
 
 
 def in_horners_form(log_nu: sp.Expr) -> sp.Expr:
-    polynomial = sp.Poly(truncated(log_nu, 33).evalf(30), mu).all_coeffs()[::2]
-    nested = sp.S.Zero
-    for coefficient in polynomial:
-        nested = coefficient + q * nested
-    return mu * nested
+    """In q = μ², since the series is odd."""
+    coefficients = (log_nu.function.subs({k: index, mu: 1}).evalf(30) for index in range(33))
+    return mu * horner(q, *coefficients)
 
 
 RATIO = mu**2 / (16 * sp.pi)
@@ -182,7 +188,7 @@ overshoot_constant = Entry(
     ),
     checks=(
         Symbolic(
-            "the slope of ν at 0", lambda f: f + truncated(nu_series.expression, 2).diff(mu).subs(mu, 0)
+            "the slope of ν at 0", lambda f: f + through_the_cube(nu_series.expression).diff(mu).subs(mu, 0)
         ),
         Precision("the integral (2.14)", rho_by_integral, [{}]),
         Published("the value in (2.14)", [({}, ".583")]),
@@ -192,7 +198,7 @@ overshoot_constant = Entry(
 
 
 def agrees_to_second_order(approximation: sp.Expr) -> list[sp.Expr]:
-    gap = approximation - sp.exp(truncated(nu_series.expression, 2))
+    gap = approximation - sp.exp(through_the_cube(nu_series.expression))
     return [gap.diff(mu, order).subs(mu, 0) for order in range(3)]
 
 

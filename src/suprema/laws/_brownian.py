@@ -19,6 +19,8 @@ from ._law import LawWithDensity, Tail
 _SHORTEST, _LONGEST, _LARGEST = 1e-100, 1e100, 1e50
 # Where the lower tail is integrated, the density varies by less than e², and these nodes leave 1e-17.
 _NODES = 8
+# A larger error in ln p is left only where the floats are too coarse to do better.
+_NEARLY_SOLVED = 1e-6
 
 
 class _FreeEnd(Tail):
@@ -48,6 +50,13 @@ class _FreeEnd(Tail):
             return np.maximum(centre, 0) + reach**2 / (reach + 4 * np.maximum(-centre, 0))
         linear = np.exp(log_p) / self.pdf(np.zeros_like(m), m, centre, error)
         return np.maximum(centre - reach, np.fmin(linear, m / (np.sqrt(m) + np.abs(centre))))
+
+    def quantile(self, log_p: Floats, upper: bool, *parameters: Floats) -> Floats:
+        """A Newton step ends it: the secant stops early where the tail is tiny and yet linear in x."""
+        x = super().quantile(log_p, upper, *parameters)
+        excess = (self.logsf if upper else self.logcdf)(x, *parameters) - log_p
+        step = excess * (np.exp(log_p) / self.pdf(x, *parameters)) * (1 if upper else -1)
+        return np.where((np.abs(excess) < _NEARLY_SOLVED) & np.isfinite(step), x + step, x)
 
 
 def _standardized(x: Floats, m: Floats, centre: Floats, error: Floats) -> tuple[Floats, Floats, Floats]:

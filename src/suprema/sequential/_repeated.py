@@ -61,13 +61,10 @@ def repeated_significance_bounds(
     """
     m = count("m", m, 1, MOST_LOOKS)
     m0, sides = count("m0", m0, 1, m), check_sides(sides)
-    b, c, lower_b = _bound("b", b), _bound("c", c), _bound("lower_b", lower_b)
-    if delta is None and (lower_b, lower_m0) != (None, None):
-        raise ValueError("lower_b and lower_m0 describe the lower boundary, which needs delta")
-    if delta is not None and sides == 2:
-        raise ValueError("the lower boundary of delta is for a one-sided test: give sides=1")
+    b, c = _bound("b", b), _bound("c", c)
+    _check_futility(sides, delta, lower_b, lower_m0)
     lower_m0 = m0 if lower_m0 is None else count("lower_m0", lower_m0, 1, m)
-    test = _Test(np.arange(1.0, m + 1), m0, sides, _bound("delta", delta), lower_b, lower_m0)
+    test = _Test(np.arange(1.0, m + 1), m0, sides, delta, lower_b, lower_m0)
     if b is not None and alpha is None:
         return test.design(b, b if c is None else c)
     if b is not None and c is not None:
@@ -86,6 +83,8 @@ def repeated_significance_size(
     c: float | None = None,
     sides: int = 2,
     delta: float | None = None,
+    lower_b: float | None = None,
+    lower_m0: int | None = None,
 ) -> Design:
     """The repeated significance test with the fewest observations that has this power at this drift.
 
@@ -106,7 +105,8 @@ def repeated_significance_size(
     """
     alpha, power, sides = checked_alpha(alpha), probability("power", power), check_sides(sides)
     drift, m0 = number("drift", drift, -100, 100, "[]"), count("m0", m0, 1, MOST_LOOKS)
-    b, c, delta = _bound("b", b), _bound("c", c), _bound("delta", delta)
+    b, c = _bound("b", b), _bound("c", c)
+    _check_futility(sides, delta, lower_b, lower_m0)
     if b is not None and c is not None:
         raise ValueError("one of b and c is solved for from alpha, so give at most one")
     if drift == 0 or (drift < 0 and sides == 1) or power <= alpha:
@@ -114,7 +114,9 @@ def repeated_significance_size(
 
     @cache
     def design(m: int) -> Design:
-        return repeated_significance_bounds(m, alpha, m0=m0, b=b, c=c, sides=sides, delta=delta)
+        return repeated_significance_bounds(
+            m, alpha, m0=m0, b=b, c=c, sides=sides, delta=delta, lower_b=lower_b, lower_m0=lower_m0
+        )
 
     def long_enough(m: int) -> bool:
         try:
@@ -126,7 +128,7 @@ def repeated_significance_size(
 
     # No test does better than a one-sided one with a single look. A fixed c needs two looks to spend alpha.
     root = min(float(ndtri(power) - ndtri(alpha)) / abs(drift), MOST_LOOKS)
-    least = most = max(m0 + (c is not None), math.floor(root**2))
+    least = most = max(m0 + (c is not None), int(lower_m0 or 1), math.floor(root**2))
     while most <= MOST_LOOKS and not long_enough(most):
         least, most = most + 1, max(most + 1, min(math.ceil(1.3 * most), MOST_LOOKS))
     if most > MOST_LOOKS:
@@ -136,6 +138,17 @@ def repeated_significance_size(
         return design(m)
     except ValueError as error:
         raise ValueError(f"no such test has this power: it needs m = {m} or more, where {error}") from None
+
+
+def _check_futility(sides: int, delta: float | None, lower_b: float | None, lower_m0: int | None) -> None:
+    if delta is None and (lower_b, lower_m0) != (None, None):
+        raise ValueError("lower_b and lower_m0 describe the lower boundary, which needs delta")
+    if delta is not None and sides == 2:
+        raise ValueError("the lower boundary of delta is for a one-sided test: give sides=1")
+    _bound("delta", delta)
+    _bound("lower_b", lower_b)
+    if lower_m0 is not None:
+        count("lower_m0", lower_m0, 1, MOST_LOOKS)
 
 
 def _bound(name: str, value: float | None) -> float | None:

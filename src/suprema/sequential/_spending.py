@@ -48,17 +48,9 @@ def spend(
         t[-1] = 1.0
     s = np.concatenate([[0.0], t[:-1]])
     log_each, rising = np.full(t.size, -math.inf), t > s
-    log_each[rising] = _log_between(spending, parameter, s[rising], t[rising], alpha / sides) + math.log(
-        sides
-    )
+    one_side = _log_between(spending, parameter, s[rising], t[rising], alpha / sides)
+    log_each[rising] = one_side + math.log(sides)
     return Spent(np.where(t < 1, np.minimum(np.exp(log_each).cumsum(), alpha), alpha), log_each)
-
-
-def cumulative_alpha(
-    spending: Spending, parameter: float | None, fractions: Floats, alpha: float, sides: int
-) -> Floats:
-    """The alpha spent up to each look, over both sides."""
-    return spend(spending, parameter, fractions, alpha, sides).cumulative
 
 
 def _log_between(name: str, parameter: float | None, s: Floats, t: Floats, alpha: float) -> Floats:
