@@ -31,7 +31,7 @@ def has_unit_variance(gap: sp.Expr) -> list[sp.Expr]:
 
 standardized_gap = Entry(
     id="anderson_darling.standardized_gap",
-    claim="the gap between Fₙ = q and F = t in standard deviations, over √n; the statistic is its largest size",
+    claim="the gap between Fₙ = q and F = t in standard deviations, over √n",
     domain={q: sp.Interval(0, 1), t: UNIT},
     expression=(q - t) / sp.sqrt(t * (1 - t)),
     source=f"{PAPER}, (3.1)",
@@ -88,8 +88,8 @@ band_edge: Entry = Entry(
     source=f"solves {PAPER}, (3.1)",
     steps=(
         "The standardized gap falls as F grows, so it is at least β up to the smaller root of a quadratic.",
-        "The statistic therefore reaches β√n when order statistic i lies below that root at q = i/n, or above "
-        "its mirror image, within the window. Its law is that of leaving a band.",
+        "The statistic therefore reaches β√n when order statistic i lies below that root at q = i/n, or "
+        "above its mirror image, within the window. Its law is that of leaving a band.",
     ),
     forms=(Form("band_edge"),),
     checks=(

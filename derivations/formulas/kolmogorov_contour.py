@@ -11,10 +11,10 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from .._algebra import NATURALS, POSITIVE, grid, truncated
+from .._algebra import NATURALS, POSITIVE, grid
 from .._checks import Order, Precision, Symbolic
 from .._entry import Comparison, Entry, Form
-from .._functions import expm1, unfold
+from .._functions import expm1, horner, unfold
 from .._precise import mpmath_function
 from ..references.kolmogorov import one_sided_sf
 from .kolmogorov import birnbaum_tingey, c, j, k, m, n, summand, x
@@ -94,27 +94,21 @@ integrand = Entry(
 )
 
 
-def horner(of: Callable[[sp.Expr], sp.Expr], variable: sp.Symbol, odd: bool) -> Callable[[sp.Expr], sp.Expr]:
-    """The even or odd part of `of(series)`, truncated, as nested products in q = variable²."""
-
-    def nested(series: sp.Expr) -> sp.Expr:
-        coefficients = sp.Poly(of(truncated(series, TERMS)), variable).all_coeffs()[::-1]
-        result = sp.S.Zero
-        for coefficient in reversed(coefficients[odd::2]):
-            result = (
-                sp.Float(coefficient, 20) + sp.UnevaluatedExpr(result) * q
-                if result
-                else sp.Float(coefficient, 20)
-            )
-        return coefficients[0] + variable * sp.UnevaluatedExpr(result) if odd else result
-
-    return nested
+def partial_sum(series: sp.Expr, terms: int) -> sp.Expr:
+    return series.subs(sp.oo, terms).doit()
 
 
 def series_form(
     name: str, of: Callable[[sp.Expr], sp.Expr], variable: sp.Symbol, odd: bool, region: str
 ) -> Form:
-    return Form(name, of=horner(of, variable, odd), let={q: variable**2}, region=f"{region}; {TERMS} terms")
+    """`of(series)`, which is a constant plus an odd or an even function, as a polynomial in q = variable²."""
+
+    def nested(series: sp.Expr) -> sp.Expr:
+        coefficients = sp.Poly(of(partial_sum(series, TERMS)), variable).all_coeffs()[::-1]
+        in_q = horner(q, *coefficients[odd::2])
+        return coefficients[0] + variable * in_q if odd else in_q
+
+    return Form(name, of=nested, let={q: variable**2}, region=f"{region}; {TERMS} terms")
 
 
 @cache
@@ -144,7 +138,7 @@ weight_series = Entry(
         ),
     ),
     checks=(
-        Symbolic("the Taylor series of the closed form", lambda f: truncated(f, 4) - taylor(WEIGHT)),
+        Symbolic("the Taylor series of the closed form", lambda f: partial_sum(f, 4) - taylor(WEIGHT)),
         Precision("the closed form", lambda d: 1 / mp.mpf(d) - 1 / mp.expm1(d), INSIDE_THE_RADIUS),
     ),
 )
@@ -164,7 +158,7 @@ exponent_series = Entry(
         Symbolic(
             "the series of a − 1, and the integral of that of 1 − h",
             lambda f: [
-                truncated(f, 4) - sp.integrate(1 - taylor(WEIGHT), d) + d * taylor(WEIGHT),
+                partial_sum(f, 4) - sp.integrate(1 - taylor(WEIGHT), d) + d * taylor(WEIGHT),
                 sp.log(ROOT).diff(d) + 1 - WEIGHT,
             ],
         ),

@@ -1,6 +1,6 @@
-"""Kolmogorov's two-sided statistic Dₙ = sup |Fₙ − F|: its generating function, modes and limit."""
+"""Kolmogorov's two-sided statistic Dₙ = sup |Fₙ − F|: its generating function and its limit."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -10,24 +10,21 @@ import sympy as sp
 
 from suprema import laws
 
-from .._algebra import NATURALS, POSITIVE, REALS, UNIT, grid
+from .._algebra import NATURALS, POSITIVE, UNIT, grid
 from .._checks import Export, Precision, Simulation, Symbolic, Tails
 from .._entry import Entry, Form
 from .._functions import phi
-from .._precise import value_at
+from .._precise import Point, value_at
 from ..references import kolmogorov as reference
 from ..simulation.empirical import largest_gaps, order_statistics
 from . import crossing_hazards
 from .kolmogorov import at_x, at_z, birnbaum_tingey, by_size, c, k, law, n, on_piece, order, x
-from .kolmogorov_contour import EXPONENT, ROOT, STIRLING_FACTOR, WEIGHT, d, taylor, theta
+from .kolmogorov_contour import STIRLING_FACTOR, WEIGHT, d, taylor, theta
+from .kolmogorov_modes import AMPLITUDE, PHASE, eta, summed_modes
 
-t, eta, excess = sp.symbols("t eta excess", positive=True)
-parity = sp.Symbol("s", real=True)  # (−1)ᵏ for mode k
-SKEW = 1 / theta - sp.cot(theta / 2) / 2  # η(θ), where h(iθ) = ½ − iη
+t, excess = sp.symbols("t excess", positive=True)
 
 TOLERANCE = 1e-10
-# Long division takes n·nc steps, and `--digits` does it some twenty times.
-MOST_PRECISE_N = 1000
 
 two_sided_tails = partial(
     Tails,
@@ -82,6 +79,33 @@ def rational_tail(n: int, c: Any) -> Any:
     return 1 - reference.two_sided_rational(n, reference.fraction(c))
 
 
+def exact_tail(n: int, c: Any, upper: bool) -> Any:
+    """Either tail for any n, by the shortest route whose error is below the working precision."""
+    if c >= 0.5 or 6 * n * c * c > mp.mp.prec * mp.ln2 + 5:
+        sf = 2 * reference.one_sided_sf(n, c)
+        return sf if upper else 1 - sf
+    with mp.extradps(reference.cancelled_digits(n, c) if upper else 0):
+        if 2 * n * c > mp.mp.prec * mp.ln2 + mp.log(n) and n >= 8 * mp.mp.dps:
+            cdf = summed_modes(PHASE, AMPLITUDE, n, n * c)
+        else:
+            cdf = reference.two_sided_cdf(n, c)
+        return 1 - cdf if upper else cdf
+
+
+def coefficient_tail(entry: Entry, n: int, c: float) -> Any:
+    """P(Dₙ ≥ c) from the formula's coefficient of tⁿ."""
+    level, modulus = n * sp.Rational(c), t ** (n + 1)
+    numerator, denominator = entry.expression.subs(x, level).doit().as_numer_denom()
+    series = sp.Poly(numerator, t) * sp.Poly(denominator, t, domain="QQ").invert(sp.Poly(modulus, t))
+    return 1 - series.nth(n) * sp.factorial(n) / n**n
+
+
+def exceeds(levels: Sequence[Point], rng: np.random.Generator, size: int) -> Any:
+    return np.maximum(*largest_gaps(order_statistics(rng, size, 12)))[:, None] >= [p["c"] for p in levels]
+
+
+LEVELS, HIGH_LEVELS = grid(n=[12], c=[0.125, 0.1875, 0.3125]), grid(n=[12], c=[0.35, 0.5])
+
 generating_function = Entry(
     id="kolmogorov_two_sided.generating_function",
     claim="the sum over n ≥ 0 of P(Dₙ < x/n)·(nt)ⁿ/n!",
@@ -99,6 +123,7 @@ generating_function = Entry(
         Precision(
             "Steck's determinant in exact rationals", summed_in_rationals, grid(x=[0.75, 2.625], t=["0.001"])
         ),
+        Simulation("samples of 12 uniforms", partial(exceeds, LEVELS), LEVELS, value=coefficient_tail),
         two_sided_tails(
             "Kolmogorov, two sides, n up to 141, against exact rationals",
             points=[
@@ -115,7 +140,7 @@ generating_function = Entry(
             points=[
                 *at_x([46], [13.99, 14.01, 14.1]),
                 *at_x([400], [13.99, 14.01, 41.4, 41.5]),
-                *at_z([10**4], [0.3]),
+                *at_z([10**4], [0.05, 0.3, 1.36]),
             ],
             deeper=[
                 *at_x([1000, 10**4], [1.2, 4.5, 13.99, 14.01]),
@@ -127,6 +152,13 @@ generating_function = Entry(
             "Kolmogorov, two sides, n from 1e5 to 1e6",
             points=at_z([10**5], [0.07, 0.2]),
             deeper=[*at_z([10**5], [0.04, 0.83, 1.36, 2.07, 2.08]), *at_z([10**6], [0.05, 0.5])],
+        ),
+        two_sided_tails(
+            "Kolmogorov, two sides, n from 1e7 to 1e12, against the modes or the doubled tail in mpmath",
+            points=at_z([10**9], [0.05, 1.36, 2.07]),
+            deeper=at_z([10**7, 10**12], [0.043, 0.3, 0.83, 1.36, 2.07, 2.08, 3, 18]),
+            reference=partial(exact_tail, upper=True),
+            lower=partial(exact_tail, upper=False),
         ),
     ),
 )
@@ -164,12 +196,6 @@ narrow = Entry(
 )
 
 
-def exceeds(rng: np.random.Generator, size: int) -> Any:
-    return np.maximum(*largest_gaps(order_statistics(rng, size, 12)))[:, None] >= [p["c"] for p in LEVELS]
-
-
-LEVELS = grid(n=[12], c=[0.35, 0.5])
-
 doubled = Entry(
     id="kolmogorov_two_sided.doubled",
     claim="an upper bound on P(Dₙ ≥ c), which is exact for c ≥ ½ and too high by about exp(−6nc²) of itself",
@@ -194,102 +220,12 @@ doubled = Entry(
             reference.two_sided_sf,
             [{"n": 100, "c": "0.35"}],
         ),
-        Simulation("samples of 12 uniforms, where the bound is within 1e-4", exceeds, LEVELS, bias=1e-4),
-    ),
-)
-
-# The modes -----------------------------------------------------------------------------------------------
-
-PHASE = x * theta + sp.atan(2 * eta)
-AMPLITUDE = (1 - parity * sp.sqrt(1 + 4 * eta**2)) / (2 * x + 1 - 8 * eta / (theta * (1 + 4 * eta**2)))
-
-
-def is_the_residue(amplitude: sp.Expr) -> list[sp.Expr]:
-    """Take the residue of the generating function over t, with S_x = exp(−ax)/(1 − a) − exp(−bx)/(b − 1).
-
-    There 1 − a = dh and b − 1 = d(1 − h). With r = h/(1 − h), the function is
-    (1 − r·exp(−xd))²/(dh(1 − r·exp(−2xd))), and a pole has exp(xd) = ±√r.
-    """
-    h, modulus = sp.Symbol("h"), sp.sqrt(sp.Rational(1, 4) + eta**2)
-    riccati = h * (h - 1) + (1 - 2 * h) / d  # h′
-    log_t_slope = -d * h * (1 - h)
-    divisor_slope = 2 * x - riccati / (h * (1 - h))
-    residue = -((1 - parity * h / modulus) ** 2) / (d * h) * log_t_slope / divisor_slope
-    on_the_axis = residue.subs({h: sp.S.Half - sp.I * eta, d: sp.I * theta})
-    return [
-        WEIGHT.diff(d) - riccati.subs(h, WEIGHT),
-        -EXPONENT.diff(d) - log_t_slope.subs(h, WEIGHT),
-        1 - ROOT - d * WEIGHT,
-        *((amplitude - on_the_axis).subs(parity, sign) for sign in (1, -1)),
-    ]
-
-
-def summed_modes(phase: sp.Expr, amplitude: sp.Expr, n: int, x: Any) -> Any:
-    total = 0
-    for mode in range(1, int(3 * x * mp.sqrt(mp.mp.dps / (4 * n))) + 2):
-        off = partial(
-            lambda mode, angle: value_at(phase.subs(eta, SKEW), {"x": x, "theta": angle}) - mp.pi * mode, mode
-        )
-        angle = mp.findroot(off, mp.pi * mode / mp.mpf(x))
-        point = {"x": x, "theta": angle, "s": (-1) ** mode, "d": 1j * angle}
-        total += value_at(amplitude.subs(eta, SKEW), point) * mp.exp(n * value_at(EXPONENT, point).real)
-    return total * value_at(STIRLING_FACTOR, {"n": n})
-
-
-def modes_check(value: Callable[..., Any]) -> Precision:
-    return Precision(
-        "the sum of the modes against the poles of the generating function itself",
-        lambda n, x: reference.two_sided_cdf(n, mp.mpf(x) / n),
-        [{"n": 4000, "x": 40}],
-        deeper=[{"n": 300, "x": 45}, {"n": 10**5, "x": 400}],
-        value=value,
-    )
-
-
-def is_the_argument(phase: sp.Expr) -> list[sp.Expr]:
-    """At a pole exp(2xd)·(1 − h)/h = 1. Its logarithm over 2i has the phase's gradient and value at 0."""
-    h = sp.S.Half - sp.I * eta
-    logarithm = (2 * x * sp.I * theta + sp.log(1 - h) - sp.log(h)) / (2 * sp.I)
-    return [
-        *((phase - logarithm).diff(variable) for variable in (theta, eta)),
-        (phase - logarithm).subs({theta: 0, eta: 0}),
-        (WEIGHT.subs(d, sp.I * theta) - h.subs(eta, SKEW)).rewrite(sp.exp),
-    ]
-
-
-mode_phase = Entry(
-    id="kolmogorov_two_sided.mode_phase",
-    claim="the phase that is kπ at the frequency θ of mode k of P(Dₙ < x/n), where η = 1/θ − ½cot(θ/2)",
-    domain={x: POSITIVE, theta: POSITIVE, eta: POSITIVE},
-    expression=PHASE,
-    source="derived here from kolmogorov_two_sided.generating_function",
-    steps=(
-        "S_x(t) is a sum over all roots of a·exp(−a) = t. The two nearest to 1, a and b = a + d, give "
-        "exp(−ax)/(1 − a) − exp(−bx)/(b − 1); the others are of relative order exp(−2.09x).",
-        "So S_2x vanishes where exp(2xd) = h/(1 − h), with h = (1 − a)/d. On d = iθ, h = ½ − iη.",
-    ),
-    forms=(Form("phase"),),
-    checks=(
-        Symbolic("the argument of the pole's equation", is_the_argument),
-        modes_check(lambda entry, n, x: summed_modes(entry.expression, AMPLITUDE, n, x)),
-    ),
-)
-
-mode_amplitude = Entry(
-    id="kolmogorov_two_sided.mode_amplitude",
-    claim="A in P(Dₙ < x/n) = n!·exp(n)/nⁿ · Σ A·exp(n·g(iθ)), a sum over the modes k, with s = (−1)ᵏ",
-    domain={x: POSITIVE, theta: POSITIVE, eta: POSITIVE, parity: REALS},
-    expression=AMPLITUDE,
-    source="derived here from kolmogorov_two_sided.generating_function",
-    steps=(
-        "The coefficient of tⁿ is minus the sum of the residues of the generating function over tⁿ⁺¹.",
-        "At a pole t = exp(−1 − g(iθ)). The equation h′ = h(h − 1) + (1 − 2h)/d clears the derivatives.",
-        "What the two nearest roots leave out is of order exp(−2.09x), whatever n is.",
-    ),
-    forms=(Form("amplitude"),),
-    checks=(
-        Symbolic("the residue at a pole", is_the_residue),
-        modes_check(lambda entry, n, x: summed_modes(PHASE, entry.expression, n, x)),
+        Simulation(
+            "samples of 12 uniforms, where the bound is within 1e-4",
+            partial(exceeds, HIGH_LEVELS),
+            HIGH_LEVELS,
+            bias=1e-4,
+        ),
     ),
 )
 
@@ -388,18 +324,13 @@ corrected = Entry(
     ),
 )
 
-ENTRIES = (generating_function, narrow, doubled, mode_phase, mode_amplitude, limit, corrected)
+ENTRIES = (generating_function, narrow, doubled, limit, corrected)
 
 
 def precise_two_sided(c: Any, upper: bool, n: int, method: str) -> Any:
     """The two-sided law at the working precision."""
     if method == "exact":
-        if n > MOST_PRECISE_N:
-            raise ValueError(f"more digits of the exact two-sided law need n ≤ {MOST_PRECISE_N}, not {n}")
-        if c < 0.5:
-            return (reference.two_sided_sf if upper else reference.two_sided_cdf)(n, c)
-        sf = 2 * reference.one_sided_sf(n, c)
-        return sf if upper else 1 - sf
+        return exact_tail(n, c, upper)
     level = value_at(WIDTH, {"x": n * c}) / n if method == "corrected" else c
     gives_upper = n * level**2 > 1
     value = value_at(limit.expression, {"n": n, "c": level}) if gives_upper else jacobi(n, level)

@@ -13,8 +13,6 @@ Number = Any
 
 # Sums up to this long are added term by term.
 SHORT_SUM = 1000
-# From this nc on, the Birnbaum–Tingey sum is its integral to 150 digits or more.
-SMOOTH_FROM = 350
 
 
 def fraction(value: Number) -> Fraction:
@@ -56,22 +54,25 @@ def one_sided_sf(n: int, c: Number) -> Number:
     n, c = int(n), mp.mpf(c)
     if not 0 < c < 1:
         return mp.mpf(c <= 0)
-    if n * c < min(SMOOTH_FROM, n / 4):
+    if _abel_is_short(n, c):
         with mp.extradps(int(1.3 * n * c * c) + 5):  # The digits that 1 − cdf cancels.
             return 1 - _abel_sum(n, c)
     with mp.extradps(2 * len(str(n)) + 5):
-        few_terms_matter = c > 0.5 and _term(n, c, SHORT_SUM) < mp.eps * _term(n, c, 0)
-        summed = n <= SHORT_SUM or n * c < SMOOTH_FROM or few_terms_matter
-        return _forward_sum(n, c) if summed else _strided_sum(n, c)
+        return _forward_sum(n, c) if n <= SHORT_SUM else _long_sum(n, c)
 
 
 def one_sided_cdf(n: int, c: Number) -> Number:
     """P(D⁺ₙ < c) for any n."""
     n, c = int(n), mp.mpf(c)
-    if 0 < n * c < min(SMOOTH_FROM, n / 4) or 0 < n * c < 1:
+    if c > 0 and (_abel_is_short(n, c) or n * c < 1):
         return _abel_sum(n, c)
     with mp.extradps(len(str(n))):
         return 1 - one_sided_sf(n, c)
+
+
+def _abel_is_short(n: int, c: Number) -> bool:
+    """Beyond this nc, the first term of (1.90) for a large n is lost in the sum, being about exp(−nc)."""
+    return bool(c < 0.25 and n * c < 3 * (mp.mp.dps + 2 * len(str(n)) + 10))
 
 
 def _term(n: int, c: Number, j: Number) -> Number:
@@ -100,8 +101,11 @@ def _abel_sum(n: int, c: Number) -> Number:
         return c * mp.fsum(comb(n, k) * (-gap) ** k * (1 + gap) ** (n - k - 1) for k, gap in gaps)
 
 
-def _strided_sum(n: int, c: Number) -> Number:
-    """(1.90) as the integral of its smooth summand: the trapezoid rule in the logit of j, refined."""
+def _long_sum(n: int, c: Number) -> Number:
+    """(1.90) as the integral of its smooth summand: the trapezoid rule in the logit of j, refined.
+
+    The two differ by about the first term. Where that counts, the sum is short after all.
+    """
     end = n * (1 - c)
 
     def integrand(u: Number) -> Number:
@@ -115,6 +119,8 @@ def _strided_sum(n: int, c: Number) -> Number:
         low, high = (low, right) if integrand(left) > integrand(right) else (left, high)
     tolerance = mp.eps * n * n * 1000  # Within the digits that the caller added.
     negligible = tolerance * integrand(low) / 100
+    if _term(n, c, 0) > negligible:
+        return _forward_sum(n, c)
 
     def ray(start: Number, stride: Number) -> Number:
         values = []
@@ -140,17 +146,32 @@ def _scale_polynomial(x: Number) -> list[Number]:
     return [(k - x) ** k / factorial(k) for k in range(int(x) + 1)]
 
 
+def _product(first: list[Number], second: list[Number], degrees: range) -> list[Number]:
+    """These coefficients of the product of two polynomials."""
+    return [
+        mp.fdot((first[i], second[k - i]) for i in range(max(0, k + 1 - len(second)), min(k + 1, len(first))))
+        for k in degrees
+        if k < len(first) + len(second) - 1
+    ]
+
+
 def two_sided_series(n: int, c: Number) -> Number:
-    """P(Dₙ < c) as n!/nⁿ times the coefficient of tⁿ in S_x(t)²/S_2x(t), x = nc, by long division."""
-    with mp.extradps(int(1.5 * n * c) + 10):
+    """P(Dₙ < c) as n!/nⁿ times the coefficient of tⁿ in S_x(t)²/S_2x(t), x = nc.
+
+    Multiplying above and below by the divisor at −t makes the divisor even, which halves the power sought.
+    """
+    with mp.extradps(int(1.5 * n * c) + 2 * len(str(n)) + 10):
         x = n * mp.mpf(c)
-        half, divisor = _scale_polynomial(x), _scale_polynomial(2 * x)[1:]
-        half += [0] * len(half)
-        quotient: list[Number] = []
-        for k in range(n + 1):
-            square = mp.fdot(half[: k + 1], half[k::-1]) if k < len(half) else 0
-            quotient.append(square - mp.fdot(zip(divisor, reversed(quotient), strict=False)))
-        return quotient[n] * mp.factorial(n) / mp.mpf(n) ** n
+        half, divisor = _scale_polynomial(x), _scale_polynomial(2 * x)
+        power, degree = n, len(divisor) + 1
+        dividend = _product(half, half, range(degree))
+        while power:
+            mirrored = [-a if k % 2 else a for k, a in enumerate(divisor)]
+            end = min(power + 1, 2 * degree)
+            dividend = _product(dividend, mirrored, range(power % 2, end, 2))
+            divisor = _product(divisor, mirrored, range(0, end, 2))
+            power //= 2
+        return dividend[0] * mp.factorial(n) / mp.mpf(n) ** n
 
 
 def two_sided_poles(n: int, c: Number) -> Number:
@@ -178,10 +199,16 @@ def two_sided_cdf(n: int, c: Number) -> Number:
     n, c = int(n), mp.mpf(c)
     if 2 * n * c <= 1 or c >= 1:
         return mp.mpf(c >= 1)
-    return two_sided_poles(n, c) if n >= 1000 and n * c >= 20 and n * c * c < 6 else two_sided_series(n, c)
+    few_poles = n >= 1000 and n * c >= 20 and n >= 8 * mp.mp.dps
+    return two_sided_poles(n, c) if few_poles else two_sided_series(n, c)
 
 
 def two_sided_sf(n: int, c: Number) -> Number:
     """P(Dₙ ≥ c), with the digits that the subtraction cancels."""
-    with mp.extradps(int(-n * mp.log10(1 - c) if c > 0.5 else 1.1 * n * c * c) + 3 if c < 1 else 0):
+    with mp.extradps(cancelled_digits(n, c)):
         return 1 - two_sided_cdf(n, c)
+
+
+def cancelled_digits(n: int, c: Number) -> int:
+    """A little more than −log₁₀ P(Dₙ ≥ c)."""
+    return int(-n * mp.log10(1 - c) if c > 0.5 else 1.1 * n * c * c) + 3 if c < 1 else 0

@@ -15,8 +15,7 @@ def _floats(value: ArrayLike) -> Floats:
 def standardized_gap(q: ArrayLike, t: ArrayLike) -> Floats:
     """A form of the entry anderson_darling.standardized_gap.
 
-    the gap between Fₙ = q and F = t in standard deviations, over √n; the statistic is its largest size.
-    Source: Siegmund (1985), (3.1).
+    the gap between Fₙ = q and F = t in standard deviations, over √n. Source: Siegmund (1985), (3.1).
     """
     q = _floats(q)
     t = _floats(t)

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from .. import laws
 from .._generated import anderson_darling as kernels
+from ..numerics.arrays import Floats
 from ..numerics.order_band import crossing_probability
 from . import figures, inputs
-from .inputs import Floats
 from .null_distribution import ROUNDING, Comparison, NullDistribution, ties_note
 from .result import Result
 
@@ -64,28 +64,19 @@ def anderson_darling_sup_test(
     equation 3.1). It sees departures in the tails that Kolmogorov's test misses. It is not the integral
     statistic A² that `scipy.stats.anderson` computes.
 
-    Parameters
-    ----------
-    x
-        The observations.
-    cdf
-        F₀: a function, or a continuous SciPy distribution, with no parameter estimated from `x`.
-    trim
-        The share of F₀ left out at each end, from 1e-6 to below 0.5.
-    method
-        "exact" is the law for this n, up to 100,000. "limit" is `laws.StandardizedBridgeMax`, whose
-        p-values are too small when n·trim is small. "auto" is exact up to n = 10,000, and up to 100,000
-        if n·trim < 1000.
+    Args:
+        x: the observations.
+        cdf: F₀, as a function or a continuous SciPy distribution, with no parameter estimated from `x`.
+        trim: the share of F₀ left out at each end, from 1e-6 to below 0.5.
+        method: "exact" is the law for this n, up to 100,000. "limit" is `laws.StandardizedBridgeMax`, whose
+            p-values are too small when n·trim is small. "auto" is exact up to n = 10,000, and up to 100,000
+            if n·trim < 1000.
 
-    Returns
-    -------
-    AndersonDarlingSupResult
+    Returns:
         `statistic`, `pvalue`, `method`, `n`, `trim`; `quantile`, the value of F₀ at the supremum; `location`,
         the observation there, or None at an end of the window; `sign`, +1 if Fₙ is above F₀ there; `ties`;
         and a `note` if the p-value is in doubt. `plot()` draws the standardized gap.
 
-    Examples
-    --------
     >>> from statistics import NormalDist
     >>> result = anderson_darling_sup_test([0.3, 0.9, 1.1, 1.6, 2.4], NormalDist().cdf)
     >>> round(result.statistic, 4), round(result.pvalue, 4)
@@ -98,7 +89,7 @@ def anderson_darling_sup_test(
     method = _chosen_method(inputs.choice(method, "method", METHODS), n, trim)
     null = NullDistribution(cdf)
     seen = null.compare(sample)
-    if null.discrete or np.any(seen.null > seen.null_before):
+    if null.discrete or seen.has_jumps:
         raise ValueError("cdf must be continuous, but has jumps; the Kolmogorov test allows them")
     shares, z, values = _standardized_path(seen, n, trim)
     at = int(np.abs(z).argmax())
@@ -107,8 +98,9 @@ def anderson_darling_sup_test(
         pvalue = exact_tail(statistic, n, trim)
     else:
         pvalue = float(laws.StandardizedBridgeMax(trim, 1 - trim).sf(statistic))
-    skewed = method == "limit" and n * trim < NORMAL_END
-    doubts = [ties_note(seen, n), f"n*trim is {n * trim:g}: a small p-value may be too small" * skewed]
+    doubts = [ties_note(seen, n)]
+    if method == "limit" and n * trim < NORMAL_END:
+        doubts.append(f"n*trim is {n * trim:g}: a small p-value may be too small")
     kept = figures.visible(z)
     return AndersonDarlingSupResult(
         statistic=statistic,

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..laws import Kolmogorov
+from ..numerics.arrays import Floats
 from ..numerics.order_band import crossing_probability
 from . import figures, inputs
-from .inputs import Floats
 from .null_distribution import ROUNDING, Comparison, NullDistribution, ties_note
 from .result import Result
 
@@ -75,29 +75,21 @@ def kolmogorov_test(
     Raghavarao 2004, section 1.3.7), and its p-value is exact. Parameters estimated from the same data make
     the p-value too large.
 
-    Parameters
-    ----------
-    x
-        The observations. They may be tied.
-    cdf
-        F₀: a function, or a SciPy distribution. For a discrete SciPy distribution the p-value allows for
-        the atoms, up to 10,000 observations. For any other F₀ with jumps it is an upper bound.
-    alternative
-        "two-sided" uses sup |Fₙ − F₀|. "greater" uses sup (Fₙ − F₀), and detects a distribution function
-        above F₀, that is, *smaller* values. "less" uses sup (F₀ − Fₙ).
-    confidence
-        The chance that the band holds the whole true distribution function; at least that if it has jumps.
+    Args:
+        x: the observations. They may be tied.
+        cdf: F₀, as a function or a SciPy distribution. For a discrete SciPy distribution the p-value allows
+            for the atoms, up to 10,000 observations. For any other F₀ with jumps it is an upper bound.
+        alternative: "two-sided" uses sup |Fₙ − F₀|. "greater" uses sup (Fₙ − F₀), and detects a distribution
+            function above F₀, that is, *smaller* values. "less" uses sup (F₀ − Fₙ).
+        confidence: the chance that the band holds the whole true distribution function; at least that if
+            the function has jumps.
 
-    Returns
-    -------
-    KolmogorovResult
+    Returns:
         `statistic`, `pvalue`, `method`, `alternative`, `n`; the `location` of the largest gap and its `sign`,
         +1 if Fₙ is above F₀ there; `ties`, the observations that repeat an earlier one, with a `note` if F₀
         does not explain them; `band`, with arrays `x`, `estimate`, `low` and `high`, which is Fₙ ±
         `band_margin` (on one side for a one-sided test). `plot()` draws the band with F₀.
 
-    Examples
-    --------
     >>> from statistics import NormalDist
     >>> result = kolmogorov_test([0.3, 0.9, 1.1, 1.6, 2.4], NormalDist().cdf)
     >>> round(result.statistic, 4), round(result.pvalue, 4)
@@ -114,9 +106,8 @@ def kolmogorov_test(
     if null.discrete and sample.size <= MAX_EXACT_DISCRETE:
         pvalue, method = _discrete_pvalue(null, sample.size, statistic, alternative), "exact, discrete"
     else:
-        has_jumps = null.discrete or bool(np.any(seen.null > seen.null_before))
-        pvalue, method = float(law.sf(statistic)), "upper bound" if has_jumps else "exact"
-    margin = float(law.ppf(confidence))
+        pvalue, method = law.sf(statistic), "upper bound" if null.discrete or seen.has_jumps else "exact"
+    margin = law.ppf(confidence)
     return KolmogorovResult(
         statistic=statistic,
         pvalue=pvalue,

@@ -1,16 +1,18 @@
 """The hypothesised distribution of a goodness-of-fit test: a callable or a SciPy distribution."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .inputs import Floats
+from ..numerics.arrays import Floats
 
 # The rounding error that a computed distribution function is allowed, in its range and its monotonicity.
 ROUNDING = 1e-12
 # A rise over one ulp is a jump if it is above this, and far above the rise over the ulp before.
-SMALLEST_JUMP = 1e-9
+_SMALLEST_JUMP = 1e-9
+_DECILES = np.arange(1, 10) / 10
 
 
 class Comparison(NamedTuple):
@@ -22,6 +24,11 @@ class Comparison(NamedTuple):
     null: Floats
     null_before: Floats
 
+    @property
+    def has_jumps(self) -> bool:
+        """Whether the null distribution has an atom at one of the values."""
+        return bool(np.any(self.null > self.null_before))
+
 
 def ties_note(seen: Comparison, n: int) -> str | None:
     """A caution if a sample has ties, which a continuous distribution does not give."""
@@ -31,7 +38,7 @@ def ties_note(seen: Comparison, n: int) -> str | None:
 
 
 class NullDistribution:
-    """A checked distribution function. It is `discrete` if it is a SciPy distribution with atoms."""
+    """A checked distribution function."""
 
     def __init__(self, cdf: Any) -> None:
         # The bound method of a distribution stands for the distribution.
@@ -43,7 +50,12 @@ class NullDistribution:
                 f"not {type(cdf).__name__}"
             )
         self._quantile: Any = getattr(self._source, "ppf", None) or getattr(self._source, "icdf", None)
-        self.discrete = False
+
+    @cached_property
+    def discrete(self) -> bool:
+        """Whether this is a SciPy distribution with atoms."""
+        has_masses = hasattr(self._source, "pmf") and self._quantile is not None
+        return bool(has_masses and self._source.pmf(self._quantile(_DECILES)).any())
 
     def __call__(self, x: Floats) -> Floats:
         """The distribution function at increasing points."""
@@ -64,8 +76,6 @@ class NullDistribution:
         values, counts = np.unique(x, return_counts=True)
         reached = np.cumsum(counts)
         null = self(values)
-        has_masses = hasattr(self._source, "pmf") and self._quantile is not None
-        self.discrete = bool(has_masses and self._source.pmf(self._quantile(0.5)) > 0)
         jumps = self._source.pmf(values) if self.discrete else self._jumps(values, null)
         before = np.maximum(null - jumps, 0)
         return Comparison(values, reached / x.size, (reached - counts) / x.size, null, before)
@@ -95,16 +105,19 @@ class NullDistribution:
         levels = np.clip(shares, 0, 1)
         inner = (levels > 0) & (levels < 1)
         if inner.any():
-            levels[inner] = level(self._quantile(levels[inner]))
+            atoms = self._quantile(levels[inner])
+            if not np.all(self._source.pmf(atoms) > 0):  # In SciPy, 4 + 0.1 − 0.1 is no longer an atom.
+                raise ValueError("cdf has no mass at its own quantiles; is its loc not a whole number?")
+            levels[inner] = level(atoms)
         return np.maximum.accumulate(levels)
 
     def _jumps(self, values: Floats, null: Floats) -> Floats:
         """The jumps of a function that does not say where they are, from the floats next below."""
         jumps = np.zeros_like(null)
-        suspects = np.flatnonzero(null > SMALLEST_JUMP)
+        suspects = np.flatnonzero(null > _SMALLEST_JUMP)
         below = np.nextafter(values[suspects], -np.inf)
         before = self._evaluate(below)
-        rises = null[suspects] - before > SMALLEST_JUMP
+        rises = null[suspects] - before > _SMALLEST_JUMP
         suspects, below, before = suspects[rises], below[rises], before[rises]
         rise = null[suspects] - before
         jumps[suspects] = rise * (rise > 100 * (before - self._evaluate(np.nextafter(below, -np.inf))))
@@ -113,13 +126,15 @@ class NullDistribution:
     def _evaluate(self, x: Floats) -> Floats:
         if not x.size:
             return x
+        if x.size == 1:  # A function of scalars would half accept one element, but refuses two.
+            return self._evaluate(np.repeat(x, 2))[:1]
         with np.errstate(all="ignore"):  # A NaN is reported by the caller, with its place.
             try:
                 shares = np.asarray(self._cdf(x.copy()), dtype=float)
             except (TypeError, ValueError):
                 shares = self._one_at_a_time(x)
         if shares.shape != x.shape:
-            raise ValueError(f"cdf must give one value a point, but gave shape {shares.shape} for {x.size}")
+            raise ValueError(f"cdf must give one value a point, but gave an array of shape {shares.shape}")
         return shares
 
     def _one_at_a_time(self, x: Floats) -> Floats:

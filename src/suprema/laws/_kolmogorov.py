@@ -14,6 +14,8 @@ from ._law import Law, Tail
 MAX_N = 10**12
 # The median of the two-sided limit, where its two series trade places.
 _LIMIT_MEDIAN = 0.8276
+# Below this np, the one-sided lower tail is c to within that share of itself.
+_NEARLY_LINEAR = 1e-4
 
 
 class _OneSided(Tail):
@@ -30,6 +32,19 @@ class _OneSided(Tail):
             return _upper_guess(log_p, n)
         # The lower tail starts as c, and then follows the corrected tail.
         return np.minimum(np.exp(log_p), _Corrected().quantile(log_p, False, n))
+
+    def quantile(self, log_p: Floats, upper: bool, n: Floats) -> Floats:
+        search = super().quantile
+        linear = (n * np.exp(log_p) < _NEARLY_LINEAR) & (not upper)
+        return piecewise(linear, _linear_root, lambda log_p, n: search(log_p, upper, n), log_p, n)
+
+
+def _linear_root(log_p: Floats, n: Floats) -> Floats:
+    """Each step gains four digits. A secant would start so near the root that its slope was rounding noise."""
+    c = np.exp(log_p)
+    for _ in range(3):
+        c = c * np.exp(log_p - birnbaum_tingey.log_cdf(c, n))
+    return c
 
 
 class _TwoSided(Tail):
@@ -134,7 +149,7 @@ class Kolmogorov(Law):
         n: the sample size, from 1 to 10¹².
         sides: 1 for D⁺ₙ, whose law is also that of D⁻ₙ, or 2 for Dₙ.
         method: "exact"; "limit", the law of the Brownian bridge's supremum at c√n, whose error is of order
-            1/√n (about 10% too high at the 5% point for n = 100); or "corrected", which allows for the
+            1/√n (9% or 10% too high at the 5% point for n = 100); or "corrected", which allows for the
             overshoot and has an error of order 1/n (there, 0.3% too high for one side and 0.6% for two).
 
     >>> round(Kolmogorov(50, sides=1).sf(0.2), 8)

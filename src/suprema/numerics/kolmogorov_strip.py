@@ -17,10 +17,12 @@ import numpy as np
 from scipy import special
 
 from .._generated import kolmogorov_contour as contour
+from .._generated import kolmogorov_modes as modes
 from .._generated import kolmogorov_two_sided as kernels
 from . import birnbaum_tingey
 from .arrays import Floats, log1mexp, piecewise
 from .birnbaum_tingey import in_blocks
+from .error_free import two_product
 from .stirling import log_stirling_factor
 
 # Paths that cross both edges are about exp(−6nc²) of the tail, which is 6e-12 here. Short of this point the
@@ -33,7 +35,6 @@ _MODES = np.arange(1.0, 13)
 _PARITIES = (-1.0) ** _MODES
 # A block of matrices may be several times the size of other blocks: a product does much work on each cell.
 _MATRIX_BLOCKS = 8
-_SPLITTER = 2.0**27 + 1
 
 
 def log_sf(c: Floats, n: Floats) -> Floats:
@@ -68,15 +69,8 @@ def _log_inside(c: Floats, n: Floats) -> Floats:
 
 def _log_one_path(c: Floats, n: Floats) -> Floats:
     """Each observation has an interval of its own. 2nc − 1 may cancel, so the product is taken exactly."""
-    (n_high, n_low), (c_high, c_low) = _halves(2 * n), _halves(c)
-    excess = (n_high * c_high - 1) + (n_high * c_low + n_low * c_high) + n_low * c_low
-    return kernels.narrow_log(n, excess)
-
-
-def _halves(value: Floats) -> tuple[Floats, Floats]:
-    """Veltkamp's split into two floats of 26 bits, whose products do not round."""
-    high = _SPLITTER * value - (_SPLITTER * value - value)
-    return high, value - high
+    product, rounding = two_product(2 * n, c)
+    return kernels.narrow_log(n, (product - 1) + rounding)
 
 
 def _log_matrix_powers(c: Floats, n: Floats) -> Floats:
@@ -129,7 +123,7 @@ def _log_modes(c: Floats, n: Floats) -> Floats:
     slope = kernels.corrected_width(x)  # Of the phase, nearly: each step gains three digits or more.
     theta = math.pi * _MODES / slope
     for _ in range(3):
-        theta = theta - (kernels.phase(x, theta, contour.skew_series(theta)) - math.pi * _MODES) / slope
+        theta = theta - (modes.phase(x, theta, contour.skew_series(theta)) - math.pi * _MODES) / slope
     decay = n[:, None] * contour.decay_series(theta)
-    amplitudes = kernels.amplitude(x, theta, contour.skew_series(theta), _PARITIES)
+    amplitudes = modes.amplitude(x, theta, contour.skew_series(theta), _PARITIES)
     return decay[:, 0] + np.log((amplitudes * np.exp(decay - decay[:, :1])).sum(axis=1))

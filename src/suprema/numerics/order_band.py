@@ -8,14 +8,13 @@ a small probability keeps its relative accuracy.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import bdtr, bdtrc, gammaln
 
-Floats = NDArray[np.float64]
+from .arrays import Floats, Ints
 
 # What one step may neglect, as a share of a lower bound on the answer: 10⁵ steps then lose under 1e-12.
-NEGLIGIBLE = 1e-20
-SMALLEST = 1e-307
+_NEGLIGIBLE = 1e-20
+_SMALLEST = 1e-307
 
 
 def crossing_probability(lower: Floats, upper: Floats) -> float:
@@ -29,13 +28,13 @@ def crossing_probability(lower: Floats, upper: Floats) -> float:
     fewest = np.searchsorted(upper, times, side="right")
     most = np.searchsorted(lower, times, side="left")
     at_one_time = bdtr(np.maximum(fewest - 1, 0), n, times) * (fewest > 0) + bdtrc(most, n, times)
-    if at_one_time.sum() < SMALLEST:
+    if at_one_time.sum() < _SMALLEST:
         return 0.0
-    floor = max(NEGLIGIBLE * float(at_one_time.max()), SMALLEST)
+    floor = max(_NEGLIGIBLE * float(at_one_time.max()), _SMALLEST)
     return min(1.0, _sweep(n, times, fewest, most, floor))
 
 
-def _sweep(n: int, times: Floats, fewest: NDArray[np.intp], most: NDArray[np.intp], floor: float) -> float:
+def _sweep(n: int, times: Floats, fewest: Ints, most: Ints, floor: float) -> float:
     """The probability that the count at one of `times` is below `fewest` or above `most`."""
     poisson = _Poisson(n, floor)
     inside, first, before, crossed = np.ones(1), 0, 0.0, 0.0
