@@ -234,7 +234,7 @@ def _limit_law(score: Score, window: tuple[float, float], alternative: str) -> L
 def _is_small(null: Null) -> bool:
     if null.information == "model" or null.width > SIMULATED_UNASKED:
         return False
-    outside = min(null.later, null.total - null.earlier)
+    outside = null.later if null.known else min(null.later, null.whole - null.earlier)
     return null.information == "observed" or outside < ASYMPTOTIC_FROM[null.alternative]
 
 

@@ -147,7 +147,7 @@ def _stretch_ends(
         )
         return start, end
     first, last = (kernels.observed_information(x, observed, total) for x in (earlier, later))
-    # The observed information rises along a stretch. If it passes through 0 there, z comes down from infinity.
+    # The observed information rises along a stretch. Where it passes through 0, z comes down from infinity.
     start = np.where(first > 0, kernels.score(earlier, observed) / np.sqrt(first), np.inf)
     end = kernels.score(later, observed) / np.sqrt(last)
     return np.where(last > 0, start, np.nan), np.where(last > 0, end, np.nan)
@@ -161,31 +161,43 @@ def directed(z: Floats, alternative: str) -> Floats:
 
 @dataclass(frozen=True)
 class Null:
-    """The statistic under a constant hazard, for the window from x = `earlier` down to x = `later`.
+    """The statistic under a constant hazard, over a window that keeps its shares of the exposure.
 
-    With the rate known, the events are a Poisson process in x. With the rate estimated, `total` of them are
-    uniform on (0, total). If follow-up ended with an event, one of them is at x = 0.
+    The events are a Poisson process in x. With the rate estimated they are conditioned on their number, and so
+    are uniform. Without censoring this is the exact law for the default window.
+
+    Attributes:
+        whole, earlier, later: x at time 0 and at the two ends of the window.
+        events: the number of events, or None if that is random and the exposure is fixed.
+        ends_with_event: whether an event is at x = 0.
     """
 
+    whole: float
     earlier: float
     later: float
-    total: float
+    events: int | None
     ends_with_event: bool
+    known: bool
     information: str
     alternative: str
 
     @classmethod
     def of(cls, score: Score, window: tuple[float, float], alternative: str) -> "Null":
         """For samples like this one."""
-        earlier, later = score.expected_at(np.array(window))
-        return cls(earlier, later, score.total, bool(score.table.events[-1]), score.information, alternative)
+        table = score.table
+        whole, earlier, later = score.expected_at(np.array([0, *window]))
+        ending = bool(table.events[-1])
+        # A sample in which no one is censored before the last event was run to a number of events.
+        counted = not score.known or (ending and np.array_equal(table.leaving[:-1], table.events[:-1]))
+        events = int(table.events.sum()) if counted else None
+        return cls(whole, earlier, later, events, ending, score.known, score.information, alternative)
 
     @property
     def width(self) -> int:
         """The number of gaps between events in one draw."""
-        if math.isfinite(self.total):
-            return int(self.total) + 1
-        return int(self.earlier + SPARE_DEVIATIONS * math.sqrt(self.earlier)) + SPARE_EVENTS
+        if self.events is None:
+            return int(self.earlier + SPARE_DEVIATIONS * math.sqrt(self.earlier)) + SPARE_EVENTS
+        return self.events + 1
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         """So many statistics."""
@@ -193,22 +205,20 @@ class Null:
         return np.concatenate([self._draw_block(rng, len(range(size)[block])) for block in blocks])
 
     def _draw_block(self, rng: np.random.Generator, size: int) -> Floats:
-        # The gaps are exponential, so the events come sorted.
+        # Back from the end of follow-up: between x[:, k] and x[:, k + 1] there are k events to come.
         x = np.zeros((size, self.width + 1))
         x[:, 1 + self.ends_with_event :] = rng.standard_exponential((size, self.width - self.ends_with_event))
         np.cumsum(x, axis=1, out=x)
-        if math.isfinite(self.total):
-            x *= self.total / x[:, -1:]
-        # Between x[:, k] and x[:, k + 1] there are k events to come.
-        inside = (x[:, 1:] > self.later) & (x[:, :-1] <= self.earlier)
-        np.clip(x, self.later, self.earlier, out=x)
+        total = math.inf if self.known else self.width - 1
+        if not self.known:
+            x *= total / x[:, -1:]
+        scale = x[:, -1:] / self.whole if self.known and self.events else 1.0
+        earlier, later = self.earlier * scale, self.later * scale
+        inside = (x[:, 1:] > later) & (x[:, :-1] <= earlier)
+        np.clip(x, later, earlier, out=x)
         counts = np.arange(self.width, dtype=np.float64)
-        start, end = _stretch_ends(x[:, 1:], x[:, :-1], counts, self.total, self.information)
+        start, end = _stretch_ends(x[:, 1:], x[:, :-1], counts, total, self.information)
         # z falls along a stretch, so its start is the highest point and its end the lowest.
-        extremes = np.column_stack(
-            [
-                np.fmax.reduce(start, axis=1, where=inside, initial=np.nan),
-                np.fmin.reduce(end, axis=1, where=inside, initial=np.nan),
-            ]
-        )
-        return np.asarray(directed(extremes, self.alternative).max(axis=1))
+        highest = np.fmax.reduce(start, axis=1, where=inside, initial=np.nan)
+        lowest = np.fmin.reduce(end, axis=1, where=inside, initial=np.nan)
+        return np.maximum(directed(highest, self.alternative), directed(lowest, self.alternative))
