@@ -1,0 +1,50 @@
+"""The log likelihood of a change point in Brownian motion, at δ = 1."""
+
+import numpy as np
+
+from suprema.numerics.arrays import Floats
+
+from .bridges import bridge_maximum
+
+STEP = 2.0
+# The likelihood is within 4 of its maximum after time 160 with probability below 1e-8.
+_STEPS = 80
+
+
+def likelihood_sides(rng: np.random.Generator, size: int, first: float | Floats) -> tuple[Floats, Floats]:
+    """The values at the end of each step and the exact maximum within it, by side, path and step.
+
+    The first step lasts `first` and the others `STEP`.
+    """
+    durations = np.full((2, size, _STEPS), STEP)
+    durations[..., 0] = first
+    rises = np.sqrt(durations) * rng.standard_normal(durations.shape) - durations / 2
+    values = np.cumsum(rises, axis=2)
+    return values, bridge_maximum(rng, values - rises, values, durations)
+
+
+def set_sizes(rng: np.random.Generator, size: int, depths: list[float]) -> Floats:
+    """Unbiased estimates of the time spent within each depth of the maximum, from a grid with a random phase."""
+    values, maxima = likelihood_sides(rng, size, rng.uniform(0, STEP, (2, size)))
+    below = maxima.max(axis=(0, 2))[:, None] - values
+    return np.column_stack([STEP * (below < depth).sum(axis=(0, 2)) for depth in depths])
+
+
+def split_statistics(series: Floats, first: int = 1) -> dict[str, Floats]:
+    """For each row and each split from `first` on: |z|, the two-sample |t|, and Pettitt's studentized height."""
+    n = series.shape[1]
+    k = np.arange(first, n - first + 1)
+    sums = np.cumsum(series, axis=1)
+    difference = sums[:, k - 1] / k - (sums[:, -1:] - sums[:, k - 1]) / (n - k)
+    z, variance = np.abs(difference) / np.sqrt(1 / k + 1 / (n - k)), series.var(axis=1, ddof=1, keepdims=True)
+    return {
+        "z": z,
+        "t": z / np.sqrt(((n - 1) * variance - z**2) / (n - 2)),
+        "pettitt": np.abs(difference) * k * (n - k) / n / np.sqrt(variance),
+    }
+
+
+def given_the_split(rng: np.random.Generator, size: int, m: int, rho: int, xi: float) -> Floats:
+    """Standard normal series, given that S(rho) − rho·S(m)/m = xi."""
+    series, contrast = rng.standard_normal((size, m)), (np.arange(m) < rho) - rho / m
+    return np.asarray(series + np.outer(xi - series @ contrast, contrast) / (contrast @ contrast))
