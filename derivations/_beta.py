@@ -11,6 +11,11 @@ from ._functions import Special
 _u = sp.Symbol("u", positive=True)
 
 
+def _check_domain(a: Any, b: Any, x: Any) -> None:
+    if not (a > 0 and b > 0 and 0 <= x <= 1):
+        raise ValueError("the beta law needs positive shapes and an argument in [0, 1]")
+
+
 class I_beta(Special):
     """I(a, b, x): the distribution function at x of the beta law with shapes a and b."""
 
@@ -18,7 +23,8 @@ class I_beta(Special):
 
     @staticmethod
     def value(a: Any, b: Any, x: Any) -> Any:
-        return mp.betainc(a, b, 0, x, regularized=True) if a > 0 and b > 0 and 0 <= x <= 1 else mp.nan
+        _check_domain(a, b, x)
+        return mp.betainc(a, b, 0, x, regularized=True)
 
     def definition(self) -> sp.Expr:
         a, b, x = self.args
@@ -47,7 +53,8 @@ class I_beta_inverse(Special):
 
     @staticmethod
     def value(a: Any, b: Any, probability: Any) -> Any:
+        _check_domain(a, b, probability)
         start = special.betaincinv(float(a), float(b), float(probability))
-        if not 0 < start < 1:
-            return mp.nan
+        if probability in (0, 1):
+            return mp.mpf(probability)
         return mp.findroot(lambda x: I_beta.value(a, b, x) / probability - 1, (start, start * (1 - 1e-9)))

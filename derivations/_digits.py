@@ -17,7 +17,7 @@ from suprema.laws._law import FUNCTIONS, Law, LawWithDensity
 from ._catalogue import topic_module, topics
 from ._certify import prover
 from ._entry import Entry
-from ._precise import Undecided, number, trusted
+from ._precise import PRECISION_LOCK, Undecided, number, trusted
 
 MOST_DIGITS = 100
 _GUARD_DIGITS = 8
@@ -58,10 +58,10 @@ def evaluate(
     precise = PreciseLaw(law, parameters)
     prove = prover(law.__name__, function, precise.settings) if certify else None
     argument = exact("x", x)
-    with _giving_up(), mp.workdps(digits + _GUARD_DIGITS):
+    with PRECISION_LOCK, _giving_up(), mp.workdps(digits + _GUARD_DIGITS):
         value = _rounded(getattr(precise, function)(argument, digits + _GUARD_DIGITS), digits)
-    if prove:
-        prove(argument, value, digits)
+        if prove:
+            prove(argument, value, digits)
     return value
 
 

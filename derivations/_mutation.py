@@ -12,6 +12,7 @@ from suprema.numerics.shards import in_order
 from ._algebra import vanishes, witness
 from ._check import Context
 from ._entry import Entry
+from ._precise import PRECISION_LOCK
 from ._runner import Selected, TimedOut, contexts, run_check, time_limit
 
 # Cheap kinds first. Export checks are absent: an evaluator made from the formula is no witness for it.
@@ -109,7 +110,7 @@ def _mutate(new_context: Callable[[], Context], sample: int | None, selected: Se
 def _equivalent(entry: Entry, mutant: Mutant) -> bool:
     difference = mutant.expression - entry.expression
     try:
-        with time_limit(_SECONDS[-1]):
+        with PRECISION_LOCK, time_limit(_SECONDS[-1]):
             return witness(difference, entry.domain) is None and (
                 vanishes(difference) or vanishes(difference.doit())
             )

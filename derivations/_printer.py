@@ -73,7 +73,7 @@ def numpy_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callabl
     """The expression as a broadcasting float function."""
     names = {"np": np, "math": math, "special": scipy.special}
     try:
-        function = sp.lambdify(symbols, expression, [names], printer=KernelPrinter().doprint)
+        function = sp.lambdify(symbols, expression, [names], printer=KernelPrinter())
     except NotImplementedError:
         precise = mpmath_function(expression, symbols)
         function = np.vectorize(lambda *values: float(trusted(lambda: precise(*values), 17)), otypes=[float])

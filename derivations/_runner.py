@@ -20,7 +20,7 @@ from ._check import Check, Context
 from ._checks import Simulation
 from ._entry import Entry
 from ._obligations import all_checks
-from ._precise import Undecided
+from ._precise import PRECISION_LOCK, Undecided
 
 Outcome = Literal["passed", "failed", "undecided"]
 Verdict = Literal["verified", "refuted", "failed", "undecided"]
@@ -129,7 +129,7 @@ def run_check(check: Check, entry: Entry, context: Context, seconds: float | Non
     result = partial(CheckResult, check.kind, check.title, refutes=check.refutes)
     seconds = seconds or (_THOROUGH_SECONDS if context.thorough else _SECONDS)
     try:
-        with time_limit(seconds), mp.workdps(15), warnings.catch_warnings():
+        with PRECISION_LOCK, time_limit(seconds), mp.workdps(15), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # so that the outcome does not depend on the caller's filters
             finding = check.examine(entry, context)
     except TimedOut:

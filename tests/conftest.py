@@ -1,5 +1,8 @@
 import os
+import shlex
+from types import SimpleNamespace
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The suite runs one process a core, so BLAS threads would only compete with each other.
@@ -15,3 +18,18 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run a command line in an empty folder. Gives its status, `out` and `err`."""
+    from suprema.cli.main import run
+
+    monkeypatch.chdir(tmp_path)
+
+    def command(line):
+        status = run(shlex.split(line))
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return command

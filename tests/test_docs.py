@@ -72,7 +72,7 @@ def modules_with_examples():
                 )
 
 
-@pytest.mark.parametrize("name", modules_with_examples())
+@pytest.mark.parametrize("name", list(modules_with_examples()))
 def test_the_examples_of_docstrings(name):
     failed, attempted = doctest.testmod(importlib.import_module(name), optionflags=FLAGS)
     assert attempted > 0

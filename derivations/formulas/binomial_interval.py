@@ -23,6 +23,7 @@ from .binomial import BOOK, Z_025, n, p, s
 
 alpha = sp.Symbol("alpha", positive=True)
 z = sp.Symbol("z", real=True)
+w = sp.Symbol("w", positive=True)  # the size of z
 t = sp.Symbol("t", positive=True)  # the estimate s/n
 first, last = sp.symbols("a b", integer=True, positive=True)
 
@@ -118,10 +119,21 @@ def clopper_pearson(t: float, n: int, z: float) -> float:
     return float(special.betaincinv(t * n, n - t * n + 1, special.ndtr(-z)))
 
 
+@cache
+def roots(variance: sp.Expr) -> list[sp.Expr]:
+    """The two p with (t − p)² = w²·variance, the lower first."""
+    found = sp.solve((t - p) ** 2 - w**2 * variance, p, check=False, simplify=False)
+    return sorted(found, key=lambda root: root.subs({t: sp.S.Half, n: 9, w: 1}))
+
+
 def solves(variance: sp.Expr) -> Any:
-    """Residuals that vanish if the formula is the lower p with (t − p)² = z²·variance."""
-    equation = sp.expand((t - p) ** 2 - z**2 * variance)
-    return lambda f: [equation.subs(p, f), bool(f.subs({t: sp.S.Half, n: 9, z: 1}) < sp.S.Half)]
+    """Residuals that vanish if the formula is the lower root at z = w and the upper at z = −w."""
+
+    def residuals(f: sp.Expr) -> list[sp.Expr]:
+        differences = (f.subs(z, at) - root for at, root in zip((w, -w), roots(variance), strict=True))
+        return [sp.factor(difference, deep=True) for difference in differences]
+
+    return residuals
 
 
 def normal_evidence(interval: str, variance: sp.Expr, *printed: Published) -> dict[str, Any]:
@@ -136,7 +148,7 @@ def normal_evidence(interval: str, variance: sp.Expr, *printed: Published) -> di
 
     return {
         "checks": (
-            Symbolic("the lower root of its quadratic", solves(variance)),
+            Symbolic("solving its quadratic in p", solves(variance)),
             Order(
                 "Clopper and Pearson's limit",
                 clopper_pearson,

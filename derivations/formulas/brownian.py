@@ -73,7 +73,7 @@ LINES = grid(b=[0.5, 1.5], eta=[-0.1, 0.4], xi=[-0.5], m=[3.0])
 
 
 def bridge_reaches_the_lines(rng: np.random.Generator, size: int) -> Any:
-    """A bridge in 8 steps. The law under test fills in each step, so this shows that it is self-consistent."""
+    """A bridge in 8 steps. The law under test fills in each step, so this shows it self-consistent."""
     times = np.linspace(0, 3, 9)
     path = np.pad(rng.normal(0, np.sqrt(3 / 8), (size, 8)).cumsum(axis=1), ((0, 0), (1, 0)))
     path -= (path[:, -1:] + 0.5) * times / 3
@@ -101,7 +101,7 @@ bridge = Entry(
     source=f"{PAPER}, (2.5)",
     steps=(
         "Reflect the end in the line: a bridge to 2(b + ηm) − ξ is sure to cross it.",
-        "On the line the likelihood ratio (2.3) is the same at every time. By Wald's identity it is the answer.",
+        "On the line the likelihood ratio (2.3) does not depend on t. By Wald's identity it is the answer.",
     ),
     forms=(
         Form("bridge_log", -2 * b * g / m, of=sp.log, proof=lambda gap: gap.subs(g, b + eta * m - xi)),
@@ -142,9 +142,7 @@ bridge_quantile = Entry(
     domain={e: POSITIVE, end: REALS, m: POSITIVE},
     expression=(end + ROOT) / 2,
     source=f"the inverse of {PAPER}, (2.5)",
-    steps=(
-        "The logarithm of (2.5) is quadratic in b. By symmetry in time, the rise above the higher end is even.",
-    ),
+    steps=("The logarithm of (2.5) is quadratic in b. The rise above the higher end depends only on |end|.",),
     forms=(
         Form(
             "bridge_rise",

@@ -121,9 +121,11 @@ two_looks = Entry(
     id="correlated.second_exit",
     claim="P(|Z₁| < a, |Z₂| ≥ b): the chance of first crossing at the second look",
     domain={a: POSITIVE, b: POSITIVE, rho: CORRELATIONS},
-    expression=sp.Integral(phi(v) * (1 - inside(rho * v, b, sp.sqrt(1 - rho**2))), (v, -a, a)),
+    expression=2 * sp.Integral(phi(v) * (1 - inside(rho * v, b, sp.sqrt(1 - rho**2))), (v, 0, a)),
     source=f"{PAPER}, (4.1)",
-    steps=("Given Z₁ = v, the second look is normal with mean ρv and variance 1 − ρ².",),
+    steps=(
+        "Given Z₁ = v, the second look is normal with mean ρv and variance 1 − ρ², and v and −v are alike.",
+    ),
     checks=(
         Precision("Sheppard's integral over the angle", second_exit, [{"a": "1.5", "b": 1, "rho": "-0.6"}]),
         Export(

@@ -83,8 +83,7 @@ def search_exceeds(kind: str, events: float) -> Any:
     def sampler(rng: np.random.Generator, size: int) -> Any:
         if kind == "censored":
             return largest_z(logrank_scores(rng, size, 300, events), CUTS, 1) >= SEARCH_LEVEL
-        outcomes = np.tile(np.arange(300) < events * 300, (size, 1))
-        return largest_z(rng.permuted(outcomes, axis=1) * 1.0, CUTS, 0) >= SEARCH_LEVEL
+        return largest_z((rng.random((size, 300)) < events) * 1.0, CUTS, 0) >= SEARCH_LEVEL
 
     return sampler
 

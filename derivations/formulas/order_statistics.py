@@ -19,7 +19,7 @@ from ..references import binomial as reference
 from .binomial import BOOK, n, p, s
 
 i, j = sp.symbols("i j", integer=True, positive=True)
-HOURS = [4, 13, 18, 23, 24, 29, 46, 62, 74, 409]
+HOURS = sorted(datasets.breakdown().time.tolist())
 
 PAIRS = [
     {"n": 10, "p": 0.5, "i": 2, "j": 9},
@@ -49,10 +49,10 @@ def by_integration(f: sp.Expr) -> list[sp.Expr]:
     return [f.subs({n: 5, i: a, j: b}).doit() - (below[a] - below[b]) for a, b in pairs]
 
 
-def median_limit(entry: Entry, end: int) -> int:
+def median_limit(entry: Entry, end: int) -> float:
     """An end of the narrowest symmetric 95% interval for the median of the breakdown times."""
     depth = max(d for d in range(1, 6) if entry.at(10, n=10, p=0.5, i=d, j=11 - d) >= 0.95)
-    return (HOURS[depth - 1], HOURS[10 - depth])[end]
+    return float((HOURS[depth - 1], HOURS[10 - depth])[end])
 
 
 def interval(n: int, p: float) -> Any:
@@ -122,12 +122,16 @@ example_quartile = Entry(
         Published(
             "its ends are those of the 90% interval",
             [({"end": "low"}, "4"), ({"end": "high"}, "29")],
-            value=lambda _, end: getattr(
-                suprema.quantile_interval(datasets.breakdown().time, 0.25, 0.9), end
-            ),
+            value=lambda _, end: getattr(suprema.quantile_interval(HOURS, 0.25, 0.9), end),
         ),
     ),
 )
+
+
+def hours_at(entry: Entry, p: float, *, from_top: bool = False) -> float:
+    """The breakdown time with the entry's rank."""
+    ranked = dict(enumerate(sorted(HOURS, reverse=from_top), 1))
+    return ranked.get(int(entry.at(10, n=len(HOURS), p=p)), math.nan)
 
 
 def from_an_indicator(variance: sp.Expr) -> sp.Expr:
@@ -168,8 +172,13 @@ sample_quantile = Entry(
         ),
         Published(
             "the quartile and the median of the breakdown times, in section 1.3.5",
-            [({"n": 10, "p": 0.25}, "18"), ({"n": 10, "p": 0.5}, "24")],
-            value=lambda entry, **point: dict(enumerate(HOURS, 1)).get(int(entry.at(10, **point)), math.nan),
+            [({"p": 0.25}, "18"), ({"p": 0.5}, "24")],
+            value=hours_at,
+        ),
+        Published(
+            "the sample median of Example 1.5, midway between that rank from below and from above",
+            [({"p": 0.5}, "26.5")],
+            value=lambda entry, p: (hours_at(entry, p) + hours_at(entry, p, from_top=True)) / 2,
         ),
         Export(
             "sample_distribution, quantile",

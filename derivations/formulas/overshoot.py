@@ -152,7 +152,7 @@ nu_series = Entry(
     source=f"derived from {PAPER}, (2.12)",
     steps=(
         "The derivative of ln ν is −2/μ + Li_½(exp(−μ²/8))/√(2π).",
-        "In the polylogarithm's expansion about 1, the singular term cancels −2/μ. Integrate the rest from 0.",
+        "In the polylogarithm's expansion about 1, the singular term cancels −2/μ. Integrate the rest.",
         "By ζ's reflection formula the terms are below those of a geometric series with ratio μ²/(16π).",
     ),
     remainder=Remainder(

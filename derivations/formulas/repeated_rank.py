@@ -9,15 +9,17 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy import special
 
-from suprema import sequential
+from suprema import repeated_rank_test, sequential
+from suprema.inference.interim import Trial, scores_at
 from suprema.numerics.quadrature import panels
 
 from .._algebra import POSITIVE, UNIT, grid
 from .._checks import Simulation, Symbolic
 from .._entry import Entry
 from .._precise import value_at
-from ..simulation.staggered import Design, gehan_statistics
+from ..simulation.staggered import Design, gehan_statistics, trials
 
 PAPER = "Slud and Wei (1982)"
 
@@ -32,6 +34,7 @@ SCALE = sp.sqrt((L_As + L_Bs) * (L_At + L_Bt) * L_As * L_At * L_Bs * L_Bt)
 UNEVEN = Design(rate=300, closing=1.0, power=1.5, share=0.35, losses=(0.2, 1.0))
 STEADY = Design(rate=40, closing=np.inf, power=1.0, share=0.4, losses=(0.1, 0.5))
 LOOKS, STEADY_LOOKS = (0.7, 1.0, 1.4, 2.0), (2.0, 4.0, 6.0, 8.0)
+LEVEL = 0.05
 PAIRS = [{"s": s, "t": t} for s in LOOKS for t in LOOKS if s <= t]
 # Pairs of subjects add a term in 1/N that the limit lacks: here about 1% of a covariance and 3% of a level.
 FINITE_SIZE = 0.04
@@ -82,7 +85,7 @@ def steady_bounds(independent: bool) -> Any:
     """Bounds on W meant to spend 5% evenly, under the right covariance or under independent increments."""
     matrix = steady_matrix(covariance)
     assumed = np.minimum.outer(matrix.diagonal(), matrix.diagonal()) if independent else matrix
-    return sequential.correlated_bounds(assumed, 0.05 / len(matrix)).bounds * np.sqrt(matrix.diagonal())
+    return sequential.correlated_bounds(assumed, LEVEL / len(matrix)).bounds * np.sqrt(matrix.diagonal())
 
 
 def steady_level(entry: Entry, independent: bool) -> float:
@@ -93,6 +96,20 @@ def steady_level(entry: Entry, independent: bool) -> float:
 
 def rejections(independent: bool, rng: np.random.Generator, size: int) -> Any:
     return (abs(gehan_statistics(STEADY, STEADY_LOOKS, rng, size)) >= steady_bounds(independent)).any(axis=1)
+
+
+def decisions(weights: str, rng: np.random.Generator, size: int) -> Any:
+    """Whether the test itself rejects. No bound is below that of a single look, so few trials need theirs."""
+    rejected, looks = np.zeros(size), np.array(STEADY_LOOKS)
+    for k, padded in enumerate(zip(*trials(STEADY, looks[-1], rng, size), strict=True)):
+        columns = [column[np.isfinite(padded[0])] for column in padded]
+        seen = scores_at(Trial(*columns), looks, weights)
+        if (seen.scores**2 >= special.chdtri(1, LEVEL) * seen.covariance.diagonal()).any():
+            result = repeated_rank_test(
+                *columns, looks=looks, alpha_per_look=LEVEL / looks.size, weights=weights
+            )
+            rejected[k] = result.stopped_at is not None
+    return rejected
 
 
 covariance: Entry = Entry(
@@ -131,6 +148,19 @@ covariance: Entry = Entry(
                 (False, "use it"),
                 (True, "wrongly assume independent increments"),
             ]
+        ),
+        *(
+            Simulation(
+                f"the level of repeated_rank_test at 5%, with {weights} weights and its own estimate",
+                partial(decisions, weights),
+                [{}],
+                value=lambda _: LEVEL,
+                paths=800,
+                shard=500,
+                bias=FINITE_SIZE,
+                thorough=True,
+            )
+            for weights in ("gehan", "tarone-ware", "logrank")
         ),
     ),
 )

@@ -37,7 +37,7 @@ ONE_LOOK = Phi(mu * sp.sqrt(m) - c)
 LAST_LOOK = ONE_LOOK + ONE_LOOK.subs(mu, -mu)
 
 
-def scaled(sizes: tuple[int, ...] = (16, 36, 64), **ratios: float) -> list[dict[str, Any]]:
+def scaled(sizes: tuple[int, ...] = (36, 64, 144), **ratios: float) -> list[dict[str, Any]]:
     """The scaling of Theorem 2.18, with μ₁ = 2 and μ₀ = 4."""
     powers = {"c": 0.5, "xi": 1, "mu": 0}
     return [
@@ -322,7 +322,7 @@ level = Entry(
 
 @cache
 def from_the_laplace_transform() -> sp.Expr:
-    """In the time ½ ln n, Z is an Ornstein–Uhlenbeck process, which goes from x to b with transform f(x)/f(b)."""
+    """In the time ½ ln n, Z is an Ornstein–Uhlenbeck process; its passage to b has transform f(x)/f(b)."""
     s, a, small, r = sp.symbols("s a small r", positive=True)
     shape = x ** (s - 1) * (1 + a / x**2)  # f(x)·exp(−x²/2) for large x, where f″ − xf′ = sf
     f = sp.exp(x**2 / 2) * shape
@@ -346,9 +346,9 @@ diffusion_level = Entry(
     source=f"{PAPER}, (2.29)",
     standing="approximation",
     steps=(
-        "Run W(t)/√t backwards in the time ½ ln t: it is an Ornstein–Uhlenbeck process that starts within ±c.",
-        "Its passage to ±b has a Laplace transform that is a ratio of Kummer functions. Expand them for large b.",
-        "The double pole at 0 gives the formula. The relative error is of order b⁻⁴; the paper claims o(b⁻²).",
+        "Run W(t)/√t backwards in the time ½ ln t: an Ornstein–Uhlenbeck process that starts within ±c.",
+        "The Laplace transform of its passage to ±b is a ratio of Kummer functions. Expand it for large b.",
+        "The double pole at 0 gives the formula. Its relative error is O(b⁻⁴); the paper claims o(b⁻²).",
     ),
     comparisons=(
         Comparison(

@@ -1,7 +1,7 @@
 """A sequential trial's exact power, size and inference after stopping, and its power with a lower boundary.
 
-The formulas are for two looks, after n and n + 1 observations with mean μ. The density recursion repeats their one
-integral at every further look, and the checks follow it there.
+The formulas are for two looks, after n and n + 1 observations with mean θ. The density recursion repeats
+their one integral at every further look, and the checks follow it there.
 """
 
 import itertools
@@ -178,13 +178,13 @@ TAIL_OF = {"low": 0.025, "estimate": 0.5, "high": 0.975}
 
 stagewise = Entry(
     id="sequential_trial.stagewise",
-    claim="The chance of an outcome that ranks above Z = z at the second look, if the first goes on for a < Z < b",
+    claim="The chance of ranking above Z = z at the second look, if the first goes on for a < Z < b",
     domain={a: REALS, b: POSITIVE, n: NATURALS, z: REALS, theta: REALS},
     expression=FIRST_ABOVE + sp.Integral(FIRST_DENSITY * THEN_ABOVE, (x, a, b)),
     source=f"{PAPER}, section 1.1",
     steps=(
         "An earlier stop at the upper boundary ranks higher, and so does a larger Z at the same look.",
-        "At θ = 0 this is the p-value. It rises with θ, and the θ at which it equals p is a confidence bound.",
+        "At θ = 0 this is the p-value. It rises with θ, and where it equals p, θ is a confidence bound.",
     ),
     checks=(
         Precision(
@@ -231,13 +231,13 @@ SPLICED: dict[str, Any] = {"b": 2.71, "c": 2.02, "m": 5, "delta": 1.759}
 
 coverage = Entry(
     id="sequential_trial.coverage",
-    claim="The chance that the drift lies below the θ at which the stagewise tail of the observed outcome is p",
+    claim="The chance that the drift is below the θ at which the observed outcome's stagewise tail is p",
     domain={p: UNIT},
     expression=p,
     source=f"{PAPER}, section 1.1",
     steps=(
         "The ordering is total and has no atoms, so at the true drift the outcome's own tail is uniform.",
-        "The tail rises with θ. Thus p = ½ gives a median-unbiased estimate, and .025 and .975 a 95% interval.",
+        "The tail rises with θ. So p = ½ gives a median-unbiased estimate, .025 and .975 a 95% interval.",
     ),
     checks=(
         covers("trials with a lower boundary", lambda: with_futility(2.2, 2.0, 3, 1.8), 0.9, thorough=False),

@@ -1,7 +1,7 @@
 """Spending functions, each as the alpha that one side spends between two fractions s < t of the information.
 
-With s = 0 that is the usual cumulative form. The kernels give the logarithm of the difference itself, so a look
-keeps its digits when it spends less than a float can hold, or little beside what went before.
+With s = 0 that is the usual cumulative form. The kernels give the logarithm of the difference itself, so a
+look keeps its digits when it spends less than a float can hold, or little beside what went before.
 """
 
 from collections.abc import Callable
@@ -80,8 +80,8 @@ obrien_fleming = Entry(
     expression=between(2 * Phi(Phi_inverse(alpha / 2) / sp.sqrt(u))),
     source="Lan and DeMets's function, which is rpact's asOF",
     steps=(
-        "Watched without a break, O'Brien and Fleming's test stops when Brownian motion reaches a fixed level.",
-        "Choose the level that is reached by time 1 with probability alpha, and spend as it is first reached.",
+        "In continuous time, O'Brien and Fleming's test stops when Brownian motion reaches a fixed level.",
+        "Choose the level that is reached by time 1 with chance alpha, and spend as it is first reached.",
     ),
     forms=(
         Form(
@@ -94,7 +94,7 @@ obrien_fleming = Entry(
     checks=(
         Symbolic("the first passage of Brownian motion", as_brownian_motion_crosses),
         Precision("the first-passage density", first_passage_between, ORDINARY),
-        # Looks 1e-4 apart lose four digits in the difference. The promise for a design's probabilities is 1e-10.
+        # Looks 1e-4 apart lose four digits in the difference. A design's probabilities promise 1e-10.
         exported("obrien-fleming", STEPS, tolerance=1e-10),
     ),
 )
@@ -105,9 +105,7 @@ pocock = Entry(
     domain=DOMAIN,
     expression=between(alpha * sp.log(1 + (sp.E - 1) * u)),
     source="Lan and DeMets's function, which is rpact's asP",
-    steps=(
-        "A constant z bound is crossed at a rate near 1/t. The function spends at the rate 1/(t + 1/(e − 1)).",
-    ),
+    steps=("A constant z bound is crossed at a rate near 1/t. This spends at the rate 1/(t + 1/(e − 1)).",),
     forms=(
         Form(
             "pocock_log",

@@ -1,7 +1,7 @@
 """The exact values of the events that Siegmund's Part 2 approximates.
 
-For a random walk they come from the density recursion, run backwards: Sₙ/n is the drift plus Brownian motion at
-the time 1/n. A condition on the end then comes first, and a small probability needs no subtraction.
+For a random walk they come from the density recursion, run backwards: Sₙ/n is the drift plus Brownian
+motion at the time 1/n. A condition on the end then comes first, and a small chance needs no subtraction.
 """
 
 import math
@@ -25,7 +25,7 @@ def crosses_given_the_end(b: Any, m: int, m0: int, xi: Any) -> float:
 def crosses_and_ends(
     corridor: tuple[Any, Any], end: tuple[float, float], m: int, m0: int, mu: float
 ) -> float:
-    """P(Z leaves the corridor at some m0 ≤ n < m, and ends within `end`). The corridor has a pair for each n."""
+    """P(Z leaves the corridor at some m0 ≤ n < m, and ends within `end`). Its edges may vary with n."""
     n = np.arange(m0, m + 1.0)
     lower, upper = (
         (np.append(np.broadcast_to(side, m - m0), last) / np.sqrt(n) - mu)[::-1]

@@ -1,7 +1,7 @@
 """Where a sequential trial stops, by the recursion of Armitage, McPherson and Rowe at its plainest.
 
-The density itself is carried on a grid that is fine everywhere. That is slow, and nothing here avoids underflow,
-but all terms are positive, so a chance above 1e-250 has about 13 digits. It shares no code with the runtime.
+The density itself is carried on a grid that is fine everywhere. That is slow, and nothing here avoids
+underflow, but all terms are positive, so small chances keep their digits. It shares no code with the runtime.
 """
 
 import math

@@ -30,6 +30,12 @@ class _Printer(MathMLPresentationPrinter):
 
     _print_Min = _print_Max = _print_Function
 
+    def _print_Mul(self, e: sp.Mul) -> Any:
+        """Sympy would print −(a + b) as −a + b."""
+        if len(e.args) == 2 and e.args[0] == -1 and e.args[1].is_Add:
+            return self._node("mrow", self._node("mo", "−"), self._paren(e.args[1]))
+        return super()._print_Mul(e)
+
     def _print_exp(self, e: sp.exp) -> Any:
         """A long exponent is unreadable as a superscript."""
         if sp.count_ops(e.exp) > 3:

@@ -18,7 +18,9 @@ from .._entry import Entry
 from .survival import Arm, singly_censored, stepwise, weibull
 
 ALPHAS = (0.05, 0.01)
-PRINTED_RUNS, RUNS, SHARD = 1000, 40_000, 2000
+# The paper's runs for each power and for each critical value.
+PRINTED_RUNS, PRINTED_NULL_RUNS = 1000, 2000
+RUNS, SHARD = 100_000, 2000
 # The statistics are tallied in bins, so that one run serves any critical value.
 EDGES = np.linspace(0, 20, 10_001)
 TESTS = ("B", "Koziol–Petkau", "log-rank")
@@ -78,7 +80,7 @@ class PowerTable(Check):
     """Printed powers are reproduced within the error of both simulations.
 
     `critical(entry, N)` gives those of B/√p by level. The paper took Koziol and Petkau's from a simulation
-    that it does not print, so they are simulated here.
+    that it does not print. They are simulated here, and taken to have had the error of as many runs as B's.
     """
 
     kind = "published"
@@ -102,18 +104,25 @@ class PowerTable(Check):
         cells = []
         for test, powers in row.power.items():
             for alpha, printed in zip(ALPHAS, powers, strict=True):
-                level = {
-                    "B": self.critical(entry, 2 * row.m)[alpha] * math.sqrt(row.p),
-                    "Koziol–Petkau": EDGES[np.count_nonzero(null[test] > alpha)],
-                    "log-rank": -ndtri(alpha / 2),
-                }[test]
-                power = float(np.interp(level, EDGES, tails[test]))
-                # On the arcsine scale the variance of a proportion does not depend on it.
-                gap = math.asin(math.sqrt(power)) - math.asin(math.sqrt(printed))
+                if test == "Koziol–Petkau":
+                    error = math.sqrt(alpha * (1 - alpha) * (1 / PRINTED_NULL_RUNS + 1 / RUNS))
+                    sizes = alpha - error, alpha, alpha + error
+                    levels = [EDGES[np.count_nonzero(null[test] > size)] for size in sizes]
+                elif test == "B":
+                    levels = [self.critical(entry, 2 * row.m)[alpha] * math.sqrt(row.p)] * 3
+                else:
+                    levels = [-ndtri(alpha / 2)] * 3
+                low, power, high = np.interp(levels, EDGES, tails[test]).tolist()
+                variance = 1 / PRINTED_RUNS + 1 / RUNS + ((_stabilized(high) - _stabilized(low)) / 2) ** 2
+                z = (_stabilized(power) - _stabilized(printed)) / math.sqrt(variance)
                 point = {"situation": row.situation, "m": row.m, "p": row.p, "test": test, "alpha": alpha}
-                z = 2 * gap / math.sqrt(1 / PRINTED_RUNS + 1 / RUNS)
                 cells.append({"point": point, "printed": f"{printed:.3f}", "computed": power, "z": z})
         return cells
+
+
+def _stabilized(proportion: float) -> float:
+    """On this scale a proportion of n runs has variance 1/n, whatever its mean."""
+    return 2 * math.asin(math.sqrt(proportion))
 
 
 def _tails(context: Context, situation: str, m: int, p: float) -> dict[str, Floats]:

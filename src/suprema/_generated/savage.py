@@ -27,9 +27,9 @@ def variance(m: ArrayLike, n: ArrayLike) -> Floats:
 def koziol_petkau(z: ArrayLike) -> Floats:
     """A form of the entry savage.koziol_petkau.
 
-    the limiting chance that some |S*ₖ|, k ≤ r, reaches z√p standard deviations of the whole statistic.
-    Source: Koziol and Petkau's two-sided statistic, as given in Stablein and Koutrouvelis (1985), section 2.
-    Region: z > 0.15, where the remainder is below 2e-19. Terms summed: 30.
+    the limiting chance that some |S*ₖ|, k ≤ r, reaches z√p standard deviations of the Savage sum. Source:
+    Koziol and Petkau's two-sided statistic, as given in Stablein and Koutrouvelis (1985), section 2. Region:
+    z > 0.15, where the remainder is below 2e-19. Terms summed: 30.
     """
     z = _floats(z)
     return (

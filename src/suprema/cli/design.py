@@ -84,10 +84,10 @@ def command(
 ) -> Table:
     """Design, monitor or analyse a sequential trial.
 
-    Prints each look's information, bound on the z scale, nominal p-value, and the alpha spent so far. With two
-    sides, alpha and the p-values count both. Estimates are of the drift, so for fractions of a plan they are of
-    the mean z at its end. A repeated significance test with --drift and --power, but no --looks, gets the
-    fewest looks that have that power.
+    Prints each look's information, bound on the z scale, nominal p-value, and the alpha spent so far.
+    With two sides, alpha and the p-values count both. Estimates are of the drift, so for fractions of a plan
+    they are of the mean z at its end. A repeated significance test with --drift and --power, but no --looks,
+    gets the fewest looks that have that power.
 
     \b
     Examples:

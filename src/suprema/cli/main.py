@@ -79,6 +79,9 @@ def _refuse(message: str) -> int:
 
 def main() -> None:
     """The `suprema` script."""
+    # One BLAS thread a process, here as in the workers: how a sum is split must not depend on --jobs.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no Greek
             stream.reconfigure(errors="replace")

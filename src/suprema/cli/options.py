@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import functools
+import sys
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -87,7 +88,7 @@ def writes_table(function: Callable[..., Table]) -> Command:
         suffixes = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
         write = WRITERS[style or suffixes.get(output.suffix.lower() if output else "", "text")]
         if output is None or str(output) == "-":
-            click.get_text_stream("stdout").writelines(write(function(*args, **kwargs)))
+            sys.stdout.writelines(write(function(*args, **kwargs)))
             return
         # The file is opened first, so that a bad path is refused before the work is done.
         with replacing(output) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:

@@ -131,11 +131,9 @@ def binomial_test(
     successes = inputs.count(successes, "successes", high=n)
     p = inputs.probability(p, "p", ends=True)
     p1 = None if p1 is None else inputs.probability(p1, "p1", ends=True)
-    alpha, confidence = inputs.probability(alpha, "alpha"), inputs.probability(confidence, "confidence")
-    alternative, interval = (
-        inputs.alternative(alternative),
-        inputs.choice(interval, "interval", law.INTERVALS),
-    )
+    alpha, confidence = inputs.probability(alpha, "alpha"), law.checked_confidence(confidence)
+    alternative = inputs.alternative(alternative)
+    interval = inputs.choice(interval, "interval", law.INTERVALS)
     less, greater = _tails(successes, n, p, inputs.choice(method, "method", METHODS))
     region = law.region(n, p, alpha, alternative, method)
     low, high = law.confidence_limits(successes, n, confidence, alternative, interval)

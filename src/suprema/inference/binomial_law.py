@@ -12,11 +12,13 @@ from scipy import special
 from .._generated import binomial as tails
 from .._generated import binomial_interval as limits
 from ..numerics.arrays import Floats
+from . import inputs
 
 # SciPy's incomplete beta function is good to 1e-8 here, and to 1e-11 up to a million trials.
 MAX_TRIALS = 10**12
 # A tail that equals a level but for rounding, as 0.1² does 0.01, meets it.
 TIE = 1 + 1e-13
+LEAST_CONFIDENCE = 1e-6
 INTERVALS = ("clopper-pearson", "ghosh", "wilson", "wald", "wald-unbiased")
 # An exact limit from SciPy's inverse is kept if the tail crosses its level within this relative distance.
 _LIMIT_TOLERANCE = 1e-12
@@ -47,6 +49,14 @@ def at_most(count: int, n: int, p: float) -> float:
 def complement(probability: float) -> float:
     """1 − probability as it was typed, so that 0.9999 leaves 1e-4 and not 9.9999999999989e-5."""
     return float(1 - Decimal(repr(probability)))
+
+
+def checked_confidence(value: float) -> float:
+    """A confidence level. Those that 1 − confidence would round away are refused."""
+    confidence = inputs.probability(value, "confidence")
+    if confidence < LEAST_CONFIDENCE:
+        raise ValueError(f"confidence must be at least {LEAST_CONFIDENCE:g}; got {confidence:g}")
+    return confidence
 
 
 def first_true(holds: Callable[[int], bool], low: int, high: int, guess: float) -> int:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from ..numerics.arrays import Ints
 from ..numerics.box import EPSILON
 from .logrank import WEIGHT_POWERS
 from .risk_sets import Flags, Floats, RiskSets, risk_sets
@@ -45,18 +44,6 @@ class Scores:
     events: tuple[int, ...]
 
 
-class _Look(NamedTuple):
-    """One look's score, and its two factors in the covariance, each a function of the time from entry."""
-
-    score: float
-    entered: int
-    events: int
-    times: Floats
-    spread: Floats  # weight · r₁r₂/r at `times`, then 0 for beyond them
-    event_times: Floats
-    hazard: Floats  # weight · the hazard's jump at `event_times`
-
-
 def scores_at(trial: Trial, looks: Floats, weights: str) -> Scores:
     """Slud and Wei's estimator, for a weight w: σ(s, t) = Σ w(s) w(t) r₁(s) r₂(s) / r(s) · d(t) / r(t).
 
@@ -64,39 +51,36 @@ def scores_at(trial: Trial, looks: Floats, weights: str) -> Scores:
     look named. With equal weights its limit is σ(s, s), so the log-rank score is given independent
     increments outright.
     """
-    seen = list(_looks(trial, looks, weights))
-    covariance = np.empty((looks.size, looks.size))
-    for i, early in enumerate(seen):
-        for j, late in enumerate(seen[i:], i):
-            if j == i or weights != "logrank":
-                shared = float(
-                    (early.spread[np.searchsorted(early.times, late.event_times)] * late.hazard).sum()
-                )
-            covariance[i, j] = covariance[j, i] = shared
-    scores = np.array([look.score for look in seen])
-    return Scores(
-        scores, covariance, tuple(look.entered for look in seen), tuple(look.events for look in seen)
-    )
-
-
-def _looks(trial: Trial, looks: Floats, weights: str) -> Iterator[_Look]:
-    for look in looks.tolist():
+    scores, covariance = np.empty(looks.size), np.empty((looks.size, looks.size))
+    entered, events = [], []
+    spreads: list[tuple[Floats, Floats]] = []
+    for j, look in enumerate(looks.tolist()):
         table = trial.at(look)
-        at_risk = table.at_risk.astype(np.float64)
-        weight, hazard = at_risk ** WEIGHT_POWERS[weights], table.events / at_risk
-        if weights == "gehan":
-            # The paper's scale, and its variance, which makes no allowance for tied events.
-            weight /= math.sqrt(max(table.size_first * (table.size - table.size_first) * table.size, 1))
-        else:
-            hazard *= (at_risk - table.events) / np.maximum(at_risk - 1, 1)
-        spread = weight * (table.at_risk_first * (at_risk - table.at_risk_first) / at_risk)
         rows = np.flatnonzero(table.events)
-        yield _Look(
-            score=float((weight * table.excess_first())[rows].sum()),
-            entered=table.size,
-            events=int(table.events.sum()),
-            times=table.times,
-            spread=np.append(spread, 0.0),
-            event_times=table.times[rows],
-            hazard=(weight * hazard)[rows],
-        )
+        scores[j], spread, hazard = _factors(table, rows, weights)
+        entered.append(table.size)
+        events.append(int(table.events.sum()))
+        covariance[j, j] = (spread[rows] * hazard).sum()
+        if weights == "logrank":
+            covariance[j, :j] = covariance.diagonal()[:j]
+        else:
+            event_times = table.times[rows]
+            covariance[j, :j] = [
+                (early[np.searchsorted(at, event_times)] * hazard).sum() for at, early in spreads
+            ]
+            spreads.append((table.times, np.append(spread, 0.0)))
+        covariance[:j, j] = covariance[j, :j]
+    return Scores(scores, covariance, tuple(entered), tuple(events))
+
+
+def _factors(table: RiskSets, rows: Ints, weights: str) -> tuple[float, Floats, Floats]:
+    """A look's score; w · r₁r₂/r at each of its times; and w · d/r in the `rows` that have events."""
+    at_risk = table.at_risk.astype(np.float64)
+    weight, hazard = at_risk ** WEIGHT_POWERS[weights], table.events / at_risk
+    if weights == "gehan":
+        # The paper's scale, and its variance, which makes no allowance for tied events.
+        weight /= math.sqrt(max(table.size_first * (table.size - table.size_first) * table.size, 1))
+    else:
+        hazard *= (at_risk - table.events) / np.maximum(at_risk - 1, 1)
+    spread = weight * (table.at_risk_first * (at_risk - table.at_risk_first) / at_risk)
+    return float((weight * table.excess_first())[rows].sum()), spread, (weight * hazard)[rows]

@@ -72,7 +72,13 @@ class QuantileInterval(Report):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SampleDistribution(Report):
-    """The outcome of `sample_distribution`. Calling it gives `cdf`; `sample` holds the sorted values."""
+    """The outcome of `sample_distribution`. Calling it gives `cdf`.
+
+    Attributes:
+        quartiles: `quantile` at ¼, ½ and ¾, each of them an observation.
+        median: the usual sample median, which for even n lies midway between the two middle observations.
+        sample: the sorted values.
+    """
 
     title = "Sample distribution"
 
@@ -80,6 +86,7 @@ class SampleDistribution(Report):
     minimum: float
     quartiles: tuple[float, ...]
     maximum: float
+    median: float
     sample: Floats = field(repr=False)
 
     def cdf(self, x: ArrayLike) -> Floats:
@@ -112,10 +119,7 @@ class SampleDistribution(Report):
         self, quantile: float = 0.5, confidence: float = 0.95, *, alternative: str = "two-sided"
     ) -> QuantileInterval:
         """The interval of `suprema.quantile_interval`, without sorting again."""
-        quantile, confidence = (
-            inputs.probability(quantile, "quantile"),
-            inputs.probability(confidence, "confidence"),
-        )
+        quantile, confidence = inputs.probability(quantile, "quantile"), law.checked_confidence(confidence)
         found = ranks(self.n, quantile, confidence, inputs.alternative(alternative))
         if found is None:
             raise _too_small(self.n, quantile, confidence, alternative)
@@ -137,7 +141,7 @@ class SampleDistribution(Report):
         return np.where(np.isnan(points), np.nan, np.searchsorted(self.sample, points, side="right"))[()]
 
     def _limits(self, counts: Floats, confidence: float, interval: str) -> Limits:
-        confidence = inputs.probability(confidence, "confidence")
+        confidence = law.checked_confidence(confidence)
         distinct, index = np.unique(np.nan_to_num(counts), return_inverse=True)
         kind = inputs.choice(interval, "interval", law.INTERVALS)
         ends = law.confidence_limits(distinct, self.n, confidence, "two-sided", kind)
@@ -167,8 +171,14 @@ def sample_distribution(x: ArrayLike) -> SampleDistribution:
     sample = np.sort(inputs.numbers(x, "x", infinite=True))
     sample.flags.writeable = False
     minimum, *quartiles, maximum = sample[_quantile_index(sample.size, np.linspace(0, 1, 5))].tolist()
+    low, high = quartiles[1], float(sample[sample.size // 2])
     return SampleDistribution(
-        n=sample.size, minimum=minimum, quartiles=tuple(quartiles), maximum=maximum, sample=sample
+        n=sample.size,
+        minimum=minimum,
+        quartiles=tuple(quartiles),
+        maximum=maximum,
+        median=low if low == high else low / 2 + high / 2,
+        sample=sample,
     )
 
 

@@ -117,8 +117,8 @@ def _fewest_trials(low: float, high: float, low_error: float, high_error: float)
     For each k the second condition holds from some n on, which rises with k, and the first up to some n. So
     the first k whose least n also meets the first condition gives the answer.
     """
-    if low >= 0.5:  # step through the rarer outcome's counts
-        return _fewest_trials(law.complement(high), law.complement(low), high_error, low_error)
+    if low >= 0.5:  # step through the rarer outcome's counts; both subtractions are exact
+        return _fewest_trials(1 - high, 1 - low, high_error, low_error)
     n = _randomised_bound(low, high, low_error, high_error * _EASIER)
     count = law.critical_high(n, low, low_error)
     while n <= law.MAX_TRIALS and count <= MAX_COUNT:

@@ -13,6 +13,7 @@ from scipy.special import ndtr
 from .arrays import Bools, Floats, Ints
 
 EPSILON = float(np.finfo(np.float64).eps)
+FARTHEST = 38.0  # standard deviations; ndtr underflows beyond them
 
 
 class Estimate(NamedTuple):

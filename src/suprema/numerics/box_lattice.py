@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .arrays import Floats, Ints
-from .box import EPSILON, Box, Estimate
+from .box import EPSILON, FARTHEST, Box, Estimate
 
 MAX_SIZE = 20
 # Primes, each with a primitive root. One less than each has only small factors, for the Fourier transform.
@@ -25,7 +25,6 @@ SHIFTS = 12
 STANDARD_ERRORS = 5.0  # Student's law with 11 degrees of freedom exceeds it once in 2,500 times
 CHUNK = 4096  # points at a time, to stay in the cache
 LEAST_DEVIATION = math.sqrt(EPSILON)  # a coordinate that the others determine gets a step this sharp
-FARTHEST = 38.0  # ndtr underflows beyond it
 
 
 def first_exit(box: Box, allowance: float) -> Estimate:

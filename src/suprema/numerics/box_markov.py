@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats
-from .box import Box, Estimate
+from .box import FARTHEST, Box, Estimate
 from .recursion import Look, Walk, first_exits
 
 # The greatest distance from the product of the correlations in between: rounding over 20 looks, with room.
@@ -47,7 +47,8 @@ class Chain:
     def arrival(self, box: Box) -> Look:
         """The paths that reach the last look."""
         lower, upper = self._corridor(box)
-        walk = Walk()
+        # If the open side changes, a far bound is reached by paths that were far out at an earlier look.
+        walk = Walk(reach=FARTHEST) if box.sides == 1 and self.signs.min() < 0 else Walk()
         for time, low, high in zip(self.times[:-1].tolist(), lower.tolist(), upper.tolist(), strict=False):
             walk = walk.look(time).advance(low, high)
         return walk.look(float(self.times[-1]))

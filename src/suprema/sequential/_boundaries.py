@@ -33,15 +33,16 @@ def spending_bounds(
 ) -> Design:
     """The bounds that spend alpha as the information accrues, by the method of Lan and DeMets.
 
-    A bound depends only on the looks up to its own, so a trial that is still running gives the looks it has had.
+    A bound depends only on the looks up to its own, so a running trial gives the looks it has had.
     The first look at or past the plan spends all that is left; any later one gets an infinite bound.
-    Bounds are right to 1e-11, also where the amount spent is too small for a float.
+    For alpha up to 0.9, bounds are right to 1e-11, also where a look spends too little for a float.
 
     Args:
         information: at each of up to 10,000 looks, as an increasing fraction of the planned total, from 1e-6.
         alpha: the level over both sides, from 1e-30. With two sides, each spends its function at alpha/2.
-        spending: "obrien-fleming", "pocock", "power", "hwang-shih-decani", or a callable. `f(t)` gives the alpha
-            spent over both sides by fraction t; `f(t, alpha)` gives it for one side, and gets that side's alpha.
+        spending: "obrien-fleming", "pocock", "power", "hwang-shih-decani", or a callable. `f(t)` gives
+            the alpha spent over both sides by fraction t; `f(t, alpha)` gives it for one side, and is passed
+            that side's alpha.
         parameter: the exponent of "power", in (0, 40]; or γ of "hwang-shih-decani", in [−40, 40].
         sides: 1 or 2.
         final: the last look ends the trial, and spends what is left even if it falls short of the plan.

@@ -55,7 +55,7 @@ def correlated_crossing_probability(
     With Z the standardised sequence, this is P(|Z_k| ≥ bounds[k] for some k), or the same without the
     absolute value if `sides` is 1. The same call always gives the same bits. The relative error is below 1e-9
     up to 6 looks, 1e-6 up to 10 and 1e-3 up to 20, in the far tail too, and 1e-10 if the covariance is Markov
-    (as with independent increments). Only correlations within 1e-13 of 1 can cost more; `error` then says so.
+    (as with independent increments). A matrix that is singular to rounding can cost a digit; `error` says so.
 
     Args:
         covariance: the covariance or correlation matrix of up to 20 looks. It may be singular.

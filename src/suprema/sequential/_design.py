@@ -61,10 +61,10 @@ class Design:
     def drift_for(self, power: float) -> float:
         """The positive drift at which the test has this power."""
         power = probability("power", power)
-        if self.alpha == 0 or power <= self.alpha:
-            raise ValueError(
-                f"power must be above the level of the test, {self.alpha:g}, which must not be 0"
-            )
+        if self.alpha == 0:
+            raise ValueError("these looks spend no alpha, so the test has no power")
+        if power <= self.alpha:
+            raise ValueError(f"power must be above the level of the test, {self.alpha:g}, not {power:g}")
         target, scale = float(ndtri(power)), 1 / math.sqrt(self.information[-1])
         one_look = (target - float(ndtri(self.alpha / self.sides))) * scale
         return rising_root(
@@ -74,8 +74,8 @@ class Design:
     def size_for(self, effect: float, power: float) -> float:
         """How much Fisher information each unit of `information` must hold to detect an effect.
 
-        For fractions of a plan this is the planned total. For a repeated significance test it is the size of a
-        group of unit-variance observations. It is not rounded.
+        For fractions of a plan this is the planned total. For a repeated significance test it is the size of
+        a group of unit-variance observations. It is not rounded.
         """
         effect = number("effect", effect, -LARGEST, LARGEST, "[]")
         if abs(effect) < SMALLEST or (effect < 0 and self.sides == 1):

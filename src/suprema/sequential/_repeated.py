@@ -34,9 +34,9 @@ def repeated_significance_bounds(
 ) -> Design:
     """A test that looks after each of m normal observations, or groups, with unit variance.
 
-    It rejects at the first n from m0 on with |Sₙ| ≥ b√n, or at the end if |Sₘ| ≥ c√m. Give b and c to get the
-    level; or alpha and one of them to solve for the other; or alpha alone for the plain test, which has c = b.
-    With b alone, and no alpha, it is the plain test with that bound.
+    It rejects at the first n from m0 on with |Sₙ| ≥ b√n, or at the end if |Sₘ| ≥ c√m. Give b and c to get
+    the level, or alpha and one of them to solve for the other. With alpha alone, or b alone, it is the plain
+    test, which has c = b.
 
     Args:
         m: the largest number of observations, up to 10,000.
@@ -51,8 +51,8 @@ def repeated_significance_bounds(
         lower_m0: the first n of that boundary; by default m0.
 
     Returns:
-        A `Design` whose information is n = 1, …, m, with infinite bounds before m0. Its drift is the mean of an
-        observation, and its expected information is the expected sample size.
+        A `Design` whose information is n = 1, …, m, with infinite bounds before m0. Its drift is the mean
+        of an observation, and its expected information is the expected sample size.
 
     Example:
         >>> design = repeated_significance_bounds(7, m0=2, b=2.65, c=2.05)
@@ -193,7 +193,8 @@ class _Test:
             last = design_with(self.n, upper, np.minimum(lower, upper), self.sides).alpha
             if last >= alpha or self.m0 == self.n.size:
                 raise ValueError(
-                    f"no b gives alpha {alpha:g}: the last look alone, with c = {c:g}, spends {last:.6g}"
+                    f"b cannot be solved for: with c = {c:g} the last look alone spends {last:.6g}, "
+                    f"and alpha is {alpha:g}"
                 )
         b = constant_for(self.n, boundaries, alpha, self.sides)
         return self.design(b, b if c is None else c)

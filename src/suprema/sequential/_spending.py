@@ -23,7 +23,7 @@ _ROUNDING = 1e-12
 
 
 class Spent(NamedTuple):
-    """Alpha over both sides: up to each look, and the logarithm of each look's own, which cannot underflow."""
+    """Alpha over both sides: up to each look, and each look's own as a logarithm, against underflow."""
 
     cumulative: Floats
     log_each: Floats

@@ -20,9 +20,9 @@ class Inference:
 
     Attributes:
         pvalue: the null chance of an outcome at least as extreme as the one observed.
-        look_pvalue: the same with the excess over the boundary ignored, so that only the look counts. With
-            two sides it is Siegmund's attained significance P₀(T ≤ n). It equals `pvalue` if the trial crossed
-            no boundary, or stopped at the first look that had one.
+        look_pvalue: the same with the excess over the boundary ignored, so that only the look counts. For
+            an early stop with two sides it is Siegmund's attained significance P₀(T ≤ n). It equals `pvalue`
+            if the trial crossed no boundary, or stopped at the first look that had one.
         estimate: the median-unbiased estimate.
         low: the lower end of the confidence interval, which alone has confidence (1 + confidence)/2.
         high: its upper end.
@@ -51,9 +51,10 @@ def after_stopping(
 ) -> Inference:
     """The p-value, confidence interval and median-unbiased estimate of a trial that stopped with statistic z.
 
-    Outcomes are ordered stagewise. Crossing the upper boundary ranks higher the earlier it comes, crossing the
-    lower one ranks lower the earlier it comes, and outcomes at one look rank by z. Nothing depends on the looks
-    that the trial did not reach. With z on the boundary, `low` is Siegmund's bound, which ignores the excess.
+    Outcomes are ordered stagewise. Crossing the upper boundary ranks higher the earlier it comes, crossing
+    the lower one ranks lower the earlier it comes, and outcomes at one look rank by z. Nothing depends on the
+    looks that the trial did not reach. With z on the upper boundary, `low` is Siegmund's bound, which ignores
+    the excess.
 
     Args:
         information: at each look, increasing.
@@ -61,7 +62,7 @@ def after_stopping(
         lower: the lower boundary; None for none.
         z: the statistic at the stop. Before the last look it must have reached a boundary.
         look: where the trial stopped, counted from 1; by default the last look.
-        sides: 1 tests against a positive drift; 2 doubles the smaller tail. The interval has two ends either way.
+        sides: 1 tests against a positive drift; 2 doubles the smaller tail. The interval is the same.
         confidence: the coverage of the interval.
 
     Returns:
@@ -100,8 +101,8 @@ def _check_outcome(upper: Floats, lower: Floats, look: int, z: float) -> None:
         raise ValueError(f"no trial reaches look {look}: the boundaries meet at look {closed.argmax() + 1}")
     if look < upper.size and lower[look - 1] < z < upper[look - 1]:
         raise ValueError(
-            f"z = {z:.10g} is between the bounds {lower[look - 1]:.10g} and {upper[look - 1]:.10g} at look {look}, "
-            "so the trial goes on; if it ended there all the same, make that the last look"
+            f"z = {z:.10g} is between the bounds {lower[look - 1]:.10g} and {upper[look - 1]:.10g} "
+            f"at look {look}, so the trial goes on; if it ended there all the same, make that the last look"
         )
 
 

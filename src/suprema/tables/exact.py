@@ -46,10 +46,7 @@ def quantile_interval(
 
     A row is empty if n observations are too few for the confidence.
     """
-    quantile, confidence = (
-        inputs.probability(quantile, "quantile"),
-        inputs.probability(confidence, "confidence"),
-    )
+    quantile, confidence = inputs.probability(quantile, "quantile"), law.checked_confidence(confidence)
     found = ranks(_trials(n), quantile, confidence, inputs.alternative(alternative))
     return dict(zip(("low_rank", "high_rank", "coverage"), found or (None, None, None), strict=True))
 

@@ -2,13 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import count, islice
+from collections.abc import Iterable, Sequence
+from itertools import chain, count, islice
 from operator import itemgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .cells import Cells, cleaned, listed
+from .cells import MOST_DISTINCT, Cells, cleaned, listed
 from .layout import Layout
 
 # Small enough that the rows are freed before the garbage collector's older generations see them.
@@ -16,11 +17,30 @@ CHUNK_ROWS = 512
 _SUMMARY = re.compile(r"(grand )?totals?|sum|mean|average|median", re.IGNORECASE)
 
 
+class _Gathered:
+    """A column as it grows. Repeated texts are shared until there are so many that the search is a waste."""
+
+    def __init__(self) -> None:
+        self._known = defaultdict[str, int](count().__next__)
+        self._later: list[str] = []
+        self._codes: list[NDArray[np.int32]] = []
+
+    def extend(self, texts: Iterable[str]) -> None:
+        if len(self._known) > MOST_DISTINCT:
+            self._later += texts
+        else:
+            self._codes.append(np.fromiter(map(self._known.__getitem__, texts), np.int32))
+
+    def cells(self, label: str, rows: NDArray[np.int32]) -> Cells:
+        later = len(self._known) + np.arange(len(self._later), dtype=np.int32)
+        texts = cleaned(chain(self._known, self._later))
+        return Cells(label, texts, np.concatenate([*self._codes, later]), rows)
+
+
 def gather(layout: Layout, positions: Sequence[int], notes: list[str]) -> list[Cells]:
     """The cells at `positions` of every row that is not empty."""
     width = len(layout.headings)
-    distinct = [defaultdict[str, int](count().__next__) for _ in positions]
-    codes: list[list[np.ndarray]] = [[] for _ in positions]
+    columns = {position: _Gathered() for position in positions}
     numbers, last = [], list[str]()
     rows = islice(layout.rows(), layout.start, None)
     for first in count(layout.start + 1, CHUNK_ROWS):
@@ -32,9 +52,8 @@ def gather(layout: Layout, positions: Sequence[int], notes: list[str]) -> list[C
                 n: _squared(row, n, layout) for n, row in enumerate(chunk, first) if not _empty(row, layout)
             }
             chunk, kept = list(squared.values()), np.array(list(squared), dtype=np.int32)
-        for position, known, pieces in zip(positions, distinct, codes, strict=True):
-            texts = map(itemgetter(position), chunk)
-            pieces.append(np.fromiter(map(known.__getitem__, texts), np.int32, len(chunk)))
+        for position, column in columns.items():
+            column.extend(map(itemgetter(position), chunk))
         numbers.append(kept)
         last = chunk[-1] if chunk else last
     row_numbers = np.concatenate(numbers)
@@ -42,10 +61,7 @@ def gather(layout: Layout, positions: Sequence[int], notes: list[str]) -> list[C
     if width == 1 and (gaps := int(row_numbers[-1]) - layout.start - row_numbers.size):
         # In a single column an empty row cannot be told from a missing value.
         notes.append(f"skipped {gaps} empty row{'s' * (gaps > 1)} among the values")
-    return [
-        Cells(layout.label(position), cleaned(known), np.concatenate(pieces), row_numbers)
-        for position, known, pieces in zip(positions, distinct, codes, strict=True)
-    ]
+    return [column.cells(layout.label(position), row_numbers) for position, column in columns.items()]
 
 
 def _empty(row: list[str], layout: Layout) -> bool:

@@ -12,12 +12,17 @@ from numpy.typing import NDArray
 # "None" and "-" are fair names for a group, so they mean missing in other columns only.
 MISSING_LABELS = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", ".", "?"})
 MISSING = MISSING_LABELS | {"none", "missing", "unknown", "-", "--", "–", "—"}
+# Past this many different texts a column holds measurements, which seldom repeat.
+MOST_DISTINCT = 50_000
 _SHOWN_LENGTH = 40
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Row `rows[i]` of the file holds `texts[codes[i]]`. The texts are in order of first appearance."""
+    """Row `rows[i]` of the file holds `texts[codes[i]]`.
+
+    The texts are in order of first appearance. Beyond `MOST_DISTINCT` of them, each row has its own.
+    """
 
     label: str
     texts: list[str]

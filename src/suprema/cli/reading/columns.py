@@ -33,6 +33,7 @@ BOOKKEEPING_NAMES = _names(
     "id index i n no nr row obs unnamed0 case subject patient subjectid patientid sample year quarter month "
     "week day date t time timestamp period"
 )
+_LONGEST_HEADING = 200
 _UNITS = frozenset(_names("in hours hrs h days d weeks wks months mo years yrs minutes min seconds"))
 
 TIME = Column(
@@ -83,7 +84,7 @@ def folded(text: str) -> str:
 
 def key(heading: str) -> str:
     """A heading reduced to its letters and digits, without a remark in brackets or a unit at its end."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=.)(\(.*\)|\[.*\])", " ", folded(heading)))
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=.)(\(.*\)|\[.*\])", " ", folded(heading[:_LONGEST_HEADING])))
     while len(words) > 1 and words[-1] in _UNITS:
         words.pop()
     return "".join(words)

@@ -2,14 +2,16 @@
 
 import datetime
 import re
-from typing import NamedTuple
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .cells import Cells
+from .numbers import is_number
 
 ORDERS = ("dmy", "mdy", "ymd")
+_LONGEST = 80  # characters; searching a longer text for the time of day would take quadratic time
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
 _CLOCK = re.compile(
@@ -18,77 +20,77 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 _PART = r"(\d{1,4}|[a-z]{3,9})(?:(?<=\d)(?:st|nd|rd|th))?"
-_BETWEEN = r"(?:[\s,./-]+(?:of\s+)?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
-_THREE_PARTS = re.compile(_BETWEEN.join([_PART] * 3) + r"\.?")
-
-
-class _Written(NamedTuple):
-    """A date's three parts as written, and the time of day in UTC."""
-
-    parts: tuple[str, ...]
-    clock: datetime.timedelta
+_BETWEEN = r"(?:[\s,./年月년월-]+(?:of\s+)?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
+_THREE_PARTS = re.compile(_BETWEEN.join([_PART] * 3) + r"[.日일]?")
 
 
 def are_dates(cells: Cells) -> bool:
     """Whether a column that may hold numbers or dates holds dates. 20240301 is one if all are like it."""
     if _COMPACT.fullmatch(cells.texts[0]):
         return all(len(text) == 8 for text in cells.texts)
-    first = cells.texts[0]
-    return bool(_readings(_split(first))) or first.count("/") > 1 or first[1:].count("-") > 1
+    return not is_number(cells.texts[0])
 
 
 def parse(cells: Cells, order: str | None) -> NDArray[np.datetime64]:
     """Each row's date. Without `order`, all the orders that fit the whole column must agree."""
-    readings = [_readings(_split(text)) for text in cells.texts]
-    fitting = [order] if order else list(ORDERS)
-    for index, reading in enumerate(readings):
+    # However many times of day there are, the days are few, and each is worked out once.
+    firsts: dict[str, int] = {}
+    first_alike, seconds = np.empty(len(cells.texts), np.int32), np.empty(len(cells.texts))
+    for index, text in enumerate(cells.texts):
+        day, seconds[index] = _split(text)
+        first_alike[index] = firsts.setdefault(day, index)
+    days = np.empty(len(cells.texts), "datetime64[us]")
+    days[list(firsts.values())] = _days(cells, firsts, order)
+    moments: NDArray[np.datetime64] = days[first_alike] + np.rint(1e6 * seconds).astype("timedelta64[us]")
+    return moments[cells.codes]
+
+
+def _days(cells: Cells, firsts: dict[str, int], order: str | None) -> list[datetime.date]:
+    """The date of each written day; `firsts` has the index of the first text that holds it."""
+    fitting, readings = [order] if order else list(ORDERS), {}
+    for day, index in firsts.items():
+        readings[index] = reading = _readings(day)
         if not reading:
-            raise cells.error(index, "is not a date")
+            raise cells.error(index, "is not a date such as 2024-03-01")
         if reading.keys().isdisjoint(fitting):
             source = "of --date-order" if order else "of the rows above"
             raise cells.error(index, f"is not a date in the order {source} ({' or '.join(fitting)})")
         fitting = [each for each in fitting if each in reading]
-    for index, reading in enumerate(readings):
+    for index, reading in readings.items():
         if len({reading[each] for each in fitting}) > 1:
-            choices = " or ".join(f"{each} ({reading[each]:%Y-%m-%d})" for each in fitting)
+            choices = " or ".join(f"{each} ({reading[each]})" for each in fitting)
             raise cells.error(index, f"is an ambiguous date; give --date-order {choices}")
-    return np.array([reading[fitting[0]] for reading in readings], dtype="datetime64[us]")[cells.codes]
+    return [reading[fitting[0]] for reading in readings.values()]
 
 
-def _split(text: str) -> _Written | None:
-    text = _WEEKDAY.sub("", text.lower())
-    clock = datetime.timedelta()
-    if found := _CLOCK.search(text):
-        if int(found["hour"]) > (12 if found["half"] else 24):
-            return None
-        text, clock = text[: found.start()], _time_of_day(found)
-    parts = _COMPACT.fullmatch(text) or _THREE_PARTS.fullmatch(text)
-    return _Written(parts.groups(), clock) if parts else None
-
-
-def _time_of_day(found: re.Match[str]) -> datetime.timedelta:
-    hour = int(found["hour"])
+def _split(text: str) -> tuple[str, float]:
+    """The day as it is written, and the seconds from its start in UTC."""
+    if len(text) > _LONGEST:
+        return "", 0
+    found = _CLOCK.search(text := text.lower())
+    if found is None or (hour := int(found["hour"])) > (12 if found["half"] else 24):
+        return text, 0
     if found["half"]:
         hour = hour % 12 + 12 * found["half"].startswith("p")
-    local = datetime.timedelta(hours=hour, minutes=int(found["minute"]), seconds=float(found["second"] or 0))
-    offset = datetime.timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
-    return local + offset if found["sign"] == "-" else local - offset
+    minutes = 60 * hour + int(found["minute"])
+    if found["sign"]:
+        minutes -= int(found["sign"] + "1") * (60 * int(found["hours"]) + int(found["minutes"] or 0))
+    return text[: found.start()], 60 * minutes + float(found["second"] or 0)
 
 
-def _readings(written: _Written | None) -> dict[str, datetime.datetime]:
-    """The moment meant under each order that gives a valid one."""
-    if written is None:
+def _readings(day: str) -> dict[str, datetime.date]:
+    """The date meant under each order that gives a valid one."""
+    day = _WEEKDAY.sub("", day)
+    found = _COMPACT.fullmatch(day) or _THREE_PARTS.fullmatch(day)
+    if found is None:
         return {}
-    readings = {}
+    parts, readings = found.groups(), {}
     for order in ORDERS:
-        part = dict(zip(order, written.parts, strict=True))
-        try:
-            day = datetime.datetime(_year(part["y"]), _month(part["m"]), int(part["d"]))
-            readings[order] = day + written.clock
-        except (ValueError, OverflowError):
-            continue
+        part = dict(zip(order, parts, strict=True))
+        with suppress(ValueError):
+            readings[order] = datetime.date(_year(part["y"]), _month(part["m"]), int(part["d"]))
     # A leading year of four digits or a month's name leaves no doubt; 01-Mar-24 is day first by custom.
-    if readings and (len(written.parts[0]) == 4 or not "".join(written.parts).isdecimal()):
+    if readings and (len(parts[0]) == 4 or not "".join(parts).isdecimal()):
         return dict.fromkeys(ORDERS, next(iter(readings.values())))
     return readings
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import Cells, listed
+from .cells import MOST_DISTINCT, Cells, listed
 from .columns import CENSORING_NAMES, folded
 
 # Answers to the heading's question, as spreadsheets and people spell them in several languages.
@@ -26,7 +26,7 @@ MAX_CODES = 10
 
 def events(cells: Cells, heading_key: str, event_values: Sequence[str]) -> NDArray[np.bool_]:
     """For each row, whether it is an event. `event_values` are the user's codes for one."""
-    words = [_word(text) for text in cells.texts]
+    words = _words(cells, "must hold event flags: are these times?")
     codes = list(dict.fromkeys(words))
     meanings = _STATES | _ANSWERS
     unknown = next((index for index, word in enumerate(words) if word not in meanings), None)
@@ -60,7 +60,7 @@ def _chosen(cells: Cells, words: list[str], event_values: Sequence[str]) -> NDAr
 
 def groups(cells: Cells) -> NDArray[Any]:
     """Each row's label, of exactly two. Labels that differ only in case or spacing are the same."""
-    words = [_word(text) for text in cells.texts]
+    words = _words(cells, "must have exactly two groups")
     kinds = list(dict.fromkeys(words))
     if len(kinds) != 2:
         raise _not_two_groups(cells, words, kinds)
@@ -92,6 +92,12 @@ def _not_two_groups(cells: Cells, words: list[str], kinds: list[str]) -> ValueEr
     rarest = int(np.bincount(kind_of_row).argmin())
     row = cells.rows[(kind_of_row == rarest).argmax()]
     return ValueError(f"{problem}; the rarest, {listed([kinds[rarest]])}, is first in row {row}")
+
+
+def _words(cells: Cells, rule: str) -> list[str]:
+    if len(cells.texts) > MOST_DISTINCT:
+        raise ValueError(f"{cells.label} has over {MOST_DISTINCT:,} different values, but {rule}")
+    return [_word(text) for text in cells.texts]
 
 
 def _word(text: str) -> str:

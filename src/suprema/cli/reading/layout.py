@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 
 from . import text, workbook
 from .cells import MISSING, listed
-from .columns import BOOKKEEPING_NAMES, EVENT, GROUP, Column, folded, key, matches
+from .columns import BOOKKEEPING_NAMES, EVENT, GROUP, TIME, Column, folded, key, matches
+from .numbers import is_number
 from .options import Options
 
-# The header is looked for in this many rows that are not empty.
-TOP_ROWS = 100
+# The header is looked for in this many rows that are not empty; in fewer if they are very wide.
+TOP_ROWS, TOP_CELLS, FEWEST_TOP_ROWS = 100, 20_000, 5
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 DELIMITERS = ("\t", ";", "|", ",", " ")
 # Starts like a number and has no word in it: a value, perhaps mistyped, but no heading.
@@ -93,14 +93,34 @@ def _in_workbook(book: workbook.Workbook, request: Request, sheet: str | None, n
 
 
 def _layout(rows: Rows, delimiter: str | None, request: Request) -> Layout:
-    filled = ((number, row) for number, row in enumerate(rows(), 1) if _width(row))
-    top = {number: [cell.strip() for cell in row] for number, row in islice(filled, TOP_ROWS)}
+    top = _top(rows)
     scores = {number: _recognised(row, request) for number, row in top.items()}
     header = _header(top, scores)
     sample = [row for number, row in top.items() if number > header]
     headings = top[header] if header else [""] * max(map(_width, sample), default=0)
+    if header and _has_row_names(headings, sample):
+        headings = ["", *headings]
     above = {number: row for number, row in top.items() if number < header}
     return Layout(rows, delimiter, header, headings, above, sample, scores.get(header, 0))
+
+
+def _has_row_names(headings: list[str], sample: list[list[str]]) -> bool:
+    """R's `write.table` numbers the rows in a first column, and leaves no place for it in the header."""
+    numbered = (row[0] == str(i) and _width(row) == len(headings) + 1 for i, row in enumerate(sample, 1))
+    return len(headings) > 1 and len(sample) > 1 and all(numbered)
+
+
+def _top(rows: Rows) -> dict[int, list[str]]:
+    """The first rows that are not empty, by their number. Excel's `sep=` line is no row of the table."""
+    top, cells = {}, 0
+    for number, row in enumerate(rows(), 1):
+        if width := _width(row):
+            if number == 1 and row[0].lower() == "sep=":
+                continue
+            top[number], cells = [cell.strip() for cell in row], cells + width
+            if len(top) == TOP_ROWS or (cells > TOP_CELLS and len(top) >= FEWEST_TOP_ROWS):
+                break
+    return top
 
 
 def _recognised(row: list[str], request: Request) -> int:
@@ -132,7 +152,16 @@ def _is_title(upper: list[str], lower: list[str], *, named: bool, adjacent: bool
     """Whether, of two rows that could be the header, the upper is a title. Else the lower is faulty data."""
     if _width(lower) != _width(upper):
         return _width(lower) > _width(upper)
-    return named or not (adjacent or re.search(r"\d", "".join(lower)))
+    if named or re.search(r"\d", "".join(lower)):
+        return named
+    # In a single column, "Breakdowns of ten machines" over "hours" is no heading over a mistyped value.
+    sentence = len(upper[0].split()) > len(lower[0].split()) + 1 or upper[0].startswith("#")
+    return not adjacent or sentence or _is_familiar(lower[0])
+
+
+def _is_familiar(heading: str) -> bool:
+    """Whether a cell is a heading beyond doubt, and so no mistyped first value."""
+    return key(heading) in (*TIME.usual, *BOOKKEEPING_NAMES)
 
 
 def _is_caption(row: list[str], top: dict[int, list[str]]) -> bool:
@@ -151,8 +180,9 @@ def locate(layout: Layout, request: Request, notes: list[str]) -> dict[Column, i
         for other in (other for other, taken in found.items() if taken == position):
             raise ValueError(f"--{other.name} and --{column.name} both name {layout.label(position)}")
         found[column] = position
-        obvious = len(layout.headings) == 1 and (layout.recognised or not layout.start)
-        if not (asked or obvious or key(layout.headings[position]) == column.name):
+        heading = layout.headings[position]
+        obvious = len(layout.headings) == 1 and (layout.recognised or not heading or _is_familiar(heading))
+        if not (asked or obvious or folded(heading) == column.name):
             notes.append(f"{column.name} is {layout.label(position)}")
     numeric = [position for column, position in found.items() if column.kind in ("number", "time")]
     for number, row in layout.above.items():
@@ -179,10 +209,10 @@ def _usual(layout: Layout, column: Column, request: Request, found: dict[Column,
         return _only(layout, column, fitting)
     if column.kind == "event" or column.optional:
         return None
+    if taken := matches(column, None, layout.headings):
+        return taken[0]  # the clash is the fault to report
     if sum(other.kind != "event" for other in request) == 1:
-        candidates = used_columns(layout)
-        if len(candidates) > 1:
-            candidates = [i for i in candidates if _may_be_sample(layout, i)]
+        candidates = _possible_samples(layout)
         if len(candidates) == 1:
             return candidates[0]
     raise ValueError(f"found no column for {column.name}; name it with --{column.name}: {_available(layout)}")
@@ -200,11 +230,16 @@ def is_bookkeeping(layout: Layout, position: int) -> bool:
     return name in BOOKKEEPING_NAMES or (not name and position == 0 and any(layout.headings))
 
 
-def _may_be_sample(layout: Layout, position: int) -> bool:
-    name = key(layout.headings[position])
-    if is_bookkeeping(layout, position) or name in (EVENT.name, *EVENT.usual, GROUP.name, *GROUP.usual):
-        return False
-    return any(_holds_value(row, position) for row in layout.sample)
+def _possible_samples(layout: Layout) -> list[int]:
+    """The columns that could be the observations of a test that takes one column."""
+    used = used_columns(layout)
+    if len(used) == 1:
+        return used
+    numeric = [i for i in used if any(i < len(row) and is_number(row[i]) for row in layout.sample)]
+    flags, labels, times = (matches(column, None, layout.headings) for column in (EVENT, GROUP, TIME))
+    free = [i for i in numeric if i not in flags + labels and not is_bookkeeping(layout, i)]
+    # A time is a sample if nothing else is, and if nothing censors it.
+    return [i for i in free or times if not (flags and i in times)]
 
 
 def _only(layout: Layout, column: Column, fitting: Sequence[int]) -> int:

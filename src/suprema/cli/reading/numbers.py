@@ -1,6 +1,7 @@
 """Numbers as people write them: decimal commas, grouped thousands, and marks of censoring."""
 
 import re
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from .cells import Cells
 
 CENSORING_MARKS = ("+", "*")
 _SPACES = " \u00a0\u202f\u2009'’"
+# Typeset minus signs, and the full-width signs of East Asian keyboards, whose digits Python reads as they are.
+_ASCII = str.maketrans("−–－．，＋＊", "---.,+*")
 _NUMBER = {
     decimal: re.compile(
         rf"[+-]?(\d*|[1-9]\d{{0,2}}([{grouping}{_SPACES}]\d{{2,3}})*[{grouping}{_SPACES}]\d{{3}})"
@@ -32,15 +35,16 @@ class Numbers(NamedTuple):
 
 def parse(cells: Cells, decimal: str | None, delimiter: str | None) -> Numbers:
     """The column's numbers. Unless `decimal` gives the decimal mark, the column has to show it."""
-    texts, joined = cells.texts, "\n".join(cells.texts) + "\n"
+    texts = cells.texts
+    if not all(map(str.isascii, texts)):
+        texts = [text.translate(_ASCII) for text in texts]
+    joined = "\n".join(chain(texts, [""]))
     marked = np.zeros(len(texts), dtype=bool)
     if any(mark + "\n" in joined for mark in CENSORING_MARKS):
         marked = np.array([text.endswith(CENSORING_MARKS) for text in texts])
         texts = [
             text[:-1].rstrip() if mark else text for text, mark in zip(texts, marked.tolist(), strict=True)
         ]
-    if not joined.isascii():
-        texts = [text.replace("−", "-").replace("–", "-") for text in texts]
     decimal = decimal or _decimal_mark(cells, texts, delimiter)
     values = _plain(texts, joined, decimal)
     if values is None:
@@ -48,6 +52,12 @@ def parse(cells: Cells, decimal: str | None, delimiter: str | None) -> Numbers:
     if not np.isfinite(values).all():
         raise cells.error(int(np.isfinite(values).argmin()), "is not a finite number")
     return Numbers(values[cells.codes], marked[cells.codes])
+
+
+def is_number(text: str) -> bool:
+    """Whether one cell is a number under either decimal mark."""
+    text = text.translate(_ASCII).rstrip("+* ")
+    return any(map(str.isdecimal, text)) and any(pattern.fullmatch(text) for pattern in _NUMBER.values())
 
 
 def _plain(texts: list[str], joined: str, decimal: str) -> NDArray[np.float64] | None:
@@ -86,8 +96,9 @@ def _decimal_mark(cells: Cells, texts: list[str], delimiter: str | None) -> str:
     if not doubtful:
         return "."
     custom = "," if delimiter == ";" else "."
-    # Beside 105 and 980, a 1.271 is more likely to be a thousand and more than to have three decimals.
-    if list(doubtful) == [custom] and not any(len(text) == 3 and text.isdecimal() for text in texts):
+    # Beside 105 and 980, a 1.271 may well be a thousand and more, though not where commas part the cells.
+    grouped = delimiter != "," and any(len(text) == 3 and text.isdecimal() for text in texts)
+    if list(doubtful) == [custom] and not grouped:
         return custom
     raise cells.error(
         min(doubtful.values()),

@@ -19,7 +19,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NON_LATIN_PAGES = ("cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1255", "cp1256")
+# The code pages of other scripts, each with the bytes of its everyday letters. Those of Korean lie within
+# those of Chinese, so it comes first. In Cyrillic and Greek, only a word's first letter is a capital, or all.
+_PAGES = {
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+    "cp1251": rb"([\xa8\xc0-\xdf]?[\xb3\xb8\xba\xbf\xe0-\xff]+|[\xc0-\xdf]+)(?![\x80-\xff])",
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gbk": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]",
+    "cp1253": rb"[\xa2-\xd9]?[\xdc-\xfe]+(?![\x80-\xff])",
+    "cp1256": rb"[\xc1-\xed]",
+}
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
@@ -105,19 +115,22 @@ def _check_not_mixed(content: bytes, fault: int) -> None:
 
 
 def _code_page(content: bytes) -> str:
-    """The likeliest Windows code page. A wrong guess can misspell a label, but it changes no number."""
+    """The likeliest Windows code page. A wrong guess can misspell a label, but it changes no value."""
     from charset_normalizer import from_bytes
 
     first = re.search(rb"[\x80-\xff]", content)
     start = content.rfind(b"\n", 0, first.start() if first else 0) + 1
     cells = re.split(rb'[,;\t"\r\n]', content[start : start + _SAMPLE_BYTES] + b"\n")
     words = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
-    # A few accents cannot tell the Latin pages apart: take the Western one unless it lacks a byte.
+    # A few accents cannot tell the Latin pages apart: take the Western one unless it lacks a byte, or would
+    # put a symbol in a word, as it makes "³ódka" of "łódka".
     accented = not re.search(rb"[\x80-\xff]{3}|[\x81\x90]", words)
     if accented:
-        return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", words) else "cp1252"
+        central = re.search(rb"[\x8d\x8f\x9d]|[\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z\xe0-\xff]", words)
+        return "cp1250" if central else "cp1252"
     # Two labels are little evidence, so among equally clean readings the commoner page wins.
-    fits = ((from_bytes(words, cp_isolation=[page]).best(), page) for page in _NON_LATIN_PAGES)
+    everyday = [page for page, letters in _PAGES.items() if re.fullmatch(rb"([ -~]|%b)*+" % letters, words)]
+    fits = ((from_bytes(words, cp_isolation=[page]).best(), page) for page in everyday or _PAGES)
     chaos = {page: fit.chaos for fit, page in fits if fit is not None}
     return min(chaos, key=chaos.__getitem__, default="cp1252")
 

@@ -1,5 +1,6 @@
 """`suprema test repeated-rank`."""
 
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -51,6 +52,10 @@ def command(
     suprema test repeated-rank trial.csv --looks 36,72 --spending obrien-fleming --planned-events 60
     """
     alphas = _floats(alpha_per_look)
+    if (alphas is None) == (arguments["spending"] is None):
+        raise ValueError("give either --alpha-per-look or --spending")
+    if alphas is None and (information is None) == (arguments["planned_events"] is None):
+        raise ValueError("--spending needs either --planned-events or --information")
     return repeated_rank_test(
         looks=_looks(looks, dated=arguments["entry"].dtype.kind == "M"),
         alpha_per_look=alphas[0] if alphas and len(alphas) == 1 else alphas,
@@ -61,7 +66,12 @@ def command(
 
 def _looks(text: str, dated: bool) -> Any:
     if dated:
-        return text.split(",")
+        try:
+            return [datetime.fromisoformat(item.strip()) for item in text.split(",")]
+        except ValueError:
+            raise ValueError(
+                f"the entry times are dates, so --looks must be dates written like 2024-03-01; got {text!r:.60}"
+            ) from None
     try:
         return _floats(Numbers().convert(text, None, None))
     except click.BadParameter as error:

@@ -1,0 +1,156 @@
+"""The catalogue, the errata, the regions of the approximations, and the accuracy of the evaluators."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from suprema.derivations import Entry, entries
+from suprema.derivations._catalogue import topic_module
+from suprema.derivations._check import Context
+from suprema.derivations._entry import Comparison
+from suprema.derivations._runner import run_check
+from suprema.derivations.rendering.text import standing
+
+from .markdown import escaped, fenced, machine, table
+
+
+def _by_topic() -> Iterator[tuple[str, Iterator[Entry]]]:
+    return itertools.groupby(entries(), lambda entry: entry.id.partition(".")[0])
+
+
+def _link(entry: Entry) -> str:
+    return f"[`{entry.id}`](formulas.md#{entry.id.replace('.', '').lower()})"
+
+
+def _formula(expression: sp.Expr) -> str:
+    return fenced("math", sp.latex(expression))
+
+
+def catalogue() -> Iterator[str]:
+    yield "# The formulas"
+    yield (
+        "Every entry, as sympy holds it. φ and Φ are the standard normal density and distribution function. "
+        "`suprema show ID` adds the derivation and the checks, and `suprema verify ID` runs them."
+    )
+    for topic, members in _by_topic():
+        yield f"## {topic}"
+        yield from map(escaped, (topic_module(topic).__doc__ or "").split("\n\n"))
+        for entry in members:
+            yield f"### {entry.id}"
+            yield escaped(f"{entry.claim.rstrip('.')}.")
+            yield _formula(entry.expression)
+            domain = ", ".join(
+                f"$`{sp.latex(s)} \\in {sp.latex(values)}`$" for s, values in entry.domain.items()
+            )
+            facts = {
+                "Domain": domain,
+                "Standing": standing(entry),
+                "Source": escaped(entry.source),
+                "Checks": ", ".join(dict.fromkeys(check.kind for check in entry.checks)),
+            }
+            yield " ".join(f"**{name}:** {value.rstrip('.')}." for name, value in facts.items() if value)
+            if entry.remainder:
+                yield f"The remainder after {entry.remainder.terms} terms is at most"
+                yield _formula(entry.remainder.bound)
+
+
+def errata() -> Iterator[str]:
+    yield "# Errata"
+    yield "Formulas and numbers that are wrong as their sources print them. Each command reproduces the evidence."
+    for entry in entries():
+        if entry.standing == "misprint":
+            yield f"## {escaped(entry.source)}"
+            yield f"**Printed.** {escaped(entry.claim.rstrip('.'))}:"
+            yield _formula(entry.expression)
+            yield f"**Correction.** {escaped(entry.correction)}"
+            yield fenced("sh", f"suprema verify {entry.id} --verbose")
+    numbers = [
+        (
+            escaped(entry.source),
+            escaped(check.title),
+            f"`suprema verify {entry.id} -v{' --thorough' * check.thorough}`",
+        )
+        for entry in entries()
+        for check in entry.checks
+        if check.refutes and check.kind == "published" and entry.standing != "misprint"
+    ]
+    if numbers:
+        yield "## Printed numbers that the formulas do not give"
+        yield table(("source", "number", "command"), numbers)
+
+
+def approximations() -> Iterator[str]:
+    yield "# Where the approximations are good"
+    yield (
+        "For each approximation, the region in which its relative error against the exact value is within 1% and "
+        "within 10%. One variable runs over a grid in the range given, with the others held fixed. A region's "
+        "ends are points of that grid."
+    )
+    for topic, members in _by_topic():
+        rows = [(_link(entry), *_regions(entry, c)) for entry in members for c in entry.comparisons]
+        if rows:
+            yield f"## {topic}"
+            yield table(("entry", "setting", "examined", "within 1%", "within 10%"), rows)
+
+
+def _regions(entry: Entry, comparison: Comparison) -> tuple[str, ...]:
+    errors = []
+    for point in comparison.points:
+        value = comparison.value(entry, **point) if comparison.value else entry.at(8, **point)
+        errors.append(abs(float(value) / float(comparison.exact(**point)) - 1))
+    grid = [float(point[comparison.along]) for point in comparison.points]
+    examined = f"{comparison.along} from {grid[0]:.6g} to {grid[-1]:.6g}"
+    return escaped(comparison.setting), examined, *(spans(grid, errors, limit) for limit in (0.01, 0.1))
+
+
+def spans(grid: Sequence[float], errors: Sequence[float], limit: float) -> str:
+    """The runs of the grid on which the error is within the limit."""
+    pairs = itertools.groupby(zip(grid, errors, strict=True), lambda pair: pair[1] <= limit * (1 + 1e-9))
+    runs = [[x for x, _ in run] for within, run in pairs if within]
+    if runs == [list(grid)]:
+        return "everywhere"
+    return (
+        ", ".join(f"{r[0]:.4g} to {r[-1]:.4g}" if len(r) > 1 else f"at {r[0]:.4g}" for r in runs) or "nowhere"
+    )
+
+
+def export_checks() -> Iterator[tuple[str, list[tuple[Entry, object]]]]:
+    for topic, members in _by_topic():
+        if checks := [(e, c) for e in members for c in e.checks if c.kind == "export" and not c.refutes]:
+            yield topic, checks
+
+
+def accuracy() -> Iterator[str]:
+    yield "# Accuracy"
+    yield (
+        "The peak relative error of each floating-point evaluator against mpmath, by law and region. The values "
+        "include both tails and both sides of each switch of algorithm. The *centre* holds those of size 1e-6 or "
+        "more, the *tail* those down to 1e-30, and the *far tail* the rest. Where a probability underflows, its "
+        "logarithm is judged."
+    )
+    yield (
+        "Closed forms and the one-sided Kolmogorov law are held to 1e-13·max(1, |ln p|/10), because rounding the "
+        "argument alone costs an error that grows with |ln p|. Laws that need a recursion or a Laplace inversion are "
+        "held to 1e-10. For an approximation this page gives only the error of evaluating it: its distance from the "
+        "exact law is in [approximations](approximations.md)."
+    )
+    yield f"`suprema verify --thorough --verbose` gives these figures. Measured on {machine()}."
+    for topic, checks in export_checks():
+        yield f"## {topic}"
+        rows = []
+        for entry, check in checks:
+            result = run_check(check, entry, Context(seed=0, thorough=True, threshold=math.inf))
+            if result.outcome != "passed":
+                raise ValueError(f"{entry.id}: {result.title}: {result.summary}")
+            peaks = [
+                max(
+                    (row["error"] for row in result.rows if low <= row["log_p"] / math.log(10) < high),
+                    default=None,
+                )
+                for low, high in ((-6, math.inf), (-30, -6), (-math.inf, -30))
+            ]
+            shown = ["" if peak is None else f"{peak:.0e}" if peak > 1e-17 else "<1e-17" for peak in peaks]
+            rows.append((escaped(result.title), str(len(result.rows)), *shown))
+        yield table(("evaluator and region", "values", "centre", "tail", "far tail"), rows)
