@@ -29,7 +29,7 @@ def topic_entries(topic: str) -> list[Entry]:
 
 
 def entries(*selection: str | Path) -> list[Entry]:
-    """The entries whose ids start with these prefixes, or that these Python files define; all of ours by default.
+    """The entries whose ids start with these prefixes, or that these Python files define; by default, ours.
 
     A file is run as Python code. Its entries are those in its variables, and in its list `ENTRIES`.
     """

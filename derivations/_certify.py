@@ -2,8 +2,8 @@
 
 A ball is a midpoint and a radius that enclose the true value whatever the rounding. The entries' own
 expressions are evaluated in balls, a series as its first terms widened by the remainder bound. A tail is
-continuous and falls strictly. So if it is above α half a unit below the printed critical value, and below α half a
-unit above it, the true critical value rounds to the printed one.
+continuous and falls strictly. So if it is above α half a unit below the printed critical value, and below α
+half a unit above it, the true critical value rounds to the printed one.
 """
 
 import math
@@ -129,7 +129,7 @@ def _enclose(expression: sp.Expr, values: Values) -> Any:
 
 
 def _value(node: sp.Expr, values: Values) -> Any:
-    """A fraction for as long as the arithmetic is rational, so that limits and exponents are exact; then a ball."""
+    """A fraction while the arithmetic is rational, so that limits and exponents are exact; then a ball."""
     from flint import arb
 
     if node.is_Symbol:

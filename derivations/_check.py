@@ -90,7 +90,7 @@ def chosen(points: Sequence[Point], deeper: Sequence[Point], context: Context) -
 
 
 def excess(difference: Any, relation: Relation) -> Any:
-    """How far formula minus evidence goes in a direction that the relation forbids; NaN goes infinitely far."""
+    """How far formula minus evidence goes in a direction that the relation forbids; infinity for NaN."""
     if mp.isnan(difference):
         return mp.inf
     if relation == "equal" or mp.im(difference):

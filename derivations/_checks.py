@@ -185,8 +185,9 @@ class Simulation(NumericCheck):
     """The process itself, simulated, agrees with the formula.
 
     Args:
-        sampler: `sampler(rng, size)` returns a row a path and a column a point. The mean of a column estimates
-            the formula at that point: its values are indicators of the event, or importance weights.
+        sampler: `sampler(rng, size)` returns a row a path and a column a point. The mean of a column
+            estimates the formula at that point: its values are indicators of the event, or importance
+            weights.
         points: where to compare, each a dict by symbol name.
         paths: how many to draw; ten times as many under `--thorough`. They come `shard` at a time.
         bias: a bound on the sampler's discretisation bias, as a fraction of the formula's value.

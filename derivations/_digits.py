@@ -36,8 +36,8 @@ def evaluate(
 ) -> Decimal:
     """One value of a law, rounded to so many significant digits.
 
-    Numbers may be strings, decimals, fractions, integers or floats. They are taken exactly, and a float counts
-    as the decimal that it prints as. A value is trusted when two working precisions agree on it.
+    Numbers may be strings, decimals, fractions, integers or floats. They are taken exactly, and a float
+    counts as the decimal that it prints as. A value is trusted when two working precisions agree on it.
 
     Args:
         law: a class of `suprema.laws` whose method is a closed form, a series or a Laplace transform.

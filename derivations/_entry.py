@@ -122,7 +122,8 @@ class Entry:
         """The textbook formula as a function of the domain's symbols, by position or by name.
 
         With "mpmath" it runs at the working precision. With "numpy" it broadcasts; sums, integrals and
-        functions that numpy lacks go through mpmath, point by point. The laws are faster and safer in the tails.
+        functions that numpy lacks go through mpmath, point by point. The laws are faster and safer in the
+        tails.
         """
         if module not in ("numpy", "mpmath"):
             raise ValueError(f"module must be numpy or mpmath, not {module!r}")

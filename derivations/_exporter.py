@@ -31,7 +31,10 @@ def _floats(value: ArrayLike) -> Floats:
 
 
 def generated_files(selection: Sequence[str] = ()) -> dict[Path, str | None]:
-    """The text that each file of `_generated` should have, for these topics or all. None if it should not exist."""
+    """The text that each file of `_generated` should have, for these topics or all.
+
+    None if it should not exist.
+    """
     if unknown := set(selection) - set(topics()):
         raise ValueError(f"there is no topic {min(unknown)!r}; the topics are {', '.join(topics())}")
     files: dict[Path, str | None] = {} if selection else dict.fromkeys(sorted(GENERATED.glob("*.py")))

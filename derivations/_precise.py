@@ -112,7 +112,10 @@ class _Printer(MpmathPrinter):
     def _print_Integral(self, expression: sp.Integral) -> str:
         code = self._print(expression.function)
         for variable, low, high in expression.limits:
-            code = f"mpmath.quad(lambda {self._print(variable)}: {code}, [{self._print(low)}, {self._print(high)}])"
+            code = (
+                f"mpmath.quad(lambda {self._print(variable)}: {code}, [{self._print(low)}, "
+                f"{self._print(high)}])"
+            )
         return code
 
     def _print_UnevaluatedExpr(self, expression: sp.UnevaluatedExpr) -> str:

@@ -66,7 +66,7 @@ def test_links_lead_to_files():
 def modules_with_examples():
     for package, folder in (("suprema", ROOT / "src/suprema"), ("suprema.derivations", ROOT / "derivations")):
         for path in sorted(folder.rglob("*.py")):
-            if ">>> " in path.read_text("utf-8"):
+            if re.search("^ *>>> ", path.read_text("utf-8"), re.MULTILINE):
                 yield ".".join([package, *path.relative_to(folder).with_suffix("").parts]).removesuffix(
                     ".__init__"
                 )

@@ -93,8 +93,8 @@ error = Entry(
     steps=(
         "The maximum is x at time t if ℓ first reaches x at t, never passes it later, and stays below x on "
         "the other side of ρ. The joint density is x t^(−3/2) (1 − exp(−x)) φ(x/√t + √t/2).",
-        "Integrating over x gives the density of ρ̂ − ρ. It is minus the formula's derivative, and the formula "
-        "is ½ at r = 0.",
+        "Integrating over x gives the density of ρ̂ − ρ. It is minus the formula's derivative, and "
+        "the formula is ½ at r = 0.",
         "The three terms are about u⁴ times their sum. In terms of the tail of Laplace's continued fraction "
         "for Mills's ratio, the cancelling parts drop out exactly.",
     ),
@@ -216,7 +216,8 @@ size = Entry(
     expression=4 / delta * (1 - sp.exp(-x)) * (x / delta - (1 - sp.exp(-x)) / (2 * delta)),
     source=f"{PAPER}, (3.14), first line",
     steps=(
-        "A time at which ℓ = v is in the set if ℓ stays below v + x before it, after it and on the other side.",
+        "A time at which ℓ = v is in the set if ℓ stays below v + x before it, "
+        "after it and on the other side.",
         "The expected time at v before v + x is reached is a Green's function; the other two are chances.",
         "Integrate their product over v > −x, and double it for the two sides.",
     ),
@@ -255,7 +256,8 @@ size_published = Entry(
     standing="misprint",
     correction=(
         "The last √(1 − α) should be halved, as in the first line: see change_point.likelihood_size. The 95% "
-        "set has expected size 12.43/δ², not 10.5/δ². That is 56% of the interval's 22.07/δ², not less than half."
+        "set has expected size 12.43/δ², not 10.5/δ². That is 56% of the interval's 22.07/δ², "
+        "not less than half."
     ),
     steps=("Put x = −ln(1 − √(1 − α)) in the first line. The printed result is smaller by 2(1 − α)/δ².",),
     checks=(

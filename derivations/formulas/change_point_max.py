@@ -135,7 +135,9 @@ def run_backwards(rng: np.random.Generator, size: int) -> Any:
 
 exact = Entry(
     id="change_point_max.exact",
-    claim="P(T ≤ m₁): the level of the likelihood ratio test for a change in a normal mean, with known variance",
+    claim=(
+        "P(T ≤ m₁): the level of the likelihood ratio test for a change in a normal mean, with known variance"
+    ),
     domain=SPLITS,
     expression=split_exceeds(b, m, m0, m1),
     source=f"{PAPER}, (3.7) and (3.10)",
@@ -203,7 +205,10 @@ def of_two_normal_laws(ratio: sp.Expr) -> sp.Expr:
 
 likelihood_ratio = Entry(
     id="change_point_max.likelihood_ratio",
-    claim="The likelihood ratio of a path from its `end` at m₁ back to Sₙ = w, with a free start against a start at 0",
+    claim=(
+        "The likelihood ratio of a path from its `end` at m₁ back to Sₙ = w, "
+        "with a free start against a start at 0"
+    ),
     domain={n: NATURALS, w: REALS, end: REALS, m1: NATURALS, m: NATURALS},
     expression=sp.sqrt(n * (m - m1) / ((m - n) * m1))
     * sp.exp(w**2 / (2 * variance(n)) - end**2 / (2 * variance(m1))),
@@ -216,7 +221,7 @@ likelihood_ratio = Entry(
 
 
 def at_the_likeliest_crossing(approximation: sp.Expr) -> sp.Expr:
-    """Let the free mean meet the boundary at n: that is one ξ for each n, which keeps the algebra rational."""
+    """Let the free mean meet the boundary at n: one ξ for each n, which keeps the algebra rational."""
     boundary = b * sp.sqrt(variance(n))
     (meeting,) = sp.solve(FREE_MEAN - boundary, end)
     derived = nu(2 * (boundary - FREE_MEAN).diff(n)) / likelihood_ratio.expression.subs(w, boundary)
@@ -238,7 +243,10 @@ def scaled(sizes: tuple[int, ...], **ratios: float) -> list[dict[str, Any]]:
 
 conditional = Entry(
     id="change_point_max.conditional",
-    claim="P(T < m₁ | Sₘ₁ = ±ξ) for large m, where μ₁(1 − t₁)√(t₀/(1 − t₀)) < ξ/m < μ₁√(t₁(1 − t₁)) and μ₁ = b/√m",
+    claim=(
+        "P(T < m₁ | Sₘ₁ = ±ξ) for large m, "
+        "where μ₁(1 − t₁)√(t₀/(1 − t₀)) < ξ/m < μ₁√(t₁(1 − t₁)) and μ₁ = b/√m"
+    ),
     domain=SPLITS | {xi: POSITIVE},
     expression=sp.sqrt(t1 * (1 - t1))
     * mu1
@@ -248,8 +256,10 @@ conditional = Entry(
     source=f"{PAPER}, Theorem 3.11",
     standing="approximation",
     steps=(
-        "By Wald's identity it is the mean of the reciprocal likelihood ratio at the last crossing, for a free start.",
-        "That path crosses near where its mean does. The overshoot gives ν of twice the slope between the two.",
+        "By Wald's identity it is the mean of the reciprocal likelihood ratio at the last crossing, "
+        "for a free start.",
+        "That path crosses near where its mean does. "
+        "The overshoot gives ν of twice the slope between the two.",
     ),
     comparisons=(
         Comparison(
@@ -308,7 +318,8 @@ siegmund = Entry(
     source=f"{PAPER}, (3.12)",
     standing="approximation",
     steps=(
-        "A path that is outside at m₁ has crossed. For the others, multiply Theorem 3.11 by the density of Sₘ₁.",
+        "A path that is outside at m₁ has crossed. For the others, "
+        "multiply Theorem 3.11 by the density of Sₘ₁.",
         "The exponent no longer depends on ξ. Integrate in the variable x = b²(1 − t₁)/ξ.",
     ),
     forms=(
@@ -358,7 +369,7 @@ siegmund = Entry(
 
 
 def keeps_the_rate(bound: sp.Expr) -> sp.Expr:
-    """In (3.12) ν's argument is b times the spread s of z's step, and φ falls by exp(−bδ) to first order in δ."""
+    """In (3.12) ν's argument is b times the spread s of z's step, and φ falls by exp(−bδ) for small δ."""
     delta = sp.Symbol("delta", real=True)
     growth = sp.expand_log(sp.log(unfold(phi(b))), force=True).diff(b)
     (shift,) = sp.solve(growth * delta + sp.log(nu_thinned) - sp.log(nu_value), delta)
@@ -371,7 +382,10 @@ def given_nu(bound: sp.Expr) -> sp.Expr:
 
 thinned = Entry(
     id="change_point_max.thinned",
-    claim="The bound at every g-th split that is crossed as often as b at all of them, where z's step has spread s",
+    claim=(
+        "The bound at every g-th split that is crossed as often as b at all of them, "
+        "where z's step has spread s"
+    ),
     domain={b: POSITIVE, s: POSITIVE, g: POSITIVE},
     expression=b - sp.log(nu(b * s) / nu(b * s * sp.sqrt(g))) / b,
     source=f"derived from {PAPER}, (3.12)",
@@ -381,6 +395,15 @@ thinned = Entry(
         "Lower the bound so that φ makes up for ν. For small steps this is the shift ρs(√g − 1) of (2.17).",
     ),
     forms=(Form("thinned_drop", of=lambda f: b - given_nu(f), arguments=(b, nu_value, nu_thinned)),),
+    comparisons=(
+        Comparison(
+            "the tail of the thinned recursion, for all splits of m = 5000",
+            "b",
+            whole([1.5, 2.0, 3.0, 4.0, 6.0, 10.0], 5000),
+            tail,
+            partial(law_value, "thinned"),
+        ),
+    ),
     checks=(Symbolic("it keeps the rate of crossing", keeps_the_rate),),
 )
 

@@ -126,7 +126,7 @@ one_sided = Entry(
 
 
 def integrates_the_density(lower: sp.Expr) -> list[Any]:
-    """The series is 2φ(z)·S(z), where S' − zS = z²: each term's derivative cancels z times the term before."""
+    """The series is 2φ(z)·S(z), and S' − zS = z²: each term's derivative cancels z times the one before."""
     (series,) = lower.atoms(sp.Sum)
     term, first = lower.subs(series, series.function) / (2 * phi(z)), series.limits[0][1]
     return [
@@ -180,7 +180,7 @@ def by_images(tail: sp.Expr) -> list[sp.Expr]:
 
 
 def geometric_majorant(tail: sp.Expr) -> list[Any]:
-    """From term K on, each term is at most exp(−4(K + 1)z²) times the one before; the bound sums that series."""
+    """From term K on, each term is at most exp(−4(K + 1)z²) times the one before: a geometric series."""
     (series,) = tail.atoms(sp.Sum)
     term = unfold(tail.subs(series, series.function))
     ratio = sp.exp(-4 * (K + 1) * z**2)
@@ -255,7 +255,7 @@ def alternating_remainder(lower: sp.Expr) -> list[Any]:
 
 DUAL_REMAINDER = 2 * sp.exp(-((sp.pi * (K + 1) / z) ** 2) / 2)
 
-two_sided_dual = Entry(
+two_sided_dual: Entry = Entry(
     id="crossing_hazards.two_sided_dual",
     claim="P(B < z√p) in the limit, which is Kolmogorov's limiting tail at π/(2z)",
     domain={z: POSITIVE},
@@ -411,5 +411,6 @@ def precise_tail(x: Any, upper: bool, *, p: Any, sides: int, method: str) -> Any
 
 # For `--digits`: by the law's name, `tail(x, upper, **arguments)` at mpmath's working precision, for x inside
 # the support. It gets every argument of the law's constructor, whole-number ones as ints and the others as
-# mpmath numbers or None, and raises ValueError for a case that it cannot do. Cancellation is the caller's care.
+# mpmath numbers or None, and raises ValueError for a case that it cannot do. Cancellation is the caller's
+# care.
 TAILS = {"CrossingHazards": precise_tail}

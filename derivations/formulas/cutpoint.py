@@ -83,7 +83,7 @@ def search_exceeds(kind: str, events: float) -> Any:
     def sampler(rng: np.random.Generator, size: int) -> Any:
         if kind == "censored":
             return largest_z(logrank_scores(rng, size, 300, events), CUTS, 1) >= SEARCH_LEVEL
-        return largest_z((rng.random((size, 300)) < events) * 1.0, CUTS, 0) >= SEARCH_LEVEL
+        return largest_z((rng.random((size, 300)) < events).astype(np.float64), CUTS, 0) >= SEARCH_LEVEL
 
     return sampler
 
@@ -129,6 +129,7 @@ step_scale = Entry(
     claim="twice the fall of z over its standard deviation, from a level to a cut a step away in log-odds",
     domain={level: POSITIVE, step: POSITIVE},
     expression=2 * level * sp.sqrt(sp.tanh(step / 4)),
+    source="derived from Siegmund (1985), (3.12)",
     steps=("With r = exp(−step/2), the next z is normal with mean r·level and variance 1 − r².",),
     forms=(Form("step_scale"),),
     checks=(Symbolic("the conditional law of the next z", from_the_conditional_law),),

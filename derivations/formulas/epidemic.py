@@ -145,15 +145,19 @@ def solves_the_brownian_equation(transform: sp.Expr) -> list[sp.Expr]:
 
 run_length_transform = Entry(
     id="epidemic.run_length_transform",
-    claim="E exp(−sτ) at λ² = μ² + 2s, up to terms exponentially small in b; A and B are b plus two overshoots",
+    claim=(
+        "E exp(−sτ) at λ² = μ² + 2s, up to terms exponentially small in b; A and B are b plus two overshoots"
+    ),
     domain={lam: POSITIVE, mu: NONNEGATIVE, A: POSITIVE, B: POSITIVE},
     expression=sp.exp(-mu * A) / (sp.cosh(lam * B) - mu / lam * sp.sinh(lam * B)),
     source=f"derived here, for {PAPER}, (3.22)",
     steps=(
         "Far from 0 and b, the equation of E exp(−sτ) has the solutions exp((μ ± λ)x).",
         "Each boundary reflects them through H(θ), the mean of exp(−θ·overshoot) for a walk with drift λ.",
-        "Put H(2λ) = exp(−λ(B − b)) and H(λ + μ)/H(λ − μ) = exp(−μ(A − b)). Both shifts tend to 2ρ as λ, μ → 0.",
-        "The law for b above 20 inverts this transform; epidemic.cusum holds it against the integral equation.",
+        "Put H(2λ) = exp(−λ(B − b)) and H(λ + μ)/H(λ − μ) = exp(−μ(A − b)). "
+        "Both shifts tend to 2ρ as λ, μ → 0.",
+        "The law for b above 20 inverts this transform; "
+        "epidemic.cusum holds it against the integral equation.",
     ),
     forms=(
         Form(
@@ -326,9 +330,11 @@ cusum_tail = Entry(
     source=f"{PAPER}, (3.26)",
     standing="approximation",
     steps=(
-        "Segments that reach b come in clumps. Count each clump by its best segment: ν enters once for each end.",
+        "Segments that reach b come in clumps. Count each clump by its best segment: "
+        "ν enters once for each end.",
         "Sum over the segments' lengths by Laplace's method. The likeliest length is 2b/δ.",
-        "The error is K(δ)exp(−δb), a relative 1/m. From epidemic.run_length_transform, K tends to 3 as δ → 0.",
+        "The error is K(δ)exp(−δb), a relative 1/m. From epidemic.run_length_transform, "
+        "K tends to 3 as δ → 0.",
     ),
     forms=siegmund_forms("cusum"),
     comparisons=tuple(

@@ -54,7 +54,8 @@ conjecture = Entry(
     steps=(
         "The first rise by b, from a minimum at depth y, has the transform λ exp(−λy coth λb)/sinh λb.",
         "Keeping only its first reflection, 2λ exp(−λ(b + y)), and running on to ξ gives the formula.",
-        "That the other reflections are negligible is not proved here. Numerically they are exponentially small.",
+        "That the other reflections are negligible is not proved here. "
+        "Numerically they are exponentially small.",
     ),
     comparisons=(
         Comparison(

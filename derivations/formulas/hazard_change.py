@@ -66,7 +66,9 @@ score = Entry(
 
 observed_information = Entry(
     id="hazard_change.observed_information",
-    claim="The observed information on the change when the rate is estimated from d events; it can be negative",
+    claim=(
+        "The observed information on the change when the rate is estimated from d events; it can be negative"
+    ),
     domain={x: POSITIVE, D: COUNTS, d: NATURALS},
     expression=D - x**2 / d,
     source=f"{PAPER}, the display before (10)",
@@ -116,8 +118,10 @@ turning = Entry(
     claim="What has the sign of the slope of (10) in τ, with r at risk and t = exp(−λτ); of (3) if t = 0",
     domain={U: REALS, r: POSITIVE, t: UNIT},
     expression=U * (1 - 2 * t) - 2 * r * (1 - t),
+    source=f"derived from {PAPER}, (3) and (10)",
     steps=(
-        "The variance of (3) and (10) does not follow the exposure, so they can peak between two observations.",
+        "The variance of (3) and (10) does not follow the exposure, "
+        "so they can peak between two observations.",
         "Between two observations the slope has at most one root on each side of λτ = ln(3 + √5).",
     ),
     forms=(Form("turning"),),
@@ -141,7 +145,10 @@ def mean_by_integration() -> sp.Expr:
 
 mean = Entry(
     id="hazard_change.mean",
-    claim="The mean of the score process Zₙ(τ) when the hazard falls by the fraction ξ at τ: 0 if it is constant",
+    claim=(
+        "The mean of the score process Zₙ(τ) when the hazard falls by the fraction ξ at τ: "
+        "0 if it is constant"
+    ),
     domain={n: NATURALS, rate: POSITIVE, tau: POSITIVE, xi: sp.Interval.open(-sp.oo, 1)},
     expression=sp.sqrt(n) * sp.exp(-rate * tau / 2) * xi / (1 - xi),
     source=f"{PAPER}, after (3)",
@@ -166,7 +173,9 @@ def covariance_by_integration() -> sp.Expr:
 
 covariance = Entry(
     id="hazard_change.covariance",
-    claim="Cov(Zₙ(τ), Zₙ(τ + lag)) under a constant hazard, for every n: that of the Ornstein–Uhlenbeck process",
+    claim=(
+        "Cov(Zₙ(τ), Zₙ(τ + lag)) under a constant hazard, for every n: that of the Ornstein–Uhlenbeck process"
+    ),
     domain={rate: POSITIVE, lag: sp.Interval(0, sp.oo)},
     expression=sp.exp(-rate * lag / 2),
     source=f"{PAPER}, after (3), and Theorem 1",
@@ -195,7 +204,10 @@ def motion_covariance() -> sp.Expr:
 
 brownian = Entry(
     id="hazard_change.brownian",
-    claim="Cov(W(t0), W(t1)) for t0 ≤ t1, where W(t) = U(t) − ∫₀ᵗ U(u)/u du and U is a bridge: W is Brownian motion",
+    claim=(
+        "Cov(W(t0), W(t1)) for t0 ≤ t1, where W(t) = U(t) − ∫₀ᵗ U(u)/u du and U is a bridge: "
+        "W is Brownian motion"
+    ),
     domain={t0: UNIT, t1: UNIT},
     expression=t0,
     source=f"{PAPER}, (9)",

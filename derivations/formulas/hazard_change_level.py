@@ -55,8 +55,10 @@ default = Entry(
     claim="The level of the test with the exposure information and method auto, if it rejects at p ≤ α",
     domain={alpha: UNIT},
     expression=alpha,
+    source="simulation of the tests of Matthews, Farewell and Pyke (1985)",
     steps=(
-        "Without censoring and with the default window, the simulated statistics have the law of the observed one.",
+        "Without censoring and with the default window, "
+        "the simulated statistics have the law of the observed one.",
         "Otherwise they have it nearly, and the level is between 4% and 6% for α = 5%.",
     ),
     checks=(
@@ -74,9 +76,11 @@ by_the_limit_law = Entry(
     claim="In the lymphoma study's design and by the limit law, α is above the level or below it",
     domain={alpha: UNIT},
     expression=alpha,
+    source="simulation of the tests of Matthews, Farewell and Pyke (1985)",
     standing="bound",
     steps=(
-        "The model information counts subjects who are censored, so it is too large and the test conservative.",
+        "The model information counts subjects who are censored, "
+        "so it is too large and the test conservative.",
         "The observed information is small just when the score is large, so that test rejects far too often.",
     ),
     checks=tuple(

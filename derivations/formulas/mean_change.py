@@ -100,7 +100,10 @@ def sets_end_at_alpha(region: str, points: Any, deeper: Any, tolerance: float) -
 
 either_side = Entry(
     id="mean_change.either_side",
-    claim="P(not A(ρ, c) | ξ), from the chances that the splits left and right of ρ reach b² = c² + ξ²/[ρ(1 − ρ/m)]",
+    claim=(
+        "P(not A(ρ, c) | ξ), from the chances that the splits left and right of ρ reach b² = c² + "
+        "ξ²/[ρ(1 − ρ/m)]"
+    ),
     domain={left: UNIT, right: UNIT},
     expression=left + right - left * right,
     source=f"{PAPER}, (3.15)–(3.17)",
@@ -134,7 +137,7 @@ either_side = Entry(
 def twice_theorem_3_11(approximation: sp.Expr) -> sp.Expr:
     """With j = m − ρ, so that sympy knows its sign."""
     one_side = theorem.conditional.expression.subs({theorem.m: m, theorem.xi: xi})
-    both = sum(one_side.subs(theorem.m1, size) for size in (rho, m - rho))
+    both = one_side.subs(theorem.m1, rho) + one_side.subs(theorem.m1, m - rho)
     difference = approximation - both.subs(theorem.b, sp.sqrt(c**2 + xi**2 / VARIANCE))
     return theorem.tidy(sp.expand(theorem.tidy(difference.subs(m, rho + j)), deep=False))
 
@@ -298,13 +301,17 @@ def holds_its_level(title: str, cases: Any, **settings: Any) -> Simulation:
 
 studentized = Entry(
     id="mean_change.studentized",
-    claim="an upper bound on P(the largest two-sample |t| of n normal values reaches t), and its value for large t",
+    claim=(
+        "an upper bound on P(the largest two-sample |t| of n normal values reaches t), "
+        "and its value for large t"
+    ),
     domain={n: sp.Range(3, sp.oo), t: POSITIVE},
     expression=(n - 1) * StudentTail(t, n - 2),
     source=f"Bonferroni's inequality, for {PAPER}, (3.7) with σ unknown",
     standing="bound",
     steps=(
-        "The centred series has a uniform direction, and each split's |t| ≥ t is a pair of caps on that sphere.",
+        "The centred series has a uniform direction, "
+        "and each split's |t| ≥ t is a pair of caps on that sphere.",
         "For large t the caps are disjoint and the bound is exact.",
         "`mean_change_test` counts each direction for its best split alone, which removes the overlap.",
     ),

@@ -131,7 +131,7 @@ example_quartile = Entry(
 def hours_at(entry: Entry, p: float, *, from_top: bool = False) -> float:
     """The breakdown time with the entry's rank."""
     ranked = dict(enumerate(sorted(HOURS, reverse=from_top), 1))
-    return ranked.get(int(entry.at(10, n=len(HOURS), p=p)), math.nan)
+    return float(ranked.get(int(entry.at(10, n=len(HOURS), p=p)), math.nan))
 
 
 def from_an_indicator(variance: sp.Expr) -> sp.Expr:

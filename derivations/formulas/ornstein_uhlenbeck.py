@@ -79,7 +79,7 @@ def pairs(*values: tuple[float, float]) -> list[dict[str, float]]:
 
 
 def one_sided_derivation(tail: sp.Expr) -> list[Any]:
-    """exp(x²/4)·D(−s, −x) is the integral of this kernel over u > 0, and the generator leaves only end terms."""
+    """exp(x²/4)·D(−s, −x) is the integral of this kernel over u > 0; the generator leaves end terms."""
     kernel = u ** (s - 1) * sp.exp(x * u - u**2 / 2)
     solves = kernel.diff(x, 2) - x * kernel.diff(x) - s * kernel + (u * kernel).diff(u)
     starts_at_half = unfold(tail.replace(InverseLaplace, lambda *_: 0)).subs(c, 0) - HALF
@@ -93,7 +93,8 @@ one_sided = Entry(
     expression=Phi(-c) + InverseLaplace(phi(c) * LINE_RATIO / s, s, t, 0),
     source=f"the limit law of {PAPER}, section 3",
     steps=(
-        "From x < c, the passage time τ has E exp(−sτ) = f(x)/f(c), where f″ − x·f′ = s·f and f is bounded below.",
+        "From x < c, the passage time τ has E exp(−sτ) = f(x)/f(c), "
+        "where f″ − x·f′ = s·f and f is bounded below.",
         "That solution is f(x) = exp(x²/4)·D(−s, −x), with D the parabolic cylinder function.",
         "Since (φ·f′)′ = s·φ·f, the mean over a normal start below c is φ(c)·f′(c)/(s·f(c)).",
         "Divide by s for the transform of P(τ ≤ t), and add the chance of starting above c.",
@@ -251,8 +252,10 @@ mandl = Entry(
     source=f"Mandl (1962), as used by {PAPER}, section 3 and Table 2",
     standing="approximation",
     steps=(
-        "The transform has a pole at s = 0, whose residue brings the tail to 1, and one at each zero of D(−s, −c).",
-        "Keep the zero −n₀ that is nearest to 0. Its residue is −Z·exp(−n₀t), with D_nu the slope of D in its order.",
+        "The transform has a pole at s = 0, whose residue brings the tail to 1, "
+        "and one at each zero of D(−s, −c).",
+        "Keep the zero −n₀ that is nearest to 0. Its residue is −Z·exp(−n₀t), "
+        "with D_nu the slope of D in its order.",
         "The terms left out have one sign, so the tail is too large, by the order of exp(−n₁t).",
     ),
     comparisons=(

@@ -109,6 +109,7 @@ norm_density = Entry(
     claim="The stationary density of the norm of d independent copies: the χ density",
     domain={b: POSITIVE, d: NATURALS},
     expression=b ** (d - 1) * sp.exp(-(b**2) / 2) / (2 ** (d / 2 - 1) * sp.gamma(d / 2)),
+    source="the χ distribution",
     steps=("In equilibrium no probability flows: w′ + g·w = 0. The total is 1.",),
     forms=(
         Form(
@@ -149,6 +150,7 @@ lower_order = Entry(
     claim="R of the process, D(−s − 1, −c)/D(−s, −c), from its value at s + 1",
     domain={c: REALS, s: POSITIVE},
     expression=1 / ((s + 1) * NEXT_ORDER - c),
+    source="derived from the recurrence of the parabolic cylinder functions",
     steps=("If f belongs to s, then f′ belongs to s + 1. Divide the equation of f by f′.",),
     checks=(
         Symbolic(
@@ -180,9 +182,12 @@ def keeps_the_norm_equation(step: sp.Expr) -> sp.Expr:
 
 lower_dimension = Entry(
     id="ornstein_uhlenbeck_transform.lower_dimension",
-    claim="R of the norm, (b/d)·M(s/2 + 1, d/2 + 1, b²/2)/M(s/2, d/2, b²/2), from its value in dimension d + 2",
+    claim=(
+        "R of the norm, (b/d)·M(s/2 + 1, d/2 + 1, b²/2)/M(s/2, d/2, b²/2), from its value in dimension d + 2"
+    ),
     domain={b: POSITIVE, s: POSITIVE, d: NATURALS},
     expression=b * (d + 2 + b**2 * NEXT_DIMENSION) / (d * (d + 2) + s * b**2 * NEXT_DIMENSION),
+    source="derived from the contiguous relations of Kummer's function",
     steps=("If f belongs to dimension d + 2, then d·f + x·f′ belongs to dimension d, with the same s.",),
     checks=(
         Symbolic("it takes a solution of the Riccati equation to a solution", keeps_the_norm_equation),
@@ -212,6 +217,7 @@ above_mean = Entry(
     claim="R of the process minus R of its absolute value, at a level b > 0",
     domain={b: POSITIVE, s: POSITIVE},
     expression=sp.exp(b**2 / 2) / (EVEN * (EVEN / AT_MEAN + s * ODD)),
+    source="derived from the even and odd solutions of Weber's equation",
     steps=(
         "The process's solution is e + s·r·o, for the even and odd solutions e and o, and r its R at 0.",
         "The difference of the two logarithmic derivatives has the Wronskian of e and o as its numerator.",
@@ -251,7 +257,7 @@ def wkb_series() -> sp.Expr:
         )
         square = sum(terms[i] * terms[k - i] for i in range(1, k))
         terms.append(-(slope + ring(alpha) * terms[-1] + ring((1 + v) / 2) * square))
-    return sum(terms).as_expr()
+    return sp.Add(*(term.as_expr() for term in terms))
 
 
 def solves_to_fifth_order(series: sp.Expr) -> list[sp.Expr]:
@@ -302,6 +308,7 @@ expansion = Entry(
     ),
     domain=dict.fromkeys(SLOPES, REALS),
     expression=SERIES,
+    source="derived from the Riccati equation of R",
     standing="approximation",
     steps=(
         "Without R′, the Riccati equation is a quadratic, whose positive root is the leading term.",

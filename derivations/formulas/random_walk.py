@@ -1,7 +1,8 @@
 """A normal random walk and a straight line: the exact law of the crossing, and Siegmund's approximations.
 
-The exact law has no closed form. It enters as a function whose value is the plain density recursion in mpmath,
-which is held against identities that use no recursion. The runtime's much quicker recursions are held against both.
+The exact law has no closed form. It enters as a function whose value is the plain density recursion in
+mpmath, which is held against identities that use no recursion. The runtime's much quicker recursions are held
+against both.
 """
 
 import math
@@ -59,13 +60,16 @@ PATHS = {
 
 backward_step = Entry(
     id="random_walk.backward_step",
-    claim="The density of S(s) at x given S(s + h) = y, whatever the drift: the kernel of the density recursion",
+    claim=(
+        "The density of S(s) at x given S(s + h) = y, whatever the drift: the kernel of the density recursion"
+    ),
     domain={x: REALS, y: REALS, s: POSITIVE, h: POSITIVE},
     expression=phi((x - y * s / (s + h)) / SPREAD) / SPREAD,
     source="Bayes's rule",
     steps=(
         "Let g(x) be the chance of having stayed inside a corridor, given that the walk is now at x.",
-        "Given S(s), the past does not depend on S(s + h). So the next g is the integral of g against this density.",
+        "Given S(s), the past does not depend on S(s + h). "
+        "So the next g is the integral of g against this density.",
     ),
     checks=(
         Symbolic("the two increments' densities over that of their sum", by_bayes_rule),
@@ -184,7 +188,8 @@ maximum = Entry(
     source="the density recursion",
     steps=(
         "Subtract the line, which lowers the drift by η.",
-        "Cut the density off at b, convolve it with a step, and repeat. What is cut off adds up to the answer.",
+        "Cut the density off at b, convolve it with a step, and repeat. "
+        "What is cut off adds up to the answer.",
     ),
     checks=(
         Precision(
@@ -254,7 +259,8 @@ bridge = Entry(
     source="the density recursion",
     steps=(
         "Subtract the line, which lowers the end by ηm.",
-        "Multiplied by m/(m − n), the tied walk is a free one at the times nm/(m − n). Run the recursion on that.",
+        "Multiplied by m/(m − n), the tied walk is a free one at the times nm/(m − n). "
+        "Run the recursion on that.",
     ),
     checks=(
         Precision(
@@ -328,7 +334,7 @@ def differs_from_large_deviations_by_a_square(approximation: sp.Expr) -> sp.Expr
 
 
 def from_the_reflected_walk(approximation: sp.Expr) -> list[sp.Expr]:
-    """(2.3) at a crossing with overshoot h is (2.5) times exp(−rate·h), at the time when the image's mean crosses."""
+    """When the image's mean crosses, (2.3) with an overshoot h is (2.5) times exp(−rate·h)."""
     image = 2 * (b + eta * m) - xi
     crossing = {brownian.w: b + eta * s + h, brownian.t: s, brownian.xi1: xi, brownian.xi2: image}
     log_ratio = brownian.likelihood_ratio.expression.exp.subs(crossing)
@@ -351,8 +357,10 @@ large_deviation = Entry(
     source=f"{PAPER}, (2.11)",
     standing="approximation",
     steps=(
-        "By Wald's identity the probability is the mean of (2.3) at the crossing, for a walk tied to the end's image.",
-        "That walk crosses near one time. There (2.3) is (2.5) times exp(−μ·overshoot), and its drift is μ/2.",
+        "By Wald's identity the probability is the mean of (2.3) at the crossing, "
+        "for a walk tied to the end's image.",
+        "That walk crosses near one time. There (2.3) is (2.5) times exp(−μ·overshoot), "
+        "and its drift is μ/2.",
     ),
     forms=(
         Form(
@@ -432,7 +440,7 @@ diffusion = Entry(
 
 
 def mixes_the_corrected_bridge(approximation: sp.Expr) -> list[sp.Expr]:
-    """Brownian motion's law mixes (2.5) over the end, so it is enough that (2.17) is (2.5) at the same level."""
+    """Brownian motion's law mixes (2.5) over the end, so (2.17) need only be (2.5) at the same level."""
     scales = {brownian.z: (b + rho) / sp.sqrt(m), brownian.d: (mu - eta) * sp.sqrt(m)}
     return [
         approximation - brownian.over_the_end().subs(scales),
@@ -442,7 +450,9 @@ def mixes_the_corrected_bridge(approximation: sp.Expr) -> list[sp.Expr]:
 
 corrected_free = Entry(
     id="random_walk.corrected_free",
-    claim="P(Sₙ ≥ b + ηn for some n ≤ m) with drift μ, when b and (μ − η)m grow as √m: the corrected diffusion",
+    claim=(
+        "P(Sₙ ≥ b + ηn for some n ≤ m) with drift μ, when b and (μ − η)m grow as √m: the corrected diffusion"
+    ),
     domain={b: POSITIVE, eta: REALS, mu: REALS, m: NATURALS},
     expression=brownian.maximum.expression.subs(
         {brownian.z: (b + rho) / sp.sqrt(m), brownian.d: (mu - eta) * sp.sqrt(m)}
@@ -450,7 +460,8 @@ corrected_free = Entry(
     source=f"{PAPER}, (2.17), integrated over the end",
     standing="approximation",
     steps=(
-        "Integrate (2.17) over the end. It is poor for ends within a step of the line, which costs order 1/m.",
+        "Integrate (2.17) over the end. It is poor for ends within a step of the line, "
+        "which costs order 1/m.",
     ),
     comparisons=(
         Comparison(

@@ -54,7 +54,7 @@ def runtime_variance(m: int, n: int, r: int | None = None) -> float:
     from suprema.inference.savage import savage_process
 
     ranks = np.arange(m + n)
-    return savage_process(risk_sets(ranks * 1.0, ranks < (r or m + n), ranks < m)).variance
+    return savage_process(risk_sets(ranks.astype(np.float64), ranks < (r or m + n), ranks < m)).variance
 
 
 def exported_variance(m: int, n: int) -> Any:

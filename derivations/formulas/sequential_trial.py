@@ -56,7 +56,9 @@ def against_the_plain_recursion(region: str, points: Any, deeper: Any) -> Tails:
     )
 
 
-MODIFIED = [TABLE_4 | {"mu": drift} for drift in (0.0, 0.75, 1.25)] + [TABLE_3 | {"mu": 0.415}]
+MODIFIED: list[dict[str, Any]] = [TABLE_4 | {"mu": drift} for drift in (0.0, 0.75, 1.25)] + [
+    TABLE_3 | {"mu": 0.415}
+]
 
 
 def modified(b: float, c: float, m: int, m0: int, mu: float) -> tuple[sequential.Design, float]:

@@ -1,4 +1,4 @@
-"""The standardized Brownian bridge B(t)/√(t(1 − t)): its time change, its norm, and Siegmund's approximation."""
+"""The standardized bridge B(t)/√(t(1 − t)): its time change, its norm, and Siegmund's approximation."""
 
 from functools import cache, partial
 from typing import Any
@@ -70,13 +70,17 @@ def crossing(df: int | None) -> Any:
 
 duration = Entry(
     id="standardized_bridge.duration",
-    claim="The duration for which the Ornstein–Uhlenbeck process at rate ½ is the standardized bridge on [t0, t1]",
+    claim=(
+        "The duration for which the Ornstein–Uhlenbeck process at rate ½ is the standardized "
+        "bridge on [t0, t1]"
+    ),
     domain={t0: UNIT, t1: UNIT},
     expression=sp.log(t1 * (1 - t0) / (t0 * (1 - t1))),
     source=f"{PAPER}, (3.4); Matthews, Farewell and Pyke (1985), after (14)",
     steps=(
         "The standardized bridge has the correlation √(t0(1 − t1)/(t1(1 − t0))) between t0 ≤ t1.",
-        "That is exp(−lag/2) on the clock ln(t/(1 − t)), and two centred Gaussian processes that share it are one.",
+        "That is exp(−lag/2) on the clock ln(t/(1 − t)), "
+        "and two centred Gaussian processes that share it are one.",
     ),
     forms=(Form("duration", log1p((t1 - t0) / (t0 * (1 - t1))), region="t0 ≤ t1"),),
     checks=(
@@ -135,7 +139,8 @@ norm = Entry(
     + InverseLaplace(CHI * NORM_RATIO / s, s, t, 0),
     source=f"the exact form of {PAPER}, (3.4), in d dimensions",
     steps=(
-        "The norm is a diffusion with the generator f″ − (x − (d − 1)/x)·f′, and the χ density w is stationary.",
+        "The norm is a diffusion with the generator f″ − (x − (d − 1)/x)·f′, "
+        "and the χ density w is stationary.",
         "The solution that is regular at 0 is f(x) = M(s/2, d/2, x²/2).",
         "As for the process itself, the transform of a passage by time t is w(b)·f′(b)/(s²·f(b)).",
     ),

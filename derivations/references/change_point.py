@@ -23,7 +23,8 @@ def error_tail(u: Any) -> Any:
 def likelihood_set_size(x: Any) -> Any:
     """The expected size at δ = 1, by conditioning on the maximum y of one side (Williams's decomposition).
 
-    Given y, the path rises to y with drift ½, and then falls as a three-dimensional Bessel process with drift.
+    Given y, the path rises to y with drift ½, and then falls as a three-dimensional Bessel process with
+    drift.
     """
 
     def time_above(y: Any, depth: Any) -> Any:

@@ -11,7 +11,7 @@ def chi_squared_tail(z: Any) -> Any:
 
 
 def strip_survival(z: Any) -> Any:
-    """P(B < z): the heat kernel of the strip ((w − z)/2, (w + z)/2) from 0 to w, integrated over the end w."""
+    """P(B < z): the heat kernel of the strip ((w − z)/2, (w + z)/2) from 0 to w, integrated over w."""
     z = mp.mpf(z)
     modes = int(z * mp.sqrt(mp.mp.dps)) + 2  # the next is below the working precision
 

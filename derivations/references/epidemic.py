@@ -45,7 +45,8 @@ def _cusum_tails(m: int, mu: float, b: float, spare: int) -> tuple[Any, Any]:
 def cusum_tails(m: Any, mu: Any, b: Any) -> tuple[Any, Any]:
     """P(Z₁ ≥ b) and P(Z₁ < b), from Page's integral equation in long doubles: 19 digits less those of m.
 
-    A higher working precision brings more nodes, so two precisions that agree show that the rule has converged.
+    A higher working precision brings more nodes, so two precisions that agree show that the rule has
+    converged.
     """
     if b <= 0:
         log_below = m * mp.log1p(-mp.ncdf(-b - mu)) if b + mu > 0 else m * mp.log(mp.ncdf(b + mu))
@@ -74,8 +75,8 @@ def never_positive(m: int, mu: float) -> Any:
     chances = np.ones(m + 2)
     for n in range(1, m + 1):
         chances[n] = negative[:n] @ chances[n - 1 :: -1] / n
-    n = np.arange(1, int(81 / mu**2) + 2)
-    chances[-1] = np.exp(-(special.ndtr(-mu * np.sqrt(n)) / n).sum())
+    steps = np.arange(1, int(81 / mu**2) + 2)
+    chances[-1] = np.exp(-(special.ndtr(-mu * np.sqrt(steps)) / steps).sum())
     return chances
 
 

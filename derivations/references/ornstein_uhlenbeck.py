@@ -44,7 +44,8 @@ def solution(s: Real, c: Real, df: int | None) -> Real:
     """
     if df is not None:
         return _kummer(s / 2, df / 2, c * c / 2)
-    # Below the mean the two parts cancel by exp(2∫√(s + x²/4) dx) at most. Gamma functions are cached by precision.
+    # Below the mean the two parts cancel by exp(2∫√(s + x²/4) dx) at most. Gamma functions are cached by
+    # precision.
     lost_bits = 3 * abs(c) * mp.sqrt(s + c * c / 4).real + c * c if c < 0 else 0
     with mp.extraprec(64 * int(lost_bits / 64 + 1)):
         even = _kummer(s / 2, 0.5, c * c / 2) * mp.rgamma((s + 1) / 2)

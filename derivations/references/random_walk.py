@@ -65,9 +65,7 @@ def multiprecision() -> Arithmetic:
     return Arithmetic(pdf, np.frompyfunc(mp.ncdf, 1, 1), _rule(6, mp.mp.prec), panel, math.sqrt(4.3 * digits))
 
 
-def exits(
-    times: Sequence[Any], lower: Any, upper: Any, drift: Any = 0, on: Arithmetic | None = None
-) -> Exits:
+def exits(times: Any, lower: Any, upper: Any, drift: Any = 0, on: Arithmetic | None = None) -> Exits:
     """For a walk seen at any times. Each bound is a number or has one for each look."""
     on = on or doubles()
     lower, upper = np.broadcast_to(lower, len(times)), np.broadcast_to(upper, len(times))
@@ -103,10 +101,12 @@ def long_exits(lower: Any, upper: Any, drift: float = 0.0, end: float | None = N
     sources = (width * np.arange(-band, band + 1)[:, None] + offsets).ravel()
     block = on.pdf(offsets - sources[:, None])
 
-    # With the drift taken off, `whole` is the mass on the fixed panels from number `first`, and `ends` is that
-    # at the nodes `loose` of the two panels that the bounds cut.
+    # With the drift taken off, `whole` is the mass on the fixed panels from number `first`, and `ends` is
+    # that at the nodes `loose` of the two panels that the bounds cut.
     first, whole, loose, ends = 0, np.zeros((0, offsets.size)), np.zeros(1), np.ones(1)
-    fixed, above, below = np.zeros(0), [], []
+    fixed = np.zeros(0)
+    above: list[Any] = []
+    below: list[Any] = []
     for n in range(1, upper.size + 1):
         low, high = lower[n - 1] - drift * n, upper[n - 1] - drift * n
         nodes, mass = np.append(fixed, loose), np.append(whole, ends)
@@ -161,7 +161,7 @@ def stays_negative(m: int, drift: Any) -> Any:
 
 
 def three_stay(lower: Sequence[Any], upper: Sequence[Any], links: Sequence[Any]) -> Any:
-    """That three standard normal values of a Markov chain lie within bounds, by one integral over the middle one.
+    """That three standard normal values of a Markov chain lie within bounds, integrating the second.
 
     `links` are its correlations with the other two.
     """

@@ -73,7 +73,7 @@ class _Printer(MathMLPresentationPrinter):
         return self._paren_comma_separated(e)
 
     def parenthesize(self, item: Any, level: int, strict: bool = False) -> Any:
-        """A sum or an integral ends a product without brackets; as a base it needs them, as an exponential does."""
+        """A sum, an integral or an exponential needs brackets as a base, but not as a factor."""
         large = isinstance(item, sp.Sum | sp.Product | sp.Integral | sp.exp)
         rank = PRECEDENCE["Mul"] + 1 if large else precedence(item)
         return self._paren(item) if rank < level or (rank == level and not strict) else self._print(item)

@@ -58,7 +58,9 @@ def _verdicts(judged: Judged, seed: int, thorough: bool) -> str:
         f"{name} {metadata.version(name)}" for name in ("suprema", "numpy", "scipy", "sympy", "mpmath")
     ]
     facts = {
-        "Run": f"{'thorough' if thorough else 'standard'}, seed {seed}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        "Run": (
+            f"{'thorough' if thorough else 'standard'}, seed {seed}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+        ),
         "Versions": escape(", ".join([*packages, f"Python {platform.python_version()}"])),
     }
     return (
@@ -68,7 +70,8 @@ def _verdicts(judged: Judged, seed: int, thorough: bool) -> str:
         + _list("ul", unsettled)
         * bool(unsettled)
         + "<p><b>Verified</b>: every check passed. <b>Refuted</b>: the formula is wrong as printed, and its "
-        "counterexample was reproduced. A check that could not be settled is <b>undecided</b>, never a pass.</p>"
+        "counterexample was reproduced. A check that could not be settled is <b>undecided</b>, "
+        "never a pass.</p>"
         f"{_facts(facts)}</header>"
     )
 
@@ -84,7 +87,7 @@ def _errata(judged: Judged) -> str:
 
 
 def _contents(judged: Judged) -> str:
-    rows = {}
+    rows: dict[str, str] = {}
     for topic, members in itertools.groupby(judged, lambda pair: pair[0].id.partition(".")[0]):
         links = [
             f'<span class="{r.verdict}">{_link(e, e.id.removeprefix(f"{topic}."))}</span>' for e, r in members
@@ -113,7 +116,8 @@ def _entry(entry: Entry, result: Result) -> str:
     ]
     return (
         f'<article id="entry-{entry.id}"><h3>{_badge(result.verdict)} {entry.id}</h3>'
-        f'<p>{escape(entry.claim)}</p><div class="formula" tabindex="0">{mathml(entry.expression, block=True)}</div>'
+        f'<p>{escape(entry.claim)}</p><div class="formula" '
+        f'tabindex="0">{mathml(entry.expression, block=True)}</div>'
         + _facts(facts)
         + f"<h4>Derivation</h4>{_list('ol', map(escape, entry.steps))}" * bool(entry.steps)
         + f'<h4>Checks</h4><div class="checks">{"".join(map(_check, result.checks)) or "None."}</div>'

@@ -15,8 +15,12 @@ CONJECTURE = "a conjecture: supported numerically, not proved"
 KINDS = {
     "symbolic": "Sympy carries out the derivation, or proves the identity.",
     "precision": "The formula agrees to 30 digits or more with a route that shares no code with it.",
-    "export": "The floating-point evaluator agrees with mpmath, in both tails and on both sides of each switch.",
-    "simulation": "The process itself, simulated, agrees. A whole run raises a false alarm once in 1000 seeds.",
+    "export": (
+        "The floating-point evaluator agrees with mpmath, in both tails and on both sides of each switch."
+    ),
+    "simulation": (
+        "The process itself, simulated, agrees. A whole run raises a false alarm once in 1000 seeds."
+    ),
     "order": "An approximation's error against the exact value shrinks at the claimed rate.",
     "published": "The source's printed numbers are reproduced.",
 }

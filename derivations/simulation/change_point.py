@@ -24,14 +24,14 @@ def likelihood_sides(rng: np.random.Generator, size: int, first: float | Floats)
 
 
 def set_sizes(rng: np.random.Generator, size: int, depths: list[float]) -> Floats:
-    """Unbiased estimates of the time spent within each depth of the maximum, from a grid with a random phase."""
+    """The time spent within each depth of the maximum. A grid with a random phase makes it unbiased."""
     values, maxima = likelihood_sides(rng, size, rng.uniform(0, STEP, (2, size)))
     below = maxima.max(axis=(0, 2))[:, None] - values
     return np.column_stack([STEP * (below < depth).sum(axis=(0, 2)) for depth in depths])
 
 
 def split_statistics(series: Floats, first: int = 1) -> dict[str, Floats]:
-    """For each row and each split from `first` on: |z|, the two-sample |t|, and Pettitt's studentized height."""
+    """By row and split, from `first` on: |z|, the two-sample |t|, and Pettitt's studentized height."""
     n = series.shape[1]
     k = np.arange(first, n - first + 1)
     sums = np.cumsum(series, axis=1)

@@ -2,7 +2,8 @@
 
 Between two exact values, each path is a Brownian bridge on some clock, and the level a curve that is nearly
 straight. The chance of crossing its chord is known, so a sampler returns the chance of a crossing given the
-values. The chord errs by step²/8 of the level on the process's clock, so the bias falls like the step squared.
+values. The chord errs by step²/8 of the level on the process's clock, so the bias falls like the step
+squared.
 """
 
 from collections.abc import Sequence

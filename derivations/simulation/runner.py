@@ -27,7 +27,10 @@ class Estimate:
     binary: bool
 
     def z(self, expected: float) -> float:
-        """The normal score of the mean. For indicators it is from the binomial tail, so rare events are fair."""
+        """The normal score of the mean.
+
+        For indicators it is from the binomial tail, so rare events are fair.
+        """
         if not self.binary:
             if not self.error > 0:
                 raise Undecided("the simulated values do not vary, or are not finite")

@@ -25,13 +25,13 @@ class Design:
 
     def entered(self, t: Floats | float) -> Floats:
         """The mean number of entries by time t, over `rate`."""
-        return np.clip(t, 0, self.closing) ** self.power
+        return np.asarray(np.clip(t, 0, self.closing) ** self.power)
 
 
 def trials(
     design: Design, end: float, rng: np.random.Generator, size: int
 ) -> tuple[Floats, Floats, Bools, Bools]:
-    """Entry, time from entry, death and being in the first arm: a row a trial, padded with infinite entries."""
+    """Entry, follow-up, death and being in the first arm: a row a trial, padded with infinite entries."""
     counts = rng.poisson(design.rate * design.entered(end), size)
     shape = (size, counts.max())
     entry = min(design.closing, end) * rng.random(shape) ** (1 / design.power)

@@ -58,7 +58,10 @@ def catalogue() -> Iterator[str]:
 
 def errata() -> Iterator[str]:
     yield "# Errata"
-    yield "Formulas and numbers that are wrong as their sources print them. Each command reproduces the evidence."
+    yield (
+        "Formulas and numbers that are wrong as their sources print them. "
+        "Each command reproduces the evidence."
+    )
     for entry in entries():
         if entry.standing == "misprint":
             yield f"## {escaped(entry.source)}"
@@ -84,9 +87,9 @@ def errata() -> Iterator[str]:
 def approximations() -> Iterator[str]:
     yield "# Where the approximations are good"
     yield (
-        "For each approximation, the region in which its relative error against the exact value is within 1% and "
-        "within 10%. One variable runs over a grid in the range given, with the others held fixed. A region's "
-        "ends are points of that grid."
+        "For each approximation, the region in which its relative error against the exact value is "
+        "within 1% and within 10%. One variable runs over a grid in the range given, with the others held "
+        "fixed. A region's ends are points of that grid."
     )
     for topic, members in _by_topic():
         rows = [(_link(entry), *_regions(entry, c)) for entry in members for c in entry.comparisons]
@@ -125,16 +128,16 @@ def export_checks() -> Iterator[tuple[str, list[tuple[Entry, object]]]]:
 def accuracy() -> Iterator[str]:
     yield "# Accuracy"
     yield (
-        "The peak relative error of each floating-point evaluator against mpmath, by law and region. The values "
-        "include both tails and both sides of each switch of algorithm. The *centre* holds those of size 1e-6 or "
-        "more, the *tail* those down to 1e-30, and the *far tail* the rest. Where a probability underflows, its "
-        "logarithm is judged."
+        "The peak relative error of each floating-point evaluator against mpmath, by law and "
+        "region. The values include both tails and both sides of each switch of algorithm. The *centre* "
+        "holds those of size 1e-6 or more, the *tail* those down to 1e-30, and the *far tail* the rest. "
+        "Where a probability underflows, its logarithm is judged."
     )
     yield (
-        "Closed forms and the one-sided Kolmogorov law are held to 1e-13·max(1, |ln p|/10), because rounding the "
-        "argument alone costs an error that grows with |ln p|. Laws that need a recursion or a Laplace inversion are "
-        "held to 1e-10. For an approximation this page gives only the error of evaluating it: its distance from the "
-        "exact law is in [approximations](approximations.md)."
+        "Closed forms and the one-sided Kolmogorov law are held to 1e-13·max(1, |ln p|/10), because "
+        "rounding the argument alone costs an error that grows with |ln p|. Laws that need a recursion or a "
+        "Laplace inversion are held to 1e-10. For an approximation this page gives only the error of "
+        "evaluating it: its distance from the exact law is in [approximations](approximations.md)."
     )
     yield f"`suprema verify --thorough --verbose` gives these figures. Measured on {machine()}."
     for topic, checks in export_checks():

@@ -114,7 +114,8 @@ def commands() -> Iterator[str]:
     yield "# Command reference"
     yield (
         "Results go to standard output; progress and messages go to standard error. The exit status is 0 for "
-        "success, 1 for a failed verification and 2 for bad input. `--help` on any command prints the same facts."
+        "success, 1 for a failed verification and 2 for bad input. "
+        "`--help` on any command prints the same facts."
     )
     context = click.Context(root, info_name="suprema")
     for name, command in _children(root, context).items():
@@ -134,11 +135,14 @@ def _group(parent: str, children: dict[str, click.Command], context: click.Conte
     yield "Shared options:"
     yield "\n".join(line for line in dict.fromkeys(options) if line in common)
     law_names = []
-    for name, child in children.items():
+    for name in children:
         if parent != "test" and name.replace("-", "") in map(str.lower, laws.__all__):
             law_names.append(f"[`{name}`](api.md#{name.replace('-', '')})")
     if law_names:
-        yield f"A law's other options are its parameters, with `--pdf` in `eval` where it has one: {', '.join(law_names)}."
+        yield (
+            "A law's other options are its parameters, with `--pdf` in `eval` where it has one: "
+            f"{', '.join(law_names)}."
+        )
     for name, child in children.items():
         if not any(f"`{name}`" in link for link in law_names):
             yield from _command(f"### suprema {parent} {name}", child, context, common)

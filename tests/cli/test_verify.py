@@ -11,8 +11,10 @@ from suprema.derivations import *
 
 x, k = sp.Symbol("x", positive=True), sp.Symbol("k", integer=True)
 domain = {x: sp.Interval(0, sp.oo)}
-wrong = Entry(id="mine.wrong", claim='""\"', domain=domain, expression=x, checks=[Published("t", [({"x": 1}, "2")])])
-right = Entry(id="mine.right", claim="", domain=domain, expression=Phi(-x), checks=[Published("t", [({"x": 0}, ".5")])])
+wrong = Entry(id="mine.wrong", claim='""\"', domain=domain, expression=x,
+              checks=[Published("t", [({"x": 1}, "2")])])
+right = Entry(id="mine.right", claim="", domain=domain, expression=Phi(-x),
+              checks=[Published("t", [({"x": 0}, ".5")])])
 """
 
 

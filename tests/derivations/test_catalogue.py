@@ -30,10 +30,11 @@ def test_ids_are_permanent():
 
 def test_each_entry_is_complete():
     for entry in derivations.entries():
-        assert entry.source and entry.steps, entry.id
+        assert entry.source and (entry.steps or entry.correction), entry.id
         assert entry.comparisons or entry.standing != "approximation", entry.id
         assert entry.correction or entry.standing != "misprint", entry.id
-        assert all(check.digits >= 30 for check in entry.checks if check.kind == "precision"), entry.id
+        if entry.standing not in ("misprint", "bound"):  # a printed number or an inequality has fewer digits
+            assert all(check.digits >= 30 for check in entry.checks if check.kind == "precision"), entry.id
         assert not mathml(entry.expression).startswith('<math display="inline"><mtext>'), entry.id
 
 

@@ -82,7 +82,7 @@ def test_a_large_sample_is_certified():
     ("law", "settings", "right"),
     [
         ("CrossingHazards", {"p": 1, "sides": 2}, "3.0230272330359784661"),
-        ("CrossingHazards", {"p": 1, "sides": 1}, "2.7954834829151071038"),
+        ("CrossingHazards", {"p": 1, "sides": 1}, "2.7954834829151074695"),
         ("Kolmogorov", {"n": 2, "sides": 1}, "0.77639320225002103036"),
     ],
 )

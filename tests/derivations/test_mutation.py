@@ -38,10 +38,10 @@ def test_an_export_check_kills_nothing(cli, tmp_path):
 
 
 def test_equal_mutants_do_not_count(cli, tmp_path):
-    # The integral of x·t² from −1 to 1 does not notice the sign of its odd term.
+    # The integral of x + t from −1 to 1 does not notice if its odd term is dropped or negated.
     t = "sp.Symbol('t')"
-    integral = f"sp.Integral(x * {t}**2 + {t}, ({t}, -1, 1))"
-    status, result = mutate(cli, tmp_path, integral, "Symbolic('', lambda f: f.doit() - 2 * x / 3)")
+    integral = f"sp.Integral(x + {t}, ({t}, -1, 1))"
+    status, result = mutate(cli, tmp_path, integral, "Symbolic('', lambda f: f.doit() - 2 * x)")
     assert (status, result["survivors"]) == (0, [])
     assert result["equivalent"] == 2
 

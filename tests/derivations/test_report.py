@@ -64,7 +64,10 @@ def test_a_browser_draws_it(run, tmp_path, width):
     results, page = run
     probe = tmp_path / "probe.html"
     probe.write_text('<meta charset="utf-8">' + PROBE.format(width=width, page=html.escape(page)), "utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-sync"
+    )
     command = [
         BROWSER,
         *flags.split(),

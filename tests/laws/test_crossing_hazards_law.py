@@ -34,7 +34,7 @@ def test_the_laws_are_chi_squared_and_kolmogorov_in_disguise():
 def test_the_printed_formulas_are_as_far_off_as_the_docstring_says():
     law = CrossingHazards()
     for method in ("published", "leading"):
-        assert law.sf(law.isf(0.05), method=method) / 0.05 == pytest.approx(1.037, abs=5e-4)
+        assert law.sf(law.isf(0.05), method=method) / 0.05 == pytest.approx(1.038, abs=5e-4)
     assert law.sf(1.3, method="published") > 1 > law.sf(1.4, method="published")
     assert law.isf([0.1, 0.05, 0.01], method="leading").round(4).tolist() == [2.7681, 3.0366, 3.5699]
 

@@ -15,7 +15,8 @@ def _floats(value: ArrayLike) -> Floats:
 def step_scale(level: ArrayLike, step: ArrayLike) -> Floats:
     """A form of the entry cutpoint.step_scale.
 
-    twice the fall of z over its standard deviation, from a level to a cut a step away in log-odds.
+    twice the fall of z over its standard deviation, from a level to a cut a step away in log-odds. Source:
+    derived from Siegmund (1985), (3.12).
     """
     level = _floats(level)
     step = _floats(step)

@@ -49,7 +49,8 @@ def exposure_information(x: ArrayLike, d: ArrayLike) -> Floats:
 def turning(U: ArrayLike, r: ArrayLike, t: ArrayLike) -> Floats:
     """A form of the entry hazard_change.turning.
 
-    What has the sign of the slope of (10) in τ, with r at risk and t = exp(−λτ); of (3) if t = 0.
+    What has the sign of the slope of (10) in τ, with r at risk and t = exp(−λτ); of (3) if t = 0. Source:
+    derived from Matthews, Farewell and Pyke (1985), (3) and (10).
     """
     U = _floats(U)
     r = _floats(r)

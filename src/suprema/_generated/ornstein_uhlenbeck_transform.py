@@ -28,7 +28,7 @@ def log_density(c: ArrayLike) -> Floats:
 def log_norm_density(b: ArrayLike, d: ArrayLike) -> Floats:
     """A form of the entry ornstein_uhlenbeck_transform.norm_density.
 
-    The stationary density of the norm of d independent copies: the χ density.
+    The stationary density of the norm of d independent copies: the χ density. Source: the χ distribution.
     """
     b = _floats(b)
     d = _floats(d)
@@ -39,7 +39,7 @@ def expansion(v: ArrayLike, alpha: ArrayLike, beta: ArrayLike, gamma: ArrayLike)
     """A form of the entry ornstein_uhlenbeck_transform.expansion.
 
     R over its leading term (g + p)/(2s), for p = √(g² + 4s), v = g/p, α = g′/p², γ = 1/(b·p) and β = (d −
-    1)·γ³. Region: Re(b·p) > 1000, |α| < 1/2000.
+    1)·γ³. Source: derived from the Riccati equation of R. Region: Re(b·p) > 1000, |α| < 1/2000.
     """
     v = _floats(v)
     alpha = _floats(alpha)

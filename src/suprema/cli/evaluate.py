@@ -88,7 +88,11 @@ def _entry_value(id: str) -> click.Command:
 
     command = shared.digits_option(run)
     for i, symbol in reversed(list(enumerate(symbols))):
-        settings = {"type": Numbers(), "metavar": "NUMBER", "help": f"In {formula.domain[symbol]}."}
+        settings: dict[str, Any] = {
+            "type": Numbers(),
+            "metavar": "NUMBER",
+            "help": f"In {formula.domain[symbol]}.",
+        }
         command = click.option(f"--{symbol.name}", f"symbol{i}", required=True, **settings)(command)
     return click.command(id, help=formula.claim)(command)
 

@@ -14,7 +14,8 @@ from .options import Numbers, workers, writes_table
 _HELP = """Write a table of a law's critical values, or of an exact discrete test.
 
 Each number may be a list such as 5,10,20 or a range FIRST:LAST[:STEP] with both ends. The table has every
-combination, up to 1,000,000 values, or 10,000 with --digits. CSV and JSON have a row a value, at full precision.
+combination, up to 1,000,000 values, or 10,000 with --digits.
+CSV and JSON have a row a value, at full precision.
 
 \b
 Examples:

@@ -80,7 +80,7 @@ def anderson_darling_sup_test(
     >>> from statistics import NormalDist
     >>> result = anderson_darling_sup_test([0.3, 0.9, 1.1, 1.6, 2.4], NormalDist().cdf)
     >>> round(result.statistic, 4), round(result.pvalue, 4)
-    (3.5543, 0.0222)
+    (3.554, 0.0282)
     """
     sample = inputs.numbers(x, "x")
     n, trim = sample.size, inputs.real(trim, "trim")

@@ -81,8 +81,8 @@ class BinomialResult(Result):
         grid = np.linspace(max(min(marks), 0), min(max(marks), 1), 300)
         figures.curve(axes, grid, self.power(grid), label="power")
         figures.boundary(axes, self.alpha, label=f"level {self.alpha:g}")
-        shade = {"color": figures.GROUP_COLORS[0], "alpha": 0.15, "linewidth": 0}
-        axes.axvspan(self.low, self.high, label=f"{100 * self.confidence:g}% interval", **shade)
+        label = f"{100 * self.confidence:g}% interval"
+        axes.axvspan(self.low, self.high, label=label, color=figures.GROUP_COLORS[0], alpha=0.15, linewidth=0)
         axes.axvline(self.p, color=figures.GUIDE_COLOR, linestyle=":", label="null hypothesis")
         axes.set(xlim=(grid[0], grid[-1]), xlabel="true probability", ylabel="probability of rejecting")
         axes.set_title(f"{self.statistic:.0f} successes in {self.n} trials: p-value {self.pvalue:.3g}")

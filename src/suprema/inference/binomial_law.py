@@ -138,7 +138,7 @@ def confidence_limits(
 def _normal(s: Floats, n: int, z: float, interval: str) -> Floats:
     ghosh = limits.ghosh_below if z > 0 else limits.ghosh_above
     limit = {"wald": limits.wald, "wald-unbiased": limits.wald_unbiased}.get(interval, ghosh)
-    return np.clip(limit(s / n, n, z), 0, 1)
+    return np.asarray(np.clip(limit(s / n, n, z), 0, 1))
 
 
 def _exact_low(s: Floats, n: int, level: float) -> Floats:

@@ -155,7 +155,7 @@ def cutpoint_test(
 
     >>> result = cutpoint_test(range(20), [0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1, 0, 1, 1])
     >>> result.cutpoint, round(result.naive_pvalue, 3), round(result.pvalue, 3)
-    (10.0, 0.008, 0.061)
+    (10.0, 0.008, 0.063)
     """
     method, trim = inputs.choice(method, "method", METHODS), inputs.real(trim, "trim")
     if not 0 <= trim < 0.5:

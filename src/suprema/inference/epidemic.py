@@ -93,8 +93,8 @@ def epidemic_test(
 ) -> EpidemicResult:
     """Test that a series has one mean throughout, against a shift that comes and goes: Siegmund (1985), 3.6.
 
-    The statistic is the largest, over all segments, of the segment's excess less a penalty for its length; see
-    `laws.EpidemicMax`. The observations must be independent and normal, with one variance.
+    The statistic is the largest, over all segments, of the segment's excess less a penalty for its length;
+    see `laws.EpidemicMax`. The observations must be independent and normal, with one variance.
 
     Args:
         x: the observations in order: at least 2, or 3 if sigma is unknown.
@@ -111,7 +111,7 @@ def epidemic_test(
 
     >>> result = epidemic_test([0.2, -0.5, 0.1, 2.3, 1.8, 2.6, -0.2, 0.4], delta=2, sigma=1, baseline=0)
     >>> result.start, result.end, round(result.statistic, 1), round(result.pvalue, 4)
-    (3, 6, 3.7, 0.0006)
+    (3, 6, 3.7, 0.0007)
     """
     delta, seed = inputs.real(delta, "delta"), inputs.seed(rng)
     if not 0 < abs(delta) <= 1e6:
@@ -184,7 +184,8 @@ def _significance(
         return Significance(min(log_at_least_one(log_clumps), log_bound), "siegmund")
     if n > _LONGEST_SIMULATED:
         raise ValueError(
-            f"a series of more than {_LONGEST_SIMULATED:,} is not simulated: leave out runs, and take |delta| "
+            f"a series of more than {_LONGEST_SIMULATED:,} is not simulated: leave out runs, "
+            "and take |delta| "
             f"above {math.sqrt(_LONG_SERIES / n):.2g} or give the baseline"
         )
     log_p = law.logsf(value, method="simulation")

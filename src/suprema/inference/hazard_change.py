@@ -27,8 +27,8 @@ INFORMATIONS = ("exposure", "model", "observed")
 METHODS = ("auto", "simulation", "asymptotic")
 # The default window leaves this share of the exposure on each side.
 TRIM = 0.1
-# With the exposure information, the limit law holds its level once so many events are expected on each side of
-# the window. The counts are skewed, which offsets itself only between the tails of a two-sided test.
+# With the exposure information, the limit law holds its level once so many events are expected on each side
+# of the window. The counts are skewed, which offsets itself only between the tails of a two-sided test.
 ASYMPTOTIC_FROM = {"two-sided": 10.0, "less": 100.0, "greater": 100.0}
 # Past this many events a simulation takes too long to run unasked.
 SIMULATED_UNASKED = 10_000
@@ -139,7 +139,8 @@ def hazard_change_test(
             "model" is the paper's (3) or (10), which allows for no censoring and is conservative with it.
             "observed" is from the likelihood's curvature. It can vanish, making the statistic infinite, or be
             negative; such times do not count.
-        alternative: "two-sided", or that the hazard after the change is "less" (the paper's test) or "greater".
+        alternative: "two-sided", or that the hazard after the change is "less" (the paper's test) or
+            "greater".
         method: how the p-value is found.
             "asymptotic" is the exact law of the limiting Ornstein–Uhlenbeck process.
             "simulation" draws the events under a constant hazard. It is not for the "model" information.

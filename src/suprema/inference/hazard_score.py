@@ -139,7 +139,7 @@ class Score:
 def _stretch_ends(
     earlier: Floats, later: Floats, observed: Floats, total: float, information: str
 ) -> tuple[Floats, Floats]:
-    """z at both ends of stretches with `observed` events to come, over which x falls from earlier to later."""
+    """z at both ends of stretches with `observed` events to come, where x falls from earlier to later."""
     if information == "exposure":
         start, end = (
             kernels.score(x, observed) / np.sqrt(kernels.exposure_information(x, total))
@@ -163,8 +163,8 @@ def directed(z: Floats, alternative: str) -> Floats:
 class Null:
     """The statistic under a constant hazard, over a window that keeps its shares of the exposure.
 
-    The events are a Poisson process in x. With the rate estimated they are conditioned on their number, and so
-    are uniform. Without censoring this is the exact law for the default window.
+    The events are a Poisson process in x. With the rate estimated they are conditioned on their number, and
+    so are uniform. Without censoring this is the exact law for the default window.
 
     Attributes:
         whole, earlier, later: x at time 0 and at the two ends of the window.

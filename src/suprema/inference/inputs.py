@@ -198,7 +198,7 @@ def _column(values: Any, name: str, size: int | None) -> NDArray[Any]:
     if getattr(values, "ndim", 1) and len(values) > MAX_ROWS:
         raise DataError(name, f"has {len(values):,} values; the limit is {MAX_ROWS:,}")
     if np.ma.is_masked(values):
-        raise DataError(name, "is missing (masked)", int(np.ma.getmaskarray(values).argmax()))
+        raise DataError(name, "is missing (masked)", int(np.ma.getmaskarray(np.asanyarray(values)).argmax()))
     # numpy would turn the NaN of ["a", nan] into the text "nan".
     has_text = isinstance(values, list | tuple) and any(issubclass(t, str) for t in set(map(type, values)))
     try:

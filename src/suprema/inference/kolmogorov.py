@@ -60,8 +60,14 @@ class KolmogorovResult(Result):
         figures.band(axes, x, low, high, label=f"{100 * self.confidence:.10g}% confidence band")
         figures.curve(axes, x, estimate, steps=True, color=figures.GROUP_COLORS[0], label="sample")
         figures.curve(axes, *self._null_curve, label="hypothesis")
-        gap = {"color": figures.BOUNDARY_COLOR, "linewidth": 2.5, "label": f"D = {self.statistic:.3g}"}
-        axes.plot([self.location] * 2, self._largest_gap, solid_capstyle="butt", **gap)
+        axes.plot(
+            [self.location] * 2,
+            self._largest_gap,
+            solid_capstyle="butt",
+            color=figures.BOUNDARY_COLOR,
+            linewidth=2.5,
+            label=f"D = {self.statistic:.3g}",
+        )
         axes.set(xlabel="value", ylabel="distribution function", title=f"{self.title}: p = {self.pvalue:.3g}")
         figures.legend(axes, loc="lower right")
 
@@ -93,7 +99,7 @@ def kolmogorov_test(
     >>> from statistics import NormalDist
     >>> result = kolmogorov_test([0.3, 0.9, 1.1, 1.6, 2.4], NormalDist().cdf)
     >>> round(result.statistic, 4), round(result.pvalue, 4)
-    (0.6179, 0.0227)
+    (0.6179, 0.0231)
     """
     sample = inputs.numbers(x, "x")
     alternative = inputs.alternative(alternative)

@@ -26,7 +26,7 @@ _LARGEST_RATIO = 1e100  # of the series' spread to sigma, whose square must not 
 
 
 class _Scan(NamedTuple):
-    """|Sₖ − kSₙ/n| at each split, in units of the centred series' norm, and what turns that into a statistic."""
+    """|Sₖ − kSₙ/n| at each split, in units of the centred series' norm, and the statistic made of it."""
 
     splits: Splits
     heights: Floats
@@ -145,7 +145,7 @@ def mean_change_test(
     time: ArrayLike | None = None,
     rng: inputs.Rng = None,
 ) -> MeanChangeResult:
-    """Test that a series has one mean throughout, against a change at an unknown place: Siegmund (1985), 3.4–3.5.
+    """Test for a change in the mean of a series at an unknown place: Siegmund (1985), 3.4–3.5.
 
     The observations must be independent and normal, with one variance. Positive autocorrelation makes the
     p-value far too small. The work grows in proportion to the length n.
@@ -158,11 +158,12 @@ def mean_change_test(
             middle and less near the ends. That is the statistic on the values, not on their ranks.
         confidence: the level of the likelihood confidence set for the location, from 0.5 to 0.9999.
         time: a number or a date for each observation, to label the location. They must not decrease.
-        rng: the seed or generator of the simulation, for an unknown sigma and n up to 100. The default is fixed.
+        rng: the seed or generator of the simulation, for an unknown sigma and n up to 100. The default is
+            fixed.
 
     >>> result = mean_change_test([0.1, -0.4, 0.6, 0.0, -0.3, 1.9, 2.4, 1.6, 2.2, 2.0])
     >>> result.location, round(result.statistic, 2), round(result.pvalue, 5)
-    (5, 9.1, 0.00015)
+    (5, 9.09, 0.00016)
     """
     standardized = inputs.choice(statistic, "statistic", STATISTICS) == STATISTICS[0]
     sigma = None if sigma is None else inputs.real(sigma, "sigma", positive=True)

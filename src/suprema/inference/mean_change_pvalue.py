@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from .. import laws
+from .._generated.change_point_max import thinned_drop
 from ..numerics.arrays import Floats, log1mexp
 from ..numerics.recursion import bridge_exits
 from ..numerics.split_sphere import Splits, deviations, log_t_tail, simulated_tail
@@ -75,7 +76,7 @@ def _pettitt(splits: Splits, height: float) -> Significance:
     else:
         looks, method = np.linspace(splits.first, n - splits.first, _MOST_LOOKS), "thinned"
         tilt = 4 * max(height, 1.0) / n
-        height -= math.log(laws.nu(tilt) / laws.nu(tilt * math.sqrt(looks[1] - looks[0]))) / tilt
+        height -= float(thinned_drop(tilt, laws.nu(tilt), laws.nu(tilt * math.sqrt(looks[1] - looks[0]))))
     return Significance(
         bridge_exits(looks, -height, height, duration=n).log_total if height > 0 else 0.0, method
     )

@@ -1,8 +1,9 @@
 """The likelihood confidence set for the location of a change in the mean: Siegmund (1985), (3.15)–(3.18).
 
 Let b be the largest |z|, and c² = b² − z² at a split. If the change is at that split, then given its z the
-bridges on either side are independent and free of the change's size. The split belongs to the set if they reach
-b with a probability above α. As b is the same for every split, one recursion gives all those probabilities.
+bridges on either side are independent and free of the change's size. The split belongs to the set if they
+reach b with a probability above α. As b is the same for every split, one recursion gives all those
+probabilities.
 """
 
 import math
@@ -16,7 +17,8 @@ from ..numerics.arrays import Floats, Ints
 from ..numerics.quadrature import gauss_legendre
 from ..numerics.split_sphere import Splits
 
-# (3.18) fails where z is small beside c, as it falls to 0 with z. From this b on, such splits are far from the set.
+# (3.18) fails where z is small beside c, as it falls to 0 with z. From this b on, such splits are far from
+# the set.
 _LARGE_LEVEL = 6.0
 # The recursion keeps splits this far apart in log-odds, so that z moves by about 0.14 from one to the next.
 _SPACING = 0.02
@@ -33,10 +35,11 @@ def confidence_set(splits: Splits, level: float, c_squared: Floats, alpha: float
     if level < _LARGE_LEVEL:
         looks, critical = critical_squares(splits, level, alpha)
         return splits.first + np.flatnonzero(c_squared <= np.interp(splits.every, looks, critical))
-    # No other split reaches b with a probability above exp(−c²/2), and z = 0 is outside what (3.18) can judge.
+    # No other split reaches b with a probability above exp(−c²/2), and z = 0 is outside what (3.18) can
+    # judge.
     (near,) = np.nonzero(c_squared < min(2 * math.log(splits.count / alpha), level * level))
-    chance = approximate_chance(splits, near + float(splits.first), level, c_squared[near])
-    return splits.first + near[(chance > alpha) | (c_squared[near] == 0)]
+    chance = approximate_chance(splits, (near + splits.first).astype(np.float64), level, c_squared[near])
+    return np.asarray(splits.first + near[(chance > alpha) | (c_squared[near] == 0)])
 
 
 def approximate_chance(splits: Splits, at: Floats, level: float, c_squared: Floats) -> Floats:
@@ -60,7 +63,7 @@ def critical_squares(splits: Splits, level: float, alpha: float) -> tuple[Floats
 
 
 def reaching_chances(splits: Splits, level: float) -> tuple[Floats, Floats, Floats]:
-    """Some of the splits, values of |z|, and by split and value the chance that another split reaches the level.
+    """Some of the splits, values of |z|, and for each pair the chance that another split reaches the level.
 
     z is a Markov chain along the splits, the same in both directions. Where splits are left out, the level is
     lowered so that crossings keep their rate, which is in proportion to ν(level × the deviation of a step).

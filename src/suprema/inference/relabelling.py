@@ -70,7 +70,7 @@ class Relabelling:
         return cls(
             members=members,
             alternative=alternative if members == table.size_first else _MIRRORED[alternative],
-            sizes=sizes[occupied],
+            sizes=sizes[occupied].astype(np.intp),
             scores=_interleaved(np.zeros(censored.size), weights)[occupied] - hazard[after],
             hazard_before=hazard[before],
             hazard_after=hazard[after],

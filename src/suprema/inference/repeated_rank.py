@@ -302,7 +302,9 @@ class _Plan:
                 "spending needs one of planned_events and information, to place the looks in the plan"
             )
         if self.information is None:
-            return np.array(events) / inputs.real(self.planned_events, "planned_events", positive=True)
+            return np.asarray(
+                np.array(events) / inputs.real(self.planned_events, "planned_events", positive=True)
+            )
         fractions = inputs.numbers(self.information, "information")
         if fractions.size != len(events):
             raise ValueError(f"information has {fractions.size} values, but there are {len(events)} looks")
@@ -320,7 +322,7 @@ def _correlation(covariance: Floats, weights: str) -> tuple[Floats, inputs.Flags
         correlation = standardised(np.minimum.outer(information, information))
     else:
         correlation = mended(estimate)
-    return correlation.clip(-1, 1), (np.abs(np.tril(correlation - estimate)) > SLACK).any(axis=1)
+    return correlation.clip(-1, 1), np.abs(np.tril(correlation - estimate)).max(axis=1) > SLACK
 
 
 def _monitor(

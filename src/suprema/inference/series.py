@@ -118,8 +118,14 @@ class Series:
         figures.curve(axes, axis, self.values, color=figures.GUIDE_COLOR, linewidth=0.7, marker="." * few)
         for start, end, mean in zip(edges, edges[1:], means, strict=False):
             if start < end:
-                style = {"linewidth": 2, "marker": "|", "color": figures.GROUP_COLORS[0]}
-                figures.curve(axes, axis[[start, end - 1]], [mean, mean], **style)
+                figures.curve(
+                    axes,
+                    axis[[start, end - 1]],
+                    [mean, mean],
+                    linewidth=2,
+                    marker="|",
+                    color=figures.GROUP_COLORS[0],
+                )
         axes.set_ylabel("value")
 
     def label_axis(self, axes: Axes) -> None:

@@ -47,9 +47,9 @@ class _FreeEnd(Tail):
     def guess(self, log_p: Floats, upper: bool, m: Floats, centre: Floats, error: Floats) -> Floats:
         reach = np.sqrt(-2 * m * log_p)
         if upper:
-            return np.maximum(centre, 0) + reach**2 / (reach + 4 * np.maximum(-centre, 0))
+            return np.asarray(np.maximum(centre, 0) + reach**2 / (reach + 4 * np.maximum(-centre, 0)))
         linear = np.exp(log_p) / self.pdf(np.zeros_like(m), m, centre, error)
-        return np.maximum(centre - reach, np.fmin(linear, m / (np.sqrt(m) + np.abs(centre))))
+        return np.asarray(np.maximum(centre - reach, np.fmin(linear, m / (np.sqrt(m) + np.abs(centre)))))
 
     def quantile(self, log_p: Floats, upper: bool, *parameters: Floats) -> Floats:
         """A Newton step ends it: the secant stops early where the tail is tiny and yet linear in x."""
@@ -85,7 +85,7 @@ def _log_lower(z: Floats, d: Floats, g: Floats) -> Floats:
 def _log_integral(z: Floats, d: Floats, g: Floats) -> Floats:
     rule = zip(*gauss_legendre(_NODES), strict=True)
     mean = sum(weight * _density(node * z, d, node * z - d) for node, weight in rule)
-    return np.log(z) + np.log(mean)
+    return np.asarray(np.log(z) + np.log(mean))
 
 
 class _GivenEnd(Tail):

@@ -60,7 +60,7 @@ class _Exact(Tail):
             lambda u: kernels.error_far_log_density(*_with_fractions(u)),
             u,
         )
-        return np.exp(log_density + 2 * np.log(delta))
+        return np.asarray(np.exp(log_density + 2 * np.log(delta)))
 
     def quantile(self, log_p: Floats, upper: bool, delta: Floats) -> Floats:
         size = piecewise(log_p < LOG_HALF, self._standard_quantile, np.zeros_like, log_p) / delta / delta

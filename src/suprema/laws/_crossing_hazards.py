@@ -17,7 +17,7 @@ _EULER_WEIGHTS = np.concatenate([np.ones(20), special.bdtrc(np.arange(40), 40, 0
 
 
 class _Standardized(Tail):
-    """A law of z = x/√p, from the logarithm of whichever tail is computed directly on each side of a switch."""
+    """A law of z = x/√p, from the logarithm of the smaller tail on each side of a switch."""
 
     scalars = True
     switch: float
@@ -82,10 +82,10 @@ class _Published(_Leading):
 
     @staticmethod
     def _log_series(x: Floats, p: Floats) -> Floats:
-        """The printed series needs 4/z terms, so average neighbouring partial sums: Euler's transformation."""
+        """The printed series needs 4/z terms, so average its partial sums: Euler's transformation."""
         z = x / np.sqrt(p)
         terms = kernels.two_sided_published_term(z[:, None], np.arange(1.0, _EULER_WEIGHTS.size + 1))
-        return np.log(kernels.two_sided_published_head(z) + (terms * _EULER_WEIGHTS).sum(axis=1))
+        return np.asarray(np.log(kernels.two_sided_published_head(z) + (terms * _EULER_WEIGHTS).sum(axis=1)))
 
 
 def _guess(log_p: Floats, upper: bool, p: Floats) -> Floats:
@@ -112,7 +112,7 @@ class CrossingHazards(LawWithDensity):
         p: the fraction of the sample that is uncensored, in (0, 1].
         sides: 1 or 2.
         method: "exact"; "published", the paper's (2) for one side, which is exact, and its series (3)–(4)
-            for two, which is wrong: 3.7% too high at the 5% point, and above 1 for x/√p < 1.3; or "leading",
+            for two, which is wrong: 3.8% too high at the 5% point, and above 1 for x/√p < 1.3; or "leading",
             its two-sided approximation (5), which gives the printed critical values and is as far off.
 
     >>> round(CrossingHazards().isf(0.05), 6)

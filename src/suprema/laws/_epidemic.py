@@ -30,7 +30,7 @@ _DEFAULT_DRAWS, _DEFAULT_RUNS = 4_000_000, (2000, 100_000)
 
 
 def _guess(log_p: Floats, m: Floats, delta: Floats, statistic: int) -> Floats:
-    """The threshold at which the exponent of the tail makes up for the level and for the number of segments."""
+    """The threshold at which the tail's exponent makes up for the level and the number of segments."""
     exponent = np.log(2 + m * delta**2 / 6) - log_p
     if statistic == 1:
         return exponent / (delta + np.sqrt(exponent / (2 * m)))
@@ -48,35 +48,11 @@ def _curve(m: int, delta: float) -> TailCurve:
     return TailCurve(log_odds, origin=0.0, unit=1.0)  # the law has a kink at 0
 
 
-class _Exact(LogOddsTail):
-    def support(self, m: Floats, delta: Floats) -> tuple[float, float]:
-        return -math.inf, math.inf
+class _Positive(LogOddsTail):
+    """The exact tails over b > 0 alone."""
 
     def curve(self, m: float, delta: float) -> TailCurve:
         return _curve(int(m), delta)
-
-    def quantile(self, log_p: Floats, upper: bool, m: Floats, delta: Floats) -> Floats:
-        """A positive quantile is sought on a logarithmic scale. A negative one is that of the largest step."""
-        log_cdf = np.log1p(-np.exp(log_p)) if upper else log_p
-        step = ndtri_exp(log_cdf / m)
-        if upper:  # the logarithm of the lower tail may be too small to divide
-            step = np.where(log_cdf > -1e-17, -ndtri_exp(log_p - np.log(m)), step)
-        return piecewise(
-            (step <= delta / 2) | (m == 1),
-            lambda log_p, step, m, delta: step - delta / 2,
-            lambda log_p, step, m, delta: _POSITIVE.quantile(log_p, upper, m, delta),
-            log_p,
-            step,
-            m,
-            delta,
-        )
-
-
-class _Positive(_Exact):
-    """The same tails over b > 0 alone."""
-
-    support = Tail.support
-    quantile = Tail.quantile
 
     def guess(self, log_p: Floats, upper: bool, m: Floats, delta: Floats) -> Floats:
         if upper:
@@ -84,7 +60,28 @@ class _Positive(_Exact):
         return _guess(np.zeros_like(log_p), -m / log_p, delta, 1)
 
 
-_POSITIVE = _Positive()
+class _Exact(_Positive):
+    def support(self, m: Floats, delta: Floats) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    def quantile(self, log_p: Floats, upper: bool, m: Floats, delta: Floats) -> Floats:
+        """A positive quantile is sought on a logarithmic scale.
+
+        A negative one is that of the largest step.
+        """
+        log_cdf = np.log1p(-np.exp(log_p)) if upper else log_p
+        step = ndtri_exp(log_cdf / m)
+        if upper:  # the logarithm of the lower tail may be too small to divide
+            step = np.where(log_cdf > -1e-17, -ndtri_exp(log_p - np.log(m)), step)
+        return piecewise(
+            (step <= delta / 2) | (m == 1),
+            lambda log_p, step, m, delta: step - delta / 2,
+            lambda log_p, step, m, delta: _Positive().quantile(log_p, upper, m, delta),
+            log_p,
+            step,
+            m,
+            delta,
+        )
 
 
 class _Siegmund(Printed):
@@ -98,7 +95,7 @@ class _Siegmund(Printed):
 
     def _log_printed(self, x: Floats, m: Floats, delta: Floats) -> Floats:
         if self.statistic == 1:
-            return walk.cusum_log(m, delta, x) + 2 * np.log(nu(walk.cusum_drift(delta)))
+            return np.asarray(walk.cusum_log(m, delta, x) + 2 * np.log(nu(walk.cusum_drift(delta))))
         zeta, xi0 = np.minimum(x / m, 1e100), delta / 2  # past that, the factors would give 0·∞
         if self.statistic == 2:
             rest, drift = bridge.levin_kline_log(m, zeta, xi0), bridge.levin_kline_drift(zeta, xi0)
@@ -177,7 +174,8 @@ class EpidemicMax(Law):
         method: "exact", for Z₁ only, to a relative 1e-10 in both tails; "simulation", for Z₂ and Z₃, by
             importance sampling, which resolves the upper tail to a few percent however small it is, and the
             lower tail to 1/runs (see `standard_error`); or "siegmund", his (3.26), Theorem 3.28 or 3.29. Near
-            the 1% point these are within about 10% once mδ² exceeds 100, and Theorem 3.29 fails near x = mδ/8.
+            the 1% point these are within about 10% once mδ² exceeds 100, and Theorem 3.29 fails near x =
+            mδ/8.
         runs: the runs of a simulation, from 1000. By default 4·10⁶/m, but from 2000 to 100,000.
         rng: the seed of a simulation. The default is fixed, so results repeat.
 
@@ -221,7 +219,8 @@ class EpidemicMax(Law):
             return self._simulated()
         if self._statistic > 1:
             raise ValueError(
-                f"statistic {self._statistic} has no exact method; its methods are 'simulation' and 'siegmund'"
+                f"statistic {self._statistic} has no exact method; "
+                "its methods are 'simulation' and 'siegmund'"
             )
         return _Exact()
 

@@ -40,7 +40,10 @@ class _OneSided(Tail):
 
 
 def _linear_root(log_p: Floats, n: Floats) -> Floats:
-    """Each step gains four digits. A secant would start so near the root that its slope was rounding noise."""
+    """Each step gains four digits.
+
+    A secant would start so near the root that its slope was rounding noise.
+    """
     c = np.exp(log_p)
     for _ in range(3):
         c = c * np.exp(log_p - birnbaum_tingey.log_cdf(c, n))
@@ -74,7 +77,7 @@ def _upper_guess(log_p: Floats, n: Floats) -> Floats:
 
 def _lower_limit_guess(log_p: Floats) -> Floats:
     """The z at which the first mode of the two-sided limit is about p."""
-    return math.pi / np.sqrt(8 * (np.log(4 * np.sqrt((1 - log_p) / math.pi)) - log_p))
+    return np.asarray(math.pi / np.sqrt(8 * (np.log(4 * np.sqrt((1 - log_p) / math.pi)) - log_p)))
 
 
 class _Limit(Tail):
@@ -153,7 +156,7 @@ class Kolmogorov(Law):
             overshoot and has an error of order 1/n (there, 0.3% too high for one side and 0.6% for two).
 
     >>> round(Kolmogorov(50, sides=1).sf(0.2), 8)
-    0.01571942
+    0.01571943
     >>> Kolmogorov([10, 100, 1000]).isf(0.05).round(5)
     array([0.40925, 0.13403, 0.04278])
     """

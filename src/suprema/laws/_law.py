@@ -52,7 +52,10 @@ class Tail:
         raise ValueError("no closed form gives the density of this law by this method")
 
     def guess(self, log_p: Floats, upper: bool, /, *parameters: Any, **unused: Any) -> Floats:
-        """A start for `quantile`. A better one saves evaluations, and picks the branch of a tail with a hump."""
+        """A start for `quantile`.
+
+        A better one saves evaluations, and picks the branch of a tail with a hump.
+        """
         return np.sqrt(-2 * log_p) if upper else np.ones_like(log_p)
 
     def quantile(self, log_p: Floats, upper: bool, /, *parameters: Any, **unused: Any) -> Floats:
@@ -86,7 +89,7 @@ class Law:
     methods: ClassVar[tuple[str, ...]] = ("exact",)
 
     def __init__(self, method: str, parameters: Mapping[str, Floats], **options: object) -> None:
-        """Take checked array parameters, in the order of the tails' arguments, and options such as `sides`."""
+        """Take checked array parameters, in the tails' order, and options such as `sides`."""
         self._method = self._known(method)
         self._settings = {**parameters, **options}
         self._parameters = tuple(value[()] for value in parameters.values())

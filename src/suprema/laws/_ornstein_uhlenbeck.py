@@ -4,11 +4,11 @@ Both laws depend on time only through t = rate × duration; the bridge is the pr
 ln(u/(1 − u)). The two-sided maximum is that of the norm with one degree of freedom.
 
 The exact law is an inverse Laplace transform, found with 14 complex nodes on Talbot's contour
-(`numerics.laplace`). The transform is a ratio of parabolic cylinder or Kummer functions, computed as a ratio by
-stable recurrences, or by a WKB series at high levels and short times (`numerics.ou_transform`). Each tail keeps
-its relative accuracy because its small factor is taken out before the inversion: the stationary density from
-the upper tail, and the slowest mode's decay from the lower (`numerics.ou_passage`). There is no grid in level
-or time, so the cost and the error hardly depend on either.
+(`numerics.laplace`). The transform is a ratio of parabolic cylinder or Kummer functions, computed as a ratio
+by stable recurrences, or by a WKB series at high levels and short times (`numerics.ou_transform`). Each tail
+keeps its relative accuracy because its small factor is taken out before the inversion: the stationary density
+from the upper tail, and the slowest mode's decay from the lower (`numerics.ou_passage`). There is no grid in
+level or time, so the cost and the error hardly depend on either.
 """
 
 from collections.abc import Callable
@@ -123,17 +123,17 @@ class _Process(Law):
 class OrnsteinUhlenbeckMax(_Process):
     """The supremum of a stationary Ornstein–Uhlenbeck process over an interval, or of its absolute value.
 
-    The process has mean 0, variance 1 and correlation exp(−rate·lag). It is the limit of the score process for
-    a change in a known hazard λ, with rate λ/2 (Matthews, Farewell and Pyke, 1985).
+    The process has mean 0, variance 1 and correlation exp(−rate·lag). It is the limit of the score process
+    for a change in a known hazard λ, with rate λ/2 (Matthews, Farewell and Pyke, 1985).
 
     Args:
         duration: the length of the interval, 0 or more. Rate × duration is 0, or from 1e-100 to 1e15.
         rate: the rate at which the correlation decays, above 0.
         sides: 1 for the process, whose supremum can be negative, or 2 for its absolute value.
         method: "exact", to a relative 1e-10 in both tails; "mandl", the first term Z·exp(−n₀·rate·duration)
-            of the eigenfunction series of the lower tail, whose upper tail is too large: by 3% at the 5% point
-            for rate × duration = 0.8 and one side, and by more for shorter times; or "siegmund", his (3.5),
-            halved for one side: within 3% at the 5% point, and not a probability at low levels.
+            of the eigenfunction series of the lower tail, whose upper tail is too large: by 3% at the 5%
+            point for rate × duration = 0.8 and one side, and by more for shorter times; or "siegmund", his
+            (3.5), halved for one side: within 3% at the 5% point, and not a probability at low levels.
 
     >>> round(OrnsteinUhlenbeckMax(1.5854, sides=1).sf(3), 12)
     0.0125490859
@@ -153,7 +153,7 @@ class OrnsteinUhlenbeckMax(_Process):
 
 
 class StandardizedBridgeMax(_Process):
-    """The supremum of B(t)/√(t(1 − t)) over [t0, t1] for a Brownian bridge B, of its absolute value, or its norm.
+    """The supremum of B(t)/√(t(1 − t)) over [t0, t1] for a Brownian bridge B, or of its norm.
 
     The level is on the z scale. Its square is the limit of the sup-Wald, sup-LM and sup-LR statistics for a
     break in `df` coefficients, and of the maximally selected χ²: their p-value is `sf(sqrt(statistic))`.

@@ -1,8 +1,8 @@
 """The maximum of a normal random walk less a straight line.
 
-Only the centre matters, the mean or given value of Sₘ − slope·m. The exact law comes from doubling the number of
-steps (`numerics.recursion_doubling`). Where the likeliest crossing path is very steep, it can meet the boundary
-only in a short run of looks, and the plain recursion over those is quicker.
+Only the centre matters, the mean or given value of Sₘ − slope·m. The exact law comes from doubling the number
+of steps (`numerics.recursion_doubling`). Where the likeliest crossing path is very steep, it can meet the
+boundary only in a short run of looks, and the plain recursion over those is quicker.
 """
 
 import math
@@ -149,8 +149,8 @@ class _LargeDeviation(Printed):
 class RandomWalkMax(Law):
     """The maximum of Sₙ − slope·n over 1 ≤ n ≤ m, for a random walk S with normal steps of variance 1.
 
-    `sf(b)` is the chance that the walk reaches the line b + slope·n. Given Sₘ = end, the maximum is over n < m.
-    The exact law is right to a relative 1e-10 in each tail, down to 1e-30 and, for `logsf`, far below.
+    `sf(b)` is the chance that the walk reaches the line b + slope·n. Given Sₘ = end, the maximum is over n <
+    m. The exact law is right to a relative 1e-10 in each tail, down to 1e-30 and, for `logsf`, far below.
 
     Args:
         m: the number of steps: up to 10⁵ for the exact law and 10¹² for the others; at least 2 given the end.

@@ -82,7 +82,7 @@ def _log_lower(c: Floats, n: Floats) -> Floats:
 def _log_abel_sum(c: Floats, n: Floats) -> Floats:
     x, size = (n * c)[..., None], n[..., None]
     terms = sums.abel_term(size, x, np.minimum(_ABEL_TERMS, np.floor(x)))
-    return np.log(c) + np.log((terms * (x >= _ABEL_TERMS)).sum(axis=-1))
+    return np.asarray(np.log(c) + np.log((terms * (x >= _ABEL_TERMS)).sum(axis=-1)))
 
 
 def _log_sum(c: Floats, n: Floats) -> Floats:
@@ -107,7 +107,7 @@ def _log_sum(c: Floats, n: Floats) -> Floats:
         log_scale = peaks[..., :width] - first[..., None]
         terms = sums.term(x, j[:width], np.where(present, rest, 2 * x), np.where(present, log_scale, -np.inf))
         # Summing in order makes a value independent of the zeros that pad its row.
-        return first + np.log1p(terms.cumsum(axis=-1)[..., -1])
+        return np.asarray(first + np.log1p(terms.cumsum(axis=-1)[..., -1]))
 
     return in_blocks(block, j.size, c, n)
 
@@ -146,7 +146,7 @@ def _log_through(
     power = n[..., None] * (exponent(d) - c[..., None] * d)
     top = power.real[..., 0]
     total = (np.exp(power - top[..., None]) * weight(d)).real.sum(axis=-1)
-    return top + np.log(_rule_weight(n, width) * total)
+    return np.asarray(top + np.log(_rule_weight(n, width) * total))
 
 
 def _log_lower_integral(c: Floats, n: Floats) -> Floats:
@@ -156,7 +156,7 @@ def _log_lower_integral(c: Floats, n: Floats) -> Floats:
     bell = np.exp(n[..., None] * contour.exponent_series(d).real)
     total = -(bell * (np.expm1(-(n * c)[..., None] * d) * contour.weight_series(d)).real).sum(axis=-1)
     missed = piecewise(n * c < _SMOOTH_FROM, _sum_less_integral, lambda c, n: 0 * c, c, n)
-    return np.log(_rule_weight(n, width) * total - missed)
+    return np.asarray(np.log(_rule_weight(n, width) * total - missed))
 
 
 def _rule_weight(n: Floats, width: Floats) -> Floats:

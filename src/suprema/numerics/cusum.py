@@ -18,8 +18,8 @@ from scipy.special import log_ndtr, logsumexp, roots_legendre
 from . import cusum_transform
 from .arrays import Floats
 
-# The transform is used when the modes that it neglects have fallen by exp(-30) across the threshold, and never
-# for a threshold so low that its contour would come near their singularities.
+# The transform is used when the modes that it neglects have fallen by exp(-30) across the threshold, and
+# never for a threshold so low that its contour would come near their singularities.
 _NEGLECTED_DECAY = 30.0
 _HIGH_THRESHOLD = 20.0
 

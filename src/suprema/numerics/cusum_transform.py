@@ -2,8 +2,9 @@
 
 Away from 0 and b, the equation of E exp(-s tau) has only the solutions exp((mu +- lam) x), with
 lam^2 = mu^2 + 2 s. The Wiener-Hopf factors of the Gaussian walk say how each boundary reflects them, and the
-result is the transform for Brownian motion (the entry epidemic.run_length_transform) with the threshold moved to
-A = b + 2 rho(lam, mu) in one place and B = b + 2 rho(lam, lam) in the others. With h(w) = ln((1 - exp(-w))/w),
+result is the transform for Brownian motion (the entry epidemic.run_length_transform) with the threshold moved
+to A = b + 2 rho(lam, mu) in one place and B = b + 2 rho(lam, lam) in the others. With h(w) = ln((1 -
+exp(-w))/w),
 
     rho(lam, k) = (1/pi) * integral over t > 0 of (h((lam^2 - k^2)/2) - h((lam^2 + t^2)/2)) / (k^2 + t^2).
 
@@ -26,8 +27,8 @@ _RHO_GRID = np.arange(_RHO_STEP / 2, 38, _RHO_STEP)
 _RHO_SQUARES = (2 * np.sinh(_RHO_GRID)) ** 2
 _RHO_WEIGHTS = 2 * np.cosh(_RHO_GRID) * _RHO_STEP / math.pi
 
-# The contour is a hyperbola in lam that leans left. Leaning damps the oscillation of exp(s m); leaning no more
-# than this keeps it clear of the poles on the imaginary axis until the integrand has died.
+# The contour is a hyperbola in lam that leans left. Leaning damps the oscillation of exp(s m); leaning no
+# more than this keeps it clear of the poles on the imaginary axis until the integrand has died.
 _LEAN = 0.2
 _CONTOUR_STEP = 0.035  # the midpoint rule errs by exp(-2 pi lean / step)
 _CLEARANCE = 2.5  # s m lies this far right of the nearest pole, at a cost of exp(2.5) in cancellation
@@ -63,7 +64,7 @@ def log_lower(m: int, mu: float, b: float) -> float:
 
 
 def _contour(m: int, radius: float, slope: float) -> tuple[Complex, Complex]:
-    """Offsets y from the vertex on the upper half of the hyperbola, and weights, for exp(slope y + m y^2 / 2)."""
+    """Offsets y from the vertex on the upper half of the hyperbola, and weights, for exp(slope·y + my²/2)."""
     height = math.sqrt(2 * _DECAY / (m * (1 - _LEAN**2)))
     if slope > 0:
         height = min(height, _DECAY / (_LEAN * slope) + radius)
@@ -91,11 +92,9 @@ def _log_ratio(w: Complex) -> Complex:
 
 
 def _first_pole(mu: float, b: float) -> float:
-    """The largest zero of 1 / E exp(-s tau), which is 1 at s = 0 and convex: the secants approach from above."""
-    if mu * b > 1:  # start from the reciprocal of a rough mean run length
-        last = mu**2 * math.exp(-2 * mu * b)
-    else:
-        last = 1 / b**2
+    """The largest zero of 1/E exp(−sτ), which is 1 at s = 0 and convex: secants approach from above."""
+    # Start from the reciprocal of a rough mean run length.
+    last = mu**2 * math.exp(-2 * mu * b) if mu * b > 1 else 1 / b**2
     last_value = _reciprocal(last, mu, b)
     point, value = 0.0, 1.0
     for _ in range(_MAX_SECANT_STEPS):

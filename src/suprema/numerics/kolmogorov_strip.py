@@ -126,4 +126,4 @@ def _log_modes(c: Floats, n: Floats) -> Floats:
         theta = theta - (modes.phase(x, theta, contour.skew_series(theta)) - math.pi * _MODES) / slope
     decay = n[:, None] * contour.decay_series(theta)
     amplitudes = modes.amplitude(x, theta, contour.skew_series(theta), _PARITIES)
-    return decay[:, 0] + np.log((amplitudes * np.exp(decay - decay[:, :1])).sum(axis=1))
+    return np.asarray(decay[:, 0] + np.log((amplitudes * np.exp(decay - decay[:, :1])).sum(axis=1)))

@@ -48,7 +48,9 @@ def _sweep(n: int, times: Floats, fewest: Ints, most: Ints, floor: float) -> flo
         for offset, lost in ((0, mass[:start]), (stop, mass[stop:])):
             if lost.size:
                 to_come = n - first - offset
-                crossed += lost[::-1] @ poisson.pmf(n * (1 - time), to_come + 1 - lost.size, to_come + 1)
+                crossed += float(
+                    lost[::-1] @ poisson.pmf(n * (1 - time), to_come + 1 - lost.size, to_come + 1)
+                )
         while start < len(mass) and mass[start] < floor:  # Keeps a band with no lower edge narrow.
             start += 1
         inside, first, before = mass[start:stop], first + start, time

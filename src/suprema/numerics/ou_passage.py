@@ -1,7 +1,7 @@
 """Both tails of the maximum of the stationary Ornstein–Uhlenbeck process, or of its norm, over a time t.
 
-The rate is 1. Let w be the stationary density at the level c, and R the function of `ou_transform`, whose poles
-−λ₀ > −λ₁ > ... are the eigenvalues of the process killed at c. Then, in t,
+The rate is 1. Let w be the stationary density at the level c, and R the function of `ou_transform`, whose
+poles −λ₀ > −λ₁ > ... are the eigenvalues of the process killed at c. Then, in t,
 
     P(max ≥ c) = P(start ≥ c) + w·I(t),   I with the Laplace transform R(s)/s,
     P(max < c) = w·J(t),                  J with the Laplace transform (R(0) − R(s))/s.
@@ -24,15 +24,18 @@ from .ou_transform import transform
 MIXING_TIME = 40.0
 # J = R(0) − I is used while it loses no more than one digit.
 LEAST_REMAINDER = 0.1
-# The lower tail is below 1e-340 for the process under this level, and for the norm if c²/min(t, 1) is under this.
+# The lower tail is below 1e-340 for the process under this level, and for the norm if c²/min(t, 1) is under
+# this.
 LOWEST_LEVEL, NARROWEST = -40.0, 1e-3
-# The range of t, besides 0. Outside it the transform overflows, or modes matter that are left out at high levels.
+# The range of t, besides 0. Outside it the transform overflows, or modes matter that are left out at high
+# levels.
 SHORTEST, LONGEST = 1e-100, 1e15
 # Above this level c²/2 would overflow, and so does the logarithm of the upper tail.
 HIGHEST_LEVEL = 1e150
 # Where P(start ≥ c) nears underflow, its ratio to w comes from a series whose terms shrink by df/c² ≤ 1/10.
 MILLS_LEVEL, MILLS_TERMS = 32.0, 16
-# Newton's method is quadratic: a step this small leaves an error at the rounding level. It takes 3 to 6 steps.
+# Newton's method is quadratic: a step this small leaves an error at the rounding level. It takes 3 to 6
+# steps.
 NEWTON_TOLERANCE, NEWTON_STEPS = 1e-9, 12
 COMPLEX_STEP = 1e-10
 AIRY_ZERO = 2.338107
@@ -89,7 +92,8 @@ def log_first_mode_tails(at: Passage) -> tuple[Floats, Floats]:
 def first_mode(at: Passage) -> tuple[Floats, Floats]:
     """λ₀ and the residue of R at −λ₀, by Newton's method on 1/R.
 
-    1/R is concave and rises from the first zero of R, so from between that zero and −λ₀ the steps are monotone.
+    1/R is concave and rises from the first zero of R, so from between that zero and −λ₀ the steps are
+    monotone.
     """
     rate = _first_rate_guess(at)
     active = np.arange(rate.size)
@@ -189,7 +193,7 @@ def _first_rate_guess(at: Passage) -> Floats:
     root = np.cbrt(np.maximum(order, 1))
     bessel = np.where(order < 1, (order / 2 + 0.75) * np.pi, order + 1.855757 * root + 1.03315 / root)
     ball = (bessel / at.c) ** 2 - at.df / 2 + at.c**2 / 12 * (1 + 2 * (order**2 - 1) / bessel**2)
-    return np.minimum(guess, ball)
+    return np.asarray(np.minimum(guess, ball))
 
 
 def _airy_rate(c: Floats) -> Floats:
@@ -218,4 +222,4 @@ def _log_start(at: Passage) -> Floats:
         for k in range(MILLS_TERMS, 0, -1):
             series = 1 + series * (at.df - 2 * k) / at.c**2
         result[far] = _log_density(at) + np.log(series / at.c)
-    return result
+    return np.asarray(result)

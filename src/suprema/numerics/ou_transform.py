@@ -30,12 +30,14 @@ from .laplace import Complexes
 
 # Elements at a time: the few complex arrays of a recurrence then stay in the cache.
 BLOCK = 7168
-# With p = √(g² + 4s), the WKB series omits terms of size 1e4·(g′/p²)⁶ and 1e3·df/(c·p)⁷: below 1e-15 past these.
+# With p = √(g² + 4s), the WKB series omits terms of size 1e4·(g′/p²)⁶ and 1e3·df/(c·p)⁷: below 1e-15 past
+# these.
 EXPANSION_CURVATURE = 2000.0
 EXPANSION_REACH = 1000.0
 # A starting error has to shrink by exp(−FORGETTING), which is below the rounding error.
 FORGETTING = 37.0
-# For z > 2·df + FAR_LEVEL each of the first steps in dimension divides the error by 3 or more, most by far more.
+# For z > 2·df + FAR_LEVEL each of the first steps in dimension divides the error by 3 or more, most by far
+# more.
 FAR_LEVEL, FAR_DEPTH = 100.0, 56.0
 # For c ≤ 0 the WKB series is good to 1e-14 once p²/4 = s + c²/4 is this far from zero, and the last few
 # steps of the recurrence remove the rest.
@@ -82,14 +84,14 @@ def _expansion(s: Complexes, c: Floats, df: Floats | float) -> Complexes:
     q = 1 / p
     gamma = inverse * q
     factor = kernels.expansion(g * q, q * q + pull * q * gamma, pull * q * gamma * gamma, gamma)
-    ratio: Complexes = leading * factor
-    return ratio
+    return np.asarray(leading * factor, dtype=np.complex128)
 
 
 def _norm(s: Complexes, c: Floats, df: Floats) -> Complexes:
     """(c/df)·M(a + 1, b + 1, z)/M(a, b, z) with a = s/2, b = df/2 and z = c²/2, by lowering b."""
     a, b, z = s / 2, df / 2, c * c / 2
-    # A step multiplies the error by about min(b/z, z/b) if a is small, and by exp(−(b + z)/√(az)) if it is large.
+    # A step multiplies the error by about min(b/z, z/b) if a is small, and by exp(−(b + z)/√(az)) if it is
+    # large.
     past_level = np.maximum(z - b, 0) + np.sqrt(2 * FORGETTING * z) + 10
     small_order = np.where(z > 4 * b + FAR_LEVEL, FAR_DEPTH, past_level)
     depth = np.sqrt(small_order**2 + 3 * FORGETTING * np.sqrt(np.abs(a) * z))

@@ -53,7 +53,7 @@ class Piecewise:
         later, last = np.zeros_like(x), np.zeros_like(x)
         for column in self.coefficients.T[:0:-1]:  # Clenshaw's recurrence
             later, last = twice * later - last + column[piece], later
-        return 0.5 * twice * later - last + self.coefficients[piece, 0]
+        return np.asarray(0.5 * twice * later - last + self.coefficients[piece, 0])
 
 
 def error_estimate(values: Floats) -> Floats:

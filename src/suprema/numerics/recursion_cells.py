@@ -55,7 +55,7 @@ class Cells:
         top = np.maximum.reduceat(logs, starts)
         logs -= top.repeat(counts)
         sums = np.add.reduceat(np.exp(logs, out=logs), starts)
-        return top + np.log(sums / spread) - LOG_ROOT_TWO_PI
+        return np.asarray(top + np.log(sums / spread) - LOG_ROOT_TWO_PI)
 
     def _within(self, centres: Floats, reach: float) -> tuple[Ints, Ints]:
         """The cells near each centre (at least one), run together, and how many each centre has."""

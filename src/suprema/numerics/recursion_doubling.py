@@ -1,18 +1,20 @@
 """The density recursion for unit steps and a level boundary, with the number of steps doubled each time.
 
-Measure the walk by its distance from the boundary, and let C_n(x, y) be the chance that a bridge of n steps from x
-to y is at or below 0 strictly between its ends. It does not depend on the drift, and it is symmetric. Splitting a
-bridge at its middle point z gives, with F the free density, R = F·C and K = F − R,
+Measure the walk by its distance from the boundary, and let C_n(x, y) be the chance that a bridge of n steps
+from x to y is at or below 0 strictly between its ends. It does not depend on the drift, and it is symmetric.
+Splitting a bridge at its middle point z gives, with F the free density, R = F·C and K = F − R,
 
     R_{a+b}(x, y) = ∫_{z<0} F_a(x, z) F_b(z, y) + ∫_{z>0} R_a(x, z) F_b(z, y) + K_a(x, z) R_b(z, y),
     K_{a+b}(x, y) = ∫_{z>0} K_a(x, z) K_b(z, y).
 
-All terms are positive. The first integral is a normal tail, and the others are matrix products on Gauss–Legendre
-nodes. R_n lives within a few √n of the boundary and is smooth on that scale, so one grid of cells that widen with
-z serves every n, and m steps cost about 2 log₂ m products of matrices with a few hundred rows.
+All terms are positive. The first integral is a normal tail, and the others are matrix products on
+Gauss–Legendre nodes. R_n lives within a few √n of the boundary and is smooth on that scale, so one grid of
+cells that widen with z serves every n, and m steps cost about 2 log₂ m products of matrices with a few
+hundred rows.
 
-A far tail is a fast path: it covers x + y in m steps. A `Ladder` is built for a range of speeds, which sets how
-far its tables reach, how fine its cells are, and the exponential tilt that keeps its products from underflow.
+A far tail is a fast path: it covers x + y in m steps. A `Ladder` is built for a range of speeds, which sets
+how far its tables reach, how fine its cells are, and the exponential tilt that keeps its products from
+underflow.
 """
 
 import math

@@ -1,7 +1,7 @@
 """A standardized bridge whose looks are symmetric in time, by a recursion over the first half alone.
 
-Given its middle value z, the bridge's two halves are independent and alike. If g(z) is the chance that one half
-stays inside, and A is the event that it does not,
+Given its middle value z, the bridge's two halves are independent and alike. If g(z) is the chance that one
+half stays inside, and A is the event that it does not,
 
     P(staying) = ∫ g²φ,    P(leaving) = 2P(A) − ∫ (1 − g)²φ,
 
@@ -25,13 +25,14 @@ NOISE = 1e-11  # 1 − g below this is dropped: it is near the error of g, and �
 
 def is_resolved(odds: Floats, bounds: Floats) -> bool:
     """Whether `reversible_log_odds` is accurate for these looks."""
-    return abs(bounds[-1]) * math.sqrt(1 - odds[-2] / odds[-1]) <= STEEPEST
+    return bool(abs(bounds[-1]) * math.sqrt(1 - odds[-2] / odds[-1]) <= STEEPEST)
 
 
 def reversible_log_odds(odds: Floats, bounds: Floats, sides: int, *, looks_at_middle: bool) -> float:
     """ln(P(staying)/P(leaving)), for z bounds at the times with these odds t/(1 − t), and at their images.
 
-    The last time is the middle, with odds 1. It carries a bound like its neighbours', even if none applies there.
+    The last time is the middle, with odds 1. It carries a bound like its neighbours', even if none applies
+    there.
     """
     upper = bounds * np.sqrt(odds)
     exits = first_exits(odds, -upper if sides == 2 else -math.inf, upper)

@@ -252,7 +252,9 @@ class _Corridor:
             peak = max(peak, tops.max())
             allowed = TOLERANCE * (1 + np.abs(tops)) + np.exp(np.minimum(peak - tops - NEGLIGIBLE, 0))
             resolved = (error <= allowed) | (width < finest)  # below the finest scale, error is rounding
-            return resolved & (np.ptp(values, axis=1) <= LARGEST_FALL) | (tops < peak - NEGLIGIBLE)
+            return np.asarray(
+                resolved & (np.ptp(values, axis=1) <= LARGEST_FALL) | (tops < peak - NEGLIGIBLE)
+            )
 
         near = [
             at

@@ -73,9 +73,9 @@ class BridgeScan:
         spacings = np.clip(2 * (spread / scores) ** 2, 1, max(1, self.m // 4)).astype(np.intp)
         candidates = np.flatnonzero(scores**2 < score**2 + 2 * (_LOG_NEGLIGIBLE + math.log(self.m)))
         kept: list[int] = []
-        for index in candidates.tolist():
-            if not kept or index >= kept[-1] + spacings[kept[-1]]:
-                kept.append(index)
+        for candidate in candidates.tolist():
+            if not kept or candidate >= kept[-1] + spacings[kept[-1]]:
+                kept.append(candidate)
         index = np.array(kept)
         number = (self.m - index - 1) // spacings[index] + 1
         log_mass = log_ndtr(-scores[index]) + np.log(number)

@@ -22,7 +22,8 @@ _BODY_CLUMPS = 3.0
 _AIM = 0.3  # how far into its band a simulation is tilted
 _BINS = 512  # ln(tail) falls by under 0.1 across one, so interpolation adds nothing to the error
 _SHARD_VALUES = 1 << 20
-# Past this score the tail is below 1e-330. It is given as that of the likeliest segment: within 3% in its logarithm.
+# Past this score the tail is below 1e-330. It is given as that of the likeliest segment: within 3% in its
+# logarithm.
 _LAST_SCORE = 40.0
 _CACHED_BANDS = 256
 
@@ -42,7 +43,7 @@ class SimulatedScan:
     seed: int
 
     def logsf(self, x: Floats) -> Floats:
-        """ln P(maximum ≥ x) for x inside the support, and beside it that probability's relative standard error."""
+        """ln P(maximum ≥ x) for x inside the support, and that probability's relative standard error."""
         starts = [self.scan.threshold(self._score(level + 1)) for level in range(self._last_level + 1)]
         result = np.ones((x.size, 2))
         for (level,), index in groups(np.searchsorted(starts, x, side="right").astype(float)):
@@ -54,7 +55,7 @@ class SimulatedScan:
         return result
 
     def isf(self, log_p: Floats) -> Floats:
-        """The thresholds whose tails have these logarithms; the lowest one, if an atom there steps over them."""
+        """The thresholds whose tails have these logarithms; the lowest, if its atom steps over them."""
         result, waiting = np.empty(log_p.size), np.arange(log_p.size)
         while waiting.size:  # a band at a time
             level = self._level_of(float(log_p[waiting].max()))

@@ -1,8 +1,9 @@
 """The best split of a normal series whose variance is unknown.
 
 The centred series has a uniform direction, and a split's t statistic is √(n − 2) times the cotangent of that
-direction's angle to the split's contrast. Hold the residuals about split k's two means fixed in direction, and
-let its t grow: from some value Tₖ on, k is the best split. As t is independent of the residuals' direction,
+direction's angle to the split's contrast. Hold the residuals about split k's two means fixed in direction,
+and let its t grow: from some value Tₖ on, k is the best split. As t is independent of the residuals'
+direction,
 
     P(the best split reaches its level) = Σₖ E min(P(|t| ≥ levelₖ), P(|t| ≥ Tₖ | Tₖ)).
 
@@ -22,7 +23,8 @@ from .shards import run_shards
 
 _DRAWS = 4_000_000  # normal values in one simulation
 _MOST_RUNS = 100_000
-# From here the k-th term of the series for the t tail is below (2k − 1)!!/900ᵏ, and before it nothing underflows.
+# From here the k-th term of the series for the t tail is below (2k − 1)!!/900ᵏ, and before it nothing
+# underflows.
 _FAR_T, _TERMS = 30.0, 9
 
 
@@ -35,7 +37,9 @@ def log_t_tail(t: Floats, df: int) -> Floats:
             total = 1 - (2 * k - 1) / (df + 2 * k) * (df / t / t) * total
         log_ratio = np.log(t / math.sqrt(df))
         log_constant = math.log(special.poch(df / 2, 0.5) * 2 / df / math.sqrt(math.pi))
-        return np.log(total) + log_constant - log_ratio - (df - 1) / 2 * np.logaddexp(0, 2 * log_ratio)
+        return np.asarray(
+            np.log(total) + log_constant - log_ratio - (df - 1) / 2 * np.logaddexp(0, 2 * log_ratio)
+        )
 
     return piecewise(t < _FAR_T, lambda t: np.log(2 * special.stdtr(df, -t)), far, t)
 
@@ -47,7 +51,7 @@ def deviations(splits: Floats, n: int) -> Floats:
 
 @dataclass(frozen=True)
 class Splits:
-    """The splits from `first` to n − `first`, ranked by |Sₖ − kSₙ/n|, over its deviation if `standardized`."""
+    """Splits `first` to n − `first`, ranked by |Sₖ − kSₙ/n|, over its deviation if `standardized`."""
 
     n: int
     first: int

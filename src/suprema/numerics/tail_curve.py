@@ -1,10 +1,10 @@
 """Both tails of a law that is costly at each point, on many points.
 
-The log odds ln(cdf/sf) is one smooth function whose absolute error is the relative error of either tail. The line
-is cut into fixed pieces that double in length away from an origin. A piece that holds few of the points asked for
-is evaluated at those points. One that holds many is interpolated, or halved if that is not accurate enough. So
-the cost is never much above that of the direct way, and is bounded however many points there are. Interpolants are
-kept for later calls, but a result never depends on what was kept.
+The log odds ln(cdf/sf) is one smooth function whose absolute error is the relative error of either tail. The
+line is cut into fixed pieces that double in length away from an origin. A piece that holds few of the points
+asked for is evaluated at those points. One that holds many is interpolated, or halved if that is not accurate
+enough. So the cost is never much above that of the direct way, and is bounded however many points there are.
+Interpolants are kept for later calls, but a result never depends on what was kept.
 """
 
 from collections.abc import Callable

@@ -41,6 +41,7 @@ def critical_values(
     grid = {**axes, "alpha": alpha}
     size = _size(grid, MOST_PRECISE_CELLS if precise else MOST_CELLS)
     _check_parameters(law, axes)
+    task: Callable[..., Sequence[float | Decimal]]
     if precise:
         task, length = partial(_one_by_one, precise, list(grid)), 1
     else:

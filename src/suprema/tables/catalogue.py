@@ -31,7 +31,10 @@ def exact_tables() -> Mapping[str, Callable[..., Mapping[str, Cell]]]:
 
 @dataclass(frozen=True)
 class Parameter:
-    """An argument of a law's constructor or of a table's function. With `choices` it is a word, else a number."""
+    """An argument of a law's constructor or of a table's function.
+
+    With `choices` it is a word, else a number.
+    """
 
     name: str
     required: bool

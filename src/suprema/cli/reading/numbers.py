@@ -11,7 +11,8 @@ from .cells import Cells
 
 CENSORING_MARKS = ("+", "*")
 _SPACES = " \u00a0\u202f\u2009'’"
-# Typeset minus signs, and the full-width signs of East Asian keyboards, whose digits Python reads as they are.
+# Typeset minus signs, and the full-width signs of East Asian keyboards, whose digits Python reads as they
+# are.
 _ASCII = str.maketrans("−–－．，＋＊", "---.,+*")
 _NUMBER = {
     decimal: re.compile(

@@ -44,8 +44,8 @@ def _window(context: click.Context, parameter: click.Parameter, text: str | None
 def command(**arguments: Any) -> Report:
     """Test a constant hazard against one change at an unknown time.
 
-    The statistic is Matthews, Farewell and Pyke's largest standardized score. The alternatives less and greater
-    are about the hazard after the change.
+    The statistic is Matthews, Farewell and Pyke's largest standardized score. The alternatives less and
+    greater are about the hazard after the change.
 
     \b
     Example:

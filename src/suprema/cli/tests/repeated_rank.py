@@ -70,7 +70,8 @@ def _looks(text: str, dated: bool) -> Any:
             return [datetime.fromisoformat(item.strip()) for item in text.split(",")]
         except ValueError:
             raise ValueError(
-                f"the entry times are dates, so --looks must be dates written like 2024-03-01; got {text!r:.60}"
+                "the entry times are dates, so --looks must be dates written like 2024-03-01; "
+                f"got {text!r:.60}"
             ) from None
     try:
         return _floats(Numbers().convert(text, None, None))
