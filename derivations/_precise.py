@@ -16,6 +16,7 @@ from ._functions import Special
 Point = Mapping[str, Any]
 
 _MOST_TERMS = 100_000
+_MOST_SPLITS = 5
 _MOST_GROWTH_BITS = 200_000
 # Enough to lose 1e-300 to cancellation twice over.
 _MOST_EXTRA_DIGITS = 700
@@ -90,6 +91,24 @@ def series(term: Callable[[Any], Any], first: Any, last: Any) -> Any:
     raise Undecided(f"the series has not converged after {_MOST_TERMS:,} terms")
 
 
+def integral(function: Callable[[Any], Any], low: Any, high: Any, splits: int = _MOST_SPLITS) -> Any:
+    """mpmath's quadrature, split where it has not converged.
+
+    Left alone it gives up silently, on the same nodes at two precisions, which then agree on a wrong value.
+    The point of the split moves with the precision, so that this cannot happen.
+    """
+    value, error = mp.quad(function, [low, high], error=True)
+    if not splits or not mp.isfinite(value) or error <= 1024 * mp.eps * max(1, abs(value)):
+        return value
+    low, high, share = mp.mpmathify(low), mp.mpmathify(high), mp.mpf(1) / 2 + mp.mpf(1) / mp.mp.prec
+    if mp.isfinite(low) and mp.isfinite(high):
+        middle = low + share * (high - low)
+    else:
+        start, way = (low, high) if mp.isfinite(low) else (high if mp.isfinite(high) else 0, low)
+        middle = start + mp.sign(way) * share * (8 + 2 * abs(start))
+    return integral(function, low, middle, splits - 1) + integral(function, middle, high, splits - 1)
+
+
 def _product(factor: Callable[[Any], Any], first: Any, last: Any) -> Any:
     return mp.fprod(factor(mp.mpf(k)) for k in range(int(first), int(last) + 1))
 
@@ -110,13 +129,7 @@ class _Printer(MpmathPrinter):
         return self._print_Sum(expression, "_product")
 
     def _print_Integral(self, expression: sp.Integral) -> str:
-        code = self._print(expression.function)
-        for variable, low, high in expression.limits:
-            code = (
-                f"mpmath.quad(lambda {self._print(variable)}: {code}, [{self._print(low)}, "
-                f"{self._print(high)}])"
-            )
-        return code
+        return self._print_Sum(expression, "_integral")
 
     def _print_UnevaluatedExpr(self, expression: sp.UnevaluatedExpr) -> str:
         return f"({self._print(expression.args[0])})"
@@ -131,7 +144,7 @@ def mpmath_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callab
 @lru_cache(maxsize=4096)
 def _lambdified(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
     names = {f"special_{type(f).__name__}": type(f).value for f in expression.atoms(Special)}
-    names |= {"_series": series, "_product": _product, "mpmath": mp}
+    names |= {"_series": series, "_product": _product, "_integral": integral, "mpmath": mp}
     printer = _Printer({"fully_qualified_modules": True, "inline": True, "allow_unknown_functions": True})
     return sp.lambdify(symbols, expression, [names, "mpmath"], printer=printer, docstring_limit=0)
 

@@ -12,7 +12,7 @@ from .._entry import Entry
 from .._runner import CheckResult, Result
 from .charts import chart
 from .mathml import mathml
-from .text import KINDS, evidence, standing, tally
+from .text import KINDS, as_printed, evidence, standing, tally
 
 Judged = Sequence[tuple[Entry, Result]]
 
@@ -116,8 +116,8 @@ def _entry(entry: Entry, result: Result) -> str:
     ]
     return (
         f'<article id="entry-{entry.id}"><h3>{_badge(result.verdict)} {entry.id}</h3>'
-        f'<p>{escape(entry.claim)}</p><div class="formula" '
-        f'tabindex="0">{mathml(entry.expression, block=True)}</div>'
+        f"<p>{escape(entry.claim)}</p>"
+        f'<div class="formula" tabindex="0">{mathml(as_printed(entry.expression), block=True)}</div>'
         + _facts(facts)
         + f"<h4>Derivation</h4>{_list('ol', map(escape, entry.steps))}" * bool(entry.steps)
         + f'<h4>Checks</h4><div class="checks">{"".join(map(_check, result.checks)) or "None."}</div>'

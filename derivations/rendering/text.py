@@ -35,7 +35,7 @@ def description(entry: Entry) -> str:
     domain = ", ".join(
         f"{sp.pretty(s, use_unicode=True)} ∈ {_set(values)}" for s, values in entry.domain.items()
     )
-    lines = [entry.id, entry.claim, "", _pretty(entry.expression), ""]
+    lines = [entry.id, entry.claim, "", _pretty(as_printed(entry.expression)), ""]
     facts = {
         "Domain": domain,
         "Standing": standing(entry),
@@ -65,12 +65,21 @@ def description(entry: Entry) -> str:
     return "\n".join(lines)
 
 
+def as_printed(expression: sp.Expr) -> sp.Expr:
+    """A printed number such as 6.35 is held as a fraction, but shown as it was printed."""
+    return (
+        sp.Float(expression, 15)
+        if expression.is_Rational and expression.q > 1 and not 10**9 % expression.q
+        else expression
+    )
+
+
 def latex(entry: Entry) -> str:
     return str(sp.latex(entry.expression))
 
 
 def _pretty(expression: sp.Expr) -> str:
-    drawn = sp.pretty(expression, use_unicode=True, num_columns=110)
+    drawn = sp.pretty(expression, use_unicode=True, num_columns=110, full_prec=False)
     return textwrap.indent("\n".join(line.rstrip() for line in drawn.splitlines()), "    ")
 
 

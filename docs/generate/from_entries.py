@@ -11,7 +11,7 @@ from suprema.derivations._catalogue import topic_module
 from suprema.derivations._check import Context
 from suprema.derivations._entry import Comparison
 from suprema.derivations._runner import run_check
-from suprema.derivations.rendering.text import standing
+from suprema.derivations.rendering.text import as_printed, standing
 
 from .markdown import escaped, fenced, machine, table
 
@@ -25,7 +25,7 @@ def _link(entry: Entry) -> str:
 
 
 def _formula(expression: sp.Expr) -> str:
-    return fenced("math", sp.latex(expression))
+    return fenced("math", sp.latex(as_printed(expression)))
 
 
 def catalogue() -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from . import from_entries, reference
+from . import from_entries, reference, siegmund
 
 DOCS = Path(__file__).parent.parent
 #: These come out the same on every machine.
@@ -10,6 +10,7 @@ PAGES = {
     "formulas": from_entries.catalogue,
     "errata": from_entries.errata,
     "approximations": from_entries.approximations,
+    "siegmund-tables": siegmund.tables,
     "api": reference.api,
     "commands": reference.commands,
 }

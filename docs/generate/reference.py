@@ -98,6 +98,8 @@ def _prose(item: Any) -> Iterator[str]:
     """A Google-style docstring as Markdown."""
     for block in inspect.cleandoc(item.__doc__ or "").split("\n\n"):
         heading, _, body = block.partition("\n")
+        if re.fullmatch(r"The outcome of `\w+`(, which describes the fields)?\.", block):
+            continue  # the line before it has said so
         if block.startswith(">>> "):
             yield fenced("python", block)
         elif re.fullmatch(r"\w+:", heading) and (

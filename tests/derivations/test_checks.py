@@ -18,6 +18,7 @@ from suprema.derivations import (
     Published,
     Simulation,
     Symbolic,
+    phi,
     verify,
 )
 from suprema.derivations._check import Context
@@ -129,3 +130,11 @@ def test_an_entry_lambdifies_and_shows_as_mathematics():
 def test_an_entry_names_what_it_lacks():
     with pytest.raises(ValueError, match="the domain lacks k"):
         tail(expression=x + k)
+
+
+def test_a_sharp_integrand_is_not_trusted_on_too_few_nodes():
+    v = sp.Symbol("v", real=True)
+    peak = Entry(
+        id="peak", claim="", domain={}, expression=sp.Integral(20 * phi(20 * (v - 5)), (v, 0, sp.oo))
+    )
+    assert abs(peak.at(17) - 1) < 1e-17

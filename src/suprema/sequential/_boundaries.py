@@ -50,9 +50,8 @@ def spending_bounds(
     Returns:
         A `Design`, with `bounds` on the z scale and the cumulative `alpha_spent`.
 
-    Example:
-        >>> spending_bounds([0.3, 0.7, 1]).bounds.round(4)
-        array([3.9286, 2.4387, 2.    ])
+    >>> spending_bounds([0.3, 0.7, 1]).bounds.round(4)
+    array([3.9286, 2.4387, 2.    ])
     """
     fractions, alpha, sides = checked_information(information), checked_alpha(alpha), check_sides(sides)
     if fractions[0] < _EARLIEST_LOOK or (fractions.size > 1 and fractions[0] >= 1):
@@ -88,9 +87,8 @@ def classical_bounds(
     Returns:
         A `Design`, with `bounds` on the z scale and the cumulative `alpha_spent`.
 
-    Example:
-        >>> classical_bounds(5).bounds.round(4)
-        array([2.4132, 2.4132, 2.4132, 2.4132, 2.4132])
+    >>> classical_bounds(5).bounds.round(4)
+    array([2.4132, 2.4132, 2.4132, 2.4132, 2.4132])
     """
     if floats("looks", looks).ndim:
         information = checked_information(looks)

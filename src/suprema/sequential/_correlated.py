@@ -66,11 +66,10 @@ def correlated_crossing_probability(
     Returns:
         `total`, and `error`, an estimate from above of its absolute error.
 
-    Example:
-        >>> covariance = [[1.0, 0.43, 0.30], [0.43, 1.0, 0.79], [0.30, 0.79, 1.0]]
-        >>> crossing = correlated_crossing_probability(covariance, [2.7, 2.5, 2.3])
-        >>> round(crossing.total, 9), crossing.error < 1e-9
-        (0.034319968, True)
+    >>> covariance = [[1.0, 0.43, 0.30], [0.43, 1.0, 0.79], [0.30, 0.79, 1.0]]
+    >>> crossing = correlated_crossing_probability(covariance, [2.7, 2.5, 2.3])
+    >>> round(crossing.total, 9), crossing.error < 1e-9
+    (0.034319968, True)
     """
     sides, correlation = check_sides(sides), _correlation(covariance)
     bounds = _per_look(bounds, "bounds", len(correlation))
@@ -104,10 +103,9 @@ def correlated_bounds(
         `bounds` on the z scale; `error`, an estimate from above of the absolute error in the chance that they
         spend; and `bound_errors`, the same for each bound.
 
-    Example:
-        >>> covariance = [[0.0959, 0.0391, 0.0420], [0.0391, 0.0862, 0.1045], [0.0420, 0.1045, 0.2019]]
-        >>> correlated_bounds(covariance, [0.0075, 0.0125, 0.015]).bounds.round(4)
-        array([2.6738, 2.478 , 2.3068])
+    >>> covariance = [[0.0959, 0.0391, 0.0420], [0.0391, 0.0862, 0.1045], [0.0420, 0.1045, 0.2019]]
+    >>> correlated_bounds(covariance, [0.0075, 0.0125, 0.015]).bounds.round(4)
+    array([2.6738, 2.478 , 2.3068])
     """
     sides, correlation = check_sides(sides), _correlation(covariance)
     alphas = checked_alphas(alpha_per_look, len(correlation))

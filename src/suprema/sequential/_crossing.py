@@ -45,9 +45,8 @@ def crossing_probability(
     Returns:
         `upper`, `lower` and `stopping` for each look; `total`; and `expected_information`.
 
-    Example:
-        >>> round(crossing_probability([1, 2, 3, 4, 5], 1.96, -1.96).total, 6)
-        0.141679
+    >>> round(crossing_probability([1, 2, 3, 4, 5], 1.96, -1.96).total, 6)
+    0.141679
     """
     times = checked_information(information)
     exits = exits_of(times, *checked_boundaries(upper, lower, times.size), checked_drift(drift, times))

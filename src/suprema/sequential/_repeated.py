@@ -54,10 +54,9 @@ def repeated_significance_bounds(
         A `Design` whose information is n = 1, …, m, with infinite bounds before m0. Its drift is the mean
         of an observation, and its expected information is the expected sample size.
 
-    Example:
-        >>> design = repeated_significance_bounds(7, m0=2, b=2.65, c=2.05)
-        >>> round(design.alpha, 4), round(design.power(1.25), 3)
-        (0.0521, 0.901)
+    >>> design = repeated_significance_bounds(7, m0=2, b=2.65, c=2.05)
+    >>> round(design.alpha, 4), round(design.power(1.25), 3)
+    (0.0521, 0.901)
     """
     m = count("m", m, 1, MOST_LOOKS)
     m0, sides = count("m0", m0, 1, m), check_sides(sides)
@@ -99,9 +98,8 @@ def repeated_significance_size(
     Returns:
         A `Design`, whose `looks` is m.
 
-    Example:
-        >>> repeated_significance_size(0.5, 0.9, m0=10, c=2.05).looks
-        44
+    >>> repeated_significance_size(0.5, 0.9, m0=10, c=2.05).looks
+    44
     """
     alpha, power, sides = checked_alpha(alpha), probability("power", power), check_sides(sides)
     drift, m0 = number("drift", drift, -100, 100, "[]"), count("m0", m0, 1, MOST_LOOKS)

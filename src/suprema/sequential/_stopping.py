@@ -68,10 +68,9 @@ def after_stopping(
     Returns:
         `pvalue`, `look_pvalue`, `estimate`, `low`, `high`, `confidence` and `naive_estimate`.
 
-    Example:
-        >>> result = after_stopping([1, 2, 3, 4, 5], 2.413, -2.413, z=2.9, look=2)
-        >>> round(result.pvalue, 4), round(result.look_pvalue, 4)
-        (0.018, 0.0275)
+    >>> result = after_stopping([1, 2, 3, 4, 5], 2.413, -2.413, z=2.9, look=2)
+    >>> round(result.pvalue, 4), round(result.look_pvalue, 4)
+    (0.018, 0.0275)
     """
     times = checked_information(information)
     high, low = checked_boundaries(upper, lower, times.size)

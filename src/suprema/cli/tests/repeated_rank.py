@@ -48,8 +48,9 @@ def command(
     covariance estimated from the data (Slud and Wei 1982). If entry is dates, time is in days.
 
     \b
-    suprema test repeated-rank trial.csv --looks 36:144:36 --alpha-per-look 0.0075,0.0125,0.015,0.015
-    suprema test repeated-rank trial.csv --looks 36,72 --spending obrien-fleming --planned-events 60
+    Examples:
+      suprema test repeated-rank trial.csv --looks 36:144:36 --alpha-per-look 0.0075,0.0125,0.015,0.015
+      suprema test repeated-rank trial.csv --looks 36,72 --spending obrien-fleming --planned-events 60
     """
     alphas = _floats(alpha_per_look)
     if (alphas is None) == (arguments["spending"] is None):
