@@ -84,11 +84,12 @@ def at_the_critical_square(m: int, rho: int, b: float, alpha: float) -> float:
     """The exact chance, over α, at the c² where `mean_change_test` ends its set."""
     from suprema.inference.mean_change_set import critical_squares  # which needs this topic's export
 
-    square = float(np.interp(rho, *critical_squares(Splits(m, 1, True), b, alpha)))
-    return (
-        exact_chance(m=m, rho=rho, c=math.sqrt(square), xi=math.sqrt((b**2 - square) * rho * (1 - rho / m)))
-        / alpha
-    )
+    square = min(float(np.interp(rho, *critical_squares(Splits(m, 1, True), b, alpha))), b**2)
+    xi = math.sqrt((b**2 - square) * rho * (1 - rho / m))
+    ratio = exact_chance(m=m, rho=rho, c=math.sqrt(square), xi=xi) / alpha
+    # A set that takes every z, or only the best, has no edge. It is right if the chance there is on that side
+    # of α.
+    return min(ratio, 1.0) if square == b**2 else max(ratio, 1.0) if square == 0 else ratio
 
 
 def sets_end_at_alpha(region: str, points: Any, deeper: Any, tolerance: float) -> Export:

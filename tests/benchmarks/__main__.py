@@ -1,4 +1,4 @@
-"""`python -m tests.benchmarks [WORD ...]` prints the page docs/speed.md, or the rows that hold those words."""
+"""`python -m tests.benchmarks [WORD ...]` prints docs/speed.md, or its rows that hold those words."""
 
 import os
 import sys
@@ -15,16 +15,17 @@ from .timing import PeerMissing
 
 INTRODUCTION = """# Speed
 
-`python -m tests.benchmarks > docs/speed.md`, in a clone, writes this page in a few minutes. The R peers are Debian's
-`r-cran-rpact`, `r-cran-strucchange` and `r-cran-mvtnorm`; a row is skipped where its peer is absent. Everything runs
-on one core. Measured on {machine}.
+`python -m tests.benchmarks > docs/speed.md`, in a clone, writes this page in a few minutes. The R peers are
+Debian's `r-cran-rpact`, `r-cran-strucchange` and `r-cran-mvtnorm`; a row is skipped where its peer is
+absent. Everything runs on one core. Measured on {machine}.
 
 ## Against the peers
 
-Each time is the median of repeated calls with fresh arguments, and each ratio is the peer's time over ours in the same
-run. Peers have their default settings. Errors are relative, against mpmath or a plain recursion. For correlated
-looks they are absolute, and for spending bounds they are in the alpha spent, as a share of alpha. For the mean change the
-reference is itself good to only about 1e-3, and the peer gives the limit law.
+Each time is the median of repeated calls with fresh arguments, and each ratio is the peer's time over ours
+in the same run. Peers have their default settings. Errors are relative, against mpmath or a plain
+recursion. For correlated looks they are absolute, and for spending bounds they are in the alpha spent, as a
+share of alpha. For the mean change the reference is itself good to only about 1e-3, and the peer gives the
+limit law.
 """
 
 

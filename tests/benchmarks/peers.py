@@ -3,6 +3,7 @@
 A race returns our timing, the peer's, and a function that gives the error of either's value.
 """
 
+import compileall
 import math
 import statistics
 import subprocess
@@ -15,6 +16,7 @@ from scipy import integrate, special, stats
 
 import suprema
 from suprema import derivations, laws, sequential
+from suprema.derivations.references.correlated import first_exit
 from suprema.derivations.references.random_walk import long_exits
 from suprema.derivations.references.sequential import stops
 
@@ -116,19 +118,49 @@ def spending(looks):
     )
 
 
-def correlated(looks, peer):
-    """A one-factor correlation, which is not Markov, and whose probability is a single integral."""
+def one_factor(looks):
+    """A mild correlation that is not Markov, and whose probability is a single integral.
+
+    SciPy's easy case.
+    """
     loadings, bounds = np.linspace(0.55, 0.95, looks), np.linspace(2.8, 2.2, looks)
     matrix, spread = np.outer(loadings, loadings), np.sqrt(1 - loadings**2)
     np.fill_diagonal(matrix, 1)
 
     def inside(v):
-        chances = special.ndtr((bounds - loadings * v) / spread) - special.ndtr(
-            (-bounds - loadings * v) / spread
-        )
-        return stats.norm.pdf(v) * chances.prod()
+        high, low = ((side - loadings * v) / spread for side in (bounds, -bounds))
+        return stats.norm.pdf(v) * (special.ndtr(high) - special.ndtr(low)).prod()
 
-    right = 1 - integrate.quad(inside, -9, 9, epsabs=1e-14, epsrel=1e-13)[0]
+    return matrix, bounds, 1 - integrate.quad(inside, -9, 9, epsabs=1e-14, epsrel=1e-13)[0]
+
+
+def gehan(looks):
+    """Slud and Wei's trial, seen over twelve years.
+
+    Past four looks the reference is quasi-random, to 1e-7.
+    """
+    trial, months = suprema.datasets.vacurg(), np.linspace(36, 144, looks)
+    test = suprema.repeated_rank_test(
+        trial.entry, trial.time, trial.event, trial.group, looks=months, alpha_per_look=0.05 / looks
+    )
+    matrix, bounds = test.covariance / np.sqrt(np.outer(*[test.covariance.diagonal()] * 2)), test.bounds
+    if looks == 4:
+        return matrix, bounds, sum(first_exit(matrix, bounds[:k], bounds[k]) for k in range(4))
+    exits = (
+        stats.multivariate_normal.cdf(
+            [*bounds[:k], -bounds[k]],
+            cov=matrix[: k + 1, : k + 1],
+            lower_limit=[*-bounds[:k], -np.inf],
+            abseps=3e-8,
+            maxpts=2 * 10**6,
+        )
+        for k in range(looks)
+    )
+    return matrix, bounds, 2 * sum(exits)
+
+
+def correlated(example, looks, peer="SciPy"):
+    matrix, bounds, right = example(looks)
     ours = timed(lambda nudge: sequential.correlated_crossing_probability(matrix, bounds + nudge).total)
     if peer == "Miwa":
         setup = f"R <- matrix({r_vector(matrix.ravel())}, {looks}); b <- {r_vector(bounds)}"
@@ -174,6 +206,7 @@ def mean_change():
 
 def first_value():
     """In new processes, taken in turn. The interpreter's own start is not counted."""
+    compileall.compile_dir(suprema.__path__[0], quiet=2)  # as installing does, and did for SciPy
 
     def seconds(code):
         clocked = f"import time; start = time.perf_counter(); {code}; print(time.perf_counter() - start)"
@@ -199,9 +232,11 @@ RACES = [
     ("Ornstein–Uhlenbeck tail, a point of 10⁴", "mpmath's Talbot, 15 digits", 300, ornstein_uhlenbeck),
     ("O'Brien–Fleming spending bounds, 5 looks", "rpact", 25, partial(spending, 5)),
     ("the same, 20 looks", "rpact", 25, partial(spending, 20)),
-    ("four correlated looks", SCIPY_CDF, 15, partial(correlated, 4, "SciPy")),
-    ("the same", "mvtnorm's Miwa", 1, partial(correlated, 4, "Miwa")),
-    ("eight correlated looks", SCIPY_CDF, 5, partial(correlated, 8, "SciPy")),
+    ("four correlated looks of Slud and Wei's trial", SCIPY_CDF, 15, partial(correlated, gehan, 4)),
+    ("the same four correlated looks", "mvtnorm's Miwa", 1, partial(correlated, gehan, 4, "Miwa")),
+    ("eight correlated looks of that trial", SCIPY_CDF, 5, partial(correlated, gehan, 8)),
+    ("four correlated looks with one common factor", SCIPY_CDF, 15, partial(correlated, one_factor, 4)),
+    ("eight correlated looks with one common factor", SCIPY_CDF, 5, partial(correlated, one_factor, 8)),
     ("log-rank test, N = 10⁶", "`scipy.stats.logrank`", 3, logrank),
     ("mean change with its p-value, n = 10⁴", "strucchange's `Fstats`, `sctest`", 50, mean_change),
     ("`import suprema` and a first value", "`import scipy.special`", 1 / 1.3, first_value),

@@ -1,6 +1,5 @@
 """Timing a call, in Python or in R."""
 
-import itertools
 import shutil
 import statistics
 import subprocess
@@ -30,12 +29,11 @@ def timed(call, slow=False):
     if slow:
         return Timed(time.perf_counter() - start, value)
     times = []
-    for k in itertools.count(1):
+    while len(times) < _FEWEST or (sum(times) < _SECONDS and len(times) < _MOST):
         start = time.perf_counter()
-        call(k * 1e-9)
+        call((len(times) + 1) * 1e-9)
         times.append(time.perf_counter() - start)
-        if k >= _FEWEST and (sum(times) > _SECONDS or k >= _MOST):
-            return Timed(statistics.median(times), value)
+    return Timed(statistics.median(times), value)
 
 
 def timed_in_r(package, body, repeats, setup=""):

@@ -25,6 +25,7 @@ _SPACING = 0.02
 _FEWEST_LOOKS = 50  # but it cuts a narrow range into at least so many steps,
 _FINEST_SPACING = _SPACING / 16  # unless they would be shorter than this
 _NODES_PER_DEVIATION, _SPARE_NODES = 1.5, 12
+_FEWEST_NODES = 40  # the edge of the set is interpolated between them
 _LOWEST_LEVEL = 0.1  # below it the set is taken to hold every split
 
 
@@ -74,7 +75,9 @@ def reaching_chances(splits: Splits, level: float) -> tuple[Floats, Floats, Floa
     spreads = np.sqrt(1 - correlations**2)
     steps = level * np.sqrt(-2 * np.log(correlations))
     bounds = level - np.log(laws.nu(steps / np.sqrt(np.diff(looks))) / laws.nu(steps)) / level
-    nodes, weights = gauss_legendre(int(_NODES_PER_DEVIATION * level / spreads.min()) + _SPARE_NODES)
+    nodes, weights = gauss_legendre(
+        max(int(_NODES_PER_DEVIATION * level / spreads.min()) + _SPARE_NODES, _FEWEST_NODES)
+    )
     z = level * np.concatenate([[0], nodes, [1]])
 
     earlier = np.zeros((looks.size, z.size))

@@ -37,9 +37,15 @@ from .quadrature import gauss_legendre
 
 # Two-sided, ten coordinates have 29,524 faces and take about 230 MB; each one more triples both.
 MAX_SIZE = 10
-# Nodes of the checking rule and of the rule that is used, by the least tolerance that they usually meet.
-RULES = ((1e-3, (9, 13)), (1e-7, (16, 23)), (0.0, (24, 33)))
 PANEL_WIDTH = 7.0  # in the logarithmic variable: one panel serves up to a condition number of 1,100
+# The least tolerance that a pair of rules usually meets, on panels up to what width, and the nodes of the
+# checking rule and of the rule that is used.
+RULES = (
+    (1e-3, PANEL_WIDTH, (9, 13)),
+    (1e-7, 4.5, (11, 15)),
+    (1e-7, PANEL_WIDTH, (16, 23)),
+    (0.0, PANEL_WIDTH, (24, 33)),
+)
 REFINEMENTS = 4  # doublings of the panels; hard cases have needed one
 SAFETY = 2.0  # on the disagreement of the rules, in case their errors happen to be alike
 ROUNDING = 1e-12  # relative to the tails; it allows for exponents near -700
@@ -64,8 +70,10 @@ def _refine(box: Box, tolerance: float, *, last_outside: bool) -> Estimate:
     if box.size == 1:
         return Estimate(scale, ROUNDING * scale, 1.0)
     path, bias = _path(box, tolerance * scale)
-    rule = _rule(next(nodes for least, nodes in RULES if tolerance >= least))
     panels = math.ceil(path.length / PANEL_WIDTH)
+    rule = _rule(
+        next(nodes for least, width, nodes in RULES if tolerance >= least and path.length <= panels * width)
+    )
     for doublings in range(REFINEMENTS + 1):
         value, error, staying = _integrate(path, rule, panels << doublings, last_outside)
         if error <= tolerance * max(scale, value):
