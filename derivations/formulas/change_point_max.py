@@ -13,7 +13,6 @@ import numpy as np
 import sympy as sp
 
 from suprema import laws
-from suprema.numerics.recursion import first_exits
 
 from .._algebra import NATURALS, POSITIVE, REALS, grid
 from .._checks import Export, Order, Precision, Published, Simulation, Symbolic, Tails
@@ -229,10 +228,10 @@ def at_the_likeliest_crossing(approximation: sp.Expr) -> sp.Expr:
 
 
 def crosses_given_the_end(b: float, m: int, m0: int, m1: int, xi: float) -> float:
-    """P(T < m₁ | Sₘ₁ = ξ), by the recursion on Sₙ/n, which is Brownian motion in the time 1/n − 1/m₁."""
-    k = np.arange(m1 - 1.0, m0 - 1, -1)
-    edge = b * np.sqrt(1 / k - 1 / m)
-    return first_exits((m1 - k) / (k * m1), -edge - xi / m1, edge - xi / m1).total
+    """P(T < m₁ | Sₘ₁ = ξ), by the plain recursion on the walk tied to ξ."""
+    k = np.arange(1, m1)
+    upper = np.where(k >= m0, b * np.sqrt(k * (m - k) / m), math.inf)
+    return float(long_exits(-upper, upper, end=xi).total)
 
 
 def scaled(sizes: tuple[int, ...], **ratios: float) -> list[dict[str, Any]]:

@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+import joblib
 import sympy as sp
 
 from suprema.derivations import Entry, entries
 from suprema.derivations._catalogue import topic_module
-from suprema.derivations._check import Context
+from suprema.derivations._check import Check, Context
 from suprema.derivations._entry import Comparison
 from suprema.derivations._runner import run_check
 from suprema.derivations.rendering.text import as_printed, standing
@@ -119,7 +120,7 @@ def spans(grid: Sequence[float], errors: Sequence[float], limit: float) -> str:
     )
 
 
-def export_checks() -> Iterator[tuple[str, list[tuple[Entry, object]]]]:
+def export_checks() -> Iterator[tuple[str, list[tuple[Entry, Check]]]]:
     for topic, members in _by_topic():
         if checks := [(e, c) for e in members for c in e.checks if c.kind == "export" and not c.refutes]:
             yield topic, checks
@@ -140,20 +141,26 @@ def accuracy() -> Iterator[str]:
         "evaluating it: its distance from the exact law is in [approximations](approximations.md)."
     )
     yield f"`suprema verify --thorough --verbose` gives these figures. Measured on {machine()}."
-    for topic, checks in export_checks():
+    topics = [topic for topic, _ in export_checks()]
+    measured = joblib.Parallel(n_jobs=-1)(map(joblib.delayed(_peak_errors), topics))
+    for topic, rows in zip(topics, measured, strict=True):
         yield f"## {topic}"
-        rows = []
-        for entry, check in checks:
-            result = run_check(check, entry, Context(seed=0, thorough=True, threshold=math.inf))
-            if result.outcome != "passed":
-                raise ValueError(f"{entry.id}: {result.title}: {result.summary}")
-            peaks = [
-                max(
-                    (row["error"] for row in result.rows if low <= row["log_p"] / math.log(10) < high),
-                    default=None,
-                )
-                for low, high in ((-6, math.inf), (-30, -6), (-math.inf, -30))
-            ]
-            shown = ["" if peak is None else f"{peak:.0e}" if peak > 1e-17 else "<1e-17" for peak in peaks]
-            rows.append((escaped(result.title), str(len(result.rows)), *shown))
         yield table(("evaluator and region", "values", "centre", "tail", "far tail"), rows)
+
+
+def _peak_errors(topic: str) -> list[tuple[str, ...]]:
+    rows = []
+    for entry, check in dict(export_checks())[topic]:
+        result = run_check(check, entry, Context(seed=0, thorough=True, threshold=math.inf))
+        if result.outcome != "passed":
+            raise ValueError(f"{entry.id}: {result.title}: {result.summary}")
+        peaks = [
+            max(
+                (row["error"] for row in result.rows if low <= row["log_p"] / math.log(10) < high),
+                default=None,
+            )
+            for low, high in ((-6, math.inf), (-30, -6), (-math.inf, -30))
+        ]
+        shown = ["" if peak is None else f"{peak:.0e}" if peak > 1e-17 else "<1e-17" for peak in peaks]
+        rows.append((escaped(result.title), str(len(result.rows)), *shown))
+    return rows
