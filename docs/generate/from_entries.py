@@ -129,8 +129,9 @@ def export_checks() -> Iterator[tuple[str, list[tuple[Entry, Check]]]]:
 def accuracy() -> Iterator[str]:
     yield "# Accuracy"
     yield (
-        "The peak relative error of each floating-point evaluator against mpmath, by law and "
-        "region. The values include both tails and both sides of each switch of algorithm. The *centre* "
+        "The peak relative error of each floating-point evaluator, by law and region. Its reference is "
+        "mpmath, exact rationals or, for long recursions, a plainer algorithm that shares no code with it. "
+        "The values include both tails and both sides of each switch of algorithm. The *centre* "
         "holds those of size 1e-6 or more, the *tail* those down to 1e-30, and the *far tail* the rest. "
         "Where a probability underflows, its logarithm is judged."
     )
