@@ -2,23 +2,17 @@
 
 import csv
 import json
+from operator import attrgetter
 
 import pytest
 
-from suprema.cli.main import run
-
 
 @pytest.fixture
-def suprema(capsys, tmp_path, monkeypatch):
-    """Run a command line in a folder that has the sample files."""
-    monkeypatch.chdir(tmp_path)
-
-    def command(line):
-        return run(line.split()), *capsys.readouterr()
-
+def suprema(cli, tmp_path):
+    """Run a command line in a folder that has the sample files. Gives its status, output and errors."""
     for name in ("breakdown", "gastric"):
-        (tmp_path / f"{name}.csv").write_text(command(f"data {name}")[1])
-    return command
+        (tmp_path / f"{name}.csv").write_text(cli(f"data {name}").out)
+    return lambda line: attrgetter("status", "out", "err")(cli(line))
 
 
 @pytest.mark.parametrize(

@@ -120,6 +120,7 @@ def test_the_overshoot_function_at_its_ends():
         (lambda: laws.EpidemicMax(10, 1, statistic=2).sf(3), "siegmund.*simulation|simulation.*siegmund"),
         (lambda: laws.ChangePointError(0), "delta"),
         (lambda: laws.nu(-1), "mu"),
+        (lambda: laws.BrownianMax(np.ma.array([1, 2], mask=[0, 1])), "m has a missing value"),
     ],
 )
 def test_a_parameter_outside_its_domain_is_named(call, cause):

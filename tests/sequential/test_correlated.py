@@ -316,14 +316,14 @@ def test_a_matrix_that_is_no_covariance(covariance, message):
 @pytest.mark.parametrize(
     ("function", "values", "options", "message"),
     [
-        (correlated_crossing_probability, [2, 2, 2], {}, "each of the 2 looks; got 3"),
+        (correlated_crossing_probability, [2, 2, 2], {}, "each of the 2 looks, not 3"),
         (correlated_crossing_probability, [2, np.nan], {}, "missing"),
         (correlated_crossing_probability, [2, -1], {}, "must not be negative"),
         (correlated_crossing_probability, 2, {"sides": 3}, "sides"),
         (correlated_crossing_probability, 2, {"method": "genz"}, "method"),
         (correlated_bounds, [0.01, -0.01], {}, "got -0.01"),
         (correlated_bounds, [0.5, 0.5], {}, "add up to less than 1"),
-        (correlated_bounds, [0.01], {}, "each of the 2 looks; got 1"),
+        (correlated_bounds, [0.01], {}, "each of the 2 looks, not 1"),
     ],
 )
 def test_other_bad_input(function, values, options, message):

@@ -9,7 +9,7 @@ import math
 from collections.abc import Collection, Mapping, Set, Sized
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -198,7 +198,7 @@ def _column(values: Any, name: str, size: int | None) -> NDArray[Any]:
     if getattr(values, "ndim", 1) and len(values) > MAX_ROWS:
         raise DataError(name, f"has {len(values):,} values; the limit is {MAX_ROWS:,}")
     if np.ma.is_masked(values):
-        raise DataError(name, "is missing (masked)", int(np.ma.getmaskarray(np.asanyarray(values)).argmax()))
+        raise DataError(name, "is missing (masked)", int(np.ma.getmask(cast("Any", values)).argmax()))
     # numpy would turn the NaN of ["a", nan] into the text "nan".
     has_text = isinstance(values, list | tuple) and any(issubclass(t, str) for t in set(map(type, values)))
     try:

@@ -16,6 +16,8 @@ LOG_HALF = math.log(0.5)
 
 def floats(name: str, value: ArrayLike) -> Floats:
     """`value` as a float array, or a ValueError that names it."""
+    if hasattr(value, "mask") and np.ma.is_masked(value):  # asarray would unmask it
+        raise ValueError(f"{name} has a missing value (masked)")
     try:
         array = np.asarray(value)
         if array.dtype.kind in "biufO" and value is not None:

@@ -13,6 +13,7 @@ from ..numerics.arrays import Floats, check_sides, floats
 from ..numerics.box import Box
 from ..numerics.box_exits import MAX_SIZE, LastLook, exit_probability
 from ..numerics.correlation import correlation_of
+from ._inputs import per_look
 
 MAX_LOOKS = MAX_SIZE
 METHODS = ("exact", "markov")
@@ -72,7 +73,7 @@ def correlated_crossing_probability(
     (0.034319968, True)
     """
     sides, correlation = check_sides(sides), _correlation(covariance)
-    bounds = _per_look(bounds, "bounds", len(correlation))
+    bounds = per_look("bounds", bounds, len(correlation))
     if sides == 2 and bounds.min() < 0:
         raise ValueError(f"two-sided bounds must not be negative; got {bounds.min():g}")
     box = Box(correlation, bounds, sides)
@@ -121,7 +122,7 @@ def correlated_bounds(
 
 def checked_alphas(alpha_per_look: ArrayLike, looks: int) -> Floats:
     """The chance to spend at each look."""
-    alphas = _per_look(alpha_per_look, "alpha_per_look", looks)
+    alphas = per_look("alpha_per_look", alpha_per_look, looks)
     if (wrong := alphas[(alphas != 0) & ((alphas < LEAST_ALPHA) | (alphas >= 1))]).size:
         raise ValueError(f"alpha_per_look must be 0, or from {LEAST_ALPHA:g} to below 1; got {wrong[0]:g}")
     if (total := math.fsum(alphas)) >= 1:
@@ -158,7 +159,7 @@ def _markov_bounds(correlation: Floats, alphas: Floats, sides: int) -> Floats:
 
 
 def _correlation(covariance: ArrayLike) -> Floats:
-    matrix = _floats(covariance, "covariance")
+    matrix = floats("covariance", covariance)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ValueError(
             f"covariance must be a square matrix with a row for each look; got shape {matrix.shape}"
@@ -169,19 +170,3 @@ def _correlation(covariance: ArrayLike) -> Floats:
             "(crossing_probability and spending_bounds take more, with independent increments)"
         )
     return correlation_of(matrix)
-
-
-def _per_look(values: ArrayLike, name: str, looks: int) -> Floats:
-    array = _floats(values, name)
-    if array.shape not in ((), (looks,)):
-        got = array.size if array.ndim == 1 else f"shape {array.shape}"
-        raise ValueError(f"{name} must have one value for each of the {looks} looks; got {got}")
-    if np.isnan(array).any():
-        raise ValueError(f"{name} has a missing value (NaN)")
-    return np.full(looks, array)
-
-
-def _floats(values: ArrayLike, name: str) -> Floats:
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} has a missing value (masked)")
-    return floats(name, values)

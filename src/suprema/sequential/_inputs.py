@@ -37,7 +37,7 @@ def checked_drift(drift: float, information: Floats) -> float:
 
 def checked_information(information: ArrayLike) -> Floats:
     """The information at each look, which is positive and increases."""
-    values = np.atleast_1d(_unmasked("information", information))
+    values = np.atleast_1d(floats("information", information))
     if values.ndim != 1 or not values.size:
         raise ValueError(f"information must have one number for each look, not shape {values.shape}")
     if values.size > MOST_LOOKS:
@@ -56,8 +56,9 @@ def checked_information(information: ArrayLike) -> Floats:
 
 def checked_boundaries(upper: ArrayLike, lower: ArrayLike | None, looks: int) -> tuple[Floats, Floats]:
     """An upper and a lower bound for each look. They may meet, but not cross."""
-    high = _per_look("upper", upper, looks)
-    low = _per_look("lower", -math.inf if lower is None else lower, looks)
+    hint = "; a look with no bound takes an infinite one"
+    high = per_look("upper", upper, looks, hint)
+    low = per_look("lower", -math.inf if lower is None else lower, looks, hint)
     if (crossed := low > high).any():
         k = int(crossed.argmax())
         raise ValueError(
@@ -66,20 +67,15 @@ def checked_boundaries(upper: ArrayLike, lower: ArrayLike | None, looks: int) ->
     return high, low
 
 
-def _per_look(name: str, values: ArrayLike, looks: int) -> Floats:
-    array = _unmasked(name, values)
+def per_look(name: str, values: ArrayLike, looks: int, if_missing: str = "") -> Floats:
+    """A number for each look, from that many or from one."""
+    array = floats(name, values)
     if array.shape not in ((), (looks,)):
         got = array.size if array.ndim == 1 else f"shape {array.shape}"
-        raise ValueError(f"{name} must have one bound for each of the {looks} looks, not {got}")
+        raise ValueError(f"{name} must have one value for each of the {looks} looks, not {got}")
     if np.isnan(array).any():
-        raise ValueError(f"{name} has a missing value (NaN); a look with no bound takes an infinite one")
+        raise ValueError(f"{name} has a missing value (NaN){if_missing}")
     return np.full(looks, array)
-
-
-def _unmasked(name: str, values: ArrayLike) -> Floats:
-    if hasattr(values, "mask") and np.ma.is_masked(values):
-        raise ValueError(f"{name} has a missing value (masked)")
-    return floats(name, values)
 
 
 def _single(name: str, array: Floats) -> float:
