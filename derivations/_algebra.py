@@ -92,12 +92,14 @@ def _termwise(expression: sp.Expr) -> list[sp.Expr]:
     return [rest, *summands.values()]
 
 
-def witness(expression: sp.Expr, domain: Mapping[sp.Symbol, sp.Set]) -> tuple[dict[str, Any], Any] | None:
+def witness(
+    expression: sp.Expr, domain: Mapping[sp.Symbol, sp.Set], tries: int = 3
+) -> tuple[dict[str, Any], Any] | None:
     """A point of the domain at which the expression is clearly not zero, and its value there."""
     if expression.has(sp.Integral, sp.Derivative, sp.Limit, sp.Order, AppliedUndef):
         return None
     generator = random.Random(0)
-    for _ in range(3):
+    for _ in range(tries):
         point = {
             s.name: _sample(s, domain.get(s, REALS), generator)
             for s in sorted(expression.free_symbols, key=str)

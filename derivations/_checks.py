@@ -40,18 +40,26 @@ class Symbolic(Check):
         residuals = list(residuals) if isinstance(residuals, list | tuple | sp.MatrixBase) else [residuals]
         if any(r is False or r is sp.false for r in residuals):
             return Finding(False, "a step of the proof is false")
-        expressions = [sp.sympify(r) for r in residuals if r is not True and r is not sp.true]
-        if not residuals or not all(isinstance(e, sp.Expr) for e in expressions):
+        steps = [sp.sympify(r) for r in residuals if r is not True and r is not sp.true]
+        expressions = [step for step in steps if isinstance(step, sp.Expr)]
+        if disproof := _counterexample(expressions, entry, tries=3):
+            return disproof
+        if not residuals or len(expressions) < len(steps):
             raise Undecided("sympy could not settle a step of the proof")
-        for expression in expressions:
-            if found := witness(unfold(expression), entry.domain):
-                point, value = found
-                return Finding(
-                    False, f"off by {mp.nstr(value, 4)}" + (f" at {where(point)}" if point else "")
-                )
         if not all(map(vanishes, expressions)):
+            # A difference may show in only a corner of the domain.
+            if disproof := _counterexample(expressions, entry, tries=40):
+                return disproof
             raise Undecided("sympy could not reduce the difference to zero")
         return Finding(True, "proved")
+
+
+def _counterexample(residuals: Sequence[sp.Expr], entry: Entry, tries: int) -> Finding | None:
+    for residual in residuals:
+        if found := witness(unfold(residual), entry.domain, tries):
+            point, value = found
+            return Finding(False, f"off by {mp.nstr(value, 4)}" + (f" at {where(point)}" if point else ""))
+    return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from ._functions import Special
 Point = Mapping[str, Any]
 
 _MOST_TERMS = 100_000
+_FAR_TERMS = (2**1000, 2**2000)
 _MOST_SPLITS = 5
 _MOST_GROWTH_BITS = 200_000
 # Enough to lose 1e-300 to cancellation twice over.
@@ -51,7 +52,7 @@ def working(point: Point) -> dict[str, Any]:
 def trusted(compute: Callable[[], Any], digits: int, *, may_vanish: bool = False) -> Any:
     """`compute()` at rising precision, until two precisions agree to `digits`.
 
-    A zero or an infinity may be total cancellation, so it counts only at the highest precision.
+    A zero, an infinity or a NaN may be total cancellation, so it counts only at the highest precision.
     """
     extra, previous = 5, None
     while True:
@@ -64,6 +65,8 @@ def trusted(compute: Callable[[], Any], digits: int, *, may_vanish: bool = False
                         return value
                 elif value == previous and (last or may_vanish):
                     return value
+        if last and mp.isnan(value):
+            raise ArithmeticError("the value is not a number at any working precision")
         if last:
             raise Undecided(f"no two working precisions up to {digits + extra} digits agree")
         extra, previous = 2 * extra + 5, value
@@ -77,17 +80,22 @@ def series(term: Callable[[Any], Any], first: Any, last: Any) -> Any:
         middle = min(last, 0)
         return series(lambda k: term(-k), -middle, mp.inf) + series(term, middle + 1, last)
     total = scale = previous = mp.mpf(0)
-    negligible = 0
+    negligible, signs = 0, set()
     for k in range(int(first), int(first) + _MOST_TERMS):
         value = term(mp.mpf(k))
         total += value
         scale = scale or abs(value)
+        signs.add(mp.re(value) < 0)
         if not mp.isfinite(total) or abs(value) > mp.ldexp(scale, _MOST_GROWTH_BITS):
             raise ArithmeticError("the series diverges")
         small = abs(value) <= mp.eps * abs(total) / 1024 and abs(value) <= (previous or abs(value))
         negligible, previous = negligible + 1 if small else 0, abs(value)
         if negligible >= (3 if total else 50):
             return total
+    # The terms of a convergent series vanish, and faster than 1/k if they keep one sign.
+    far, farther = (abs(term(k)) * (k if len(signs) == 1 else 1) for k in map(mp.mpf, _FAR_TERMS))
+    if farther > far / 2:
+        raise ArithmeticError("the series diverges")
     raise Undecided(f"the series has not converged after {_MOST_TERMS:,} terms")
 
 

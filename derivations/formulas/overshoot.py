@@ -53,7 +53,9 @@ class nu(Special):
 
     @staticmethod
     def value(drift: Any) -> Any:
-        return mp.nan if drift < 0 else _nu(drift, mp.mp.prec)
+        if drift < 0:
+            raise ValueError(f"ν is defined from 0 up, not at {mp.nstr(drift, 6)}")
+        return _nu(drift, mp.mp.prec)
 
 
 def with_nu_given(expression: sp.Expr) -> sp.Expr:

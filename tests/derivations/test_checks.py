@@ -23,6 +23,7 @@ from suprema.derivations import (
 )
 from suprema.derivations._check import Context
 from suprema.derivations._entry import Remainder
+from suprema.derivations._precise import Undecided, series
 from suprema.derivations._runner import run_check
 
 x = sp.Symbol("x", positive=True)
@@ -62,12 +63,15 @@ def test_a_check_passes_the_right_formula_and_fails_a_wrong_one(kind):
 def test_errors_are_relative_however_small_the_tail():
     assert verdict(tail(Export("zero", lambda x: 0.0, [{"x": 600.0}]))) == "failed"
     assert verdict(tail(Export("nan", lambda x: math.nan, POINTS))) == "failed"
+    assert verdict(tail(Precision("nan", lambda x: 1, POINTS, value=lambda _, x: mp.nan))) == "failed"
+    assert verdict(tail(Symbolic("false beside an unsettled step", lambda f: [None, f]))) == "failed"
     nearly = Precision("29 digits", lambda x: mp.exp(-x) * (1 + mp.mpf("1e-29")), [{"x": 600}])
     assert verdict(tail(nearly)) == "failed"
 
 
 def test_what_cannot_be_settled_is_no_pass():
     unknown = sp.Function("g")
+    assert verdict(tail(Symbolic("unsettled", lambda f: [None, f - f]))) == "undecided"
     assert verdict(tail(Symbolic("opaque", lambda f: f - unknown(x)))) == "undecided"
     assert verdict(tail(Precision("unstable", lambda x: mp.mp.dps, POINTS))) == "undecided"
     assert verdict(tail(Precision("no points", lambda x: 1, []))) == "undecided"
@@ -138,3 +142,17 @@ def test_a_sharp_integrand_is_not_trusted_on_too_few_nodes():
         id="peak", claim="", domain={}, expression=sp.Integral(20 * phi(20 * (v - 5)), (v, 0, sp.oo))
     )
     assert abs(peak.at(17) - 1) < 1e-17
+
+
+@pytest.mark.parametrize(
+    ("term", "failure"),
+    [
+        (lambda k: (-1) ** k, ArithmeticError),
+        (lambda k: 1 / k, ArithmeticError),
+        (lambda k: (-1) ** k / k, Undecided),
+        (lambda k: 1 / k**2, Undecided),
+    ],
+)
+def test_a_divergent_series_is_told_from_a_slow_one(term, failure):
+    with pytest.raises(failure):
+        series(term, 1, mp.inf)
