@@ -25,7 +25,8 @@ Each time is the median of repeated calls with fresh arguments, and each ratio i
 in the same run. Peers have their default settings. Errors are relative, against mpmath or a plain
 recursion. For correlated looks they are absolute, and for spending bounds they are in the alpha spent, as a
 share of alpha. For the mean change the reference is itself good to only about 1e-3, and the peer gives the
-limit law.
+limit law. With one common factor SciPy's sampling reaches its own tolerance of 1e-5 early, while our work
+hardly depends on the matrix, so those two ratios are lower.
 """
 
 
