@@ -164,5 +164,5 @@ def _command(heading: str, command: click.Command, context: click.Context, commo
 
 
 def _options(command: click.Command, context: click.Context) -> list[str]:
-    records = (parameter.get_help_record(context) for parameter in command.params)
+    records = (p.get_help_record(context) for p in command.params if isinstance(p, click.Option))
     return [f"- `{record[0]}`: {escaped(record[1])}".rstrip(": ") for record in records if record]
