@@ -21,7 +21,8 @@ from .._checks import Export, Order, Precision, Published, Simulation, Symbolic,
 from .._entry import Comparison, Entry, Form
 from .._functions import Special, phi, unfold
 from .._precise import value_at
-from ..references.random_walk import exits, long_exits, multiprecision, stays_negative, three_stay
+from ..references.random_walk import by_one_integral, exits, long_exits, multiprecision, stays_negative
+from ..simulation.random_walk import drifts_to_the_line, ends_at_the_reflection
 from . import brownian
 from .brownian import PAPER, b, eta, m, xi
 from .overshoot import nu, nu_exponential, nu_value, rho
@@ -144,40 +145,11 @@ def both_tails(title: str, points: Any, deeper: Any) -> Tails:
     )
 
 
-def by_one_integral(b: Any, m: int, eta: Any, mu: Any = 0, xi: Any = None) -> Any:
-    """Three looks. Two are three whose last has no bound."""
-    looks = [mp.mpf(n) for n in range(1, m + (xi is None))]
-    variances = looks if xi is None else [n * (m - n) / m for n in looks]
-    rate = eta - (mu if xi is None else xi / m)
-    upper = [(b + rate * n) / mp.sqrt(v) for n, v in zip(looks, variances, strict=True)]
-    clock = [n**2 / v for n, v in zip(looks, variances, strict=True)]
-    links = [mp.sqrt(clock[0] / clock[1]), mp.sqrt(clock[1] / clock[2]) if len(looks) == 3 else 0]
-    return 1 - three_stay([-mp.inf] * 3, [*upper, mp.inf], links)
-
-
-def at_the_crossing(paths: Any, point: dict[str, Any]) -> tuple[Any, Any, Any]:
-    """Whether each path reaches the line, and when and where it first does."""
-    over = paths >= point["b"] + point["eta"] * np.arange(1, paths.shape[1] + 1)
-    first = over.argmax(axis=1)
-    return over.any(axis=1), first + 1, paths[np.arange(len(paths)), first]
-
-
 FREE = (
     {"b": 4.0, "m": 12, "eta": 0.1, "mu": 0.2},
     {"b": 30.0, "m": 40, "eta": 0.25, "mu": 0.1},
     {"b": 12.0, "m": 40, "eta": 0.3, "mu": -0.5},
 )
-
-
-def drifts_to_the_line(rng: np.random.Generator, size: int) -> Any:
-    """Wald's identity, with the drift that reaches the line at m or, if larger, the drift reflected in it."""
-    noise, columns = rng.standard_normal((size, 40)).cumsum(axis=1), []
-    for point in FREE:
-        steps, drift = int(point["m"]), point["mu"]
-        aim = point["eta"] + max(point["b"] / steps, point["eta"] - drift)
-        crossed, n, value = at_the_crossing(noise[:, :steps] + aim * np.arange(1, steps + 1), point)
-        columns.append(crossed * np.exp((drift - aim) * (value - n * (drift + aim) / 2)))
-    return np.column_stack(columns)
 
 
 maximum = Entry(
@@ -225,7 +197,12 @@ maximum = Entry(
             reference=lambda m, mu: stays_negative(m, mu),
             tolerance=1e-10,
         ),
-        Simulation("the law down to 1e-9, by importance sampling", drifts_to_the_line, FREE, value=law_value),
+        Simulation(
+            "the law down to 1e-9, by importance sampling",
+            partial(drifts_to_the_line, FREE),
+            FREE,
+            value=law_value,
+        ),
     ),
 )
 
@@ -234,21 +211,7 @@ TIED = (
     {"b": 19.0, "m": 40, "eta": 0.0, "xi": 0.0},
     {"b": 12.0, "m": 40, "eta": 0.4, "xi": -3.0},
 )
-
-
-def ends_at_the_reflection(rng: np.random.Generator, size: int) -> Any:
-    """Walks tied to the end's image in the line, weighted by (2.3) where they first cross."""
-    noise, columns = rng.standard_normal((size, 40)).cumsum(axis=1), []
-    ratio = sp.lambdify(list(brownian.likelihood_ratio.domain), brownian.likelihood_ratio.expression)
-    for point in TIED:
-        steps = int(point["m"])
-        image = 2 * (point["b"] + point["eta"] * steps) - point["xi"]
-        paths = noise[:, : steps - 1] + (image - noise[:, steps - 1, None]) * np.arange(1, steps) / steps
-        crossed, n, value = at_the_crossing(paths, point)
-        columns.append(crossed * ratio(n, value, point["xi"], image, steps))
-    return np.column_stack(columns)
-
-
+RATIO = sp.lambdify(list(brownian.likelihood_ratio.domain), brownian.likelihood_ratio.expression)
 WORSLEY = [{"b": b, "m": m, "eta": 0, "xi": 0} for m, b in ((3, 1.564), (5, 2.165), (10, 3.292))]
 
 bridge = Entry(
@@ -290,7 +253,12 @@ bridge = Entry(
             tolerance=1e-10,
         ),
         Published("Worsley's 5% points", [(point, ".050") for point in WORSLEY], value=law_value),
-        Simulation("the law down to 1e-9, sampled by (2.3)", ends_at_the_reflection, TIED, value=law_value),
+        Simulation(
+            "the law down to 1e-9, sampled by (2.3)",
+            partial(ends_at_the_reflection, TIED, RATIO),
+            TIED,
+            value=law_value,
+        ),
     ),
 )
 

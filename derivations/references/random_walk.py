@@ -176,3 +176,14 @@ def three_stay(lower: Sequence[Any], upper: Sequence[Any], links: Sequence[Any])
     return mp.quad(
         given, mp.linspace(max(lower[1], -mp.sqrt(5 * mp.mp.dps)), upper[1], 3), method="gauss-legendre"
     )
+
+
+def by_one_integral(b: Any, m: int, eta: Any, mu: Any = 0, xi: Any = None) -> Any:
+    """The chance of reaching the line in three looks. Two are three whose last has no bound."""
+    looks = [mp.mpf(n) for n in range(1, m + (xi is None))]
+    variances = looks if xi is None else [n * (m - n) / m for n in looks]
+    rate = eta - (mu if xi is None else xi / m)
+    upper = [(b + rate * n) / mp.sqrt(v) for n, v in zip(looks, variances, strict=True)]
+    clock = [n**2 / v for n, v in zip(looks, variances, strict=True)]
+    links = [mp.sqrt(clock[0] / clock[1]), mp.sqrt(clock[1] / clock[2]) if len(looks) == 3 else 0]
+    return 1 - three_stay([-mp.inf] * 3, [*upper, mp.inf], links)
