@@ -20,6 +20,7 @@ from .._checks import Export, Order, Precision, Published, Simulation, Symbolic,
 from .._entry import Comparison, Entry
 from .._functions import Phi, phi, unfold
 from .._precise import value_at
+from ..references.random_walk import exits
 from ..references.repeated_significance import crosses_and_ends
 from ..references.sequential import ends_above, repeated_stops, second_look_decides
 from ..references.sequential_tables import POCOCK_POWERS, POCOCK_SIZES, TABLE_3, TABLE_4
@@ -267,8 +268,8 @@ def differs_only_on_double_crossings(approximation: sp.Expr) -> list[sp.Expr]:
 def from_single_crossings(entry: Entry, b: float, c: float, m: int, delta: float, mu: float) -> Any:
     futile = delta * np.sqrt(np.arange(1, m)) - b
     parts = {
-        "early": crosses_and_ends((-math.inf, b), (-math.inf, c), m, 1, mu),
-        "lost": crosses_and_ends((futile, math.inf), (c, math.inf), m, 1, mu),
+        "early": crosses_and_ends((-math.inf, b), (-math.inf, c), m, 1, mu, exits),
+        "lost": crosses_and_ends((futile, math.inf), (c, math.inf), m, 1, mu, exits),
     }
     return value_at(entry.expression, {"c": c, "m": m, "mu": mu} | parts)
 

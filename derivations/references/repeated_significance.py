@@ -2,9 +2,13 @@
 
 For a random walk they come from the density recursion, run backwards: Sₙ/n is the drift plus Brownian
 motion at the time 1/n. A condition on the end then comes first, and a small chance needs no subtraction.
+
+The order checks hold formulas against tails down to 1e-125, for which the plain recursion is too slow, so the
+default is the runtime's. A check that involves the runtime must pass the plain one as `recursion`.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import mpmath as mp
@@ -23,7 +27,12 @@ def crosses_given_the_end(b: Any, m: int, m0: int, xi: Any) -> float:
 
 
 def crosses_and_ends(
-    corridor: tuple[Any, Any], end: tuple[float, float], m: int, m0: int, mu: float
+    corridor: tuple[Any, Any],
+    end: tuple[float, float],
+    m: int,
+    m0: int,
+    mu: float,
+    recursion: Callable[..., Any] = first_exits,
 ) -> float:
     """P(Z leaves the corridor at some m0 ≤ n < m, and ends within `end`). Its edges may vary with n."""
     n = np.arange(m0, m + 1.0)
@@ -31,7 +40,7 @@ def crosses_and_ends(
         (np.append(np.broadcast_to(side, m - m0), last) / np.sqrt(n) - mu)[::-1]
         for side, last in zip(corridor, end, strict=True)
     )
-    exits = first_exits(1 / n[::-1], lower, upper)
+    exits = recursion(1 / n[::-1], lower, upper)
     return math.fsum(exits.upper[1:] + exits.lower[1:])
 
 
