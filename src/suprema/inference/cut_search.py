@@ -14,6 +14,7 @@ from scipy.special import log_ndtr, ndtri
 
 from .. import laws
 from .._generated import cutpoint as kernels
+from .._generated.change_point_max import thinned_drop
 from ..numerics.recursion import first_exits
 from .risk_sets import Floats
 
@@ -58,7 +59,7 @@ def thinned_tail(level: float, positions: Floats) -> float:
     kept_cuts = _new_crossings(level, np.diff(positions[kept]))
     # An end is like a step to an independent cut, where every crossing is new.
     wanted, had = (np.append(1, steps) + np.append(steps, 1) for steps in (all_cuts, kept_cuts))
-    return exact_tail(level - np.log(wanted / had) / level, positions[kept])
+    return exact_tail(level - thinned_drop(level, wanted, had), positions[kept])
 
 
 def critical_value(alpha: float, positions: Floats) -> float:

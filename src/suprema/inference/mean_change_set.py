@@ -13,6 +13,7 @@ from scipy.special import expit, ndtr
 
 from .. import laws
 from .._generated import mean_change as kernels
+from .._generated.change_point_max import thinned_drop
 from ..numerics.arrays import Floats, Ints
 from ..numerics.quadrature import gauss_legendre
 from ..numerics.split_sphere import Splits
@@ -74,7 +75,7 @@ def reaching_chances(splits: Splits, level: float) -> tuple[Floats, Floats, Floa
     correlations = np.sqrt(odds[:-1] / odds[1:])
     spreads = np.sqrt(1 - correlations**2)
     steps = level * np.sqrt(-2 * np.log(correlations))
-    bounds = level - np.log(laws.nu(steps / np.sqrt(np.diff(looks))) / laws.nu(steps)) / level
+    bounds = level - thinned_drop(level, laws.nu(steps / np.sqrt(np.diff(looks))), laws.nu(steps))
     nodes, weights = gauss_legendre(
         max(int(_NODES_PER_DEVIATION * level / spreads.min()) + _SPARE_NODES, _FEWEST_NODES)
     )
