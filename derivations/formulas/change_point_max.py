@@ -4,7 +4,6 @@ Sₙ is a walk tied to 0 at m, zₙ = Sₙ/√(n(1 − n/m)), and T is the first
 u = n/(m − n), the process √u·z is Brownian motion.
 """
 
-import math
 from functools import cache, partial
 from typing import Any
 
@@ -19,7 +18,9 @@ from .._checks import Export, Order, Precision, Published, Simulation, Symbolic,
 from .._entry import Comparison, Entry, Form
 from .._functions import Phi, Special, erfcx, phi, unfold
 from .._precise import value_at
-from ..references.random_walk import exits, long_exits, multiprecision, three_stay
+from ..references.change_point import by_one_integral, crosses_given_the_end, stepwise
+from ..references.random_walk import exits, multiprecision
+from ..simulation.change_point import run_backwards, splits_exceed
 from .overshoot import PAPER, nu, nu_value
 
 b, m, m0, m1, n, x, xi, area = sp.symbols("b m m0 m1 n x xi area", positive=True)
@@ -62,13 +63,6 @@ class split_exceeds(Special):
         return _leaves(level, int(length), int(first), int(last), mp.mp.prec)
 
 
-def by_one_integral(b: Any, m: int, m0: int, m1: int) -> Any:
-    """Three splits, with the correlations that the two-sample contrasts give."""
-    contrasts = [mp.matrix([mp.mpf(i < k) - mp.mpf(k) / m for i in range(m)]) for k in range(m0, m1 + 1)]
-    first, middle, last = (c / mp.norm(c) for c in contrasts)
-    return 1 - three_stay([-b] * 3, [b] * 3, [mp.fdot(first, middle), mp.fdot(middle, last)])
-
-
 def law_at(b: float, m: int, m0: int, m1: int, sides: int = 2, method: str = "exact") -> Any:
     return laws.ChangePointMax(m, m0, m1, sides=sides, method=method), b
 
@@ -80,14 +74,6 @@ def tail(method: str = "exact", **point: Any) -> float:
 
 def law_value(method: str, entry: Entry, **point: Any) -> float:
     return tail(method, **point)
-
-
-@cache
-def stepwise(b: Any, m: int, m0: int, m1: int, sides: int) -> Any:
-    """On the tied walk itself, with no change of time."""
-    k = np.arange(1, m)
-    upper = np.where((k >= m0) & (k <= m1), float(b) * np.sqrt(k * (m - k) / m), math.inf)
-    return long_exits(-upper if sides == 2 else -math.inf, upper, end=0.0)
 
 
 def whole(b: Any, m: int, **more: Any) -> tuple[dict[str, Any], ...]:
@@ -102,34 +88,12 @@ def table_5(*printed: str | None) -> list[tuple[dict[str, Any], str]]:
 
 
 SERIES = whole([1.5, 2.5], 20) + grid(b=[2.5], m=[20], m0=[4], m1=[11])
-
-
-def largest_z(rng: np.random.Generator, size: int) -> Any:
-    sums, k = rng.standard_normal((size, 20)).cumsum(axis=1), np.arange(1, 20)
-    z = np.abs(sums[:, :-1] - sums[:, -1:] * k / 20) / np.sqrt(k * (20 - k) / 20)
-    return np.column_stack([z[:, p["m0"] - 1 : p["m1"]].max(axis=1) >= p["b"] for p in SERIES])
-
-
 RARE = whole([4.0, 6.5], 30) + grid(b=[6.1], m=[30], m0=[5], m1=[20])
 
 
-def run_backwards(rng: np.random.Generator, size: int) -> Any:
-    """z at m₁ is uniform within ±b, and the path runs back from it freely until it crosses, as in (A.2)."""
-    ratio, columns = sp.lambdify(list(likelihood_ratio.domain), likelihood_ratio.expression), []
-    for point in RARE:
-        level, length, k = point["b"], point["m"], np.arange(point["m1"], point["m0"] - 1, -1)
-        odds, spreads = k / (length - k), np.sqrt(k * (length - k) / length)
-        start = rng.uniform(-level, level, size)
-        steps = rng.standard_normal((size, k.size - 1)) * np.sqrt(-np.diff(odds))
-        z = np.column_stack([start * math.sqrt(odds[0]), steps]).cumsum(axis=1) / np.sqrt(odds)
-        over = np.abs(z) >= level
-        last = over.argmax(axis=1)
-        value = z[np.arange(size), last] * spreads[last]
-        weight = np.exp(-(start**2) / 2) / ratio(k[last], value, start * spreads[0], k[0], length)
-        columns.append(
-            math.erfc(level / 2**0.5) + over.any(axis=1) * weight * 2 * level / (2 * math.pi) ** 0.5
-        )
-    return np.column_stack(columns)
+def run_back(rng: np.random.Generator, size: int) -> Any:
+    ratio = sp.lambdify(list(likelihood_ratio.domain), likelihood_ratio.expression)
+    return run_backwards(RARE, ratio, rng, size)
 
 
 exact = Entry(
@@ -178,9 +142,14 @@ exact = Entry(
             value=partial(law_value, "exact"),
             within=0.004,
         ),
-        Simulation("the statistic on normal series", largest_z, SERIES, value=partial(law_value, "exact")),
         Simulation(
-            "the law down to 1e-8, sampled by (A.2)", run_backwards, RARE, value=partial(law_value, "exact")
+            "the statistic on normal series",
+            partial(splits_exceed, SERIES),
+            SERIES,
+            value=partial(law_value, "exact"),
+        ),
+        Simulation(
+            "the law down to 1e-8, sampled by (A.2)", run_back, RARE, value=partial(law_value, "exact")
         ),
     ),
 )
@@ -225,13 +194,6 @@ def at_the_likeliest_crossing(approximation: sp.Expr) -> sp.Expr:
     (meeting,) = sp.solve(FREE_MEAN - boundary, end)
     derived = nu(2 * (boundary - FREE_MEAN).diff(n)) / likelihood_ratio.expression.subs(w, boundary)
     return tidy(tidy(in_order(approximation.subs(xi, meeting) / derived.subs(end, meeting)))) - 1
-
-
-def crosses_given_the_end(b: float, m: int, m0: int, m1: int, xi: float) -> float:
-    """P(T < m₁ | Sₘ₁ = ξ), by the plain recursion on the walk tied to ξ."""
-    k = np.arange(1, m1)
-    upper = np.where(k >= m0, b * np.sqrt(k * (m - k) / m), math.inf)
-    return float(long_exits(-upper, upper, end=xi).total)
 
 
 def scaled(sizes: tuple[int, ...], **ratios: float) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ A is the supremum of 2W(t) − W(p) on [0, p], and B that of its absolute value.
 laws depend on the level x only through z = x/√p, so the derivations take p = 1.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import mpmath as mp
@@ -19,7 +19,7 @@ from .._entry import Comparison, Entry, Form, Remainder
 from .._functions import Phi, erfcx, log1p, phi, unfold
 from .._precise import value_at
 from ..references.crossing_hazards import chi_squared_tail, strip_survival
-from ..simulation.bridges import brownian_extremes
+from ..simulation.crossing_hazards import exceeds, rare_exceedance
 
 PAPER = "Stablein and Koutrouvelis (1985)"
 
@@ -33,28 +33,6 @@ HALF = sp.S.Half
 LEVELS = grid(z=[1.0, 1.5, 2.0, 3.0366])
 # Both tails to 1e-300 and beyond, and both sides of the switches at 0.01, 1 and 1.9.
 EVERYWHERE = grid(z=[0.0099, 0.0101, 0.085, 0.3, 0.999, 1.001, 1.899, 1.901, 3.0, 8.0, 20.0, 37.0, 60.0, 1e4])
-
-
-def exceeds(sides: int) -> Any:
-    """A sampler of whether the statistic reaches each of `LEVELS`."""
-
-    def sampler(rng: np.random.Generator, size: int) -> Any:
-        lowest, highest, end = brownian_extremes(rng, size, steps=1 if sides == 1 else 32)
-        statistic = 2 * highest - end if sides == 1 else np.maximum(2 * highest - end, end - 2 * lowest)
-        return statistic[:, None] >= [point["z"] for point in LEVELS]
-
-    return sampler
-
-
-def rare_exceedance(rng: np.random.Generator, size: int) -> Any:
-    """P(A ≥ 6.4), near 1e-8, weighted by the likelihood ratio of a wider end and a higher maximum.
-
-    Given the end w, the maximum M makes 4M(M − w) exponential with mean 2. It is drawn with mean 6.4².
-    """
-    end, excess = rng.normal(0, 4, size), rng.exponential(6.4**2, size)
-    ratio = 4 * np.exp(end**2 / 32 - end**2 / 2) * (6.4**2 / 2) * np.exp(excess / 6.4**2 - excess / 2)
-    highest = (end + np.sqrt(end**2 + excess)) / 2
-    return ratio * (2 * highest - end >= 6.4)
 
 
 def law(sides: int, method: str = "exact") -> Any:
@@ -119,7 +97,9 @@ one_sided = Entry(
             EVERYWHERE,
             of=density,
         ),
-        Simulation("Brownian motion with its exact maximum", exceeds(1), LEVELS, paths=400_000),
+        Simulation(
+            "Brownian motion with its exact maximum", partial(exceeds, 1, LEVELS), LEVELS, paths=400_000
+        ),
         Simulation("a tail of 1e-8, by importance sampling", rare_exceedance, [{"z": 6.4}], paths=400_000),
     ),
 )
@@ -230,7 +210,7 @@ two_sided = Entry(
             EVERYWHERE[4:],
             of=density,
         ),
-        Simulation("Brownian motion with exact extremes", exceeds(2), LEVELS, paths=200_000),
+        Simulation("Brownian motion with exact extremes", partial(exceeds, 2, LEVELS), LEVELS, paths=200_000),
     ),
 )
 
@@ -329,7 +309,13 @@ two_sided_published = Entry(
             "a probability is at most 1", lambda z: 1, [{"z": "0.8"}], relation="at_most", refutes=True
         ),
         Precision("the strip's heat kernel", lambda z: 1 - strip_survival(z), [{"z": 2}], refutes=True),
-        Simulation("Brownian motion with exact extremes", exceeds(2), LEVELS, paths=20_000, refutes=True),
+        Simulation(
+            "Brownian motion with exact extremes",
+            partial(exceeds, 2, LEVELS),
+            LEVELS,
+            paths=20_000,
+            refutes=True,
+        ),
         Export(
             "CrossingHazards, method published",
             lambda z: laws.CrossingHazards().sf(z, method="published"),

@@ -19,7 +19,7 @@ from .._algebra import NATURALS, POSITIVE, UNIT, grid
 from .._checks import Export, Order, Precision, Published, Simulation, Symbolic
 from .._entry import Comparison, Entry, Form
 from .._functions import Special
-from ..references.change_point import studentized_tail
+from ..references.change_point import crosses_given_the_end, studentized_tail
 from ..simulation.change_point import given_the_split, split_statistics
 from . import change_point_max as theorem
 from .overshoot import PAPER, nu
@@ -37,7 +37,7 @@ def level_of(m: int, rho: int, c: float, xi: float) -> float:
 
 def sides(m: int, rho: int, c: float, xi: float) -> list[float]:
     """The two chances in (3.17), by the density recursion."""
-    return [theorem.crosses_given_the_end(level_of(m, rho, c, xi), m, 1, k, xi) for k in (rho, m - rho)]
+    return [crosses_given_the_end(level_of(m, rho, c, xi), m, 1, k, xi) for k in (rho, m - rho)]
 
 
 def exact_chance(**point: Any) -> float:

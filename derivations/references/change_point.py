@@ -1,8 +1,13 @@
-"""The error of the estimated change point, from its joint density with the likelihood's maximum."""
+"""A change in a normal mean: the tail of the largest statistic, and the error of the estimated place."""
 
+import math
+from functools import cache
 from typing import Any
 
 import mpmath as mp
+import numpy as np
+
+from .random_walk import long_exits, three_stay
 
 
 def error_tail(u: Any) -> Any:
@@ -80,3 +85,25 @@ def studentized_tail(n: int, t: Any) -> Any:
 
     heights = (cosine * (k + 0.5) / 1000 for k in range(1000))  # the midpoint rule: five digits
     return 1 - cosine + cosine * mp.fsum(map(at_height, heights)) / 1000
+
+
+def by_one_integral(b: Any, m: int, m0: int, m1: int) -> Any:
+    """Three splits, with the correlations that the two-sample contrasts give."""
+    contrasts = [mp.matrix([mp.mpf(i < k) - mp.mpf(k) / m for i in range(m)]) for k in range(m0, m1 + 1)]
+    first, middle, last = (c / mp.norm(c) for c in contrasts)
+    return 1 - three_stay([-b] * 3, [b] * 3, [mp.fdot(first, middle), mp.fdot(middle, last)])
+
+
+@cache
+def stepwise(b: Any, m: int, m0: int, m1: int, sides: int) -> Any:
+    """On the tied walk itself, with no change of time."""
+    k = np.arange(1, m)
+    upper = np.where((k >= m0) & (k <= m1), float(b) * np.sqrt(k * (m - k) / m), math.inf)
+    return long_exits(-upper if sides == 2 else -math.inf, upper, end=0.0)
+
+
+def crosses_given_the_end(b: float, m: int, m0: int, m1: int, xi: float) -> float:
+    """P(T < m₁ | Sₘ₁ = ξ), by the plain recursion on the walk tied to ξ."""
+    k = np.arange(1, m1)
+    upper = np.where(k >= m0, b * np.sqrt(k * (m - k) / m), math.inf)
+    return float(long_exits(-upper, upper, end=xi).total)

@@ -1,10 +1,15 @@
-"""The log likelihood of a change point in Brownian motion, at δ = 1."""
+"""A change in a normal mean: the statistics of a series' splits, and the Brownian log likelihood at δ = 1."""
+
+import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from suprema.numerics.arrays import Floats
 
 from .bridges import bridge_maximum
+from .random_walk import Points
 
 STEP = 2.0
 # The likelihood is within 4 of its maximum after time 160 with probability below 1e-8.
@@ -48,3 +53,29 @@ def given_the_split(rng: np.random.Generator, size: int, m: int, rho: int, xi: f
     """Standard normal series, given that S(rho) − rho·S(m)/m = xi."""
     series, contrast = rng.standard_normal((size, m)), (np.arange(m) < rho) - rho / m
     return np.asarray(series + np.outer(xi - series @ contrast, contrast) / (contrast @ contrast))
+
+
+def splits_exceed(points: Points, rng: np.random.Generator, size: int) -> Any:
+    """Whether |z| reaches b between m₀ and m₁, on series of the length m that the points share."""
+    (m,) = {point["m"] for point in points}
+    z = split_statistics(rng.standard_normal((size, m)))["z"]
+    return np.column_stack([z[:, p["m0"] - 1 : p["m1"]].max(axis=1) >= p["b"] for p in points])
+
+
+def run_backwards(points: Points, ratio: Callable[..., Any], rng: np.random.Generator, size: int) -> Any:
+    """z at m₁ is uniform within ±b, and the path runs back from it freely until it crosses, as in (A.2)."""
+    columns = []
+    for point in points:
+        level, length, k = point["b"], point["m"], np.arange(point["m1"], point["m0"] - 1, -1)
+        odds, spreads = k / (length - k), np.sqrt(k * (length - k) / length)
+        start = rng.uniform(-level, level, size)
+        steps = rng.standard_normal((size, k.size - 1)) * np.sqrt(-np.diff(odds))
+        z = np.column_stack([start * math.sqrt(odds[0]), steps]).cumsum(axis=1) / np.sqrt(odds)
+        over = np.abs(z) >= level
+        last = over.argmax(axis=1)
+        value = z[np.arange(size), last] * spreads[last]
+        weight = np.exp(-(start**2) / 2) / ratio(k[last], value, start * spreads[0], k[0], length)
+        columns.append(
+            math.erfc(level / 2**0.5) + over.any(axis=1) * weight * 2 * level / (2 * math.pi) ** 0.5
+        )
+    return np.column_stack(columns)
