@@ -1,8 +1,9 @@
-"""The Kaplan–Meier estimate and Greenwood's variance, and what they become when no one is censored.
+"""The Kaplan–Meier estimate, Greenwood's variance, and the confidence limits that follow from them.
 
 Of N subjects, n are at risk at some time, and d of those have the event then.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import sympy as sp
 import suprema
 from suprema import datasets
 
-from .._algebra import COUNTS, NATURALS, grid
+from .._algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from .._checks import Export, Precision, Published, Symbolic
 from .._entry import Entry, Form
 from ..references.survival import redistributed_survival
@@ -20,6 +21,8 @@ BOOK = "Desu and Raghavarao (2004)"
 
 n, N = sp.symbols("n N", integer=True, positive=True)
 d = sp.Symbol("d", integer=True, nonnegative=True)
+S = sp.Symbol("S", positive=True)
+h = sp.Symbol("h", real=True)
 
 # Ties among events, an event tied with a censoring, and a censored last time.
 TIMES, EVENTS = (1, 2, 2, 2, 3, 5, 5, 8, 9, 9), (0, 1, 1, 0, 1, 0, 1, 1, 1, 0)
@@ -102,4 +105,55 @@ greenwood = Entry(
     ),
 )
 
-ENTRIES = (factor, greenwood)
+
+def moves_evenly_on(scale: sp.Expr, limit: sp.Expr) -> list[sp.Expr]:
+    """g(limit) = g(S) + h·S·g′(S), as both sides agree at h = 0 and have the same slope in h."""
+    slope = scale.diff(S)
+    along = sp.expand_log(slope.subs(S, limit), force=True) * limit.diff(h)
+    return [limit.subs(h, 0) - S, along - S * slope]
+
+
+def limit_at(entry: Entry, time: int, side: int) -> Any:
+    """The lower (0) or upper (1) limit of the 80% interval."""
+    quantile = sp.sqrt(2) * sp.erfinv(sp.Rational(4, 5))
+    margin = (2 * side - 1) * quantile * sp.sqrt(sum(terms(greenwood, time)))
+    return entry.expression.subs({S: product(factor, time), h: margin})
+
+
+def confidence_limit(transform: str, scale: sp.Expr, expression: sp.Expr) -> Entry:
+    """The entry for one `transform` of `kaplan_meier`."""
+    name = f"{transform.replace('-', '_')}_limit"
+
+    def runtime(time: int, side: int) -> Any:
+        return suprema.kaplan_meier(TIMES, EVENTS, confidence=0.8, transform=transform).interval(time)[side]
+
+    return Entry(
+        id=f"kaplan_meier.{name}",
+        claim=f"the limit on the {transform} scale for an estimate S whose logarithm has the signed margin h",
+        domain={S: UNIT, h: REALS},
+        expression=expression,
+        source="the delta method",
+        steps=(
+            f"On the scale g(S) = {scale}, a margin h of ln S is a margin h·S·g′(S).",
+            "The limit is the value that lies so far from S on that scale. The runtime keeps it in [0, 1].",
+        ),
+        forms=(Form(name),),
+        checks=(
+            Symbolic("the delta method", partial(moves_evenly_on, scale)),
+            Export(
+                f"kaplan_meier, the {transform} interval",
+                runtime,
+                grid(time=[2, 3, 5], side=[0, 1]),
+                value=limit_at,
+            ),
+        ),
+    )
+
+
+ENTRIES = (
+    factor,
+    greenwood,
+    confidence_limit("linear", S, S * (1 + h)),
+    confidence_limit("log", sp.log(S), S * sp.exp(h)),
+    confidence_limit("log-log", sp.log(-sp.log(S)), S ** sp.exp(h / sp.log(S))),
+)

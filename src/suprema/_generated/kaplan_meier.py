@@ -21,3 +21,36 @@ def greenwood(n: ArrayLike, d: ArrayLike) -> Floats:
     n = _floats(n)
     d = _floats(d)
     return d / (n * (-d + n))
+
+
+def linear_limit(S: ArrayLike, h: ArrayLike) -> Floats:
+    """A form of the entry kaplan_meier.linear_limit.
+
+    the limit on the linear scale for an estimate S whose logarithm has the signed margin h. Source: the delta
+    method.
+    """
+    S = _floats(S)
+    h = _floats(h)
+    return S * (h + 1)
+
+
+def log_limit(S: ArrayLike, h: ArrayLike) -> Floats:
+    """A form of the entry kaplan_meier.log_limit.
+
+    the limit on the log scale for an estimate S whose logarithm has the signed margin h. Source: the delta
+    method.
+    """
+    S = _floats(S)
+    h = _floats(h)
+    return S * np.exp(h)
+
+
+def log_log_limit(S: ArrayLike, h: ArrayLike) -> Floats:
+    """A form of the entry kaplan_meier.log_log_limit.
+
+    the limit on the log-log scale for an estimate S whose logarithm has the signed margin h. Source: the
+    delta method.
+    """
+    S = _floats(S)
+    h = _floats(h)
+    return S ** np.exp(h / np.log(S))

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-TRANSFORMS = ("log-log", "log", "linear")
+_LIMITS = {"log-log": kernels.log_log_limit, "log": kernels.log_limit, "linear": kernels.linear_limit}
+TRANSFORMS = tuple(_LIMITS)
 # A curve that equals 1 − q on paper may miss it by rounding. Its steps are 1/N of its height or more, and
 # N is below 1e8, so this relative margin absorbs the rounding and never skips a step.
 LEVEL_MARGIN = 1e-10
@@ -182,12 +183,8 @@ def draw_groups(axes: Axes, table: RiskSets, labels: tuple[str, str]) -> None:
 def _limits(survival: Floats, margin: Floats, transform: str) -> tuple[Floats, Floats]:
     """Confidence limits by the delta method, from the margin of error of ln(survival)."""
     survival = np.where(survival > 0, survival, np.nan)
-    if transform == "linear":
-        return np.maximum(survival * (1 - margin), 0), np.minimum(survival * (1 + margin), 1)
-    if transform == "log":
-        return survival * np.exp(-margin), np.minimum(survival * np.exp(margin), 1)
-    power = np.exp(-margin / np.log(survival))
-    return survival**power, survival ** (1 / power)
+    limit = _LIMITS[transform]
+    return np.maximum(limit(survival, -margin), 0), np.minimum(limit(survival, margin), 1)
 
 
 def _quantile_interval(times: Floats, low: Floats, high: Floats, q: ArrayLike) -> Interval:
