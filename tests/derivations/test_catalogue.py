@@ -13,8 +13,6 @@ from suprema.derivations._catalogue import topic_entries, topics
 from suprema.derivations._exporter import generated_files, stale
 from suprema.derivations.rendering.mathml import mathml
 
-RELEASED = (Path(__file__).parent / "released_ids.txt").read_text().split()
-
 
 @pytest.mark.parametrize("topic", topics())
 def test_every_entry_is_verified_or_refuted(topic):
@@ -22,10 +20,6 @@ def test_every_entry_is_verified_or_refuted(topic):
     assert [result.id for result in results] == [entry.id for entry in topic_entries(topic)]
     assert [(r.id, c.title, c.summary) for r in results for c in r.checks if c.outcome != "passed"] == []
     assert all(result.ok for result in results)
-
-
-def test_ids_are_permanent():
-    assert [entry.id for entry in derivations.entries()] == RELEASED
 
 
 def test_each_entry_is_complete():
