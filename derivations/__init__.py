@@ -3,12 +3,12 @@
 An `Entry` states a formula in sympy and lists its checks. `verify` runs them.
 """
 
-from ._catalogue import entries, entry
-from ._checks import Export, Order, Precision, Published, Simulation, Symbolic
-from ._digits import evaluate
-from ._entry import Entry, Form
-from ._functions import Phi, phi
-from ._runner import verify
+from .checks import Export, Order, Precision, Published, Simulation, Symbolic
+from .checks.catalogue import entries, entry
+from .checks.entry import Entry, Form
+from .checks.runner import verify
+from .digits.evaluation import evaluate
+from .expressions.functions import Phi, phi
 
 __all__ = [
     "Entry",

@@ -1,1 +1,4 @@
-"""Naive high-precision evaluators, close to the definitions. Private."""
+"""Naive evaluators, close to the definitions. Private.
+
+They import neither the runtime nor the formulas, so they share no code with what they check.
+"""

@@ -3,8 +3,7 @@
 For a random walk they come from the density recursion, run backwards: Sₙ/n is the drift plus Brownian
 motion at the time 1/n. A condition on the end then comes first, and a small chance needs no subtraction.
 
-The order checks hold formulas against tails down to 1e-125, for which the plain recursion is too slow, so the
-default is the runtime's. A check that involves the runtime must pass the plain one as `recursion`.
+The caller chooses the `recursion(times, lower, upper)`, as the plain one is slow in the farthest tails.
 """
 
 import math
@@ -14,16 +13,14 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from suprema.numerics.recursion import first_exits
-
 from .ornstein_uhlenbeck import inverse_laplace, slope, solution
 
 
-def crosses_given_the_end(b: Any, m: int, m0: int, xi: Any) -> float:
+def crosses_given_the_end(recursion: Callable[..., Any], b: Any, m: int, m0: int, xi: Any) -> float:
     """P(|Sₙ| ≥ b√n for some m0 ≤ n < m | Sₘ = ξ)."""
     n = np.arange(m - 1.0, m0 - 1, -1)
     edge, mean = float(b) / np.sqrt(n), float(xi) / m
-    return first_exits((m - n) / (n * m), -edge - mean, edge - mean).total
+    return float(recursion((m - n) / (n * m), -edge - mean, edge - mean).total)
 
 
 def crosses_and_ends(
@@ -32,7 +29,7 @@ def crosses_and_ends(
     m: int,
     m0: int,
     mu: float,
-    recursion: Callable[..., Any] = first_exits,
+    recursion: Callable[..., Any],
 ) -> float:
     """P(Z leaves the corridor at some m0 ≤ n < m, and ends within `end`). Its edges may vary with n."""
     n = np.arange(m0, m + 1.0)
@@ -44,9 +41,11 @@ def crosses_and_ends(
     return math.fsum(exits.upper[1:] + exits.lower[1:])
 
 
-def crosses_early_only(b: float, c: float, m: int, m0: int, mu: float = 0.0) -> float:
+def crosses_early_only(
+    recursion: Callable[..., Any], b: float, c: float, m: int, m0: int, mu: float = 0.0
+) -> float:
     """P(T < m, |Sₘ| < c√m)."""
-    return crosses_and_ends((-b, b), (-c, c), m, m0, mu)
+    return crosses_and_ends((-b, b), (-c, c), m, m0, mu, recursion)
 
 
 def diffusion_crosses_early_only(b: Any, c: Any, m: Any, m0: Any) -> Any:

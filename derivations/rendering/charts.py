@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._check import where
-from .._runner import CheckResult
+from ..checks.evidence import where
+from ..checks.runner import CheckResult
 
 _WIDTH, _HEIGHT = 360, 200
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 346, 22, 164

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.mathml import MathMLPresentationPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence
 
-from .._functions import Phi_inverse
+from ..expressions.functions import Phi_inverse
 
 _NAMES = {"gamma": "Gamma", "loggamma": "lnΓ", "log": "ln", "erfinv": "erf⁻¹"}
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .._mutation import MutationResult
-from .._runner import Result
+from ..checks.mutation import MutationResult
+from ..checks.runner import Result
 
 FORMAT = 1
 

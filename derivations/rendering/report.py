@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 from html import escape
 from importlib import metadata, resources
 
-from .._check import where
-from .._entry import Entry
-from .._runner import CheckResult, Result
+from ..checks.entry import Entry
+from ..checks.evidence import where
+from ..checks.runner import CheckResult, Result
 from .charts import chart
 from .mathml import mathml
 from .text import KINDS, as_printed, evidence, standing, tally

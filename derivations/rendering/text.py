@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from .._entry import Entry
-from .._mutation import MutationResult
-from .._obligations import all_checks
-from .._runner import CheckResult, Result
+from ..checks.entry import Entry
+from ..checks.mutation import MutationResult
+from ..checks.obligations import all_checks
+from ..checks.runner import CheckResult, Result
 
 CONJECTURE = "a conjecture: supported numerically, not proved"
 KINDS = {

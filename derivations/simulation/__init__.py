@@ -1,1 +1,4 @@
-"""Samplers of the processes themselves, and their runner. Private."""
+"""Samplers of the processes themselves. Private.
+
+Each takes a generator and a size, and returns a row a path.
+"""

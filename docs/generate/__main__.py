@@ -8,4 +8,4 @@ from .pages import DOCS, MEASURED, PAGES, text_of
 
 for name in sys.argv[1:] or [*PAGES, *MEASURED]:
     write_text(DOCS / f"{name}.md", text_of(name))
-    print(f"wrote docs/{name}.md")
+    print(f"wrote docs/reference/{name}.md")

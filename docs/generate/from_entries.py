@@ -8,17 +8,18 @@ import joblib
 import sympy as sp
 
 from suprema.derivations import Entry, entries
-from suprema.derivations._catalogue import topic_module
-from suprema.derivations._check import Check, Context
-from suprema.derivations._entry import Comparison
-from suprema.derivations._runner import run_check
+from suprema.derivations.checks.catalogue import modules
+from suprema.derivations.checks.catalogue import topic as topic_of
+from suprema.derivations.checks.entry import Check, Comparison
+from suprema.derivations.checks.evidence import Context
+from suprema.derivations.checks.runner import run_check
 from suprema.derivations.rendering.text import as_printed, standing
 
 from .markdown import escaped, fenced, machine, table
 
 
 def _by_topic() -> Iterator[tuple[str, Iterator[Entry]]]:
-    return itertools.groupby(entries(), lambda entry: entry.id.partition(".")[0])
+    return itertools.groupby(entries(), topic_of)
 
 
 def _link(entry: Entry) -> str:
@@ -35,10 +36,11 @@ def catalogue() -> Iterator[str]:
         "Every entry, as sympy holds it. φ and Φ are the standard normal density and distribution function. "
         "`suprema show ID` adds the derivation and the checks, and `suprema verify ID` runs them."
     )
+    introductions = {module.ENTRIES[0]: (module.__doc__ or "").split("\n\n") for module in modules()}
     for topic, members in _by_topic():
         yield f"## {topic}"
-        yield from map(escaped, (topic_module(topic).__doc__ or "").split("\n\n"))
         for entry in members:
+            yield from map(escaped, introductions.get(entry, ()))
             yield f"### {entry.id}"
             yield escaped(f"{entry.claim.rstrip('.')}.")
             yield _formula(entry.expression)

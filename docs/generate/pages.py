@@ -4,7 +4,7 @@ from pathlib import Path
 
 from . import from_entries, reference, siegmund
 
-DOCS = Path(__file__).parent.parent
+DOCS = Path(__file__).parent.parent / "reference"
 #: These come out the same on every machine.
 PAGES = {
     "formulas": from_entries.catalogue,

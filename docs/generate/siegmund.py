@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from suprema import sequential
-from suprema.derivations._precise import value_at
-from suprema.derivations.formulas import repeated_significance as formulas
+from suprema.derivations.expressions.precise import value_at
+from suprema.derivations.formulas.sequential import repeated_significance as formulas
 from suprema.derivations.references import sequential_tables as paper
 
 from .markdown import table

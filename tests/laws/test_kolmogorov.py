@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from suprema.derivations.formulas.kolmogorov import TAILS
+from suprema.derivations.formulas.kolmogorov.tail import TAIL
 from suprema.derivations.references import kolmogorov as reference
 from suprema.laws import Kolmogorov
 from tests.laws.properties import assert_broadcasts, assert_distribution, assert_inverts, small_probabilities
@@ -135,7 +135,7 @@ def test_a_bad_size_is_named(n):
 
 
 def precise(n, c, upper, sides, method="exact"):
-    return TAILS["Kolmogorov"](mp.mpf(c), upper, n=n, sides=sides, method=method)
+    return TAIL.value(mp.mpf(c), upper, n=n, sides=sides, method=method)
 
 
 @pytest.mark.parametrize(("n", "x"), [(1001, 380), (1200, 36), (1500, 330), (2000, 1980)])

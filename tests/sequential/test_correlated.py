@@ -11,9 +11,10 @@ from scipy import integrate, linalg
 from scipy.special import ndtr, ndtri
 
 from suprema.derivations.references.correlated import first_exit
-from suprema.numerics import box_homotopy, box_lattice
-from suprema.numerics.box import Box
-from suprema.numerics.correlation import mended, standardised
+from suprema.numerics.box import homotopy as box_homotopy
+from suprema.numerics.box import lattice as box_lattice
+from suprema.numerics.box.correlation import mended, standardised
+from suprema.numerics.box.problem import Box
 from suprema.sequential import correlated_bounds, correlated_crossing_probability
 
 QUADRATURE = 1e-13  # the relative error of the references

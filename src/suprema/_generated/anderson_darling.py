@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/anderson_darling.py. Do not edit."""
+"""Written by `suprema export` from the entries anderson_darling.*. Do not edit."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

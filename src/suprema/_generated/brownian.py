@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/brownian.py. Do not edit."""
+"""Written by `suprema export` from the entries brownian.*. Do not edit."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/change_point.py. Do not edit."""
+"""Written by `suprema export` from the entries change_point.*. Do not edit."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/crossing_hazards.py. Do not edit."""
+"""Written by `suprema export` from the entries crossing_hazards.*. Do not edit."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/crossing_hazards_test.py. Do not edit."""
+"""Written by `suprema export` from the entries crossing_hazards_test.*. Do not edit."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/hazard_change.py. Do not edit."""
+"""Written by `suprema export` from the entries hazard_change.*. Do not edit."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/kolmogorov.py. Do not edit."""
+"""Written by `suprema export` from the entries kolmogorov.*. Do not edit."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/kolmogorov_contour.py. Do not edit."""
+"""Written by `suprema export` from the entries kolmogorov_contour.*. Do not edit."""
 
 import math
 

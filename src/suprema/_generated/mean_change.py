@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/mean_change.py. Do not edit."""
+"""Written by `suprema export` from the entries mean_change.*. Do not edit."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

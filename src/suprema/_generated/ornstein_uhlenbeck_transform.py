@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/ornstein_uhlenbeck_transform.py. Do not edit."""
+"""Written by `suprema export` from the entries ornstein_uhlenbeck_transform.*. Do not edit."""
 
 import math
 

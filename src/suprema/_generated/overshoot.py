@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/overshoot.py. Do not edit."""
+"""Written by `suprema export` from the entries overshoot.*. Do not edit."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/repeated_significance.py. Do not edit."""
+"""Written by `suprema export` from the entries repeated_significance.*. Do not edit."""
 
 import math
 

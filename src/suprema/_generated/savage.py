@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/savage.py. Do not edit."""
+"""Written by `suprema export` from the entries savage.*. Do not edit."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

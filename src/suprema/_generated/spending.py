@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/spending.py. Do not edit."""
+"""Written by `suprema export` from the entries spending.*. Do not edit."""
 
 import math
 

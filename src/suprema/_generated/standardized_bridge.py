@@ -1,4 +1,4 @@
-"""Written by `suprema export` from derivations/formulas/standardized_bridge.py. Do not edit."""
+"""Written by `suprema export` from the entries standardized_bridge.*. Do not edit."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -73,7 +73,7 @@ digits_option = click.option(
 certify_option = click.option(
     "--certify",
     is_flag=True,
-    help="Prove each digit by ball arithmetic (needs the extra `certify`); 20 digits unless --digits says.",
+    help="Prove each digit by ball arithmetic; 20 digits unless --digits says.",
 )
 
 

@@ -1,6 +1,5 @@
 """The entry point: finds commands lazily, and turns bad input into one line and exit status 2."""
 
-import importlib
 import io
 import os
 import signal
@@ -9,31 +8,17 @@ from collections.abc import Sequence
 
 import click
 
-_COMMANDS = {
-    "verify": "verify",
-    "list": "list_entries",
-    "show": "show",
-    "export": "export",
-    "eval": "evaluate",
-    "table": "table",
-    "design": "design",
-    "test": "tests",
-    "data": "data",
-}
+from . import commands
+from .discovery import CommandFiles
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if cmd_name not in _COMMANDS:
-            raise click.UsageError(f"there is no command {cmd_name!r}; choose from {', '.join(_COMMANDS)}")
-        command: click.Command = importlib.import_module(f"{__package__}.{_COMMANDS[cmd_name]}").command
-        return command
-
-
-@click.group("suprema", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    "suprema",
+    cls=CommandFiles,
+    package=commands,
+    noun="command",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="suprema")
 def command() -> None:
     """Boundary-crossing probabilities: verify the formulas, tabulate the laws, and test your data.

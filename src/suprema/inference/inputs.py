@@ -14,7 +14,8 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from ..numerics.arrays import Floats
+
 Flags: TypeAlias = NDArray[np.bool_]
 Rng: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..numerics.arrays import Floats
 from ..numerics.shards import run_shards
 from . import inputs
-from .risk_sets import Floats
 
 RESAMPLES = 9999
 MAX_RESAMPLES = 10**9

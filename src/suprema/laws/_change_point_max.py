@@ -21,9 +21,9 @@ from scipy import special
 from .._generated import change_point_max as kernels
 from ..numerics.arrays import Floats, check_sides, integer, require
 from ..numerics.quadrature import panels
-from ..numerics.recursion import first_exits
-from ..numerics.recursion_reversal import is_resolved, reversible_log_odds
 from ..numerics.tail_curve import TailCurve
+from ..numerics.walk.recursion import first_exits
+from ..numerics.walk.reversal import is_resolved, reversible_log_odds
 from ._law import Law, Printed, Tail
 from ._log_odds import LogOddsTail
 from ._overshoot import nu

@@ -10,12 +10,12 @@ from scipy.special import ndtri_exp
 
 from .._generated import epidemic as walk
 from .._generated import epidemic_bridge as bridge
-from ..numerics import cusum
 from ..numerics.arrays import Floats, floats, groups, integer, piecewise, real, require
-from ..numerics.segment_sampling import BridgeScan
-from ..numerics.segment_tail import SimulatedScan
+from ..numerics.segments.sampling import BridgeScan
+from ..numerics.segments.tail import SimulatedScan
 from ..numerics.shards import Seed, seed_sequence
 from ..numerics.tail_curve import TailCurve
+from ..numerics.walk import cusum
 from ._law import Law, Printed, Tail
 from ._log_odds import LogOddsTail
 from ._overshoot import nu

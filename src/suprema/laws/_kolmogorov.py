@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._generated import crossing_hazards, kolmogorov, kolmogorov_two_sided
-from ..numerics import birnbaum_tingey, kolmogorov_strip
 from ..numerics.arrays import Floats, check_sides, integer, log1mexp, piecewise
-from ..numerics.stirling import log_stirling_factor
+from ..numerics.empirical import birnbaum_tingey, kolmogorov_strip
+from ..numerics.empirical.stirling import log_stirling_factor
 from ._law import Law, Tail
 
 MAX_N = 10**12

@@ -20,7 +20,7 @@ from scipy import special
 from .._generated import standardized_bridge as kernels
 from .._generated.ornstein_uhlenbeck_transform import log_norm_density
 from ..numerics.arrays import Floats, check_sides, integer, log1mexp, real, require
-from ..numerics.ou_passage import LONGEST, SHORTEST, Passage, log_first_mode_tails, log_tails
+from ..numerics.diffusion.passage import LONGEST, SHORTEST, Passage, log_first_mode_tails, log_tails
 from ..numerics.roots import invert_tail
 from ._law import Law, Printed, Tail
 

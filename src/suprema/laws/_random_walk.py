@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._generated import random_walk as kernels
-from ..numerics import recursion_doubling as doubling
 from ..numerics.arrays import Floats, groups, integer, real, require
-from ..numerics.recursion import bridge_exits, first_exits
 from ..numerics.tail_curve import TailCurve
+from ..numerics.walk import doubling
+from ..numerics.walk.recursion import bridge_exits, first_exits
 from ._brownian import BrownianMax
 from ._law import Law, Printed, Tail
 from ._log_odds import LogOddsTail

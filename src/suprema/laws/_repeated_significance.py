@@ -11,8 +11,8 @@ from scipy import special
 from .._generated import repeated_significance as kernels
 from ..numerics.arrays import Floats, check_sides, integer, piecewise, real, require
 from ..numerics.quadrature import panels
-from ..numerics.recursion import first_exits
 from ..numerics.tail_curve import TailCurve
+from ..numerics.walk.recursion import first_exits
 from ._law import Law, Printed, Tail
 from ._log_odds import LogOddsTail
 from ._overshoot import nu

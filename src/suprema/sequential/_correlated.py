@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._generated.correlated import markov_exit
 from ..numerics.arrays import Floats, check_sides, floats
-from ..numerics.box import Box
-from ..numerics.box_exits import MAX_SIZE, LastLook, exit_probability
-from ..numerics.correlation import correlation_of
+from ..numerics.box.correlation import correlation_of
+from ..numerics.box.exits import MAX_SIZE, LastLook, exit_probability
+from ..numerics.box.problem import Box
 from ._inputs import per_look
 
 MAX_LOOKS = MAX_SIZE

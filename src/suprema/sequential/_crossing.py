@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics.arrays import Floats
-from ..numerics.recursion import Exits, first_exits
+from ..numerics.walk.recursion import Exits, first_exits
 from ._inputs import checked_boundaries, checked_drift, checked_information
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri_exp
 
 from ..numerics.arrays import Floats
-from ..numerics.recursion import Look, Walk
+from ..numerics.walk.recursion import Look, Walk
 
 # Newton's method squares the error, so a step this small (in spreads of the increment) leaves 1e-14.
 _LAST_STEP = 1e-7

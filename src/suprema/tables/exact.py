@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Literal, TypeAlias
 
-from ..inference import binomial_law as law
 from ..inference import inputs
-from ..inference.quantile import ranks
-from ..inference.sign import critical_values, region_below
-from ..inference.single_stage import binomial_design
+from ..inference.one_sample import binomial_law as law
+from ..inference.one_sample.quantile import ranks
+from ..inference.one_sample.sign import critical_values, region_below
+from ..inference.one_sample.single_stage import binomial_design
 from .table import Cell
 
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]

@@ -1,0 +1,110 @@
+"""Finding entries: ours by id, and a user's in a Python file."""
+
+import difflib
+import importlib
+import pkgutil
+import runpy
+import sys
+import traceback
+from collections import Counter
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+from .entry import Entry
+from .tail import PreciseTail
+
+FORMULAS = "suprema.derivations.formulas"
+
+
+@cache
+def modules() -> list[ModuleType]:
+    """The files of `formulas` that list `ENTRIES`. Any file may hold any id."""
+    found = pkgutil.walk_packages(importlib.import_module(FORMULAS).__path__, f"{FORMULAS}.")
+    loaded = (importlib.import_module(module.name) for module in found)
+    return [module for module in loaded if hasattr(module, "ENTRIES")]
+
+
+def topic(entry: Entry) -> str:
+    """The first word of the id. It groups the entries in lists, and names the module of their kernels."""
+    return entry.id.partition(".")[0]
+
+
+def topics() -> list[str]:
+    return list(dict.fromkeys(map(topic, _ours())))
+
+
+@cache
+def _ours() -> list[Entry]:
+    return sorted((entry for module in modules() for entry in module.ENTRIES), key=topic)
+
+
+def entries(*selection: str | Path) -> list[Entry]:
+    """The entries whose ids start with these prefixes, or that these Python files define; by default, ours.
+
+    A file is run as Python code. Its entries are those in its variables, and in its list `ENTRIES`.
+    """
+    found: list[Entry] = []
+    for name in map(str, selection or ("",)):
+        matches = _file_entries(name) if is_file(name) else _with_prefix(name)
+        found += [match for match in matches if match not in found]
+    if repeated := [name for name, count in Counter(e.id for e in found).items() if count > 1]:
+        raise ValueError(f"more than one entry has the id {repeated[0]}")
+    return found
+
+
+def entry(id: str) -> Entry:
+    """Our entry with this id."""
+    matches = _with_prefix(id)
+    for match in matches:
+        if match.id == id:
+            return match
+    raise ValueError(f"no entry has the id {id!r}; the nearest is {matches[0].id}")
+
+
+def precise_tail(law: str) -> PreciseTail:
+    """The formulas of the law with this name."""
+    if (place := importlib.import_module(FORMULAS).TAILS.get(law)) is None:
+        raise ValueError(f"{law} is computed in floating point only, so it has no more digits to give")
+    found: PreciseTail = pkgutil.resolve_name(f"{FORMULAS}.{place}")
+    return found
+
+
+def is_file(name: str) -> bool:
+    return name.endswith(".py")
+
+
+def _with_prefix(prefix: str) -> list[Entry]:
+    if matches := [e for e in _ours() if e.id.startswith(prefix)]:
+        return matches
+    names = [e.id for e in _ours()] if prefix.partition(".")[0] in topics() else topics()
+    near = difflib.get_close_matches(prefix, names, n=1)
+    hint = f"did you mean {near[0]}?" if near else "`suprema list` shows them"
+    raise ValueError(f"no entry's id starts with {prefix!r}; {hint}")
+
+
+def _file_entries(name: str) -> list[Entry]:
+    path = Path(name).resolve()
+    if not path.is_file():
+        raise ValueError(f"there is no file {name}")
+    return _run_file(path, path.read_bytes())
+
+
+@cache
+def _run_file(path: Path, source: bytes) -> list[Entry]:
+    """Run a file once for each text that it has had. Like a script, it may import its neighbours."""
+    sys.path.insert(0, str(path.parent))
+    try:
+        variables = runpy.run_path(str(path), run_name="suprema_formulas")
+    except (Exception, SystemExit) as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        place = f"{path.name}, line {lines[-1]}" if lines else path.name
+        raise ValueError(f"{place}: {type(error).__name__}: {error}") from error
+    finally:
+        sys.path.remove(str(path.parent))
+    values = [*variables.get("ENTRIES", ()), *variables.values()]
+    if found := list(dict.fromkeys(value for value in values if isinstance(value, Entry))):
+        return found
+    raise ValueError(f"{path.name} defines no Entry")

@@ -1,0 +1,169 @@
+"""An entry: one formula, with what it claims, where it comes from and the checks that it must pass."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, get_args
+
+import sympy as sp
+
+from ..expressions.numpy_code import numpy_function
+from ..expressions.precise import Point, mpmath_function, trusted, value_at
+from .evidence import Context, Finding
+
+Standing = Literal["exact", "approximation", "bound", "conjecture", "misprint"]
+
+
+def itself(expression: sp.Expr) -> sp.Expr:
+    """The default of every `of`."""
+    return expression
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A numerically stable way to compute an entry. It is proved equal to the formula, and exported.
+
+    Args:
+        name: the name of the exported kernel.
+        expression: the stable expression. If None, `of(formula)` is exported as it stands.
+        of: what the form computes, as a function of the formula: `sympy.log`, a derivative, a term.
+        region: where to use it, in words.
+        let: named intermediate values, in order. They keep sympy from rearranging what must not be.
+        terms: how many terms of each infinite series the kernel sums.
+        arguments: the kernel's arguments. By default, its symbols in the order of the entry's domain.
+        proof: rewrites the difference between form and formula, where sympy needs help to see that it is 0.
+    """
+
+    name: str
+    expression: sp.Expr | None = None
+    of: Callable[[sp.Expr], sp.Expr] = field(default=itself, kw_only=True)
+    region: str = field(default="", kw_only=True)
+    let: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, kw_only=True)
+    terms: int | None = field(default=None, kw_only=True)
+    arguments: Sequence[sp.Symbol] | None = field(default=None, kw_only=True)
+    proof: Callable[[sp.Expr], Any] = field(default=itself, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not self.name.isidentifier() or keyword.iskeyword(self.name):
+            raise ValueError(f"a form's name becomes a function's, which {self.name!r} cannot be")
+
+
+@dataclass(frozen=True, eq=False)
+class Remainder:
+    """A bound on the error of the entry's series when only its first `terms` terms are summed."""
+
+    terms: sp.Symbol
+    bound: sp.Expr
+    points: Sequence[Point]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """An approximation against the exact value along one variable, to find where it is within 1% and 10%.
+
+    `setting` says what is held fixed. The points rise in `along`, which they all name.
+    `exact(**point)` is a float; `value(entry, **point)` replaces the formula's own value.
+    """
+
+    setting: str
+    along: str
+    points: Sequence[Point]
+    exact: Callable[..., Any]
+    value: Callable[..., Any] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """One piece of evidence for an entry.
+
+    Args:
+        title: what the formula is held against.
+        refutes: the check is a counterexample, and passes when the formula disagrees with the evidence.
+        thorough: run it only under `--thorough`.
+    """
+
+    kind: ClassVar[str]
+
+    title: str
+    refutes: bool = field(default=False, kw_only=True)
+    thorough: bool = field(default=False, kw_only=True)
+
+    def examine(self, entry: Entry, context: Context) -> Finding:
+        """Hold the entry against the evidence. Raise `Undecided` if that cannot be done."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Entry:
+    """A formula and its evidence.
+
+    Args:
+        id: a permanent readable name, such as "crossing_hazards.two_sided".
+        claim: what the formula is the probability (or value) of.
+        domain: each symbol, with the sympy set in which it lies.
+        expression: the formula as a textbook would give it.
+        source: the paper and equation number.
+        standing: "exact", "approximation", "bound", "conjecture", or "misprint" for a formula known to be
+            wrong, which needs a check with `refutes=True`.
+        steps: the derivation, a sentence a step.
+        forms: the stable forms to export.
+        correction: for a misprint, what is wrong and what is right.
+        checks: the evidence.
+    """
+
+    id: str
+    claim: str
+    domain: Mapping[sp.Symbol, sp.Set]
+    expression: sp.Expr
+    source: str = ""
+    standing: Standing = "exact"
+    steps: Sequence[str] = ()
+    forms: Sequence[Form] = ()
+    remainder: Remainder | None = None
+    correction: str = ""
+    comparisons: Sequence[Comparison] = ()
+    checks: Sequence[Check] = ()
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[A-Za-z_]\w*(\.\w+)*", self.id, re.ASCII):
+            raise ValueError(f"an id is words of letters, digits and _ joined by dots, not {self.id!r}")
+        if self.standing not in get_args(Standing):
+            raise ValueError(f"{self.id}: standing must be one of {', '.join(get_args(Standing))}")
+        if not isinstance(self.expression, sp.Expr):
+            raise ValueError(f"{self.id}: the expression must be a sympy expression")
+        if missing := self.expression.free_symbols - set(self.domain):
+            raise ValueError(f"{self.id}: the domain lacks {', '.join(sorted(map(str, missing)))}")
+
+    def lambdify(self, module: Literal["numpy", "mpmath"] = "numpy") -> Callable[..., Any]:
+        """The textbook formula as a function of the domain's symbols, by position or by name.
+
+        With "mpmath" it runs at the working precision. With "numpy" it broadcasts; sums, integrals and
+        functions that numpy lacks go through mpmath, point by point. The laws are faster and safer in the
+        tails.
+        """
+        if module not in ("numpy", "mpmath"):
+            raise ValueError(f"module must be numpy or mpmath, not {module!r}")
+        function = (numpy_function if module == "numpy" else mpmath_function)(
+            self.expression, list(self.domain)
+        )
+        names = [symbol.name for symbol in self.domain]
+
+        def formula(*values: Any, **named: Any) -> Any:
+            if len(values) > len(names) or set(named) != set(names[len(values) :]):
+                raise TypeError(f"{self.id} takes {', '.join(names) or 'no arguments'}")
+            return function(*values, *(named[name] for name in names[len(values) :]))
+
+        return formula
+
+    def at(self, digits: int = 30, /, **point: Any) -> Any:
+        """The formula's value as an mpmath number, right to `digits` by the agreement of two precisions."""
+        return trusted(lambda: value_at(self.expression, point), digits)
+
+    def __repr__(self) -> str:
+        return f"<Entry {self.id}: {self.expression}>"
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {sp.latex(self.expression)}$"

@@ -1,0 +1,311 @@
+"""First passage of the stationary Ornstein–Uhlenbeck process: the exact law, and Mandl's approximation.
+
+The process has unit variance and correlation exp(−rate·lag). Its maximum over a duration depends only on
+t = rate·duration, so the derivations take rate 1, for which the generator is f″ − x·f′.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from suprema import laws
+
+from ...checks import Comparison, Entry, Order, Precision, Published, Simulation, Symbolic, Tails
+from ...expressions.algebra import POSITIVE, REALS, grid
+from ...expressions.functions import Phi, Special, phi, unfold
+from ...expressions.precise import value_at
+from ...references import ornstein_uhlenbeck as reference
+from ...simulation.ornstein_uhlenbeck import process_crosses, process_crosses_rarely
+from .transform import HALF, LINE_RATIO, NORM_RATIO, D, D_nu, M, b, c, d, drift, s, u, x
+
+PAPER = "Matthews, Farewell and Pyke (1985)"
+TOLERANCE = 1e-10
+# Halving the samplers' steps moves their means by less than a tenth of this.
+BIAS = 2e-3
+
+
+t = sp.Symbol("t", positive=True)
+
+
+class InverseLaplace(sp.InverseLaplaceTransform):
+    """An inverse Laplace transform that mpmath can evaluate: (transform, s, t, 0)."""
+
+    _imp_ = staticmethod(reference.inverse_laplace)
+
+    def _mpmathcode(self, printer: Any) -> str:
+        transform, variable, time = map(printer._print, self.args[:3])
+        return f"InverseLaplace(lambda {variable}: {transform}, {time})"
+
+
+def renewal(tail: sp.Expr, level: sp.Symbol, f: sp.Expr, w: sp.Expr, g: sp.Expr) -> list[Any]:
+    """The tail is P(start ≥ c) and a function of t with the transform ∫ w·f/(s·f(c)) dx over x < c.
+
+    `f` and `w` are the solution and the stationary density at the level, and `g` is the drift.
+    """
+    inverse = next(iter(tail.atoms(InverseLaplace)), sp.S.Zero)
+    if not inverse or inverse.args[1:] != (s, t, 0):
+        return [False]
+    start, transform = tail.subs(inverse, 0), tail.coeff(inverse) * inverse.args[0]
+    # With f″ = g·f′ + s·f, the integrand w·f is the derivative of w·f′/s.
+    value, slope = sp.symbols("f f1")
+    integrand = unfold(w).diff(level) * slope + unfold(w) * (g * slope + s * value) - s * unfold(w) * value
+    return [integrand, start.diff(level) + w, transform - w * f.diff(level) / (s**2 * f)]
+
+
+def exact_checks(sides: int, title: str, points: Any, deeper: Any = ()) -> Tails:
+    df = None if sides == 1 else 1
+    return Tails(
+        f"OrnsteinUhlenbeckMax, {'one side' if sides == 1 else 'two sides'}, {title}",
+        lambda c, t: (laws.OrnsteinUhlenbeckMax(2 * t, sides=sides), c),
+        points,
+        deeper=deeper,
+        tolerance=TOLERANCE,
+        reference=lambda c, t: reference.upper_tail(c, t, df),
+        lower=lambda c, t: reference.lower_tail(c, t, df),
+    )
+
+
+def pairs(*values: tuple[float, float]) -> list[dict[str, float]]:
+    return [{"c": float(level), "t": float(time)} for level, time in values]
+
+
+# One side ------------------------------------------------------------------------------------------------
+
+
+def one_sided_derivation(tail: sp.Expr) -> list[Any]:
+    """exp(x²/4)·D(−s, −x) is the integral of this kernel over u > 0; the generator leaves end terms."""
+    kernel = u ** (s - 1) * sp.exp(x * u - u**2 / 2)
+    solves = kernel.diff(x, 2) - x * kernel.diff(x) - s * kernel + (u * kernel).diff(u)
+    starts_at_half = unfold(tail.replace(InverseLaplace, lambda *_: 0)).subs(c, 0) - HALF
+    return [solves, starts_at_half, *renewal(tail, c, sp.exp(c**2 / 4) * D(-s, -c), phi(c), c)]
+
+
+one_sided = Entry(
+    id="ornstein_uhlenbeck.one_sided",
+    claim="P(max X ≥ c) for the stationary process over a time t = rate·duration",
+    domain={c: REALS, t: POSITIVE},
+    expression=Phi(-c) + InverseLaplace(phi(c) * LINE_RATIO / s, s, t, 0),
+    source=f"the limit law of {PAPER}, section 3",
+    steps=(
+        "From x < c, the passage time τ has E exp(−sτ) = f(x)/f(c), "
+        "where f″ − x·f′ = s·f and f is bounded below.",
+        "That solution is f(x) = exp(x²/4)·D(−s, −x), with D the parabolic cylinder function.",
+        "Since (φ·f′)′ = s·φ·f, the mean over a normal start below c is φ(c)·f′(c)/(s·f(c)).",
+        "Divide by s for the transform of P(τ ≤ t), and add the chance of starting above c.",
+    ),
+    checks=(
+        Symbolic("the backward equation, averaged over the start", one_sided_derivation),
+        Precision(
+            "the eigenfunction series",
+            lambda c, t: 1 - reference.lower_tail_by_modes(c, t, None),
+            [{"c": "1.5", "t": 12}],
+            deeper=[{"c": "-0.5", "t": 2}, {"c": "3.0", "t": "0.7927"}],
+        ),
+        Precision(
+            "Sheppard's arcsine law at the level 0",
+            lambda c, t: 1 - mp.asin(mp.exp(-t)) / mp.pi,
+            [{"c": 0, "t": "0.3"}],
+        ),
+        exact_checks(
+            1,
+            "levels above 0, rate × duration from 1e-3 to 1e4",
+            pairs((0.05, 1e-3), (3, 0.8), (12, 30), (2.9, 1e4), (46, 1)),
+            grid(
+                c=[1e-9, 0.5, 2.0, 4.0, 6.0, 8.9, 9.5, 12.0, 37.0, 1e4], t=[1e-3, 0.05, 1.0, 39.0, 41.0, 1e4]
+            ),
+        ),
+        exact_checks(
+            1,
+            "levels up to 0, rate × duration from 1e-3 to 50",
+            pairs((-0.1, 1e-3), (-2, 3), (0, 50)),
+            grid(c=[0.0, -0.5, -3.0, -11.0], t=[1e-3, 0.05, 1.0, 8.0]),
+        ),
+        Simulation(
+            "the process, with crossings between its steps",
+            partial(process_crosses, levels=[-0.5, 1, 2.5], t=0.8, df=None, steps=24),
+            grid(c=[-0.5, 1.0, 2.5], t=[0.8]),
+            value=lambda entry, c, t: value_at(entry.expression, {"c": c, "t": t}),
+            bias=BIAS,
+        ),
+        Simulation(
+            "a tail of 1e-8, by importance sampling",
+            partial(process_crosses_rarely, level=6, t=0.5, steps=48),
+            [{"c": 6.0, "t": 0.5}],
+            value=lambda entry, c, t: value_at(entry.expression, {"c": c, "t": t}),
+            paths=50_000,
+            bias=BIAS,
+        ),
+    ),
+)
+
+# Two sides -----------------------------------------------------------------------------------------------
+
+
+def kummer_solves(d: sp.Expr) -> sp.Expr:
+    """In the series of M(s/2, d/2, b²/2), the generator less s takes each term to what cancels the next."""
+    k = sp.Symbol("k", integer=True, positive=True)
+    term, growth = b ** (2 * k), (s / 2 + k) / ((d / 2 + k) * (k + 1)) * b**2 / 2
+    following = growth * term
+    curvature = following.diff(b, 2) + (b - drift(b, d)) * following.diff(b)
+    return sp.factor(sp.expand((curvature - b * term.diff(b) - s * term) / term))
+
+
+def two_sided_derivation(tail: sp.Expr) -> list[Any]:
+    starts_at_one = unfold(tail.replace(InverseLaplace, lambda *_: 0)).subs(b, 0) - 1
+    return [
+        kummer_solves(sp.S.One),
+        starts_at_one,
+        *renewal(tail, b, M(s / 2, HALF, b**2 / 2), 2 * phi(b), b),
+    ]
+
+
+two_sided = Entry(
+    id="ornstein_uhlenbeck.two_sided",
+    claim="P(max |X| ≥ b) for the stationary process over a time t = rate·duration",
+    domain={b: POSITIVE, t: POSITIVE},
+    expression=2 * Phi(-b) + InverseLaplace(2 * phi(b) * NORM_RATIO.subs(d, 1) / s, s, t, 0),
+    source="the exact form of Siegmund (1985), (3.4)",
+    steps=(
+        "As for one side, with the even solution f(x) = M(s/2, 1/2, x²/2), where M is Kummer's function.",
+        "The mean of f(x)/f(b) over a normal start in (−b, b) is 2φ(b)·f′(b)/(s·f(b)).",
+    ),
+    checks=(
+        Symbolic("the backward equation, averaged over the start", two_sided_derivation),
+        Precision(
+            "the eigenfunction series",
+            lambda b, t: 1 - reference.lower_tail_by_modes(b, t, 1),
+            [{"b": "1.5", "t": 2}],
+            deeper=[{"b": "0.2", "t": "0.01"}, {"b": "6.0", "t": 3}],
+        ),
+        exact_checks(
+            2,
+            "rate × duration from 1e-3 to 1e4",
+            pairs(
+                (0.006, 1e-3),
+                (1, 1e-3),
+                (0.7, 2),
+                (3, 0.8),
+                (3.3, 1e4),
+                (12, 1e4),
+                (14.4, 1),
+                (33, 1),
+                (1e4, 1),
+            ),
+            grid(
+                c=[0.1, 0.5, 2.0, 4.0, 6.0, 12.0, 31.9, 32.1, 44.0, 46.0],
+                t=[1e-3, 0.05, 1.0, 39.0, 41.0, 1e4],
+            ),
+        ),
+        exact_checks(
+            2,
+            "rate × duration from 1e-12 to 1e-4 and from 1e8 to 1e15",
+            pairs((2e-7, 1e-12), (7.2, 1e8), (8.2, 1e15)),
+            pairs((0.1, 1e-8), (3, 1e-6), (8, 1e-4), (14.3, 1e15)),
+        ),
+        Simulation(
+            "the process, with crossings between its steps",
+            partial(process_crosses, levels=[1, 2, 3], t=0.8, df=1, steps=24),
+            grid(b=[1.0, 2.0, 3.0], t=[0.8]),
+            bias=BIAS,
+        ),
+    ),
+)
+
+# Mandl's approximation -----------------------------------------------------------------------------------
+
+
+class n_0(Special):
+    """The first zero in ν of D(ν, −c): the rate at which paths that have stayed below c reach it."""
+
+    @staticmethod
+    def value(c: Any) -> Any:
+        return reference.first_mode(c, None)[0]
+
+
+def residue_at_the_first_pole(tail: sp.Expr) -> sp.Expr:
+    """Near s = −n₀ the denominator D(−s, −c) is its slope times (s + n₀)."""
+    (inverse,) = one_sided.expression.atoms(InverseLaplace)
+    denominator = D(-s, -c)
+    residue = (inverse.args[0] * sp.exp(s * t) * denominator / denominator.diff(s)).subs(s, -n_0(c))
+    return tail - (1 + residue)
+
+
+def printed(*table: tuple[float, str]) -> list[tuple[dict[str, float], str]]:
+    return [({"c": level, "t": 1.5854 / 2}, text) for level, text in table]
+
+
+def first_mode_tail(df: int | None) -> Callable[[Any, Any], Any]:
+    return lambda c, t: 1 - reference.lower_tail_by_first_mode(c, t, df)
+
+
+mandl = Entry(
+    id="ornstein_uhlenbeck.mandl",
+    claim="P(max X ≥ c) as 1 − Z·exp(−n₀t), the first term of the eigenfunction series",
+    domain={c: REALS, t: POSITIVE},
+    expression=1 + phi(c) * D(n_0(c) - 1, -c) / (n_0(c) * D_nu(n_0(c), -c)) * sp.exp(-n_0(c) * t),
+    source=f"Mandl (1962), as used by {PAPER}, section 3 and Table 2",
+    standing="approximation",
+    steps=(
+        "The transform has a pole at s = 0, whose residue brings the tail to 1, "
+        "and one at each zero of D(−s, −c).",
+        "Keep the zero −n₀ that is nearest to 0. Its residue is −Z·exp(−n₀t), "
+        "with D_nu the slope of D in its order.",
+        "The terms left out have one sign, so the tail is too large, by the order of exp(−n₁t).",
+    ),
+    comparisons=(
+        Comparison(
+            "one side, c = 2.5",
+            "t",
+            grid(c=[2.5], t=np.geomspace(0.05, 20, 40)),
+            lambda c, t: laws.OrnsteinUhlenbeckMax(t, 1, sides=1).sf(c),
+            lambda entry, c, t: laws.OrnsteinUhlenbeckMax(t, 1, sides=1).sf(c, method="mandl"),
+        ),
+    ),
+    checks=(
+        Symbolic("the residue of the exact transform", residue_at_the_first_pole),
+        Precision(
+            "at c = 0, n₀ = 1 and Z = 1/π by the arcsine law",
+            lambda c, t: 1 - mp.exp(-t) / mp.pi,
+            [{"c": 0, "t": "0.7"}],
+        ),
+        Order(
+            "error against the exact law at c = 1, where n₁ = 2",
+            lambda c, t, growth: laws.OrnsteinUhlenbeckMax(t, 1, sides=1).sf(c),
+            [{"c": 1.0, "t": time, "growth": np.exp(time)} for time in (2.0, 4.0, 6.0)],
+            value=lambda entry, **point: value_at(entry.expression, point),
+            along="growth",
+            exponent=-2,
+        ),
+        Published(
+            "Table 2",
+            printed(
+                (2.0, "0.13"),
+                (2.5, "0.05"),
+                (3.0, "0.01"),
+                (3.5, "0.003"),
+                (4.0, "0.0005"),
+                (4.5, "0.0001"),
+                (5.0, "0.00001"),
+            ),
+            value=lambda entry, **point: value_at(entry.expression, point),
+        ),
+        *(
+            Tails(
+                f"OrnsteinUhlenbeckMax, method mandl, {'one side' if sides == 1 else 'two sides'}",
+                lambda c, t, sides=sides: (laws.OrnsteinUhlenbeckMax(2 * t, sides=sides, method="mandl"), c),
+                pairs((0.5, 1e-3), (3, 0.8)),
+                deeper=grid(c=[0.1, 2.0, 6.0, 12.0, 13.0, 20.0], t=[1e-3, 1.0, 100.0]),
+                tolerance=1e-8,
+                reference=first_mode_tail(df),
+                lower=partial(reference.lower_tail_by_first_mode, df=df),
+            )
+            for sides, df in ((1, None), (2, 1))
+        ),
+    ),
+)
+
+ENTRIES = (one_sided, two_sided, mandl)

@@ -1,0 +1,274 @@
+"""The standardized bridge B(t)/√(t(1 − t)): its time change, its norm, and Siegmund's approximation."""
+
+from functools import cache, partial
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from suprema import laws
+
+from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
+from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
+from ...expressions.functions import log1p, phi, unfold
+from ...expressions.precise import value_at
+from ...references import ornstein_uhlenbeck as reference
+from ...simulation.ornstein_uhlenbeck import bridge_crosses, process_crosses
+from .ornstein_uhlenbeck import BIAS, TOLERANCE, InverseLaplace, kummer_solves, renewal, t
+from .transform import NORM_RATIO, M, b, d, drift, norm_density, riccati, s
+
+PAPER = "Siegmund (1985)"
+
+t0, t1, T = sp.symbols("t0 t1 T", positive=True)
+early, gap = sp.symbols("early gap", positive=True)
+CHI = norm_density.expression
+
+
+def bridge_covariance(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    """Of B(t) = W(t) − t·W(1), for first ≤ second."""
+    motion = sp.Matrix([[first, first, first], [first, second, second], [first, second, 1]])
+    return (sp.Matrix([[1, 0, -first]]) * motion * sp.Matrix([0, 1, -second]))[0].factor()
+
+
+# The time change -----------------------------------------------------------------------------------------
+
+
+def is_brownian(scale: sp.Expr) -> sp.Expr:
+    times = (early, early + gap)
+    covariance = bridge_covariance(*(time / (1 + time) for time in times))
+    return scale.subs(t, times[0]) * scale.subs(t, times[1]) * covariance - early
+
+
+doob = Entry(
+    id="standardized_bridge.doob",
+    claim="The factor that makes B(t/(1 + t)) a standard Brownian motion in t",
+    domain={t: POSITIVE},
+    expression=1 + t,
+    source=f"{PAPER}, (3.3)",
+    steps=(
+        "Both sides are centred Gaussian processes, so it is enough that the covariance is the earlier time.",
+    ),
+    checks=(
+        Symbolic("the covariance is that of Brownian motion", lambda f: [is_brownian(f), f.subs(t, 0) - 1]),
+    ),
+)
+
+
+def matches_the_correlation(duration: sp.Expr) -> sp.Expr:
+    squared = bridge_covariance(t0, t1) ** 2 / (bridge_covariance(t0, t0) * bridge_covariance(t1, t1))
+    return sp.exp(-duration) - squared
+
+
+def crossing(df: int | None) -> Any:
+    """The exact tail over the duration that an entry gives."""
+    return lambda entry, b, **point: reference.upper_tail(
+        mp.mpf(b), value_at(entry.expression, point) / 2, df
+    )
+
+
+duration = Entry(
+    id="standardized_bridge.duration",
+    claim=(
+        "The duration for which the Ornstein–Uhlenbeck process at rate ½ is the standardized "
+        "bridge on [t0, t1]"
+    ),
+    domain={t0: UNIT, t1: UNIT},
+    expression=sp.log(t1 * (1 - t0) / (t0 * (1 - t1))),
+    source=f"{PAPER}, (3.4); Matthews, Farewell and Pyke (1985), after (14)",
+    steps=(
+        "The standardized bridge has the correlation √(t0(1 − t1)/(t1(1 − t0))) between t0 ≤ t1.",
+        "That is exp(−lag/2) on the clock ln(t/(1 − t)), "
+        "and two centred Gaussian processes that share it are one.",
+    ),
+    forms=(Form("duration", log1p((t1 - t0) / (t0 * (1 - t1))), region="t0 ≤ t1"),),
+    checks=(
+        Symbolic("the correlation of the standardized bridge", matches_the_correlation),
+        *(
+            Simulation(
+                f"the bridge itself, {name}",
+                partial(bridge_crosses, levels=[2.5], t0=0.1, t1=0.8, df=df, steps=64),
+                [{"b": 2.5, "t0": 0.1, "t1": 0.8}],
+                value=crossing(df),
+                paths=40_000,
+                bias=BIAS,
+            )
+            for name, df in (("one side", None), ("the norm of two", 2))
+        ),
+    ),
+)
+
+# The norm ------------------------------------------------------------------------------------------------
+
+
+def norm_derivation(tail: sp.Expr) -> list[Any]:
+    starts_at_one = tail.replace(InverseLaplace, lambda *_: 0).subs(b, 0) - 1
+    steps = renewal(tail, b, M(s / 2, d / 2, b**2 / 2), CHI, drift(b, d))
+    return [kummer_solves(d), starts_at_one, *steps]
+
+
+def half_duration(t0: Any, t1: Any) -> Any:
+    return mp.log1p((t1 - t0) / (t0 * (1 - t1))) / 2
+
+
+def bridge_checks(title: str, points: Any, deeper: Any, sides: int = 2) -> Tails:
+    def precise(tail: Any) -> Any:
+        return lambda b, d, t0, t1: tail(b, half_duration(t0, t1), d if sides == 2 else None)
+
+    return Tails(
+        f"StandardizedBridgeMax, {title}",
+        lambda b, d, t0, t1: (laws.StandardizedBridgeMax(t0, t1, sides=sides, df=d), b),
+        points,
+        deeper=deeper,
+        tolerance=TOLERANCE,
+        reference=precise(reference.upper_tail),
+        lower=precise(reference.lower_tail),
+    )
+
+
+def cases(*rows: tuple[float, int, float, float]) -> list[dict[str, Any]]:
+    return [{"b": float(level), "d": df, "t0": start, "t1": end} for level, df, start, end in rows]
+
+
+norm = Entry(
+    id="standardized_bridge.norm",
+    claim="P(max ‖X‖ ≥ b) for d independent copies of the process over a time t = rate·duration",
+    domain={b: POSITIVE, t: POSITIVE, d: NATURALS},
+    expression=sp.uppergamma(d / 2, b**2 / 2) / sp.gamma(d / 2)
+    + InverseLaplace(CHI * NORM_RATIO / s, s, t, 0),
+    source=f"the exact form of {PAPER}, (3.4), in d dimensions",
+    steps=(
+        "The norm is a diffusion with the generator f″ − (x − (d − 1)/x)·f′, "
+        "and the χ density w is stationary.",
+        "The solution that is regular at 0 is f(x) = M(s/2, d/2, x²/2).",
+        "As for the process itself, the transform of a passage by time t is w(b)·f′(b)/(s²·f(b)).",
+    ),
+    checks=(
+        Symbolic("the backward equation, averaged over the start", norm_derivation),
+        Precision(
+            "the eigenfunction series",
+            lambda b, t, d: 1 - reference.lower_tail_by_modes(b, t, d),
+            [{"b": "2.5", "t": 3, "d": 5}],
+            deeper=[{"b": "8.0", "t": 2, "d": 50}],
+        ),
+        bridge_checks(
+            "df from 1 to 100, trimming from 1e-6",
+            cases(
+                (3, 1, 0.15, 0.85),
+                (1.1, 3, 1e-6, 1 - 1e-6),
+                (13, 7, 1e-6, 1 - 1e-6),
+                (5, 50, 0.15, 0.85),
+                (17, 50, 0.05, 0.95),
+                (8.5, 100, 0.01, 0.99),
+                (40, 100, 0.3, 0.4),
+            ),
+            grid(
+                b=[1.0, 3.0, 6.0, 9.0, 16.0, 25.0, 33.0, 50.0],
+                d=[2, 11, 50],
+                t0=[1e-6, 0.15],
+                t1=[0.5, 1 - 1e-6],
+            ),
+        ),
+        bridge_checks(
+            "short intervals, down to t0 = t1",
+            cases((2, 4, 0.3, 0.3), (0.1, 50, 0.3, 0.3), (1.7, 50, 0.5, 0.5005)),
+            grid(b=[0.5, 4.0, 12.0], d=[1, 20], t0=[0.5], t1=[0.5, 0.5 + 1e-6, 0.5005]),
+        ),
+        bridge_checks(
+            "one side",
+            cases((-11, 1, 0.3, 0.3), (5, 1, 1e-6, 1 - 1e-6)),
+            grid(b=[-2.0, 0.5, 3.0, 12.0], d=[1], t0=[1e-6, 0.15], t1=[0.5, 1 - 1e-6]),
+            sides=1,
+        ),
+        Simulation(
+            "three copies of the process, with crossings between their steps",
+            partial(process_crosses, levels=[2, 3.5], t=0.5, df=3, steps=24),
+            grid(b=[2.0, 3.5], t=[0.5], d=[3]),
+            paths=50_000,
+            bias=BIAS,
+        ),
+    ),
+)
+
+# Siegmund's approximation --------------------------------------------------------------------------------
+
+
+@cache
+def high_level_tail() -> sp.Expr:
+    """The tail over the χ density, to order 1/b. At s = 0 the Riccati equation also gives Mills's ratio."""
+    lead, correction, mills = sp.symbols("lead correction mills")
+    ratio = lead * b + correction / b
+    residual = sp.expand(riccati(ratio, b, d))
+    (solution,) = sp.solve(
+        [sp.cancel(residual.coeff(b, 2) / lead), residual.coeff(b, 0)], [lead, correction], dict=True
+    )
+    (start,) = sp.solve(sp.expand(riccati(-mills / b, b, d).subs(s, 0)).coeff(b, 0), mills)
+    # The inverse of 1/s is 1, and that of 1/s² is t.
+    transform = sp.expand(ratio.subs(solution) / s)
+    return start / b + transform.coeff(s, -1) + transform.coeff(s, -2) * T / 2
+
+
+def exact(b: float, T: float, d: int = 1) -> float:
+    return float(laws.StandardizedBridgeMax(0.5, 1 / (1 + np.exp(-T)), df=d).sf(b))
+
+
+def against_exact(*settings: dict[str, Any]) -> list[Comparison]:
+    return [
+        Comparison(
+            ", ".join(f"{name} = {value}" for name, value in setting.items()),
+            "b",
+            [{"b": level / 10, **setting} for level in range(10, 121)],
+            exact,
+        )
+        for setting in settings
+    ]
+
+
+def order(**setting: Any) -> Order:
+    points = [{"b": level, **setting} for level in (12, 18, 27)]
+    return Order("relative error against the exact law", exact, points, along="b", exponent=-4, relative=True)
+
+
+siegmund = Entry(
+    id="standardized_bridge.siegmund",
+    claim="P(max |B(t)|/√(t(1 − t)) ≥ b) for large b, where T = ln(t1(1 − t0)/(t0(1 − t1)))",
+    domain={b: POSITIVE, T: POSITIVE},
+    expression=(b - 1 / b) * phi(b) * T + 4 * phi(b) / b,
+    source=f"{PAPER}, (3.5)",
+    standing="approximation",
+    steps=(
+        "For large b the Riccati equation gives the exact transform as 2φ(b)·((b − 1/b)/s² + 1/(b·s) + ...).",
+        "Invert each term at t = T/2, and add the chance 2φ(b)/b of starting beyond b.",
+    ),
+    comparisons=against_exact({"T": 0.8}, {"T": 3.5}, {"T": 9.2}),
+    checks=(
+        Symbolic(
+            "the expansion of the exact transform",
+            lambda f: f - unfold(2 * phi(b)) * high_level_tail().subs(d, 1),
+        ),
+        order(T=3.5),
+    ),
+)
+
+siegmund_norm = Entry(
+    id="standardized_bridge.siegmund_norm",
+    claim="The same for the norm of d bridges",
+    domain={b: POSITIVE, T: POSITIVE, d: NATURALS},
+    expression=CHI * ((b - d / b) * T / 2 + 2 / b),
+    source=f"extends {PAPER}, (3.5)",
+    standing="approximation",
+    steps=("Expand the transform of the norm's first passage in the same way.",),
+    forms=(Form("siegmund_factor", (b - d / b) * T / 2 + 2 / b, of=lambda tail: tail / CHI),),
+    comparisons=against_exact({"T": 3.5, "d": 5}, {"T": 3.5, "d": 50}),
+    checks=(
+        Symbolic("the expansion of the exact transform", lambda f: f - CHI * high_level_tail()),
+        order(T=3.5, d=3),
+        Export(
+            "StandardizedBridgeMax, method siegmund",
+            lambda b, T, d: laws.StandardizedBridgeMax(0.5, 0.75, df=d).sf(b, method="siegmund"),
+            grid(b=[0.01, 1.0, 3.0, 9.0, 36.0], T=[sp.log(3)], d=[1, 4, 50]),
+        ),
+    ),
+)
+
+ENTRIES = (doob, duration, norm, siegmund, siegmund_norm)

@@ -1,0 +1,363 @@
+"""Kolmogorov's one-sided statistic D⁺ₙ = sup (Fₙ − F): its exact law, its limit and a correction."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from suprema import laws
+
+from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
+from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
+from ...expressions.functions import Special, log1p, unfold
+from ...expressions.precise import value_at
+from ...references import kolmogorov as reference
+from ...simulation.empirical import largest_gaps, order_statistics, tilted_exceedance
+
+BOOK = "Desu and Raghavarao (2004)"
+
+n = sp.Symbol("n", integer=True, positive=True)
+c, x, z = sp.symbols("c x z", positive=True)  # the level, x = nc and z = c√n
+j, k = sp.symbols("j k", integer=True, nonnegative=True)
+m = sp.Symbol("m", positive=True)  # n − j
+log_scale = sp.Symbol("log_scale", real=True)
+depth = sp.Symbol("depth", positive=True)  # −ln p
+
+
+class complex_log1p(log1p):
+    """log(1 + x) for complex x, where numpy's own loses the digits of a small real part."""
+
+    numpy = "special.log1p({0})"
+
+
+class whole_binomial(Special):
+    """The binomial coefficient of a small whole k, which SciPy takes as a product."""
+
+    numpy = "special.binom({0}, {1})"
+    value = staticmethod(mp.binomial)
+
+    def definition(self) -> sp.Expr:
+        return sp.binomial(*self.args)
+
+
+def summand(formula: sp.Expr) -> sp.Expr:
+    (series,) = formula.atoms(sp.Sum)
+    return formula.subs(series, series.function)
+
+
+def on_piece(formula: sp.Expr, variable: sp.Symbol, inside: sp.Rational) -> sp.Expr:
+    """The formula with its sums written out, as they are for values of the variable near `inside`."""
+    return formula.replace(sp.floor, lambda argument: sp.floor(argument.subs(variable, inside))).doit()
+
+
+def law(sides: int, method: str = "exact") -> Callable[..., Any]:
+    return lambda n, c: (laws.Kolmogorov(n, sides=sides, method=method), c)
+
+
+def at_x(sizes: list[int], values: list[float]) -> list[dict[str, Any]]:
+    return [{"n": size, "c": value / size} for size in sizes for value in values if value < size]
+
+
+def at_z(sizes: list[int], values: list[float]) -> list[dict[str, Any]]:
+    return [
+        {"n": size, "c": value / math.sqrt(size)} for size in sizes for value in values if value**2 < size
+    ]
+
+
+# The exact law -------------------------------------------------------------------------------------------
+
+
+@cache
+def ordered_volume(size: int, piece: int) -> sp.Expr:
+    """P(D⁺ < c) for piece/size < c < (piece + 1)/size: size! times the volume where u_i > i/size − c."""
+    u = sp.Symbol("u")
+    volume = sp.Poly(1, u, c)
+    for i in range(1, size + 1):
+        antiderivative = volume.integrate(u).as_expr()
+        edge = sp.Rational(i, size) - c if i > piece else 0
+        volume = sp.Poly(antiderivative - antiderivative.subs(u, edge), u, c)
+    return sp.factorial(size) * volume.as_expr().subs(u, 1)
+
+
+def integrates_the_order_statistics(lower: sp.Expr) -> list[sp.Expr]:
+    return [
+        on_piece(lower.subs(n, size), c, sp.Rational(2 * piece + 1, 2 * size)) - ordered_volume(size, piece)
+        for size in range(1, 5)
+        for piece in range(size)
+    ]
+
+
+def exactly(n: int, c: Any) -> Fraction:
+    return reference.integrate_order_statistics(n, reference.fraction(c))
+
+
+def in_rationals(entry: Entry, n: int, c: Any) -> Any:
+    """The formula itself in rationals, with no rounding anywhere."""
+    point = dict(zip(entry.domain, (n, sp.Rational(reference.fraction(c))), strict=True))
+    return entry.expression.subs(point).doit()
+
+
+def scaled_term(tail: sp.Expr) -> sp.Expr:
+    """Term j with its binomial probability at the mean, C(n, j)·jʲ·mᵐ/nⁿ, replaced by exp(log_scale)."""
+    peak = sp.binomial(n, j) * j**j * m**m / n**n
+    return (summand(tail) / peak).subs(c, x / n).subs(n, j + m) * sp.exp(log_scale)
+
+
+def stable_term(log_of_one_plus: type[Special]) -> sp.Expr:
+    return x / (x + j) * sp.exp(log_scale + j * log_of_one_plus(x / j) + m * log_of_one_plus(-x / m))
+
+
+def by_logarithms(difference: sp.Expr) -> sp.Expr:
+    """The difference of the logarithms of two positive products, where j > 0 and m > x."""
+    first, second = unfold(difference).subs({m: x + sp.Dummy(positive=True), j: sp.Dummy(positive=True)}).args
+    logarithm = sp.expand_log(sp.log(-first / second), force=True)
+    return sp.expand_log(logarithm.replace(sp.log, lambda argument: sp.log(sp.factor(argument))), force=True)
+
+
+def exceeds(rng: np.random.Generator, size: int) -> Any:
+    return largest_gaps(order_statistics(rng, size, 12))[0][:, None] >= [point["c"] for point in LEVELS]
+
+
+LEVELS = grid(n=[12], c=[0.05, 0.2, 0.35, 0.5])
+RATIONALS = [*grid(n=[1, 2, 7], c=[2**-20, 0.375, 0.96875]), {"n": 30, "c": 0.25}]
+SWITCHES = [4.49, 4.51, 17.99, 18.01]  # of x
+one_sided_tails = partial(
+    Tails, evaluator=law(1), reference=reference.one_sided_sf, lower=reference.one_sided_cdf
+)
+
+birnbaum_tingey = Entry(
+    id="kolmogorov.birnbaum_tingey",
+    claim="P(D⁺ₙ ≥ c)",
+    domain={n: NATURALS, c: UNIT},
+    expression=c
+    * sp.Sum(
+        sp.binomial(n, j) * (1 - c - j / n) ** (n - j) * (c + j / n) ** (j - 1), (j, 0, sp.floor(n * (1 - c)))
+    ),
+    source=f"Birnbaum and Tingey (1951), as (1.90) of {BOOK}",
+    steps=(
+        "D⁺ₙ < c when each uniform order statistic u_i exceeds i/n − c. Their joint density is n!.",
+        "Integrating over u₁, u₂, … in turn gives a polynomial in c between each two multiples of 1/n.",
+        "Term j is the chance that F − Fₙ first reaches c after j observations: the binomial probability "
+        "of j at c + j/n, times the ballot probability c/(c + j/n).",
+    ),
+    forms=tuple(
+        Form(
+            name,
+            stable_term(log),
+            of=scaled_term,
+            arguments=(x, j, m, log_scale),
+            proof=by_logarithms,
+            region=region,
+        )
+        for name, log, region in (
+            ("term", log1p, "term j > 0, with x = nc and m = n − j > x"),
+            ("complex_term", complex_log1p, "the same for complex j and m"),
+        )
+    ),
+    checks=(
+        Symbolic(
+            "integration over the order statistics, for n ≤ 4 and every c",
+            lambda tail: integrates_the_order_statistics(1 - tail),
+        ),
+        Precision(
+            "the same integration in exact rationals", exactly, RATIONALS, value=in_rationals, digits=60
+        ),
+        Precision(
+            "the integral of the summand, which serves the export checks at large n",
+            reference.one_sided_sf,
+            [{"n": 1001, "c": "0.4"}],
+            deeper=[{"n": 20_000, "c": "0.02"}, {"n": 5000, "c": "0.7"}],
+        ),
+        one_sided_tails(
+            "Kolmogorov, one side, n from 1 to 256",
+            points=[
+                *grid(n=[1, 2, 20], c=[1e-300, 0.01, 0.3, 0.7, 1 - 2**-52]),
+                *at_x([256], [*SWITCHES, 9, 99, 240]),
+            ],
+            deeper=grid(n=[3, 5, 15, 16, 17, 50, 100, 255], c=np.linspace(0.005, 0.995, 23).tolist()),
+        ),
+        one_sided_tails(
+            "Kolmogorov, one side, n from 257 to 1e12, nc up to 20",
+            points=at_x([257, 10**4, 10**9], [1e-9, 1.0, *SWITCHES, 9.0, 9.5]),
+            deeper=at_x([300, 1000, 10**6, 10**12], np.linspace(0.25, 20, 80).tolist()),
+        ),
+        one_sided_tails(
+            "Kolmogorov, one side, n from 257 to 1e12, nc from 20",
+            points=[
+                *grid(n=[257], c=[0.24, 0.25, 0.864, 0.866]),
+                *at_z([10**4], [0.58, 0.6]),
+                *at_z([10**9], [0.1, 1.2, 18.5]),
+                *grid(n=[10**9], c=[0.3, 0.963, 0.999]),
+            ],
+            deeper=[
+                *at_z([500, 10**3, 10**5, 10**6, 10**7, 10**12], [0.3, 0.58, 0.6, 1, 2, 4, 8, 18.5]),
+                *grid(n=[400, 10**4, 10**6, 10**12], c=[0.1, 0.24, 0.25, 0.6, 0.87, 0.92, 0.95, 0.98]),
+            ],
+        ),
+        Simulation("samples of 12 uniforms", exceeds, LEVELS, paths=200_000),
+        Simulation(
+            "a tail of 1e-8, by importance sampling",
+            partial(tilted_exceedance, n=30, c=0.53),
+            [{"n": 30, "c": 0.53}],
+            paths=40_000,
+        ),
+    ),
+)
+
+abel_complement = Entry(
+    id="kolmogorov.abel_complement",
+    claim="P(D⁺ₙ < c), as a sum that is short when nc is small",
+    domain={n: NATURALS, c: UNIT},
+    expression=c
+    * sp.Sum(sp.binomial(n, k) * (k / n - c) ** k * (1 + c - k / n) ** (n - k - 1), (k, 0, sp.floor(n * c))),
+    source=f"the complement of {BOOK}, (1.90)",
+    steps=(
+        "By Abel's identity the terms of (1.90) add up to 1 if j runs all the way to n.",
+        "So the lower tail is the sum of the terms left out. Put k = n − j.",
+    ),
+    forms=(
+        Form(
+            "abel_term",
+            whole_binomial(n, k) * ((k - x) / n) ** k * sp.exp((n - k - 1) * log1p((x - k) / n)),
+            of=lambda lower: (summand(lower) / c).subs(c, x / n),
+            arguments=(n, x, k),
+            proof=lambda difference: unfold(difference).replace(
+                sp.Pow, lambda base, power: sp.exp(power * sp.log(base)) if power.has(k) else base**power
+            ),
+            region="term k over c, with x = nc < 4.5",
+        ),
+    ),
+    checks=(
+        Symbolic(
+            "integration over the order statistics, for n ≤ 4 and every c", integrates_the_order_statistics
+        ),
+        Precision("the same integration in exact rationals", lambda n, c: 1 - exactly(n, c), RATIONALS),
+    ),
+)
+
+# The limit and its correction ----------------------------------------------------------------------------
+
+
+def bridge_crosses(start: sp.Expr, end: sp.Expr, duration: sp.Expr) -> sp.Expr:
+    """By reflection, for a Brownian bridge that starts and ends at these distances below a level."""
+    reflected, direct = (sp.exp(-(distance**2) / (2 * duration)) for distance in (start + end, start - end))
+    return sp.exp(sp.expand(sp.log(sp.powsimp(reflected / direct)).expand(force=True)))
+
+
+@cache
+def overshoots() -> tuple[sp.Expr, sp.Expr]:
+    """ρ = EH²/(2EH) for the ladder heights H, up and down, of the walk with exponential steps less 1."""
+    s, y = sp.Symbol("s", negative=True), sp.Symbol("y", positive=True)
+    up = sp.integrate(sp.exp((s - 1) * y), (y, 0, sp.oo))  # An exponential has no memory.
+    down = 1 - (1 - sp.exp(-s) * up) / (1 - up)  # Wiener and Hopf's factorisation.
+    series = (sp.series(transform, s, 0, 3).removeO() for transform in (up, sp.cancel(down).subs(s, -s)))
+    rise, fall = (terms.coeff(s, 2) / terms.coeff(s, 1) for terms in series)
+    return rise, fall
+
+
+def from_the_exponential_bridge(terms: int, tail: sp.Expr) -> sp.Expr:
+    """Section 3.1's walk must reach nc − 1 on its way to −1 in n + 1 steps. Expand at fixed z = c√n."""
+    level, end, (rise, fall) = n * c - 1, -1, overshoots()
+    walk = bridge_crosses(level + rise, level - end + fall, n + 1)
+    small = sp.Symbol("epsilon", positive=True)
+    ours, derived = (sp.log(f).expand(force=True).subs(c, z * small).subs(n, small**-2) for f in (tail, walk))
+    return ours - sp.series(sp.cancel(derived), small, 0, terms).removeO()
+
+
+def root(tail: sp.Expr) -> sp.Expr:
+    """The positive c at which the tail is exp(−depth)."""
+    roots = sp.solve(sp.expand_log(sp.log(tail)) + depth, c)
+    return max(roots, key=lambda candidate: candidate.subs({n: 1, depth: 1}))
+
+
+def exact_sf(sides: int) -> Callable[..., Any]:
+    return lambda n, c: laws.Kolmogorov(n, sides=sides).sf(c)
+
+
+def by_size(sides: int) -> tuple[Comparison, ...]:
+    """An approximation at the exact 5% and 0.1% points, as n grows."""
+
+    def value(entry: Entry, n: int, alpha: float) -> Any:
+        return value_at(entry.expression, {"n": n, "c": laws.Kolmogorov(n, sides=sides).isf(alpha)})
+
+    sizes = sorted({round(10 ** (power / 8)) for power in range(41)})
+    return tuple(
+        Comparison(f"a tail of {alpha:g}", "n", grid(n=sizes, alpha=[alpha]), lambda n, alpha: alpha, value)
+        for alpha in (0.05, 0.001)
+    )
+
+
+def order(sides: int, exponent: float) -> Order:
+    points = at_z([100, 400, 1600, 6400], [1.5])
+    return Order("against the exact law at c√n = 1.5", exact_sf(sides), points, along="n", exponent=exponent)
+
+
+def inverts(method: str) -> Export:
+    def critical_value(n: int, c: float) -> Any:
+        return laws.Kolmogorov(n, sides=1, method=method).isf(float(ENTRY[method].at(n=n, c=c)))
+
+    points = at_z([1000, 10**9], [0.1, 1.2, 18])
+    return Export(f"Kolmogorov, one side, method {method}, isf", critical_value, points, of=lambda _: c)
+
+
+APPROXIMATE = at_z([1, 1000, 10**9], [1e-12, 0.05, 0.82, 0.83, 2, 18, 100])
+
+limit = Entry(
+    id="kolmogorov.limit",
+    claim="P(D⁺ₙ ≥ c) for large n: the chance that a Brownian bridge reaches c√n",
+    domain={n: NATURALS, c: POSITIVE},
+    expression=sp.exp(-2 * n * c**2),
+    source="Siegmund (1985), section 3.1 and (2.5)",
+    standing="approximation",
+    steps=("√n(Fₙ − F) tends to a Brownian bridge. Reflect the bridge where it first reaches c√n.",),
+    forms=(Form("limit_log", -2 * x * c, let={x: n * c}, of=sp.log), Form("limit_root", of=root)),
+    comparisons=by_size(1),
+    checks=(
+        Symbolic(
+            "reflection of the Brownian bridge",
+            lambda f: f - bridge_crosses(c * sp.sqrt(n), c * sp.sqrt(n), 1),
+        ),
+        Symbolic("the leading term for the exponential bridge", partial(from_the_exponential_bridge, 1)),
+        order(1, -0.5),
+        Tails("Kolmogorov, one side, method limit", law(1, "limit"), APPROXIMATE),
+        inverts("limit"),
+    ),
+)
+
+corrected = Entry(
+    id="kolmogorov.corrected",
+    claim="P(D⁺ₙ ≥ c) by the corrected diffusion approximation",
+    domain={n: NATURALS, c: POSITIVE},
+    expression=sp.exp(-2 * n * c * (c + 1 / (3 * n))),
+    source="derived from Siegmund (1985), section 3.1 and (2.17); the paper does not write it out",
+    standing="approximation",
+    steps=(
+        "D⁺ₙ has the law of D⁻ₙ, which reaches c when a walk with exponential steps less 1 reaches nc − 1, "
+        "given that it is at −1 after n + 1 steps.",
+        "As in (2.17), move the level away by the mean overshoot ρ = EH²/(2EH) of the ladder height H. "
+        "The steps are skewed, so ρ seen from the start differs from ρ seen backwards from the end.",
+        "From the start H is exponential, and ρ = 1. From the end, Wiener and Hopf's factorisation makes H "
+        "uniform, and ρ = ⅓.",
+        "A Brownian bridge at distances nc and nc + ⅓ crosses with probability exp(−2nc(nc + ⅓)/(n + 1)). "
+        "Keep the exponent through order 1/√n at fixed c√n.",
+    ),
+    forms=(
+        Form("corrected_log", -2 * c * (n * c + sp.Rational(1, 3)), of=sp.log),
+        Form("corrected_root", 3 * depth / (1 + sp.sqrt(1 + 18 * n * depth)), of=root),
+    ),
+    comparisons=by_size(1),
+    checks=(
+        Symbolic("the exponential bridge with both overshoots", partial(from_the_exponential_bridge, 2)),
+        order(1, -1),
+        Tails("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
+        inverts("corrected"),
+    ),
+)
+
+ENTRY = {"limit": limit, "corrected": corrected}
+ENTRIES = (birnbaum_tingey, abel_complement, limit, corrected)

@@ -1,0 +1,326 @@
+"""The tails of the binomial law, which are the p-values and the power of its tests, and their normal forms.
+
+S counts the successes in n trials with probability p.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy import optimize, special
+
+import suprema
+
+from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
+from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, UNIT, grid
+from ...expressions.beta import I_beta, I_beta_complement
+from ...expressions.functions import Phi, unfold
+from ...references import binomial as reference
+
+BOOK = "Desu and Raghavarao (2004)"
+
+n = sp.Symbol("n", integer=True, positive=True)
+c = sp.Symbol("c", integer=True, positive=True)
+s = sp.Symbol("s", integer=True, nonnegative=True)
+p = sp.Symbol("p", positive=True)
+z = sp.Symbol("z", positive=True)
+HALF = sp.S.Half
+SPREAD = sp.sqrt(n * p * (1 - p))
+
+SMALL = [{"n": 1, "c": 1}, {"n": 14, "c": 4}, {"n": 60, "c": 59}, {"n": 200, "c": 150}]
+STEPS = (1, 2, 3, 4, 6, 8, 12, 20, 32, 50)
+EXAMPLE = {"n": 14, "p": "0.2"}
+Z_05, Z_025 = (float(-special.ndtri(tail)) for tail in (0.05, 0.025))
+
+
+def mass(count: sp.Expr) -> sp.Expr:
+    """P(S = count), (1.3)."""
+    return sp.binomial(n, count) * p**count * (1 - p) ** (n - count)
+
+
+def slopes_agree(step: sp.Expr, count: sp.Expr) -> sp.Expr:
+    """Zero if `step` has the derivative in p of P(S = count)."""
+    ratio = sp.expand((unfold(step) - mass(count)).diff(p) / mass(count), power_exp=False)
+    terms = (sp.gammasimp(sp.powsimp(sp.factor(term.rewrite(sp.gamma)))) for term in sp.Add.make_args(ratio))
+    return sp.Add(*terms)
+
+
+def across(sizes: list[int], sign: int) -> list[dict[str, Any]]:
+    """Counts from the mean to 30 standard deviations from it, on one side."""
+    return [
+        {"n": size, "p": chance, "c": count, "s": count}
+        for size in sizes
+        for chance in (0.5, 0.3, 0.001, 0.999)
+        for far in (0, 2, 30)
+        if 0 < (count := round(size * chance + sign * far * (size * chance * (1 - chance)) ** 0.5)) < size
+    ]
+
+
+def tail_exports(alternative: str, extremes: list[dict[str, Any]]) -> tuple[Export, ...]:
+    """The p-value over its domain. Rounding p alone moves it by |z|·√n units, hence the wider tolerances."""
+    sign, tail = (1, reference.at_least) if alternative == "greater" else (-1, reference.at_most)
+
+    def check(region: str, points: list[dict[str, Any]], deeper: Any, tolerance: float | None) -> Export:
+        return Export(
+            f"binomial_test, {alternative}, {region}",
+            lambda n, p, s, **_: suprema.binomial_test(s, n, p, alternative=alternative).pvalue,
+            points,
+            deeper=deeper,
+            reference=lambda n, p, s, **_: tail(s, n, p),
+            tolerance=tolerance,
+        )
+
+    return (
+        check("n to 1000, p from 1e-20", across([7, 1000], sign) + extremes, (), None),
+        check("n to 1e6", across([10**6], sign)[3:9], across([30_000, 10**6], sign), 1e-11),
+        check("n to 1e12", across([10**12], sign)[4:6], across([10**9, 10**12], sign), 1e-8),
+    )
+
+
+def rejects(rng: np.random.Generator, size: int) -> Any:
+    """Whether 14 trials give six successes or more, at each of `RATES`."""
+    trials = rng.random((size, 14, 1)) < [point["p"] for point in RATES]
+    return trials.sum(axis=1) >= 6
+
+
+def critical_high(entry: Entry, n: int, p: str, alpha: float) -> int:
+    """(1.13), by trying each count."""
+    return next(count for count in range(1, n + 1) if entry.at(10, n=n, p=p, c=count) <= alpha)
+
+
+def critical_low(entry: Entry, n: int, p: str, alpha: float) -> int:
+    """(1.19), by trying each count."""
+    return next(count for count in range(n) if entry.at(10, n=n, p=p, s=count) > alpha) - 1
+
+
+RATES = grid(n=[14], c=[6], p=[0.2, 0.35, 0.6])
+
+upper_tail = Entry(
+    id="binomial.upper_tail",
+    claim="P(S ≥ c): the p-value of c successes, and as a function of p the power of the region S ≥ c",
+    domain={c: NATURALS, n: NATURALS, p: UNIT},
+    expression=I_beta(c, n - c + 1, p),
+    source=f"{BOOK}, (1.5), (1.23) and section 1.2.4",
+    steps=(
+        "The formulas for c and c + 1 differ by a function of p with the derivative of P(S = c).",
+        "Both vanish at p = 0, so they differ by P(S = c). Induct down from c = n, where the formula is pⁿ.",
+    ),
+    forms=(Form("upper_tail", region="1 ≤ c ≤ n"),),
+    checks=(
+        Symbolic(
+            "induction on c, down from n",
+            lambda f: [
+                slopes_agree(f - f.subs(c, c + 1), c),
+                unfold(f).subs(p, 0).doit(),
+                unfold(f.subs(c, n)).doit() - p**n,
+            ],
+        ),
+        Precision(
+            "the sum of the terms, in fractions",
+            lambda n, c, p: reference.exact_mass(n, Fraction(3, 10), c, n),
+            [point | {"p": "0.3"} for point in SMALL],
+        ),
+        Published(
+            "the critical values C₊ of Example 1.1 and section 1.2.2",
+            [(EXAMPLE | {"alpha": 0.05}, "6"), ({"n": 20, "p": "0.25", "alpha": 0.05}, "9")],
+            value=critical_high,
+        ),
+        Simulation("the power in Example 1.1, from single trials", rejects, RATES, paths=50_000),
+        *tail_exports("greater", list(grid(n=[14, 1000], s=[1, 3, 14], p=[1e-20, 1 - 1e-15]))),
+    ),
+)
+
+lower_tail = Entry(
+    id="binomial.lower_tail",
+    claim="P(S ≤ s): the p-value of s successes, and as a function of p the power of the region S ≤ s",
+    domain={s: COUNTS, n: NATURALS, p: UNIT},
+    expression=I_beta(n - s, s + 1, 1 - p),
+    source=f"{BOOK}, (1.5), (1.25) and (1.29)",
+    steps=("S ≤ s when there are at least n − s failures, which are binomial with probability 1 − p.",),
+    forms=(Form("lower_tail", I_beta_complement(s + 1, n - s, p), region="0 ≤ s < n"),),
+    checks=(
+        Symbolic(
+            "the upper tail of the failures",
+            lambda f: f - upper_tail.expression.subs({c: n - s, p: 1 - p}, simultaneous=True),
+        ),
+        Precision(
+            "the sum of the terms, in fractions",
+            lambda n, s, p: reference.exact_mass(n, Fraction(3, 10), 0, s),
+            [{"n": point["n"], "s": point["n"] - point["c"], "p": "0.3"} for point in SMALL],
+        ),
+        Published(
+            "the critical values C₋ of section 1.2.2 and of the sign test in Example 1.4",
+            [({"n": 20, "p": "0.25", "alpha": 0.05}, "1"), ({"n": 10, "p": "0.5", "alpha": 0.025}, "1")],
+            value=critical_low,
+        ),
+        *tail_exports("less", list(grid(n=[14, 1000], s=[0, 3, 13], p=[1e-20, 1 - 1e-15]))),
+    ),
+)
+
+example_pvalue = Entry(
+    id="binomial.example_pvalue_published",
+    claim="the p-value of 4 successes in 14 trials at p = 0.2, printed as 0.3017",
+    domain={},
+    expression=upper_tail.expression.subs({c: 4, n: 14, p: sp.Rational(1, 5)}),
+    source=f"{BOOK}, Example 1.1",
+    standing="misprint",
+    correction="The p-value is 0.301810, which rounds to 0.3018. The example's conclusion stands.",
+    checks=(
+        Precision("the sum of the terms", lambda: reference.exact_mass(14, Fraction(1, 5), 4, 14), [{}]),
+        Published("the printed value", [({}, "0.3017")], refutes=True),
+    ),
+)
+
+
+# The normal approximations -------------------------------------------------------------------------------
+
+
+def score(count: sp.Expr) -> sp.Expr:
+    """A count less the mean of S, over its standard deviation; both come from the generating function."""
+    t = sp.Dummy()
+    cumulants = n * sp.log(1 - p + p * sp.exp(t))
+    return (count - cumulants.diff(t).subs(t, 0)) / sp.sqrt(sp.factor(cumulants.diff(t, 2).subs(t, 0)))
+
+
+def two_deviations(chance: float, sign: int, steps: Sequence[int] = (8, 16, 32, 64)) -> list[dict[str, Any]]:
+    """Growing n, with a count two standard deviations from the mean. It is whole for p = 0.2 and ½."""
+    sizes = [(25 if chance == 0.2 else 4) * step**2 for step in steps]
+    counts = [round(size * chance + 2 * sign * (size * chance * (1 - chance)) ** 0.5) for size in sizes]
+    return [{"n": size, "p": chance, "c": k, "s": k} for size, k in zip(sizes, counts, strict=True)]
+
+
+def tail_evidence(alternative: str) -> dict[str, Any]:
+    """The checks and comparisons of a corrected normal tail."""
+    sign, tail = (1, reference.at_least) if alternative == "greater" else (-1, reference.at_most)
+    corrected = Phi(-score(c - HALF)) if sign > 0 else Phi(score(s + HALF))
+
+    def exact(n: int, p: float, s: int, **_: Any) -> float:
+        return float(tail(s, n, p))
+
+    def runtime(n: int, p: float, s: int, **_: Any) -> float:
+        return suprema.binomial_test(s, n, p, alternative=alternative, method="normal").pvalue
+
+    skewed, symmetric = two_deviations(0.2, sign), two_deviations(0.5, sign)
+    return {
+        "checks": (
+            Symbolic(
+                "the normal law with the same two moments, from half a count out", lambda f: f - corrected
+            ),
+            Order("the exact tail at p = 0.2, which is skew", exact, skewed, along="n", exponent=-0.5),
+            Order("the exact tail at p = ½", exact, symmetric, along="n", exponent=-1),
+            Export(f"binomial_test, {alternative}, normal method", runtime, symmetric),
+        ),
+        "comparisons": [
+            Comparison(f"p = {chance}, two deviations out", "n", two_deviations(chance, sign, STEPS), exact)
+            for chance in (0.2, 0.5)
+        ],
+    }
+
+
+upper_tail_normal = Entry(
+    id="binomial.upper_tail_normal",
+    claim="P(S ≥ c), by the normal law with a continuity correction",
+    domain={c: NATURALS, n: NATURALS, p: UNIT},
+    expression=Phi((n * p + HALF - c) / SPREAD),
+    source=f"{BOOK}, (1.24) and (1.28)",
+    standing="approximation",
+    steps=(
+        "S ≥ c is S ≥ c − ½. Replace S by a normal variable with its mean and variance.",
+        "The half count removes the lattice's term of order 1/√n. The skewness term stays, unless p = ½.",
+    ),
+    forms=(Form("upper_tail_normal"),),
+    **tail_evidence("greater"),
+)
+
+lower_tail_normal = Entry(
+    id="binomial.lower_tail_normal",
+    claim="P(S ≤ s), by the normal law with a continuity correction",
+    domain={s: COUNTS, n: NATURALS, p: UNIT},
+    expression=Phi((s + HALF - n * p) / SPREAD),
+    source=f"{BOOK}, (1.26) and (1.30)",
+    standing="approximation",
+    steps=("S ≤ s is S ≤ s + ½. Replace S by a normal variable with its mean and variance.",),
+    forms=(Form("lower_tail_normal"),),
+    **tail_evidence("less"),
+)
+
+
+def interpolated_critical(n: float, p: float, z: float) -> float:
+    """The real c at which the exact upper tail, continued between the counts, is Φ(−z)."""
+    return float(
+        optimize.brentq(lambda c: special.betainc(c, n - c + 1, p) - special.ndtr(-z), 1e-9, n + 1 - 1e-9)
+    )
+
+
+def critical_evidence(exact: Any) -> dict[str, Any]:
+    """The order checks and the comparison of an approximate critical value."""
+    sizes = [100, 400, 1600, 6400]
+    return {
+        "checks": [
+            Order(title, exact, grid(n=sizes, p=[chance], z=[Z_025]), along="n", exponent=exponent)
+            for title, chance, exponent in (
+                ("the interpolated exact value at p = 0.2: skewness leaves a constant", 0.2, 0),
+                ("the interpolated exact value at p = ½", 0.5, -0.5),
+            )
+        ],
+        "comparisons": [
+            Comparison(
+                "p = 0.2, level 0.05", "n", grid(n=[20, 30, 50, 100, 200, 500], p=[0.2], z=[Z_05]), exact
+            )
+        ],
+    }
+
+
+HIGH = critical_evidence(interpolated_critical)
+LOW = critical_evidence(lambda n, p, z: n - interpolated_critical(n, 1 - p, z))
+SECTION_EXAMPLE = {"n": 20, "p": "0.25", "z": Z_05}
+
+critical_high_normal = Entry(
+    id="binomial.critical_high_normal",
+    claim="the real c with P(S ≥ c) = Φ(−z); the test rejects from the next whole number",
+    domain={n: NATURALS, p: UNIT, z: POSITIVE},
+    expression=n * p + HALF + z * SPREAD,
+    source=f"{BOOK}, (1.21), (1.41) and (1.55)",
+    standing="approximation",
+    steps=("Solve the corrected normal tail for c.",),
+    forms=(Form("critical_high_normal"),),
+    comparisons=HIGH["comparisons"],
+    checks=(
+        Symbolic("inverting the normal tail", lambda f: upper_tail_normal.expression.subs(c, f) - Phi(-z)),
+        Published("C₊ in section 1.2.2", [(SECTION_EXAMPLE, "9")], of=lambda f: sp.floor(f) + 1),
+        *HIGH["checks"],
+    ),
+)
+
+critical_low_normal = Entry(
+    id="binomial.critical_low_normal",
+    claim="the real s with P(S ≤ s) = Φ(−z); the test rejects up to its whole part",
+    domain={n: NATURALS, p: UNIT, z: POSITIVE},
+    expression=n * p - HALF - z * SPREAD,
+    source=f"{BOOK}, (1.22) and (1.62)",
+    standing="approximation",
+    steps=("Solve the corrected normal tail for s.",),
+    forms=(Form("critical_low_normal"),),
+    comparisons=LOW["comparisons"],
+    checks=(
+        Symbolic("inverting the normal tail", lambda f: lower_tail_normal.expression.subs(s, f) - Phi(-z)),
+        Published(
+            "C₋ in section 1.2.2, and the sign test's C in Example 1.4",
+            [(SECTION_EXAMPLE, "1"), ({"n": 10, "p": "0.5", "z": "1.96"}, "1")],
+            of=sp.floor,
+        ),
+        *LOW["checks"],
+    ),
+)
+
+ENTRIES = (
+    upper_tail,
+    lower_tail,
+    example_pvalue,
+    upper_tail_normal,
+    lower_tail_normal,
+    critical_high_normal,
+    critical_low_normal,
+)

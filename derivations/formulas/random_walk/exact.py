@@ -1,0 +1,274 @@
+"""A normal random walk and a straight line: the exact law of the crossing.
+
+The exact law has no closed form. It enters as a function whose value is the plain density recursion in
+mpmath, which is held against identities that use no recursion. The runtime's much quicker recursions are held
+against both.
+"""
+
+import math
+from functools import cache, partial
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from suprema import laws, sequential
+
+from ...checks import (
+    Entry,
+    Export,
+    Precision,
+    Published,
+    Simulation,
+    Symbolic,
+    Tails,
+)
+from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
+from ...expressions.functions import Special, phi, unfold
+from ...references.random_walk import by_one_integral, exits, long_exits, multiprecision, stays_negative
+from ...simulation.random_walk import drifts_to_the_line, ends_at_the_reflection
+from ..diffusion import brownian
+from ..diffusion.brownian import b, eta, m, xi
+
+mu, x, y = sp.symbols("mu x y", real=True)
+s, h = sp.symbols("s h", positive=True)
+
+# One step ------------------------------------------------------------------------------------------------
+
+
+def by_bayes_rule(kernel: sp.Expr) -> sp.Expr:
+    def log_density(rise: sp.Expr, time: sp.Expr) -> sp.Expr:
+        return -((rise - mu * time) ** 2) / (2 * time) - sp.log(2 * sp.pi * time) / 2
+
+    posterior = log_density(x, s) + log_density(y - x, h) - log_density(y, s + h)
+    return sp.expand_log(sp.log(unfold(kernel)), force=True) - sp.expand_log(posterior)
+
+
+SPREAD = sp.sqrt(s * h) / sp.sqrt(s + h)
+
+
+def runtime_exits(times: Any, lower: Any, upper: Any, drift: float = 0.0) -> Any:
+    """`crossing_probability`, with bounds on the walk itself as the references take them."""
+    return sequential.crossing_probability(times, upper / np.sqrt(times), lower / np.sqrt(times), drift=drift)
+
+
+@cache
+def plain_exits(path: str) -> Any:
+    return exits(*PATHS[path])
+
+
+def z_path(times: list[float], lower: Any, upper: Any, drift: float = 0.0) -> tuple[Any, ...]:
+    return times, np.multiply(lower, np.sqrt(times)), np.multiply(upper, np.sqrt(times)), drift
+
+
+PATHS = {
+    "close looks": z_path([0.5, 0.5001, 1], -2.2, [2.9, 2.95, 2.0]),
+    "an early look": z_path([0.01, 0.4, 1], -math.inf, [22.0, 11.0, 7.0]),
+    "a futility bound": z_path([0.2, 0.45, 0.5, 1], [-1.0, 0.3, 0.4, 2.0], [4.0, 3.0, 2.8, 2.0], 3.0),
+}
+
+backward_step = Entry(
+    id="random_walk.backward_step",
+    claim=(
+        "The density of S(s) at x given S(s + h) = y, whatever the drift: the kernel of the density recursion"
+    ),
+    domain={x: REALS, y: REALS, s: POSITIVE, h: POSITIVE},
+    expression=phi((x - y * s / (s + h)) / SPREAD) / SPREAD,
+    source="Bayes's rule",
+    steps=(
+        "Let g(x) be the chance of having stayed inside a corridor, given that the walk is now at x.",
+        "Given S(s), the past does not depend on S(s + h). "
+        "So the next g is the integral of g against this density.",
+    ),
+    checks=(
+        Symbolic("the two increments' densities over that of their sum", by_bayes_rule),
+        Export(
+            "the density recursion, unequal steps, the last look's exit",
+            lambda path: runtime_exits(*PATHS[path]).upper[-1],
+            grid(path=PATHS),
+            reference=lambda path: plain_exits(path).upper[-1],
+            tolerance=1e-10,
+        ),
+    ),
+)
+
+# The exact law -------------------------------------------------------------------------------------------
+
+
+@cache
+def _crosses(level: Any, centre: Any, steps: int, tied: bool, bits: int) -> Any:
+    looks = np.array([mp.mpf(n) for n in range(1, steps + 1 - tied)])
+    stretch = steps / (steps - looks) if tied else 1  # Doob's change of time makes the bridge a walk
+    return exits(
+        looks * stretch, -mp.inf, np.asarray(level) * stretch, centre / steps, multiprecision()
+    ).total
+
+
+class walk_crosses(Special):
+    """P(Sₙ ≥ b for some n ≤ m), as a function of b, the mean of Sₘ and m."""
+
+    @staticmethod
+    def value(level: Any, mean: Any, steps: Any) -> Any:
+        return _crosses(level, mean, int(steps), False, mp.mp.prec)
+
+
+class tied_walk_crosses(Special):
+    """P(Sₙ ≥ b for some n < m), as a function of b, the given value of Sₘ and m."""
+
+    @staticmethod
+    def value(level: Any, end: Any, steps: Any) -> Any:
+        return _crosses(level, end, int(steps), True, mp.mp.prec)
+
+
+def law_at(
+    b: float, m: int, eta: float, mu: float = 0.0, xi: float | None = None, method: str = "exact"
+) -> Any:
+    return laws.RandomWalkMax(m, slope=eta, drift=mu, end=xi, method=method), b
+
+
+def tail(method: str = "exact", **point: Any) -> float:
+    law, level = law_at(**point, method=method)
+    return float(law.sf(level))
+
+
+def law_value(entry: Entry, **point: Any) -> float:
+    return tail(**point)
+
+
+@cache
+def stepwise(b: Any, m: int, eta: Any, mu: Any = 0.0, xi: Any = None) -> Any:
+    line = float(b) + float(eta) * np.arange(1, m + (xi is None))
+    return long_exits(-math.inf, line, float(mu), None if xi is None else float(xi))
+
+
+def both_tails(title: str, points: Any, deeper: Any) -> Tails:
+    return Tails(
+        title,
+        law_at,
+        points,
+        deeper=deeper,
+        reference=lambda **point: stepwise(**point).total,
+        lower=lambda **point: stepwise(**point).staying,
+        tolerance=1e-10,
+    )
+
+
+FREE = (
+    {"b": 4.0, "m": 12, "eta": 0.1, "mu": 0.2},
+    {"b": 30.0, "m": 40, "eta": 0.25, "mu": 0.1},
+    {"b": 12.0, "m": 40, "eta": 0.3, "mu": -0.5},
+)
+
+
+maximum = Entry(
+    id="random_walk.maximum",
+    claim="P(Sₙ ≥ b + ηn for some n ≤ m), for normal steps with mean μ and variance 1",
+    domain={b: REALS, eta: REALS, mu: REALS, m: NATURALS},
+    expression=walk_crosses(b, (mu - eta) * m, m),
+    source="the density recursion",
+    steps=(
+        "Subtract the line, which lowers the drift by η.",
+        "Cut the density off at b, convolve it with a step, and repeat. "
+        "What is cut off adds up to the answer.",
+    ),
+    checks=(
+        Precision(
+            "one integral over the middle look",
+            by_one_integral,
+            grid(b=["1.5"], eta=["0.2"], mu=["-0.1"], m=[2]),
+            deeper=grid(b=["-0.5", 4], eta=["0.2"], mu=["0.6"], m=[3]),
+        ),
+        Precision(
+            "Sparre Andersen's identity at b = 0",
+            lambda b, eta, mu, m: 1 - stays_negative(m, mu - eta),
+            grid(b=[0], eta=["0.1"], mu=["0.4"], m=[3]),
+            deeper=grid(b=[0], eta=["0.1"], mu=["-0.4"], m=[4]),
+        ),
+        both_tails(
+            "RandomWalkMax, free end, m from 1 to 10⁴, both tails to 1e-30",
+            (
+                *grid(b=[-11.0, 0.5, 12.0], eta=[0.3], mu=[0.0], m=[1, 2, 7]),
+                *grid(b=[-3.0, 40.0, 160.0], eta=[-0.2], mu=[0.3], m=[100]),
+                *grid(b=[11.0], eta=[3.0], mu=[0.0], m=[100]),
+            ),
+            (
+                *grid(b=[-10.0, 1.0, 200.0, 1150.0], eta=[0.0], mu=[0.0], m=[10**4]),
+                *grid(b=[3900.0, 6100.0], eta=[-0.2], mu=[0.3], m=[9999]),
+                *grid(b=[33.0], eta=[1.0], mu=[0.0], m=[10**4]),
+            ),
+        ),
+        Export(
+            "RandomWalkMax, free end, lower tail at 0, against Sparre Andersen's identity",
+            lambda m, mu: laws.RandomWalkMax(m, drift=mu).cdf(0.0),
+            grid(m=[100], mu=[-0.3, 0.0, 1.0]),
+            deeper=grid(m=[10**4], mu=[-0.3, 0.0, 0.1]),
+            reference=lambda m, mu: stays_negative(m, mu),
+            tolerance=1e-10,
+        ),
+        Simulation(
+            "the law down to 1e-9, by importance sampling",
+            partial(drifts_to_the_line, FREE),
+            FREE,
+            value=law_value,
+        ),
+    ),
+)
+
+TIED = (
+    {"b": 3.292, "m": 10, "eta": 0.0, "xi": 0.0},
+    {"b": 19.0, "m": 40, "eta": 0.0, "xi": 0.0},
+    {"b": 12.0, "m": 40, "eta": 0.4, "xi": -3.0},
+)
+RATIO = sp.lambdify(list(brownian.likelihood_ratio.domain), brownian.likelihood_ratio.expression)
+WORSLEY = [{"b": b, "m": m, "eta": 0, "xi": 0} for m, b in ((3, 1.564), (5, 2.165), (10, 3.292))]
+
+bridge = Entry(
+    id="random_walk.bridge",
+    claim="P(Sₙ ≥ b + ηn for some n < m | Sₘ = ξ), for normal steps of variance 1",
+    domain={b: REALS, eta: REALS, xi: REALS, m: NATURALS},
+    expression=tied_walk_crosses(b, xi - eta * m, m),
+    source="the density recursion",
+    steps=(
+        "Subtract the line, which lowers the end by ηm.",
+        "Multiplied by m/(m − n), the tied walk is a free one at the times nm/(m − n). "
+        "Run the recursion on that.",
+    ),
+    checks=(
+        Precision(
+            "one integral over the middle look",
+            by_one_integral,
+            grid(b=["1.5"], eta=["0.2"], xi=["-0.7"], m=[3]),
+            deeper=grid(b=["-0.5", 3], eta=["0.2"], xi=["1.5"], m=[4]),
+        ),
+        both_tails(
+            "RandomWalkMax, given the end, m from 2 to 10⁴, both tails to 1e-30",
+            (
+                *grid(b=[-8.0, 0.5, 8.0], eta=[0.3], xi=[1.0], m=[2, 3, 7]),
+                *grid(b=[19.0, 27.0, 75.0], eta=[-0.2], xi=[10.0], m=[100]),
+                *grid(b=[11.0], eta=[3.0], xi=[0.0], m=[100]),
+            ),
+            (
+                *grid(b=[-7.0, 1.0, 120.0, 585.0], eta=[0.0], xi=[0.0], m=[10**4]),
+                *grid(b=[2995.0, 3100.0], eta=[-0.2], xi=[1000.0], m=[9999]),
+            ),
+        ),
+        Export(
+            "RandomWalkMax, given the end, lower tail at 0: one of the m cyclic shifts stays below",
+            lambda m: laws.RandomWalkMax(m, end=0).cdf(0.0),
+            grid(m=[3, 100, 10**4]),
+            deeper=grid(m=[10**5]),
+            reference=lambda m: mp.mpf(1) / m,
+            tolerance=1e-10,
+        ),
+        Published("Worsley's 5% points", [(point, ".050") for point in WORSLEY], value=law_value),
+        Simulation(
+            "the law down to 1e-9, sampled by (2.3)",
+            partial(ends_at_the_reflection, TIED, RATIO),
+            TIED,
+            value=law_value,
+        ),
+    ),
+)
+
+ENTRIES = (backward_step, maximum, bridge)

@@ -1,0 +1,4 @@
+"""Trials with interim looks.
+
+Spending functions, boundaries, power, and inference after stopping.
+"""

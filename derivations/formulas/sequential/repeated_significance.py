@@ -1,0 +1,405 @@
+"""Siegmund's approximations for the repeated significance test, which stops at T, the first n ≥ m₀ with
+|Sₙ| ≥ b√n. In the modified test, a trial that reaches m rejects if |Sₘ| ≥ c√m.
+
+The paper's scaled quantities are μ₁ = b/√m, μ₀ = b/√m₀, γ = c/√m and ξ₀ = ξ/m.
+"""
+
+from functools import cache, partial
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from suprema import laws, sequential
+
+from ...checks import (
+    Comparison,
+    Entry,
+    Export,
+    Form,
+    Order,
+    PreciseTail,
+    Precision,
+    Published,
+    Simulation,
+    Symbolic,
+)
+from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
+from ...expressions.functions import Phi, log_Phi, phi, unfold
+from ...expressions.precise import value_at
+from ...references import repeated_significance as events
+from ...references.repeated_significance import diffusion_crosses_early_only
+from ...references.sequential_tables import FIXED_SAMPLE, LEVELS, POWERS, STOPPED_EARLY
+from ..diffusion import brownian
+from ..random_walk.exact import runtime_exits
+from ..random_walk.overshoot import nu, nu_value, with_nu_given
+
+PAPER = "Siegmund (1985)"
+
+b, c, m, m0, n, x, xi, mu, area = sp.symbols("b c m m0 n x xi mu area", positive=True)
+w, start = sp.symbols("w start", real=True)
+mu1, mu0, gamma, xi0 = b / sp.sqrt(m), b / sp.sqrt(m0), c / sp.sqrt(m), xi / m
+
+ONE_LOOK = Phi(mu * sp.sqrt(m) - c)
+LAST_LOOK = ONE_LOOK + ONE_LOOK.subs(mu, -mu)
+
+
+# The orders are taken at tails down to 1e-125, where the plain recursion needs 12 s a value. The runtime's
+# can serve, because the approximations do not use it.
+crosses_given_the_end = partial(events.crosses_given_the_end, runtime_exits)
+crosses_early_only = partial(events.crosses_early_only, runtime_exits)
+
+
+def scaled(sizes: tuple[int, ...] = (36, 64, 144), **ratios: float) -> list[dict[str, Any]]:
+    """The scaling of Theorem 2.18, with μ₁ = 2 and μ₀ = 4."""
+    powers = {"c": 0.5, "xi": 1, "mu": 0}
+    return [
+        {"m": m, "m0": m // 4, "b": 2 * m**0.5} | {name: r * m ** powers[name] for name, r in ratios.items()}
+        for m in sizes
+    ]
+
+
+@cache
+def mixed_over_the_start() -> sp.Expr:
+    """(2.3) for the reversed path, averaged over a start that is normal about ξ: a Gaussian integral."""
+    names = (brownian.t, brownian.w, brownian.xi1, brownian.xi2, brownian.m)
+    reverse = dict(zip(names, (m - n, w - xi, start - xi, -xi, m), strict=True))
+    log_ratio = brownian.likelihood_ratio.expression.exp.subs(reverse, simultaneous=True)
+    square, linear, constant = sp.Poly(sp.expand(log_ratio - (start - xi) ** 2 / (2 * m)), start).all_coeffs()
+    gaussian = sp.integrate(sp.exp(sp.cancel(square) * start**2), (start, -sp.oo, sp.oo))
+    return (
+        gaussian / sp.sqrt(2 * sp.pi * m) * sp.exp(sp.expand(sp.cancel(constant - linear**2 / (4 * square))))
+    )
+
+
+def ratio_of_backward_densities(n: int, w: Any, xi: Any, m: int) -> Any:
+    """Of Sₙ: for a free walk run back from ξ, against the bridge from 0 to ξ."""
+    return mp.npdf(w, xi, mp.sqrt(m - n)) / mp.npdf(w, mp.mpf(xi) * n / m, mp.sqrt(mp.mpf(n) * (m - n) / m))
+
+
+mixture_ratio = Entry(
+    id="repeated_significance.mixture_ratio",
+    claim="The likelihood ratio of a path from Sₘ = ξ back to Sₙ = w, with a free start against a start at 0",
+    domain={n: NATURALS, w: REALS, xi: POSITIVE, m: NATURALS},
+    expression=sp.sqrt(n / m) * sp.exp(w**2 / (2 * n) - xi**2 / (2 * m)),
+    source=f"{PAPER}, (2.22)",
+    steps=(
+        "Reverse time in (2.3), to compare a start at λ with a start at 0.",
+        "Average over λ, normal with mean ξ and variance m. The reversed path is then a free random walk.",
+    ),
+    checks=(
+        Symbolic("(2.3), averaged over the start", lambda f: f - mixed_over_the_start()),
+        Precision(
+            "two normal densities", ratio_of_backward_densities, grid(n=[1, 6], w=["-2.5"], xi=[3], m=[7])
+        ),
+    ),
+)
+
+ON_THE_BOUNDARY = 1 / mixture_ratio.expression.subs(w, b * sp.sqrt(n))
+ENDS = grid(b=[2.413], m=[5], m0=[1], xi=[0.5, 3.0, 4.0])
+
+
+def bridge_crosses(rng: np.random.Generator, size: int) -> Any:
+    walk, looks = rng.standard_normal((size, 5)).cumsum(axis=1), np.arange(1, 5)
+    bridges = (walk[:, :4] - (walk[:, 4:] - point["xi"]) * looks / 5 for point in ENDS)
+    return np.column_stack([(np.abs(path) >= 2.413 * np.sqrt(looks)).any(axis=1) for path in bridges])
+
+
+conditional_bound = Entry(
+    id="repeated_significance.conditional_bound",
+    claim="An upper bound on P(T < m | Sₘ = ±ξ), for ξ < b√m",
+    domain={b: POSITIVE, m: NATURALS, m0: NATURALS, xi: POSITIVE},
+    expression=mu0 / mu1 * sp.exp(-m * (mu1**2 - xi0**2) / 2),
+    source=f"{PAPER}, Theorem 2.18",
+    standing="bound",
+    steps=(
+        "By Wald's identity the probability is the mean of 1/(2.22) at the last crossing, for the free walk.",
+        "There |Sₙ| ≥ b√n and n ≥ m₀, and the reciprocal is largest when both are equalities.",
+    ),
+    checks=(
+        Symbolic(
+            "the largest reciprocal of (2.22) beyond the boundary",
+            lambda f: [f - ON_THE_BOUNDARY.subs(n, m0), ON_THE_BOUNDARY.diff(n).is_negative],
+        ),
+        Precision(
+            "the exact probability",
+            cache(crosses_given_the_end),
+            [*ENDS, *scaled((16,), xi=1.04), *scaled((16,), xi=1.96)],
+            relation="at_least",
+        ),
+        Simulation(
+            "the exact probability that it is held against, on a walk tied at its end",
+            bridge_crosses,
+            ENDS,
+            value=lambda entry, **point: crosses_given_the_end(**point),
+            paths=40_000,
+        ),
+    ),
+)
+
+
+def at_the_likeliest_crossing(approximation: sp.Expr) -> sp.Expr:
+    (crossing,) = sp.solve(b * sp.sqrt(n) - xi, n)
+    overshoot = nu(2 * (b * sp.sqrt(n)).diff(n))
+    return approximation - (ON_THE_BOUNDARY * overshoot).subs(n, crossing)
+
+
+conditional = Entry(
+    id="repeated_significance.conditional",
+    claim="P(T < m | Sₘ = ±ξ) for large m, where μ₁²/μ₀ < ξ₀ < μ₁",
+    domain=conditional_bound.domain,
+    expression=nu(mu1**2 / xi0) * mu1 / xi0 * sp.exp(-m * (mu1**2 - xi0**2) / 2),
+    source=f"{PAPER}, Theorem 2.18",
+    standing="approximation",
+    steps=(
+        "Run backwards, the free walk stays near ξ, so it meets the boundary near n = (ξ/b)².",
+        "Take 1/(2.22) there. The boundary is locally straight, so the overshoot gives ν of twice its slope.",
+    ),
+    comparisons=(
+        Comparison(
+            "b = 2.91, m₀ = 10, m = 50",
+            "xi",
+            grid(b=[2.91], m=[50], m0=[10], xi=np.arange(19, 42) / 2),
+            crosses_given_the_end,
+        ),
+    ),
+    checks=(
+        Symbolic("the likelihood ratio at the likeliest crossing", at_the_likeliest_crossing),
+        Order(
+            "relative error against the exact probability",
+            crosses_given_the_end,
+            scaled(xi=1.5),
+            along="m",
+            exponent=-1,
+            relative=True,
+        ),
+    ),
+)
+
+
+def over_the_end(drift: sp.Expr) -> sp.Expr:
+    """Theorem 2.18 times the density of the end."""
+    return sp.powsimp(conditional.expression * unfold(phi((xi - drift * m) / sp.sqrt(m))) / sp.sqrt(m))
+
+
+def by_laplaces_method(approximation: sp.Expr) -> list[sp.Expr]:
+    integrand = over_the_end(mu)
+    (exponential,) = integrand.atoms(sp.exp)
+    rate = sp.expand(exponential.exp.diff(xi))
+    return [approximation - (integrand / rate).subs(xi, c * sp.sqrt(m)), rate.diff(xi)]
+
+
+def with_the_last_look(early: sp.Expr) -> sp.Expr:
+    """The power (1.5)."""
+    return LAST_LOOK + early
+
+
+def exact_power(b: float, c: float, m: int, m0: int, mu: float = 0.0) -> float:
+    return sequential.repeated_significance_bounds(m, m0=m0, b=b, c=c).power(mu)
+
+
+def siegmunds(b: float, c: float, m: int, m0: int, mu: float = 0.0) -> Any:
+    return laws.RepeatedSignificance(m, m0, drift=mu).sf(b, method="siegmund")
+
+
+def plain(**values: list[Any]) -> list[dict[str, Any]]:
+    """Points of the unmodified test."""
+    return [point | {"c": point["b"]} for point in grid(**values)]
+
+
+power = Entry(
+    id="repeated_significance.power",
+    claim="P(T < m, |Sₘ| < c√m) with drift ±μ, for large m: what stopping early adds to the power",
+    domain={b: POSITIVE, c: POSITIVE, m: NATURALS, mu: POSITIVE},
+    expression=phi(sp.sqrt(m) * (mu1 - mu))
+    / (mu * sp.sqrt(m))
+    * mu1
+    / gamma
+    * nu(mu1**2 / gamma)
+    * sp.exp(-m * mu * (mu1 - gamma)),
+    source=f"{PAPER}, (2.20)",
+    standing="approximation",
+    steps=(
+        "Multiply Theorem 2.18 by the density of Sₘ. The exponent is then linear in ξ, with slope μ.",
+        "So the integral up to c√m is the integrand's value there, divided by μ.",
+    ),
+    forms=(
+        Form(
+            "power_log",
+            sp.log(b / c * nu_value / (mu * sp.sqrt(2 * sp.pi * m)))
+            - (b - mu * sp.sqrt(m)) ** 2 / 2
+            - mu * sp.sqrt(m) * (b - c),
+            of=lambda f: sp.log(with_nu_given(f)),
+        ),
+        Form("one_look_log", log_Phi(mu * sp.sqrt(m) - c), of=lambda _: sp.log(ONE_LOOK)),
+    ),
+    comparisons=(
+        Comparison(
+            "the power (1.5) of Table 3's test",
+            "mu",
+            grid(b=[2.91], c=[2.05], m=[50], m0=[10], mu=np.arange(1, 36) / 50),
+            exact_power,
+            lambda entry, **point: value_at(with_the_last_look(entry.expression), point),
+        ),
+    ),
+    checks=(
+        Symbolic("Theorem 2.18, integrated over the end", by_laplaces_method),
+        Order(
+            "relative error against the exact probability",
+            crosses_early_only,
+            scaled(c=1.5, mu=1.6),
+            along="m",
+            exponent=-1,
+            relative=True,
+        ),
+        Published("the power in Tables 1–4", POWERS, of=with_the_last_look),
+        Published(
+            "P(T ≤ m) in Tables 2 and 3, the first with b = 2.7 for the text's 2.71",
+            STOPPED_EARLY,
+            of=with_the_last_look,
+        ),
+        Published("the fixed-sample power in Table 1", FIXED_SAMPLE, of=lambda _: LAST_LOOK),
+        Export(
+            "RepeatedSignificance, method siegmund, with a drift",
+            siegmunds,
+            plain(b=[0.5, 2.9, 30.0], m=[4, 10**6], m0=[1], mu=[0.001, 0.004]),
+            of=with_the_last_look,
+        ),
+    ),
+)
+
+
+def changes_the_variable(approximation: sp.Expr) -> list[sp.Expr]:
+    """Both signs of the end, from b√m₀ to c√m, with x = b²/ξ."""
+    (integral,) = approximation.atoms(sp.Integral)
+    (_, low, high), new = integral.limits[0], b**2 / xi
+    integrand = approximation.subs(integral, integral.function).subs(x, new) * -new.diff(xi)
+    ends = [low - new.subs(xi, c * sp.sqrt(m)), high - new.subs(xi, b * sp.sqrt(m0))]
+    return [integrand - 2 * over_the_end(0), *ends]
+
+
+def under_the_null(early: sp.Expr) -> sp.Expr:
+    """The level (1.5)."""
+    return LAST_LOOK.subs(mu, 0) + early
+
+
+level = Entry(
+    id="repeated_significance.level",
+    claim="P(T < m, |Sₘ| < c√m) with no drift, for large m: what stopping early adds to the level",
+    domain={b: POSITIVE, c: POSITIVE, m: NATURALS, m0: NATURALS},
+    expression=2 * b * phi(b) * sp.Integral(nu(x) / x, (x, mu1**2 / gamma, mu0)),
+    source=f"{PAPER}, (2.21)",
+    standing="approximation",
+    steps=(
+        "Multiply Theorem 2.18 by the null density of Sₘ. The exponent no longer depends on ξ.",
+        "Integrate over b√m₀ < |ξ| < c√m, in the variable x = b²/ξ.",
+    ),
+    forms=(
+        Form(
+            "level_log",
+            sp.log(b * sp.sqrt(2 / sp.pi)) + sp.log(area) - b**2 / 2,
+            of=lambda f: sp.log(f.replace(sp.Integral, lambda *_: area)),
+        ),
+    ),
+    comparisons=tuple(
+        Comparison(
+            f"the level of the plain test with m = {looks}",
+            "b",
+            plain(b=list(np.arange(4, 21) / 4), m=[looks], m0=[1]),
+            exact_power,
+            lambda entry, **point: siegmunds(**point),
+        )
+        for looks in (5, 50)
+    ),
+    checks=(
+        Symbolic("Theorem 2.18, integrated over the end", changes_the_variable),
+        Order(
+            "relative error against the exact probability",
+            crosses_early_only,
+            scaled(c=1.5),
+            along="m",
+            exponent=-1,
+            relative=True,
+        ),
+        Published("the levels and p-values of Part 1, with b = 2.7 in P(T ≤ 5)", LEVELS, of=under_the_null),
+        Export(
+            "RepeatedSignificance, method siegmund, no drift",
+            siegmunds,
+            plain(b=[2.9], m=[10**4], m0=[1]),
+            deeper=plain(b=[0.5, 30.0], m=[5, 10**6], m0=[2]),
+            of=under_the_null,
+        ),
+    ),
+)
+
+
+@cache
+def from_the_laplace_transform() -> sp.Expr:
+    """In the time ½ ln n, Z is an Ornstein–Uhlenbeck process; its passage to b has transform f(x)/f(b)."""
+    s, a, small, r = sp.symbols("s a small r", positive=True)
+    shape = x ** (s - 1) * (1 + a / x**2)  # f(x)·exp(−x²/2) for large x, where f″ − xf′ = sf
+    f = sp.exp(x**2 / 2) * shape
+    defect = sp.expand(
+        sp.simplify((f.diff(x, 2) - x * f.diff(x) - s * f) / (sp.exp(x**2 / 2) * x ** (s - 1)))
+    )
+    (correction,) = sp.solve(defect.coeff(x, -2), a)
+    # Term by term, the integral of `shape` up to c = rb, over its value at b and over r^s, which delays time.
+    integral = b * (1 / s + a * small / (r**2 * (s - 2))) / (1 + a * small)
+    terms = sp.series(integral, small, 0, 2).removeO().subs({a: correction, small: b**-2})
+    delayed = sp.Symbol("delayed", positive=True)
+    residue = (sp.cancel(s * terms) * sp.exp(s * delayed)).diff(s).subs(s, 0)  # of terms·exp(st)/s at 0
+    return 2 * phi(b) * residue.subs({delayed: sp.log(m / m0) / 2 + sp.log(c / b), r: c / b})
+
+
+diffusion_level = Entry(
+    id="repeated_significance.diffusion_level",
+    claim="P(T < m, |W(m)| < c√m) for driftless Brownian motion and large b, to second order",
+    domain={b: POSITIVE, c: POSITIVE, m: POSITIVE, m0: POSITIVE},
+    expression=(b - 1 / b) * phi(b) * sp.log(m * c**2 / (m0 * b**2)) + phi(b) / b * (3 - (b / c) ** 2),
+    source=f"{PAPER}, (2.29)",
+    standing="approximation",
+    steps=(
+        "Run W(t)/√t backwards in the time ½ ln t: an Ornstein–Uhlenbeck process that starts within ±c.",
+        "The Laplace transform of its passage to ±b is a ratio of Kummer functions. Expand it for large b.",
+        "The double pole at 0 gives the formula. Its relative error is O(b⁻⁴); the paper claims o(b⁻²).",
+    ),
+    comparisons=(
+        Comparison(
+            "c = b and m = 10·m₀",
+            "b",
+            plain(b=list(np.arange(3, 13) / 2), m=[10], m0=[1]),
+            diffusion_crosses_early_only,
+        ),
+    ),
+    checks=(
+        Symbolic("the expanded Laplace transform", lambda f: f - from_the_laplace_transform()),
+        Order(
+            "relative error against Laplace inversion",
+            diffusion_crosses_early_only,
+            [{"b": b, "c": 0.8 * b, "m": 16, "m0": 1} for b in (12, 17, 24)],
+            along="b",
+            exponent=-4,
+            relative=True,
+        ),
+    ),
+)
+
+ENTRIES = (mixture_ratio, conditional_bound, conditional, power, level, diffusion_level)
+
+
+def precise_tail(x: Any, upper: bool, *, m: int, m0: int, drift: Any, sides: int, method: str) -> Any:
+    """`RepeatedSignificance` at the working precision, where it is a formula."""
+    if method == "exact" and m0 < m:
+        raise ValueError(
+            "the exact law comes from a recursion in doubles; only method 'siegmund' has more digits"
+        )
+    point = {"b": x, "c": x, "m": m, "m0": m0, "mu": abs(drift) if sides == 2 else drift}
+    tail = LAST_LOOK if sides == 2 else ONE_LOOK
+    if m0 < m:
+        tail += power.expression if drift else level.expression * sides / 2
+    value = value_at(tail, point)
+    return value if upper else 1 - value
+
+
+TAIL = PreciseTail(precise_tail)

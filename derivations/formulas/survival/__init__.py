@@ -1,0 +1,4 @@
+"""Statistics of censored times.
+
+Curves, rank tests, crossing hazards, a change in the hazard, and cutpoints.
+"""

@@ -1,0 +1,393 @@
+"""The limit laws of Stablein and Koutrouvelis's statistics for crossing hazards.
+
+A is the supremum of 2W(t) − W(p) on [0, p], and B that of its absolute value. By Brownian scaling both
+laws depend on the level x only through z = x/√p, so the derivations take p = 1.
+"""
+
+from functools import cache, partial
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from suprema import laws
+
+from ...checks import (
+    Comparison,
+    Entry,
+    Export,
+    Form,
+    Order,
+    Precision,
+    Published,
+    Remainder,
+    Simulation,
+    Symbolic,
+    Tails,
+)
+from ...expressions.algebra import POSITIVE, grid
+from ...expressions.functions import Phi, erfcx, log1p, phi, unfold
+from ...expressions.precise import value_at
+from ...references.crossing_hazards import chi_squared_tail, strip_survival
+from ...simulation.crossing_hazards import exceeds, rare_exceedance
+
+PAPER = "Stablein and Koutrouvelis (1985)"
+
+z = sp.Symbol("z", positive=True)
+w = sp.Symbol("w", real=True)  # the end W(1)
+q = sp.Symbol("q", positive=True)
+k = sp.Symbol("k", integer=True, nonnegative=True)
+K = sp.Symbol("K", integer=True, positive=True)
+HALF = sp.S.Half
+
+LEVELS = grid(z=[1.0, 1.5, 2.0, 3.0366])
+# Both tails to 1e-300 and beyond, and both sides of the switches at 0.01, 1 and 1.9.
+EVERYWHERE = grid(z=[0.0099, 0.0101, 0.085, 0.3, 0.999, 1.001, 1.899, 1.901, 3.0, 8.0, 20.0, 37.0, 60.0, 1e4])
+
+
+def law(sides: int, method: str = "exact") -> Any:
+    """The runtime's law at p = ¼, where x = z/2 is exact in binary."""
+    return lambda z: (laws.CrossingHazards(0.25, sides=sides, method=method), z / 2)
+
+
+def density(tail: sp.Expr) -> sp.Expr:
+    return -tail.diff(z)
+
+
+# One side ------------------------------------------------------------------------------------------------
+
+
+@cache
+def from_the_bridge_maximum() -> sp.Expr:
+    level = (z + w) / 2
+    bridge_crosses = sp.exp(-2 * level * (level - w))
+    within = sp.integrate(sp.simplify(bridge_crosses * unfold(phi(w))), (w, -z, z))
+    return within + 2 * sp.integrate(unfold(phi(w)), (w, z, sp.oo)).rewrite(sp.erf)
+
+
+def is_chi_squared(tail: sp.Expr) -> list[sp.Expr]:
+    """Minus the derivative is the χ²₃ density carried to z = √q, and the tail starts at 1."""
+    chi_squared = q**HALF * sp.exp(-q / 2) / (2 ** (3 * HALF) * sp.gamma(3 * HALF))
+    return [density(tail) - 2 * z * chi_squared.subs(q, z**2), tail.subs(z, 0) - 1]
+
+
+one_sided = Entry(
+    id="crossing_hazards.one_sided",
+    claim="P(A ≥ z√p) in the limit, which is P(χ²₃ > z²)",
+    domain={z: POSITIVE},
+    expression=2 * (Phi(-z) + z * phi(z)),
+    source=f"{PAPER}, (2)",
+    steps=(
+        "Given W(1) = w, A ≥ z when the bridge reaches a = (z + w)/2. That is certain if |w| ≥ z.",
+        "Otherwise it has probability exp(−2a(a − w)), whose product with φ(w) is φ(z), whatever w is.",
+        "Integrating over w gives the formula. Minus its derivative is the density of the root of a χ²₃.",
+    ),
+    forms=(
+        Form("one_sided", region="z ≥ 0.01"),
+        Form(
+            "one_sided_log",
+            sp.log(erfcx(z / sp.sqrt(2)) + z * sp.sqrt(2 / sp.pi)) - z**2 / 2,
+            of=sp.log,
+            region="z ≥ 1",
+        ),
+        Form(
+            "one_sided_log_density",
+            2 * sp.log(z) - z**2 / 2 + sp.log(sp.sqrt(2 / sp.pi)),
+            of=lambda tail: sp.log(density(tail)),
+        ),
+    ),
+    checks=(
+        Symbolic("integrating the bridge's maximum over its end", lambda f: f - from_the_bridge_maximum()),
+        Symbolic("the χ² density with 3 degrees of freedom", is_chi_squared),
+        Precision("the incomplete gamma function", chi_squared_tail, grid(z=["0.001", "0.5", 2, 7, 40])),
+        Tails("CrossingHazards, one side, z from 1e-100 to 1e4", law(1), [{"z": 1e-100}, *EVERYWHERE]),
+        Export(
+            "CrossingHazards, one side, density",
+            lambda z: laws.CrossingHazards(sides=1).pdf(z),
+            EVERYWHERE,
+            of=density,
+        ),
+        Simulation(
+            "Brownian motion with its exact maximum", partial(exceeds, 1, LEVELS), LEVELS, paths=400_000
+        ),
+        Simulation("a tail of 1e-8, by importance sampling", rare_exceedance, [{"z": 6.4}], paths=400_000),
+    ),
+)
+
+
+def integrates_the_density(lower: sp.Expr) -> list[Any]:
+    """The series is 2φ(z)·S(z), and S' − zS = z²: each term's derivative cancels z times the one before."""
+    (series,) = lower.atoms(sp.Sum)
+    term, first = lower.subs(series, series.function) / (2 * phi(z)), series.limits[0][1]
+    return [
+        sp.gammasimp(term.subs(k, k + 1).diff(z) / (z * term)) - 1,
+        2 * phi(z) * term.subs(k, first).diff(z) - density(one_sided.expression),
+    ]
+
+
+ODD_FACTORIAL = 2 ** (k + 2) * sp.gamma(k + 5 * HALF) / sp.sqrt(sp.pi)  # 1·3·5···(2k + 3)
+
+one_sided_lower = Entry(
+    id="crossing_hazards.one_sided_lower",
+    claim="P(A < z√p) in the limit, as a series of positive terms",
+    domain={z: POSITIVE},
+    expression=2 * phi(z) * sp.Sum(z ** (2 * k + 3) / ODD_FACTORIAL, (k, 0, sp.oo)),
+    source=f"the complement of {PAPER}, (2)",
+    steps=("Write the lower tail as 2φ(z)S(z). Its derivative is 2z²φ(z), so S′ − zS = z² with S(0) = 0.",),
+    forms=(
+        Form(
+            "one_sided_lower_log",
+            3 * sp.log(z) - q / 2 + sp.log(sp.sqrt(2 / sp.pi) * sp.Sum(q**k / ODD_FACTORIAL, (k, 0, sp.oo))),
+            let={q: z**2},
+            of=sp.log,
+            terms=14,
+            region="z < 1, where the first term left out is below 2e-17 of the sum",
+        ),
+    ),
+    checks=(
+        Symbolic("the series solves the differential equation", integrates_the_density),
+        Precision("the incomplete gamma function", lambda z: 1 - chi_squared_tail(z), grid(z=["1e-9", 1, 4])),
+    ),
+)
+
+# Two sides -----------------------------------------------------------------------------------------------
+
+
+def by_images(tail: sp.Expr) -> list[sp.Expr]:
+    """Sum the images of the source in a strip of width z, integrated over ends w in (−z, z).
+
+    The positive images φ(w + 2kz), k ∈ ℤ, tile the line, so they integrate to 1. The negative ones lie at
+    distance (2k + 1)z from w, whatever w is, and k and −k − 1 are alike.
+    """
+    upper_edge = (z + w) / 2
+    negative_image = phi(w - (2 * upper_edge + 2 * k * z))
+    integrated = sp.integrate(sp.simplify(unfold(negative_image)), (w, -z, z))
+    tile = sp.integrate(unfold(phi(w + 2 * k * z)), (w, -z, z))
+    return [
+        tail - 2 * sp.Sum(integrated, (k, 0, sp.oo)),
+        tile - (Phi((2 * k + 1) * z) - Phi((2 * k - 1) * z)),
+    ]
+
+
+def geometric_majorant(tail: sp.Expr) -> list[Any]:
+    """From term K on, each term is at most exp(−4(K + 1)z²) times the one before: a geometric series."""
+    (series,) = tail.atoms(sp.Sum)
+    term = unfold(tail.subs(series, series.function))
+    ratio = sp.exp(-4 * (K + 1) * z**2)
+    slack = sp.expand_log(sp.log(ratio * term.subs(k, K + k) / term.subs(k, K + k + 1))).expand()
+    return [slack.is_nonnegative, IMAGE_REMAINDER - term.subs(k, K) / (1 - ratio)]
+
+
+IMAGE_REMAINDER = 4 * z * phi((2 * K + 1) * z) / (1 - sp.exp(-4 * (K + 1) * z**2))
+
+two_sided = Entry(
+    id="crossing_hazards.two_sided",
+    claim="P(B ≥ z√p) in the limit",
+    domain={z: POSITIVE},
+    expression=4 * z * sp.Sum(phi((2 * k + 1) * z), (k, 0, sp.oo)),
+    source=f"corrects {PAPER}, (3)–(4)",
+    steps=(
+        "Given W(1) = w with |w| < z, B < z when the bridge stays between (w − z)/2 and (w + z)/2.",
+        "By the method of images, the density of such paths is the sum over k of φ(w + 2kz) − φ((2k + 1)z).",
+        "Over w in (−z, z) the first terms integrate to 1 in all, and each second term to 2zφ((2k + 1)z).",
+    ),
+    remainder=Remainder(K, IMAGE_REMAINDER, grid(z=["0.3", "1.9"], K=[1, 3])),
+    forms=(
+        Form(
+            "two_sided_log",
+            sp.log(z * sp.sqrt(8 / sp.pi))
+            - z**2 / 2
+            + log1p(sp.Sum(sp.exp(-2 * k * (k + 1) * z**2), (k, 1, sp.oo))),
+            of=sp.log,
+            terms=1,
+            region="z ≥ 1.9, where the remainder is below 2e-19 of the sum",
+        ),
+        Form("two_sided_density", of=density, terms=3, region="z ≥ 1.9"),
+    ),
+    checks=(
+        Symbolic("the method of images, integrated over the end", by_images),
+        Symbolic("the remainder bound is a geometric majorant", geometric_majorant),
+        Precision("quadrature of the strip's heat kernel", lambda z: 1 - strip_survival(z), grid(z=[1, 3])),
+        Tails(
+            "CrossingHazards, two sides, z from 0.01 to 1e4",
+            law(2),
+            EVERYWHERE,
+            lower=lambda z: value_at(two_sided_dual.expression, {"z": z}),
+        ),
+        Export(
+            "CrossingHazards, two sides, density, z from 1",
+            lambda z: laws.CrossingHazards().pdf(z),
+            EVERYWHERE[4:],
+            of=density,
+        ),
+        Simulation("Brownian motion with exact extremes", partial(exceeds, 2, LEVELS), LEVELS, paths=200_000),
+    ),
+)
+
+
+@cache
+def strip_mode() -> sp.Expr:
+    """The k-th eigenfunction's share of the strip's heat kernel from 0 to w, integrated over w."""
+    n = sp.Symbol("n", integer=True, positive=True)
+    start, end = (sp.sin(n * sp.pi * height / z) for height in ((z - w) / 2, (z + w) / 2))
+    product = sp.expand(sp.fu(start * end, measure=lambda e: e.count(sp.sin)))
+    overlap = sp.integrate(product.rewrite(sp.exp), (w, -z, z))
+    return (2 / z * sp.exp(-((n * sp.pi / z) ** 2) / 2) * sp.simplify(overlap)).subs(n, k)
+
+
+def alternating_remainder(lower: sp.Expr) -> list[Any]:
+    """The terms alternate and shrink, so the remainder is at most the first that is left out."""
+    (series,) = lower.atoms(sp.Sum)
+    term = lower.subs(series, series.function)
+    ratio = sp.powsimp(term.subs(k, K + 1) / term.subs(k, K))
+    return [sp.expand_log(sp.log(-ratio)).expand().is_negative, DUAL_REMAINDER - abs(term.subs(k, K + 1))]
+
+
+DUAL_REMAINDER = 2 * sp.exp(-((sp.pi * (K + 1) / z) ** 2) / 2)
+
+two_sided_dual: Entry = Entry(
+    id="crossing_hazards.two_sided_dual",
+    claim="P(B < z√p) in the limit, which is Kolmogorov's limiting tail at π/(2z)",
+    domain={z: POSITIVE},
+    expression=2 * sp.Sum((-1) ** (k + 1) * sp.exp(-((sp.pi * k / z) ** 2) / 2), (k, 1, sp.oo)),
+    source=f"corrects {PAPER}, (3)–(4)",
+    steps=(
+        "Expand the density of paths that stay in the strip of width z in the strip's sine modes.",
+        "Mode k decays as exp(−π²k²/(2z²)). Over w in (−z, z) its amplitude integrates to 2(−1)^(k+1).",
+    ),
+    remainder=Remainder(K, DUAL_REMAINDER, grid(z=["1.9", 5], K=[1, 5])),
+    forms=(
+        Form(
+            "two_sided_dual_log",
+            sp.log(2) - q + log1p(sp.Sum((-1) ** (k + 1) * sp.exp((1 - k**2) * q), (k, 2, sp.oo))),
+            let={q: sp.pi**2 / (2 * z**2)},
+            of=sp.log,
+            terms=4,
+            region="z < 1.9, where the remainder is below 2e-21 of the sum",
+        ),
+        Form("two_sided_dual_density", of=lambda lower: lower.diff(z), terms=5, region="z < 1.9"),
+    ),
+    checks=(
+        Symbolic(
+            "the strip's modes, integrated over the end", lambda f: f - sp.Sum(strip_mode(), (k, 1, sp.oo))
+        ),
+        Symbolic("the series alternates, with shrinking terms", alternating_remainder),
+        Precision(
+            "the series of images", lambda z: 1 - two_sided.lambdify("mpmath")(z), grid(z=["0.3", 1, 2, 6])
+        ),
+        Export(
+            "CrossingHazards, two sides, density, z up to 2",
+            lambda z: laws.CrossingHazards().pdf(z),
+            EVERYWHERE[:8],
+            of=lambda lower: lower.diff(z),
+        ),
+    ),
+)
+
+# Two sides, as printed -----------------------------------------------------------------------------------
+
+PRINTED_LEADING = 3 * HALF * Phi(-z) + 4 * z * phi(z)
+PRINTED_TERM = (-1) ** (k + 1) * phi((2 * k + 1) * z)
+PRINTED_SERIES = 2 * z * sp.Sum(PRINTED_TERM, (k, 1, sp.oo))
+
+
+def as_the_appendix_has_it(tail: sp.Expr) -> sp.Expr:
+    """Twice the one-sided tail, less the chance of crossing both edges that (A.2) and (A.3) give."""
+    both_edges = 2 * Phi(-z) + (Phi(3 * z) - Phi(z)) / 2 + PRINTED_SERIES
+    return tail - (2 * one_sided.expression - both_edges)
+
+
+two_sided_published = Entry(
+    id="crossing_hazards.two_sided_published",
+    claim="P(B ≥ z√p) in the limit, as printed",
+    domain={z: POSITIVE},
+    expression=2 - Phi(3 * z) / 2 - 3 * Phi(z) / 2 + 4 * z * phi(z) - PRINTED_SERIES,
+    source=f"{PAPER}, (3)–(4)",
+    standing="misprint",
+    correction=(
+        "The series exceeds 1 (it is 1.213 at z = 0.8), and its 5% point 3.0366 should be 3.0230. "
+        "The tail is 4z Σ φ((2k + 1)z) over k ≥ 0: see crossing_hazards.two_sided."
+    ),
+    steps=("The paper's appendix takes the chance of crossing both edges from twice the one-sided tail.",),
+    forms=(
+        Form("two_sided_published_head", PRINTED_LEADING + Phi(-3 * z) / 2, of=lambda f: f + PRINTED_SERIES),
+        Form("two_sided_published_term", of=lambda _: -2 * z * PRINTED_TERM),
+    ),
+    checks=(
+        Symbolic("it is what the paper's appendix arrives at", as_the_appendix_has_it),
+        Precision(
+            "a probability is at most 1", lambda z: 1, [{"z": "0.8"}], relation="at_most", refutes=True
+        ),
+        Precision("the strip's heat kernel", lambda z: 1 - strip_survival(z), [{"z": 2}], refutes=True),
+        Simulation(
+            "Brownian motion with exact extremes",
+            partial(exceeds, 2, LEVELS),
+            LEVELS,
+            paths=20_000,
+            refutes=True,
+        ),
+        Export(
+            "CrossingHazards, method published",
+            lambda z: laws.CrossingHazards().sf(z, method="published"),
+            grid(z=[0.01, 0.05, 0.1, 0.2, 0.8, 3.0, 5.99, 6.01, 30.0]),
+        ),
+    ),
+)
+
+
+def critical_value(entry: Entry, alpha: float) -> Any:
+    tail = entry.lambdify("mpmath")
+    return mp.findroot(lambda z: tail(z) - alpha, (2, 5), solver="anderson")
+
+
+def drops_the_small_terms(tail: sp.Expr) -> sp.Expr:
+    printed = two_sided_published.expression
+    return tail - printed.subs({Phi(3 * z): 1, next(iter(printed.atoms(sp.Sum))): 0})
+
+
+two_sided_leading = Entry(
+    id="crossing_hazards.two_sided_leading",
+    claim="P(B ≥ z√p) for large z, from the printed series; the source of the printed critical values",
+    domain={z: POSITIVE},
+    expression=PRINTED_LEADING,
+    source=f"{PAPER}, (5)",
+    standing="approximation",
+    steps=(
+        "Put Φ(3z) = 1 in the printed series, and drop its sum.",
+        "The term 4zφ(z) is right. The other is an error of relative size 3/(8z²).",
+    ),
+    forms=(
+        Form(
+            "two_sided_leading_log",
+            sp.log(3 * erfcx(z / sp.sqrt(2)) / 4 + z * sp.sqrt(8 / sp.pi)) - z**2 / 2,
+            of=sp.log,
+        ),
+    ),
+    comparisons=(
+        Comparison("two sides", "z", grid(z=np.arange(10, 101) / 10), lambda z: laws.CrossingHazards().sf(z)),
+    ),
+    checks=(
+        Symbolic("the printed series without its small terms", drops_the_small_terms),
+        Order(
+            "relative error against the exact law",
+            lambda z: two_sided.at(z=z),
+            grid(z=[4, 8, 16, 32]),
+            along="z",
+            exponent=-2,
+            relative=True,
+        ),
+        Published(
+            "the critical values A₁ of Table 1",
+            [({"alpha": 0.10}, "2.7681"), ({"alpha": 0.05}, "3.0366"), ({"alpha": 0.01}, "3.5699")],
+            value=critical_value,
+        ),
+        Export(
+            "CrossingHazards, method leading",
+            lambda z: laws.CrossingHazards().sf(z, method="leading"),
+            EVERYWHERE,
+        ),
+    ),
+)
+
+ENTRIES = (one_sided, one_sided_lower, two_sided, two_sided_dual, two_sided_published, two_sided_leading)

@@ -1,0 +1,115 @@
+"""`suprema eval`."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import click
+import numpy as np
+
+from ... import laws
+from ...laws._law import FUNCTIONS, LawWithDensity
+from ...tables import build, catalogue
+from ...tables.table import Cell
+from ...tables.writers import in_full
+from .. import law_commands as shared
+from ..options import Numbers, workers
+
+_HELP = """Print values of a law, one a line, at full precision.
+
+NAME is a law, or the id of any entry that `suprema list` shows. An entry's options are its symbols.
+
+\b
+Examples:
+  suprema eval kolmogorov --n 50 --sides 1 --sf 0.2
+  suprema eval ornstein-uhlenbeck-max --duration 1.5854 --isf 0.05,0.01
+  suprema eval crossing-hazards --isf 0.05 --digits 50 --certify
+  suprema eval crossing_hazards.two_sided --z 2 --digits 40
+"""
+_MEANINGS = {
+    "sf": "The upper tail at these points: the p-value.",
+    "cdf": "The lower tail.",
+    "logsf": "The logarithm of the upper tail.",
+    "pdf": "The density.",
+    "isf": "The critical values at these levels.",
+    "ppf": "The quantiles at these probabilities.",
+}
+
+
+def _names() -> list[str]:
+    return list(catalogue.law_names())
+
+
+def _subcommand(name: str) -> click.Command:
+    if "." in name:
+        return _entry_value(name)
+    if name not in _names():
+        raise shared.unknown(name, _names())
+    return _law_values(name)
+
+
+def _law_values(name: str) -> click.Command:
+    law = getattr(laws, catalogue.law_names()[name])
+    functions = [f for f in FUNCTIONS if f != "pdf" or issubclass(law, LawWithDensity)]
+
+    @shared.digits_option
+    @shared.certify_option
+    @workers
+    def run(digits: int | None, certify: bool, **options: Any) -> None:
+        asked = [function for function in functions if options[function] is not None]
+        if len(asked) != 1:
+            raise ValueError(f"give exactly one of {', '.join(f'--{function}' for function in functions)}")
+        function, points = asked[0], options[asked[0]]
+        settings = {key: _single(key, values) for key, values in shared.axes(law, options).items()}
+        if precise := shared.precise(law, function, digits, certify):
+            if len(points) > build.MOST_PRECISE_CELLS:
+                raise ValueError(f"--digits takes up to {build.MOST_PRECISE_CELLS:,} values")
+            values: list[Cell] = [precise(point, **settings) for point in points]
+        else:
+            distribution = law(**{key: build.plain(value) for key, value in settings.items()})
+            values = getattr(distribution, function)(_as_floats(function, points)).tolist()
+        click.echo("\n".join(map(in_full, values)))
+        shared.say_certified(certify)
+
+    for function in reversed(functions):
+        run = click.option(f"--{function}", type=Numbers(), help=_MEANINGS[function])(run)
+    return click.command(name, help=catalogue.summary(law))(shared.parameter_options(law, "NUMBER")(run))
+
+
+def _entry_value(id: str) -> click.Command:
+    from ...derivations import entry
+    from ...derivations.digits import evaluation
+
+    formula = entry(id)
+    symbols = [symbol for symbol in formula.domain if symbol in formula.expression.free_symbols]
+
+    def run(digits: int | None, **options: list[Decimal]) -> None:
+        point = {s.name: _single(s.name, options[f"symbol{i}"]) for i, s in enumerate(symbols)}
+        click.echo(in_full(evaluation.evaluate_entry(formula, digits or 17, point)))
+
+    command = shared.digits_option(run)
+    for i, symbol in reversed(list(enumerate(symbols))):
+        settings: dict[str, Any] = {
+            "type": Numbers(),
+            "metavar": "NUMBER",
+            "help": f"In {formula.domain[symbol]}.",
+        }
+        command = click.option(f"--{symbol.name}", f"symbol{i}", required=True, **settings)(command)
+    return click.command(id, help=formula.claim)(command)
+
+
+def _single(name: str, values: Sequence[Cell]) -> Cell:
+    if len(values) != 1:
+        raise ValueError(f"--{name} takes one value here; `suprema table` takes lists")
+    return values[0]
+
+
+def _as_floats(function: str, points: Sequence[Decimal]) -> Any:
+    floats = np.array(points, dtype=np.float64)
+    for typed, rounded in zip(points, floats, strict=True):
+        if function in ("isf", "ppf") and rounded in (0, 1) and typed not in (0, 1):
+            raise ValueError(f"{typed} rounds to {rounded:g} in floating point: use --digits")
+    return floats
+
+
+command = shared.Subcommands(_names, _subcommand, name="eval", help=_HELP)

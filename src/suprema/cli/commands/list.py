@@ -1,0 +1,21 @@
+"""`suprema list`."""
+
+import click
+
+
+@click.command("list")
+@click.argument("selection", nargs=-1, metavar="[ID-PREFIX | FILE.py ...]")
+def command(selection: tuple[str, ...]) -> None:
+    """List the formulas: id, standing and claim.
+
+    \b
+    Examples:
+      suprema list
+      suprema list kolmogorov
+    """
+    from ...derivations import entries
+
+    found = entries(*selection)
+    width = max(len(entry.id) for entry in found)
+    for entry in found:
+        click.echo(f"{entry.id:<{width}}  {entry.standing:<13}  {entry.claim}")

@@ -1,0 +1,54 @@
+"""`suprema test hazard-change`."""
+
+from typing import Any
+
+import click
+
+from ...inference.permutation import RESAMPLES
+from ...inference.survival.hazard_change import INFORMATIONS, METHODS, hazard_change_test
+from ._common import EVENT, TIME, Report, alternative_option, data_command
+
+
+def _window(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        start, end = map(float, text.replace(":", ",").split(","))
+    except ValueError:
+        raise click.BadParameter(f"must be two times, such as 10,35; got {text!r}") from None
+    return [start, end]
+
+
+@data_command(TIME, EVENT, random=True)
+@click.option(
+    "--window",
+    callback=_window,
+    metavar="START,END",
+    help="When the change may be.  [default: all but a tenth of the exposure on each side]",
+)
+@click.option("--rate", type=float, help="The hazard before any change, if it is known.")
+@click.option(
+    "--information",
+    type=click.Choice(INFORMATIONS),
+    default="exposure",
+    help="The score's variance. model is the paper's, for data with no censoring.",
+)
+@alternative_option
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="auto",
+    help="The p-value: simulated, or from the Ornstein–Uhlenbeck limit. auto simulates small samples.",
+)
+@click.option("--resamples", default=RESAMPLES, metavar="N", help="Simulated samples.")
+def command(**arguments: Any) -> Report:
+    """Test a constant hazard against one change at an unknown time.
+
+    The statistic is Matthews, Farewell and Pyke's largest standardized score. The alternatives less and
+    greater are about the hazard after the change.
+
+    \b
+    Example:
+      suprema data lymphoma | suprema test hazard-change - --window 10,35
+    """
+    return hazard_change_test(**arguments)

@@ -1,0 +1,84 @@
+"""`suprema test repeated-rank`."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+import click
+
+from ...inference.survival.logrank import WEIGHT_POWERS
+from ...inference.survival.repeated_rank import repeated_rank_test
+from ...sequential._spending import NAMES
+from ..options import Numbers
+from ._common import ENTRY, EVENT, GROUP, TIME, Report, alternative_option, data_command
+
+
+@data_command(ENTRY, TIME, EVENT, GROUP)
+@click.option(
+    "--looks",
+    required=True,
+    metavar="LIST",
+    help="Calendar times of the looks, such as 36,72,108 or 36:144:36; like 2024-03-01 if entry is dates.",
+)
+@click.option("--alpha-per-look", type=Numbers(), help="The chance to spend at each look, or one for all.")
+@click.option(
+    "--weights",
+    type=click.Choice(list(WEIGHT_POWERS)),
+    default="gehan",
+    show_default=True,
+    help="The weight of each event time.",
+)
+@alternative_option
+@click.option(
+    "--spending", type=click.Choice(list(NAMES)), help="A spending function, in place of --alpha-per-look."
+)
+@click.option("--alpha", type=float, help="The level that it spends in all.  [default: 0.05]")
+@click.option("--parameter", type=float, help="Its parameter, if it has one.")
+@click.option(
+    "--planned-events", type=float, metavar="N", help="The events at which it has spent all of alpha."
+)
+@click.option("--information", type=Numbers(), help="In place of that, each look's fraction of the plan.")
+@click.option("--final", is_flag=True, help="The last look ends the trial, and spends all that is left.")
+def command(
+    looks: str, alpha_per_look: list[Decimal] | None, information: list[Decimal] | None, **arguments: Any
+) -> Report:
+    """Repeated rank tests of two survival curves, with staggered entry.
+
+    Each look sees the subjects who had entered by then, censored there. Its bound spends its alpha under the
+    covariance estimated from the data (Slud and Wei 1982). If entry is dates, time is in days.
+
+    \b
+    Examples:
+      suprema test repeated-rank trial.csv --looks 36:144:36 --alpha-per-look 0.0075,0.0125,0.015,0.015
+      suprema test repeated-rank trial.csv --looks 36,72 --spending obrien-fleming --planned-events 60
+    """
+    alphas = _floats(alpha_per_look)
+    if (alphas is None) == (arguments["spending"] is None):
+        raise ValueError("give either --alpha-per-look or --spending")
+    if alphas is None and (information is None) == (arguments["planned_events"] is None):
+        raise ValueError("--spending needs either --planned-events or --information")
+    return repeated_rank_test(
+        looks=_looks(looks, dated=arguments["entry"].dtype.kind == "M"),
+        alpha_per_look=alphas[0] if alphas and len(alphas) == 1 else alphas,
+        information=_floats(information),
+        **arguments,
+    )
+
+
+def _looks(text: str, dated: bool) -> Any:
+    if dated:
+        try:
+            return [datetime.fromisoformat(item.strip()) for item in text.split(",")]
+        except ValueError:
+            raise ValueError(
+                "the entry times are dates, so --looks must be dates written like 2024-03-01; "
+                f"got {text!r:.60}"
+            ) from None
+    try:
+        return _floats(Numbers().convert(text, None, None))
+    except click.BadParameter as error:
+        raise ValueError(f"the entry times are numbers, so --looks must be too: {error.message}") from None
+
+
+def _floats(numbers: list[Decimal] | None) -> list[float] | None:
+    return None if numbers is None else list(map(float, numbers))

@@ -1,0 +1,145 @@
+"""The hypothesised distribution of a goodness-of-fit test: a callable or a SciPy distribution."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...numerics.arrays import Floats
+
+# The rounding error that a computed distribution function is allowed, in its range and its monotonicity.
+ROUNDING = 1e-12
+# A rise over one ulp is a jump if it is above this, and far above the rise over the ulp before.
+_SMALLEST_JUMP = 1e-9
+_DECILES = np.arange(1, 10) / 10
+
+
+class Comparison(NamedTuple):
+    """The sample and null distribution functions at, and just before, each distinct value of a sample."""
+
+    values: Floats
+    sample: Floats
+    sample_before: Floats
+    null: Floats
+    null_before: Floats
+
+    @property
+    def has_jumps(self) -> bool:
+        """Whether the null distribution has an atom at one of the values."""
+        return bool(np.any(self.null > self.null_before))
+
+
+def ties_note(seen: Comparison, n: int) -> str | None:
+    """A caution if a sample has ties, which a continuous distribution does not give."""
+    if seen.values.size == n:
+        return None
+    return "the data have ties; if they were rounded coarsely, the p-value is too small"
+
+
+class NullDistribution:
+    """A checked distribution function."""
+
+    def __init__(self, cdf: Any) -> None:
+        # The bound method of a distribution stands for the distribution.
+        self._source: Any = getattr(cdf, "__self__", cdf) if getattr(cdf, "__name__", "") == "cdf" else cdf
+        self._cdf: Callable[[Any], Any] = getattr(self._source, "cdf", cdf)
+        if not callable(self._cdf):
+            raise ValueError(
+                "cdf must be a function or a SciPy distribution such as scipy.stats.norm(0, 1), "
+                f"not {type(cdf).__name__}"
+            )
+        self._quantile: Any = getattr(self._source, "ppf", None) or getattr(self._source, "icdf", None)
+
+    @cached_property
+    def discrete(self) -> bool:
+        """Whether this is a SciPy distribution with atoms."""
+        has_masses = hasattr(self._source, "pmf") and self._quantile is not None
+        return bool(has_masses and self._source.pmf(self._quantile(_DECILES)).any())
+
+    def __call__(self, x: Floats) -> Floats:
+        """The distribution function at increasing points."""
+        shares = self._evaluate(x)
+        valid = (shares >= -ROUNDING) & (shares <= 1 + ROUNDING)
+        if not valid.all():
+            at = valid.argmin()
+            hint = "; are its parameters valid?" if np.isnan(shares[at]) else ""
+            raise ValueError(f"cdf must give values in [0, 1], but gives {shares[at]:g} at {x[at]:g}{hint}")
+        falls = np.flatnonzero(np.diff(shares) < -ROUNDING)
+        if falls.size:
+            left, right = x[falls[0]], x[falls[0] + 1]
+            raise ValueError(f"cdf must not decrease, but does from {left:g} to {right:g}; is it a density?")
+        return np.clip(shares, 0, 1)
+
+    def compare(self, x: Floats) -> Comparison:
+        """Set a sample beside this distribution."""
+        values, counts = np.unique(x, return_counts=True)
+        reached = np.cumsum(counts)
+        null = self(values)
+        jumps = self._source.pmf(values) if self.discrete else self._jumps(values, null)
+        before = np.maximum(null - jumps, 0)
+        return Comparison(values, reached / x.size, (reached - counts) / x.size, null, before)
+
+    def curve(self, values: Floats, points: int) -> tuple[Floats, Floats]:
+        """The function over the range of increasing `values`, for a plot; a little beyond it if it may."""
+        margin = 0.05 * values[-1] - 0.05 * values[0] or 0.5
+        # Only a distribution is sure to be defined outside the range of the data.
+        margin *= self._quantile is not None
+        with np.errstate(all="ignore"):
+            steps = np.linspace(0, 1, points)
+            grid = (values[0] - margin) * (1 - steps) + (values[-1] + margin) * steps
+        grid = np.union1d(
+            grid if margin else grid.clip(values[0], values[-1]), values[:: 1 + values.size // points]
+        )
+        return grid, self._evaluate(grid)
+
+    def level_at_most(self, shares: Floats) -> Floats:
+        """The largest value of a discrete distribution function that is at most each share."""
+        return self._levels(shares, lambda atoms: self._cdf(atoms) - self._source.pmf(atoms))
+
+    def level_at_least(self, shares: Floats) -> Floats:
+        """The smallest value of a discrete distribution function that is at least each share."""
+        return self._levels(shares, self._cdf)
+
+    def _levels(self, shares: Floats, level: Callable[[Floats], Floats]) -> Floats:
+        levels = np.clip(shares, 0, 1)
+        inner = (levels > 0) & (levels < 1)
+        if inner.any():
+            atoms = self._quantile(levels[inner])
+            if not np.all(self._source.pmf(atoms) > 0):  # In SciPy, 4 + 0.1 − 0.1 is no longer an atom.
+                raise ValueError("cdf has no mass at its own quantiles; is its loc not a whole number?")
+            levels[inner] = level(atoms)
+        return np.maximum.accumulate(levels)
+
+    def _jumps(self, values: Floats, null: Floats) -> Floats:
+        """The jumps of a function that does not say where they are, from the floats next below."""
+        jumps = np.zeros_like(null)
+        suspects = np.flatnonzero(null > _SMALLEST_JUMP)
+        below = np.nextafter(values[suspects], -np.inf)
+        before = self._evaluate(below)
+        rises = null[suspects] - before > _SMALLEST_JUMP
+        suspects, below, before = suspects[rises], below[rises], before[rises]
+        rise = null[suspects] - before
+        jumps[suspects] = rise * (rise > 100 * (before - self._evaluate(np.nextafter(below, -np.inf))))
+        return jumps
+
+    def _evaluate(self, x: Floats) -> Floats:
+        if not x.size:
+            return x
+        if x.size == 1:  # A function of scalars would half accept one element, but refuses two.
+            return self._evaluate(np.repeat(x, 2))[:1]
+        with np.errstate(all="ignore"):  # A NaN is reported by the caller, with its place.
+            try:
+                shares = np.asarray(self._cdf(x.copy()), dtype=float)
+            except (TypeError, ValueError):
+                shares = self._one_at_a_time(x)
+        if shares.shape != x.shape:
+            raise ValueError(f"cdf must give one value a point, but gave an array of shape {shares.shape}")
+        return shares
+
+    def _one_at_a_time(self, x: Floats) -> Floats:
+        """For a function of scalars, such as `statistics.NormalDist().cdf`."""
+        try:
+            return np.array([self._cdf(value) for value in x.tolist()], dtype=float)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"cdf could not be evaluated at the data: {error}") from error
