@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from ... import _figures as figures
 from ...numerics.arrays import Floats
-from .. import figures, inputs
+from .. import inputs
 from ..permutation import PLOTTED_LEVEL
 from ..result import Result
 from .kaplan_meier import draw_groups

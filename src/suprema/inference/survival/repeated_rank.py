@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ...numerics.arrays import Floats
 from ...numerics.box.correlation import SLACK, mended, standardised
 from ...numerics.box.exits import LastLook
 from ...sequential._boundaries import checked_alpha
 from ...sequential._correlated import LEAST_ALPHA, MAX_LOOKS, checked_alphas
 from ...sequential._spending import Spending, spend
-from .. import figures, inputs
+from .. import inputs
 from ..result import Result, readable
 from .interim import Trial, scores_at
 from .kaplan_meier import draw_groups
