@@ -3,14 +3,15 @@
 An `Entry` states a formula in sympy and lists its checks. `verify` runs them.
 """
 
-from .checks import Export, Order, Precision, Published, Simulation, Symbolic
+from .checks import Call, Export, Order, Precision, Published, Simulation, Symbolic
 from .checks.catalogue import entries, entry
-from .checks.entry import Entry, Form
+from .checks.entry import Entry, Form, Remainder
 from .checks.runner import verify
 from .digits.evaluation import evaluate
 from .expressions.functions import Phi, phi
 
 __all__ = [
+    "Call",
     "Entry",
     "Export",
     "Form",
@@ -18,6 +19,7 @@ __all__ = [
     "Phi",
     "Precision",
     "Published",
+    "Remainder",
     "Simulation",
     "Symbolic",
     "entries",

@@ -3,6 +3,7 @@
 No particular formula is known here: the catalogue loads ours by name, as it loads a user's.
 """
 
+from .call import Call
 from .entry import Comparison, Entry, Form, Remainder
 from .evaluator import Export, Tails
 from .order import Order
@@ -13,6 +14,7 @@ from .symbolic import Symbolic
 from .tail import PreciseTail
 
 __all__ = [
+    "Call",
     "Comparison",
     "Entry",
     "Export",

@@ -14,7 +14,8 @@ from ..expressions.numpy_code import numpy_function
 from ..expressions.precise import Point, mpmath_function, trusted, value_at
 from .evidence import Context, Finding
 
-Standing = Literal["exact", "approximation", "bound", "conjecture", "misprint"]
+Standing = Literal["exact", "approximation", "bound", "conjecture", "misprint", "definition"]
+Erratum = Literal["formula", "example", "rounding"]
 
 
 def itself(expression: sp.Expr) -> sp.Expr:
@@ -106,11 +107,14 @@ class Entry:
         domain: each symbol, with the sympy set in which it lies.
         expression: the formula as a textbook would give it.
         source: the paper and equation number.
-        standing: "exact", "approximation", "bound", "conjecture", or "misprint" for a formula known to be
-            wrong, which needs a check with `refutes=True`.
+        standing: "exact", "approximation", "bound", "conjecture"; "definition" for a definition or a
+            transcription, which needs no evidence; or "misprint" for a formula known to be wrong, which needs
+            a check with `refutes=True`.
         steps: the derivation, a sentence a step.
         forms: the stable forms to export.
         correction: for a misprint, what is wrong and what is right.
+        erratum: what kind of misprint: a wrong "formula", a slip in an "example", or a "rounding" within the
+            source's own accuracy.
         checks: the evidence.
     """
 
@@ -126,6 +130,7 @@ class Entry:
     correction: str = ""
     comparisons: Sequence[Comparison] = ()
     checks: Sequence[Check] = ()
+    erratum: Erratum = "formula"
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[A-Za-z_]\w*(\.\w+)*", self.id, re.ASCII):

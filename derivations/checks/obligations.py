@@ -18,9 +18,8 @@ def all_checks(entry: Entry, thorough: bool) -> list[Check]:
     checks: list[Check] = [check for check in entry.checks if thorough or not check.thorough]
     for form in entry.forms:
         if form.expression is not None:
-            checks.append(
-                Symbolic(f"the stable form {form.name} equals the formula", partial(_difference, form))
-            )
+            title = f"the stable form {form.name} equals the formula"
+            checks.append(Symbolic(title, partial(_difference, form), shows="stable form"))
     if entry.remainder:
         checks.append(_remainder_check(entry, entry.remainder))
     return checks

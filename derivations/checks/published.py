@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from ..expressions.precise import Point, Undecided
-from .entry import Entry
+from .entry import Entry, Erratum
 from .evidence import Context, Finding, counted, excess, row_of, where
 from .numeric import NumericCheck
 
@@ -17,12 +17,15 @@ class Published(NumericCheck):
     Args:
         printed: pairs of a point and the number as printed, such as `({"c": 2}, ".13")`.
         within: the absolute difference allowed, if not half a unit of the last digit. Say why in the title.
+        erratum: with `refutes=True`, what the printed number is: a slip in an "example", a "rounding" within
+            the source's own accuracy, or the result of a wrong "formula".
     """
 
     kind = "published"
 
     printed: Sequence[tuple[Point, str]]
     within: float | None = field(default=None, kw_only=True)
+    erratum: Erratum = field(default="example", kw_only=True)
 
     def examine(self, entry: Entry, context: Context) -> Finding:
         if not self.printed:

@@ -119,7 +119,7 @@ def judge(entry: Entry, context: Context) -> Result:
     evidence = any(c.refutes == misprint and (context.thorough or not c.thorough) for c in entry.checks)
     if "failed" in outcomes:
         return Result(entry.id, "failed", results)
-    if "undecided" in outcomes or not evidence:
+    if "undecided" in outcomes or not (evidence or entry.standing == "definition"):
         return Result(entry.id, "undecided", results)
     return Result(entry.id, "refuted" if misprint else "verified", results)
 

@@ -1,8 +1,8 @@
 """A proof by sympy."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import mpmath as mp
 import sympy as sp
@@ -21,11 +21,14 @@ class Symbolic(Check):
     Args:
         residual: takes the formula and returns what must be zero (the formula minus a derivation, say), or a
             list of such. A truth value in the list must be true. Cache work that does not need the formula.
+        shows: "derivation" if the formula follows from the definition, for general parameters; "lemma" for a
+            step, a property or small cases; "stable form" for the same formula written another way.
     """
 
     kind = "symbolic"
 
     residual: Callable[[sp.Expr], Any]
+    shows: Literal["derivation", "lemma", "stable form"] = field(default="lemma", kw_only=True)
 
     def examine(self, entry: Entry, context: Context) -> Finding:
         residuals = self.residual(entry.expression)

@@ -110,8 +110,8 @@ def _kind_evidence(kind: str, checks: Sequence[CheckResult]) -> str:
         return f"{kind} ×{len(checks)}"
     if kind == "precision":
         return f"precision {min(f['digits'] for f in figures)} digits"
-    if kind == "export":
-        return f"export {max(f['error'] for f in figures):.0e}"
+    if kind in ("export", "runtime"):
+        return f"{kind} {max(f['error'] for f in figures):.0e}"
     if kind == "simulation":
         return f"simulation z {max((f['z'] for f in figures), key=abs):+.1f}"
     if kind == "order":
