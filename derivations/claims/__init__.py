@@ -1,0 +1,1 @@
+"""Claims in one line of text: reading them, and deciding, expanding and bounding them."""
