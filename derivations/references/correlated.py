@@ -1,6 +1,7 @@
 """Gaussian box probabilities and Gehan's statistic, straight from their definitions."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import mpmath as mp
@@ -10,30 +11,33 @@ from scipy import optimize, special
 
 # Nodes along each look of the tensor rule: the last needs most, since the next look may be nearly the same.
 NODES, LAST_NODES = 40, 160
+OPEN_SIDE = 8.0  # how far a side with no bound is followed
+_rule = cache(special.roots_legendre)
 
 Subject = tuple[float, float, bool, bool]  # entry, time from entry, event, in the first group
 
 
-def first_exit(covariance: ArrayLike, earlier: Sequence[float], bound: float) -> float:
+def first_exit(covariance: ArrayLike, earlier: Sequence[float], bound: float, sides: int = 2) -> float:
     """P(|Z_k| < earlier[k] at each earlier look, |Z| ≥ bound at the next), for up to three earlier looks.
 
     A Gauss–Legendre tensor rule over the earlier looks, of their joint density times the next look's
-    conditional tails.
+    conditional tails. With one side there are no absolute values.
     """
     count = len(earlier)
     if count == 0:
-        return float(2 * special.ndtr(-bound))
+        return float(sides * special.ndtr(-bound))
     matrix = np.asarray(covariance, dtype=float)[: count + 1, : count + 1]
     matrix = matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
-    rules = [special.roots_legendre(nodes) for nodes in [NODES] * (count - 1) + [LAST_NODES]]
-    points = np.stack(np.meshgrid(*(x for x, _ in rules), indexing="ij"), axis=-1) * earlier
-    weights = np.prod(np.meshgrid(*(w for _, w in rules), indexing="ij"), axis=0) * np.prod(earlier)
+    rules = [_rule(nodes) for nodes in [NODES] * (count - 1) + [LAST_NODES]]
+    half = np.asarray(earlier) if sides == 2 else np.add(earlier, OPEN_SIDE) / 2
+    points = np.stack(np.meshgrid(*(x for x, _ in rules), indexing="ij"), axis=-1) * half + (earlier - half)
+    weights = np.prod(np.meshgrid(*(w for _, w in rules), indexing="ij"), axis=0) * np.prod(half)
     precision = np.linalg.inv(matrix[:-1, :-1])
     density = np.exp(-((points @ precision) * points).sum(axis=-1) / 2)
     density *= np.sqrt(np.linalg.det(precision / (2 * np.pi)))
     slopes = precision @ matrix[:-1, -1]
     mean, deviation = points @ slopes, np.sqrt(1 - slopes @ matrix[:-1, -1])
-    tails = special.ndtr((mean - bound) / deviation) + special.ndtr((-mean - bound) / deviation)
+    tails = special.ndtr((mean - bound) / deviation) + (sides - 1) * special.ndtr((-mean - bound) / deviation)
     return float((weights * density * tails).sum())
 
 
@@ -41,6 +45,37 @@ def next_bound(covariance: ArrayLike, earlier: Sequence[float], alpha: float) ->
     """The bound at which `first_exit` is alpha."""
     alone = -special.ndtri(alpha / 2)
     return float(optimize.newton(lambda d: first_exit(covariance, earlier, d) - alpha, alone, tol=1e-9))
+
+
+def exits(covariance: Any, bounds: Sequence[float], sides: int, method: str) -> list[float]:
+    """The chance of first crossing at each look. "markov" conditions on the look before alone."""
+    chances: list[float] = []
+    for k, bound in enumerate(bounds):
+        if method == "exact" or k == 0:
+            chances.append(first_exit(covariance, bounds[:k], bound, sides))
+        else:
+            pair = first_exit(covariance[k - 1 :, k - 1 :], bounds[k - 1 : k], bound, sides)
+            chances.append((1 - sum(chances)) * pair / (1 - sides * special.ndtr(-bounds[k - 1])))
+    return chances
+
+
+def bounds_spending(covariance: Any, alphas: Sequence[float], sides: int, method: str) -> list[float]:
+    """The bounds whose `exits` are these."""
+
+    def excess(bound: float, earlier: list[float]) -> float:
+        return exits(covariance, [*earlier, bound], sides, method)[-1] - alphas[len(earlier)]
+
+    bounds: list[float] = []
+    for _ in alphas:
+        bounds.append(optimize.brentq(excess, 1, 5, (bounds,), xtol=1e-13))
+    return bounds
+
+
+def quadrant_slope(x: Any, y: Any, rho: Any) -> Any:
+    """The derivative of P(Z₁ < x, Z₂ < y) in ρ, from Pearson's tetrachoric series."""
+    u, v, terms = x / mp.sqrt(2), y / mp.sqrt(2), range(int(mp.mp.dps / -mp.log10(abs(rho))) + 2)
+    series = (mp.hermite(k, u) * mp.hermite(k, v) * (rho / 2) ** k / mp.factorial(k) for k in terms)
+    return mp.npdf(x) * mp.npdf(y) * mp.fsum(series)
 
 
 def second_exit(a: Any, b: Any, rho: Any) -> Any:

@@ -16,7 +16,8 @@ from suprema import sequential
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
-from ...references.correlated import first_exit, second_exit
+from ...references.correlated import first_exit, quadrant_slope, second_exit
+from . import calls
 
 PAPER = "Slud and Wei (1982)"
 
@@ -54,7 +55,13 @@ plackett = Entry(
         "The integrand becomes the derivative in v of the joint density at (v, y), which vanishes at −∞.",
         "With more looks, the density is multiplied by the conditional chance that the others are inside.",
     ),
-    checks=(Symbolic("differentiating the quadrant under the integral", differentiates_the_quadrant),),
+    checks=(
+        Symbolic(
+            "differentiating the quadrant under the integral", differentiates_the_quadrant, shows="derivation"
+        ),
+        Precision("the tetrachoric series", quadrant_slope, [{"x": "0.4", "y": -1, "rho": "0.3"}]),
+        *calls.CORRELATED,
+    ),
 )
 
 

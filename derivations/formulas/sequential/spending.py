@@ -12,16 +12,20 @@ import sympy as sp
 
 from suprema import sequential
 
-from ...checks import Entry, Export, Form, Precision, Symbolic
+from ...checks import Call, Entry, Export, Form, Precision, Published, Symbolic
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Phi, Phi_inverse, expm1, log1p, log_Phi, unfold
+from ...expressions.precise import value_at
+from ...references import designs
 from ...references.brownian import passage_density
 from ..diffusion import brownian
+from .calls import design_call
 
 s, t, u, alpha, r = sp.symbols("s t u alpha r", positive=True)
 gamma, q, earlier, later = sp.symbols("gamma q earlier later", real=True)
 
 DOMAIN = {s: sp.Interval.Ropen(0, 1), t: sp.Interval.Lopen(0, 1), alpha: UNIT}
+START = 1e-30  # for s = 0, by which one formula divides
 ORDINARY = grid(s=["0.3"], t=["0.31", 1], alpha=["0.025"])
 STEPS = [
     {"s": s, "t": t, "alpha": alpha}
@@ -34,24 +38,6 @@ def between(cumulative: sp.Expr) -> sp.Expr:
     return cumulative.subs(u, t) - cumulative.subs(u, s)
 
 
-def spends_at_the_rate(rate: sp.Expr) -> Callable[[sp.Expr], list[sp.Expr]]:
-    """The formula is the integral from s to t of this rate, scaled so that the whole trial spends alpha."""
-
-    def residuals(spent: sp.Expr) -> list[sp.Expr]:
-        scaled = alpha * rate / sp.integrate(rate, (u, 0, 1), conds="none")
-        return [spent.diff(t) - scaled.subs(u, t), spent.subs(t, s)]
-
-    return residuals
-
-
-def by_quadrature(rate: Callable[..., Any]) -> Callable[..., Any]:
-    def spent(s: Any, t: Any, alpha: Any, **shape: Any) -> Any:
-        part, whole = (mp.quad(lambda u: rate(u, **shape), ends) for ends in ([s, t], [0, 1]))
-        return alpha * part / whole
-
-    return spent
-
-
 def exported(name: str, points: list[dict[str, Any]], tolerance: float | None = None) -> Export:
     def second_look(s: float, t: float, alpha: float, **shape: float) -> float:
         parameter = next(iter(shape.values()), None)
@@ -59,6 +45,29 @@ def exported(name: str, points: list[dict[str, Any]], tolerance: float | None = 
         return float(design.alpha_per_look[1])
 
     return Export(f"spending_bounds, {name}, alpha spent at a look", second_look, points, tolerance=tolerance)
+
+
+def as_rpact_prints(*spent: str, **shape: float) -> Published:
+    points = [{"s": START, "t": t, "alpha": 0.025} | shape for t in (0.3, 0.7)]
+    return Published(
+        "the alpha that rpact 3.3.4 has spent at two looks", list(zip(points, spent, strict=True))
+    )
+
+
+def bounds(name: str, entry: Callable[[], Entry], **shape: float) -> Call:
+    """With one side and two, and with a last look that falls short of the plan."""
+
+    def plan(information: list[float], alpha: float, sides: int, final: bool, **_: Any) -> designs.Plan:
+        points = [{"s": START, "t": t, "alpha": alpha / sides} | shape for t in information]
+        spent = [sides * float(value_at(entry().expression, point)) for point in points]
+        return designs.spending(information, [*spent[:-1], alpha] if final else spent, sides)
+
+    function = {"spending": name, "parameter": next(iter(shape.values()), None)}
+    trials = (
+        {"information": [0.3, 0.7, 1], "alpha": 0.05, "sides": 2, "final": False},
+        {"information": [0.4, 0.6, 0.9], "alpha": 0.02, "sides": 1, "final": True},
+    )
+    return design_call("spending_bounds", plan, [trial | function for trial in trials], name)
 
 
 def as_brownian_motion_crosses(spent: sp.Expr) -> list[sp.Expr]:
@@ -72,7 +81,7 @@ def first_passage_between(s: Any, t: Any, alpha: Any) -> Any:
     return mp.quad(lambda u: passage_density(u, level, 0), [s, t])
 
 
-obrien_fleming = Entry(
+obrien_fleming: Entry = Entry(
     id="spending.obrien_fleming",
     claim="The alpha spent between fractions s and t by the function of O'Brien–Fleming type",
     domain=DOMAIN,
@@ -91,19 +100,22 @@ obrien_fleming = Entry(
         ),
     ),
     checks=(
-        Symbolic("the first passage of Brownian motion", as_brownian_motion_crosses),
+        Symbolic("the first passage of Brownian motion", as_brownian_motion_crosses, shows="derivation"),
         Precision("the first-passage density", first_passage_between, ORDINARY),
+        as_rpact_prints(".00004273", ".00738449"),
+        bounds("obrien-fleming", lambda: obrien_fleming),
         # Looks 1e-4 apart lose four digits in the difference. A design's probabilities promise 1e-10.
         exported("obrien-fleming", STEPS, tolerance=1e-10),
     ),
 )
 
-pocock = Entry(
+pocock: Entry = Entry(
     id="spending.pocock",
     claim="The alpha spent between fractions s and t by the function of Pocock type",
     domain=DOMAIN,
     expression=between(alpha * sp.log(1 + (sp.E - 1) * u)),
     source="Lan and DeMets's function, which is rpact's asP",
+    standing="definition",
     steps=("A constant z bound is crossed at a rate near 1/t. This spends at the rate 1/(t + 1/(e − 1)).",),
     forms=(
         Form(
@@ -114,18 +126,19 @@ pocock = Entry(
         ),
     ),
     checks=(
-        Symbolic("the integral of its rate", spends_at_the_rate(1 / (1 + (sp.E - 1) * u))),
-        Precision("quadrature of its rate", by_quadrature(lambda u: 1 / (u + 1 / (mp.e - 1))), ORDINARY),
+        as_rpact_prints(".01039338", ".01974320"),
+        bounds("pocock", lambda: pocock),
         exported("pocock", STEPS),
     ),
 )
 
-power = Entry(
+power: Entry = Entry(
     id="spending.power",
     claim="The alpha spent between fractions s and t by the power function with exponent r",
     domain=DOMAIN | {r: sp.Interval.open(0, sp.oo)},
     expression=between(alpha * u**r),
     source="Kim and DeMets's function, which is rpact's asKD",
+    standing="definition",
     steps=("The rate of spending is proportional to t^(r − 1).",),
     forms=(
         Form(
@@ -136,22 +149,19 @@ power = Entry(
         ),
     ),
     checks=(
-        Symbolic("the integral of its rate", spends_at_the_rate(u ** (r - 1))),
-        Precision(
-            "quadrature of its rate",
-            by_quadrature(lambda u, r: u ** (r - 1)),
-            [p | {"r": 2.5} for p in ORDINARY],
-        ),
+        as_rpact_prints(".00123238", ".01024909", r=2.5),
+        bounds("power", lambda: power, r=2.5),
         exported("power", [point | {"r": r} for point in STEPS[::2] for r in (0.01, 3.0, 40.0)]),
     ),
 )
 
-hwang_shih_decani = Entry(
+hwang_shih_decani: Entry = Entry(
     id="spending.hwang_shih_decani",
     claim="The alpha spent between fractions s and t by Hwang, Shih and DeCani's function, for γ ≠ 0",
     domain=DOMAIN | {gamma: REALS},
     expression=between(alpha * (1 - sp.exp(-gamma * u)) / (1 - sp.exp(-gamma))),
     source="Hwang, Shih and DeCani's function, which is rpact's asHSD",
+    standing="definition",
     steps=("The rate of spending is proportional to exp(−γt).",),
     forms=(
         Form(
@@ -162,12 +172,8 @@ hwang_shih_decani = Entry(
         ),
     ),
     checks=(
-        Symbolic("the integral of its rate", spends_at_the_rate(sp.exp(-gamma * u))),
-        Precision(
-            "quadrature of its rate",
-            by_quadrature(lambda u, gamma: mp.exp(-gamma * u)),
-            [point | {"gamma": -4} for point in ORDINARY],
-        ),
+        as_rpact_prints(".00108218", ".00720391", gamma=-4),
+        bounds("hwang-shih-decani", lambda: hwang_shih_decani, gamma=-4),
         exported(
             "hwang-shih-decani", [p | {"gamma": g} for p in STEPS[::2] for g in (-40.0, 1e-18, 1e-9, 40.0)]
         ),

@@ -24,6 +24,7 @@ from ...references.repeated_significance import crosses_and_ends
 from ...references.sequential import ends_above, repeated_stops, second_look_decides
 from ...references.sequential_tables import POCOCK_POWERS, POCOCK_SIZES, TABLE_3, TABLE_4
 from ...simulation.sequential import bounds_exceed_the_drift, run_trials
+from . import calls
 from .repeated_significance import ONE_LOOK, PAPER, b, c, exact_power, level, m, mu, n, power
 
 a, x, z, theta = sp.symbols("a x z theta", real=True)
@@ -119,6 +120,7 @@ two_looks = Entry(
             value=lambda entry, **point: exact_power(**point),
             paths=40_000,
         ),
+        *calls.POWER,
     ),
 )
 
@@ -159,6 +161,7 @@ expected_size = Entry(
             value=exact_size,
             paths=20_000,
         ),
+        *calls.STOPPING,
     ),
 )
 
@@ -208,6 +211,7 @@ stagewise = Entry(
             value=at_its_own_estimate,
             tolerance=1e-10,
         ),
+        *calls.ANALYSIS,
     ),
 )
 
