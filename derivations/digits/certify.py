@@ -5,7 +5,7 @@ above α half a unit below the printed critical value, and below α half a unit 
 value rounds to the printed one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -14,13 +14,13 @@ from typing import Any
 from flint import ctx
 
 from ..checks import PreciseTail
-from ..expressions.balls import Values, ball
+from ..expressions.balls import ball
 
 _DOUBLINGS = 9
 
 
 def prover(
-    law: str, formulas: PreciseTail, function: str, settings: Values
+    law: str, formulas: PreciseTail, function: str, settings: Mapping[str, Any]
 ) -> Callable[[Fraction, Decimal, int], None]:
     """What proves a value of this function, given its argument, the value and its digits; or a ValueError."""
     if (tail := formulas.enclosure(**settings)) is None:

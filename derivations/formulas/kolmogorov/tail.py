@@ -8,7 +8,8 @@ from typing import Any
 import mpmath as mp
 
 from ...checks import PreciseTail
-from ...expressions.balls import ball, enclose
+from ...digits.enclosures import enclosed
+from ...expressions.balls import ball
 from ...expressions.precise import value_at
 from ...references import kolmogorov as reference
 from .one_sided import ENTRY, abel_complement, birnbaum_tingey
@@ -44,8 +45,8 @@ def _one_sided(n: Fraction, c: Fraction) -> Any:
     if not 0 < c < 1:
         return ball(int(c <= 0))
     if c > Fraction(1, 2):
-        return enclose(birnbaum_tingey.expression, {"n": n, "c": c})
-    return 1 - enclose(abel_complement.expression, {"n": n, "c": c})
+        return enclosed(birnbaum_tingey.expression, n=n, c=c)
+    return 1 - enclosed(abel_complement.expression, n=n, c=c)
 
 
 TAIL = PreciseTail(precise_tail, enclosure)

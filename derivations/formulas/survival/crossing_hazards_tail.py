@@ -8,7 +8,8 @@ from typing import Any
 import mpmath as mp
 
 from ...checks import PreciseTail
-from ...expressions.balls import ball, enclose, enclose_series
+from ...digits.enclosures import enclosed, enclosed_series
+from ...expressions.balls import ball
 from ...expressions.precise import value_at
 from .crossing_hazards import (
     one_sided,
@@ -42,11 +43,8 @@ def _enclosed(p: Fraction, sides: Fraction, x: Fraction) -> Any:
         return ball(1)
     z = ball(x) / ball(p).sqrt()
     if sides == 1:
-        return enclose(one_sided.expression, {"z": z})
-    series = two_sided if z > 2 else two_sided_dual
-    assert series.remainder is not None
-    value = enclose_series(series.expression, series.remainder.terms, series.remainder.bound, {"z": z})
-    return value if series is two_sided else 1 - value
+        return enclosed(one_sided.expression, z=z)
+    return enclosed_series(two_sided, z=z) if z > 2 else 1 - enclosed_series(two_sided_dual, z=z)
 
 
 TAIL = PreciseTail(precise_tail, enclosure)
