@@ -22,3 +22,8 @@ def bridge_passes(b: Any, eta: Any, xi: Any, m: Any) -> Any:
         return passage_density(t, b, -eta) * mp.npdf(xi, b + eta * t, mp.sqrt(m - t)) if t < m else 0
 
     return mp.quad(via, mp.linspace(0, m, 5)) / mp.npdf(xi, 0, mp.sqrt(m))
+
+
+def bridge_covariance(s: Any, t: Any) -> Any:
+    """From the bridge's Fourier series, whose term k is √2·sin(kπt)/(kπ) times a standard normal variable."""
+    return (mp.clcos(2, mp.pi * (t - s)) - mp.clcos(2, mp.pi * (t + s))) / mp.pi**2

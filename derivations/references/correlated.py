@@ -78,6 +78,14 @@ def quadrant_slope(x: Any, y: Any, rho: Any) -> Any:
     return mp.npdf(x) * mp.npdf(y) * mp.fsum(series)
 
 
+def by_the_solid_angle(rho_12: Any, rho_13: Any, rho_23: Any) -> Any:
+    """The chance that one of three looks is positive, from Euler's formula for a cone's solid angle."""
+    precision = mp.matrix([[1, rho_12, rho_13], [rho_12, 1, rho_23], [rho_13, rho_23, 1]]) ** -1
+    scale = mp.diag([1 / mp.sqrt(precision[k, k]) for k in range(3)])
+    edges = scale * precision * scale  # the cosines between the cone's edges
+    return 1 - mp.atan2(mp.sqrt(mp.det(edges)), 1 + edges[0, 1] + edges[0, 2] + edges[1, 2]) / (2 * mp.pi)
+
+
 def second_exit(a: Any, b: Any, rho: Any) -> Any:
     """P(|Z₁| < a, |Z₂| ≥ b), by Sheppard's integral over the angle between the two looks."""
 

@@ -51,6 +51,7 @@ likelihood_ratio = Entry(
         Symbolic(
             "the ratio of two bridges' densities",
             lambda f: f - sp.exp(sp.expand(bridge_log_density(xi1) - bridge_log_density(xi2))),
+            shows="derivation",
         ),
         Precision(
             "the bridge's normal law",
@@ -112,7 +113,7 @@ bridge = Entry(
         ),
     ),
     checks=(
-        Symbolic("the likelihood ratio to the reflected bridge", by_reflection),
+        Symbolic("the likelihood ratio to the reflected bridge", by_reflection, shows="derivation"),
         Precision("the first-passage density", bridge_passes, LINES[3:], deeper=LINES[:3]),
         Tails("BrownianMax, given the end, both tails", bridge_law, BRIDGE_POINTS),
         Export(
@@ -130,6 +131,13 @@ def inverts_the_tail(level: sp.Expr) -> list[Any]:
     """It solves (2.5), and is the larger of the two roots, whose mean is end/2."""
     exponent = bridge.expression.exp.subs({eta: 0, xi: end})
     return [exponent.subs(b, level) + e, sp.expand(level - end / 2).is_positive]
+
+
+def level_by_search(e: Any, end: Any, m: Any) -> Any:
+    def excess(level: Any) -> Any:
+        return e + mp.log(mp.npdf(2 * level, end, mp.sqrt(m)) / mp.npdf(0, end, mp.sqrt(m)))
+
+    return mp.findroot(excess, (max(end, 0), 10), solver="anderson")
 
 
 ROOT = sp.sqrt(end**2 + 2 * m * e)
@@ -151,7 +159,8 @@ bridge_quantile = Entry(
         ),
     ),
     checks=(
-        Symbolic("it is the upper root of (2.5)", inverts_the_tail),
+        Symbolic("it is the upper root of (2.5)", inverts_the_tail, shows="derivation"),
+        Precision("a search on the method of images", level_by_search, grid(e=["0.7"], end=[-1, 2], m=[3])),
         Export(
             "BrownianMax, given the end, quantile",
             lambda e, end, m: laws.BrownianMax(m, end=end).isf(np.exp(-e)),
@@ -259,8 +268,10 @@ maximum = Entry(
         ),
     ),
     checks=(
-        Symbolic("the bridge's law, integrated over the end", lambda f: f - over_the_end()),
-        Symbolic("the backward equation and its boundary value", solves_the_backward_equation),
+        Symbolic(
+            "the bridge's law, integrated over the end", lambda f: f - over_the_end(), shows="derivation"
+        ),
+        Symbolic("the backward equation and its boundary value", solves_the_backward_equation, shows="lemma"),
         Precision("the first-passage density", passes_by_one, grid(z=[2], d=["-1.5"]), deeper=LEVELS),
         Tails("BrownianMax, free end, net drift from −300 to 1e6", free_law, EVERYWHERE),
         Export(

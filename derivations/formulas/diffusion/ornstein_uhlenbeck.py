@@ -15,10 +15,11 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Comparison, Entry, Order, Precision, Published, Simulation, Symbolic, Tails
-from ...expressions.algebra import POSITIVE, REALS, grid
+from ...expressions.algebra import POSITIVE, REALS, complement, grid
 from ...expressions.functions import Phi, Special, phi, unfold
 from ...expressions.precise import value_at
 from ...references import ornstein_uhlenbeck as reference
+from ...references import renewal as fortet
 from ...simulation.ornstein_uhlenbeck import process_crosses, process_crosses_rarely
 from .transform import HALF, LINE_RATIO, NORM_RATIO, D, D_nu, M, b, c, d, drift, s, u, x
 
@@ -98,12 +99,18 @@ one_sided = Entry(
         "Divide by s for the transform of P(τ ≤ t), and add the chance of starting above c.",
     ),
     checks=(
-        Symbolic("the backward equation, averaged over the start", one_sided_derivation),
+        Symbolic("the backward equation, averaged over the start", one_sided_derivation, shows="derivation"),
+        Precision(
+            "Fortet's renewal equation, solved in powers of √t",
+            fortet.upper_tail,
+            [{"c": "2.5", "t": "0.4"}],
+            deeper=grid(c=["-1.5", 1, 5], t=["0.01", "0.7927"]),
+        ),
         Precision(
             "the eigenfunction series",
             lambda c, t: 1 - reference.lower_tail_by_modes(c, t, None),
-            [{"c": "1.5", "t": 12}],
-            deeper=[{"c": "-0.5", "t": 2}, {"c": "3.0", "t": "0.7927"}],
+            [{"c": "1.5", "t": 12}, {"c": "-0.5", "t": 2}, {"c": "3.0", "t": "0.7927"}],
+            thorough=True,
         ),
         Precision(
             "Sheppard's arcsine law at the level 0",
@@ -174,7 +181,7 @@ two_sided = Entry(
         "The mean of f(x)/f(b) over a normal start in (−b, b) is 2φ(b)·f′(b)/(s·f(b)).",
     ),
     checks=(
-        Symbolic("the backward equation, averaged over the start", two_sided_derivation),
+        Symbolic("the backward equation, averaged over the start", two_sided_derivation, shows="derivation"),
         Precision(
             "the eigenfunction series",
             lambda b, t: 1 - reference.lower_tail_by_modes(b, t, 1),
@@ -238,6 +245,13 @@ def printed(*table: tuple[float, str]) -> list[tuple[dict[str, float], str]]:
     return [({"c": level, "t": 1.5854 / 2}, text) for level, text in table]
 
 
+def stays_below(c: Any, t: Any) -> Any:
+    """The exact P(max X < c), by Laplace inversion of mpmath's own D, with no search for a zero."""
+    with mp.extradps(5):
+        crossed = reference.inverse_laplace(lambda s: mp.pcfd(-s - 1, -c) / (s * mp.pcfd(-s, -c)), t)
+        return mp.ncdf(c) - mp.npdf(c) * crossed
+
+
 def first_mode_tail(df: int | None) -> Callable[[Any, Any], Any]:
     return lambda c, t: 1 - reference.lower_tail_by_first_mode(c, t, df)
 
@@ -266,11 +280,18 @@ mandl = Entry(
         ),
     ),
     checks=(
-        Symbolic("the residue of the exact transform", residue_at_the_first_pole),
+        Symbolic("the residue of the exact transform", residue_at_the_first_pole, shows="derivation"),
         Precision(
             "at c = 0, n₀ = 1 and Z = 1/π by the arcsine law",
             lambda c, t: 1 - mp.exp(-t) / mp.pi,
             [{"c": 0, "t": "0.7"}],
+        ),
+        Precision(
+            "n₀ and Z, against the exact law at two times so late that no other term is left",
+            stays_below,
+            grid(c=["2.5"], t=[70, 100]),
+            deeper=grid(c=[2, 3, 4, 5], t=[75, 1000]),
+            of=complement,
         ),
         Order(
             "error against the exact law at c = 1, where n₁ = 2",

@@ -13,6 +13,7 @@ from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulat
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import log1p, phi, unfold
 from ...expressions.precise import value_at
+from ...references import brownian
 from ...references import ornstein_uhlenbeck as reference
 from ...simulation.ornstein_uhlenbeck import bridge_crosses, process_crosses
 from .ornstein_uhlenbeck import BIAS, TOLERANCE, InverseLaplace, kummer_solves, renewal, t
@@ -50,7 +51,16 @@ doob = Entry(
         "Both sides are centred Gaussian processes, so it is enough that the covariance is the earlier time.",
     ),
     checks=(
-        Symbolic("the covariance is that of Brownian motion", lambda f: [is_brownian(f), f.subs(t, 0) - 1]),
+        Symbolic(
+            "the covariance is that of Brownian motion",
+            lambda f: [is_brownian(f), f.subs(t, 0) - 1],
+            shows="derivation",
+        ),
+        Precision(
+            "the variance, from the bridge's Fourier series",
+            lambda t: mp.sqrt(t / brownian.bridge_covariance(t / (1 + t), t / (1 + t))),
+            [{"t": "0.3"}],
+        ),
     ),
 )
 
@@ -58,6 +68,11 @@ doob = Entry(
 def matches_the_correlation(duration: sp.Expr) -> sp.Expr:
     squared = bridge_covariance(t0, t1) ** 2 / (bridge_covariance(t0, t0) * bridge_covariance(t1, t1))
     return sp.exp(-duration) - squared
+
+
+def by_fourier_series(t0: Any, t1: Any) -> Any:
+    first, second, both = (brownian.bridge_covariance(*times) for times in ((t0, t0), (t1, t1), (t0, t1)))
+    return mp.log(first * second / both**2)
 
 
 def crossing(df: int | None) -> Any:
@@ -83,7 +98,12 @@ duration = Entry(
     ),
     forms=(Form("duration", log1p((t1 - t0) / (t0 * (1 - t1))), region="t0 ≤ t1"),),
     checks=(
-        Symbolic("the correlation of the standardized bridge", matches_the_correlation),
+        Symbolic("the correlation of the standardized bridge", matches_the_correlation, shows="derivation"),
+        Precision(
+            "the correlation, from the bridge's Fourier series",
+            by_fourier_series,
+            [{"t0": "0.1", "t1": "0.3"}],
+        ),
         *(
             Simulation(
                 f"the bridge itself, {name}",
@@ -144,7 +164,7 @@ norm = Entry(
         "As for the process itself, the transform of a passage by time t is w(b)·f′(b)/(s²·f(b)).",
     ),
     checks=(
-        Symbolic("the backward equation, averaged over the start", norm_derivation),
+        Symbolic("the backward equation, averaged over the start", norm_derivation, shows="derivation"),
         Precision(
             "the eigenfunction series",
             lambda b, t, d: 1 - reference.lower_tail_by_modes(b, t, d),
@@ -194,18 +214,21 @@ norm = Entry(
 
 
 @cache
-def high_level_tail() -> sp.Expr:
-    """The tail over the χ density, to order 1/b. At s = 0 the Riccati equation also gives Mills's ratio."""
-    lead, correction, mills = sp.symbols("lead correction mills")
-    ratio = lead * b + correction / b
-    residual = sp.expand(riccati(ratio, b, d))
-    (solution,) = sp.solve(
-        [sp.cancel(residual.coeff(b, 2) / lead), residual.coeff(b, 0)], [lead, correction], dict=True
-    )
-    (start,) = sp.solve(sp.expand(riccati(-mills / b, b, d).subs(s, 0)).coeff(b, 0), mills)
-    # The inverse of 1/s is 1, and that of 1/s² is t.
-    transform = sp.expand(ratio.subs(solution) / s)
-    return start / b + transform.coeff(s, -1) + transform.coeff(s, -2) * T / 2
+def high_level_tail(terms: int = 2) -> sp.Expr:
+    """The tail over the χ density, in odd powers of b. At s = 0 the Riccati equation gives Mills's ratio."""
+
+    def solved(first: sp.Expr, top: int, count: int, at: sp.Expr) -> sp.Expr:
+        ratio, unknown = first * b**top, sp.Dummy()
+        for power in range(top - 2, top - 2 * count, -2):
+            ratio += unknown * b**power
+            defect = sp.expand(riccati(ratio, b, d).subs(s, at)).coeff(b, power + 1)
+            ratio = sp.expand(ratio.subs(unknown, -defect.subs(unknown, 0) / defect.diff(unknown)))
+        return ratio
+
+    # The leading terms balance sR² against bR, and at s = 0 bR against 1.
+    transform, mills = sp.expand(solved(1 / s, 1, terms, s) / s), -solved(-1, -1, terms - 1, 0)
+    # For t > 0 the inverse of 1/s is 1, that of 1/s² is t, and that of a polynomial 0.
+    return mills + transform.coeff(s, -1) + transform.coeff(s, -2) * T / 2
 
 
 def exact(b: float, T: float, d: int = 1) -> float:
@@ -245,6 +268,7 @@ siegmund = Entry(
         Symbolic(
             "the expansion of the exact transform",
             lambda f: f - unfold(2 * phi(b)) * high_level_tail().subs(d, 1),
+            shows="derivation",
         ),
         order(T=3.5),
     ),
@@ -261,7 +285,9 @@ siegmund_norm = Entry(
     forms=(Form("siegmund_factor", (b - d / b) * T / 2 + 2 / b, of=lambda tail: tail / CHI),),
     comparisons=against_exact({"T": 3.5, "d": 5}, {"T": 3.5, "d": 50}),
     checks=(
-        Symbolic("the expansion of the exact transform", lambda f: f - CHI * high_level_tail()),
+        Symbolic(
+            "the expansion of the exact transform", lambda f: f - CHI * high_level_tail(), shows="derivation"
+        ),
         order(T=3.5, d=3),
         Export(
             "StandardizedBridgeMax, method siegmund",

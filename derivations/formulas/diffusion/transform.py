@@ -88,7 +88,9 @@ density = Entry(
                 w.diff(c) + c * w,
                 w.subs(c, 0) * sp.integrate(unfold(phi(c) / phi(0)), (c, -sp.oo, sp.oo)) - 1,
             ],
+            shows="derivation",
         ),
+        Precision("the slope of the normal law", lambda c: mp.diff(mp.ncdf, c), grid(c=["-0.7", 3])),
     ),
 )
 
@@ -117,7 +119,14 @@ norm_density = Entry(
             of=sp.log,
         ),
     ),
-    checks=(Symbolic("no flux, and a total of 1", is_stationary),),
+    checks=(
+        Symbolic("no flux, and a total of 1", is_stationary, shows="derivation"),
+        Precision(
+            "the slope of the incomplete gamma function",
+            lambda b, d: mp.diff(lambda x: reference.start(x, d, upper=False), b),
+            grid(b=["1.3"], d=[1, 6]),
+        ),
+    ),
 )
 
 # Recurrences ---------------------------------------------------------------------------------------------
@@ -155,6 +164,7 @@ lower_order = Entry(
         Symbolic(
             "it takes a solution of the Riccati equation to a solution",
             lambda step: carries_solutions(step, NEXT_ORDER, c, lambda r: 1 + c * r - (s + 1) * r**2, 1),
+            shows="lemma",
         ),
         Precision(
             "quadrature of the integral for D",
@@ -189,7 +199,11 @@ lower_dimension = Entry(
     source="derived from the contiguous relations of Kummer's function",
     steps=("If f belongs to dimension d + 2, then d·f + x·f′ belongs to dimension d, with the same s.",),
     checks=(
-        Symbolic("it takes a solution of the Riccati equation to a solution", keeps_the_norm_equation),
+        Symbolic(
+            "it takes a solution of the Riccati equation to a solution",
+            keeps_the_norm_equation,
+            shows="lemma",
+        ),
         Precision(
             "Kummer's series",
             lambda b, s, d: reference.ratio(s, b, d),
@@ -222,7 +236,7 @@ above_mean = Entry(
         "The difference of the two logarithmic derivatives has the Wronskian of e and o as its numerator.",
     ),
     checks=(
-        Symbolic("the Wronskian of the even and the odd solution", by_the_wronskian),
+        Symbolic("the Wronskian of the even and the odd solution", by_the_wronskian, shows="derivation"),
         Precision(
             "mpmath's parabolic cylinder function",
             lambda b, s: mp.pcfd(-s - 1, -b) / mp.pcfd(-s, -b) - reference.ratio(mp.mpf(s), mp.mpf(b), 1),
@@ -326,7 +340,7 @@ expansion = Entry(
         ),
     ),
     checks=(
-        Symbolic("the Riccati equation holds to fifth order", solves_to_fifth_order),
+        Symbolic("the Riccati equation holds to fifth order", solves_to_fifth_order, shows="derivation"),
         Order(
             "relative error against Kummer's functions",
             lambda **point: 0,

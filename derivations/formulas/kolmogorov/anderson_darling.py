@@ -34,9 +34,14 @@ standardized_gap = Entry(
     domain={q: sp.Interval(0, 1), t: UNIT},
     expression=(q - t) / sp.sqrt(t * (1 - t)),
     source=f"{PAPER}, (3.1)",
+    standing="definition",
     steps=("n·Fₙ is binomial, with mean nt and variance nt(1 − t).",),
     forms=(Form("standardized_gap"),),
-    checks=(Symbolic("it is linear and rising in q, with mean 0 and variance 1", has_unit_variance),),
+    checks=(
+        Symbolic(
+            "it is linear and rising in q, with mean 0 and variance 1", has_unit_variance, shows="lemma"
+        ),
+    ),
 )
 
 
@@ -92,7 +97,7 @@ band_edge: Entry = Entry(
     ),
     forms=(Form("band_edge"),),
     checks=(
-        Symbolic("the smaller root of the quadratic", solves_the_quadratic),
+        Symbolic("the smaller root of the quadratic", solves_the_quadratic, shows="derivation"),
         Precision("bisection", by_bisection, grid(q=["0.01", "0.7"], beta=["0.5"])),
         Simulation("the statistic of 10 uniforms", exceeds, LEVELS, paths=50_000, value=formula_tail),
         Export(

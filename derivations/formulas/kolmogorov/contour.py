@@ -16,7 +16,7 @@ from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import expm1, horner, unfold
 from ...expressions.precise import mpmath_function
 from ...references.kolmogorov import one_sided_sf
-from .one_sided import birnbaum_tingey, c, j, k, m, n, summand, x
+from .one_sided import birnbaum_tingey, c, j, k, m, n, over, summand, x
 
 d, theta = sp.symbols("d theta", positive=True)
 a, h, q = sp.symbols("a h q")
@@ -32,19 +32,30 @@ STABLE = {a: d / expm1(d), h: (1 - a) / d}
 TERMS = 12
 
 
-def inverts_to_the_sum(integrand: sp.Expr, size: int = 3) -> list[sp.Expr]:
-    """Expand in u = exp(−d). The Bromwich integral of exp(sd)/dᵏ is s^(k−1)/(k − 1)! if s > 0, and else 0."""
-    u, inverse = sp.symbols("u v", positive=True)
-    in_u = sp.expand_power_exp(integrand.subs(n, size) * sp.exp(x * d)).subs(sp.exp(d), 1 / u) * u**size
-    smooth = sp.factor(in_u.replace(sp.exp, lambda power: sp.exp(sp.cancel(power))))
-    residuals = []
-    for index in range(size):
-        coefficient = smooth.subs(u, 0) / sp.factorial(index)
-        powers = sp.Poly(sp.expand(coefficient.subs(d, 1 / inverse)), inverse).terms()
-        term = sum(factor * (size - x - index) ** (p - 1) / sp.factorial(p - 1) for (p,), factor in powers)
-        residuals.append(term - summand(birnbaum_tingey.expression).subs({n: size, j: index, c: x / size}))
-        smooth = smooth.diff(u)
-    return residuals
+def pulled_apart(base: sp.Expr, power: sp.Expr) -> sp.Expr:
+    return sp.expand_power_base(sp.factor_terms(base) ** power)
+
+
+def inverts_to_the_sum(integrand: sp.Expr) -> list[sp.Expr]:
+    """With u = exp(−d), it is n!/nⁿ·exp((n − x)d)·(1/d − u/(1 − u))·(1 − u)ⁿ/dⁿ·exp(ndu/(1 − u)).
+
+    In the exponential's series, term k holds uʲ times a binomial coefficient. The Bromwich integral of
+    exp(sd)/d^(p+1) is sᵖ/p! if s > 0, and else 0. The sum over k is then the binomial theorem's.
+    """
+    w, s = sp.symbols("w s", positive=True)  # w = u/(1 − u), so that 1 − u = u/w; and s = n − j − x
+    head = sp.factorial(n) / n**n
+    in_u = head * sp.exp((n - x) * d + n * d * w) * (1 / d - w) * (sp.exp(-d) / (w * d)) ** n
+    residuals = [sp.expand_log(sp.log(integrand.xreplace({sp.exp(d): 1 + 1 / w}) / in_u), force=True)]
+    total = sp.S.Zero
+    for part in (0, 1):  # of 1/d − w: the second has one more power of u and of d, and one fewer of 1 − u
+        power, count = n - k - part, j - part
+        coefficient = n**k / sp.factorial(k) * sp.binomial(power, count - k) * (-1) ** (count - k)
+        factor = s ** (n - j) / (sp.factorial(count) * sp.factorial(n - j))
+        binomial_term = sp.binomial(count, k) * n**k * (-1) ** (count - k) * s ** (count - k)
+        residuals.append(over(factor * binomial_term, coefficient * s**power / sp.factorial(power)) - 1)
+        total += (-1) ** part * head * factor * (n - s) ** count
+    term = summand(birnbaum_tingey.expression).subs(c, 1 - s - j / n)
+    return [*residuals, over(term, total.subs(s, n * s).replace(sp.Pow, pulled_apart)) - 1]
 
 
 def along_a_line(entry: Entry, n: int, x: Any) -> Any:
@@ -81,7 +92,9 @@ integrand = Entry(
         ),
     ),
     checks=(
-        Symbolic("inverted term by term, it is Birnbaum and Tingey's sum, for n = 3", inverts_to_the_sum),
+        Symbolic(
+            "inverted term by term, it is Birnbaum and Tingey's sum", inverts_to_the_sum, shows="derivation"
+        ),
         Precision(
             "its main peak against the sum",
             lambda n, x: one_sided_sf(n, mp.mpf(x) / n),
@@ -137,7 +150,11 @@ weight_series = Entry(
         ),
     ),
     checks=(
-        Symbolic("the Taylor series of the closed form", lambda f: partial_sum(f, 4) - taylor(WEIGHT)),
+        Symbolic(
+            "the first four terms of the closed form's Taylor series",
+            lambda f: partial_sum(f, 4) - taylor(WEIGHT),
+            shows="lemma",
+        ),
         Precision("the closed form", lambda d: 1 / mp.mpf(d) - 1 / mp.expm1(d), INSIDE_THE_RADIUS),
     ),
 )
@@ -160,6 +177,7 @@ exponent_series = Entry(
                 partial_sum(f, 4) - sp.integrate(1 - taylor(WEIGHT), d) + d * taylor(WEIGHT),
                 sp.log(ROOT).diff(d) + 1 - WEIGHT,
             ],
+            shows="lemma",
         ),
         Precision(
             "the closed form", lambda d: d / mp.expm1(d) - 1 - mp.log(d / mp.expm1(d)), INSIDE_THE_RADIUS
@@ -207,7 +225,7 @@ stirling = Entry(
     ),
     comparisons=(Comparison("any", "m", grid(m=[1, 2, 4, 8, 16]), lambda m: float(log_factor(m))),),
     checks=(
-        Symbolic("the factorial's recurrence", solves_the_recurrence),
+        Symbolic("the factorial's recurrence", solves_the_recurrence, shows="lemma"),
         Order(
             "against the logarithm of the gamma function",
             lambda m: 0,

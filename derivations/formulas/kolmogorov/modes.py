@@ -89,7 +89,7 @@ phase_of_a_mode = Entry(
     ),
     forms=(Form("phase"),),
     checks=(
-        Symbolic("the argument of the pole's equation", is_the_argument),
+        Symbolic("the argument of the pole's equation", is_the_argument, shows="lemma"),
         modes_check(lambda entry, n, x: summed_modes(entry.expression, AMPLITUDE, n, x)),
     ),
 )
@@ -107,7 +107,7 @@ amplitude_of_a_mode = Entry(
     ),
     forms=(Form("amplitude"),),
     checks=(
-        Symbolic("the residue at a pole", is_the_residue),
+        Symbolic("the residue at a pole", is_the_residue, shows="lemma"),
         modes_check(lambda entry, n, x: summed_modes(PHASE, entry.expression, n, x)),
     ),
 )

@@ -22,6 +22,7 @@ from ...simulation.empirical import largest_gaps, order_statistics, tilted_excee
 BOOK = "Desu and Raghavarao (2004)"
 
 n = sp.Symbol("n", integer=True, positive=True)
+h = sp.Symbol("h", positive=True)  # the step 1/n, which an induction on n holds fixed
 c, x, z = sp.symbols("c x z", positive=True)  # the level, x = nc and z = c√n
 j, k = sp.symbols("j k", integer=True, nonnegative=True)
 m = sp.Symbol("m", positive=True)  # n − j
@@ -50,11 +51,6 @@ def summand(formula: sp.Expr) -> sp.Expr:
     return formula.subs(series, series.function)
 
 
-def on_piece(formula: sp.Expr, variable: sp.Symbol, inside: sp.Rational) -> sp.Expr:
-    """The formula with its sums written out, as they are for values of the variable near `inside`."""
-    return formula.replace(sp.floor, lambda argument: sp.floor(argument.subs(variable, inside))).doit()
-
-
 def law(sides: int, method: str = "exact") -> Callable[..., Any]:
     return lambda n, c: (laws.Kolmogorov(n, sides=sides, method=method), c)
 
@@ -72,23 +68,62 @@ def at_z(sizes: list[int], values: list[float]) -> list[dict[str, Any]]:
 # The exact law -------------------------------------------------------------------------------------------
 
 
-@cache
-def ordered_volume(size: int, piece: int) -> sp.Expr:
-    """P(D⁺ < c) for piece/size < c < (piece + 1)/size: size! times the volume where u_i > i/size − c."""
-    u = sp.Symbol("u")
-    volume = sp.Poly(1, u, c)
-    for i in range(1, size + 1):
-        antiderivative = volume.integrate(u).as_expr()
-        edge = sp.Rational(i, size) - c if i > piece else 0
-        volume = sp.Poly(antiderivative - antiderivative.subs(u, edge), u, c)
-    return sp.factorial(size) * volume.as_expr().subs(u, 1)
+def over(divisor: sp.Expr, expression: sp.Expr) -> sp.Expr:
+    """The quotient, with the powers of one base combined and the binomial coefficients cancelled."""
+
+    def standard(power: sp.Expr) -> sp.Expr:
+        return power.replace(sp.Pow, lambda base, exponent: sp.expand(base) ** exponent)
+
+    terms = (sp.powsimp(standard(term) / standard(divisor)) for term in sp.Add.make_args(expression))
+    return sp.Add(*(sp.expand_func(term.rewrite(sp.gamma)) for term in terms))
 
 
-def integrates_the_order_statistics(lower: sp.Expr) -> list[sp.Expr]:
+def ballot(tail: sp.Expr) -> sp.Expr:
+    """G_j(c): term j without its binomial coefficient and the chance that the rest lie above, at h = 1/n."""
+    return (summand(tail) / (sp.binomial(n, j) * (1 - c - j / n) ** (n - j))).subs(n, 1 / h)
+
+
+def by_induction(tail: sp.Expr) -> list[Any]:
+    """G_j(c) is j times the integral of G_(j−1)(u + h) over 0 < u < c. The sum ends at c + j/n = 1."""
+    (series,), chance = tail.atoms(sp.Sum), ballot(tail)
+    (last,) = sp.solve(c + x / n - 1, x)
+    this, following = chance.subs(c, c + h), chance.subs(j, j + 1)
     return [
-        on_piece(lower.subs(n, size), c, sp.Rational(2 * piece + 1, 2 * size)) - ordered_volume(size, piece)
-        for size in range(1, 5)
-        for piece in range(size)
+        tail - sp.Sum(summand(tail), (j, 0, series.limits[0][2])),
+        sp.expand(series.limits[0][2]) == sp.floor(sp.expand(last)),
+        chance.subs(j, 0) - 1,
+        following.subs(c, 0),
+        over(this, following.diff(c)) - (j + 1),
+    ]
+
+
+@cache
+def abels_identity() -> list[Any]:
+    """The sum of C(n, j)·G_j(c)·(y − jh)^(n − j) over j ≤ n is (c + y)ⁿ, by induction on n.
+
+    At c = 0 only the first term is left. In c, the slope of each other term is n times a term of the sum for
+    n − 1 at c + h and y − h, whose total is (c + y)^(n − 1).
+    """
+    y = sp.Symbol("y", positive=True)
+    term = sp.binomial(n, j) * ballot(birnbaum_tingey.expression) * (y - j * h) ** (n - j)
+    shorter, later = term.subs({n: n - 1, c: c + h, y: y - h}, simultaneous=True), term.subs(j, j + 1)
+    return [
+        term.subs(j, 0) - y**n,
+        later.subs(c, 0),
+        over(shorter, later.diff(c)) - n,
+        over(summand(birnbaum_tingey.expression), term.subs({h: 1 / n, y: 1 - c})) - 1,
+    ]
+
+
+def is_what_the_tail_leaves_out(lower: sp.Expr) -> list[Any]:
+    """Term k is term n − k of (1.90). Where both sums have a term, it is 0."""
+    (series,), term = lower.atoms(sp.Sum), summand(birnbaum_tingey.expression)
+    (first,) = sp.solve((c + j / n - 1).subs(j, n - x), x)
+    return [
+        *abels_identity(),
+        lower - sp.Sum(summand(lower), (k, 0, series.limits[0][2])),
+        series.limits[0][2] == sp.floor(first),
+        over(term.subs(j, n - k), summand(lower)) - 1,
     ]
 
 
@@ -130,7 +165,7 @@ one_sided_tails = partial(
     Tails, evaluator=law(1), reference=reference.one_sided_sf, lower=reference.one_sided_cdf
 )
 
-birnbaum_tingey = Entry(
+birnbaum_tingey: Entry = Entry(
     id="kolmogorov.birnbaum_tingey",
     claim="P(D⁺ₙ ≥ c)",
     domain={n: NATURALS, c: UNIT},
@@ -140,10 +175,11 @@ birnbaum_tingey = Entry(
     ),
     source=f"Birnbaum and Tingey (1951), as (1.90) of {BOOK}",
     steps=(
-        "D⁺ₙ < c when each uniform order statistic u_i exceeds i/n − c. Their joint density is n!.",
-        "Integrating over u₁, u₂, … in turn gives a polynomial in c between each two multiples of 1/n.",
-        "Term j is the chance that F − Fₙ first reaches c after j observations: the binomial probability "
-        "of j at c + j/n, times the ballot probability c/(c + j/n).",
+        "By symmetry, D⁺ₙ ≥ c when some uniform order statistic u_(j+1) is at least c + j/n. For the first "
+        "such j, the other n − j observations lie above c + j/n.",
+        "Let G_j(c) be the chance that j observations have each u_(i+1) below c + ih, with h = 1/n. Given "
+        "the smallest, the rest face the same problem, so the slope of G_j(c) is j·G_(j−1)(c + h).",
+        "With G_0 = 1 and G_j(0) = 0, induction gives G_j(c) = c(c + jh)^(j−1) for every j and n.",
     ),
     forms=tuple(
         Form(
@@ -160,12 +196,13 @@ birnbaum_tingey = Entry(
         )
     ),
     checks=(
-        Symbolic(
-            "integration over the order statistics, for n ≤ 4 and every c",
-            lambda tail: integrates_the_order_statistics(1 - tail),
-        ),
+        Symbolic("the first crossing, by induction for every n", by_induction, shows="derivation"),
         Precision(
-            "the same integration in exact rationals", exactly, RATIONALS, value=in_rationals, digits=60
+            "integration over the order statistics, in exact rationals",
+            exactly,
+            RATIONALS,
+            value=in_rationals,
+            digits=60,
         ),
         Precision(
             "the integral of the summand, which serves the export checks at large n",
@@ -234,9 +271,15 @@ abel_complement = Entry(
     ),
     checks=(
         Symbolic(
-            "integration over the order statistics, for n ≤ 4 and every c", integrates_the_order_statistics
+            "(1.90) and Abel's identity, by induction for every n",
+            is_what_the_tail_leaves_out,
+            shows="derivation",
         ),
-        Precision("the same integration in exact rationals", lambda n, c: 1 - exactly(n, c), RATIONALS),
+        Precision(
+            "integration over the order statistics, in exact rationals",
+            lambda n, c: 1 - exactly(n, c),
+            RATIONALS,
+        ),
     ),
 )
 
@@ -321,8 +364,13 @@ limit = Entry(
         Symbolic(
             "reflection of the Brownian bridge",
             lambda f: f - bridge_crosses(c * sp.sqrt(n), c * sp.sqrt(n), 1),
+            shows="derivation",
         ),
-        Symbolic("the leading term for the exponential bridge", partial(from_the_exponential_bridge, 1)),
+        Symbolic(
+            "the leading term for the exponential bridge",
+            partial(from_the_exponential_bridge, 1),
+            shows="lemma",
+        ),
         order(1, -0.5),
         Tails("Kolmogorov, one side, method limit", law(1, "limit"), APPROXIMATE),
         inverts("limit"),
@@ -352,7 +400,11 @@ corrected = Entry(
     ),
     comparisons=by_size(1),
     checks=(
-        Symbolic("the exponential bridge with both overshoots", partial(from_the_exponential_bridge, 2)),
+        Symbolic(
+            "the exponential bridge with both overshoots",
+            partial(from_the_exponential_bridge, 2),
+            shows="lemma",
+        ),
         order(1, -1),
         Tails("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
         inverts("corrected"),

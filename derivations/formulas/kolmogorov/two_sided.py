@@ -12,14 +12,14 @@ from suprema import laws
 
 from ...checks import Entry, Export, Form, Precision, Simulation, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
-from ...expressions.functions import phi
+from ...expressions.functions import phi, unfold
 from ...expressions.precise import Point, value_at
 from ...references import kolmogorov as reference
 from ...simulation.empirical import largest_gaps, order_statistics
 from ..survival import crossing_hazards
 from .contour import STIRLING_FACTOR, WEIGHT, d, taylor, theta
 from .modes import AMPLITUDE, PHASE, eta, summed_modes
-from .one_sided import at_x, at_z, birnbaum_tingey, by_size, c, k, law, n, on_piece, order, x
+from .one_sided import at_x, at_z, birnbaum_tingey, by_size, c, k, law, n, order, x, z
 
 t, excess = sp.symbols("t excess", positive=True)
 
@@ -55,10 +55,15 @@ def steck(size: int, inside: sp.Rational) -> sp.Expr:
     return sp.expand(sp.factorial(size) * sp.Matrix(size, size, entry).det(method="laplace"))
 
 
+def on_piece(formula: sp.Expr, inside: sp.Rational) -> sp.Expr:
+    """The formula with its sums written out, as they are for x near `inside`."""
+    return formula.replace(sp.floor, lambda argument: sp.floor(argument.subs(x, inside))).doit()
+
+
 def generates_stecks_determinants(function: sp.Expr) -> list[sp.Expr]:
     residuals = []
     for inside in (sp.Rational(3, 4), sp.Rational(5, 4), sp.Rational(7, 4)):
-        numerator, denominator = on_piece(function, x, inside).as_numer_denom()
+        numerator, denominator = on_piece(function, inside).as_numer_denom()
         series = 1 + sum(
             steck(size, inside) * (size * t) ** size / sp.factorial(size) for size in range(1, 5)
         )
@@ -118,7 +123,9 @@ generating_function = Entry(
         "The returns to the middle of a strip of width 2x then have the transform S_x²/S_2x.",
     ),
     checks=(
-        Symbolic("Steck's determinant, for n ≤ 4 and x up to 2", generates_stecks_determinants),
+        Symbolic(
+            "Steck's determinant, for n ≤ 4 and x up to 2", generates_stecks_determinants, shows="lemma"
+        ),
         Precision(
             "Steck's determinant in exact rationals", summed_in_rationals, grid(x=[0.75, 2.625], t=["0.001"])
         ),
@@ -162,6 +169,15 @@ generating_function = Entry(
     ),
 )
 
+
+def is_a_box(chance: sp.Expr) -> list[Any]:
+    """Each interval ends before the next begins, so the density is n! on all of their product."""
+    low, high = k / n - c, (k - 1) / n + c
+    gap = (low.subs(k, k + 1) - high).subs(c, 1 / (n * (1 + excess)))
+    volume = sp.product(sp.expand(high - low), (k, 1, n))
+    return [sp.factor(gap).is_positive, chance - sp.factorial(n) * volume]
+
+
 narrow = Entry(
     id="kolmogorov_two_sided.narrow",
     claim="P(Dₙ < c) for 1/(2n) ≤ c ≤ 1/n",
@@ -182,14 +198,11 @@ narrow = Entry(
         ),
     ),
     checks=(
-        Symbolic(
-            "Steck's determinant, for n ≤ 4",
-            lambda f: [
-                f.subs({n: size, c: x / size}) - steck(size, sp.Rational(3, 4)) for size in range(1, 5)
-            ],
-        ),
+        Symbolic("the volume of a box", is_a_box, shows="derivation"),
         Precision(
-            "the same in exact rationals", lambda n, c: 1 - rational_tail(n, c), [{"n": 25, "c": 1 / 32}]
+            "Steck's determinant in exact rationals",
+            lambda n, c: 1 - rational_tail(n, c),
+            [{"n": 25, "c": 1 / 32}],
         ),
     ),
 )
@@ -231,9 +244,19 @@ doubled = Entry(
 # The limit and its correction ----------------------------------------------------------------------------
 
 
-def by_images(level: sp.Expr) -> sp.Expr:
-    """The images of the source in ±level lie at 2k·level on both sides, and alternate in sign."""
-    return sp.Sum(-2 * (-1) ** k * phi(2 * k * level) / phi(0), (k, 1, sp.oo))
+def solves_the_strip(level: sp.Expr, tail: sp.Expr) -> list[sp.Expr]:
+    """The images' sum is the density of Brownian motion that has stayed within ±level.
+
+    Each image solves the heat equation, only the first starts inside, and on each edge they cancel in pairs.
+    """
+    w, i = sp.Symbol("w", real=True), sp.Symbol("i", integer=True)
+    image = (-1) ** i * unfold(phi((w - 2 * i * z) / sp.sqrt(t))) / sp.sqrt(t)
+    at_the_end = image.subs({w: 0, t: 1, z: level}) / image.subs({w: 0, t: 1, i: 0})
+    return [
+        image.diff(t) - image.diff(w, 2) / 2,
+        *((image + image.subs(i, side - i)).subs(w, side * z) for side in (1, -1)),
+        tail + sp.Sum(at_the_end.subs(i, k) + at_the_end.subs(i, -k), (k, 1, sp.oo)),
+    ]
 
 
 @cache
@@ -285,7 +308,11 @@ limit = Entry(
     ),
     comparisons=by_size(2),
     checks=(
-        Symbolic("the method of images", lambda f: f - by_images(c * sp.sqrt(n))),
+        Symbolic(
+            "the heat equation in a strip, by images",
+            partial(solves_the_strip, c * sp.sqrt(n)),
+            shows="derivation",
+        ),
         Symbolic(
             "the dual series of the crossing-hazards law",
             lambda f: (
@@ -294,6 +321,7 @@ limit = Entry(
                     crossing_hazards.z, sp.pi / (2 * c * sp.sqrt(n))
                 )
             ),
+            shows="stable form",
         ),
         Precision("Jacobi's theta function", lambda n, c: 1 - jacobi(n, c), grid(n=[100], c=["0.04", "0.2"])),
         order(2, -0.5),
@@ -316,7 +344,9 @@ corrected = Entry(
     comparisons=by_size(2),
     checks=(
         Symbolic(
-            "the images in the widened strip", lambda f: f - by_images(widened().subs(x, n * c) / sp.sqrt(n))
+            "the images in the widened strip",
+            lambda f: solves_the_strip(widened().subs(x, n * c) / sp.sqrt(n), f),
+            shows="lemma",
         ),
         order(2, -1),
         *approximate_tails("corrected", WIDTH),

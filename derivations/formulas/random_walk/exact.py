@@ -26,7 +26,15 @@ from ...checks import (
 )
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Special, phi, unfold
-from ...references.random_walk import by_one_integral, exits, long_exits, multiprecision, stays_negative
+from ...expressions.precise import value_at
+from ...references.random_walk import (
+    by_one_integral,
+    doubles,
+    exits,
+    long_exits,
+    multiprecision,
+    stays_negative,
+)
 from ...simulation.random_walk import drifts_to_the_line, ends_at_the_reflection
 from ..diffusion import brownian
 from ..diffusion.brownian import b, eta, m, xi
@@ -43,6 +51,14 @@ def by_bayes_rule(kernel: sp.Expr) -> sp.Expr:
 
     posterior = log_density(x, s) + log_density(y - x, h) - log_density(y, s + h)
     return sp.expand_log(sp.log(unfold(kernel)), force=True) - sp.expand_log(posterior)
+
+
+def by_the_joint_density(x: Any, y: Any, s: Any, h: Any) -> Any:
+    covariance, both = mp.matrix([[s, s], [s, s + h]]), mp.matrix([x, y])
+    joint = mp.exp(-mp.fdot(both, mp.lu_solve(covariance, both)) / 2) / mp.sqrt(
+        mp.det(2 * mp.pi * covariance)
+    )
+    return joint / mp.npdf(y, 0, mp.sqrt(s + h))
 
 
 SPREAD = sp.sqrt(s * h) / sp.sqrt(s + h)
@@ -82,7 +98,12 @@ backward_step = Entry(
         "So the next g is the integral of g against this density.",
     ),
     checks=(
-        Symbolic("the two increments' densities over that of their sum", by_bayes_rule),
+        Symbolic("the two increments' densities over that of their sum", by_bayes_rule, shows="derivation"),
+        Precision(
+            "the joint normal density over the marginal",
+            by_the_joint_density,
+            [{"x": "0.4", "y": -1, "s": 2, "h": "0.3"}],
+        ),
         Export(
             "the density recursion, unequal steps, the last look's exit",
             lambda path: runtime_exits(*PATHS[path]).upper[-1],
@@ -98,11 +119,12 @@ backward_step = Entry(
 
 @cache
 def _crosses(level: Any, centre: Any, steps: int, tied: bool, bits: int) -> Any:
-    looks = np.array([mp.mpf(n) for n in range(1, steps + 1 - tied)])
+    """In doubles if no more is asked for, which is a thousand times quicker."""
+    number, on = (float, doubles()) if bits <= 53 else (mp.mpf, multiprecision())
+    looks = np.array([number(n) for n in range(1, steps + 1 - tied)])
     stretch = steps / (steps - looks) if tied else 1  # Doob's change of time makes the bridge a walk
-    return exits(
-        looks * stretch, -mp.inf, np.asarray(level) * stretch, centre / steps, multiprecision()
-    ).total
+    upper = np.asarray(number(level)) * stretch
+    return mp.mpf(exits(looks * stretch, -math.inf, upper, number(centre) / steps, on).total)
 
 
 class walk_crosses(Special):
@@ -132,8 +154,8 @@ def tail(method: str = "exact", **point: Any) -> float:
     return float(law.sf(level))
 
 
-def law_value(entry: Entry, **point: Any) -> float:
-    return tail(**point)
+def in_doubles(entry: Entry, **point: Any) -> Any:
+    return value_at(entry.expression, point)
 
 
 @cache
@@ -182,8 +204,8 @@ maximum = Entry(
         Precision(
             "Sparre Andersen's identity at b = 0",
             lambda b, eta, mu, m: 1 - stays_negative(m, mu - eta),
-            grid(b=[0], eta=["0.1"], mu=["0.4"], m=[3]),
-            deeper=grid(b=[0], eta=["0.1"], mu=["-0.4"], m=[4]),
+            grid(b=[0], eta=["0.1"], mu=["0.4"], m=[3]) + grid(b=[0], eta=["0.1"], mu=["-0.4"], m=[4]),
+            thorough=True,
         ),
         both_tails(
             "RandomWalkMax, free end, m from 1 to 10⁴, both tails to 1e-30",
@@ -210,7 +232,7 @@ maximum = Entry(
             "the law down to 1e-9, by importance sampling",
             partial(drifts_to_the_line, FREE),
             FREE,
-            value=law_value,
+            value=in_doubles,
         ),
     ),
 )
@@ -261,12 +283,12 @@ bridge = Entry(
             reference=lambda m: mp.mpf(1) / m,
             tolerance=1e-10,
         ),
-        Published("Worsley's 5% points", [(point, ".050") for point in WORSLEY], value=law_value),
+        Published("Worsley's 5% points", [(point, ".050") for point in WORSLEY], value=in_doubles),
         Simulation(
             "the law down to 1e-9, sampled by (2.3)",
             partial(ends_at_the_reflection, TIED, RATIO),
             TIED,
-            value=law_value,
+            value=in_doubles,
         ),
     ),
 )

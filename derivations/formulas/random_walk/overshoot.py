@@ -116,6 +116,7 @@ overshoot_function = Entry(
         Symbolic(
             "Spitzer's identities",
             lambda f: sp.expand_log(sp.log(f) - from_spitzers_identities(), force=True),
+            shows="lemma",
         ),
         Precision(
             "the Wiener–Hopf integral", nu_by_integral, grid(mu=[3]), deeper=grid(mu=["0.5", 1, 9, 30])
@@ -179,7 +180,7 @@ nu_series = Entry(
         ),
     ),
     checks=(
-        Symbolic("the expansion of the polylogarithm", expands_the_polylogarithm),
+        Symbolic("the expansion of the polylogarithm", expands_the_polylogarithm, shows="lemma"),
         Precision(
             "the defining series (2.12)",
             lambda mu: mp.log(value_at(overshoot_function.expression, {"mu": mu})),
@@ -200,7 +201,9 @@ overshoot_constant = Entry(
     ),
     checks=(
         Symbolic(
-            "the slope of ν at 0", lambda f: f + through_the_cube(nu_series.expression).diff(mu).subs(mu, 0)
+            "the slope of ν at 0",
+            lambda f: f + through_the_cube(nu_series.expression).diff(mu).subs(mu, 0),
+            shows="lemma",
         ),
         Precision("the integral (2.14)", rho_by_integral, [{}]),
         Published("the value in (2.14)", [({}, ".583")]),
@@ -227,7 +230,7 @@ nu_exponential = Entry(
     forms=(Form("nu_exponential_log", of=lambda f: sp.expand_log(sp.log(f), force=True).evalf(30)),),
     comparisons=(Comparison("ν", "mu", grid(mu=np.arange(1, 101) / 20), lambda mu: laws.nu(mu)),),
     checks=(
-        Symbolic("the Taylor series of ν, through μ²", agrees_to_second_order),
+        Symbolic("the Taylor series of ν, through μ²", agrees_to_second_order, shows="lemma"),
         Order(
             "error against ν",
             lambda mu: nu.value(mu),

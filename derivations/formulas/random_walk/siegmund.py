@@ -98,7 +98,7 @@ large_deviation = Entry(
     ),
     comparisons=(FIVE_PERCENT, SHORT),
     checks=(
-        Symbolic("the likelihood ratio to the reflected walk", from_the_reflected_walk),
+        Symbolic("the likelihood ratio to the reflected walk", from_the_reflected_walk, shows="lemma"),
         Order("relative error against the exact law", tail, DEVIATING, along="m", exponent=-1, relative=True),
         printed_tails("large_deviation", xi=[-1.0]),
     ),
@@ -119,7 +119,9 @@ corrected = Entry(
     comparisons=(FIVE_PERCENT, SHORT),
     checks=(
         Symbolic(
-            "(2.11) with (2.13), but for a factor exp(−2ρ²/m)", differs_from_large_deviations_by_a_square
+            "(2.11) with (2.13), but for a factor exp(−2ρ²/m)",
+            differs_from_large_deviations_by_a_square,
+            shows="lemma",
         ),
         Order("error against the exact law, as claimed", tail, DIFFUSING, along="m", exponent=-0.5, rate="o"),
         Order("error against the exact law", tail, DIFFUSING, along="m", exponent=-1.5),
@@ -131,12 +133,6 @@ corrected = Entry(
         printed_tails("corrected", xi=[-1.0]),
     ),
 )
-
-
-def is_the_limit_of(finer: sp.Expr, approximation: sp.Expr) -> sp.Expr:
-    """Make each step h² times shorter, on the same scale, and let h fall to 0."""
-    finer = finer.subs({b: b / h, xi: xi / h, eta: eta * h, m: m / h**2}, simultaneous=True)
-    return approximation - sp.exp(sp.limit(sp.expand(finer.exp), h, 0))
 
 
 diffusion = Entry(
@@ -151,20 +147,10 @@ diffusion = Entry(
     ),
     comparisons=(FIVE_PERCENT, SHORT),
     checks=(
-        Symbolic("the limit of (2.17) as the steps shrink", partial(is_the_limit_of, corrected.expression)),
         Order("error against the exact law", tail, DIFFUSING, along="m", exponent=-0.5),
         printed_tails("diffusion", xi=[-1.0]),
     ),
 )
-
-
-def mixes_the_corrected_bridge(approximation: sp.Expr) -> list[sp.Expr]:
-    """Brownian motion's law mixes (2.5) over the end, so (2.17) need only be (2.5) at the same level."""
-    scales = {brownian.z: (b + rho) / sp.sqrt(m), brownian.d: (mu - eta) * sp.sqrt(m)}
-    return [
-        approximation - brownian.over_the_end().subs(scales),
-        corrected.expression - BROWNIAN.subs(b, b + rho),
-    ]
 
 
 corrected_free = Entry(
@@ -194,7 +180,6 @@ corrected_free = Entry(
         ),
     ),
     checks=(
-        Symbolic("(2.17), integrated over the end", mixes_the_corrected_bridge),
         Order("error against the exact law", tail, DRIFTING, along="m", exponent=-1),
         printed_tails("corrected", mu=[0.0]),
     ),

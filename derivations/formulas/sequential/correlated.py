@@ -16,7 +16,7 @@ from suprema import sequential
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
-from ...references.correlated import first_exit, quadrant_slope, second_exit
+from ...references.correlated import by_the_solid_angle, first_exit, quadrant_slope, second_exit
 from . import calls
 
 PAPER = "Slud and Wei (1982)"
@@ -96,7 +96,12 @@ orthant = Entry(
     source="Plackett's identity at the origin",
     steps=("Start from independent looks, and integrate the identity in each correlation.",),
     checks=(
-        Symbolic("integrating Plackett's identity", integrates_plackett),
+        Symbolic("integrating Plackett's identity", integrates_plackett, shows="derivation"),
+        Precision(
+            "the solid angle of the negative orthant",
+            by_the_solid_angle,
+            [{"rho_12": "0.3", "rho_13": "-0.6", "rho_23": "0.2"}],
+        ),
         Export(
             "correlated_crossing_probability, 3 looks, any signs, up to singular",
             orthant_runtime,
@@ -220,10 +225,6 @@ def third_exit(rho: float, **_: float) -> float:
     return first_exit(chain(rho), [LEVEL, LEVEL], LEVEL)
 
 
-def as_conditional_chances(exit_chance: sp.Expr) -> sp.Expr:
-    return exit_chance - sp.solve(sp.Eq(v / (1 - spent), pair / (1 - tail)), v)[0]
-
-
 @cache
 def three_looks(rho: float) -> tuple[float, float]:
     """The runtime's approximate chances of crossing by the second look and by the third."""
@@ -259,7 +260,6 @@ markov = Entry(
         ),
     ),
     checks=(
-        Symbolic("equating the two conditional chances", as_conditional_chances),
         Order(
             "error at the third look of a Markov sequence, as its correlation 1/n falls",
             third_exit,

@@ -89,7 +89,7 @@ mixture_ratio = Entry(
         "Average over λ, normal with mean ξ and variance m. The reversed path is then a free random walk.",
     ),
     checks=(
-        Symbolic("(2.3), averaged over the start", lambda f: f - mixed_over_the_start()),
+        Symbolic("(2.3), averaged over the start", lambda f: f - mixed_over_the_start(), shows="derivation"),
         Precision(
             "two normal densities", ratio_of_backward_densities, grid(n=[1, 6], w=["-2.5"], xi=[3], m=[7])
         ),
@@ -98,6 +98,12 @@ mixture_ratio = Entry(
 
 ON_THE_BOUNDARY = 1 / mixture_ratio.expression.subs(w, b * sp.sqrt(n))
 ENDS = grid(b=[2.413], m=[5], m0=[1], xi=[0.5, 3.0, 4.0])
+
+
+def is_the_largest_reciprocal(bound: sp.Expr) -> list[Any]:
+    """It falls as |w| grows, and then along the boundary as n does."""
+    falls = (1 / mixture_ratio.expression).subs(w, x).diff(x), ON_THE_BOUNDARY.diff(n)
+    return [bound - ON_THE_BOUNDARY.subs(n, m0), *(slope.is_negative for slope in falls)]
 
 
 def bridge_crosses(rng: np.random.Generator, size: int) -> Any:
@@ -120,7 +126,8 @@ conditional_bound = Entry(
     checks=(
         Symbolic(
             "the largest reciprocal of (2.22) beyond the boundary",
-            lambda f: [f - ON_THE_BOUNDARY.subs(n, m0), ON_THE_BOUNDARY.diff(n).is_negative],
+            is_the_largest_reciprocal,
+            shows="derivation",
         ),
         Precision(
             "the exact probability",
@@ -165,7 +172,7 @@ conditional = Entry(
         ),
     ),
     checks=(
-        Symbolic("the likelihood ratio at the likeliest crossing", at_the_likeliest_crossing),
+        Symbolic("the likelihood ratio at the likeliest crossing", at_the_likeliest_crossing, shows="lemma"),
         Order(
             "relative error against the exact probability",
             crosses_given_the_end,
@@ -244,7 +251,7 @@ power = Entry(
         ),
     ),
     checks=(
-        Symbolic("Theorem 2.18, integrated over the end", by_laplaces_method),
+        Symbolic("Theorem 2.18, integrated over the end", by_laplaces_method, shows="lemma"),
         Order(
             "relative error against the exact probability",
             crosses_early_only,
@@ -313,7 +320,7 @@ level = Entry(
         for looks in (5, 50)
     ),
     checks=(
-        Symbolic("Theorem 2.18, integrated over the end", changes_the_variable),
+        Symbolic("Theorem 2.18, integrated over the end", changes_the_variable, shows="lemma"),
         Order(
             "relative error against the exact probability",
             crosses_early_only,
@@ -373,7 +380,9 @@ diffusion_level = Entry(
         ),
     ),
     checks=(
-        Symbolic("the expanded Laplace transform", lambda f: f - from_the_laplace_transform()),
+        Symbolic(
+            "the expanded Laplace transform", lambda f: f - from_the_laplace_transform(), shows="derivation"
+        ),
         Order(
             "relative error against Laplace inversion",
             diffusion_crosses_early_only,

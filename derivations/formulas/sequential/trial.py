@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import mpmath as mp
 import numpy as np
 import sympy as sp
 
@@ -144,7 +145,12 @@ expected_size = Entry(
     source=f"{PAPER}, (1.3)",
     steps=("Each observation is taken if no earlier look has stopped the trial.",),
     checks=(
-        Symbolic("n, and the chance of going on", lambda f: f - n - chance_of_going_on()),
+        Symbolic("n, and the chance of going on", lambda f: f - n - chance_of_going_on(), shows="derivation"),
+        Precision(
+            "quadrature of the density between the bounds",
+            lambda b, n, theta: n + mp.quad(lambda z: mp.npdf(z, theta * mp.sqrt(n)), [-b, b]),
+            grid(b=["1.5"], n=[3], theta=["0.3"]),
+        ),
         Export(
             "crossing_probability, expected information",
             lambda b, n, theta: (
@@ -316,7 +322,11 @@ spliced_power = Entry(
         ),
     ),
     checks=(
-        Symbolic("path by path, it is (1.8) but for double crossings", differs_only_on_double_crossings),
+        Symbolic(
+            "path by path, it is (1.8) but for double crossings",
+            differs_only_on_double_crossings,
+            shows="lemma",
+        ),
         Order(
             "relative error against the exact power, as the example's b, c, δ and μ grow together",
             exact_with_futility,
