@@ -13,6 +13,7 @@ from suprema.numerics.arrays import Floats
 from ..expressions.precise import Point, Undecided
 from .entry import Check, Entry
 from .evidence import Context, Finding, chosen, counted, row_of, where
+from .options import require
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +30,17 @@ class Call(Check):
     """
 
     kind = "runtime"
+    witness = False
 
     call: Callable[..., Any]
     reference: Callable[..., Any]
     points: Sequence[Point]
     deeper: Sequence[Point] = field(default=(), kw_only=True)
     tolerance: float = field(default=1e-9, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(0 <= self.tolerance < 1, self._name, "tolerance", "from 0 to below 1")
 
     def examine(self, entry: Entry, context: Context) -> Finding:
         rows = []

@@ -6,15 +6,18 @@ import keyword
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, get_args
+from typing import Any, ClassVar, Literal
 
 import sympy as sp
 
 from ..expressions.numpy_code import numpy_function
 from ..expressions.precise import Point, mpmath_function, trusted, value_at
 from .evidence import Context, Finding
+from .options import require, twin, validate
 
 Standing = Literal["exact", "approximation", "bound", "conjecture", "misprint", "definition"]
+#: From the strongest down.
+Grade = Literal["derived", "computed", "measured", "defined"]
 Erratum = Literal["formula", "example", "rounding"]
 
 
@@ -48,6 +51,8 @@ class Form:
     proof: Callable[[sp.Expr], Any] = field(default=itself, kw_only=True)
 
     def __post_init__(self) -> None:
+        validate(self, f"the form {self.name}")
+        require(self.terms is None or self.terms > 0, f"the form {self.name}", "terms", "1 or more")
         if not self.name.isidentifier() or keyword.iskeyword(self.name):
             raise ValueError(f"a form's name becomes a function's, which {self.name!r} cannot be")
 
@@ -59,6 +64,10 @@ class Remainder:
     terms: sp.Symbol
     bound: sp.Expr
     points: Sequence[Point]
+
+    def __post_init__(self) -> None:
+        validate(self, "Remainder")
+        require(isinstance(self.terms, sp.Symbol), "Remainder", "terms", "the symbol that counts the terms")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +96,23 @@ class Check:
     """
 
     kind: ClassVar[str]
+    #: False for a kind that checks code. An evaluator made from a formula is no witness for it.
+    witness: ClassVar[bool] = True
 
     title: str
     refutes: bool = field(default=False, kw_only=True)
     thorough: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        validate(self, self._name)
+
+    @property
+    def _name(self) -> str:
+        return f"{type(self).__name__}({self.title!r:.60})"
+
+    # The grade that a pass with these figures supports, if the check also notices a wrong formula.
+    def supports(self, figures: Mapping[str, Any]) -> Grade | None:
+        return "computed" if figures.get("digits") else "measured"
 
     def examine(self, entry: Entry, context: Context) -> Finding:
         """Hold the entry against the evidence. Raise `Undecided` if that cannot be done."""
@@ -133,14 +155,26 @@ class Entry:
     erratum: Erratum = "formula"
 
     def __post_init__(self) -> None:
+        if isinstance(self.steps, str):
+            object.__setattr__(self, "steps", (self.steps,) * bool(self.steps))
+        validate(self, str(self.id))
         if not re.fullmatch(r"[A-Za-z_]\w*(\.\w+)*", self.id, re.ASCII):
             raise ValueError(f"an id is words of letters, digits and _ joined by dots, not {self.id!r}")
-        if self.standing not in get_args(Standing):
-            raise ValueError(f"{self.id}: standing must be one of {', '.join(get_args(Standing))}")
+        sets = isinstance(self.domain, Mapping) and all(
+            isinstance(symbol, sp.Symbol) and isinstance(values, sp.Set)
+            for symbol, values in self.domain.items()
+        )
+        require(sets, self.id, "domain", "a dict from sympy symbols to sets, such as {x: sp.Interval(0, 1)}")
+        names = {symbol.name for symbol in self.domain}
+        require(len(names) == len(self.domain), self.id, "domain", "free of two symbols with one name")
         if not isinstance(self.expression, sp.Expr):
-            raise ValueError(f"{self.id}: the expression must be a sympy expression")
+            raise ValueError(
+                f"{self.id}: the expression must be a sympy expression, such as sp.Rational(1, 3)"
+            )
         if missing := self.expression.free_symbols - set(self.domain):
-            raise ValueError(f"{self.id}: the domain lacks {', '.join(sorted(map(str, missing)))}")
+            lacks = f"the domain lacks {', '.join(sorted(map(str, missing)))}"
+            has = f"it has {', '.join(sorted(names)) or 'no symbols'}"
+            raise ValueError(f"{self.id}: {lacks}; {twin(missing, self.domain) or has}")
 
     def lambdify(self, module: Literal["numpy", "mpmath"] = "numpy") -> Callable[..., Any]:
         """The textbook formula as a function of the domain's symbols, by position or by name.

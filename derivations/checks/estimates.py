@@ -44,6 +44,17 @@ class Estimate:
             return max(0.0, -float(special.ndtri(special.bdtrc(hits - 1, self.paths, expected))))
         return min(0.0, float(special.ndtri(special.bdtr(hits, self.paths, expected))))
 
+    def accepts(self, threshold: float) -> tuple[float, float]:
+        """The least and the greatest expectation whose score is within the threshold."""
+        if not self.binary:
+            return self.mean - threshold * self.error, self.mean + threshold * self.error
+        hits, tail = round(self.mean * self.paths), special.ndtr(-threshold)
+        misses = self.paths - hits
+        return (
+            float(special.betaincinv(hits, misses + 1, tail)) if hits else 0.0,
+            float(special.betainccinv(hits + 1, misses, tail)) if misses else 1.0,
+        )
+
 
 def simulate(
     sampler: Sampler, columns: int, paths: int, shard: int, seed: np.random.SeedSequence

@@ -11,6 +11,7 @@ from ..expressions.precise import Point, value_at
 from .entry import Entry
 from .evidence import Context, Finding, chosen, excess, row_of, where
 from .numeric import NumericCheck, trusted_at
+from .options import require
 
 _SMALLEST = 1e-300
 
@@ -32,12 +33,17 @@ class Export(NumericCheck):
     """
 
     kind = "export"
+    witness = False
 
     evaluator: Callable[..., Any]
     points: Sequence[Point]
     deeper: Sequence[Point] = field(default=(), kw_only=True)
     tolerance: float | None = field(default=None, kw_only=True)
     reference: Callable[..., Any] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.tolerance is None or 0 < self.tolerance < 1, self._name, "tolerance", "between 0 and 1")
 
     def examine(self, entry: Entry, context: Context) -> Finding:
         rows = [

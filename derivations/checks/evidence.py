@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from decimal import ROUND_UP
+from decimal import Context as Decimals
 from typing import Any, Literal
 
 import mpmath as mp
@@ -11,9 +13,16 @@ from ..expressions.precise import Point, Undecided
 Relation = Literal["equal", "at_most", "at_least"]
 
 
+class NoValue(ArithmeticError):
+    """The formula itself has no value at a point. That fails it, where any other exception is a bug."""
+
+
 @dataclass(frozen=True)
 class Finding:
-    """What a check saw: whether formula and evidence agree, a line for people, and the numbers."""
+    """What a check saw: whether formula and evidence agree, a line for people, and the numbers.
+
+    `figures["brief"]`, if there is one, stands for the check in the entry's one line.
+    """
 
     agrees: bool
     summary: str
@@ -23,11 +32,15 @@ class Finding:
 
 @dataclass(frozen=True)
 class Context:
-    """The settings of one run, and the evidence that it has gathered, which mutants of a formula share."""
+    """The settings of one run, and the evidence that it has gathered, which mutants of a formula share.
+
+    While `probing`, the formula is a perturbed one, and only whether it agrees is asked.
+    """
 
     seed: int
     thorough: bool
     threshold: float
+    probing: bool = False
     _evidence: dict[Any, Any] = field(default_factory=dict)
 
     def once(self, key: Any, gather: Callable[[], Any]) -> Any:
@@ -71,3 +84,23 @@ def row_of(point: Point, **figures: Any) -> dict[str, Any]:
 
 def counted(rows: Sequence[object], noun: str = "point") -> str:
     return f"{len(rows)} {noun}{'s' * (len(rows) != 1)}"
+
+
+def percent(share: float) -> str:
+    """Two digits, rounded up, so that a check is never said to be sharper than it is."""
+    if not share < 100:
+        return "over 10000%"
+    rounded = Decimals(prec=2, rounding=ROUND_UP).create_decimal(f"{share:.10g}")
+    return f"{100 * float(rounded):g}%" if share >= 1e-5 else f"{float(rounded):.1e}"
+
+
+def tightness(bounds: Sequence[Any], values: Sequence[Any]) -> tuple[list[float], str]:
+    """The least and greatest ratio of a bound to what it bounds, and those in words."""
+    ratios = sorted(float(mp.re(b / v)) for b, v in zip(bounds, values, strict=True) if v)
+    if not ratios:
+        return [], "bound holds"
+    # Enough digits to tell a ratio from 1, and up to six.
+    ends = [
+        next((t for d in range(3, 7) if (t := f"{r:.{d}g}") != "1"), "1") for r in (ratios[0], ratios[-1])
+    ]
+    return [ratios[0], ratios[-1]], f"bound holds at {' to '.join(dict.fromkeys(ends))} times"

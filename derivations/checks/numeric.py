@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..expressions.precise import Point, trusted, value_at, working
 from .entry import Check, Entry, itself
+from .evidence import NoValue, where
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,12 +26,22 @@ class NumericCheck(Check):
 
     def formula(self, entry: Entry, digits: int) -> Callable[[Point], Any]:
         """The formula's side of the comparison."""
-        if (value := self.value) is None:
-            expression = self.of(entry.expression)
-            return lambda point: trusted(lambda: value_at(expression, point), digits)
-        if digits <= 15:
-            return lambda point: mp.mpmathify(float(value(entry, **point)))
-        return lambda point: trusted(lambda: value(entry, **working(point)), digits)
+        value, expression = self.value, self.of(entry.expression) if self.value is None else None
+
+        def at(point: Point) -> Any:
+            try:
+                if value is None:
+                    return trusted(lambda: value_at(expression, point), digits)
+                if digits <= 15:
+                    return mp.mpmathify(float(value(entry, **point)))
+                return trusted(lambda: value(entry, **working(point)), digits)
+            except ArithmeticError as error:
+                if value is not None and type(error) is not ArithmeticError:  # the hook's own division
+                    raise
+                cause = str(error) or "division by zero"
+                raise NoValue(f"the formula has no value at {where(point) or 'all'}: {cause}") from None
+
+        return at
 
 
 def trusted_at(function: Callable[..., Any], point: Point, digits: int) -> Any:

@@ -1,35 +1,26 @@
-"""Running checks, and the verdict on an entry."""
+"""Running checks, and the verdict and grade of an entry."""
 
-import ctypes
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import mpmath as mp
-from scipy import special
-
-from suprema.numerics.shards import in_order
 
 from ..expressions.precise import PRECISION_LOCK, Undecided
-from .catalogue import entries, is_file
-from .entry import Check, Entry
-from .evidence import Context
+from .entry import Check, Entry, Grade
+from .evidence import Context, NoValue
+from .limits import TimedOut
 from .obligations import all_checks
-from .simulation import Simulation
+from .perturbation import notices
+from .runs import Isolated, Run, Selected, select
+from .slips import bug, float_slip, point_slip
 
 Outcome = Literal["passed", "failed", "undecided"]
 Verdict = Literal["verified", "refuted", "failed", "undecided"]
-
-#: The chance that a run of right formulas fails a simulation check, shared out by Bonferroni's inequality.
-FALSE_ALARM_RATE = 1e-3
-#: Shared among at least so many comparisons, so that an entry's verdict does not depend on its company.
-COMPARISONS = 1000
-_SECONDS, _THOROUGH_SECONDS = 120, 1800
+Evidence = Literal["formula", "runtime", "none"]
 
 
 @dataclass(frozen=True)
@@ -44,15 +35,25 @@ class CheckResult:
     figures: dict[str, Any] = field(default_factory=dict)
     rows: Sequence[dict[str, Any]] = ()
     timed_out: bool = False
+    raised: bool = False
+    #: What a check that passed is evidence for, and the grade that it supports if that is the formula.
+    evidence: Evidence = "none"
+    grade: Grade | None = None
 
 
 @dataclass(frozen=True)
 class Result:
-    """The verdict on the entry with this id, and the checks that led to it."""
+    """The verdict on the entry with this id, and the checks that led to it.
+
+    `grade` says how much a pass means: "derived", "computed", "measured" or "defined". `reason` says why an
+    entry is undecided when all its checks passed.
+    """
 
     id: str
     verdict: Verdict
     checks: Sequence[CheckResult]
+    grade: Grade | None = None
+    reason: str = ""
 
     @property
     def ok(self) -> bool:
@@ -60,103 +61,110 @@ class Result:
         return self.verdict in ("verified", "refuted")
 
 
-def verify(*selection: str | Path | Entry, seed: int = 0, thorough: bool = False) -> list[Result]:
+def verify(
+    *selection: str | Path | Entry, seed: int = 0, thorough: bool = False, timeout: float | None = None
+) -> list[Result]:
     """Run the checks of these entries, id prefixes or Python files; of our whole catalogue by default.
 
-    Each result has the entry's `id`, its `verdict`, `ok`, and `checks`, each with a `kind`, a `title`, an
-    `outcome` and a `summary`.
+    Each result has the entry's `id`, its `verdict`, `ok`, its `grade`, and `checks`, each with a `kind`, a
+    `title`, an `outcome` and a `summary`. A check is undecided after `timeout` seconds: by default 120, or
+    1800 if `thorough`.
     """
-    return list(verdicts(select(selection), seed, thorough))
+    selected = select(selection)
+    return list(verdicts(selected, Run.of(selected, seed, thorough, timeout)))
 
 
-@dataclass(frozen=True)
-class Selected:
-    """An entry and its origin. A worker process loads it from there, as its functions may not pickle."""
-
-    entry: Entry
-    origin: str | None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return (_load, (self.origin, self.entry.id)) if self.origin else (Selected, (self.entry, None))
+def verdicts(selected: Sequence[Selected], run: Run) -> Iterator[Result]:
+    return run.over(selected, _judge, "Verifying")
 
 
-def _load(origin: str, id: str) -> Selected:
-    return Selected(next(entry for entry in entries(origin) if entry.id == id), origin)
-
-
-def select(selection: Sequence[str | Path | Entry]) -> list[Selected]:
-    """The entries that these arguments name, each once."""
-    chosen: dict[Entry, str | None] = {}
-    for item in selection or ("",):
-        if isinstance(item, Entry):
-            chosen[item] = None
-        else:
-            chosen |= {e: str(Path(item).resolve()) if is_file(str(item)) else e.id for e in entries(item)}
-    return [Selected(entry, origin) for entry, origin in chosen.items()]
-
-
-def contexts(selected: Sequence[Selected], seed: int, thorough: bool) -> Callable[[], Context]:
-    """A maker of fresh contexts for this run."""
-    count = sum(len(c.points) for s in selected for c in s.entry.checks if isinstance(c, Simulation))
-    threshold = -float(special.ndtri(FALSE_ALARM_RATE / max(count, COMPARISONS) / 2))
-    return partial(Context, seed, thorough, threshold)
-
-
-def verdicts(selected: Sequence[Selected], seed: int, thorough: bool) -> Iterator[Result]:
-    """The results in order, as they come in from the workers."""
-    return in_order(partial(_judge, contexts(selected, seed, thorough)), selected, len(selected), "Verifying")
-
-
-def _judge(new_context: Callable[[], Context], selected: Selected) -> Result:
-    return judge(selected.entry, new_context())
-
-
-def judge(entry: Entry, context: Context) -> Result:
-    """Run all of an entry's checks. An entry with no evidence of its own is undecided."""
-    results = [run_check(check, entry, context) for check in all_checks(entry, context.thorough)]
+def _judge(entry: Entry, run: Run, isolated: Isolated) -> Result:
+    results = []
+    for index, check in enumerate(all_checks(entry, run.thorough)):
+        undecided = partial(CheckResult, check.kind, check.title, "undecided", refutes=check.refutes)
+        try:
+            results.append(isolated(run.seconds, _numbered_check, index))
+        except TimedOut:
+            results.append(undecided(f"timed out after {run.seconds:g} s", timed_out=True))
+        except Undecided as reason:
+            results.append(undecided(str(reason)))
     outcomes = {result.outcome for result in results}
+    if outcomes - {"passed"}:
+        return Result(entry.id, "failed" if "failed" in outcomes else "undecided", results)
     misprint = entry.standing == "misprint"
-    evidence = any(c.refutes == misprint and (context.thorough or not c.thorough) for c in entry.checks)
-    if "failed" in outcomes:
-        return Result(entry.id, "failed", results)
-    if "undecided" in outcomes or not (evidence or entry.standing == "definition"):
-        return Result(entry.id, "undecided", results)
-    return Result(entry.id, "refuted" if misprint else "verified", results)
+    if grade := _grade(entry, [result for result in results if result.grade and result.refutes == misprint]):
+        return Result(entry.id, "refuted" if misprint else "verified", results, grade)
+    return Result(entry.id, "undecided", results, reason=_lack(entry, results))
 
 
-def run_check(check: Check, entry: Entry, context: Context, seconds: float | None = None) -> CheckResult:
-    """One check's result. Whatever goes wrong in it stays in the result."""
+def _numbered_check(entry: Entry, context: Context, index: int) -> CheckResult:
+    checks = all_checks(entry, context.thorough)
+    return run_check(checks[index], entry, context, perturb=checks[index] in entry.checks)
+
+
+def _grade(entry: Entry, evidence: Sequence[CheckResult]) -> Grade | None:
+    """The best that the numbers support. A proof raises it only if it is a derivation."""
+    if entry.standing == "definition":
+        return "defined"
+    numerical = {result.grade for result in evidence if result.kind != "symbolic"}
+    if entry.standing == "misprint":
+        return (
+            ("measured" if all(r.grade == "measured" for r in evidence) else "computed") if evidence else None
+        )
+    if not numerical:
+        return "computed" if evidence else None
+    grades = numerical | {result.grade for result in evidence if result.grade == "derived"}
+    if entry.standing == "conjecture" and "derived" in grades:
+        grades = numerical - {"derived"} or {"computed"}
+    found: Grade = next(grade for grade in get_args(Grade) if grade in grades)
+    return found
+
+
+def _lack(entry: Entry, results: Sequence[CheckResult]) -> str:
+    if entry.standing == "misprint":
+        return "a misprint needs a check with refutes=True that depends on the formula"
+    if not results:
+        return "its checks run only under --thorough" if entry.checks else "no checks"
+    hint = ""
+    if any(isinstance(result.figures.get("shows"), str) and result.evidence == "none" for result in results):
+        hint = " (a residual must use its argument; a derivative by a second Symbol of the same name is 0)"
+    return (
+        f"no check of the formula fails when it is altered{hint}. "
+        'Add an independent route, or declare standing="definition"'
+    )
+
+
+def run_check(check: Check, entry: Entry, context: Context, perturb: bool = True) -> CheckResult:
+    """One check's result, in this process. Whatever goes wrong in it stays in the result."""
     result = partial(CheckResult, check.kind, check.title, refutes=check.refutes)
-    seconds = seconds or (_THOROUGH_SECONDS if context.thorough else _SECONDS)
     try:
-        with PRECISION_LOCK, time_limit(seconds), mp.workdps(15), warnings.catch_warnings():
+        with PRECISION_LOCK, mp.workdps(15), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # so that the outcome does not depend on the caller's filters
-            finding = check.examine(entry, context)
-    except TimedOut:
-        return result("undecided", f"timed out after {seconds:g} s", timed_out=True)
+            if slip := point_slip(check, entry):
+                raise Undecided(slip)
+            try:
+                finding = check.examine(entry, context)
+            except Undecided as reason:
+                raise Undecided(float_slip(check, entry, context) or reason) from None
+            if not finding.agrees and check.witness and (slip := float_slip(check, entry, context)):
+                raise Undecided(slip)
+            passed = finding.agrees != check.refutes
+            grade = check.supports(finding.figures) if passed and check.witness and perturb else None
+            if grade and not notices(check, entry, context, finding):
+                grade = None
     except Undecided as reason:
         return result("undecided", str(reason))
-    except Exception as error:
-        return result("failed", " ".join(f"{type(error).__name__}: {error}".split()))
-    outcome: Outcome = "passed" if finding.agrees != check.refutes else "failed"
+    except NoValue as reason:
+        return result("failed", str(reason))
+    except (Exception, SystemExit) as error:
+        return result("undecided", bug(error, check), raised=True)
     summary = f"no counterexample: {finding.summary}" if check.refutes and finding.agrees else finding.summary
-    return result(outcome, summary, figures=finding.figures, rows=finding.rows)
-
-
-class TimedOut(BaseException):
-    """Not an Exception, which sympy would catch."""
-
-
-@contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
-    """Interrupt the block from a timer. Unlike an alarm signal, this works on Windows and in any thread."""
-    thread = ctypes.c_ulong(threading.get_ident())
-    timer = threading.Timer(
-        seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, (thread, ctypes.py_object(TimedOut))
+    runtime = passed and (not check.witness or getattr(check, "value", None) is not None)
+    return result(
+        "passed" if passed else "failed",
+        summary,
+        figures=finding.figures,
+        rows=finding.rows,
+        evidence="formula" if grade else "runtime" if runtime else "none",
+        grade=grade,
     )
-    timer.daemon = True
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()

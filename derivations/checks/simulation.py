@@ -4,14 +4,16 @@ import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from ..expressions.precise import Point
 from .entry import Entry
-from .estimates import Sampler, simulate
-from .evidence import Context, Finding, Relation, chosen, counted, excess, row_of
+from .estimates import Estimate, Sampler, simulate
+from .evidence import Context, Finding, Relation, chosen, counted, excess, percent, row_of, tightness
 from .numeric import NumericCheck
+from .options import require
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,12 @@ class Simulation(NumericCheck):
     bias: float = field(default=0.0, kw_only=True)
     relation: Relation = field(default="equal", kw_only=True)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.paths > 1, self._name, "paths", "2 or more")
+        require(self.shard > 0, self._name, "shard", "1 or more")
+        require(self.bias >= 0, self._name, "bias", "0 or more")
+
     def examine(self, entry: Entry, context: Context) -> Finding:
         points = chosen(self.points, (), context)
         paths = self.paths * (10 if context.thorough else 1)
@@ -44,22 +52,53 @@ class Simulation(NumericCheck):
         estimates = context.once(self, lambda: simulate(self.sampler, len(points), paths, self.shard, seed))
         formula, rows = self.formula(entry, 12), []
         for point, estimate in zip(points, estimates, strict=True):
-            value = float(formula(point))
-            slack = self.bias * abs(value)
-            z = (
-                estimate.z(min(max(estimate.mean, value - slack), value + slack))
-                if value == value
-                else math.inf
-            )
-            rows.append(
-                row_of(point, formula=value, estimate=estimate.mean, standard_error=estimate.error, z=z)
-            )
-        worst = max(rows, key=lambda row: excess(-row["z"], self.relation))
+            rows.append(self._row(point, float(formula(point)), estimate, context.threshold))
+            if context.probing and excess(-rows[-1]["z"], self.relation) > context.threshold:
+                break
+        worst = max(rows, key=lambda row: (excess(-row["z"], self.relation), -row["margin"]))
         figures = {name: worst[name] for name in ("estimate", "standard_error", "z")}
-        return Finding(
-            excess(-worst["z"], self.relation) <= context.threshold,
-            f"z = {worst['z']:+.1f}: {worst['estimate']:.5g} ± {worst['standard_error']:.1g} "
-            f"against {worst['formula']:.5g}" + f", the worst of {counted(rows)}" * (len(rows) > 1),
-            figures | {"paths": paths, "threshold": context.threshold},
-            rows,
+        figures |= {"paths": paths, "threshold": context.threshold}
+        seen = f"{worst['estimate']:.5g} ± {worst['standard_error']:.1g} against {worst['formula']:.5g}"
+        among = f", the worst of {counted(rows)}" * (len(rows) > 1)
+        if excess(-worst["z"], self.relation) > context.threshold:
+            return Finding(False, f"z = {worst['z']:+.1f}: {seen}{among}", figures, rows)
+
+        # Where the formula is 0, no error is relative.
+        shares = sorted(row["reach"] / abs(row["formula"]) for row in rows if row["formula"])
+        least = percent(shares[0]) if shares else f"±{min(row['reach'] for row in rows):.2g}"
+        figures["catches"] = shares[0] if shares else None
+        if self.relation != "equal":
+            figures["ratio"], held = tightness(*([row[n] for row in rows] for n in ("formula", "estimate")))
+            held += " the estimate" * bool(figures["ratio"])
+            way = "lower" if self.relation == "at_least" else "higher"
+            summary = f"{held}: {seen}{among}; would catch a formula {least} {way}"
+            return Finding(True, summary, figures | {"brief": f"{held}, would catch {least}"}, rows)
+        allowed = f"the {100 * self.bias:.3g}% allowed for bias"
+        score = f"z = {worst['z']:+.1f}" + f" beyond {allowed}" * bool(self.bias)
+        score = f"within {allowed}" if self.bias and not worst["z"] else score
+        weakest = (
+            f" ({percent(shares[-1])} at the weakest point)" if len(set(map(percent, shares))) > 1 else ""
+        )
+        return Finding(True, f"{score}: {seen}{among}; would catch {least}{weakest}", figures, rows)
+
+    def _row(self, point: Point, value: float, estimate: Estimate, threshold: float) -> dict[str, Any]:
+        """`reach` is the least shift of the formula that these draws reject, in each way that they can."""
+        slack = self.bias * abs(value)
+        nearest = min(max(estimate.mean, value - slack), value + slack)
+        low, high = estimate.accepts(threshold)
+        shrink = max(1 - self.bias, 1e-300)
+        low /= 1 + self.bias if low >= 0 else shrink
+        high /= shrink if high > 0 else 1 + self.bias
+        down, up, gap = value - low, high - value, value - estimate.mean
+        reach, margin = {"equal": (max(down, up), -abs(gap)), "at_least": (down, gap), "at_most": (up, -gap)}[
+            self.relation
+        ]
+        return row_of(
+            point,
+            formula=value,
+            estimate=estimate.mean,
+            standard_error=estimate.error,
+            z=estimate.z(nearest) if math.isfinite(value) else math.nan,
+            reach=reach,
+            margin=margin / (abs(value) or 1),
         )

@@ -154,7 +154,8 @@ def _lambdified(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
     names = {f"special_{type(f).__name__}": type(f).value for f in expression.atoms(Special)}
     names |= {"_series": series, "_product": _product, "_integral": integral, "mpmath": mp}
     printer = _Printer({"fully_qualified_modules": True, "inline": True, "allow_unknown_functions": True})
-    return sp.lambdify(symbols, expression, [names, "mpmath"], printer=printer, docstring_limit=0)
+    twins = len({symbol.name for symbol in symbols}) < len(symbols)
+    return sp.lambdify(symbols, expression, [names, "mpmath"], printer, dummify=twins, docstring_limit=0)
 
 
 def value_at(expression: sp.Expr, point: Point) -> Any:
@@ -162,5 +163,7 @@ def value_at(expression: sp.Expr, point: Point) -> Any:
     expression = sp.sympify(expression)
     symbols = sorted(expression.free_symbols, key=str)
     if missing := [symbol.name for symbol in symbols if symbol.name not in point]:
-        raise ValueError(f"no value is given for {', '.join(missing)}")
+        raise ValueError(
+            f"no value is given for {', '.join(missing)}; the point has {', '.join(point) or 'none'}"
+        )
     return mpmath_function(expression, symbols)(*(point[symbol.name] for symbol in symbols))

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..checks.mutation import MutationResult
 from ..checks.runner import Result
+from .text import grade_counts
 
 FORMAT = 1
 
@@ -16,6 +17,8 @@ def verification(results: Sequence[Result], seed: int, thorough: bool) -> dict[s
         {
             "id": result.id,
             "verdict": result.verdict,
+            "grade": result.grade,
+            "reason": result.reason or None,
             "checks": [
                 {
                     "kind": c.kind,
@@ -23,6 +26,7 @@ def verification(results: Sequence[Result], seed: int, thorough: bool) -> dict[s
                     "title": c.title,
                     "summary": c.summary,
                     "refutes": c.refutes,
+                    "evidence": c.evidence,
                 }
                 | {name: _finite(value) for name, value in c.figures.items()}
                 for c in result.checks
@@ -30,7 +34,8 @@ def verification(results: Sequence[Result], seed: int, thorough: bool) -> dict[s
         }
         for result in results
     ]
-    return {"format": FORMAT, "seed": seed, "thorough": thorough, "results": records}
+    grades = grade_counts(results)
+    return {"format": FORMAT, "seed": seed, "thorough": thorough, "grades": grades, "results": records}
 
 
 def mutation(results: Sequence[MutationResult], seed: int) -> dict[str, Any]:
@@ -49,4 +54,6 @@ def mutation(results: Sequence[MutationResult], seed: int) -> dict[str, Any]:
 
 
 def _finite(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_finite, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value

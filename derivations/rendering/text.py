@@ -7,13 +7,16 @@ from collections.abc import Sequence
 import sympy as sp
 
 from ..checks.entry import Entry
+from ..checks.evidence import percent
 from ..checks.mutation import MutationResult
 from ..checks.obligations import all_checks
 from ..checks.runner import CheckResult, Result
 
 CONJECTURE = "a conjecture: supported numerically, not proved"
 KINDS = {
-    "symbolic": "Sympy carries out the derivation, or proves the identity.",
+    "derivation": "Sympy derives the formula from the definition, for general parameters.",
+    "lemma": "Sympy proves a step, a property or small cases.",
+    "stable form": "Sympy proves another way of writing the formula equal to it.",
     "precision": "The formula agrees to 30 digits or more with a route that shares no code with it.",
     "export": (
         "The floating-point evaluator agrees with mpmath, in both tails and on both sides of each switch."
@@ -23,7 +26,26 @@ KINDS = {
     ),
     "order": "An approximation's error against the exact value shrinks at the claimed rate.",
     "published": "The source's printed numbers are reproduced.",
+    "runtime": "A function that users call agrees with an independent route, or with printed numbers.",
 }
+GRADES = {
+    "derived": "Sympy derives the claim from the definition, for general parameters, and numbers agree.",
+    "computed": "An independent route agrees: to the stated digits or coefficients, or by a lemma.",
+    "measured": "A simulation, an order or a printed table agrees, and says what error it would catch.",
+    "defined": "The formula is a definition or a transcription. Only its export is checked.",
+}
+ERRATA = {
+    "formula": "Wrong formulas",
+    "example": "Slips in examples",
+    "rounding": "Roundings within the source's own accuracy",
+}
+WRONG = {
+    "formula": "printed formula is wrong",
+    "example": "printed example has a slip",
+    "rounding": "printed number is off, within its source's accuracy",
+}
+BLIND = "no evidence for the formula itself"
+_SUMMARY_LINES = 12
 
 
 def standing(entry: Entry) -> str:
@@ -53,7 +75,7 @@ def description(entry: Entry) -> str:
         "Derivation": [f"{number}. {step}" for number, step in enumerate(entry.steps, 1)],
         "Exported forms": [form.name + f" ({form.region})" * bool(form.region) for form in entry.forms],
         "Checks": [
-            f"{check.kind:<10}  {check.title}"
+            f"{getattr(check, 'shows', check.kind):<11}  {check.title}"
             + " (counterexample)" * check.refutes
             + " (--thorough)" * check.thorough
             for check in all_checks(entry, thorough=True)
@@ -88,43 +110,63 @@ def _set(values: sp.Set) -> str:
     return str(values) if "\n" in drawn else drawn
 
 
+def label(check: CheckResult) -> str:
+    """What a check turned out to be: a proof by what it shows, and a check that only runs code as that."""
+    if check.evidence == "runtime" and check.kind != "export":
+        return "runtime"
+    return str(check.figures.get("shows", check.kind))
+
+
+def blind(check: CheckResult) -> bool:
+    """Whether a check passed that would have passed another formula too."""
+    return check.outcome == "passed" and check.evidence == "none" and label(check) != "stable form"
+
+
 def evidence(entry: Entry, result: Result) -> str:
-    """An entry's evidence in a line: for each kind of check, its least favourable figure."""
-    if not result.checks:
-        return "no checks"
-    counterexamples = [c for c in result.checks if c.refutes and c.outcome == "passed"]
+    """An entry's evidence in a line, kind by kind."""
+    if result.reason:
+        return result.reason
     if result.verdict == "refuted":
-        return f"printed formula is wrong; {counterexamples[0].title}: {counterexamples[0].summary}"
-    by_kind: dict[str, list[CheckResult]] = {}
+        first = next(c for c in result.checks if c.refutes and c.grade)
+        return f"{WRONG[entry.erratum]}; {first.title}: {first.summary}"
+    groups: dict[str, list[CheckResult]] = {}
     for check in result.checks:
-        by_kind.setdefault(check.kind, []).append(check)
-    parts = [_kind_evidence(kind, checks) for kind, checks in by_kind.items()]
-    return ", ".join(parts) + f" ({CONJECTURE})" * (entry.standing == "conjecture")
+        groups.setdefault("other" if blind(check) else label(check), []).append(check)
+    order = ["export", "runtime", "stable form", "other"]  # after the evidence for the formula
+    names = sorted(groups, key=lambda name: order.index(name) if name in order else -1)
+    line = ", ".join(_kind_evidence(name, groups[name]) for name in names) or "a definition"
+    return line + f" ({CONJECTURE})" * (entry.standing == "conjecture")
 
 
 def _kind_evidence(kind: str, checks: Sequence[CheckResult]) -> str:
     if unsettled := [check.outcome for check in checks if check.outcome != "passed"]:
         return f"{kind} {min(unsettled)}"
     figures = [check.figures for check in checks if not check.refutes]
-    if kind == "symbolic" or not figures:
+    if kind in ("runtime", "other") or not figures:
         return f"{kind} ×{len(checks)}"
-    if kind == "precision":
-        return f"precision {min(f['digits'] for f in figures)} digits"
-    if kind in ("export", "runtime"):
-        return f"{kind} {max(f['error'] for f in figures):.0e}"
-    if kind == "simulation":
-        return f"simulation z {max((f['z'] for f in figures), key=abs):+.1f}"
-    if kind == "order":
-        return "order " + "/".join(f"{f['exponent']:.2f}" for f in figures)
-    return f"published ×{sum(len(check.rows) for check in checks)}"
+    plain = [f for f in figures if "brief" not in f]
+    parts = []
+    if kind == "export":
+        parts.append(f"{max(f['error'] for f in plain):.0e}")
+    elif kind == "published":
+        parts.append(f"×{sum(len(check.rows) for check in checks if not check.refutes)}")
+    if digits := [f["digits"] for f in plain if f.get("digits")]:
+        parts.append(f"{min(digits)} digits")
+    if shares := [f["catches"] for f in plain if f.get("catches")]:
+        parts.append(f"would catch {percent(min(shares))}")
+    briefs = list(dict.fromkeys(f["brief"] for f in figures if "brief" in f))
+    return f"{kind} " + (" and ".join(filter(None, [" ".join(parts), *briefs])) or f"×{len(checks)}")
 
 
 def result_lines(entry: Entry, result: Result, width: int, verbose: bool) -> str:
     """A line for the entry, and one for each check that did not pass, or for every check."""
-    lines = [f"{result.verdict:<9}  {result.id:<{width}}  {evidence(entry, result)}"]
+    grade = f"{result.grade}: " if result.grade and result.verdict == "verified" else ""
+    line = grade + evidence(entry, result) + (f" ({result.grade})" if result.verdict == "refuted" else "")
+    lines = [f"{result.verdict:<9}  {result.id:<{width}}  {line}"]
     for check in result.checks:
-        if verbose or check.outcome != "passed":
-            lines.append(f"  {check.outcome:<9}  {check.kind:<10}  {check.title}: {check.summary}")
+        if verbose or check.outcome != "passed" or result.reason:
+            note = f" ({BLIND})" * blind(check)
+            lines.append(f"  {check.outcome:<9}  {label(check):<11}  {check.title}: {check.summary}{note}")
     return "\n".join(lines)
 
 
@@ -135,18 +177,39 @@ def tally(results: Sequence[Result]) -> str:
     )
 
 
+def grade_counts(results: Sequence[Result]) -> dict[str, int]:
+    return {grade: sum(result.grade == grade for result in results) for grade in GRADES}
+
+
 def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
-    """The printed formulas that are refuted, and the count of verdicts."""
+    """What is refuted, what did not pass, and the counts, in 24 lines of 80 at most."""
     lines = [""]
-    if refuted := [e for e, result in zip(entries, results, strict=True) if result.verdict == "refuted"]:
-        lines.append("These printed formulas are refuted:")
-        for entry in refuted:
-            item = f"{entry.source or entry.id}. {entry.correction}"
-            lines += textwrap.wrap(
-                item, 110, initial_indent="- ", subsequent_indent="  ", break_long_words=False
-            )
-        lines.append("")
+    refuted = [e for e, result in zip(entries, results, strict=True) if result.verdict == "refuted"]
+    if formulas := [entry for entry in refuted if entry.erratum == "formula"]:
+        items = [_wrapped(f"- {e.source or e.id}. {e.correction}") for e in formulas]
+        if sum(map(len, items)) > _SUMMARY_LINES:  # `show` has each correction
+            items = [_wrapped(f"- {e.id}: {e.source}", 1) for e in formulas]
+        shown = [line for item in items for line in item]
+        if len(shown) > _SUMMARY_LINES:
+            shown[_SUMMARY_LINES - 1 :] = [f"- and {len(shown) - _SUMMARY_LINES + 1} more"]
+        lines += ["These printed formulas are refuted:", *shown]
+    if others := [
+        f"{ERRATA[k]}: {n}." for k in list(ERRATA)[1:] if (n := sum(e.erratum == k for e in refuted))
+    ]:
+        lines += _wrapped(" ".join(others))
+    for verdict in ("failed", "undecided"):
+        if len(results) > 1 and (ids := [result.id for result in results if result.verdict == verdict]):
+            lines += _wrapped(f"{verdict.capitalize()}: {', '.join(ids)}", 2)
+    lines += [""] * (len(lines) > 1)
+    if any(result.grade for result in results):
+        lines.append("Grades: " + ", ".join(f"{n} {grade}" for grade, n in grade_counts(results).items()))
     return "\n".join([*lines, f"{tally(results)} ({sum(len(result.checks) for result in results)} checks)"])
+
+
+def _wrapped(text: str, most: int | None = None) -> list[str]:
+    return textwrap.wrap(
+        text, 80, subsequent_indent="  ", break_long_words=False, max_lines=most, placeholder=" …"
+    )
 
 
 def mutation_lines(result: MutationResult, width: int) -> str:

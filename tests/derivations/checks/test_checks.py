@@ -1,6 +1,9 @@
 """Each kind of check passes a right formula and fails a wrong one; and what the verdicts then are."""
 
 import math
+import os
+import sys
+import time
 from dataclasses import replace
 
 import mpmath as mp
@@ -16,14 +19,12 @@ from suprema.derivations import (
     Phi,
     Precision,
     Published,
+    Remainder,
     Simulation,
     Symbolic,
     phi,
     verify,
 )
-from suprema.derivations.checks.entry import Remainder
-from suprema.derivations.checks.evidence import Context
-from suprema.derivations.checks.runner import run_check
 from suprema.derivations.expressions.precise import Undecided, series
 
 x = sp.Symbol("x", positive=True)
@@ -56,7 +57,7 @@ def verdict(entry, **settings):
 
 @pytest.mark.parametrize("kind", CHECKS)
 def test_a_check_passes_the_right_formula_and_fails_a_wrong_one(kind):
-    assert verdict(tail(CHECKS[kind])) == "verified"
+    assert verdict(tail(CHECKS[kind])) == ("undecided" if kind == "export" else "verified")
     assert verdict(tail(CHECKS[kind], expression=sp.exp(-x * sp.Rational(11, 10)))) == "failed"
 
 
@@ -79,19 +80,16 @@ def test_what_cannot_be_settled_is_no_pass():
     assert verdict(tail()) == "undecided"
 
 
-def test_a_check_that_never_ends_times_out():
-    def forever(formula):
-        while True:
-            pass
-
-    result = run_check(Symbolic("forever", forever), tail(), Context(0, False, 5.0), seconds=0.05)
-    assert (result.outcome, result.timed_out) == ("undecided", True)
+@pytest.mark.parametrize("forever", [lambda f: time.sleep(600), lambda f: sum(range(10**13))])
+def test_a_check_that_never_ends_times_out(forever):
+    (result,) = verify(tail(Symbolic("forever", forever)), timeout=0.05)
+    assert (result.verdict, result.checks[0].timed_out) == ("undecided", True)
 
 
-def test_a_check_that_raises_fails_and_the_rest_still_run():
-    (result,) = verify(tail(Symbolic("broken", lambda f: 1 / 0), CHECKS["published"]))
-    assert [check.outcome for check in result.checks] == ["failed", "passed"]
-    assert "ZeroDivisionError" in result.checks[0].summary
+@pytest.mark.parametrize("bug", [lambda f: 1 / 0, lambda f: sys.exit(), lambda f: os._exit(0)])
+def test_a_bug_in_a_check_is_undecided_and_the_rest_still_run(bug):
+    (result,) = verify(tail(Symbolic("broken", bug), CHECKS["published"]))
+    assert [check.outcome for check in result.checks] == ["undecided", "passed"]
 
 
 def test_a_misprint_is_refuted_only_by_its_counterexample():

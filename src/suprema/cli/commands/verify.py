@@ -28,6 +28,12 @@ from ..options import workers
 @click.option(
     "--sample", type=click.IntRange(1), metavar="N", help="With --mutate, try only N mutants an entry."
 )
+@click.option(
+    "--timeout",
+    type=float,
+    metavar="SECONDS",
+    help="Stop each check after this long, and call it undecided.  [default: 120; 1800 with --thorough]",
+)
 @click.option("--verbose", "-v", is_flag=True, help="Print every check.")
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
 @click.option(
@@ -43,6 +49,7 @@ def command(
     thorough: bool,
     mutate: bool,
     sample: int | None,
+    timeout: float | None,
     verbose: bool,
     as_json: bool,
     report: Path | None,
@@ -63,17 +70,18 @@ def command(
         raise ValueError("--sample goes with --mutate")
     if report and mutate:
         raise ValueError("--report shows the checks, not the mutants: run it without --mutate")
-    from ...derivations.checks import mutation, runner
+    from ...derivations.checks import mutation, runner, runs
     from ...derivations.rendering import records, text
 
-    selected = runner.select(selection)
+    selected = runs.select(selection)
+    run = runs.Run.of(selected, seed, thorough, timeout)
     entries = [item.entry for item in selected]
     width = max(len(entry.id) for entry in entries)
     say = (lambda _: None) if as_json else print
 
     if mutate:
         trials = []
-        for trial in mutation.mutation_results(selected, seed, thorough, sample):
+        for trial in mutation.mutation_results(selected, run, sample):
             trials.append(trial)
             say(text.mutation_lines(trial, width))
         print(json.dumps(records.mutation(trials, seed)) if as_json else text.mutation_summary(trials))
@@ -82,7 +90,7 @@ def command(
     with ExitStack() as stack:
         page = stack.enter_context(replacing(report)) if report else None
         results = []
-        for entry, result in zip(entries, runner.verdicts(selected, seed, thorough), strict=True):
+        for entry, result in zip(entries, runner.verdicts(selected, run), strict=True):
             results.append(result)
             say(text.result_lines(entry, result, width, verbose))
         if page:

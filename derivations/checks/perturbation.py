@@ -1,0 +1,108 @@
+"""Altering a formula on purpose, to show that a check can fail."""
+
+import dis
+import inspect
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from .entry import Check, Entry
+from .evidence import Context, Finding
+
+_MOST_MUTANTS = 12
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """A formula with one alteration."""
+
+    change: str
+    expression: sp.Expr
+
+
+def notices(check: Check, entry: Entry, context: Context, finding: Finding) -> bool:
+    """Whether a check that passed with this finding, on the same evidence, rejects another formula.
+
+    A counterexample rejects nearly every formula. It notices if what it finds depends on which.
+    """
+    if ignores_formula(check):
+        return False
+    if check.refutes and "step" in finding.figures:  # a false statement about the formula shows no number
+        return True
+    probing, raised = replace(context, probing=not check.refutes), False
+
+    def rejects(expression: sp.Expr) -> bool:
+        nonlocal raised
+        try:
+            other = check.examine(replace(entry, expression=expression), probing)
+        except Exception:
+            raised = True
+            return False
+        return (
+            (other.summary, other.rows) != (finding.summary, finding.rows)
+            if check.refutes
+            else not other.agrees
+        )
+
+    if any(map(rejects, perturbed(entry))):
+        return True
+    # A check that takes the formula apart can only be given one of the same shape.
+    alike = (e for _, e in _alterations(entry.expression) if e.func == entry.expression.func)
+    return raised and any(map(rejects, itertools.islice(alike, _MOST_MUTANTS)))
+
+
+def perturbed(entry: Entry) -> Iterator[sp.Expr]:
+    """Halved, which keeps a probability one; far up and far down, for bounds; bent, for derivatives."""
+    formula = entry.expression
+    yield formula / 2
+    yield 1000 * formula + 777
+    yield formula / 1000 - 777
+    if entry.domain:
+        yield formula + 3 ** (sp.Add(*entry.domain) / 7)
+
+
+def ignores_formula(check: Check) -> bool:
+    """Whether the check plainly never sees the formula. That saves running it again to find out."""
+    if not check.witness and getattr(check, "reference", None):
+        return True
+    hook: Any = (
+        getattr(check, "residual", None) or getattr(check, "value", None) or getattr(check, "of", None)
+    )
+    if not inspect.isfunction(hook) or not (code := hook.__code__).co_argcount:
+        return False
+    first, operands = code.co_varnames[0], (i.argval for i in dis.get_instructions(code))
+    return not any(first in (names if isinstance(names, tuple) else (names,)) for names in operands)
+
+
+def mutants(expression: sp.Expr) -> list[Mutant]:
+    """Every distinct formula that differs by one sign, constant, exponent or dropped term."""
+    distinct: dict[sp.Expr, str] = {}
+    for change, altered in [("negate the formula", -expression), *_alterations(expression)]:
+        if altered != expression:
+            distinct.setdefault(altered, change)
+    return [Mutant(change, altered) for altered, change in distinct.items()]
+
+
+def _alterations(node: sp.Basic) -> Iterator[tuple[str, sp.Expr]]:
+    if isinstance(node, sp.Number):
+        if node.is_finite:
+            yield f"{node} → {node + 1}", node + 1
+            yield f"{node} → {-node}", -node
+    elif isinstance(node, sp.NumberSymbol):
+        yield f"{node} → 2·{node}", 2 * node
+    elif isinstance(node, sp.Add):
+        for term in node.args:
+            others = [other for other in node.args if other != term]
+            yield f"drop the term {term}", sp.Add(*others)
+            yield f"change the sign of the term {term}", sp.Add(*others, -term)
+    for position, child in enumerate(node.args):
+        role = "exponent " if isinstance(node, sp.Pow) and position == 1 else ""
+        for change, altered in _alterations(child):
+            try:
+                rebuilt = node.func(*node.args[:position], altered, *node.args[position + 1 :])
+            except (ValueError, TypeError, ArithmeticError):  # not a formula at all
+                continue
+            yield (f"{role}{change} in {node}" if child.is_Atom else change), rebuilt
