@@ -26,6 +26,7 @@ def cli(capsys, tmp_path, monkeypatch):
     from suprema.cli.main import run
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("suprema.cli.progress.QUIET_SECONDS", 3600)  # a busy machine must not change `err`
 
     def command(line):
         status = run(shlex.split(line))

@@ -34,7 +34,10 @@ def run_console(text):
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", line], capture_output=True, encoding="utf-8", env=environment
         )
-        printed = done.stdout + (done.stderr if done.returncode else "")
+        messages = re.sub(
+            r"(?m)^\w.*: .* (left|so far)\n", "", done.stderr
+        )  # progress depends on the machine
+        printed = done.stdout + (messages if done.returncode else "")
         if expected.strip():
             assert doctest.OutputChecker().check_output(expected, printed, FLAGS), f"$ {line}\n{printed}"
         else:

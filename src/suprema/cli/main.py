@@ -1,6 +1,5 @@
 """The entry point: finds commands lazily, and turns bad input into one line and exit status 2."""
 
-import io
 import os
 import signal
 import sys
@@ -10,6 +9,7 @@ import click
 
 from . import commands
 from .discovery import CommandFiles
+from .streams import lossless
 
 
 @click.group(
@@ -30,7 +30,7 @@ def command() -> None:
       suprema design --information 0.3,0.7,1
       suprema data gastric | suprema test crossing-hazards -
 
-    Exit status: 0 for success, 1 for a failed verification, 2 for bad input.
+    Exit status: 0 for success, 1 for a failed verification, 2 for bad input or a run that could not finish.
     """
 
 
@@ -40,10 +40,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
         status = command.main(arguments, prog_name="suprema", standalone_mode=False)
         sys.stdout.flush()
         return status if isinstance(status, int) else 0
-    except click.exceptions.NoArgsIsHelpError as error:
-        click.echo(error.format_message(), err=True)
-        return 2
     except click.ClickException as error:
+        if type(error).__name__ == "NoArgsIsHelpError":  # by name, as click 8.1 has no such class
+            click.echo(error.format_message(), err=True)
+            return 2
         return _refuse(error.format_message())
     except (click.Abort, KeyboardInterrupt):
         click.echo("suprema: interrupted", err=True)
@@ -55,6 +55,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except (ValueError, ModuleNotFoundError) as error:
         return _refuse(str(error))
+    except MemoryError:
+        return _refuse("the run could not finish: it ran out of memory")
 
 
 def _refuse(message: str) -> int:
@@ -67,9 +69,7 @@ def main() -> None:
     # One BLAS thread a process, here as in the workers: how a sum is split must not depend on --jobs.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no Greek
-            stream.reconfigure(errors="replace")
+    sys.stdout, sys.stderr = lossless(sys.stdout), lossless(sys.stderr)
     # Being terminated unwinds as Ctrl-C does, which stops the workers and removes temporary files.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(run())

@@ -17,7 +17,7 @@ from .workers import working
 Command = Callable[..., Any]
 
 
-class Numbers(click.ParamType[list[Decimal]]):
+class Numbers(click.ParamType):  # type: ignore[type-arg]  # not generic in older versions of click
     """Exact decimals from a list such as `1,2,5` or `10:50:10,100`. A range includes both ends."""
 
     name = "list"

@@ -4,7 +4,7 @@ The shards and their seeds depend on the job alone, and their results are added 
 joblib's business: here by default, elsewhere inside `joblib.parallel_config`.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextvars import ContextVar
 from functools import partial
 from typing import TypeAlias, TypeVar
@@ -55,19 +55,40 @@ def in_order(
     function: Callable[[Item], Value], items: Iterable[Item], count: int, label: str
 ) -> Iterator[Value]:
     """Map lazily over `count` items on the configured workers. Jobs inside a job run where it does."""
-    if count <= 1 or _NESTED.get():
-        yield from map(function, items)
+    local = count <= 1 or _NESTED.get()
+    return tracked(map(function, items) if local else _on_workers(function, items), label, count)
+
+
+def tracked(items: Iterable[Item], label: str, count: int | None = None) -> Iterator[Item]:
+    """The items of a loop that may be long, told to `PROGRESS` as each is finished.
+
+    `count` is needed if they have no length. The loops inside stay silent, unless there is only one item.
+    """
+    report = PROGRESS.get()
+    if report is None:
+        yield from items
         return
+    if count is None:
+        assert isinstance(items, Sized)
+        count = len(items)
+    report(label, 0, count)
+    PROGRESS.set(report if count <= 1 else None)
+    try:
+        for done, item in enumerate(items, 1):
+            yield item
+            if done < count:
+                report(label, done, count)
+    finally:
+        PROGRESS.set(report)
+        report(label, count, count)
+
+
+def _on_workers(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
     import joblib
 
-    report = PROGRESS.get()
-    results = joblib.Parallel(return_as="generator")(
+    yield from joblib.Parallel(return_as="generator")(
         joblib.delayed(_inside)(function, item) for item in items
     )
-    for done, result in enumerate(results, 1):
-        if report:
-            report(label, done, count)
-        yield result
 
 
 def _inside(function: Callable[[Item], Value], item: Item) -> Value:
