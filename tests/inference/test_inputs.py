@@ -120,14 +120,13 @@ def test_a_fault_is_named(call, message):
         ["2024-03-01"],
         [datetime.date(2024, 3, 1)],
         np.array(["2024-03-01"], dtype="datetime64[ns]"),
-        pd.Series(pd.to_datetime(["2024-03-01T02:00+02:00"])),
+        pd.Series(pd.period_range("2024-03", periods=1, freq="M")),
         pl.Series([datetime.date(2024, 3, 1)]),
     ],
     ids=range(5),
 )
 def test_dates(dates):
-    values, dated = inputs.calendar(dates, "entry")
-    assert (dated, inputs.date_of(values[0])) == (True, datetime.date(2024, 3, 1))
+    assert inputs.calendar(dates, "entry").moment(0) == datetime.date(2024, 3, 1)
 
 
 def test_durations_count_in_days_and_decimals_are_numbers():

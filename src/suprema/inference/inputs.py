@@ -5,16 +5,19 @@ The arrays returned may share memory with the caller's: do not write to them.
 """
 
 import datetime
+import inspect
 import math
-from collections.abc import Collection, Mapping, Set, Sized
+import warnings
+from collections.abc import Collection, Mapping, Sequence, Set, Sized
 from decimal import Decimal
+from itertools import combinations
 from numbers import Integral, Real
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..numerics.arrays import Floats
+from ..numerics.arrays import Floats, Ints
 
 Flags: TypeAlias = NDArray[np.bool_]
 Rng: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
@@ -25,6 +28,7 @@ ALTERNATIVES = ("two-sided", "less", "greater")
 DEFAULT_SEED = 0
 _EPOCH = np.datetime64("1970-01-01", "us")
 _DAY = np.timedelta64(1, "D")
+_Duration = datetime.timedelta | np.timedelta64
 
 
 class DataError(ValueError):
@@ -47,10 +51,41 @@ class Groups(NamedTuple):
 
 
 class Calendar(NamedTuple):
-    """Points in calendar time. Dates are held as days since 1970, and `dated` says that they were dates."""
+    """Points in calendar time. Dates are held as days since 1970, in UTC if they have `zones`."""
 
     values: Floats
     dated: bool
+    zones: Sequence[datetime.tzinfo] = ()
+
+    @property
+    def zoned(self) -> bool:
+        """Whether the points are dates with a time zone."""
+        return bool(self.zones)
+
+    def moment(self, index: int) -> float | datetime.date:
+        """One point as it was given: a number, a date, or a datetime in its own zone."""
+        value = float(self.values[index])
+        return date_of(value, self.zones[index] if self.zones else None) if self.dated else value
+
+
+def warn(message: str) -> None:
+    """Issue a warning at the line that called the library."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("suprema."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def paired(**columns: Any) -> None:
+    """Warn if pandas would pair the rows of these columns otherwise than by position, as we do."""
+    indexes = {n: c.index for n, c in columns.items() if hasattr(getattr(c, "index", None), "equals")}
+    for (first, one), (second, other) in combinations(indexes.items(), 2):
+        if len(one) == len(other) and not one.equals(other) and one.isin(other).all():
+            warn(
+                f"{first} and {second} have the same index in different orders, but rows are paired by "
+                f"position; pass {second}.loc[{first}.index] to pair them by index, or {second}.to_numpy()"
+            )
+            return
 
 
 def numbers(
@@ -70,14 +105,31 @@ def numbers(
 
 def times(values: ArrayLike, name: str = "time", *, size: int | None = None, at_least: int = 1) -> Floats:
     """Finite times that are not negative. Durations (timedelta) count in days."""
-    array = _column(values, name, size)
-    if array.dtype == object and isinstance(array[0], datetime.timedelta):
-        array = _converted(array, name, datetime.timedelta, "timedelta64[us]", "a duration")
-    floats = numbers(array / _DAY if array.dtype.kind == "m" else array, name, at_least=at_least)
+    floats = numbers(in_days(_column(values, name, size), name), name, at_least=at_least)
     if floats.min() < 0:
         position = int((floats < 0).argmax())
         raise DataError(name, f"is negative ({floats[position]:g})", position)
     return floats
+
+
+def in_days(values: Any, name: str) -> Any:
+    """Durations of any shape as numbers of days. Anything else is returned as it is."""
+    if np.ma.is_masked(values):
+        return values
+    array = np.asarray(values)
+    if array.dtype == object and array.size and isinstance(array.flat[0], _Duration):
+        flat = _converted(array.ravel(), name, _Duration, "timedelta64[us]", "a duration")
+        array = flat.reshape(array.shape)
+    if array.dtype.kind != "m":
+        return values
+    if np.datetime_data(array.dtype)[0] in "YM":
+        raise DataError(name, "is in months or years, which have no fixed length; pass numbers")
+    return array / _DAY
+
+
+def sample(values: ArrayLike, name: str) -> Floats:
+    """Observations of which only the order counts, so that they may be infinite. Durations count in days."""
+    return numbers(in_days(_column(values, name, None), name), name, infinite=True)
 
 
 def flags(values: ArrayLike, name: str, *, size: int | None = None, meaning: str = "0 or 1") -> Flags:
@@ -114,7 +166,9 @@ def groups(values: ArrayLike, size: int, name: str = "group") -> Groups:
     except (TypeError, ValueError):  # pandas' NA has no truth value
         two = False
     if not two or _is_missing(array[0]) or _is_missing(array[other]):
-        raise _group_error(array, name)
+        distinct = _distinct(array.tolist(), name)
+        listed = ", ".join(map(_shown, distinct[:5])) + (", ..." if len(distinct) > 5 else "")
+        raise DataError(name, f"must have exactly two groups, but has {len(distinct)}: {listed}")
     a, b = array[0], array[other]
     try:
         in_order = bool(a < b)
@@ -123,21 +177,45 @@ def groups(values: ArrayLike, size: int, name: str = "group") -> Groups:
     return Groups((_label(a), _label(b)), leading) if in_order else Groups((_label(b), _label(a)), ~leading)
 
 
-def calendar(values: ArrayLike, name: str, *, size: int | None = None) -> Calendar:
-    """Numbers, or dates (datetime64, date, datetime, Timestamp, or ISO text such as "2024-03-01")."""
+def labels(values: ArrayLike, size: int, name: str) -> tuple[tuple[str, ...], Ints]:
+    """Any number of groups: their labels in sorted order, and each row's place among those."""
     array = _column(values, name, size)
+    items = array.tolist()
+    distinct = _distinct(items, name)
+    try:
+        distinct.sort()
+    except TypeError:
+        distinct.sort(key=str)
+    places = {item: place for place, item in enumerate(distinct)}
+    return tuple(map(_label, distinct)), np.fromiter(map(places.__getitem__, items), np.intp, size)
+
+
+def calendar(values: ArrayLike, name: str, *, size: int | None = None) -> Calendar:
+    """Numbers, or dates: datetime64, date, datetime, Timestamp, Period (its start), or ISO text."""
+    array, zones = _column(values, name, size), []
+    if getattr(getattr(values, "dtype", None), "time_zone", None):  # polars gives numpy unmarked UTC
+        array = np.array(list(cast("Any", values)), dtype=object)
+    if hasattr(array[0], "start_time"):
+        array = np.array([getattr(item, "start_time", item) for item in array], dtype=object)
     if array.dtype.kind in "OUT" and isinstance(array[0], str):
         array = np.array([_iso_date(item, name, i) for i, item in enumerate(array.tolist())], dtype=object)
     if array.dtype == object and isinstance(array[0], datetime.date | np.datetime64):
+        zones = [getattr(item, "tzinfo", None) for item in array]
         array = _converted(array, name, datetime.date | np.datetime64, "datetime64[us]", "a date")
+        if 0 < zones.count(None) < len(zones):
+            odd = next(i for i, zone in enumerate(zones) if (zone is None) != (zones[0] is None))
+            raise DataError(name, f"has {'no' if zones[0] else 'a'} time zone, unlike the first date", odd)
     if array.dtype.kind == "M":
-        return Calendar(numbers((array.astype("datetime64[us]") - _EPOCH) / _DAY, name), dated=True)
+        days = numbers((array.astype("datetime64[us]") - _EPOCH) / _DAY, name)
+        return Calendar(days, True, list(filter(None, zones)))
     return Calendar(numbers(array, name), dated=False)
 
 
-def date_of(days: float) -> datetime.date:
-    """The date that `calendar` holds as `days`; a datetime if it is not at midnight."""
+def date_of(days: float, zone: datetime.tzinfo | None = None) -> datetime.date:
+    """The date that `calendar` holds as `days`; a datetime if it has a zone or is not at midnight."""
     moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(days * 86400, 3))
+    if zone is not None:
+        return moment.replace(tzinfo=datetime.UTC).astimezone(zone)
     return moment.date() if moment.time() == datetime.time() else moment
 
 
@@ -262,17 +340,15 @@ def _is_missing(item: Any) -> bool:
         return True
 
 
-def _group_error(array: NDArray[Any], name: str) -> DataError:
-    """Why a column is not two groups."""
-    items = array.tolist()
+def _distinct(items: list[Any], name: str) -> list[Any]:
+    """The different labels, of which none may be missing."""
     try:
         distinct = list(dict.fromkeys(items))
     except TypeError:
-        return DataError(name, "must be one column of labels, but holds sequences")
+        raise DataError(name, "must be one column of labels, but holds sequences") from None
     if any(map(_is_missing, distinct)):
-        return DataError(name, "is missing", next(i for i, item in enumerate(items) if _is_missing(item)))
-    listed = ", ".join(map(_shown, distinct[:5])) + (", ..." if len(distinct) > 5 else "")
-    return DataError(name, f"must have exactly two groups, but has {len(distinct)}: {listed}")
+        raise DataError(name, "is missing", next(i for i, item in enumerate(items) if _is_missing(item)))
+    return distinct
 
 
 def _coding_hint(array: NDArray[Any]) -> str:

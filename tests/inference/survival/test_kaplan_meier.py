@@ -75,7 +75,6 @@ def test_arguments_keep_their_shape_and_durations_count_in_days():
     ("call", "message"),
     [
         (lambda: kaplan_meier([1, -2]), r"time\[1\] is negative"),
-        (lambda: kaplan_meier([1, 2], [0, 0]), "no events"),
         (lambda: kaplan_meier([1, 2], confidence=95), "confidence must be"),
         (lambda: kaplan_meier([1, 2], transform="logit"), "transform must be"),
         (lambda: kaplan_meier([1, 2]).quantile(50), r"q must be in \(0, 1\]"),

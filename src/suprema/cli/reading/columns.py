@@ -12,14 +12,16 @@ class Column:
     """A column that a command needs. `name` is both its option and the argument that receives it.
 
     The kinds `number` and `time` give floats, and a time may carry a censoring mark; `event` gives 0 and 1;
-    `group` gives labels; `calendar` gives floats or datetime64. An `optional` column that is absent is None.
+    `group` gives two labels and `labels` any number; `calendar` gives floats, datetime64, or datetimes with a
+    zone. An `optional` column that is absent is None. One that is not `guessed` is read only if it is named.
     """
 
     name: str
-    kind: Literal["number", "time", "event", "group", "calendar"]
+    kind: Literal["number", "time", "event", "group", "labels", "calendar"]
     help: str
     usual: tuple[str, ...] = ()
     optional: bool = False
+    guessed: bool = True
 
 
 def _names(text: str) -> tuple[str, ...]:

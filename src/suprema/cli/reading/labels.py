@@ -58,24 +58,24 @@ def _chosen(cells: Cells, words: list[str], event_values: Sequence[str]) -> NDAr
     return np.array([word in chosen for word in words])[cells.codes]
 
 
-def groups(cells: Cells) -> NDArray[Any]:
-    """Each row's label, of exactly two. Labels that differ only in case or spacing are the same."""
-    words = _words(cells, "must have exactly two groups")
+def groups(cells: Cells, two: bool) -> NDArray[Any]:
+    """Each row's label, of exactly `two` or of any number. Labels that differ in case or spacing are one."""
+    words = _words(cells, "must name groups")
     kinds = list(dict.fromkeys(words))
-    if len(kinds) != 2:
+    if two and len(kinds) != 2:
         raise _not_two_groups(cells, words, kinds)
     labels: list[Any] = _spellings(cells, words, kinds)
     if all(re.fullmatch(r"0|-?[1-9]\d{0,14}", kind) for kind in kinds):
         labels = [int(kind) for kind in kinds]  # so that dose 5 sorts before dose 10, as it does in Python
     elif all(re.fullmatch(r"-?(0|[1-9]\d{0,5})([.,]\d{1,9})?", kind) for kind in kinds):
         doses = [float(kind.replace(",", ".")) for kind in kinds]
-        labels = doses if doses[0] != doses[1] else labels
-    second = np.array([word == kinds[1] for word in words], dtype=np.int8)
-    return np.array(labels, dtype=object)[second[cells.codes]]
+        labels = doses if len(set(doses)) == len(doses) else labels
+    label_of = dict(zip(kinds, labels, strict=True))
+    return np.array([label_of[word] for word in words], dtype=object)[cells.codes]
 
 
 def _spellings(cells: Cells, words: list[str], kinds: list[str]) -> list[str]:
-    """Each group's prevailing spelling. If either has none, lower case for both, lest case set the order."""
+    """Each group's prevailing spelling. If any has none, lower case for all, lest case set the order."""
     tallies = {kind: Counter[str]() for kind in kinds}
     for text, word, rows in zip(cells.texts, words, np.bincount(cells.codes).tolist(), strict=True):
         tallies[word][" ".join(unicodedata.normalize("NFC", text).split())] += rows

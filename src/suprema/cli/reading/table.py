@@ -40,7 +40,9 @@ def read(source: str, request: Request, options: Options) -> Table:
     if event and options.no_censoring and (request[event] or options.event_value):
         raise ValueError(f"--no-censoring contradicts --{event.name} and --event-value")
     sought = {
-        c: asked for c, asked in request.items() if c != event or _seeks_events(layout, request, options)
+        c: asked
+        for c, asked in request.items()
+        if (asked or c.guessed) and (c != event or _seeks_events(layout, request, options))
     }
     positions = locate(layout, sought, notes)
     cells = dict(zip(positions, body.gather(layout, list(positions.values()), notes), strict=True))
@@ -49,8 +51,8 @@ def read(source: str, request: Request, options: Options) -> Table:
     values: dict[str, NDArray[Any] | None] = dict.fromkeys(column.name for column in request)
     marked = None
     for column, each in cells.items():
-        if column.kind == "group":
-            values[column.name] = labels.groups(each)
+        if column.kind in ("group", "labels"):
+            values[column.name] = labels.groups(each, two=column.kind == "group")
         elif column.kind == "event":
             values[column.name] = labels.events(
                 each, key(layout.headings[positions[column]]), options.event_value
@@ -92,7 +94,10 @@ def _seeks_events(layout: Layout, request: Request, options: Options) -> bool:
 
 def _complete(cells: dict[Column, Cells], drop: bool, notes: list[str]) -> tuple[dict[Column, Cells], int]:
     """The columns without the rows that lack a value, if that was asked for, and the number of such rows."""
-    gaps = {c: each.among(MISSING_LABELS if c.kind == "group" else MISSING) for c, each in cells.items()}
+    gaps = {
+        c: each.among(MISSING_LABELS if c.kind in ("group", "labels") else MISSING)
+        for c, each in cells.items()
+    }
     incomplete = np.logical_or.reduce(list(gaps.values()))
     count, first = int(incomplete.sum()), int(incomplete.argmax())
     if count == 0:

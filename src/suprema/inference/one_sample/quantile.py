@@ -137,7 +137,7 @@ class SampleDistribution(Report):
         )
 
     def _counts(self, x: ArrayLike) -> Floats:
-        points = arrays.floats("x", x)
+        points = arrays.floats("x", inputs.in_days(x, "x"))
         return np.where(np.isnan(points), np.nan, np.searchsorted(self.sample, points, side="right"))[()]
 
     def _limits(self, counts: Floats, confidence: float, interval: str) -> Limits:
@@ -168,7 +168,7 @@ def sample_distribution(x: ArrayLike) -> SampleDistribution:
     >>> print(hours.cdf(46), hours.sf(46), hours.quantile([0.25, 0.5]))
     0.7 0.3 [18. 24.]
     """
-    sample = np.sort(inputs.numbers(x, "x", infinite=True))
+    sample = np.sort(inputs.sample(x, "x"))
     sample.flags.writeable = False
     minimum, *quartiles, maximum = sample[_quantile_index(sample.size, np.linspace(0, 1, 5))].tolist()
     low, high = quartiles[1], float(sample[sample.size // 2])
@@ -189,7 +189,7 @@ def quantile_interval(
 
     Each end errs with probability at most (1 − confidence)/2. Where even the extreme observation errs more
     often, the other end makes up for it. If no pair reaches `confidence`, a ValueError says how many
-    observations would. Ties only raise the coverage.
+    observations would. Ties only raise the coverage. Durations count in days.
 
     Args:
         alternative: "two-sided"; "greater" for a lower bound alone; "less" for an upper bound.

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ...numerics.arrays import Floats
 from .. import figures, inputs
 from ..result import Result
+from ..ties import margin, residue
 from . import binomial_law as law
 from .quantile import draw_distribution
 
@@ -80,12 +81,14 @@ def sign_test(
     >>> result.statistic, round(result.pvalue, 4), result.critical_low, result.critical_high
     (9, 0.0215, 1, 9)
     """
-    sample, value = inputs.numbers(x, "x", infinite=True), inputs.real(value, "value")
+    sample, value = inputs.sample(x, "x"), inputs.real(inputs.in_days(value, "value"), "value")
     quantile, alpha = inputs.probability(quantile, "quantile"), inputs.probability(alpha, "alpha")
     alternative = inputs.alternative(alternative)
     if inputs.choice(ties, "ties", TIE_RULES) == "auto":
         ties = "drop" if quantile == 0.5 else "conservative"
-    above, below = int(np.count_nonzero(sample > value)), int(np.count_nonzero(sample < value))
+    span = max(float(sample.max()), value) - min(float(sample.min()), value)
+    near = margin(value, span) if value else residue(sample)
+    above, below = int(np.count_nonzero(sample > value + near)), int(np.count_nonzero(sample < value - near))
     tied = sample.size - above - below
     n = above + below if ties == "drop" else sample.size
     if n == 0:

@@ -80,11 +80,12 @@ class Series:
             raise inputs.DataError("x", f"is beyond ±{_LARGEST_VALUE:g}", int(np.abs(values).argmax()))
         if time is None:
             return cls(values, None)
-        times, dated = inputs.calendar(time, "time", size=values.size)
-        if (back := times[1:] < times[:-1]).any():
+        inputs.paired(x=x, time=time)
+        times = inputs.calendar(time, "time", size=values.size)
+        if (back := times.values[1:] < times.values[:-1]).any():
             problem = "is earlier than the one before it; put the rows in order of time"
             raise inputs.DataError("time", problem, int(back.argmax()) + 1)
-        return cls(values, inputs.Calendar(times.copy(), dated))
+        return cls(values, times._replace(values=times.values.copy()))
 
     def mean(self, start: int, end: int) -> float:
         """The mean of `values[start:end]`."""
@@ -92,10 +93,7 @@ class Series:
 
     def label(self, index: int) -> Label | None:
         """The time of one observation."""
-        if self.times is None:
-            return None
-        time = float(self.times.values[index])
-        return inputs.date_of(time) if self.times.dated else time
+        return None if self.times is None else self.times.moment(index)
 
     def name(self, index: int) -> str:
         """One observation in words: its time in full, or else its number, counted from 1."""
@@ -109,7 +107,10 @@ class Series:
         if self.times is None:
             return np.arange(1, self.values.size + 1)
         if self.times.dated:
-            return np.rint(self.times.values * 86_400_000).astype("datetime64[ms]")
+            first = self.label(0)
+            offset = first.utcoffset() if isinstance(first, datetime.datetime) else None
+            seconds = self.times.values * 86_400 + (offset.total_seconds() if offset else 0)
+            return np.rint(1000 * seconds).astype("datetime64[ms]")
         return self.times.values
 
     def draw(self, axes: Axes, edges: Sequence[int], means: Sequence[float]) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from ...numerics.arrays import Floats
-from .. import figures, inputs, permutation
+from .. import figures, inputs, permutation, ties
 from ..permutation import PLOTTED_LEVEL, RESAMPLES
 from ..result import Result, readable
 from . import cut_search
@@ -163,6 +163,7 @@ def cutpoint_test(
     if not 0 <= trim < 0.5:
         raise ValueError(f"trim must be at least 0 and below 0.5; got {trim:g}")
     resamples, seed = permutation.checked_resamples(resamples), inputs.seed(rng)
+    inputs.paired(predictor=predictor, outcome=outcome, event=event)
     x = inputs.numbers(predictor, "predictor", at_least=2).copy()
     scored = _binary(outcome, x.size) if event is None else _censored(outcome, event, x.size)
 
@@ -254,7 +255,7 @@ def _canonical_order(predictor: Floats, scores: Floats) -> Counts:
 
 def _cuts(ordered: Floats, trim: float) -> Counts:
     """The number of subjects below each admissible cut."""
-    below = np.flatnonzero(ordered[1:] != ordered[:-1]) + 1
+    below = ties.starts(ordered, float(ordered[-1]) - float(ordered[0]))[1:]
     if not below.size:
         raise inputs.DataError("predictor", f"has only one value ({ordered[0]:g}), so it cannot be cut")
     least = max(1, math.floor(trim * ordered.size * (1 + TRIM_MARGIN)))

@@ -203,6 +203,7 @@ def hazard_change_test(
 
 
 def _score(time: ArrayLike, event: ArrayLike | None, rate: float | None, information: str) -> Score:
+    inputs.paired(time=time, event=event)
     times = inputs.times(time, at_least=2)
     table = risk_sets(times, inputs.events(event, times.size))
     if table.times[-1] == 0:

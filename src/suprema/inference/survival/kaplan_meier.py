@@ -141,8 +141,11 @@ def kaplan_meier(
     >>> round(curve(6), 3), curve.quantile(0.5)
     (0.6, 8.0)
     """
+    inputs.paired(time=time, event=event)
     times = inputs.times(time)
-    return estimate(risk_sets(times, inputs.events(event, times.size)), confidence, transform)
+    return estimate(
+        risk_sets(times, inputs.events(event, times.size, allow_none=True)), confidence, transform
+    )
 
 
 def estimate(table: RiskSets, confidence: float = 0.95, transform: str = "log-log") -> KaplanMeier:

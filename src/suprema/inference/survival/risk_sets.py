@@ -2,7 +2,8 @@
 
 The table holds only counts, so whatever is computed from it is independent of the order of the
 rows to the last bit. A subject is at risk at its own time; hence a subject censored at the time of
-an event counts as having outlived it. Times are tied when they are equal as floats.
+an event counts as having outlived it. Times that differ only by rounding are tied, at the
+smallest of them.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...numerics.arrays import Floats
+from .. import ties
 
 Counts = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -98,7 +100,7 @@ def risk_sets(time: Floats, event: Flags, first: Flags | None = None) -> RiskSet
 
     is_event = (keys & np.uint64(1)).astype(np.bool_)
     ordered = (keys >> np.uint64(1)).view(np.float64)
-    starts = np.flatnonzero(np.diff(ordered, prepend=-1.0))
+    starts = ties.starts(ordered)
     at_risk = ordered.size - starts.astype(np.int64)
     events = _count_by_row(is_event, starts)
     if first is None:
