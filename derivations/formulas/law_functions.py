@@ -20,7 +20,7 @@ from ..checks import Call, Entry, catalogue
 from ..checks.law_calls import law_calls
 from ..expressions.algebra import UNIT, grid
 from ..expressions.precise import Point, value_at, working
-from ..references import change_point, epidemic, kolmogorov, random_walk, sequential
+from ..references import change_point, epidemic, kolmogorov, overshoot, random_walk, sequential
 
 
 def by_formula(name: str) -> Callable[..., Any]:
@@ -109,6 +109,7 @@ LOOKS: dict[str, Any] = {"m": [6], "m0": [2], "drift": [0.0, 0.3], "sides": SIDE
 SPLITS: dict[str, Any] = {"m": [12], "m0": [2], "m1": [9], "sides": SIDES}
 
 CALLS = (
+    Call("nu", lambda mu: laws.nu(mu), overshoot.nu_by_integral, grid(mu=[0.7, 5.0])),
     *formula_calls("BrownianMax", LINES, LINES),
     *formula_calls("ChangePointError", ERRORS, ERRORS),
     *law_calls(

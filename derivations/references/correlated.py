@@ -98,7 +98,7 @@ def second_exit(a: Any, b: Any, rho: Any) -> Any:
     return 2 * mp.ncdf(-b) * (1 - 2 * mp.ncdf(-a)) - mp.quad(corners, [0, mp.asin(rho)]) / mp.pi
 
 
-def _seen(subjects: Sequence[Subject], look: float) -> list[tuple[float, bool, bool]]:
+def seen_at(subjects: Sequence[Subject], look: float) -> list[tuple[float, bool, bool]]:
     return [
         (min(time, look - entry), event and time <= look - entry, first)
         for entry, time, event, first in subjects
@@ -113,7 +113,7 @@ def _sizes(seen: Sequence[tuple[float, bool, bool]]) -> int:
 
 def gehan_statistic(subjects: Sequence[Subject], look: float) -> Any:
     """W(look): over all pairs from the two groups, +1 if the first's member is known to fail first, or -1."""
-    seen = _seen(subjects, look)
+    seen = seen_at(subjects, look)
     score = sum(
         (event and time <= other_time) - (other_event and other_time <= time)
         for time, event, first in seen
@@ -125,7 +125,7 @@ def gehan_statistic(subjects: Sequence[Subject], look: float) -> Any:
 
 def gehan_covariance(subjects: Sequence[Subject], s: float, t: float) -> Any:
     """The triple sum of Slud and Wei's corollary, for s ≤ t."""
-    early, late = _seen(subjects, s), _seen(subjects, t)
+    early, late = seen_at(subjects, s), seen_at(subjects, t)
     shorter = [min(x, y) for x, _, x_first in early for y, _, y_first in early if x_first and not y_first]
     triples = sum(time <= limit for time, event, _ in late if event for limit in shorter)
     return triples / mp.sqrt(_sizes(early) * _sizes(late))

@@ -37,15 +37,15 @@ def largest_on_grid(
     return max(standardized(time, event, k / per_unit, None, information) for k in points)
 
 
-def supremum(
+def peak(
     time: Sequence[Real],
     event: Sequence[int],
     window: tuple[Real, Real],
     rate: Real,
     information: str,
     sign: int = 1,
-) -> float:
-    """The supremum of sign·Z over the window, to about ten digits, by ternary search between observations."""
+) -> tuple[float, float]:
+    """The supremum of sign·Z in the window, to ten digits, and its τ: ternary search between observations."""
     time = [float(t) for t in time]
 
     def z(tau: float) -> float:
@@ -53,15 +53,15 @@ def supremum(
         return float(value if value == -mp.inf else sign * value)
 
     knots = sorted({*map(float, window), *(t for t in time if window[0] < t < window[1])})
-    best = max(map(z, knots))
+    candidates = list(knots)
     for start, end in pairwise(knots):
         cuts = [start + (end - start) * max(k / PARTS, 1e-12) for k in range(PARTS + 1)]
-        best = max(best, z(cuts[0]))
+        candidates.append(cuts[0])
         for low, high in pairwise(cuts):
             step = (high - low) * 1e-6
             if z(low) < z(low + step) and z(high - 2 * step) > z(high - step):
                 for _ in range(45):
                     left, right = (2 * low + high) / 3, (low + 2 * high) / 3
                     low, high = (left, high) if z(left) < z(right) else (low, right)
-                best = max(best, z(low))
-    return best
+                candidates.append(low)
+    return max((z(tau), tau) for tau in candidates)

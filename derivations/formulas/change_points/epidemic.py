@@ -18,6 +18,7 @@ from ...expressions.functions import Special
 from ...references.epidemic import cusum_tails, never_positive, one_cycle
 from ...simulation.epidemic import epidemic_statistics, rare_cusum
 from ..random_walk.overshoot import nu
+from . import calls
 
 PAPER = "Siegmund (1985)"
 
@@ -113,6 +114,7 @@ cusum = Entry(
             cases((60, 2.0, 10.5)),
             paths=20_000,
         ),
+        *calls.EPIDEMIC,
     ),
 )
 

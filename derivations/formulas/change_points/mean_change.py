@@ -21,6 +21,7 @@ from ...expressions.functions import Special
 from ...references.change_point import crosses_given_the_end, studentized_tail
 from ...simulation.change_point import given_the_split, split_statistics
 from ..random_walk.overshoot import PAPER, nu
+from . import calls
 from . import maximum as theorem
 
 m, rho, c, xi, n, t, alpha = sp.symbols("m rho c xi n t alpha", positive=True)
@@ -130,6 +131,7 @@ either_side = Entry(
             grid(m=[3000], rho=[20, 60, 1500], b=[3.7, 5.9], alpha=[0.01, 0.05, 0.5]),
             0.05,
         ),
+        *calls.MEAN_CHANGE,
     ),
 )
 

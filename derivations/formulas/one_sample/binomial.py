@@ -18,6 +18,7 @@ from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_complement
 from ...expressions.functions import Phi, unfold
 from ...references import binomial as reference
+from . import calls
 
 BOOK = "Desu and Raghavarao (2004)"
 
@@ -129,6 +130,7 @@ upper_tail = Entry(
         ),
         Simulation("the power in Example 1.1, from single trials", rejects, RATES, paths=50_000),
         *tail_exports("greater", list(grid(n=[14, 1000], s=[1, 3, 14], p=[1e-20, 1 - 1e-15]))),
+        *calls.BINOMIAL,
     ),
 )
 

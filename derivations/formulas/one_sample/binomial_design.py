@@ -13,10 +13,10 @@ from scipy import optimize, special
 
 import suprema
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Symbolic
+from ...checks import Comparison, Entry, Form, Order, Precision, Published, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT
 from ...references import binomial as reference
-from . import binomial
+from . import binomial, calls
 from .binomial import BOOK, HALF, Z_05
 
 p0, p1, u, v = sp.symbols("p0 p1 u v", positive=True)
@@ -154,13 +154,6 @@ levin_chen = Entry(
 )
 
 
-@cache
-def searched(p0: float, p1: float, alpha: float, power: float) -> tuple[int, int]:
-    return reference.smallest_design(*(Fraction(str(value)) for value in (p0, p1, alpha, power)))
-
-
-DESIGNS = [(0.2, 0.35, 0.05, 0.8), (0.05, 0.25, 0.1, 0.9), (0.7, 0.9, 0.025, 0.8), (0.5, 0.8, 0.01, 0.95)]
-
 critical_value = Entry(
     id="binomial_design.critical_value",
     claim="the real critical value c* that goes with n*; the trial rejects from the next whole number",
@@ -197,12 +190,7 @@ critical_value = Entry(
             exponent=-1,
             relative=True,
         ),
-        Export(
-            "binomial_design, n and c against a search of every case",
-            lambda design, part: getattr(suprema.binomial_design(*DESIGNS[design]), part),
-            [{"design": i, "part": part} for i in range(len(DESIGNS)) for part in ("n", "critical")],
-            reference=lambda design, part: searched(*DESIGNS[design])[part == "critical"],
-        ),
+        *calls.DESIGN,
     ),
 )
 

@@ -18,6 +18,7 @@ from ...checks import Comparison, Entry, Export, Form, Order, Precision, Publish
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_inverse
 from ...references import binomial as reference
+from . import calls
 from .binomial import BOOK, Z_025, n, p, s
 
 alpha = sp.Symbol("alpha", positive=True)
@@ -296,12 +297,7 @@ coverage = Entry(
             relation="at_least",
         ),
         Simulation("intervals from simulated counts", covers, CASES, value=coverage_of, shard=100_000),
-        Export(
-            "binomial_test, coverage of each interval",
-            lambda interval, n, p: suprema.binomial_test(0, n, 0.5, interval=interval).coverage(p),
-            CASES,
-            value=coverage_of,
-        ),
+        calls.COVERAGE,
     ),
 )
 

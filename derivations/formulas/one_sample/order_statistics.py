@@ -15,6 +15,7 @@ from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, UNIT, grid
 from ...expressions.beta import I_beta
 from ...references import binomial as reference
+from . import calls
 from .binomial import BOOK, n, p, s
 
 i, j = sp.symbols("i j", integer=True, positive=True)
@@ -99,6 +100,7 @@ coverage = Entry(
             grid(n=[299, 10**5], p=[0.01, 0.25, 0.5, 0.99]),
             reference=coverage_at_ranks,
         ),
+        *calls.QUANTILE,
     ),
 )
 
@@ -153,6 +155,8 @@ variance = Entry(
     checks=(
         Symbolic("the cumulant generating function", from_an_indicator),
         Simulation("exponential samples", squared_error, [{"n": 10, "p": 0.75}]),
+        *calls.DISTRIBUTION,
+        *calls.GOODNESS_OF_FIT,
     ),
 )
 

@@ -16,7 +16,7 @@ from ...references.crossing_hazards import strip_survival
 from ...references.survival import logrank_contrast, savage_sums
 from ...simulation.survival import NullTrial, largest_contrast, randomly_censored, singly_censored, weibull
 from ..random_walk.overshoot import nu, rho
-from . import savage
+from . import calls, savage
 from .crossing_hazards import one_sided
 from .power_tables import TABLE_2, TABLE_3, PowerTable
 
@@ -27,6 +27,12 @@ V, z = sp.symbols("V z", positive=True)
 A1, A2, A3 = sp.symbols("A1:4", positive=True)
 N = sp.Symbol("N", integer=True, positive=True)
 k = sp.Symbol("k", integer=True, nonnegative=True)
+
+TABLE_1: list[dict[str, Any]] = [
+    {"alpha": 0.10, "A1": "2.7681", "A2": ".18064", "A3": ".03549"},
+    {"alpha": 0.05, "A1": "3.0366", "A2": ".21890", "A3": ".04597"},
+    {"alpha": 0.01, "A1": "3.5699", "A2": ".37411", "A3": ".08217"},
+]
 
 # The statistic -------------------------------------------------------------------------------------------
 
@@ -87,6 +93,8 @@ statistic = Entry(
             [{}],
             value=gastric_statistic,
         ),
+        *calls.crossing_hazards_calls([[float(cell) for cell in row.values()] for row in TABLE_1]),
+        calls.LOGRANK,
     ),
 )
 
@@ -103,13 +111,6 @@ def runtime_critical_value(N: int, alpha: float, **_: Any) -> float:
     ranks = np.arange(N)
     values = suprema.crossing_hazards_test(ranks, None, ranks % 2, method="table").critical_values
     return values[alpha] if values else np.nan
-
-
-TABLE_1: list[dict[str, Any]] = [
-    {"alpha": 0.10, "A1": "2.7681", "A2": ".18064", "A3": ".03549"},
-    {"alpha": 0.05, "A1": "3.0366", "A2": ".21890", "A3": ".04597"},
-    {"alpha": 0.01, "A1": "3.5699", "A2": ".37411", "A3": ".08217"},
-]
 
 
 def smoothed_values(entry: Entry, size: int) -> dict[float, float]:

@@ -14,6 +14,7 @@ from ...expressions.functions import Phi
 from ...references.survival import enumerated_correlation, never_returns
 from ...simulation.survival import largest_z, logrank_scores
 from ..random_walk.overshoot import nu, with_nu_given
+from . import calls
 
 PAPER = "Siegmund (1985)"
 
@@ -51,6 +52,7 @@ chi_squared = Entry(
         Export(
             "cutpoint_test, the statistic", runtime_chi_squared, grid(a=[0, 70], b=[3], c=[1, 200], d=[50])
         ),
+        *calls.CUTPOINT,
     ),
 )
 

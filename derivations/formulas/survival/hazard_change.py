@@ -21,6 +21,7 @@ from ...references import hazard_change as reference
 from ...references.ornstein_uhlenbeck import lower_tail_by_modes, upper_tail
 from ...simulation import hazard_change as simulation
 from ...simulation.ornstein_uhlenbeck import bridge_crosses
+from . import calls
 
 PAPER = "Matthews, Farewell and Pyke (1985)"
 
@@ -328,6 +329,7 @@ limit = Entry(
             paths=20_000,
             bias=2e-3,
         ),
+        *calls.HAZARD_CHANGE,
     ),
 )
 
@@ -355,7 +357,7 @@ example_published = Entry(
     checks=(
         Precision(
             "(10) itself",
-            lambda: lymphoma(reference.supremum, LYMPHOMA_WINDOW, None, "model"),
+            lambda: lymphoma(reference.peak, LYMPHOMA_WINDOW, None, "model")[0],
             [{}],
             digits=2,
             refutes=True,

@@ -15,6 +15,7 @@ from suprema import datasets
 from ...checks import Entry, Export, Form, Precision, Published, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...references.survival import redistributed_survival
+from . import calls
 
 BOOK = "Desu and Raghavarao (2004)"
 
@@ -65,6 +66,7 @@ factor = Entry(
             grid(time=[2, 5, 9]),
             value=product,
         ),
+        *calls.CURVE,
     ),
 )
 

@@ -14,6 +14,7 @@ from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Phi
 from ...references.correlated import Subject, first_exit, gehan_covariance, gehan_statistic, next_bound
+from . import calls
 
 PAPER = "Slud and Wei (1982)"
 
@@ -126,6 +127,7 @@ estimator = Entry(
             value=lambda _, years, look: analysis(years).z[look - 1],
             within=0.00055,
         ),
+        calls.REPEATED_RANK,
     ),
 )
 
