@@ -59,6 +59,21 @@ def across(sizes: list[int], sign: int) -> list[dict[str, Any]]:
     ]
 
 
+def underflowing(sign: int) -> list[dict[str, Any]]:
+    """Short tails, on one side, whose extreme term is subnormal or zero in doubles."""
+    cases = [
+        (1075, 38, 0.5),
+        (1074, 47, 0.5),
+        (1074, 48, 0.5),
+        (64, 21, 2.0**-24),
+        (10**9, 30, 1 - 3 * 2.0**-22),
+    ]
+    return [
+        {"n": size, "s": size - rare if sign > 0 else rare, "p": chance if sign > 0 else 1 - chance}
+        for size, rare, chance in cases
+    ]
+
+
 def tail_exports(alternative: str, extremes: list[dict[str, Any]]) -> tuple[Export, ...]:
     """The p-value over its domain. Rounding p alone moves it by |z|·√n units, hence the wider tolerances."""
     sign, tail = (1, reference.at_least) if alternative == "greater" else (-1, reference.at_most)
@@ -75,6 +90,7 @@ def tail_exports(alternative: str, extremes: list[dict[str, Any]]) -> tuple[Expo
 
     return (
         check("n to 1000, p from 1e-20", across([7, 1000], sign) + extremes, (), None),
+        check("a few terms, the last of which underflows", underflowing(sign), (), None),
         check("n to 1e6", across([10**6], sign)[3:9], across([30_000, 10**6], sign), 1e-11),
         check("n to 1e12", across([10**12], sign)[4:6], across([10**9, 10**12], sign), 1e-8),
     )

@@ -132,3 +132,10 @@ def test_the_approximations_of_example_1_2():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_short_tail_survives_the_underflow_of_its_last_term():
+    tail = float(exact_mass(1075, Fraction(1, 2), 1037, 1075))
+    assert binomial_test(1037, 1075, 0.5).pvalue == pytest.approx(2 * tail, rel=1e-12, abs=0)
+    assert binomial_test(38, 1075, 0.5).pvalue == pytest.approx(2 * tail, rel=1e-12, abs=0)
+    assert binomial_test(0, 1075, 0.5, alternative="greater", alpha=1e-255).critical_high == 1039

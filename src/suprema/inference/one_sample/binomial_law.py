@@ -22,6 +22,8 @@ LEAST_CONFIDENCE = 1e-6
 INTERVALS = ("clopper-pearson", "ghosh", "wilson", "wald", "wald-unbiased")
 # An exact limit from SciPy's inverse is kept if the tail crosses its level within this relative distance.
 _LIMIT_TOLERANCE = 1e-12
+# SciPy sums a tail of up to 40 terms from its smallest, and loses the whole if that one underflows.
+_SHORT_TAIL, _LOG_UNDERFLOW = 48, -680.0
 
 
 class Region(NamedTuple):
@@ -38,12 +40,27 @@ class Region(NamedTuple):
 
 def at_least(count: int, n: int, p: float) -> float:
     """P(S ≥ count)."""
-    return float(tails.upper_tail(count, n, p) if 0 < count <= n else count <= 0)
+    if not 0 < count <= n:
+        return float(count <= 0)
+    if n - count < _SHORT_TAIL and 0 < p < 1 and n * math.log(p) < _LOG_UNDERFLOW:
+        return _short_tail(n - count, n, math.log1p(-p), math.log(p))
+    return float(tails.upper_tail(count, n, p))
 
 
 def at_most(count: int, n: int, p: float) -> float:
     """P(S ≤ count)."""
-    return float(tails.lower_tail(count, n, p) if 0 <= count < n else count >= n)
+    if not 0 <= count < n:
+        return float(count >= n)
+    if count < _SHORT_TAIL and 0 < p < 1 and n * math.log1p(-p) < _LOG_UNDERFLOW:
+        return _short_tail(count, n, math.log(p), math.log1p(-p))
+    return float(tails.lower_tail(count, n, p))
+
+
+def _short_tail(most: int, n: int, log_p: float, log_q: float) -> float:
+    """P(S ≤ most), where P(S = 0) underflows. Then the terms rise, so they are summed down from the last."""
+    ratios = np.arange(most, 0, -1) / np.arange(n - most + 1, n + 1) * math.exp(log_q - log_p)
+    log_last = math.log(math.comb(n, most)) + most * log_p + (n - most) * log_q
+    return math.exp(log_last + math.log1p(np.cumprod(ratios).sum()))
 
 
 def complement(probability: float) -> float:
