@@ -85,6 +85,20 @@ def test_a_look_after_the_plan_is_spent_cannot_reject():
     assert spending_bounds([0.5, 1, 1.3]).bounds[-1] == math.inf
 
 
+@pytest.mark.parametrize("looks", [5, 5.0, np.int64(5)])
+def test_a_whole_number_is_so_many_equal_looks(looks):
+    assert spending_bounds(looks).bounds.tolist() == spending_bounds([0.2, 0.4, 0.6, 0.8, 1]).bounds.tolist()
+    assert [spending_bounds(one).looks for one in (0.5, 1, 1.5, [5])] == [1, 1, 1, 1]
+
+
+@pytest.mark.parametrize("information", [[0.5, 1], [0.5, 1.2], [0.5, 1, 1.2]])
+@pytest.mark.parametrize("function", [lambda t: 0.04 * t, lambda t, alpha: 0.8 * alpha * t])
+def test_a_callable_spends_the_rest_at_the_planned_end(information, function):
+    design = spending_bounds(information, spending=function)
+    assert design.alpha_per_look.tolist() == pytest.approx([0.02, 0.03, 0][: design.looks])
+    assert design.power(0) == pytest.approx(0.05, rel=1e-10)
+
+
 def test_a_callable_spends_for_both_sides_or_for_one():
     named = spending_bounds([0.3, 1], spending="power", parameter=2).bounds
     for function in (lambda t: 0.05 * t**2, lambda t, alpha: alpha * t**2):

@@ -7,3 +7,5 @@ from ._design import Design as Design
 from ._repeated import repeated_significance_bounds as repeated_significance_bounds
 from ._repeated import repeated_significance_size as repeated_significance_size
 from ._stopping import after_stopping as after_stopping
+from ._survival import SurvivalTrial as SurvivalTrial
+from ._survival import survival_size as survival_size

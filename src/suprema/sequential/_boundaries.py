@@ -1,25 +1,21 @@
 """Boundaries from a spending function, and those of a classical shape."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from ..numerics.arrays import Floats, check_sides, floats
-from ._crossing import exits_of, log_rejecting
-from ._design import Design, design_with, lower_boundary
-from ._inputs import FARTHEST_Z, MOST_LOOKS, checked_information, count, number
-from ._solve import bounds_spending, probit, rising_root
-from ._spending import Spending, spend
+from ._design import Design, design_from, design_with, planned_for
+from ._inputs import FARTHEST_Z, checked_fractions, checked_information, checked_power, equal_looks, number
+from ._protocol import Futility, Protocol, Spender, spending_times
+from ._solve import constant_for, lower_boundary
+from ._spending import Spending
 
 SHAPES = ("pocock", "obrien-fleming", "haybittle-peto")
 HAYBITTLE_PETO_BOUND = 3.0
 # The recursion keeps its relative accuracy down to here, whatever the boundaries.
 LEAST_ALPHA = 1e-30
-# At this fraction an O'Brien–Fleming bound is already in the thousands.
-_EARLIEST_LOOK = 1e-6
 
 
 def spending_bounds(
@@ -30,6 +26,10 @@ def spending_bounds(
     parameter: float | None = None,
     sides: int = 2,
     final: bool = False,
+    power: float | None = None,
+    futility: Spending | None = None,
+    futility_parameter: float | None = None,
+    binding: bool = False,
 ) -> Design:
     """The bounds that spend alpha as the information accrues, by the method of Lan and DeMets.
 
@@ -37,8 +37,12 @@ def spending_bounds(
     The first look at or past the plan spends all that is left; any later one gets an infinite bound.
     For alpha up to 0.9, bounds are right to 1e-11, also where a look spends too little for a float.
 
+    With `futility` a lower bound spends 1 − power in the same way, at the drift for which the two bounds meet
+    at the last look. That takes the whole plan, so a running trial calls the plan's `with_looks`.
+
     Args:
-        information: at each of up to 10,000 looks, as an increasing fraction of the planned total, from 1e-6.
+        information: at each of up to 10,000 looks (1,000 with `futility`), as an increasing fraction of the
+            planned total, from 1e-6. One whole number above 1 means so many equally spaced looks.
         alpha: the level over both sides, from 1e-30. With two sides, each spends its function at alpha/2.
         spending: "obrien-fleming", "pocock", "power", "hwang-shih-decani", or a callable. `f(t)` gives
             the alpha spent over both sides by fraction t; `f(t, alpha)` gives it for one side, and is passed
@@ -46,24 +50,52 @@ def spending_bounds(
         parameter: the exponent of "power", in (0, 40]; or γ of "hwang-shih-decani", in [−40, 40].
         sides: 1 or 2.
         final: the last look ends the trial, and spends what is left even if it falls short of the plan.
+        power: the chance of rejecting that the trial is planned for. It settles `drift` and `inflation`.
+        futility: with one side, the function that spends 1 − power: a name or a callable, as for `spending`.
+        futility_parameter: its parameter, if it has one.
+        binding: the level counts on the trial stopping for futility, which lowers the efficacy bounds.
 
     Returns:
         A `Design`, with `bounds` on the z scale and the cumulative `alpha_spent`.
 
     >>> spending_bounds([0.3, 0.7, 1]).bounds.round(4)
     array([3.9286, 2.4387, 2.    ])
+    >>> plan = spending_bounds(3, 0.025, sides=1, power=0.9, futility="power", futility_parameter=2)
+    >>> plan.lower.round(4), round(plan.inflation, 4)
+    (array([-0.3554,  0.9742,  1.993 ]), 1.0648)
     """
-    fractions, alpha, sides = checked_information(information), checked_alpha(alpha), check_sides(sides)
-    if fractions[0] < _EARLIEST_LOOK or (fractions.size > 1 and fractions[0] >= 1):
-        raise ValueError(
-            f"information must be fractions of the planned total, the first in [{_EARLIEST_LOOK:g}, 1), "
-            f"not {fractions[0]:g}"
-        )
-    spent = spend(spending, parameter, fractions, alpha, sides, final)
-    bounds = bounds_spending(fractions, spent.log_each, sides)
-    with np.errstate(under="ignore"):
-        each = np.exp(spent.log_each)
-    return Design(fractions, bounds, lower_boundary(bounds, sides), sides, each, spent.cumulative)
+    given = floats("information", information)
+    whole = given.ndim == 0 and given > 1 and given == np.floor(given)
+    fractions = equal_looks("the number of looks", given) if whole else checked_fractions(given)
+    alpha, sides = checked_alpha(alpha), check_sides(sides)
+    power = None if power is None else checked_power(power, alpha)
+    protocol = Protocol(
+        spending_times(fractions, final),
+        alpha,
+        sides,
+        Spender(spending, parameter),
+        _futility(futility, futility_parameter, binding, power, sides),
+    )
+    if power is None:
+        return design_from(protocol, fractions)
+    protocol.require_complete()
+    return planned_for(design_from(protocol, fractions), power)
+
+
+def _futility(
+    function: Spending | None, parameter: float | None, binding: bool, power: float | None, sides: int
+) -> Futility | None:
+    if not isinstance(binding, bool | np.bool_):
+        raise ValueError(f"binding must be True or False, not {binding!r:.40}")
+    if function is None:
+        if binding or parameter is not None:
+            raise ValueError("binding and futility_parameter describe a futility bound, which needs futility")
+        return None
+    if power is None:
+        raise ValueError("a futility bound spends 1 − power, so it needs power")
+    if sides == 2:
+        raise ValueError("a futility bound is for a one-sided test: give sides=1, and the alpha of that side")
+    return Futility(Spender(function, parameter), 1 - power, bool(binding))
 
 
 def classical_bounds(
@@ -90,11 +122,7 @@ def classical_bounds(
     >>> classical_bounds(5).bounds.round(4)
     array([2.4132, 2.4132, 2.4132, 2.4132, 2.4132])
     """
-    if floats("looks", looks).ndim:
-        information = checked_information(looks)
-    else:
-        total = count("looks", looks, 1, MOST_LOOKS)
-        information = np.arange(1, total + 1) / total
+    information = checked_information(looks) if floats("looks", looks).ndim else equal_looks("looks", looks)
     alpha, sides = checked_alpha(alpha), check_sides(sides)
     if not isinstance(shape, str) or shape not in SHAPES:
         raise ValueError(f"shape must be one of {', '.join(SHAPES)}, not {shape!r:.40}")
@@ -114,21 +142,6 @@ def classical_bounds(
 
 def checked_alpha(alpha: float) -> float:
     return number("alpha", alpha, LEAST_ALPHA, 1, "[)")
-
-
-def constant_for(
-    information: Floats, boundaries: Callable[[float], tuple[Floats, Floats]], alpha: float, sides: int
-) -> float:
-    """The constant at which `boundaries(constant)`, whose level falls as it grows, have level alpha."""
-    target = float(ndtri(alpha))
-
-    def shortfall(constant: float) -> float:
-        upper, lower = boundaries(constant)
-        return target - probit(
-            *log_rejecting(exits_of(information, upper, np.minimum(lower, upper), 0), sides)
-        )
-
-    return rising_root(shortfall, -float(ndtri(alpha / sides)), 1.0)
 
 
 def with_last_bound(information: Floats, upper: Floats, lower: Floats, alpha: float, sides: int) -> Design:

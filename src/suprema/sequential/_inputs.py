@@ -14,6 +14,8 @@ CLOSEST_LOOKS = 1e-10
 SMALLEST, LARGEST = 1e-50, 1e50
 # On the z scale, for a statistic and for its mean. Trials stay below 100.
 FARTHEST_Z = 1e4
+# At this fraction an O'Brien–Fleming bound is already in the thousands.
+_EARLIEST_LOOK = 1e-6
 
 
 def number(name: str, value: ArrayLike, low: float, high: float, ends: str = "()") -> float:
@@ -28,6 +30,13 @@ def count(name: str, value: ArrayLike, low: int, high: int) -> int:
 
 def probability(name: str, value: ArrayLike) -> float:
     return number(name, value, 0, 1)
+
+
+def checked_power(power: float, alpha: float) -> float:
+    power = probability("power", power)
+    if power <= alpha:
+        raise ValueError(f"power must be above the level of the test, {alpha:g}, not {power:g}")
+    return power
 
 
 def checked_drift(drift: float, information: Floats) -> float:
@@ -54,6 +63,23 @@ def checked_information(information: ArrayLike) -> Floats:
     return values
 
 
+def equal_looks(name: str, looks: ArrayLike) -> Floats:
+    """The fractions of the information at so many equally spaced looks."""
+    total = count(name, looks, 1, MOST_LOOKS)
+    return np.arange(1, total + 1) / total
+
+
+def checked_fractions(information: ArrayLike) -> Floats:
+    """The information at each look as a fraction of the plan."""
+    fractions = checked_information(information)
+    if fractions[0] < _EARLIEST_LOOK or (fractions.size > 1 and fractions[0] >= 1):
+        raise ValueError(
+            f"information must be fractions of the planned total, the first in [{_EARLIEST_LOOK:g}, 1), "
+            f"not {fractions[0]:g}"
+        )
+    return fractions
+
+
 def checked_boundaries(upper: ArrayLike, lower: ArrayLike | None, looks: int) -> tuple[Floats, Floats]:
     """An upper and a lower bound for each look. They may meet, but not cross."""
     hint = "; a look with no bound takes an infinite one"
@@ -65,6 +91,14 @@ def checked_boundaries(upper: ArrayLike, lower: ArrayLike | None, looks: int) ->
             f"the boundaries cross at look {k + 1}: lower {low[k]:.10g} is above upper {high[k]:.10g}"
         )
     return high, low
+
+
+def checked_path(z: ArrayLike, looks: int) -> Floats:
+    """The statistic at each of the first looks."""
+    path = np.atleast_1d(real("z", z, -FARTHEST_Z, FARTHEST_Z, "[]"))
+    if path.ndim > 1 or path.size > looks:
+        raise ValueError(f"the path has {path.size} values of z, but there are {looks} looks")
+    return path
 
 
 def per_look(name: str, values: ArrayLike, looks: int, if_missing: str = "") -> Floats:

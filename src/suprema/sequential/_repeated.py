@@ -9,9 +9,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..numerics.arrays import Floats, check_sides
-from ._boundaries import checked_alpha, constant_for, with_last_bound
-from ._design import Design, design_with, lower_boundary
+from ._boundaries import checked_alpha, with_last_bound
+from ._design import Design, design_with
 from ._inputs import FARTHEST_Z, MOST_LOOKS, checked_boundaries, count, number, probability
+from ._solve import constant_for, lower_boundary, searching
 
 _DEFAULT_ALPHA = 0.05
 
@@ -127,11 +128,12 @@ def repeated_significance_size(
     # No test does better than a one-sided one with a single look. A fixed c needs two looks to spend alpha.
     root = min(float(ndtri(power) - ndtri(alpha)) / abs(drift), MOST_LOOKS)
     least = most = max(m0 + (c is not None), int(lower_m0 or 1), math.floor(root**2))
-    while most <= MOST_LOOKS and not long_enough(most):
-        least, most = most + 1, max(most + 1, min(math.ceil(1.3 * most), MOST_LOOKS))
-    if most > MOST_LOOKS:
-        raise ValueError(f"this power needs more than {MOST_LOOKS:,} looks; group the observations")
-    m = least + bisect.bisect_left(range(least, most), True, key=long_enough)
+    with searching(long_enough, "Sizing", 3 + (most // 3).bit_length()) as enough:
+        while most <= MOST_LOOKS and not enough(most):
+            least, most = most + 1, max(most + 1, min(math.ceil(1.3 * most), MOST_LOOKS))
+        if most > MOST_LOOKS:
+            raise ValueError(f"this power needs more than {MOST_LOOKS:,} looks; group the observations")
+        m = least + bisect.bisect_left(range(least, most), True, key=enough)
     try:
         return design(m)
     except ValueError as error:

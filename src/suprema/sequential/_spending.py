@@ -29,6 +29,18 @@ class Spent(NamedTuple):
     log_each: Floats
 
 
+class Words(NamedTuple):
+    """What the messages call the function, its parameter, and the error that it spends."""
+
+    function: str
+    parameter: str
+    error: str
+
+
+ALPHA = Words("spending", "parameter", "alpha")
+BETA = Words("futility", "futility_parameter", "1 − power")
+
+
 @np.errstate(divide="ignore", under="ignore")
 def spend(
     spending: Spending,
@@ -37,69 +49,75 @@ def spend(
     alpha: float,
     sides: int,
     final: bool = False,
+    words: Words = ALPHA,
 ) -> Spent:
     """What is spent at these fractions of the plan, which do not fall. A `final` last look takes the rest."""
     t = np.minimum(fractions, 1.0)
-    if callable(spending):
-        if parameter is not None:
-            raise ValueError("parameter is for the named spending functions, not for a callable")
-        return _by_callable(spending, t, alpha, sides, final)
     if final:
         t[-1] = 1.0
+    if callable(spending):
+        if parameter is not None:
+            raise ValueError(f"{words.parameter} is for the named spending functions, not for a callable")
+        return _by_callable(spending, t, alpha, sides, words)
     s = np.concatenate([[0.0], t[:-1]])
     log_each, rising = np.full(t.size, -math.inf), t > s
-    one_side = _log_between(spending, parameter, s[rising], t[rising], alpha / sides)
+    one_side = _log_between(spending, parameter, s[rising], t[rising], alpha / sides, words)
     log_each[rising] = one_side + math.log(sides)
     return Spent(np.where(t < 1, np.minimum(np.exp(log_each).cumsum(), alpha), alpha), log_each)
 
 
-def _log_between(name: str, parameter: float | None, s: Floats, t: Floats, alpha: float) -> Floats:
+def _log_between(
+    name: str, parameter: float | None, s: Floats, t: Floats, alpha: float, words: Words
+) -> Floats:
     if not isinstance(name, str) or name not in NAMES:
-        raise ValueError(f"spending must be a callable or one of {', '.join(NAMES)}, not {name!r:.40}")
+        raise ValueError(
+            f"{words.function} must be a callable or one of {', '.join(NAMES)}, not {name!r:.40}"
+        )
     if name in ("obrien-fleming", "pocock"):
         if parameter is not None:
-            raise ValueError(f"{name} spending takes no parameter")
+            raise ValueError(f"{name} spending takes no {words.parameter}")
         return (kernels.pocock_log if name == "pocock" else kernels.obrien_fleming_log)(s, t, alpha)
     if parameter is None:
         example = "the exponent, such as 3" if name == "power" else "gamma, such as -4"
-        raise ValueError(f"{name} spending needs a parameter: {example}")
+        raise ValueError(f"{name} spending needs a {words.parameter}: {example}")
     if name == "power":
-        return kernels.power_log(s, t, alpha, number("the parameter of power", parameter, 0, _STEEPEST, "(]"))
-    gamma = number(f"the parameter of {name}", parameter, -_STEEPEST, _STEEPEST, "[]")
+        return kernels.power_log(
+            s, t, alpha, number(f"the {words.parameter} of power", parameter, 0, _STEEPEST, "(]")
+        )
+    gamma = number(f"the {words.parameter} of {name}", parameter, -_STEEPEST, _STEEPEST, "[]")
     if abs(gamma) < _LINEAR_GAMMA:
         return kernels.power_log(s, t, alpha, 1.0)
     return kernels.hwang_shih_decani_log(s, t, alpha, gamma)
 
 
-def _by_callable(function: Callable[..., float], t: Floats, alpha: float, sides: int, final: bool) -> Spent:
+def _by_callable(function: Callable[..., float], t: Floats, alpha: float, sides: int, words: Words) -> Spent:
     """The function is also tried at the end of the plan, so that a fault shows at the first look."""
-    times, per_side = np.append(t, 1.0).tolist(), _takes_alpha(function)
+    times, per_side = np.append(t, 1.0).tolist(), takes_alpha(function)
     values = [function(time, alpha / sides) if per_side else function(time) for time in times]
     spent = np.array(
         [
-            number(f"the spending function at {at:g}", v, 0, math.inf, "[)")
+            number(f"the {words.function} function at {at:g}", v, 0, math.inf, "[)")
             for at, v in zip(times, values, strict=True)
         ]
     ) * (sides if per_side else 1)
     if (falls := np.diff(spent) < -_ROUNDING * spent[:-1]).any():
         k = int(falls.argmax())
         raise ValueError(
-            f"the spending function decreases, from {spent[k]:.6g} at {times[k]:g} "
+            f"the {words.function} function decreases, from {spent[k]:.6g} at {times[k]:g} "
             f"to {spent[k + 1]:.6g} at {times[k + 1]:g}"
         )
     # A function written as 2 − 2Φ(…) is only right to an absolute error of a few units of rounding.
     if (over := spent > alpha * (1 + _ROUNDING) + min(1e-15, alpha * 1e-3)).any():
         k = int(over.argmax())
         raise ValueError(
-            f"the spending function overspends: {spent[k]:.15g} at {times[k]:g}, with alpha {alpha:g}"
+            f"the {words.function} function overspends: {spent[k]:.15g} at {times[k]:g}, "
+            f"with {words.error} {alpha:g}"
         )
-    cumulative = np.minimum(np.maximum.accumulate(spent[:-1]), alpha)
-    if final:
-        cumulative[-1] = alpha
+    cumulative = np.where(t < 1, np.minimum(np.maximum.accumulate(spent[:-1]), alpha), alpha)
     return Spent(cumulative, np.log(np.diff(cumulative, prepend=0.0)))
 
 
-def _takes_alpha(function: Callable[..., float]) -> bool:
+def takes_alpha(function: Callable[..., float]) -> bool:
     """Whether it needs a second argument. One with a default is left to its default."""
     try:
         signature = inspect.signature(function)

@@ -1,47 +1,33 @@
-"""`suprema design`: the boundaries of a sequential trial, its power and size, and its final analysis."""
+"""`suprema design`: the boundaries of a sequential trial, its power and size, its looks and its analysis."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import fields
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 
+from ... import _figures as figures
 from ... import sequential
 from ...numerics.arrays import Floats, check_sides
 from ...sequential._boundaries import SHAPES
 from ...sequential._design import Design, design_with
-from ...sequential._inputs import MOST_LOOKS, checked_boundaries, checked_information
+from ...sequential._inputs import MOST_LOOKS, checked_boundaries, checked_information, equal_looks
 from ...sequential._spending import NAMES
-from ...tables.table import Cell, Table
+from ...tables.table import Table
 from ..options import Numbers, writes_table
+from ..workers import working
+from ._trial import SURVIVAL, Questions, answered
 
 # The options of each kind of design. With none of them it is the first kind.
 _KINDS = {
-    "spending": ("spending", "parameter", "final"),
+    "spending": ("spending", "parameter", "final", "futility", "futility_parameter", "binding"),
     "classical": ("shape", "interim"),
     "repeated": ("b", "c", "m0", "delta", "lower_b", "lower_m0"),
     "given": ("bounds", "lower"),
 }
 _LOOKS = click.IntRange(1, MOST_LOOKS)
-
-
-@dataclass(frozen=True)
-class _Questions:
-    """What is asked of a design."""
-
-    drift: float | None
-    power: float | None
-    effect: float | None
-    z: float | None
-    look: int | None
-    confidence: float | None
-
-    def __post_init__(self) -> None:
-        if self.effect is not None and self.power is None:
-            raise ValueError("--effect needs --power")
-        if self.z is None and (self.look, self.confidence) != (None, None):
-            raise ValueError("--look and --confidence need --z, the statistic at the stop")
 
 
 @click.command("design")
@@ -56,6 +42,11 @@ class _Questions:
 @click.option(
     "--final", is_flag=True, default=None, help="The last look ends the trial, and spends the rest."
 )
+@click.option(
+    "--futility", type=click.Choice(NAMES), help="With --sides 1, the function that spends 1 − power."
+)
+@click.option("--futility-parameter", type=float, help="Its parameter, if it has one.")
+@click.option("--binding", is_flag=True, default=None, help="The level counts on stopping for futility.")
 @click.option("--shape", type=click.Choice(SHAPES), help="A classical boundary, in place of spending.")
 @click.option("--interim", type=float, help="The interim bound of haybittle-peto.  [default: 3]")
 @click.option("--b", type=float, help="Repeated significance test: the bound before the end.")
@@ -73,11 +64,31 @@ class _Questions:
 @click.option(
     "--effect", type=float, help="With --power, give the size (Fisher information) for this effect."
 )
+@click.option("--hazard-ratio", type=float, help="With --power, size a survival trial: treated over control.")
+@click.option("--median", type=float, help="Its control arm's median survival.")
+@click.option("--accrual", type=Numbers(), help="Its patients in a unit of time, in each period.")
+@click.option("--accrual-periods", type=Numbers(), help="Their lengths; the last may be left out.")
+@click.option("--patients", type=float, help="The most who may enter.")
+@click.option("--follow-up", type=float, help="Or the time from the last entry to the last look.")
+@click.option("--dropout", type=float, help="The chance of being lost within --dropout-time.")
+@click.option("--dropout-time", type=float, help="That span of time.")
+@click.option("--allocation", type=float, help="Treated patients for each control.  [default: 1]")
+@click.option("--reached", type=Numbers(), help="The fractions of the plan at which the looks really fell.")
+@click.option("--events", type=Numbers(), help="In a survival trial, the events at those looks.")
+@click.option("--path", type=Numbers(), help="z at each look so far: give repeated intervals and p-values.")
+@click.option(
+    "--assume", type=float, help="The drift or hazard ratio for conditional power.  [default: as planned]"
+)
 @click.option(
     "--z", type=float, help="The trial stopped with this z: give its p-value, interval and estimate."
 )
 @click.option("--look", type=_LOOKS, metavar="N", help="Where it stopped.  [default: the last look]")
 @click.option("--confidence", type=float, help="The coverage of the interval.  [default: 0.95]")
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, readable=False, path_type=Path),
+    help="Also draw the boundaries, the path and the power to a .png, .svg or .pdf file.",
+)
 @writes_table
 def command(
     information: list[Decimal] | None, looks: int | None, alpha: float | None, sides: int, **options: Any
@@ -89,36 +100,57 @@ def command(
     they are of the mean z at its end. A repeated significance test with --drift and --power, but no --looks,
     gets the fewest looks that have that power.
 
+    With --hazard-ratio, estimates are hazard ratios, and z is the treated arm's log-rank statistic: negative
+    when treatment does better. With --reached or --events, --final is about the last of those looks.
+
     \b
     Examples:
       suprema design --information 0.3,0.7,1 --alpha 0.05 --spending obrien-fleming
       suprema design --looks 5 --shape pocock --power 0.9 --effect 0.35
+      suprema design --looks 3 --alpha 0.025 --sides 1 --power 0.9 --futility obrien-fleming --plot plan.png
+      suprema design --looks 3 --power 0.8 --hazard-ratio 0.7 --median 12 --accrual 20 --follow-up 6
+      suprema design --looks 3 --power 0.9 --reached 0.3,0.71 --path 1.2,1.9
       suprema design --information 0.33,0.68 --z 2.9
       suprema design --looks 7 --m0 2 --b 2.65 --c 2.05 --look 6 --z 2.82
       suprema design --m0 10 --c 2.05 --drift 0.5 --power 0.9 --format csv
     """
-    asked = _Questions(**{name: options.pop(name) for name in _Questions.__annotations__})
-    given = {name: value for name, value in options.items() if value is not None}
+    given = {name: _plain(value) for name, value in options.items() if value is not None}
+    survival = {name: given.pop(name) for name in SURVIVAL if name in given}
+    final = bool(given.keys() & {"reached", "events"} and given.pop("final", False))
+    names = [field.name for field in fields(Questions) if field.name in given and field.name != "final"]
+    asked = Questions(survival, final, **{name: given.pop(name) for name in names})
     kind, sides = _kind(given), check_sides(sides)
-    level = {} if alpha is None else {"alpha": alpha}
-    if kind == "repeated":
-        title, design = (
-            "Repeated significance test",
-            _repeated(information, looks, sides, asked, given | level),
-        )
-    else:
-        title, design = _grouped(kind, _information(information, looks), sides, given | level)
-    if None not in (asked.drift, asked.power) and (information, looks) != (None, None):
+    if (
+        None not in (asked.drift, asked.power)
+        and (information, looks) != (None, None)
+        and "futility" not in given
+    ):
         raise ValueError("with the looks fixed, each of --drift and --power settles the other: give one")
+    if asked.plot is not None:
+        _check_plot(asked.plot)
+    given |= {} if alpha is None else {"alpha": alpha}
+    given |= {"power": asked.power} if "futility" in given else {}
+    with working():
+        if kind == "repeated":
+            return answered(
+                "Repeated significance test", _repeated(information, looks, sides, asked, given), asked
+            )
+        return answered(*_grouped(kind, _information(information, looks), sides, given), asked)
 
-    columns = _look_columns(design)
-    notes: dict[str, Cell] = {"sides": sides, "alpha": design.alpha}
-    _add_power(design, asked, columns, notes)
-    if asked.z is not None:
-        running = kind == "spending" and design.information[-1] < 1 and "final" not in given
-        notes |= _analysis(design, asked.z, asked, running)
-    rows = list(zip(*(column.tolist() for column in columns.values()), strict=True))
-    return Table(title, list(columns), rows, notes=notes)
+
+def _plain(value: Any) -> Any:
+    return np.array(value, dtype=float) if isinstance(value, list) else value
+
+
+def _check_plot(path: Path) -> None:
+    """Find what would stop the plot before the work starts, not after."""
+    figures.file_format(path)
+    if not path.parent.is_dir():
+        raise ValueError(f"--plot: there is no folder {str(path.parent)!r}")
+    try:
+        figures.require_matplotlib()
+    except ImportError as error:
+        raise ValueError(str(error)) from None
 
 
 def _kind(given: dict[str, Any]) -> str:
@@ -133,13 +165,16 @@ def _information(information: list[Decimal] | None, looks: int | None) -> Floats
     if information is not None and looks is None:
         return checked_information(np.array(information, dtype=float))
     if looks is not None and information is None:
-        return np.arange(1, looks + 1) / looks
+        return equal_looks("--looks", looks)
     raise ValueError("give one of --information and --looks")
 
 
 def _grouped(kind: str, information: Floats, sides: int, given: dict[str, Any]) -> tuple[str, Design]:
     if kind == "spending":
-        name = given.get("spending", NAMES[0]) + (f" {given['parameter']:g}" if "parameter" in given else "")
+        name = _named(given.get("spending", NAMES[0]), given.get("parameter"))
+        if "futility" in given:
+            binds = "binding" if "binding" in given else "non-binding"
+            name += f", {binds} futility {_named(given['futility'], given.get('futility_parameter'))}"
         return f"Spending function {name}", sequential.spending_bounds(information, sides=sides, **given)
     if kind == "classical":
         design = sequential.classical_bounds(information, sides=sides, **given)
@@ -151,8 +186,12 @@ def _grouped(kind: str, information: Floats, sides: int, given: dict[str, Any]) 
     return "Given boundaries", design_with(information, upper, lower, sides)
 
 
+def _named(function: str, parameter: float | None) -> str:
+    return function if parameter is None else f"{function} {parameter:g}"
+
+
 def _repeated(
-    information: list[Decimal] | None, looks: int | None, sides: int, asked: _Questions, given: dict[str, Any]
+    information: list[Decimal] | None, looks: int | None, sides: int, asked: Questions, given: dict[str, Any]
 ) -> Design:
     if information is None and looks is not None:
         return sequential.repeated_significance_bounds(looks, sides=sides, **given)
@@ -161,45 +200,3 @@ def _repeated(
     raise ValueError(
         "a repeated significance test takes --looks, or --drift and --power, and no --information"
     )
-
-
-def _look_columns(design: Design) -> dict[str, Any]:
-    futility = design.sides == 1 and np.isfinite(design.lower).any()
-    return {
-        "look": np.arange(1, design.looks + 1),
-        "information": design.information,
-        "bound": design.bounds,
-        **({"lower": design.lower} if futility else {}),
-        "nominal_p": design.nominal_p,
-        "alpha_spent": design.alpha_spent,
-    }
-
-
-def _add_power(design: Design, asked: _Questions, columns: dict[str, Any], notes: dict[str, Cell]) -> None:
-    drift = design.drift_for(asked.power) if asked.drift is None and asked.power is not None else asked.drift
-    if drift is None:
-        return
-    crossing = design.crossing(drift)
-    columns["stopping"] = crossing.stopping
-    notes |= {
-        "drift": drift,
-        "power": design.power(drift),
-        "expected_information": crossing.expected_information,
-    }
-    if asked.effect is not None and asked.power is not None:
-        if asked.drift is not None:
-            raise ValueError("--effect sizes a design whose looks are fixed, so it does not go with --drift")
-        unit = design.size_for(asked.effect, asked.power)
-        columns["size"] = unit * design.information
-        notes["expected_size"] = unit * crossing.expected_information
-
-
-def _analysis(design: Design, z: float, asked: _Questions, running: bool) -> dict[str, Cell]:
-    look = asked.look or design.looks
-    if running and look == design.looks and design.lower[-1] < z < design.bounds[-1]:
-        raise ValueError(
-            f"z = {z:g} has not reached the bound {design.bounds[-1]:.7g}, so the trial goes on; "
-            "add --final if it ends here"
-        )
-    coverage = {} if asked.confidence is None else {"confidence": asked.confidence}
-    return {"stopped_at": look, "z": z, **asdict(design.after_stopping(z, look=look, **coverage))}

@@ -1,0 +1,265 @@
+"""The size of a survival trial: what an event tells, and how many events an accrual gives."""
+
+import math
+from functools import cache
+from operator import attrgetter
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from suprema import sequential
+
+from ...checks import Call, Entry, Form, Precision, Published, Simulation, Symbolic
+from ...expressions.algebra import NONNEGATIVE, POSITIVE, grid
+from ...expressions.functions import expm1
+from ...references import designs, trials
+from ...simulation.event_driven import Patients
+from .futility import as_plan, interim_fields, protocol
+
+r, hazard, leaving, u, v = sp.symbols("r hazard leaving u v", positive=True)
+loss, length, since = sp.symbols("loss length since", nonnegative=True)
+effect = sp.Symbol("effect", real=True)
+
+RPACT: dict[str, Any] = {"median": 60, "accrual": 30, "patients": 1000, "dropout": 0.025, "dropout_time": 12}
+LOOKS, ALPHA, POWER, RATIO = [0.5, 0.75, 1], 0.025, 0.8, 0.75
+EVENTS = [194, 291, 388]
+
+
+@cache
+def example() -> Any:
+    return sequential.survival_size(
+        sequential.spending_bounds(LOOKS, ALPHA, sides=1, power=POWER), RATIO, **RPACT
+    )
+
+
+def patients(hazard_ratio: float) -> Patients:
+    return Patients(1000, 1000 / 30, 60, hazard_ratio, -math.log(0.975) / 12)
+
+
+def printed(field: str, *numbers: str) -> list[tuple[dict[str, Any], str]]:
+    return [({"field": field, "look": k}, text) for k, text in enumerate(numbers)]
+
+
+def as_monitored(entry: Entry, field: str, look: int) -> Any:
+    if field == "conditional_power":
+        look += 1
+    return getattr(example().at_look((-1.5, -2.1)[look], events=EVENTS, look=look + 1), field)
+
+
+def rejections(rng: np.random.Generator, size: int) -> Any:
+    bounds = example().design.bounds
+    return np.column_stack(
+        [(-patients(ratio).logrank(EVENTS, rng, size) >= bounds).any(axis=1) for ratio in (1, RATIO)]
+    )
+
+
+def shown_at(z: float, events: list[int], times: list[float], hazard_ratio: float) -> list[float]:
+    """With equal arms the information is a quarter of the events, and the drift is −ln of the ratio."""
+    information = np.array(events) / 4
+
+    def family(level: float) -> designs.Plan:
+        return trials.efficacy(information, trials.obrien_fleming(np.array(times), level))
+
+    estimate, low, high, *rest = trials.interim(family(ALPHA), family, ALPHA, 2, -z, -math.log(hazard_ratio))
+    return [math.exp(-estimate), math.exp(-high), math.exp(-low), *rest]
+
+
+def shown_after(z: float, events: list[int]) -> list[float]:
+    counts = np.array(events)
+    test = trials.efficacy(counts / 4, trials.obrien_fleming(counts / example().events[-1], ALPHA))
+    pvalue, look_pvalue, *drifts = test.analysis(len(events), -z, 0.95)
+    estimate, high, low, naive = np.exp(-np.array(drifts))
+    return [pvalue, look_pvalue, estimate, low, high, naive]
+
+
+information_per_event = Entry(
+    id="trial_size.information_per_event",
+    claim="One event's information on the log hazard ratio θ, at θ = 0, with r treated at risk to a control",
+    domain={r: POSITIVE},
+    expression=r / (1 + r) ** 2,
+    source="Schoenfeld's approximation, as in rpact's getSampleSizeSurvival",
+    steps=(
+        "The event is a treated patient's with chance r·e^θ/(1 + r·e^θ), whose logarithm has this curvature.",
+        "For ratios near 1 those at risk stay as they were allocated. So the log-rank z after d events has "
+        "mean θ√(d·r)/(1 + r). The trial needs the d at which that is the design's drift.",
+    ),
+    forms=(Form("information_per_event"),),
+    checks=(
+        Symbolic(
+            "the curvature of the partial likelihood",
+            lambda f: (
+                f + sp.log(r * sp.exp(effect) / (1 + r * sp.exp(effect))).diff(effect, 2).subs(effect, 0)
+            ),
+            shows="derivation",
+        ),
+        Precision(
+            "the variance of the event's arm",
+            lambda r: (r * (1 - r / (1 + r)) ** 2 + (r / (1 + r)) ** 2) / (1 + r),
+            grid(r=["0.4", "2.5"]),
+        ),
+        Published(
+            "rpact 3.3.4's events and ratios at the bounds, for three looks and a ratio of 0.75",
+            [
+                *printed("events", "193.3997", "290.0995", "386.7994"),
+                *printed("efficacy_ratios", "0.653075", "0.758051", "0.814797"),
+            ],
+            value=lambda entry, field, look: getattr(example(), field)[look],
+        ),
+        Published(
+            "its analysis of that trial, with z = −1.5 and −2.1, to its own accuracy",
+            [
+                *printed("low", "0.526876", "0.592867"),
+                *printed("high", "1.233697", "1.030834"),
+                *printed("repeated_pvalue", "0.194940", "0.0424766"),
+                *printed("conditional_power", "0.847509"),
+            ],
+            value=as_monitored,
+            within=1e-6,
+        ),
+        Simulation(
+            "the level and power of that trial, run patient by patient",
+            rejections,
+            grid(ratio=[1, RATIO]),
+            value=lambda entry, ratio: ALPHA if ratio == 1 else POWER,
+            paths=2_000,
+            shard=250,
+            thorough=True,
+        ),
+        Call(
+            "SurvivalTrial.at_look",
+            lambda z, events, times, **more: interim_fields(
+                example().at_look(z, events=events, look=2, **more)
+            ),
+            lambda times, events, **more: shown_at(
+                events=events, times=times or [*np.array(events[:2]) / example().events[-1], 1], **more
+            ),
+            [{"z": -1.8, "events": [170, 305, 400], "times": None, "hazard_ratio": 0.8}],
+            deeper=[{"z": -2.1, "events": [193, 291, 387], "times": LOOKS, "hazard_ratio": 0.7}],
+            tolerance=1e-10,
+        ),
+        Call(
+            "SurvivalTrial.after_stopping",
+            lambda z, events: attrgetter(
+                "pvalue", "look_pvalue", "estimate", "low", "high", "naive_estimate"
+            )(example().after_stopping(z, events=events)),
+            shown_after,
+            [{"z": -2.7, "events": [170, 305]}],
+            tolerance=1e-10,
+        ),
+    ),
+)
+
+# Accrual -------------------------------------------------------------------------------------------------
+
+RAMP: dict[str, Any] = {"median": 14, "accrual": [8, 0, 25], "accrual_periods": [5, 2], "allocation": 2}
+size_fields = attrgetter(
+    *("events", "times", "patients", "efficacy_ratios", "futility_ratios", "accrual_end"),
+    *("expected_events", "expected_patients", "expected_time"),
+)
+
+
+def sized(hazard_ratio: float, dropout: float, patients: Any = None, follow_up: Any = None) -> list[Any]:
+    """`RAMP` with the default futility design."""
+    design, control = protocol(False), math.log(2) / 14
+    arms, lost = [(1 / 3, control), (2 / 3, control * hazard_ratio)], -math.log(1 - dropout) / 10
+    events = design.information * (design.drift / math.log(hazard_ratio)) ** 2 / (1 / 3 * 2 / 3)
+
+    def periods(end: float) -> list[tuple[float, float, float]]:
+        return [(0, 5, 8), (7, end, 25)]
+
+    def time_of(count: float) -> float:
+        return designs.root(lambda time: trials.events_by(time, periods(end), arms, lost) - count, 1, 200)
+
+    if patients:
+        end = 7 + (patients - 40) / 25
+    else:
+        end = designs.root(
+            lambda end: trials.events_by(end + follow_up, periods(end), arms, lost) - events[-1], 8, 99
+        )
+    times = [*map(time_of, events)]
+    entered = [trials.entered_by(time, periods(end)) for time in times]
+    errors = math.copysign(1, hazard_ratio - 1) / np.sqrt(events * 2 / 9)
+    stopping = as_plan(design).crossing(design.drift)[3]
+    ratios = np.exp(design.bounds * errors), np.exp(design.lower * errors)
+    return [events, times, entered, *ratios, end, stopping @ events, stopping @ entered, stopping @ times]
+
+
+@cache
+def over_entry_and_age() -> sp.Expr:
+    """A patient who entered u ago has had an event at each age v < u with this density."""
+    seen = sp.integrate(hazard * sp.exp(-leaving * v), (v, 0, u))
+    return sp.integrate(seen, (u, since, since + length)).subs(leaving, hazard + loss)
+
+
+def simulated_events(entry: Entry, look: int) -> Any:
+    time, arm = example().times[look], patients(RATIO)
+    period = {"loss": arm.loss, "length": arm.closing, "since": time - arm.closing}
+    return 15 * sum(entry.at(12, hazard=ratio * math.log(2) / 60, **period) for ratio in (1, RATIO))
+
+
+events_of_period = Entry(
+    id="trial_size.events_of_period",
+    claim=(
+        "The mean number of events among patients who entered at rate 1 for a period of this length, so long "
+        "since its end, with these hazards of the event and of loss to follow-up"
+    ),
+    domain={hazard: POSITIVE, loss: NONNEGATIVE, length: NONNEGATIVE, since: NONNEGATIVE},
+    expression=(
+        hazard
+        / leaving
+        * (length - (sp.exp(-leaving * since) - sp.exp(-leaving * (since + length))) / leaving)
+    ).subs(leaving, hazard + loss),
+    source="Exponential survival with uniform entry, as in rpact's getEventProbabilities",
+    steps=(
+        "A patient leaves at the sum of the two hazards, and has the event in proportion to its own.",
+        "Integrate the chance of having left over the times of entry. Arms and periods add.",
+    ),
+    forms=(
+        Form(
+            "events_of_period",
+            hazard / leaving * (length + sp.exp(-leaving * since) * expm1(-leaving * length) / leaving),
+            let={leaving: hazard + loss},
+        ),
+    ),
+    checks=(
+        Symbolic("the integral over entry and age", lambda f: f - over_entry_and_age(), shows="derivation"),
+        Precision(
+            "the density of an event, times those who have been followed so long",
+            lambda hazard, loss, length, since: mp.quad(
+                lambda age: hazard * mp.exp(-(hazard + loss) * age) * min(length, since + length - age),
+                [0, since, since + length],
+                method="gauss-legendre",
+            ),
+            grid(hazard=["0.07"], loss=["0.02"], length=["11.5"], since=["4.5"]),
+        ),
+        Published(
+            "rpact 3.3.4's months of the three looks",
+            printed("times", "39.0817", "52.7102", "69.1066"),
+            value=lambda entry, field, look: getattr(example(), field)[look],
+        ),
+        Simulation(
+            "the events of that trial by those months, patient by patient",
+            lambda rng, size: patients(RATIO).events_by(example().times, rng, size),
+            grid(look=range(3)),
+            value=simulated_events,
+            paths=1_000,
+            shard=250,
+        ),
+        Call(
+            "survival_size",
+            lambda **trial: size_fields(
+                sequential.survival_size(protocol(False), dropout_time=10, **RAMP, **trial)
+            ),
+            sized,
+            [
+                {"hazard_ratio": 0.7, "dropout": 0.05, "patients": 640},
+                {"hazard_ratio": 1.5, "dropout": 0.0, "follow_up": 9},
+            ],
+            tolerance=1e-10,
+        ),
+    ),
+)
+
+ENTRIES = (information_per_event, events_of_period)
