@@ -57,15 +57,14 @@ def corridor(information: Any, alphas: Any, betas: Any, binding: bool, drift: fl
     return plan(information, upper, 1, lower)
 
 
-def with_power(information: Any, alphas: Any, betas: Any, binding: bool) -> tuple[Plan, float, float]:
-    """The corridor that has the power, its drift, and its inflation, which must be below 1.2."""
+def drift_with_power(information: Any, alphas: Any, betas: Any, binding: bool) -> float:
+    """The drift at which the corridor has the power. Its inflation must be below 1.2."""
     alone = -(special.ndtri(alphas[-1]) + special.ndtri(betas[-1])) / math.sqrt(information[-1])
-    drift = root(
+    return root(
         lambda drift: corridor(information, alphas, betas, binding, drift).power(drift) - 1 + betas[-1],
         alone,
         math.sqrt(1.2) * alone,
     )
-    return corridor(information, alphas, betas, binding, drift), drift, (drift / alone) ** 2
 
 
 def conditional_power(test: Plan, look: int, z: float, drift: float) -> float:
@@ -81,18 +80,16 @@ def conditional_power(test: Plan, look: int, z: float, drift: float) -> float:
 def interim(
     test: Plan, family: Callable[[float], Plan], alpha: float, look: int, z: float, drift: float
 ) -> list[float]:
-    """The computed fields of an `Interim`. `family(level)` is the design with no futility bound."""
+    """The computed fields of an `Interim`. A bound that does not exist is ∞.
+
+    `family(level)` is the design with no futility bound.
+    """
     spread, bound = math.sqrt(test.information[look - 1]), family(alpha).upper[look - 1]
     pvalue = root(lambda level: family(level).upper[look - 1] - abs(z), 1e-3, 0.6)
     powers = [conditional_power(test, look, z, each) for each in (drift, z / spread)]
-    return [
-        z / spread,
-        (z - bound) / spread,
-        (z + bound) / spread,
-        1 - 2 * alpha / test.sides,
-        pvalue,
-        *powers,
-    ]
+    bounds = test.upper[look - 1], test.lower[look - 1] if test.sides == 1 else -math.inf
+    interval = z / spread, (z - bound) / spread, (z + bound) / spread, 1 - 2 * alpha / test.sides
+    return [*(abs(each) if math.isinf(each) else each for each in bounds), *interval, pvalue, *powers]
 
 
 def gives_up_second(a: Any, b: Any, c: Any, s: Any, theta: Any) -> Any:

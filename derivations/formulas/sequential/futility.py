@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy import special
 
 from suprema import sequential
 
 from ...checks import Call, Entry, Export, Precision, Published, Simulation, Symbolic
+from ...checks.result_calls import numbers
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...references import designs, trials
@@ -30,15 +32,15 @@ STILL_NEEDED = (c - x * sp.sqrt(s) - theta * (1 - s)) / sp.sqrt(1 - s)
 ALPHA, POWER, THIRDS = 0.025, 0.9, np.arange(1, 4) / 3
 ALPHA_SPENT, BETA_SPENT = trials.hwang_shih_decani(-4), trials.hwang_shih_decani(-2)
 UNEVEN = np.array([0.4, 0.9])
-interim_fields = attrgetter(
-    "estimate",
-    "low",
-    "high",
-    "confidence",
-    "repeated_pvalue",
-    "conditional_power",
-    "conditional_power_observed",
+design_fields = attrgetter(
+    *("information", "bounds", "lower", "sides"),
+    *("alpha_per_look", "alpha_spent", "beta_spent", "drift", "inflation"),
 )
+
+
+def interim_fields(seen: Any) -> Any:
+    names = "bound", "futility_bound", "estimate", "low", "high", "confidence", "repeated_pvalue"
+    return numbers(attrgetter(*names, "conditional_power", "conditional_power_observed")(seen))
 
 
 def protocol(binding: bool, information: Any = THIRDS, final: bool = False) -> Any:
@@ -58,23 +60,27 @@ def spent(times: Any) -> tuple[Any, Any]:
     return ALPHA_SPENT(times, ALPHA), BETA_SPENT(times, 1 - POWER)
 
 
+def fields_of(test: designs.Plan, times: Any, drift: float) -> list[Any]:
+    """What `design_fields` gives."""
+    alphas, alone = spent(times)[0], -special.ndtri([ALPHA, 1 - POWER]).sum()
+    gave_up, inflation = test.crossing(drift)[1].cumsum(), test.information[-1] * (drift / alone) ** 2
+    return [*test, np.diff(alphas, prepend=0.0), alphas, gave_up, drift, inflation]
+
+
 def planned(binding: bool, information: Any, final: bool = False) -> list[Any]:
-    alphas, betas = spent(np.append(information[:-1], 1))
-    test, drift, inflation = trials.with_power(information, alphas, betas, binding)
-    return [test.upper, test.lower, drift, inflation, alphas, test.crossing(drift)[1].cumsum()]
+    times = np.append(information[:-1], 1)
+    drift = trials.drift_with_power(information, *spent(times), binding)
+    return fields_of(trials.corridor(information, *spent(times), binding, drift), times, drift)
+
+
+def moved(binding: bool, reached: list[float], final: bool) -> list[Any]:
+    information, drift = np.append(reached, [] if final else THIRDS[len(reached) :]), protocol(binding).drift
+    times = np.append(information[:-1], 1)
+    return fields_of(trials.corridor(information, *spent(times), binding, drift), times, drift)
 
 
 def as_plan(design: Any) -> designs.Plan:
     return designs.Plan(design.information, design.bounds, design.lower, design.sides)
-
-
-def moved(binding: bool, reached: list[float], final: bool) -> list[Any]:
-    information = np.append(reached, [] if final else THIRDS[len(reached) :])
-    return list(
-        trials.corridor(
-            information, *spent(np.append(information[:-1], 1)), binding, protocol(binding).drift
-        )[:3]
-    )
 
 
 def beta_by_the_formula(entry: Entry, binding: bool) -> Any:
@@ -82,8 +88,8 @@ def beta_by_the_formula(entry: Entry, binding: bool) -> Any:
     return entry.at(13, a=design.lower[0], b=design.bounds[0], c=design.bounds[1], s=0.4, theta=design.drift)
 
 
-def printed(binding: bool, field: str, *numbers: str) -> list[tuple[dict[str, Any], str]]:
-    return [({"binding": binding, "field": field, "look": k}, text) for k, text in enumerate(numbers)]
+def printed(binding: bool, field: str, *texts: str) -> list[tuple[dict[str, Any], str]]:
+    return [({"binding": binding, "field": field, "look": k}, text) for k, text in enumerate(texts)]
 
 
 # Whether the bound binds, whether the trials obey it, and whether they have the planned drift or none.
@@ -132,22 +138,18 @@ beta_spent = Entry(
         ),
         Call(
             "spending_bounds, with futility",
-            lambda **plan: attrgetter("bounds", "lower", "drift", "inflation", "alpha_spent", "beta_spent")(
-                protocol(**plan)
-            ),
+            lambda **plan: design_fields(protocol(**plan)),
             planned,
             [
                 {"binding": False, "information": UNEVEN, "final": True},
-                {"binding": True, "information": THIRDS},
+                {"binding": True, "information": [0.6, 1]},
             ],
-            deeper=grid(binding=[False, True], information=[np.array([0.15, 0.4, 0.5, 0.8, 1])]),
+            deeper=grid(binding=[False, True], information=[THIRDS, [0.15, 0.4, 0.5, 0.8, 1]]),
             tolerance=1e-10,
         ),
         Call(
             "Design.with_looks",
-            lambda binding, reached, final: attrgetter("information", "bounds", "lower")(
-                protocol(binding).with_looks(reached, final=final)
-            ),
+            lambda binding, reached, final: design_fields(protocol(binding).with_looks(reached, final=final)),
             moved,
             [
                 {"binding": True, "reached": [0.4], "final": False},

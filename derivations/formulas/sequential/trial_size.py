@@ -16,7 +16,7 @@ from ...expressions.algebra import NONNEGATIVE, POSITIVE, grid
 from ...expressions.functions import expm1
 from ...references import designs, trials
 from ...simulation.event_driven import Patients
-from .futility import as_plan, interim_fields, protocol
+from .futility import as_plan, design_fields, interim_fields, protocol
 
 r, hazard, leaving, u, v = sp.symbols("r hazard leaving u v", positive=True)
 loss, length, since = sp.symbols("loss length since", nonnegative=True)
@@ -62,8 +62,11 @@ def shown_at(z: float, events: list[int], times: list[float], hazard_ratio: floa
     def family(level: float) -> designs.Plan:
         return trials.efficacy(information, trials.obrien_fleming(np.array(times), level))
 
-    estimate, low, high, *rest = trials.interim(family(ALPHA), family, ALPHA, 2, -z, -math.log(hazard_ratio))
-    return [math.exp(-estimate), math.exp(-high), math.exp(-low), *rest]
+    test = family(ALPHA)
+    bound, futility, estimate, low, high, *rest = trials.interim(
+        test, family, ALPHA, 2, -z, -math.log(hazard_ratio)
+    )
+    return [-bound, futility, math.exp(-estimate), math.exp(-high), math.exp(-low), *rest]
 
 
 def shown_after(z: float, events: list[int]) -> list[float]:
@@ -160,6 +163,11 @@ size_fields = attrgetter(
 )
 
 
+def size_of(**trial: Any) -> list[Any]:
+    found = sequential.survival_size(protocol(False), dropout_time=10, **RAMP, **trial)
+    return [size_fields(found), design_fields(found.design)]
+
+
 def sized(hazard_ratio: float, dropout: float, patients: Any = None, follow_up: Any = None) -> list[Any]:
     """`RAMP` with the default futility design."""
     design, control = protocol(False), math.log(2) / 14
@@ -183,7 +191,8 @@ def sized(hazard_ratio: float, dropout: float, patients: Any = None, follow_up: 
     errors = math.copysign(1, hazard_ratio - 1) / np.sqrt(events * 2 / 9)
     stopping = as_plan(design).crossing(design.drift)[3]
     ratios = np.exp(design.bounds * errors), np.exp(design.lower * errors)
-    return [events, times, entered, *ratios, end, stopping @ events, stopping @ entered, stopping @ times]
+    means = stopping @ events, stopping @ entered, stopping @ times
+    return [events, times, entered, *ratios, end, *means, design_fields(design)]
 
 
 @cache
@@ -249,9 +258,7 @@ events_of_period = Entry(
         ),
         Call(
             "survival_size",
-            lambda **trial: size_fields(
-                sequential.survival_size(protocol(False), dropout_time=10, **RAMP, **trial)
-            ),
+            size_of,
             sized,
             [
                 {"hazard_ratio": 0.7, "dropout": 0.05, "patients": 640},
