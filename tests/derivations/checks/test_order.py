@@ -1,0 +1,104 @@
+import math
+from fractions import Fraction
+
+import mpmath as mp
+import pytest
+import sympy as sp
+from scipy import special
+
+from suprema.derivations import Entry, Order, verify
+
+x = sp.Symbol("x", positive=True)
+
+
+def checked(expression, exact, sizes, exponent, **options):
+    order = Order("the exact value", exact, [{"x": v} for v in sizes], along="x", exponent=exponent, **options)
+    entry = Entry(id="mine", claim="", domain={x: sp.Interval.open(0, sp.oo)}, expression=expression, checks=[order])
+    (result,) = verify(entry)
+    return result.verdict, result.checks[0].summary
+
+
+def mills(c):
+    return 1 / x - 1 / x**3 + 3 / x**5 - 15 / x**7 + c / x**9
+
+
+def mills_ratio(x):
+    return mp.ncdf(-x) / mp.npdf(x)
+
+
+def mills_in_doubles(x):
+    return special.erfcx(x / math.sqrt(2)) * math.sqrt(math.pi / 2)
+
+
+def stirling(last):
+    return (x - sp.S.Half) * sp.log(x) - x + sp.log(2 * sp.pi) / 2 + 1 / (12 * x) - 1 / (360 * x**3) + last / x**5
+
+
+@pytest.mark.parametrize("exact", [mills_ratio, mills_in_doubles])
+def test_the_right_series_for_mills_ratio_passes(exact):
+    verdict, summary = checked(mills(105), exact, (4, 8, 16), -11)
+    assert verdict == "verified"
+    assert "→ 94" in summary or "→ 95" in summary
+
+
+def test_a_misprint_in_the_last_term_is_named():
+    verdict, summary = checked(mills(104), mills_ratio, (4, 8, 16), -11)
+    assert verdict == "failed"
+    assert "the x⁻⁹ coefficient is 105; you wrote 104" in summary
+
+
+def test_a_misprint_does_not_pass_on_doubles():
+    assert checked(mills(104), mills_in_doubles, (4, 8, 16), -11)[0] != "verified"
+
+
+def test_a_misprint_is_named_in_a_relative_error():
+    _, summary = checked(mills(106), mills_ratio, (4, 8, 16), -10, relative=True)
+    assert "the x⁻⁸ coefficient is 105; you wrote 106" in summary
+
+
+def test_stirlings_series_is_decided_far_below_a_double():
+    sizes = (100, 1000, 10_000)
+    assert checked(stirling(sp.Rational(1, 1260)), lambda x: mp.loggamma(x), sizes, -7)[0] == "verified"
+    verdict, summary = checked(stirling(sp.Rational(1, 1261)), lambda x: mp.loggamma(x), sizes, -7)
+    assert verdict == "failed"
+    assert "is 1/1260; you wrote 1/1261" in summary
+
+
+def test_an_error_that_doubles_cannot_see_is_undecided():
+    sizes = (100, 1000, 10_000)
+    verdict, summary = checked(stirling(sp.Rational(1, 1260)), lambda x: math.lgamma(x), sizes, -7)
+    assert verdict == "undecided"
+    assert "rounding" in summary
+
+
+def test_a_float_inside_a_precise_reference_fails_nothing():
+    def exact(x):
+        return mp.loggamma(x) + math.log(2) - mp.log(2)
+
+    assert checked(stirling(sp.Rational(1, 1260)), exact, (10, 20, 40), -7)[0] == "undecided"
+
+
+@pytest.mark.parametrize(("rate", "exponent", "verdict"), [
+    ("O", -1, "verified"), ("o", -1, "verified"), ("O", -2, "verified"),
+    ("o", -2, "failed"), ("O", -2.1, "failed"), ("O", Fraction(-5, 2), "failed"),
+])  # fmt: skip
+def test_a_true_order_need_not_be_sharp(rate, exponent, verdict):
+    found, _ = checked(1 + 1 / x, lambda x: mp.exp(1 / mp.mpf(x)), (10, 20, 40), exponent, rate=rate)
+    assert found == verdict
+
+
+@pytest.mark.parametrize("log", [mp.log, math.log])
+def test_a_logarithm_in_the_error_is_seen(log):
+    def exact(x):
+        return 1 + x * log(x) + 5 * x
+
+    verdict, summary = checked(sp.S.One + 0 * x, exact, (1e-2, 1e-3, 1e-4), 1)
+    assert verdict == "failed"
+    assert "x·ln(1/x)" in summary
+    assert checked(sp.S.One + 0 * x, exact, (1e-2, 1e-3, 1e-4), 0.5)[0] == "verified"
+
+
+def test_a_sequence_that_has_not_settled_is_undecided():
+    verdict, summary = checked(1 / x, lambda x: (1 + mp.sin(x) / x) / x, (10, 20, 40), -2)
+    assert verdict == "undecided"
+    assert "has not settled" in summary
