@@ -37,7 +37,7 @@ def as_ball(value: Any, digits: int) -> arb:
 class Approach:
     """The given points, in order towards the limit, and more of their kind where they follow a pattern.
 
-    `real` says that the size need not be whole. `admit(point)` raises an exception for a point not to be used.
+    `real` says that the size need not be whole. `admit(point)` raises an exception at a point not to use.
     """
 
     def __init__(
@@ -120,19 +120,21 @@ class Approach:
         for convert in (all_in_mpmath, working):
             with suppress(Exception), mp.workdps(30):
                 start, value = time.process_time(), self._exact(**convert(self.points[0]))
-                if (isinstance(value, Fraction | int) or is_long(value)) and abs(value - plain) < abs(plain) / 1e4:
+                if (isinstance(value, Fraction | int) or is_long(value)) and abs(value - plain) < abs(
+                    plain
+                ) / 1e4:
                     self._convert, self.digits = convert, DIGITS if time.process_time() - start < 0.03 else 25
                     return
 
     def _power(self, name: str) -> Fraction | None:
         """The power of the size with which this coordinate moves, if there is one."""
-        values = [point.get(name) for point in self._given]
+        values: list[Any] = [point.get(name) for point in self._given]
         if all(value is values[0] or repr(value) == repr(values[0]) for value in values):
             return Fraction(0)
-        if not all(isinstance(value, Real) and value * values[0] > 0 for value in values):
+        if not all(isinstance(value, Real) and float(value) * values[0] > 0 for value in values):
             return None
         pairs = pairwise(zip(map(self.size, self._given), values, strict=True))
-        slopes = [math.log(b / a) / math.log(t / s) for (s, a), (t, b) in pairs]  # type: ignore[operator]
+        slopes = [math.log(b / a) / math.log(t / s) for (s, a), (t, b) in pairs]
         power = Fraction(slopes[0]).limit_denominator(6)
         return power if all(abs(slope - power) < 1e-12 for slope in slopes) else None
 

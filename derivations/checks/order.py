@@ -16,7 +16,7 @@ from ..expressions.extrapolation import Sample, Term, Trend, leading, trend
 from ..expressions.extrapolation.words import amount, held_digits, monomial, numeral
 from ..expressions.precise import Point, Undecided, number, trusted, value_at
 from .approach import DIGITS, DOUBLE_DIGITS, Approach, as_ball, is_long
-from .entry import Entry
+from .entry import Entry, Grade
 from .evidence import Context, Finding, row_of
 from .numeric import NumericCheck
 
@@ -53,7 +53,7 @@ class Order(NumericCheck):
     relative: bool = field(default=False, kw_only=True)
     digits: int | None = field(default=None, kw_only=True)
 
-    def supports(self, figures: Mapping[str, Any]) -> Any:
+    def supports(self, figures: Mapping[str, Any]) -> Grade:
         return "computed" if figures.get("settled_digits", 0) >= 4 else "measured"
 
     def examine(self, entry: Entry, context: Context) -> Finding:
@@ -72,7 +72,7 @@ class Order(NumericCheck):
             approach = context.once(self, lambda: Approach(self.exact, points, self.along, self.digits, real))
             quotient = _Quotient(self, entry, approach, to_zero)
             context.once((self, "extension"), quotient.extend)  # altered formulas get no points of their own
-            return quotient.finding(explain=not getattr(context, "probing", False))
+            return quotient.finding(explain=not context.probing)
 
 
 class _Quotient:
@@ -113,7 +113,9 @@ class _Quotient:
 
     def _error(self, point: Point) -> arb:
         exact = self._exact(point)
-        return (as_ball(self._formula(point), self._digits + 1) - exact) / (exact if self.check.relative else 1)
+        return (as_ball(self._formula(point), self._digits + 1) - exact) / (
+            exact if self.check.relative else 1
+        )
 
     def _sample(self, point: Point, value: arb) -> Sample:
         size = trusted(lambda: number(point[self.check.along]), DIGITS)
@@ -174,9 +176,14 @@ class _Quotient:
         if found is None or (holds := self._holds(found)) is None:
             last = ", ".join(numeral(sample.value, 4) for sample in samples[-4:])
             raise Undecided(f"error ÷ {order} has not settled by {reach}: it ends {last}")
-        logs = (np.log([row[name] for row in rows]) for name in ("size", "error"))
-        fitted, intercept = map(float, np.polyfit(*logs, 1))
-        figures = {"exponent": fitted, "intercept": intercept, "claimed": check.exponent, "along": check.along}
+        across, up = (np.log([row[name] for row in rows]) for name in ("size", "error"))
+        fitted, intercept = map(float, np.polyfit(across, up, 1))
+        figures = {
+            "exponent": fitted,
+            "intercept": intercept,
+            "claimed": check.exponent,
+            "along": check.along,
+        }
         claim = f"{check.rate}({order})"
         if not holds:
             assert found.term is not None or found.limit is not None
@@ -190,8 +197,8 @@ class _Quotient:
         hidden = numeral((doubt * abs(errors[len(samples) - 1])).upper(), 1)
         return Finding(
             True,
-            f"error ÷ {order} → {limit}, from {len(samples)} points to {reach}, where a slower term of {hidden} "
-            "would show",
+            f"error ÷ {order} → {limit}, from {len(samples)} points to {reach}, "
+            f"where a slower term of {hidden} would show",
             {**figures, "limit": float(found.limit), "settled_digits": digits, "brief": claim},
             rows,
         )
@@ -223,7 +230,9 @@ class _Quotient:
             samples = []
             for point in self.approach.points:
                 value = as_ball(trusted(partial(value_at, part, point), DIGITS), DIGITS)
-                samples.append(self._sample(point, value / (self._exact(point) if self.check.relative else 1)))
+                samples.append(
+                    self._sample(point, value / (self._exact(point) if self.check.relative else 1))
+                )
             term = leading(samples)
             if term and term.coefficient is not None and term.powers == powers:
                 total = term.coefficient * self.stretch ** ball(powers[0]) + (total or 0)

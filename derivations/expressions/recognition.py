@@ -16,7 +16,7 @@ def fraction(ball: arb) -> Fraction:
 
 
 def rational(ball: arb, small: int = 0) -> Fraction | None:
-    """The simplest fraction in the ball, unless chance could explain it. Denominators to `small` always do."""
+    """The simplest fraction in the ball, unless chance could explain it. Denominators to `small` pass."""
     if ball.contains(0):
         return Fraction(0) if small else None
     if not ball.is_finite() or abs(abs(ball).log()) > 10_000:

@@ -31,7 +31,9 @@ class _Shape(NamedTuple):
 
     def monomials(self, powers: int) -> tuple[tuple[Fraction, int], ...]:
         return tuple(
-            (-i * self.step, j) for i in range(powers) for j in range(self.logs if i else self.first_logs, -1, -1)
+            (-i * self.step, j)
+            for i in range(powers)
+            for j in range(self.logs if i else self.first_logs, -1, -1)
         )
 
 
@@ -104,6 +106,10 @@ def _expected(samples: Sequence[Sample]) -> arb:
     speeds = [(b.value - a.value) / shift for (a, b), shift in zip(pairwise(last), shifts, strict=True)]
     if _dies(speeds, shifts, 3):
         return arb.pos_inf()  # an exponential, which no power gains on
+    if len(last) > 4 and last[-1].x > 16 * last[0].x:
+        rate = (speeds[0] / speeds[1]).log() * 2 / (shifts[0] + shifts[1])
+        if rate > _SLOWEST and _dies(speeds, shifts, 0.97 * float(rate)):
+            return arb.pos_inf()  # a steady power, where a logarithm's rate would fall
     motion, noise = max(abs(speed).upper() for speed in speeds[-2:]), speeds[-1].rad()
     return 4 * max(motion / 10 ** ((len(samples) - 4) / 3), (motion**3 * noise).root(4)).upper()
 
@@ -111,7 +117,9 @@ def _expected(samples: Sequence[Sample]) -> arb:
 def working_bits(samples: Sequence[Sample]) -> int:
     """Enough for the values' own digits, for the cancellation in a fit, and for the exponent of a huge x."""
     held = max(min(sample.value.rel_accuracy_bits(), 1000) for sample in samples)
-    return 128 * (2 + (max(held, 0) + 10 * len(samples) + int(samples[-1].x.mid().man_exp()[1]).bit_length()) // 128)
+    return 128 * (
+        2 + (max(held, 0) + 10 * len(samples) + int(samples[-1].x.mid().man_exp()[1]).bit_length()) // 128
+    )
 
 
 def _fits(samples: Sequence[Sample], shape: _Shape) -> Iterator[tuple[arb, Series | None]]:
@@ -163,11 +171,15 @@ def _solved(window: Sequence[Sample], monomials: tuple[tuple[Fraction, int], ...
         return [window[0].value]
     nodes = tuple(tuple(map(int, sample.x.mid().man_exp())) for sample in window)
     product = _inverse(nodes, monomials, ctx.prec) * arb_mat([[sample.value] for sample in window])
-    return [c + arb(0, abs(c).upper() * arb(2) ** (10 * len(window) + 128 - ctx.prec)) for c in product.entries()]
+    return [
+        c + arb(0, abs(c).upper() * arb(2) ** (10 * len(window) + 128 - ctx.prec)) for c in product.entries()
+    ]
 
 
 @lru_cache(maxsize=2048)
-def _inverse(nodes: tuple[tuple[int, ...], ...], monomials: tuple[tuple[Fraction, int], ...], bits: int) -> arb_mat:
+def _inverse(
+    nodes: tuple[tuple[int, ...], ...], monomials: tuple[tuple[Fraction, int], ...], bits: int
+) -> arb_mat:
     """What takes values to coefficients. Sequences on the same nodes share it."""
     step = next((-power for power, _ in monomials if power), Fraction(1))
     rows = []

@@ -32,7 +32,7 @@ class Term(NamedTuple):
 
 
 class Trend(NamedTuple):
-    """What a sequence does in the end. If it `settles`, `limit` holds its limit; `term` leads it, if known."""
+    """What a sequence does in the end. `limit` holds its limit, and `term` leads it, if known."""
 
     kind: Literal["settles", "oscillates", "grows"]
     limit: arb | None = None
@@ -65,7 +65,11 @@ def _trend_of(term: Term, samples: Sequence[Sample]) -> Trend:
     if term.growth == 0:
         return Trend("settles", term.coefficient, term)
     # A constant could still hide beneath the last value, as far as that is not explained.
-    doubt = 1 if term.coefficient is None else min(1, 10 * (term.coefficient.rad() / abs(term.coefficient)).upper())
+    doubt = (
+        1
+        if term.coefficient is None
+        else min(1, 10 * (term.coefficient.rad() / abs(term.coefficient)).upper())
+    )
     return Trend("settles", arb(0, (abs(samples[-1].value) * doubt + samples[-1].value.rad()).upper()), term)
 
 
@@ -110,7 +114,7 @@ def _near(samples: Sequence[Sample], slopes: Sequence[Sample], sign: int) -> Ter
         term = series and _first(series)
         if not term:
             return None
-        assert isinstance(lower := term.powers[0], Fraction)
+        lower = Fraction(term.powers[0])
         # Only the first power of a fit is seen to settle, so a later one is fitted again as the first.
         return under(top + lower) if lower else Term(term.coefficient, (top, *term.powers[1:]))
 
@@ -150,7 +154,14 @@ def _steady(slopes: Sequence[Sample]) -> Term | None:
     falls = [(a - b) / (t.x - s.x) for (a, b), (s, t) in zip(pairwise(sizes), pairwise(slopes), strict=True)]
     if len(falls) > 1 and all(b > a > 0 for a, b in pairwise(falls[-4:])):
         return None  # another term is taking over
-    if all(fall < 0 for fall in falls) and sizes[-1] > 8 and sizes[-1] > 1.3 * sizes[0]:
+    if len(falls) > 1 and falls[-1] < min(falls[-2], 0) and sizes[-1] > 1.1 * sizes[-3]:
+        # The slope of an exponential is itself a steady power. That of a fall to zero steepens ever faster.
+        steady = falls[-1] / (sizes[-1] + sizes[-2]) > 1.1 * falls[-2] / (sizes[-2] + sizes[-3])
+        if steady and sizes[-1] > 8:
+            return Term(None, (sign * math.inf,))
+        if sign < 0:
+            return None
+    if len(falls) == 1 and sizes[-1] > max(8, 1.3 * sizes[0]):
         return Term(None, (sign * math.inf,))
     # A logarithm adds b/log x to the slope, so that is the slowest drift to expect.
     drift = max(abs(fall).upper() if fall < 0 and sizes[-1] < 0.3 else fall.upper() for fall in falls[-3:])

@@ -12,8 +12,12 @@ x = sp.Symbol("x", positive=True)
 
 
 def checked(expression, exact, sizes, exponent, **options):
-    order = Order("the exact value", exact, [{"x": v} for v in sizes], along="x", exponent=exponent, **options)
-    entry = Entry(id="mine", claim="", domain={x: sp.Interval.open(0, sp.oo)}, expression=expression, checks=[order])
+    order = Order(
+        "the exact value", exact, [{"x": v} for v in sizes], along="x", exponent=exponent, **options
+    )
+    entry = Entry(
+        id="mine", claim="", domain={x: sp.Interval.open(0, sp.oo)}, expression=expression, checks=[order]
+    )
     (result,) = verify(entry)
     return result.verdict, result.checks[0].summary
 
@@ -31,7 +35,14 @@ def mills_in_doubles(x):
 
 
 def stirling(last):
-    return (x - sp.S.Half) * sp.log(x) - x + sp.log(2 * sp.pi) / 2 + 1 / (12 * x) - 1 / (360 * x**3) + last / x**5
+    return (
+        (x - sp.S.Half) * sp.log(x)
+        - x
+        + sp.log(2 * sp.pi) / 2
+        + 1 / (12 * x)
+        - 1 / (360 * x**3)
+        + last / x**5
+    )
 
 
 @pytest.mark.parametrize("exact", [mills_ratio, mills_in_doubles])
