@@ -1,3 +1,4 @@
+from . import crossing as crossing
 from . import datasets as datasets
 from . import laws as laws
 from . import sequential as sequential
