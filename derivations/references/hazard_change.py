@@ -28,6 +28,39 @@ def standardized(time: Sequence[Real], event: Sequence[int], tau: Real, rate: Re
     return (hazard * exposure - events) / variance**0.5 if variance > 0 else -mp.inf
 
 
+def counts(time: Sequence[Real], event: Sequence[int], tau: Real) -> dict[str, Real]:
+    """The events d in all and D from τ on, and the x that the estimated rate expects from then."""
+    late = sum(e for t, e in zip(time, event, strict=True) if t >= tau)
+    return {"d": sum(event), "D": late, "x": sum(event) * sum(max(t - tau, 0) for t in time) / sum(time)}
+
+
+def _profile(time: Sequence[Real], event: Sequence[int], tau: Real, fall: Real) -> Real:
+    """The log likelihood when the hazard falls by this fraction at τ, at the best rate before."""
+    exposures = [t - fall * max(t - tau, 0) for t in time]
+    rate = sum(event) / sum(exposures)
+    hazards = (rate * (1 - fall if t >= tau else 1) for t in time)
+    return mp.fdot(event, map(mp.log, hazards)) - rate * sum(exposures)
+
+
+def slope(time: Sequence[Real], event: Sequence[int], tau: Real) -> Real:
+    return mp.diff(lambda fall: _profile(time, event, tau, fall), 0)
+
+
+def curvature(time: Sequence[Real], event: Sequence[int], tau: Real) -> Real:
+    return -mp.diff(lambda fall: _profile(time, event, tau, fall), 0, 2)
+
+
+def conditional_variance(x: Real, d: int) -> Real:
+    """Of x − D, when each of d events is late with the chance x/d."""
+    return sum(mp.binomial(d, k) * (x / d) ** k * (1 - x / d) ** (d - k) * (x - k) ** 2 for k in range(d + 1))
+
+
+def scaled_slope(U: Real, r: Real, t: Real) -> Real:
+    """Of (10) in λτ, as U falls at the rate r and t by its own size; times the positive 2√t·(1 − t)^(3/2)."""
+    slope = mp.diff(lambda u: (U - r * u) / mp.sqrt(t * mp.exp(-u) * (1 - t * mp.exp(-u))), 0)
+    return 2 * slope * mp.sqrt(t * (1 - t) ** 3)
+
+
 def largest_on_grid(
     time: Sequence[Real], event: Sequence[int], window: tuple[int, int], information: str, per_unit: int
 ) -> Real:

@@ -1,6 +1,7 @@
 """Rank statistics for survival data, straight from their definitions and in exact fractions."""
 
 import itertools
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -58,6 +59,17 @@ def enumerated_correlation(j: int, k: int, N: int) -> Any:
     scores = [N * 2**i - (2**N - 1) for i in range(N)]  # centred
     sums = [(sum(order[:j]), sum(order[:k])) for order in itertools.permutations(scores)]
     return sum(a * b for a, b in sums) / mp.sqrt(sum(a * a for a, _ in sums) * sum(b * b for _, b in sums))
+
+
+def by_correlation(a: int, b: int, c: int, d: int) -> Fraction:
+    """N·r² of the 2 × 2 table's N subjects, each a pair of indicators."""
+    subjects = [(1, 1)] * a + [(1, 0)] * b + [(0, 1)] * c + [(0, 0)] * d
+    x, y = (
+        [Fraction(v) - Fraction(sum(column), len(column)) for v in column]
+        for column in zip(*subjects, strict=True)
+    )
+    xy, xx, yy = (sum(map(operator.mul, *pair), Fraction(0)) for pair in ((x, y), (x, x), (y, y)))
+    return len(subjects) * xy**2 / (xx * yy)
 
 
 def leaves_interval(z: Any) -> Any:

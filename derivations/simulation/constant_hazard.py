@@ -12,8 +12,8 @@ from scipy.interpolate import CubicSpline
 from suprema import laws
 from suprema.numerics.arrays import Bools, Floats
 
-# A simulated p-value is LEVEL or less when fewer than ten of so many samples reach the statistic.
-LEVEL, RESAMPLES = 0.05, 199
+from .resampling import LEVEL, rejected
+
 _TRIM = 0.1
 _SPARE_EVENTS = 30  # beyond the number of subjects, for a Poisson count whose mean is below that number
 
@@ -110,13 +110,7 @@ class Studies(NamedTuple):
         return np.asarray(self.statistics() >= CubicSpline(nodes, critical)(roots))
 
     def rejected_by_simulation(self, rng: np.random.Generator) -> Bools:
-        """A study is resampled only for as long as it may yet be rejected."""
-        observed, reached = self.statistics(), np.zeros(len(self.knots))
-        allowed = round(LEVEL * (RESAMPLES + 1)) - 1
-        for _ in range(RESAMPLES):
-            rows = np.flatnonzero(reached <= allowed)
-            reached[rows] += self._resampled(rng, rows).statistics() >= observed[rows]
-        return reached <= allowed
+        return rejected(self.statistics(), lambda rows: self._resampled(rng, rows).statistics())
 
     def _resampled(self, rng: np.random.Generator, rows: Any) -> "Studies":
         """A Poisson process in x, with as many events unless the rate is known and some are censored."""

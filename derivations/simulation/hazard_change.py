@@ -1,11 +1,9 @@
 """Exponential samples and their score processes, from the definitions: a row a sample, a column a point."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from suprema import hazard_change_test
 from suprema.numerics.arrays import Floats
 
 
@@ -49,22 +47,6 @@ def estimated_products(
         return np.asarray(_score(time, rate, -np.log(t)) / np.sqrt(1 - t ** rate[:, 0]))
 
     return np.column_stack([partial_score(t0) * partial_score(t1) for t1 in ends])
-
-
-def null_pvalues(
-    rng: np.random.Generator, size: int, *, n: int, follow_up: tuple[float, float] | None, **options: Any
-) -> Floats:
-    """The test's p-values in samples at rate 1, with censoring times uniform on `follow_up`.
-
-    A sample that ends inside the window is drawn again.
-    """
-    pvalues: list[float] = []
-    while len(pvalues) < size:
-        life = rng.exponential(size=n)
-        time = life if follow_up is None else np.minimum(life, rng.uniform(*follow_up, n))
-        if time.max() > options.get("window", (0, 0))[1]:
-            pvalues.append(hazard_change_test(time, time == life, rng=rng, **options).pvalue)
-    return np.array(pvalues)
 
 
 def _score(time: Floats, rate: float | Floats, tau: float) -> Floats:

@@ -69,28 +69,6 @@ def randomly_censored(
     return Trials(order < sizes[0], rng.random(order.shape) * rates[order] < 1)
 
 
-class NullTrial(NamedTuple):
-    """A trial with a hazard of 1 in both arms, as a user would record it.
-
-    Each arm loses subjects at its own rate. Times are rounded up to multiples of `grain`, if that is given,
-    and follow-up stops when the fraction `stop` of the subjects have left.
-    """
-
-    sizes: tuple[int, int]
-    losses: tuple[float, float] = (0.0, 0.0)
-    grain: float = 0.0
-    stop: float = 1.0
-
-    def draw(self, rng: np.random.Generator) -> tuple[Any, Any, Any]:
-        """The times, the event flags and the groups."""
-        rates = 1 + np.repeat(self.losses, self.sizes)
-        time = rng.standard_exponential(rates.size) / rates
-        end = np.sort(time)[round(self.stop * time.size) - 1]
-        event = (rng.random(rates.size) * rates < 1) & (time <= end)
-        time = np.minimum(time, end)
-        return np.ceil(time / self.grain) if self.grain else time, event, np.repeat([0, 1], self.sizes)
-
-
 def largest_z(scores: Floats, below: Any, lost_degrees: int) -> Floats:
     """The largest standardized sum of each row's first k scores, over the k in `below`."""
     size = scores.shape[1]

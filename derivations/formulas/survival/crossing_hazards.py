@@ -7,20 +7,15 @@ laws depend on the level x only through z = x/√p, so the derivations take p = 
 from functools import cache, partial
 from typing import Any
 
-import mpmath as mp
-import numpy as np
 import sympy as sp
 
 from suprema import laws
 
 from ...checks import (
-    Comparison,
     Entry,
     Export,
     Form,
-    Order,
     Precision,
-    Published,
     Remainder,
     Simulation,
     Symbolic,
@@ -59,10 +54,10 @@ def density(tail: sp.Expr) -> sp.Expr:
 
 
 @cache
-def from_the_bridge_maximum() -> sp.Expr:
-    level = (z + w) / 2
-    bridge_crosses = sp.exp(-2 * level * (level - w))
-    within = sp.integrate(sp.simplify(bridge_crosses * unfold(phi(w))), (w, -z, z))
+def by_reflection() -> sp.Expr:
+    """Paths that reach the level and end below it, at w, are as dense as those that end at w's image."""
+    (level,) = sp.solve(2 * q - w - z, q)
+    within = sp.integrate(sp.simplify(unfold(phi(2 * level - w))), (w, -z, z))
     return within + 2 * sp.integrate(unfold(phi(w)), (w, z, sp.oo)).rewrite(sp.erf)
 
 
@@ -80,7 +75,7 @@ one_sided = Entry(
     source=f"{PAPER}, (2)",
     steps=(
         "Given W(1) = w, A ≥ z when the bridge reaches a = (z + w)/2. That is certain if |w| ≥ z.",
-        "Otherwise it has probability exp(−2a(a − w)), whose product with φ(w) is φ(z), whatever w is.",
+        "Otherwise, by reflection in a, such paths have the density φ(2a − w) = φ(z), whatever w is.",
         "Integrating over w gives the formula. Minus its derivative is the density of the root of a χ²₃.",
     ),
     forms=(
@@ -98,7 +93,11 @@ one_sided = Entry(
         ),
     ),
     checks=(
-        Symbolic("integrating the bridge's maximum over its end", lambda f: f - from_the_bridge_maximum()),
+        Symbolic(
+            "reflecting the bridge, and integrating over its end",
+            lambda f: f - by_reflection(),
+            shows="derivation",
+        ),
         Symbolic("the χ² density with 3 degrees of freedom", is_chi_squared),
         Precision("the incomplete gamma function", chi_squared_tail, grid(z=["0.001", "0.5", 2, 7, 40])),
         Tails("CrossingHazards, one side, z from 1e-100 to 1e4", law(1), [{"z": 1e-100}, *EVERYWHERE]),
@@ -123,6 +122,7 @@ def integrates_the_density(lower: sp.Expr) -> list[Any]:
     return [
         sp.gammasimp(term.subs(k, k + 1).diff(z) / (z * term)) - 1,
         2 * phi(z) * term.subs(k, first).diff(z) - density(one_sided.expression),
+        term.subs(k, first + K - 1).subs(z, 0),
     ]
 
 
@@ -146,7 +146,7 @@ one_sided_lower = Entry(
         ),
     ),
     checks=(
-        Symbolic("the series solves the differential equation", integrates_the_density),
+        Symbolic("the series solves the differential equation", integrates_the_density, shows="derivation"),
         Precision("the incomplete gamma function", lambda z: 1 - chi_squared_tail(z), grid(z=["1e-9", 1, 4])),
     ),
 )
@@ -155,18 +155,27 @@ one_sided_lower = Entry(
 
 
 def by_images(tail: sp.Expr) -> list[sp.Expr]:
-    """Sum the images of the source in a strip of width z, integrated over ends w in (−z, z).
+    """The density at w of paths that stay in a strip of width z is a sum of images of the source, over k ∈ ℤ.
 
-    The positive images φ(w + 2kz), k ∈ ℤ, tile the line, so they integrate to 1. The negative ones lie at
-    distance (2k + 1)z from w, whatever w is, and k and −k − 1 are alike.
+    Each solves the heat equation. At the upper edge each pair cancels, and at the lower each cancels with its
+    neighbour. Over the ends w in (−z, z) the positive images tile the line, so they integrate to 1. The
+    negative ones lie at the distance (2k + 1)z from w, whatever w is, and k and −k − 1 are alike.
     """
-    upper_edge = (z + w) / 2
-    negative_image = phi(w - (2 * upper_edge + 2 * k * z))
-    integrated = sp.integrate(sp.simplify(unfold(negative_image)), (w, -z, z))
-    tile = sp.integrate(unfold(phi(w + 2 * k * z)), (w, -z, z))
+    t, edge = sp.symbols("t edge", positive=True)
+
+    def heat(distance: sp.Expr) -> sp.Expr:
+        return unfold(phi(distance / sp.sqrt(t))) / sp.sqrt(t)
+
+    positive, negative = heat(w + 2 * k * z), heat(w - 2 * edge - 2 * k * z)
+    at_the_end = sp.simplify(negative.subs({t: 1, edge: (z + w) / 2}))
+    tile = sp.integrate(positive.subs(t, 1), (w, -z, z))
     return [
-        tail - 2 * sp.Sum(integrated, (k, 0, sp.oo)),
+        (positive - negative).diff(t) - (positive - negative).diff(w, 2) / 2,
+        (positive - negative).subs(w, edge),
+        (positive.subs(k, k + 1) - negative).subs(w, edge - z),
         tile - (Phi((2 * k + 1) * z) - Phi((2 * k - 1) * z)),
+        at_the_end - at_the_end.subs(k, -k - 1),
+        tail - 2 * sp.Sum(sp.integrate(at_the_end, (w, -z, z)), (k, 0, sp.oo)),
     ]
 
 
@@ -206,7 +215,7 @@ two_sided = Entry(
         Form("two_sided_density", of=density, terms=3, region="z ≥ 1.9"),
     ),
     checks=(
-        Symbolic("the method of images, integrated over the end", by_images),
+        Symbolic("the method of images, integrated over the end", by_images, shows="derivation"),
         Symbolic("the remainder bound is a geometric majorant", geometric_majorant),
         Precision("quadrature of the strip's heat kernel", lambda z: 1 - strip_survival(z), grid(z=[1, 3])),
         Tails(
@@ -270,7 +279,9 @@ two_sided_dual: Entry = Entry(
     ),
     checks=(
         Symbolic(
-            "the strip's modes, integrated over the end", lambda f: f - sp.Sum(strip_mode(), (k, 1, sp.oo))
+            "the strip's modes, integrated over the end",
+            lambda f: f - sp.Sum(strip_mode(), (k, 1, sp.oo)),
+            shows="derivation",
         ),
         Symbolic("the series alternates, with shrinking terms", alternating_remainder),
         Precision(
@@ -285,109 +296,4 @@ two_sided_dual: Entry = Entry(
     ),
 )
 
-# Two sides, as printed -----------------------------------------------------------------------------------
-
-PRINTED_LEADING = 3 * HALF * Phi(-z) + 4 * z * phi(z)
-PRINTED_TERM = (-1) ** (k + 1) * phi((2 * k + 1) * z)
-PRINTED_SERIES = 2 * z * sp.Sum(PRINTED_TERM, (k, 1, sp.oo))
-
-
-def as_the_appendix_has_it(tail: sp.Expr) -> sp.Expr:
-    """Twice the one-sided tail, less the chance of crossing both edges that (A.2) and (A.3) give."""
-    both_edges = 2 * Phi(-z) + (Phi(3 * z) - Phi(z)) / 2 + PRINTED_SERIES
-    return tail - (2 * one_sided.expression - both_edges)
-
-
-two_sided_published = Entry(
-    id="crossing_hazards.two_sided_published",
-    claim="P(B ≥ z√p) in the limit, as printed",
-    domain={z: POSITIVE},
-    expression=2 - Phi(3 * z) / 2 - 3 * Phi(z) / 2 + 4 * z * phi(z) - PRINTED_SERIES,
-    source=f"{PAPER}, (3)–(4)",
-    standing="misprint",
-    correction=(
-        "The series exceeds 1 (it is 1.213 at z = 0.8), and its 5% point 3.0366 should be 3.0230. "
-        "The tail is 4z Σ φ((2k + 1)z) over k ≥ 0: see crossing_hazards.two_sided."
-    ),
-    steps=("The paper's appendix takes the chance of crossing both edges from twice the one-sided tail.",),
-    forms=(
-        Form("two_sided_published_head", PRINTED_LEADING + Phi(-3 * z) / 2, of=lambda f: f + PRINTED_SERIES),
-        Form("two_sided_published_term", of=lambda _: -2 * z * PRINTED_TERM),
-    ),
-    checks=(
-        Symbolic("it is what the paper's appendix arrives at", as_the_appendix_has_it),
-        Precision(
-            "a probability is at most 1", lambda z: 1, [{"z": "0.8"}], relation="at_most", refutes=True
-        ),
-        Precision("the strip's heat kernel", lambda z: 1 - strip_survival(z), [{"z": 2}], refutes=True),
-        Simulation(
-            "Brownian motion with exact extremes",
-            partial(exceeds, 2, LEVELS),
-            LEVELS,
-            paths=20_000,
-            refutes=True,
-        ),
-        Export(
-            "CrossingHazards, method published",
-            lambda z: laws.CrossingHazards().sf(z, method="published"),
-            grid(z=[0.01, 0.05, 0.1, 0.2, 0.8, 3.0, 5.99, 6.01, 30.0]),
-        ),
-    ),
-)
-
-
-def critical_value(entry: Entry, alpha: float) -> Any:
-    tail = entry.lambdify("mpmath")
-    return mp.findroot(lambda z: tail(z) - alpha, (2, 5), solver="anderson")
-
-
-def drops_the_small_terms(tail: sp.Expr) -> sp.Expr:
-    printed = two_sided_published.expression
-    return tail - printed.subs({Phi(3 * z): 1, next(iter(printed.atoms(sp.Sum))): 0})
-
-
-two_sided_leading = Entry(
-    id="crossing_hazards.two_sided_leading",
-    claim="P(B ≥ z√p) for large z, from the printed series; the source of the printed critical values",
-    domain={z: POSITIVE},
-    expression=PRINTED_LEADING,
-    source=f"{PAPER}, (5)",
-    standing="approximation",
-    steps=(
-        "Put Φ(3z) = 1 in the printed series, and drop its sum.",
-        "The term 4zφ(z) is right. The other is an error of relative size 3/(8z²).",
-    ),
-    forms=(
-        Form(
-            "two_sided_leading_log",
-            sp.log(3 * erfcx(z / sp.sqrt(2)) / 4 + z * sp.sqrt(8 / sp.pi)) - z**2 / 2,
-            of=sp.log,
-        ),
-    ),
-    comparisons=(
-        Comparison("two sides", "z", grid(z=np.arange(10, 101) / 10), lambda z: laws.CrossingHazards().sf(z)),
-    ),
-    checks=(
-        Symbolic("the printed series without its small terms", drops_the_small_terms),
-        Order(
-            "relative error against the exact law",
-            lambda z: two_sided.at(z=z),
-            grid(z=[4, 8, 16, 32]),
-            along="z",
-            exponent=-2,
-            relative=True,
-        ),
-        Published(
-            "the critical values A₁ of Table 1",
-            [({"alpha": 0.10}, "2.7681"), ({"alpha": 0.05}, "3.0366"), ({"alpha": 0.01}, "3.5699")],
-            value=critical_value,
-        ),
-        Export(
-            "CrossingHazards, method leading",
-            lambda z: laws.CrossingHazards().sf(z, method="leading"),
-            EVERYWHERE,
-        ),
-    ),
-)
-
-ENTRIES = (one_sided, one_sided_lower, two_sided, two_sided_dual, two_sided_published, two_sided_leading)
+ENTRIES = (one_sided, one_sided_lower, two_sided, two_sided_dual)

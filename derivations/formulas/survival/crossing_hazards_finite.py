@@ -9,15 +9,16 @@ import sympy as sp
 import suprema
 from suprema import datasets
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
+from ...checks import Call, Comparison, Entry, Export, Form, Order, Published, Simulation, Symbolic
+from ...checks.level import Level
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, phi
-from ...references.crossing_hazards import strip_survival
-from ...references.survival import logrank_contrast, savage_sums
-from ...simulation.survival import NullTrial, largest_contrast, randomly_censored, singly_censored, weibull
+from ...references.survival import savage_sums
+from ...simulation.null_trials import NullTrial, rejections
+from ...simulation.survival import largest_contrast, randomly_censored, singly_censored, weibull
 from ..random_walk.overshoot import nu, rho
 from . import calls, savage
-from .crossing_hazards import one_sided
+from .crossing_hazards import one_sided, two_sided
 from .power_tables import TABLE_2, TABLE_3, PowerTable
 
 PAPER = "Stablein and Koutrouvelis (1985)"
@@ -26,7 +27,6 @@ S_k, S_r = sp.symbols("S_k S_r", real=True)
 V, z = sp.symbols("V z", positive=True)
 A1, A2, A3 = sp.symbols("A1:4", positive=True)
 N = sp.Symbol("N", integer=True, positive=True)
-k = sp.Symbol("k", integer=True, nonnegative=True)
 
 TABLE_1: list[dict[str, Any]] = [
     {"alpha": 0.10, "A1": "2.7681", "A2": ".18064", "A3": ".03549"},
@@ -55,22 +55,17 @@ def gastric_result(test: str, figure: str) -> Any:
     return getattr(getattr(suprema, test)(trial.time, trial.event, trial.group), figure)
 
 
-def reverses_the_late_terms(contrast: sp.Expr) -> sp.Expr:
-    early, late = sp.symbols("early late", real=True)
-    return contrast.subs({S_k: early, S_r: early + late}) * sp.sqrt(V) - (early - late)
-
-
 statistic = Entry(
     id="crossing_hazards_test.statistic",
     claim="the contrast whose largest value over k is A, and whose largest absolute value is B",
     domain={S_k: REALS, S_r: REALS, V: POSITIVE},
     expression=(2 * S_k - S_r) / sp.sqrt(V),
     source=f"{PAPER}, (1)",
+    standing="definition",
     steps=(
         "Reverse the sign of the log-rank terms after the k-th event. V is the variance savage.variance.",
     ),
     checks=(
-        Symbolic("the early terms less the late ones", reverses_the_late_terms),
         Published("the gastric trial's B, from the Savage scores", [({}, "3.78")], value=gastric_statistic),
         Published(
             "its partial sums",
@@ -101,12 +96,6 @@ statistic = Entry(
 # Table 1 -------------------------------------------------------------------------------------------------
 
 
-def relaxes_to_the_limit(critical: sp.Expr) -> list[sp.Expr]:
-    root = sp.Symbol("root", positive=True)
-    curve = critical.subs(N, root**2)
-    return [curve.diff(root) - A3 * (A1 - curve), curve.subs(root, 0) - (A1 - A2)]
-
-
 def runtime_critical_value(N: int, alpha: float, **_: Any) -> float:
     ranks = np.arange(N)
     values = suprema.crossing_hazards_test(ranks, None, ranks % 2, method="table").critical_values
@@ -123,13 +112,13 @@ smoothed = Entry(
     domain={N: NATURALS, A1: POSITIVE, A2: POSITIVE, A3: POSITIVE},
     expression=A1 - A2 * sp.exp(-A3 * sp.sqrt(N)),
     source=f"{PAPER}, Table 1",
+    standing="definition",
     steps=(
         "The gap to the limit A₁ starts at A₂ and closes at the rate A₃ in √N.",
         "A₁ comes from the misprinted series, so for very large N these values are 0.01 to 0.02 too high.",
     ),
     forms=(Form("smoothed"),),
     checks=(
-        Symbolic("exponential approach to the limit in √N", relaxes_to_the_limit),
         Export(
             "crossing_hazards_test, method table",
             runtime_critical_value,
@@ -208,13 +197,13 @@ boundary_shift = Entry(
             runtime_corrected,
             grid(z=[0.5, 2.7, 20.0], N=[4, 1000]),
         ),
-        Simulation(
-            "Savage scores of 200 subjects, to the 20% that a level of 4–6% allows",
+        Level(
+            "Savage scores of 200 subjects, which are not Gaussian, to a tenth",
             savage_exceeds,
             [{"z": 2.7, "N": 200}],
             paths=40_000,
             shard=2000,
-            bias=0.2,
+            bias=0.1,
         ),
     ),
 )
@@ -232,33 +221,43 @@ def censored_exceeds(rng: np.random.Generator, size: int) -> Any:
     return (statistic + shift)[:, None] >= [point["z"] for point in LEVELS]
 
 
-def tied_trial(seed: int) -> tuple[Any, Any, Any]:
-    rng = np.random.default_rng(seed)
-    return rng.integers(15, size=40), rng.random(40) < 0.6, np.arange(40) < 13
-
-
+#: With the method that the test takes for each by default.
 NULL_TRIALS = {
-    "20 + 20, no censoring": NullTrial((20, 20)),
-    "20 + 20, stopped at 12 events": NullTrial((20, 20), stop=0.3),
-    "20 + 20, about 8 distinct times": NullTrial((20, 20), grain=0.5),
-    "20 + 20, censored 50% and 0%": NullTrial((20, 20), (1, 0)),
-    "13 + 27, censored 40% and 20%, with ties": NullTrial((13, 27), (2 / 3, 0.25), grain=0.1),
-    "105 + 105, no censoring": NullTrial((105, 105)),
-    "200 + 400, censored 50% and 17%": NullTrial((200, 400), (1, 0.2)),
+    "20 + 20, no censoring": (NullTrial((20, 20)), "permutation"),
+    "20 + 20, stopped at 12 events": (NullTrial((20, 20), stop=0.3), "permutation"),
+    "20 + 20, about 8 distinct times": (NullTrial((20, 20), grain=0.5), "permutation"),
+    "20 + 20, censored 50% and 0%": (NullTrial((20, 20), (1, 0)), "permutation"),
+    "13 + 27, censored 40% and 20%, with ties": (
+        NullTrial((13, 27), (2 / 3, 0.25), grain=0.1),
+        "permutation",
+    ),
+    "105 + 105, no censoring": (NullTrial((105, 105)), "corrected"),
+    "200 + 400, censored 50% and 17%": (NullTrial((200, 400), (1, 0.2)), "corrected"),
 }
 
 
-def default_rejects(trial: NullTrial, rng: np.random.Generator, size: int) -> list[bool]:
-    """With 99 permutations, as with 9,999, a valid p-value is 0.05 or less in just 5% of trials."""
-    test = partial(suprema.crossing_hazards_test, resamples=99, rng=rng)
-    return [test(*trial.draw(rng)).pvalue <= 0.05 for _ in range(size)]
+def tested(name: str) -> list[Any]:
+    """Of four trials: whether the default method is as listed, and the p-value of the corrected law."""
+    trial, method = NULL_TRIALS[name]
+    times, events, group = trial.draw(np.random.default_rng(0), 4)
+    test = partial(suprema.crossing_hazards_test, group=group, resamples=1)
+    return [
+        (test(*sample).method == method, test(*sample, method="corrected").pvalue)
+        for sample in zip(times, events, strict=True)
+    ]
+
+
+def simulated(name: str) -> Any:
+    trial, _ = NULL_TRIALS[name]
+    pvalues = trial.ranked(*trial.draw(np.random.default_rng(0), 4)).corrected_pvalues()
+    return np.column_stack([np.ones(4), pvalues])
 
 
 random_censoring = Entry(
     id="crossing_hazards_test.random_censoring",
     claim="P(B ≥ z) in the limit, for the log-rank process on its own scale, under any censoring",
     domain={z: POSITIVE},
-    expression=4 * z * sp.Sum(phi((2 * k + 1) * z), (k, 0, sp.oo)),
+    expression=two_sided.expression,
     source=f"left open in {PAPER}, section 6",
     steps=(
         "With equal hazards and independent censoring the log-rank process is a martingale of small jumps.",
@@ -266,13 +265,6 @@ random_censoring = Entry(
         "A change of time leaves the supremum alone, so the law is crossing_hazards.two_sided with p = 1.",
     ),
     checks=(
-        Precision("quadrature of the strip's heat kernel", lambda z: 1 - strip_survival(z), grid(z=[1])),
-        Export(
-            "crossing_hazards_test, B under random censoring and ties",
-            lambda seed: suprema.crossing_hazards_test(*tied_trial(seed), method="asymptotic").statistic,
-            grid(seed=range(3)),
-            reference=lambda seed: logrank_contrast(*tied_trial(seed)),
-        ),
         Simulation(
             "200 + 400 subjects, censored 50% and 17%, to the 5% that the boundary shift may leave",
             censored_exceeds,
@@ -282,16 +274,22 @@ random_censoring = Entry(
             bias=0.05,
         ),
         *(
-            Simulation(
+            Level(
                 f"the default method has a level of 4–6%: {name}",
-                partial(default_rejects, trial),
+                rejections(*design),
                 [{"z": 3.023027}],
-                paths=1500,
-                shard=500,
+                paths=6000,
+                shard=2000,
                 bias=0.2,
                 thorough=True,
             )
-            for name, trial in NULL_TRIALS.items()
+            for name, design in NULL_TRIALS.items()
+        ),
+        Call(
+            "the simulated trials get the process and the method of crossing_hazards_test",
+            tested,
+            simulated,
+            grid(name=NULL_TRIALS),
         ),
     ),
 )

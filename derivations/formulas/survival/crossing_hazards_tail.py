@@ -11,14 +11,8 @@ from ...checks import PreciseTail
 from ...digits.enclosures import enclosed, enclosed_series
 from ...expressions.balls import ball
 from ...expressions.precise import value_at
-from .crossing_hazards import (
-    one_sided,
-    one_sided_lower,
-    two_sided,
-    two_sided_dual,
-    two_sided_leading,
-    two_sided_published,
-)
+from .crossing_hazards import one_sided, one_sided_lower, two_sided, two_sided_dual
+from .crossing_hazards_printed import two_sided_leading, two_sided_published
 
 
 def precise_tail(x: Any, upper: bool, *, p: Any, sides: int, method: str) -> Any:

@@ -3,15 +3,17 @@
 from functools import cache
 from typing import Any
 
+import mpmath as mp
 import numpy as np
 import sympy as sp
 
 import suprema
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic
+from ...checks import Comparison, Entry, Export, Form, Order, Precision, Symbolic
+from ...checks.level import Level
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi
-from ...references.survival import enumerated_correlation, never_returns
+from ...references.survival import by_correlation, enumerated_correlation, never_returns
 from ...simulation.survival import largest_z, logrank_scores
 from ..random_walk.overshoot import nu, with_nu_given
 from . import calls
@@ -21,6 +23,13 @@ PAPER = "Siegmund (1985)"
 a, b, c, d = sp.symbols("a b c d", integer=True, nonnegative=True)
 j, k, N = sp.symbols("j k N", integer=True, positive=True)
 level, step, mu = sp.symbols("level step mu", positive=True)
+
+
+def pearsons_sum(a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Σ (observed − expected)²/expected."""
+    table = sp.Matrix([[a, b], [c, d]])
+    expected = table * sp.ones(2, 2) * table / sum(table)
+    return sum((seen - mean) ** 2 / mean for seen, mean in zip(table, expected, strict=True))
 
 
 def is_anderson_darling(chi_squared: sp.Expr) -> list[sp.Expr]:
@@ -37,6 +46,8 @@ def runtime_chi_squared(a: int, b: int, c: int, d: int) -> float:
     return suprema.cutpoint_test(predictor, outcome, trim=0).chi_squared
 
 
+TABLES = grid(a=[0, 70], b=[3], c=[1, 200], d=[50])
+
 chi_squared = Entry(
     id="cutpoint.chi_squared",
     claim="Pearson's χ² of a cut that has a events and c others below it, and b events and d others above",
@@ -48,10 +59,12 @@ chi_squared = Entry(
         "So the root of its maximum over the cuts is the two-sample sup-type Anderson–Darling statistic.",
     ),
     checks=(
-        Symbolic("the two-sample Anderson–Darling statistic", is_anderson_darling),
-        Export(
-            "cutpoint_test, the statistic", runtime_chi_squared, grid(a=[0, 70], b=[3], c=[1, 200], d=[50])
+        Symbolic(
+            "the sum over the cells", lambda f: sp.factor(f - pearsons_sum(a, b, c, d)), shows="derivation"
         ),
+        Symbolic("the two-sample Anderson–Darling statistic", is_anderson_darling),
+        Precision("the subjects' squared correlation, times their number", by_correlation, TABLES),
+        Export("cutpoint_test, the statistic", runtime_chi_squared, TABLES),
         *calls.CUTPOINT,
     ),
 )
@@ -64,7 +77,12 @@ def from_exchangeability(correlation: sp.Expr) -> list[sp.Expr]:
         return fewer - (fewer * more - fewer) / (N - 1)
 
     squared = covariance(j, k) ** 2 / (covariance(j, j) * covariance(k, k))
-    return [sp.factor(correlation**2 - squared), sp.factor(correlation**2 - (j / (N - j)) / (k / (N - k)))]
+    odds_ratio = (j / (N - j)) / (k / (N - k))
+    return [
+        sp.factor(correlation**2 - squared),
+        sp.factor(correlation**2 - odds_ratio),
+        correlation.subs(k, j) - 1,
+    ]
 
 
 # Clusters of tied predictors with a wide gap in the middle, among 300 subjects.
@@ -73,11 +91,9 @@ SEARCH_LEVEL = 2.6
 
 
 def searched_tail(entry: Entry, level: float) -> float:
-    """The runtime's tail, with the cuts as far apart as the formula's correlations put them."""
-    from suprema.inference.survival.cut_search import exact_tail
-
-    correlations = [float(entry.at(15, j=int(CUTS[0]), k=int(cut), N=300)) for cut in CUTS]
-    return exact_tail(level, -2 * np.log(correlations))
+    """The Gaussian tail, with the cuts as far apart as the formula's correlations put them."""
+    odds = [float(entry.at(15, j=int(CUTS[0]), k=int(cut), N=300)) ** -2 for cut in CUTS]
+    return suprema.sequential.crossing_probability(odds, level, -level).total
 
 
 def search_exceeds(kind: str, events: float) -> Any:
@@ -101,11 +117,11 @@ correlation = Entry(
         "So for Gaussian z's the largest is a repeated significance test with a look at each cut's odds.",
     ),
     checks=(
-        Symbolic("sums of exchangeable scores", from_exchangeability),
+        Symbolic("sums of exchangeable scores", from_exchangeability, shows="derivation"),
         Precision("every order of six scores", enumerated_correlation, grid(j=[1, 2], k=[2, 5], N=[6])),
         *(
-            Simulation(
-                f"the level for 300 {kind} outcomes, to the 10% that their not being Gaussian may cost",
+            Level(
+                f"the level for 300 {kind} outcomes, which are not Gaussian, to a tenth",
                 search_exceeds(kind, events),
                 [{"level": SEARCH_LEVEL}],
                 value=searched_tail,
@@ -125,6 +141,12 @@ def from_the_conditional_law(scale: sp.Expr) -> list[Any]:
     return [sp.simplify(squared - (2 * level * (1 - r)) ** 2 / (1 - r**2)), scale.is_positive]
 
 
+def step_in_the_odds(level: Any, step: Any) -> Any:
+    """z is W(s)/√s, and W goes on from `level` at the odds 1."""
+    odds = mp.exp(step)
+    return 2 * (level - level / mp.sqrt(odds)) / mp.sqrt((odds - 1) / odds)
+
+
 step_scale = Entry(
     id="cutpoint.step_scale",
     claim="twice the fall of z over its standard deviation, from a level to a cut a step away in log-odds",
@@ -133,7 +155,10 @@ step_scale = Entry(
     source="derived from Siegmund (1985), (3.12)",
     steps=("With r = exp(−step/2), the next z is normal with mean r·level and variance 1 − r².",),
     forms=(Form("step_scale"),),
-    checks=(Symbolic("the conditional law of the next z", from_the_conditional_law),),
+    checks=(
+        Symbolic("the conditional law of the next z", from_the_conditional_law, shows="derivation"),
+        Precision("Brownian motion at the two odds", step_in_the_odds, grid(level=[3], step=["0.01", 2])),
+    ),
 )
 
 

@@ -1,100 +1,136 @@
-"""How often `hazard_change_test` rejects a hazard that is constant: the evidence for its defaults."""
+"""How often `hazard_change_test` rejects a hazard that is constant: the evidence for its defaults.
 
+The studies are simulated many at a time, and a `Call` shows that they get the test's own statistic.
+"""
+
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from suprema.numerics.arrays import Floats
+import suprema
 
-from ...checks import Entry, Simulation
-from ...checks.evidence import Relation
+from ...checks import Call, Entry
+from ...checks.level import Level
 from ...expressions.algebra import UNIT
-from ...simulation.hazard_change import null_pvalues
+from ...simulation.constant_hazard import Design
+from ...simulation.resampling import LEVEL, RESAMPLES
+
+SOURCE = "simulation of the tests of Matthews, Farewell and Pyke (1985)"
 
 alpha = sp.Symbol("alpha", positive=True)
-LEVEL = 0.05
-# A simulated p-value with 19 samples has exactly the level 1/20, if they come from the null law.
-RESAMPLES = 19
 # At rate 1 the lymphoma study has this size, follow-up and window.
-LYMPHOMA: dict[str, Any] = {"n": 31, "follow_up": (0.73, 1.62), "window": (0.244, 0.854)}
-SIDES: dict[str, Relation] = {"exposure": "at_least", "model": "at_least", "observed": "at_most"}
+LYMPHOMA = Design(31, follow_up=(0.73, 1.62), window=(0.244, 0.854))
+FALL = replace(LYMPHOMA, alternative="less")
 
 
-def level(
-    title: str,
-    n: int,
-    follow_up: tuple[float, float] | None = None,
-    *,
-    within: float = 0.2,
-    relation: Relation = "equal",
-    thorough: bool = True,
-    **options: Any,
-) -> Simulation:
-    """The test with these options has the level 5%, `within` a fraction of that."""
-
-    def rejects(rng: np.random.Generator, size: int) -> Floats:
-        pvalues = null_pvalues(rng, size, n=n, follow_up=follow_up, resamples=RESAMPLES, **options)
-        return (pvalues <= LEVEL).astype(np.float64)
-
-    return Simulation(
-        title,
-        rejects,
-        [{"alpha": LEVEL}],
-        paths=300,
-        shard=100,
-        bias=within,
-        relation=relation,
-        thorough=thorough,
+def rejects(design: Design, method: str, rng: np.random.Generator, size: int) -> Any:
+    studies = design.draw(rng, size)
+    return (
+        studies.rejected_by_simulation(rng) if method == "simulation" else studies.rejected_by_the_limit_law()
     )
 
+
+def as_the_test_has_them(designs: dict[str, tuple[Design, str]], asked: str) -> Call:
+    """The statistics of eight studies, their method, and the decisions of the limit law."""
+
+    def tested(name: str) -> list[Any]:
+        design, method = designs[name]
+        options = {key: value for key, value in asdict(design).items() if key not in ("n", "follow_up")}
+        test = partial(suprema.hazard_change_test, **options, method=asked, resamples=1)
+        results = map(test, *design.samples(np.random.default_rng(0), 8))
+        return [(r.statistic, r.asymptotic_pvalue <= LEVEL, r.method == method) for r in results]
+
+    def simulated(name: str) -> Any:
+        studies = designs[name][0].draw(np.random.default_rng(0), 8)
+        return np.column_stack([studies.statistics(), studies.rejected_by_the_limit_law(), np.ones(8)])
+
+    title = "the simulated studies get the statistic and the method of hazard_change_test"
+    return Call(title, tested, simulated, [{"name": name} for name in designs])
+
+
+DESIGNS = {
+    "the design of the lymphoma study": (LYMPHOMA, "simulation"),
+    "the design of the lymphoma study, for a fall": (FALL, "simulation"),
+    "the design of the lymphoma study, rate known": (replace(LYMPHOMA, rate=1), "simulation"),
+    "10 subjects, no censoring": (Design(10), "simulation"),
+    "10 subjects, no censoring, rate known": (Design(10, rate=1), "simulation"),
+    "300 subjects, 43% censored, by the limit law": (Design(300, follow_up=(0, 2)), "asymptotic"),
+}
 
 default = Entry(
     id="hazard_change_level.default",
     claim="The level of the test with the exposure information and method auto, if it rejects at p ≤ α",
     domain={alpha: UNIT},
     expression=alpha,
-    source="simulation of the tests of Matthews, Farewell and Pyke (1985)",
+    source=SOURCE,
     steps=(
-        "Without censoring and with the default window, "
-        "the simulated statistics have the law of the observed one.",
-        "Otherwise they have it nearly, and the level is between 4% and 6% for α = 5%.",
+        "Without censoring and with the default window, the simulated statistics have the law of the "
+        "observed one. So the level is at most α, and less where that law has atoms.",
+        "Otherwise they have it nearly, as a window that is fixed in time has random shares of the exposure.",
     ),
     checks=(
-        level("the design of the lymphoma study", **LYMPHOMA, thorough=False),
-        level("the design of the lymphoma study, for a fall", **LYMPHOMA, alternative="less"),
-        level("the design of the lymphoma study, rate known", **LYMPHOMA, rate=1),
-        level("10 subjects, no censoring", 10, within=0),
-        level("10 subjects, no censoring, rate known", 10, within=0, rate=1),
-        level("300 subjects, 43% censored, by the limit law", 300, (0, 2)),
+        *(
+            Level(
+                f"{title}, with {RESAMPLES} resamples" if method == "simulation" else title,
+                partial(rejects, design, method),
+                [{"alpha": LEVEL}],
+                paths=10_000,
+                shard=5000,
+                bias=0.3 if design.rate and design.window else 0.2,
+                thorough=design != FALL,
+            )
+            for title, (design, method) in DESIGNS.items()
+        ),
+        as_the_test_has_them(DESIGNS, "auto"),
     ),
 )
 
-by_the_limit_law = Entry(
-    id="hazard_change_level.by_the_limit_law",
-    claim="In the lymphoma study's design and by the limit law, α is above the level or below it",
-    domain={alpha: UNIT},
-    expression=alpha,
-    source="simulation of the tests of Matthews, Farewell and Pyke (1985)",
-    standing="bound",
-    steps=(
-        "The model information counts subjects who are censored, "
-        "so it is too large and the test conservative.",
-        "The observed information is small just when the score is large, so that test rejects far too often.",
+
+def by_the_limit_law(id: str, information: str, percent: str, within: float, reason: str) -> Entry:
+    design = replace(FALL, information=information)
+    return Entry(
+        id=f"hazard_change_level.{id}",
+        claim=(
+            f"The level, to {within:.0%} of itself, of the 5% test for a fall by the limit law, "
+            f"with the {information} information in the design of the lymphoma study"
+        ),
+        domain={},
+        expression=sp.Rational(percent) / 100,
+        source=SOURCE,
+        steps=(reason,),
+        checks=(
+            Level(
+                "simulated studies", partial(rejects, design, "asymptotic"), [{}], paths=40_000, bias=within
+            ),
+            as_the_test_has_them({information: (design, "asymptotic")}, "asymptotic"),
+        ),
+    )
+
+
+ENTRIES = (
+    default,
+    by_the_limit_law(
+        "by_the_limit_law",
+        "exposure",
+        "2.6",
+        0.1,
+        "Few events are expected late in the window, and so few cannot fall far short of their mean.",
     ),
-    checks=tuple(
-        level(
-            f"{information} information: α is {relation.replace('_', ' ')} the level",
-            **LYMPHOMA,
-            within=0,
-            relation=relation,
-            thorough=information != "model",
-            information=information,
-            alternative="less",
-            method="asymptotic",
-        )
-        for information, relation in SIDES.items()
+    by_the_limit_law(
+        "model_by_the_limit_law",
+        "model",
+        "1.2",
+        0.15,
+        "The model information counts subjects who are censored, so it is too large.",
+    ),
+    by_the_limit_law(
+        "observed_by_the_limit_law",
+        "observed",
+        "29.5",
+        0.02,
+        "The observed information is small just when the score is large.",
     ),
 )
-
-ENTRIES = (default, by_the_limit_law)

@@ -6,13 +6,13 @@ Of N subjects, n are at risk at some time, and d of those have the event then.
 from functools import partial
 from typing import Any
 
+import mpmath as mp
 import numpy as np
 import sympy as sp
 
-import suprema
 from suprema import datasets
 
-from ...checks import Entry, Export, Form, Precision, Published, Symbolic
+from ...checks import Entry, Form, Precision, Published, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...references.survival import redistributed_survival
 from . import calls
@@ -44,14 +44,24 @@ def breakdown_survival(entry: Entry, time: int) -> Any:
     return sp.prod(terms(entry, time, times, np.ones(times.size)))
 
 
+def maximises_the_likelihood(estimate: sp.Expr) -> sp.Expr:
+    """Each of the n at risk outlives the time with the same chance."""
+    (root,) = sp.solve(((n - d) * sp.log(S) + d * sp.log(1 - S)).diff(S), S)
+    return estimate - root
+
+
 factor = Entry(
     id="kaplan_meier.factor",
     claim="the factor by which the Kaplan–Meier estimate falls at a time of d events among n at risk",
     domain={n: NATURALS, d: COUNTS},
     expression=1 - d / n,
     source=f"{BOOK}, (1.71)",
-    steps=("If no one is censored, the estimate n/N before that time becomes (n − d)/N: it is (1.70).",),
+    steps=(
+        "The likelihood is a product of binomial ones, a time each, and this maximises that time's.",
+        "If no one is censored, the estimate n/N before that time becomes (n − d)/N: it is (1.70).",
+    ),
     checks=(
+        Symbolic("maximum likelihood", maximises_the_likelihood, shows="derivation"),
         Symbolic("without censoring, the share that survives", lambda f: n / N * f - (n - d) / N),
         Precision(
             "passing each censored subject's mass to those who outlast it",
@@ -60,12 +70,6 @@ factor = Entry(
             value=product,
         ),
         Published("Example 1.6", [({"time": 46}, "0.3")], value=breakdown_survival),
-        Export(
-            "kaplan_meier, the estimate",
-            lambda time: suprema.kaplan_meier(TIMES, EVENTS)(time),
-            grid(time=[2, 5, 9]),
-            value=product,
-        ),
         *calls.CURVE,
     ),
 )
@@ -83,6 +87,11 @@ def telescopes(term: sp.Expr) -> sp.Expr:
     return before + term - after
 
 
+def by_the_curvature(n: int, d: int) -> Any:
+    """The inverse of the observed information on the logarithm of the factor."""
+    return -1 / mp.diff(lambda log: (n - d) * log + d * mp.log(-mp.expm1(log)), mp.log1p(-mp.mpf(d) / n), 2)
+
+
 greenwood = Entry(
     id="kaplan_meier.greenwood",
     claim="what a time of d < n events adds to Greenwood's variance of the logarithm of the estimate",
@@ -95,14 +104,9 @@ greenwood = Entry(
     ),
     forms=(Form("greenwood"),),
     checks=(
-        Symbolic("the delta method", by_the_delta_method),
+        Symbolic("the delta method", by_the_delta_method, shows="derivation"),
         Symbolic("without censoring, the binomial variance", telescopes),
-        Export(
-            "kaplan_meier, the standard error",
-            lambda time: suprema.kaplan_meier(TIMES, EVENTS).standard_error[[2, 3, 5, 8, 9].index(time)],
-            grid(time=[2, 5, 9]),
-            value=lambda entry, time: product(factor, time) * sp.sqrt(sum(terms(entry, time))),
-        ),
+        Precision("the curvature of the log likelihood", by_the_curvature, grid(n=[7, 50], d=[1, 6])),
     ),
 )
 
@@ -114,19 +118,12 @@ def moves_evenly_on(scale: sp.Expr, limit: sp.Expr) -> list[sp.Expr]:
     return [limit.subs(h, 0) - S, along - S * slope]
 
 
-def limit_at(entry: Entry, time: int, side: int) -> Any:
-    """The lower (0) or upper (1) limit of the 80% interval."""
-    quantile = sp.sqrt(2) * sp.erfinv(sp.Rational(4, 5))
-    margin = (2 * side - 1) * quantile * sp.sqrt(sum(terms(greenwood, time)))
-    return entry.expression.subs({S: product(factor, time), h: margin})
-
-
 def confidence_limit(transform: str, scale: sp.Expr, expression: sp.Expr) -> Entry:
     """The entry for one `transform` of `kaplan_meier`."""
-    name = f"{transform.replace('-', '_')}_limit"
+    name, g = f"{transform.replace('-', '_')}_limit", sp.lambdify(S, scale, "mpmath")
 
-    def runtime(time: int, side: int) -> Any:
-        return suprema.kaplan_meier(TIMES, EVENTS, confidence=0.8, transform=transform).interval(time)[side]
+    def searched(S: Any, h: Any) -> Any:
+        return mp.findroot(lambda limit: g(limit) - g(S) - h * S * mp.diff(g, S), (S, S * (1 + h / 2)))
 
     return Entry(
         id=f"kaplan_meier.{name}",
@@ -140,13 +137,8 @@ def confidence_limit(transform: str, scale: sp.Expr, expression: sp.Expr) -> Ent
         ),
         forms=(Form(name),),
         checks=(
-            Symbolic("the delta method", partial(moves_evenly_on, scale)),
-            Export(
-                f"kaplan_meier, the {transform} interval",
-                runtime,
-                grid(time=[2, 3, 5], side=[0, 1]),
-                value=limit_at,
-            ),
+            Symbolic("the delta method", partial(moves_evenly_on, scale), shows="derivation"),
+            Precision("a search on that scale", searched, grid(S=["0.3", "0.8"], h=["-0.1", "0.05"])),
         ),
     )
 

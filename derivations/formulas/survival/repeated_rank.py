@@ -11,7 +11,8 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from suprema import repeated_rank_test, sequential
+import suprema
+from suprema import sequential
 from suprema.inference.survival.interim import Trial, scores_at
 
 from ...checks import Entry, Simulation, Symbolic
@@ -104,7 +105,7 @@ def decisions(weights: str, rng: np.random.Generator, size: int) -> Any:
         columns = [column[np.isfinite(padded[0])] for column in padded]
         seen = scores_at(Trial(*columns), looks, weights)
         if (seen.scores**2 >= special.chdtri(1, LEVEL) * seen.covariance.diagonal()).any():
-            result = repeated_rank_test(
+            result = suprema.repeated_rank_test(
                 *columns, looks=looks, alpha_per_look=LEVEL / looks.size, weights=weights
             )
             rejected[k] = result.stopped_at is not None
@@ -123,7 +124,7 @@ covariance: Entry = Entry(
         "Two looks share the deaths seen by the earlier one, which come at the rate (number at risk)·dF/F̄.",
     ),
     checks=(
-        Symbolic("the covariation of the subjects' martingales", from_the_martingales),
+        Symbolic("the covariation of the subjects' martingales", from_the_martingales, shows="derivation"),
         Simulation(
             "trials with Poisson entry and unequal loss to follow-up",
             products,
@@ -216,7 +217,9 @@ increments = Entry(
     ),
     checks=(
         Symbolic(
-            "Theorem 2 with steady entry", lambda gap: gap - (steady_integrand(u) - steady_integrand(t))
+            "Theorem 2 with steady entry",
+            lambda gap: gap - (steady_integrand(u) - steady_integrand(t)),
+            shows="derivation",
         ),
         Symbolic("the kernel changes sign once and has a negative integral", is_negative_on_the_whole),
         Simulation(

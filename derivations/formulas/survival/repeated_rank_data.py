@@ -37,6 +37,7 @@ PRINTED_PVALUES = {
     (5, 1): ".082 .008 .027 .024",
     (5, 2): ".082 .008 .029 .026",
 }
+CORRECTED_BOUNDS = {(3, 1): "2.184", (3, 2): "2.113", (5, 1): "2.035", (5, 2): "2.005"}
 WRONG_PVALUE = {"years": 3, "half": 1, "look": 3}
 
 
@@ -54,11 +55,12 @@ def analysis(years: int, half: int = 1) -> Any:
     return suprema.repeated_rank_test(*columns, looks=MONTHS[years], alpha_per_look=ALPHAS[half])
 
 
-def cells(table: dict[tuple[int, int], str], looks: tuple[int, ...]) -> list[tuple[dict[str, int], str]]:
+def cells(table: Any, looks: Any, spacing: int | None = None) -> list[tuple[dict[str, int], str]]:
     return [
         ({"years": years, "half": half, "look": look}, row.split()[look - 1])
         for (years, half), row in table.items()
         for look in looks
+        if spacing in (None, years)
     ]
 
 
@@ -79,6 +81,16 @@ def summed_over_deaths(entry: Entry, s: int, t: int, **_: int) -> Any:
     summand = entry.lambdify("mpmath")
     return mp.fsum(term(time) for start, time, event, _ in subjects() if event and time <= t - start)
 
+
+def z_at(entry: Entry, month: int) -> Any:
+    return gehan_statistic(subjects(), month) / mp.sqrt(summed_over_deaths(entry, month, month))
+
+
+Z_CELLS = [
+    ({"month": month}, text)
+    for years, row in PRINTED_Z.items()
+    for month, text in zip(MONTHS[years], row.split(), strict=True)
+]
 
 rho_i, r_i = sp.symbols("rho_i r_i", integer=True, nonnegative=True)
 N_As, N_Bs, N_At, N_Bt = SIZES = sp.symbols("N_As N_Bs N_At N_Bt", integer=True, positive=True)
@@ -117,15 +129,13 @@ estimator = Entry(
             covariance_cells(3) + covariance_cells(5),
             value=summed_over_deaths,
         ),
+        Published("the statistics of Table 3", [cell for cell in Z_CELLS if cell[1] != "2.780"], value=z_at),
         Published(
-            "the statistics of Table 3; its 2.780 is 2.7794986 rounded twice",
-            [
-                ({"years": years, "look": look}, text)
-                for years, row in PRINTED_Z.items()
-                for look, text in enumerate(row.split(), 1)
-            ],
-            value=lambda _, years, look: analysis(years).z[look - 1],
-            within=0.00055,
+            "the statistic 2.780 of Table 3 is 2.7794986, rounded twice",
+            [({"month": 108}, "2.780")],
+            value=z_at,
+            refutes=True,
+            erratum="rounding",
         ),
         calls.REPEATED_RANK,
     ),
@@ -140,10 +150,64 @@ def first_pvalue(entry: Entry, month: int) -> Any:
     return entry.at(W=gehan_statistic(subjects(), month), sigma=gehan_covariance(subjects(), month, month))
 
 
+def from_the_density(tails: sp.Expr) -> list[sp.Expr]:
+    """The tails are 1 at W = 0, and fall by the density of N(0, σ) at each of ±W."""
+    size = sp.Symbol("size", positive=True)
+    density = sp.exp(-(size**2) / (2 * sigma)) / sp.sqrt(2 * sp.pi * sigma)
+    return [tails.subs(W, 0) - 1, *(tails.subs(W, end).diff(size) + 2 * density for end in (size, -size))]
+
+
 def markov_error(_: Entry, years: int, half: int) -> Any:
     exact = analysis(years, half)
     approximate = sequential.correlated_bounds(exact.covariance, ALPHAS[half], method="markov")
     return abs(approximate.bounds - exact.bounds).max()
+
+
+def printed_matrix(years: int) -> Any:
+    matrix = np.zeros((4, 4))
+    matrix[np.triu_indices(4)] = [float(text) for text in PRINTED_COVARIANCES[years].split()]
+    return np.maximum(matrix, matrix.T)
+
+
+@cache
+def bounds_before(years: int, half: int, look: int) -> tuple[float, ...]:
+    """For Table 3's matrix as printed, by a tensor rule that shares nothing with the runtime."""
+    if look == 1:
+        return ()
+    earlier = bounds_before(years, half, look - 1)
+    return (*earlier, next_bound(printed_matrix(years), earlier, ALPHAS[half][look - 2]))
+
+
+def spent_by_the_printed_bound(_: Entry, years: int, half: int, look: int) -> float:
+    matrix, bounds = analysis(years, half).covariance, [*map(float, PRINTED_BOUNDS[years, half].split())]
+    chances = [
+        sequential.correlated_crossing_probability(matrix[:k, :k], bounds[:k]).total if k else 0
+        for k in (look - 1, look)
+    ]
+    return chances[1] - chances[0]
+
+
+def table_4(title: str, looks: tuple[int, ...], spacing: int | None, accuracy: float) -> list[Published]:
+    """To the accuracy that the paper states for its integrals, and what rounding to three decimals adds.
+
+    What a bound spends falls by at most 0.06 for each unit that the bound rises.
+    """
+    alphas = {(years, half): " ".join(map(str, ALPHAS[half])) for years, half in PRINTED_BOUNDS}
+    stated = f"to the {accuracy:g} that the paper states"
+    return [
+        Published(
+            f"what the bounds of Table 4 spend {title}, {stated}",
+            cells(alphas, looks, spacing),
+            value=spent_by_the_printed_bound,
+            within=accuracy + 0.06 * 0.0005,
+        ),
+        Published(
+            f"the p-values of Table 4 {title}, {stated}",
+            [cell for cell in cells(PRINTED_PVALUES, looks, spacing) if cell[0] != WRONG_PVALUE],
+            value=lambda _, years, half, look: analysis(years, half).pvalues[look - 1],
+            within=accuracy + 0.0005,
+        ),
+    ]
 
 
 pvalue = Entry(
@@ -154,24 +218,17 @@ pvalue = Entry(
     source=f"corrects {PAPER}, section 4",
     steps=("At a later look, the same tail is taken jointly with not having stopped before.",),
     checks=(
+        Symbolic("integrating the normal density", from_the_density, shows="derivation"),
         Published("the first p-values of Table 4", FIRST_PVALUES, value=first_pvalue),
+        *table_4("at the first three looks", (1, 2, 3), None, 0.0001),
+        *table_4("at the last look, three years on", (4,), 3, 0.0025),
+        *table_4("at the last look, five years on", (4,), 5, 0.001),
         Published(
-            "the bounds of Table 4 at the first three looks; the paper's integrals are good to 0.0001",
-            cells(PRINTED_BOUNDS, (1, 2, 3)),
-            value=lambda _, years, half, look: analysis(years, half).bounds[look - 1],
-            within=0.0025,  # 0.0001 over the least density of a third bound, 0.04
-        ),
-        Published(
-            "the p-values of Table 4 at the first three looks, but for one misprint; likewise",
-            [cell for cell in cells(PRINTED_PVALUES, (1, 2, 3)) if cell[0] != WRONG_PVALUE],
-            value=lambda _, years, half, look: analysis(years, half).pvalues[look - 1],
-            within=0.0006,  # and half a unit of the last digit
-        ),
-        Published(
-            "the last p-values of Table 4; the paper's four-fold integrals are good to 0.0025",
-            cells(PRINTED_PVALUES, (4,)),
-            value=lambda _, years, half, look: analysis(years, half).pvalues[look - 1],
-            within=0.0025,
+            "the p-value .008 at nine years, in the top half of Table 4, should be .003",
+            [(WRONG_PVALUE, ".008")],
+            value=lambda _, **__: first_exit(printed_matrix(3), bounds_before(3, 1, 3), 2.780),
+            refutes=True,
+            erratum="example",
         ),
         Published(
             "the Markov approximation moves no bound by the 0.035 that the paper allows",
@@ -195,31 +252,25 @@ pvalue_published = Entry(
             "it is the right formula with the variance inverted",
             lambda printed: printed - pvalue.expression.subs(abs(W), W).subs(sigma, 1 / sigma),
         ),
-        Published("the first p-values of Table 4", FIRST_PVALUES, value=first_pvalue, refutes=True),
+        Published(
+            "the first p-values of Table 4",
+            FIRST_PVALUES,
+            value=first_pvalue,
+            refutes=True,
+            erratum="formula",
+        ),
     ),
 )
 
 
-@cache
-def by_quadrature(years: int, half: int) -> tuple[Any, list[float]]:
-    """Table 3's matrix as printed, and its bounds by a tensor rule that shares nothing with the runtime."""
-    matrix = np.zeros((4, 4))
-    matrix[np.triu_indices(4)] = [float(text) for text in PRINTED_COVARIANCES[years].split()]
-    matrix, bounds = np.maximum(matrix, matrix.T), list[float]()
-    for alpha in ALPHAS[half]:
-        bounds.append(next_bound(matrix, bounds, alpha))
-    return matrix, bounds
-
-
 def spent_at_the_last_look(entry: Entry) -> float:
-    matrix, bounds = by_quadrature(3, 1)
-    return first_exit(matrix, bounds[:3], float(entry.expression))
+    return first_exit(printed_matrix(3), bounds_before(3, 1, 4), float(entry.expression))
 
 
 def spends_at_the_last_look(rng: np.random.Generator, size: int) -> Any:
-    matrix, bounds = by_quadrature(3, 1)
+    matrix = printed_matrix(3)
     looks = abs(rng.multivariate_normal(np.zeros(4), matrix, size)) / np.sqrt(matrix.diagonal())
-    return (looks[:, :3] < bounds[:3]).all(axis=1) & (looks[:, 3] >= 2.162)
+    return (looks[:, :3] < bounds_before(3, 1, 4)).all(axis=1) & (looks[:, 3] >= 2.162)
 
 
 last_bound_published = Entry(
@@ -229,42 +280,39 @@ last_bound_published = Entry(
     expression=sp.Rational("2.162"),
     source=f"{PAPER}, Table 4",
     standing="misprint",
+    erratum="rounding",
     correction=(
-        "It spends 0.0161. The last bounds 2.162, 2.095, 2.041 and 2.002 should be 2.184, 2.113, 2.035 "
-        "and 2.005; the errors are within what the paper allows for its four-fold integrals. In the top "
-        "half, the p-value .008 at nine years should be .003. No decision changes."
+        "It spends 0.0162. The last bounds 2.162, 2.095, 2.041 and 2.002 should be 2.184, 2.113, 2.035 "
+        "and 2.005; the errors are within what the paper allows for its four-fold integrals. "
+        "No decision changes."
     ),
     checks=(
         Published(
-            "it spends 0.015 to the 0.0025 that the paper claims",
+            "a tensor rule on Table 3's matrix: what it spends",
+            [({}, ".015")],
+            value=spent_at_the_last_look,
+            refutes=True,
+            erratum="rounding",
+        ),
+        Published(
+            "it spends 0.015 to the 0.0025 that the paper states",
             [({}, ".015")],
             value=spent_at_the_last_look,
             within=0.0025,
         ),
-        *(
-            Published(
-                f"a tensor rule on Table 3's matrix, for the printed {text}",
-                [(point, text)],
-                value=lambda _, years, half, look: by_quadrature(years, half)[1][look - 1],
-                refutes=True,
-                thorough=text != "2.162",
-            )
-            for point, text in cells(PRINTED_BOUNDS, (4,))
-        ),
         Simulation(
-            "normal vectors with Table 3's matrix: it does not spend 0.015",
+            "normal vectors with Table 3's matrix spend what the tensor rule says",
             spends_at_the_last_look,
             [{}],
-            value=lambda _: 0.015,
+            value=spent_at_the_last_look,
             paths=2_000_000,
             shard=100_000,
-            refutes=True,
         ),
         Published(
-            "the tensor rule, for the p-value printed as .008",
-            [({}, ".008")],
-            value=lambda _: first_exit(by_quadrature(3, 1)[0], by_quadrature(3, 1)[1][:2], 2.780),
-            refutes=True,
+            "the tensor rule gives the corrected bounds",
+            cells(CORRECTED_BOUNDS, (1,)),
+            value=lambda _, years, half, look: bounds_before(years, half, 5)[-1],
+            thorough=True,
         ),
     ),
 )

@@ -74,7 +74,7 @@ variance = Entry(
     ),
     forms=(Form("variance"),),
     checks=(
-        Symbolic("induction on the sum of the squared scores", by_induction),
+        Symbolic("induction on the sum of the squared scores", by_induction, shows="derivation"),
         Precision(
             "every assignment of the groups, in fractions",
             enumerated_variance,
@@ -112,7 +112,7 @@ partial_variance = Entry(
         "Over the variance of the whole statistic, this tends to the limit p of r/N.",
     ),
     checks=(
-        Symbolic("the increments of the sum of the squared scores", by_increments),
+        Symbolic("the increments of the sum of the squared scores", by_increments, shows="derivation"),
         Precision(
             "every assignment of the groups, in fractions",
             enumerated_variance,
@@ -128,6 +128,23 @@ LEVELS = grid(z=[0.7, 1.5, 2.2414])
 def brownian_exit(rng: np.random.Generator, size: int) -> Any:
     lowest, highest, _ = brownian_extremes(rng, size, steps=16)
     return np.maximum(highest, -lowest)[:, None] >= [point["z"] for point in LEVELS]
+
+
+def solves_the_exit_problem(tail: sp.Expr) -> list[Any]:
+    """From x, by the time t, the chance of leaving solves the heat equation, is 1 at ±z, and starts at 0.
+
+    It is even in x. At x = z its terms telescope, and leave the first half of the first.
+    """
+    x, t = sp.Symbol("x", real=True), sp.Symbol("t", positive=True)
+    upward, downward = (2 * (-1) ** k * Phi((sign * x - (2 * k + 1) * z) / sp.sqrt(t)) for sign in (1, -1))
+    term = upward + downward
+    return [
+        term.diff(t) - term.diff(x, 2) / 2,
+        (downward + upward.subs(k, k + 1)).subs(x, z),
+        upward.subs({k: 0, x: z}) - 1,
+        all(each.args[0].subs(x, z / (1 + t)).factor().is_negative for each in term.atoms(Phi)),
+        tail - sp.Sum(term.subs({x: 0, t: 1}), (k, 0, sp.oo)),
+    ]
 
 
 def runtime_tail(z: float) -> float:
@@ -149,6 +166,7 @@ koziol_petkau = Entry(
     remainder=Remainder(K, 4 * Phi(-(2 * K + 1) * z), grid(z=["0.15"], K=[1, 30])),
     forms=(Form("koziol_petkau", terms=30, region="z > 0.15, where the remainder is below 2e-19"),),
     checks=(
+        Symbolic("the reflections solve the exit problem", solves_the_exit_problem, shows="derivation"),
         Precision("the interval's cosine modes", leaves_interval, grid(z=["0.4", 1, 3])),
         Export(
             "the Koziol–Petkau p-value, z from 0.1 to 37",

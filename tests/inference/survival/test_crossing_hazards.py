@@ -9,7 +9,7 @@ from scipy.stats import fisher_exact
 
 from suprema import crossing_hazards_test, datasets, laws
 from suprema.derivations.references.survival import logrank_contrast, savage_sums
-from suprema.derivations.simulation.survival import NullTrial
+from suprema.derivations.simulation.null_trials import NullTrial
 from suprema.inference.survival import crossing_limits
 from suprema.inference.survival.relabelling import Relabelling
 
