@@ -13,7 +13,8 @@ from .._generated import brownian as kernels
 from ..numerics.arrays import Bools, Floats, log1mexp, piecewise, real
 from ..numerics.error_free import two_product, two_sum
 from ..numerics.quadrature import gauss_legendre
-from ._law import LawWithDensity, Tail
+from ._law import LawWithDensity
+from ._tail import Tail
 
 # Within these limits no product or square of the parameters overflows.
 _SHORTEST, _LONGEST, _LARGEST = 1e-100, 1e100, 1e50
@@ -138,7 +139,7 @@ class BrownianMax(LawWithDensity):
         signed = {"slope": slope, "drift": drift} | ({} if end is None else {"end": end})
         given = {"m": real("m", m, _SHORTEST, _LONGEST, "[]")}
         given |= {name: real(name, value, -_LARGEST, _LARGEST, "[]") for name, value in signed.items()}
-        super().__init__(method, given)
+        super().__init__(method, given, **({"end": None} if end is None else {}))
         self._exact = _FREE_END if end is None else _GIVEN_END
         self._parameters = (self._parameters[0], *_centre(*self._parameters))
 

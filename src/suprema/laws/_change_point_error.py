@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from .._generated import change_point as kernels
 from ..numerics.arrays import LOG_HALF, Floats, piecewise, real
 from ..numerics.roots import invert_tail
-from ._law import LawWithDensity, Tail
+from ._law import LawWithDensity
+from ._tail import Tail
 
 # The printed terms are u⁴ times their sum, which costs a factor of 40 in rounding error here.
 _FRACTION_FROM = 2.5
@@ -42,6 +43,9 @@ class _Exact(Tail):
 
     def support(self, delta: Floats) -> tuple[float, float]:
         return -math.inf, math.inf
+
+    def kinks(self, delta: float) -> Floats:
+        return np.zeros(1)
 
     def logsf(self, x: Floats, delta: Floats) -> Floats:
         beyond = piecewise(

@@ -6,7 +6,8 @@ from scipy import special
 
 from .._generated import crossing_hazards as kernels
 from ..numerics.arrays import Floats, check_sides, piecewise, real
-from ._law import LawWithDensity, Printed, Tail
+from ._law import LawWithDensity
+from ._tail import Printed, Tail
 
 # Below this z the lower tail is under 0.2 (one side) and is summed directly; above it, it is 1 − sf.
 _POWER_SERIES_BELOW = 1.0
@@ -14,6 +15,11 @@ _POWER_SERIES_BELOW = 1.0
 _DUAL_SERIES_BELOW = 1.9
 # The share of the mean of partial sums 20 to 60, with binomial weights, that includes each term.
 _EULER_WEIGHTS = np.concatenate([np.ones(20), special.bdtrc(np.arange(40), 40, 0.5)])
+
+
+def _level(x: Floats, p: Floats) -> Floats:
+    """z = x/√p. Its square is infinite long before this cap, past which the kernels would give ∞ − ∞."""
+    return np.minimum(x / np.sqrt(p), 1e200)
 
 
 class _Standardized(Tail):
@@ -29,11 +35,11 @@ class _Standardized(Tail):
         raise NotImplementedError
 
     def logsf(self, x: Floats, p: Floats) -> Floats:
-        z = x / np.sqrt(p)
+        z = _level(x, p)
         return piecewise(z < self.switch, lambda z: np.log1p(-np.exp(self.log_lower(z))), self.log_upper, z)
 
     def logcdf(self, x: Floats, p: Floats) -> Floats:
-        z = x / np.sqrt(p)
+        z = _level(x, p)
         return piecewise(z < self.switch, self.log_lower, lambda z: np.log1p(-np.exp(self.log_upper(z))), z)
 
     def guess(self, log_p: Floats, upper: bool, p: Floats) -> Floats:
@@ -46,12 +52,12 @@ class _OneSided(_Standardized):
     log_lower = staticmethod(kernels.one_sided_lower_log)
 
     def sf(self, x: Floats, p: Floats) -> Floats:
-        z = x / np.sqrt(p)
+        z = _level(x, p)
         # Near 0 the sum of the two terms can round to just above 1, or fail to be monotone.
         return piecewise(z < 0.01, lambda z: -np.expm1(self.log_lower(z)), kernels.one_sided, z)
 
     def pdf(self, x: Floats, p: Floats) -> Floats:
-        return np.exp(kernels.one_sided_log_density(x / np.sqrt(p))) / np.sqrt(p)
+        return np.exp(kernels.one_sided_log_density(_level(x, p))) / np.sqrt(p)
 
 
 class _TwoSided(_Standardized):
@@ -61,7 +67,7 @@ class _TwoSided(_Standardized):
 
     def pdf(self, x: Floats, p: Floats) -> Floats:
         # The density underflows long before these ends, past which its factors would give 0·∞.
-        z = np.clip(x / np.sqrt(p), 1e-3, 1e3)
+        z = np.clip(_level(x, p), 1e-3, 1e3)
         return piecewise(
             z < self.switch, kernels.two_sided_dual_density, kernels.two_sided_density, z
         ) / np.sqrt(p)
@@ -69,7 +75,7 @@ class _TwoSided(_Standardized):
 
 class _Leading(Printed):
     def logsf(self, x: Floats, p: Floats) -> Floats:
-        return kernels.two_sided_leading_log(x / np.sqrt(p))
+        return kernels.two_sided_leading_log(_level(x, p))
 
     def guess(self, log_p: Floats, upper: bool, p: Floats) -> Floats:
         return _guess(log_p, upper, p)
@@ -78,12 +84,12 @@ class _Leading(Printed):
 class _Published(_Leading):
     def logsf(self, x: Floats, p: Floats) -> Floats:
         # Past z = 6 the rest of the series is below 1e-60 of its leading terms.
-        return piecewise(x / np.sqrt(p) < 6, self._log_series, super().logsf, x, p)
+        return piecewise(_level(x, p) < 6, self._log_series, super().logsf, x, p)
 
     @staticmethod
     def _log_series(x: Floats, p: Floats) -> Floats:
         """The printed series needs 4/z terms, so average its partial sums: Euler's transformation."""
-        z = x / np.sqrt(p)
+        z = _level(x, p)
         terms = kernels.two_sided_published_term(z[:, None], np.arange(1.0, _EULER_WEIGHTS.size + 1))
         return np.asarray(np.log(kernels.two_sided_published_head(z) + (terms * _EULER_WEIGHTS).sum(axis=1)))
 

@@ -16,9 +16,10 @@ from ..numerics.segments.tail import SimulatedScan
 from ..numerics.shards import Seed, seed_sequence
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk import cusum
-from ._law import Law, Printed, Tail
+from ._law import Law
 from ._log_odds import LogOddsTail
 from ._overshoot import nu
+from ._tail import Printed, Tail
 
 MAX_M = 10**9
 MAX_DELTA = 1e6
@@ -45,7 +46,7 @@ def _curve(m: int, delta: float) -> TailCurve:
         upper, lower = np.array([cusum.log_tails(m, delta / 2, b) for b in levels.tolist()]).reshape(-1, 2).T
         return np.asarray(lower - upper)
 
-    return TailCurve(log_odds, origin=0.0, unit=1.0)  # the law has a kink at 0
+    return TailCurve(log_odds, origin=0.0, unit=1.0)
 
 
 class _Positive(LogOddsTail):
@@ -63,6 +64,9 @@ class _Positive(LogOddsTail):
 class _Exact(_Positive):
     def support(self, m: Floats, delta: Floats) -> tuple[float, float]:
         return -math.inf, math.inf
+
+    def kinks(self, m: float, delta: float) -> Floats:
+        return np.zeros(1)  # below 0 only single steps count
 
     def quantile(self, log_p: Floats, upper: bool, m: Floats, delta: Floats) -> Floats:
         """A positive quantile is sought on a logarithmic scale.
@@ -127,6 +131,8 @@ class _Siegmund(Printed):
 
 
 class _Simulated(Tail):
+    not_whole = "it only estimates the tails"
+
     def __init__(self, statistic: int, runs: int | None, seed: int) -> None:
         self.statistic, self.runs, self.seed = statistic, runs, seed
 
@@ -201,12 +207,14 @@ class EpidemicMax(Law):
             raise ValueError("runs must be one whole number")
         self._statistic = int(statistic)
         self._runs = None if runs is None else int(integer("runs", runs, MIN_RUNS, MAX_RUNS))
-        self._seed = int(seed_sequence(rng).generate_state(1, np.uint64)[0])
+        root = seed_sequence(rng)
+        self._seed = int(root.generate_state(1, np.uint64)[0])
         parameters = {
             "m": integer("m", m, 1 if statistic == 1 else 2, MAX_M),
             "delta": real("delta", delta, 0, MAX_DELTA, "[]"),
         }
-        super().__init__(method, parameters, statistic=self._statistic)
+        repeatable = root if isinstance(rng, np.random.Generator) else rng
+        super().__init__(method, parameters, statistic=self._statistic, runs=self._runs, rng=repeatable)
 
     def standard_error(self, x: ArrayLike) -> Any:
         """The standard error of `sf(x)` and `cdf(x)` by the method "simulation"."""

@@ -9,13 +9,19 @@ from .._generated import crossing_hazards, kolmogorov, kolmogorov_two_sided
 from ..numerics.arrays import Floats, check_sides, integer, log1mexp, piecewise
 from ..numerics.empirical import birnbaum_tingey, kolmogorov_strip
 from ..numerics.empirical.stirling import log_stirling_factor
-from ._law import Law, Tail
+from ._law import Law
+from ._tail import Tail
 
 MAX_N = 10**12
 # The median of the two-sided limit, where its two series trade places.
 _LIMIT_MEDIAN = 0.8276
 # Below this np, the one-sided lower tail is c to within that share of itself.
 _NEARLY_LINEAR = 1e-4
+
+
+def _last_kink(n: float) -> float:
+    """At c = k/n the k-th derivative jumps. Past k = 12 rounding hides it, but for a short sum near c = 1."""
+    return n if n <= 24 else 12
 
 
 class _OneSided(Tail):
@@ -26,6 +32,9 @@ class _OneSided(Tail):
 
     def support(self, n: Floats) -> tuple[float, float]:
         return 0.0, 1.0
+
+    def kinks(self, n: float) -> Floats:
+        return np.arange(1, _last_kink(n) + 1) / n
 
     def guess(self, log_p: Floats, upper: bool, n: Floats) -> Floats:
         if upper:
@@ -57,6 +66,11 @@ class _TwoSided(Tail):
 
     def support(self, n: Floats) -> tuple[Floats, float]:
         return 0.5 / n, 1.0
+
+    def kinks(self, n: float) -> Floats:
+        """Also the halves between those of one side, and the seam, which needs room for a slope."""
+        kinks, seam = np.arange(2, 2 * _last_kink(n) + 1) / (2 * n), kolmogorov_strip.seam(n)
+        return np.append(kinks[np.abs(kinks - seam) > 0.1 / n], seam)
 
     def guess(self, log_p: Floats, upper: bool, n: Floats) -> Floats:
         if upper:

@@ -1,88 +1,44 @@
-"""What all laws share: broadcasting, the limits of the support, chunking and inversion."""
+"""What all laws share: broadcasting, the limits of the support, inversion, and a whole distribution."""
 
 import math
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.arrays import Floats, chunks, floats, log1mexp, piecewise, require
-from ..numerics.roots import invert_tail
+from ..numerics.arrays import Floats, chunks, floats, groups, piecewise, require
+from ..numerics.shards import Seed
+from ._compiled import CompiledLaw
+from ._profile import Profile
+from ._tail import Printed as Printed
+from ._tail import Tail as Tail
 
 #: What can be asked of a law.
 FUNCTIONS = ("sf", "cdf", "logsf", "pdf", "isf", "ppf")
 # The value of each function at or below the support, and at or above it.
-_LIMITS = {"sf": (1.0, 0.0), "cdf": (0.0, 1.0), "logsf": (0.0, -math.inf), "pdf": (0.0, 0.0)}
-
-
-class Tail:
-    """One method of computing a law. It needs `logsf`, and `logcdf` too if the lower tail can be tiny.
-
-    Each function takes x, strictly inside the support, and then the law's parameters in order: float arrays
-    of one length and one dimension, which it must not change. Floating-point warnings are off.
-    A value depends on its own element alone, not on the others in the call.
-    (`**unused` lets a subclass name its parameters without a type error.)
-    """
-
-    #: Elements a call. Small enough for the temporaries to stay in cache.
-    chunk: int = 16384
-    #: Whether `sf`, `cdf`, `logsf` and `pdf` also take numpy scalars, which is faster for one value.
-    scalars: bool = False
-    #: The relative error in p at which inversion stops.
-    tolerance: float = 4e-16
-
-    def support(self, *parameters: Any, **unused: Any) -> tuple[Floats | float, Floats | float]:
-        """The ends of the support."""
-        return 0.0, math.inf
-
-    def logsf(self, x: Floats, /, *parameters: Any, **unused: Any) -> Floats:
-        raise NotImplementedError
-
-    def logcdf(self, x: Floats, /, *parameters: Any, **unused: Any) -> Floats:
-        return log1mexp(self.logsf(x, *parameters))
-
-    def sf(self, x: Floats, /, *parameters: Any, **unused: Any) -> Floats:
-        return np.exp(self.logsf(x, *parameters))
-
-    def cdf(self, x: Floats, /, *parameters: Any, **unused: Any) -> Floats:
-        return np.exp(self.logcdf(x, *parameters))
-
-    def pdf(self, x: Floats, /, *parameters: Any, **unused: Any) -> Floats:
-        raise ValueError("no closed form gives the density of this law by this method")
-
-    def guess(self, log_p: Floats, upper: bool, /, *parameters: Any, **unused: Any) -> Floats:
-        """A start for `quantile`.
-
-        A better one saves evaluations, and picks the branch of a tail with a hump.
-        """
-        return np.sqrt(-2 * log_p) if upper else np.ones_like(log_p)
-
-    def quantile(self, log_p: Floats, upper: bool, /, *parameters: Any, **unused: Any) -> Floats:
-        """The x at which the upper or the lower tail is p, for 0 < p ≤ ½."""
-        log_tail = self.logsf if upper else self.logcdf
-        low, high = (np.broadcast_to(end, log_p.shape) for end in self.support(*parameters))
-        return invert_tail(
-            lambda x, index: log_tail(x, *(parameter[index] for parameter in parameters)),
-            log_p,
-            self.guess(log_p, upper, *parameters),
-            (low, high),
-            upper=upper,
-            tolerance=self.tolerance,
-        )
-
-
-class Printed(Tail):
-    """An approximation to the upper tail, as its source gives it: it is not held to [0, 1]."""
-
-    def cdf(self, x: Floats, /, *parameters: Any, **unused: Any) -> Floats:
-        return 1 - self.sf(x, *parameters)
+_LIMITS = {
+    "sf": (1.0, 0.0),
+    "cdf": (0.0, 1.0),
+    "logsf": (0.0, -math.inf),
+    "logcdf": (-math.inf, 0.0),
+    "pdf": (0.0, 0.0),
+    "logpdf": (-math.inf, -math.inf),
+}
+_DENSITY_ERROR, _COMPILED_ERROR = 1e-9, 1e-11
+_SMALLEST_DENSITY = 1e-290  # below it a closed form loses digits to underflow
+# Compiling costs about as much as so many quantiles.
+_COMPILED_FROM, _COSTLY_COMPILED_FROM = 2000, 100
 
 
 class Law:
     """A distribution whose parameters and arguments broadcast. Scalars give floats.
 
     `method` is "exact" or the name of an approximation. It is given to the law, or to a single call.
+    Each argument of the law can be read back as an attribute. A density, moments, samples and `compile` need
+    a whole distribution, so they refuse a simulation and a formula for the upper tail alone.
     """
 
     #: The names that `method` takes.
@@ -92,6 +48,7 @@ class Law:
         """Take checked array parameters, in the tails' order, and options such as `sides`."""
         self._method = self._known(method)
         self._settings = {**parameters, **options}
+        self._profiles: dict[str, Profile] = {}
         self._parameters = tuple(value[()] for value in parameters.values())
         try:
             self._shape = np.broadcast(0, *self._parameters).shape
@@ -115,6 +72,40 @@ class Law:
         """The natural logarithm of `sf`, also where `sf` underflows."""
         return self._evaluate("logsf", x, method)
 
+    def logcdf(self, x: ArrayLike, *, method: str | None = None) -> Any:
+        """The natural logarithm of `cdf`. Where `cdf` underflows it may be −∞."""
+        return self._evaluate("logcdf", x, method)
+
+    def pdf(self, x: ArrayLike, *, method: str | None = None) -> Any:
+        """The density: a closed form, or the slope of the tails to a relative 1e-9, or else a warning."""
+        if _has_density(self._chosen(method)):
+            return self._evaluate("pdf", x, method)
+        with np.errstate(under="ignore"):
+            density = np.exp(self.logpdf(x, method=method))
+        return density if density.ndim else float(density)
+
+    def logpdf(self, x: ArrayLike, *, method: str | None = None) -> Any:
+        """The natural logarithm of `pdf`, also where the upper tail underflows."""
+        tail = self._whole(method, "density")
+
+        def from_tails(x: Floats, *parameters: Floats) -> Floats:
+            result, errors = np.empty((2, x.size))
+            for values, index in groups(*parameters):
+                result[index], errors[index] = self._profile(method, values).curve.log_density(x[index])
+            if errors.max() > _DENSITY_ERROR:
+                message = f"the density at {x[errors.argmax()]:g} may be off by a relative {errors.max():.0e}"
+                warnings.warn(f"{message}: the tail is too flat or rough there", RuntimeWarning, stacklevel=2)
+            return result
+
+        def from_formula(x: Floats, *parameters: Floats) -> Floats:
+            density = tail.pdf(x, *parameters)
+            result, tiny = np.log(density), density < _SMALLEST_DENSITY
+            if tiny.any():
+                result[tiny] = from_tails(x[tiny], *(parameter[tiny] for parameter in parameters))
+            return result
+
+        return self._inside("logpdf", from_formula if _has_density(tail) else from_tails, x, tail)
+
     def isf(self, p: ArrayLike, *, method: str | None = None) -> Any:
         """The x whose upper tail is p: the critical value at level p."""
         return self._invert(p, True, method)
@@ -123,9 +114,119 @@ class Law:
         """The x whose lower tail is p."""
         return self._invert(p, False, method)
 
+    def support(self, *, method: str | None = None) -> tuple[Any, Any]:
+        """The least and the greatest value."""
+        return self.ppf(0, method=method), self.isf(0, method=method)
+
+    def median(self, *, method: str | None = None) -> Any:
+        """The x whose tails are both ½."""
+        return self.isf(0.5, method=method)
+
+    def interval(self, confidence: ArrayLike, *, method: str | None = None) -> tuple[Any, Any]:
+        """The ends of the interval that has this probability, and equal tails."""
+        inside = floats("confidence", confidence)
+        require(~((inside < 0) | (inside > 1)), inside, "confidence must be in [0, 1]")
+        return self.ppf((1 - inside) / 2, method=method), self.isf((1 - inside) / 2, method=method)
+
+    def mean(self, *, method: str | None = None) -> Any:
+        """The mean, to within 1e-9 of the standard deviation."""
+        return self._moment(0, method)
+
+    def std(self, *, method: str | None = None) -> Any:
+        """The standard deviation, to a relative 1e-9."""
+        return self._moment(1, method)
+
+    def var(self, *, method: str | None = None) -> Any:
+        """The variance, to a relative 1e-9."""
+        deviation = self.std(method=method)
+        return deviation * deviation
+
+    def rvs(
+        self,
+        size: int | tuple[int, ...] | None = None,
+        random_state: Seed | np.random.RandomState = None,
+        *,
+        rng: Seed = None,
+        method: str | None = None,
+    ) -> Any:
+        """Random values, as the quantiles of uniform ones; a large sample takes them from `compile`.
+
+        `rng` or, as in SciPy, `random_state` is a seed or a generator. With neither, each call differs.
+        """
+        tail = self._whole(method, "samples")
+        if rng is not None and random_state is not None:
+            raise ValueError("give rng or random_state, not both")
+        seed = random_state if rng is None else rng
+        generator = seed if isinstance(seed, np.random.RandomState) else np.random.default_rng(seed)
+        uniform = np.asarray(generator.random(self._shape if size is None else size))
+        trailing = zip(self._shape[::-1], uniform.shape[::-1], strict=False)
+        if len(self._shape) > uniform.ndim or any(mine not in (1, asked) for mine, asked in trailing):
+            raise ValueError(f"the parameters' shape {self._shape} does not broadcast to the size {size}")
+        uniform[uniform == 0] = 2.0**-54  # the end of the support may be infinite
+        if uniform.size < (_COSTLY_COMPILED_FROM if tail.costly else _COMPILED_FROM) * math.prod(self._shape):
+            return self.ppf(uniform, method=method)
+        if not self._shape:
+            return self.compile(method=method).ppf(uniform)
+
+        def block(p: Floats, *parameters: Floats) -> Floats:
+            result = np.empty_like(p)
+            for values, index in groups(*parameters):  # no uniform value lies past the fitted range
+                fitted = self._profile(method, values).fitted
+                odds = np.log(p[index] / (1 - p[index])).clip(*fitted.coordinate.edges[[0, -1]])
+                result[index] = fitted.axis.level(fitted.coordinate(odds))
+            return result
+
+        with np.errstate(all="ignore"):
+            return self._broadcast(block, uniform, max(uniform.size, 1))
+
+    @np.errstate(all="ignore")
+    def compile(self, *, method: str | None = None) -> CompiledLaw:
+        """Fit piecewise polynomials to the law, whose parameters must be scalars, for speed on many points.
+
+        The result has `sf`, `cdf`, `logsf`, `isf` and `ppf`, the `range` of levels that it fits, and its
+        measured relative `error` in both tails down to 1e-30. It warns if that is above 1e-11.
+        """
+        self._whole(method, "compiled form")
+        if self._shape:
+            raise ValueError(f"compile needs one value of each parameter, not the shape {self._shape}")
+        fitted = self._profile(method, map(float, self._parameters)).fitted
+        if not fitted.error <= _COMPILED_ERROR:
+            message = (
+                f"the fit is only within {fitted.error:.0e} of this law, whose own values are that rough"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        functions = {name: partial(getattr(self, name), method=method) for name in FUNCTIONS}
+        return CompiledLaw(fitted, functions, self._title(method or self._method))
+
+    def __getattr__(self, name: str) -> Any:
+        arguments = self._arguments() if "_settings" in vars(self) else {}
+        if name not in arguments:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        value = _plain(arguments[name])
+        return value.copy() if isinstance(value, np.ndarray) else value
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # A user's subclass may keep its own copy of an argument.
+        ours = type(self).__module__.startswith(f"{__package__}.")
+        if ours and "_settings" in vars(self) and name in self._arguments():
+            raise AttributeError(f"a law does not change: make another for a new {name}")
+        super().__setattr__(name, value)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._arguments()]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_profiles": {}}
+
     def __repr__(self) -> str:
-        settings = {**self._settings, "method": self._method}
-        shown = (f"{name}={_plain(value)!r}" for name, value in settings.items())
+        return self._title(self._method)
+
+    def _arguments(self) -> dict[str, object]:
+        return {**self._settings, "method": self._method}
+
+    def _title(self, method: str) -> str:
+        settings = self._arguments() | {"method": method}
+        shown = (f"{name}={_plain(value)!r}" for name, value in settings.items() if value is not None)
         return f"{type(self).__name__}({', '.join(shown)})"
 
     def _known(self, method: str) -> str:
@@ -141,14 +242,42 @@ class Law:
     def _chosen(self, method: str | None) -> Tail:
         return self._tail(self._method if method is None else self._known(method))
 
+    def _whole(self, method: str | None, wanted: str) -> Tail:
+        tail = self._chosen(method)
+        if tail.not_whole:
+            raise ValueError(f"method {method or self._method!r} gives no {wanted}: {tail.not_whole}")
+        return tail
+
+    def _profile(self, method: str | None, parameters: Iterable[float]) -> Profile:
+        """A law with scalar parameters keeps it."""
+        profile = Profile(self._chosen(method), tuple(parameters))
+        return profile if self._shape else self._profiles.setdefault(method or self._method, profile)
+
+    @np.errstate(all="ignore")
+    def _moment(self, which: int, method: str | None) -> Any:
+        self._whole(method, "moments")
+
+        def block(result: Floats, *parameters: Floats) -> Floats:
+            result = np.empty_like(result)
+            for values, index in groups(*parameters):
+                result[index] = self._profile(method, values).moments[which]
+            return result
+
+        return self._broadcast(block, np.zeros(()), Tail.chunk)
+
     @np.errstate(all="ignore")
     def _evaluate(self, name: str, x: ArrayLike, method: str | None) -> Any:
         tail = self._chosen(method)
         function = getattr(tail, name)
-        if tail.scalars and not self._shape and isinstance(x, float | int):
+        if tail.scalars and not self._shape and isinstance(x, float | int) and abs(x) < 1e308:
             low, high = tail.support(*self._parameters)
             if low < x < high:
                 return float(function(np.float64(x), *self._parameters))
+        return self._inside(name, function, x, tail)
+
+    @np.errstate(all="ignore")
+    def _inside(self, name: str, function: Callable[..., Floats], x: ArrayLike, tail: Tail) -> Any:
+        """The function inside the support, and its limits outside."""
         below, above = _LIMITS[name]
 
         def limit(x: Floats, *parameters: Floats) -> Floats:
@@ -202,9 +331,9 @@ class Law:
 class LawWithDensity(Law):
     """A law whose density has a closed form."""
 
-    def pdf(self, x: ArrayLike, *, method: str | None = None) -> Any:
-        """The density."""
-        return self._evaluate("pdf", x, method)
+
+def _has_density(tail: Tail) -> bool:
+    return type(tail).pdf is not Tail.pdf
 
 
 def _plain(value: object) -> object:

@@ -19,9 +19,10 @@ from ..numerics.tail_curve import TailCurve
 from ..numerics.walk import doubling
 from ..numerics.walk.recursion import bridge_exits, first_exits
 from ._brownian import BrownianMax
-from ._law import Law, Printed, Tail
+from ._law import Law
 from ._log_odds import LogOddsTail
 from ._overshoot import RHO, nu
+from ._tail import Printed, Tail
 
 _LONGEST, _LONGEST_EXACT = 10**12, 10**5
 _STEEPEST, _FARTHEST_END = 1e4, 1e9
@@ -102,20 +103,27 @@ class _Diffusion(Tail):
         self._tied, self._shift = tied, shift
 
     def _law(self, m: Floats, centre: Floats) -> BrownianMax:
-        return BrownianMax(m, end=centre) if self._tied else BrownianMax(m, drift=centre / m)
+        """The law of the excess over the start of the support. A rising bridge is taken backwards."""
+        return BrownianMax(m, end=-np.abs(centre)) if self._tied else BrownianMax(m, drift=centre / m)
+
+    def _start(self, centre: Floats) -> Floats:
+        return np.maximum(centre * self._tied, 0.0) - self._shift
 
     def support(self, m: Floats, centre: Floats) -> tuple[Floats, float]:
-        return np.maximum(centre * self._tied, 0.0) - self._shift, math.inf
+        return self._start(centre), math.inf
 
     def logsf(self, x: Floats, m: Floats, centre: Floats) -> Floats:
-        return np.asarray(self._law(m, centre).logsf(x + self._shift))
+        return np.asarray(self._law(m, centre).logsf(x - self._start(centre)))
 
     def logcdf(self, x: Floats, m: Floats, centre: Floats) -> Floats:
-        return np.asarray(np.log(self._law(m, centre).cdf(x + self._shift)))
+        return np.asarray(self._law(m, centre).logcdf(x - self._start(centre)))
+
+    def pdf(self, x: Floats, m: Floats, centre: Floats) -> Floats:
+        return np.asarray(self._law(m, centre).pdf(x - self._start(centre)))
 
     def quantile(self, log_p: Floats, upper: bool, m: Floats, centre: Floats) -> Floats:
         law = self._law(m, centre)
-        return np.asarray((law.isf if upper else law.ppf)(np.exp(log_p)) - self._shift)
+        return np.asarray((law.isf if upper else law.ppf)(np.exp(log_p)) + self._start(centre))
 
 
 class _Exact(LogOddsTail):
@@ -182,7 +190,7 @@ class RandomWalkMax(Law):
         given |= {k: real(k, v, -_STEEPEST, _STEEPEST, "[]") for k, v in (("slope", slope), ("drift", drift))}
         if end is not None:
             given["end"] = real("end", end, -_FARTHEST_END, _FARTHEST_END, "[]")
-        super().__init__(method, given)
+        super().__init__(method, given, **({} if self._tied else {"end": None}))
         steps, line = given["m"], given["slope"]
         self._parameters = (
             steps,

@@ -13,14 +13,17 @@ from ..numerics.arrays import Floats, check_sides, integer, piecewise, real, req
 from ..numerics.quadrature import panels
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk.recursion import first_exits
-from ._law import Law, Printed, Tail
+from ._law import Law
 from ._log_odds import LogOddsTail
 from ._overshoot import nu
+from ._tail import Printed, Tail
 
 _LONGEST, _LONGEST_EXACT, _STRONGEST_DRIFT = 10**12, 10**4, 100.0
 _LOWEST_Z = -39.0  # below it one look's lower tail underflows
 # A level this many times √m above the mean leaves two looks' crossings less than 1e-18 in common.
 _INDEPENDENT = 18.0
+# Looks whose own chance is exp(−55) of the likeliest one's change neither tail by 1e-19, all together.
+_NEGLIGIBLE = 55.0
 _NODES, _PANELS = 16, 10  # for (2.21), whose range of ln x is at most 14
 
 
@@ -46,6 +49,8 @@ class _Looks:
         if min(b, nearest) > _INDEPENDENT * math.sqrt(self.m):
             gaps = np.concatenate([means - b, -means - b][: self.sides])
             return -float(np.logaddexp.reduce(special.log_ndtr(gaps)))
+        log_chances = special.log_ndtr(means - b)
+        n = n[log_chances > log_chances.max() - _NEGLIGIBLE]
         upper = b * np.sqrt(n)
         exits = first_exits(n, -upper if self.sides == 2 else -math.inf, upper, drift=self.drift)
         return exits.log_staying - exits.log_total

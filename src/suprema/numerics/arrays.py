@@ -22,9 +22,21 @@ def floats(name: str, value: ArrayLike) -> Floats:
         array = np.asarray(value)
         if array.dtype.kind in "biufO" and value is not None:
             return array.astype(np.float64, copy=False)
-    except (TypeError, ValueError, OverflowError):
+    except OverflowError:
+        return np.array([_rounded(name, number) for number in array.flat]).reshape(array.shape)
+    except (TypeError, ValueError):
         pass
     raise ValueError(f"{name} must be a real number or an array of them, not {value!r:.40}")
+
+
+def _rounded(name: str, number: Any) -> float:
+    """A whole number past the largest float rounds to an infinity, as 1e400 does."""
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
+    except (TypeError, ValueError):
+        return float(floats(name, number))
 
 
 def real(

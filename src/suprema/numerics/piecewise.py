@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebder
 
 from .arrays import Bools, Floats
 
 POINTS = 25  # a piece of ln Φ four units wide is then good to 1e-13
 TRAILING = 3  # coefficients whose size stands for the error
+_NEWTON_STEPS = 4  # from a start within 1e-3
 
 # Is each piece good enough? Takes its width, its values (a row a piece) and its estimated error.
 Acceptance = Callable[[Floats, Floats, Floats], Bools]
@@ -43,6 +45,31 @@ class Piecewise:
         order = np.argsort(left)
         values = np.concatenate(rows)[order]
         return cls(np.append(left[order], edges[-1]), values, values @ transform)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Piecewise]) -> Piecewise:
+        """Adjacent interpolants as one."""
+        edges = np.concatenate([parts[0].edges[:1], *(part.edges[1:] for part in parts)])
+        return cls(edges, np.vstack([p.values for p in parts]), np.vstack([p.coefficients for p in parts]))
+
+    def derivative(self) -> Piecewise:
+        """The slope. It keeps the `values` of the function."""
+        slopes = chebder(self.coefficients, axis=1) * (2 / np.diff(self.edges)[:, None])
+        return Piecewise(self.edges, self.values, slopes)
+
+    def inverse(self) -> Callable[[Floats], Floats]:
+        """The inverse of a rising interpolant, by Newton's method from a table of its values."""
+        grid = np.append(np.linspace(self.edges[:-1], self.edges[1:], 64, endpoint=False).T, self.edges[-1])
+        table, slope = np.maximum.accumulate(self(grid)), self.derivative()
+
+        def solve(y: Floats) -> Floats:
+            cell = np.searchsorted(table[1:-1], y)
+            x = np.interp(y, table, grid)
+            for _ in range(_NEWTON_STEPS):
+                x = np.fmin(np.fmax(x - (self(x) - y) / slope(x), grid[cell]), grid[cell + 1])
+            return x
+
+        return solve
 
     def __call__(self, x: Floats) -> Floats:
         """The interpolant at the points of a vector, or of a matrix whose rows each lie in one piece."""

@@ -47,6 +47,11 @@ def log_cdf(c: Floats, n: Floats) -> Floats:
     return piecewise(_one_edge(c, n), lambda c, n: log1mexp(_log_doubled(c, n)), _log_inside, c, n)
 
 
+def seam(n: float) -> float:
+    """The level from which the one-sided tail is doubled."""
+    return min(0.5, math.sqrt(_ONE_EDGE_FROM / n))
+
+
 def _one_edge(c: Floats, n: Floats) -> Any:
     """Whether to double the one-sided tail. For n = 1 it is the lower tail that is small just above c = ½."""
     return ((c >= 0.5) | (n * c * c >= _ONE_EDGE_FROM)) & ((n > 1) | (c > 0.75))
@@ -60,17 +65,17 @@ def _log_inside(c: Floats, n: Floats) -> Floats:
     def narrow(c: Floats, n: Floats) -> Floats:
         return piecewise(n * c <= 1, _log_one_path, _log_matrix_powers, c, n)
 
-    scaled = piecewise(n * c < _MODES_FROM, narrow, partial(in_blocks, _log_modes, _MODES.size), c, n)
-    return scaled + log_stirling_factor(n)
+    return piecewise(n * c < _MODES_FROM, narrow, partial(in_blocks, _log_modes, _MODES.size), c, n)
 
 
-# The next three give the chance that a Poisson process of rate n stays in the strip and ends at n.
+# The next three find the chance that a Poisson process of rate n stays in the strip and ends at n, and divide
+# it by that of ending at n. Two do so before they take the logarithm, whose rounding 1 − cdf would magnify.
 
 
 def _log_one_path(c: Floats, n: Floats) -> Floats:
     """Each observation has an interval of its own. 2nc − 1 may cancel, so the product is taken exactly."""
     product, rounding = two_product(2 * n, c)
-    return kernels.narrow_log(n, (product - 1) + rounding)
+    return kernels.narrow_log(n, (product - 1) + rounding) + log_stirling_factor(n)
 
 
 def _log_matrix_powers(c: Floats, n: Floats) -> Floats:
@@ -94,7 +99,8 @@ def _log_matrix_power(k: int, c: Floats, n: Floats) -> Floats:
         row_scale += odd * power_scale
         bits //= 2
         if not bits.any():
-            return np.log(row[:, 0, centre]) + row_scale * math.log(2)
+            fraction, exponent = np.frexp(row[:, 0, centre] * np.exp(log_stirling_factor(n)))
+            return np.asarray(np.log(fraction) + (exponent + row_scale) * math.log(2))
         power = power @ power
         shift = np.frexp(power[:, centre, centre])[1]
         power *= np.ldexp(1.0, -shift)[:, None, None]
@@ -126,4 +132,5 @@ def _log_modes(c: Floats, n: Floats) -> Floats:
         theta = theta - (modes.phase(x, theta, contour.skew_series(theta)) - math.pi * _MODES) / slope
     decay = n[:, None] * contour.decay_series(theta)
     amplitudes = modes.amplitude(x, theta, contour.skew_series(theta), _PARITIES)
-    return np.asarray(decay[:, 0] + np.log((amplitudes * np.exp(decay - decay[:, :1])).sum(axis=1)))
+    total = (amplitudes * np.exp(decay - decay[:, :1])).sum(axis=1)
+    return np.asarray(decay[:, 0] + np.log(total * np.exp(log_stirling_factor(n))))

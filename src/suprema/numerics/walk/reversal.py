@@ -19,13 +19,15 @@ from .cells import CELL, LOG_ROOT_TWO_PI, NODES, log_sum
 from .recursion import first_exits
 
 STEEPEST = 2.0  # the fall of ln φ over the last step's standard deviation that the quadrature can take
+SHORTEST_STEP = 1e-3  # in standard deviations of the bridge
 FADE = 9.0  # standard deviations over which g, or φ, fades to nothing
 NOISE = 1e-11  # 1 − g below this is dropped: it is near the error of g, and φ may be huge there
 
 
 def is_resolved(odds: Floats, bounds: Floats) -> bool:
-    """Whether `reversible_log_odds` is accurate for these looks."""
-    return bool(abs(bounds[-1]) * math.sqrt(1 - odds[-2] / odds[-1]) <= STEEPEST)
+    """Whether `reversible_log_odds` is accurate for these looks, and its equal cells are few enough."""
+    spread = math.sqrt(1 - odds[-2] / odds[-1])
+    return bool(spread >= SHORTEST_STEP and abs(bounds[-1]) * spread <= STEEPEST)
 
 
 def reversible_log_odds(odds: Floats, bounds: Floats, sides: int, *, looks_at_middle: bool) -> float:
