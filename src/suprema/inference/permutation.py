@@ -13,6 +13,8 @@ from . import inputs
 
 RESAMPLES = 9999
 MAX_RESAMPLES = 10**9
+# Assignments of the labels that are enumerated unasked (two groups of ten have 184,756), and on request.
+ENUMERATED_UNASKED, MAX_ENUMERATED = 200_000, 50_000_000
 # Resamples times the elements in each. This many take some half an hour on one core.
 MAX_WORK = 10**11
 # The same for one shard, which then takes a fraction of a second.
@@ -39,6 +41,22 @@ def checked_resamples(resamples: object) -> int:
     return inputs.count(resamples, "resamples", low=1, high=MAX_RESAMPLES)
 
 
+def resolved(method: str, groups: Iterable[tuple[int, int]]) -> str:
+    """The method that runs when "exact" or "permutation" is asked for, by each stratum's two sizes."""
+    assignments = 1
+    for sizes in groups:
+        # C(n, 32) is already beyond every limit, and the full number could have a million digits.
+        assignments *= math.comb(sum(sizes), min(*sizes, 32))
+        if assignments > MAX_ENUMERATED:
+            if method == "exact":
+                raise ValueError(
+                    f"method 'exact' enumerates at most {MAX_ENUMERATED:,} assignments of the labels, and "
+                    "these groups have more; use 'permutation'"
+                )
+            break
+    return "exact" if assignments <= ENUMERATED_UNASKED else method
+
+
 def sampled(sampler: Sampler, observed: float, resamples: int, width: int, seed: int) -> Significance:
     """From random permutations of `width` elements each. The data count as one, so the p-value is valid."""
     if resamples * width > MAX_WORK:
@@ -61,8 +79,8 @@ def _sampled_tally(sampler: Sampler, observed: float, rng: np.random.Generator, 
 
 def _tally(statistics: Floats, observed: float) -> Floats:
     """How many statistics reach the observed one, and then their histogram."""
-    bins = np.minimum(statistics / BIN_WIDTH, BINS - 1).astype(np.intp)
-    reaching = np.count_nonzero(statistics >= observed - TIE_MARGIN * max(1, observed))
+    bins = np.clip(statistics / BIN_WIDTH, 0, BINS - 1).astype(np.intp)
+    reaching = np.count_nonzero(statistics >= observed - TIE_MARGIN * max(1, abs(observed)))
     return np.append(float(reaching), np.bincount(bins, minlength=BINS))
 
 

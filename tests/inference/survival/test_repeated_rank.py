@@ -62,6 +62,7 @@ def test_heavy_ties_against_the_sums_over_pairs_and_triples():
     assert result.z == pytest.approx(statistics / np.sqrt(want.diagonal()), 1e-13)
 
 
+@pytest.mark.filterwarnings("ignore:the group .* is too small")
 @pytest.mark.parametrize("weights", ["logrank", "tarone-ware"])
 def test_each_look_is_the_fixed_sample_test(weights):
     want = [logrank_test(*seen_at(look)[1:], weights=weights).statistic for look in LOOKS]

@@ -5,15 +5,17 @@ from decimal import Decimal
 from typing import Any
 
 import click
+from numpy.typing import NDArray
 
 from ...inference.survival.logrank import WEIGHT_POWERS
 from ...inference.survival.repeated_rank import repeated_rank_test
 from ...sequential._spending import NAMES
 from ..options import Numbers
 from ._common import ENTRY, EVENT, GROUP, TIME, Report, alternative_option, data_command
+from .logrank import STRATA
 
 
-@data_command(ENTRY, TIME, EVENT, GROUP)
+@data_command(ENTRY, TIME, EVENT, GROUP, STRATA)
 @click.option(
     "--looks",
     required=True,
@@ -58,26 +60,38 @@ def command(
     if alphas is None and (information is None) == (arguments["planned_events"] is None):
         raise ValueError("--spending needs either --planned-events or --information")
     return repeated_rank_test(
-        looks=_looks(looks, dated=arguments["entry"].dtype.kind == "M"),
+        looks=_looks(looks, arguments["entry"]),
         alpha_per_look=alphas[0] if alphas and len(alphas) == 1 else alphas,
         information=_floats(information),
         **arguments,
     )
 
 
-def _looks(text: str, dated: bool) -> Any:
-    if dated:
+def _looks(text: str, entries: NDArray[Any]) -> Any:
+    if entries.dtype.kind != "f":
         try:
-            return [datetime.fromisoformat(item.strip()) for item in text.split(",")]
+            looks = [datetime.fromisoformat(item.strip()) for item in text.split(",")]
         except ValueError:
             raise ValueError(
                 "the entry times are dates, so --looks must be dates written like 2024-03-01; "
                 f"got {text!r:.60}"
             ) from None
+        return _in_zone(looks, entries) if entries.dtype == object else looks
     try:
         return _floats(Numbers().convert(text, None, None))
     except click.BadParameter as error:
         raise ValueError(f"the entry times are numbers, so --looks must be too: {error.message}") from None
+
+
+def _in_zone(looks: list[datetime], entries: NDArray[Any]) -> list[datetime]:
+    """Looks with no zone take that of the entries, if those have only one."""
+    if all(look.tzinfo for look in looks):
+        return looks
+    if len({entry.utcoffset() for entry in entries}) > 1:
+        raise ValueError(
+            "the entry dates have several time zones, so --looks needs one, like 2024-03-01T00:00+01:00"
+        )
+    return [look if look.tzinfo else look.replace(tzinfo=entries[0].tzinfo) for look in looks]
 
 
 def _floats(numbers: list[Decimal] | None) -> list[float] | None:

@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 METHODS = ("auto", "exact", "permutation", "corrected", "asymptotic", "table")
-# Assignments of the labels that are enumerated unasked (two groups of ten have 184,756), and on request.
-ENUMERATED_UNASKED, MAX_ENUMERATED = 200_000, 50_000_000
 # From this variance of the log-rank sum, about a quarter of the events if the groups are equal, the corrected
 # law holds its level. One side needs more, since unequal groups skew the process.
 CORRECTED_FROM = {1: 200.0, 2: 50.0}
@@ -214,18 +212,11 @@ def _paper_scale(process: SavageProcess) -> float:
 
 def _resolved(method: str, process: SavageProcess, sides: int) -> str:
     """The method that will give the p-value."""
-    size, first = process.table.size, process.table.size_first
-    # C(size, 32) is already beyond every limit, and the full number could have a million digits.
-    assignments = math.comb(size, min(first, size - first, 32))
-    if method == "exact" and assignments > MAX_ENUMERATED:
-        raise ValueError(
-            f"method 'exact' enumerates at most {MAX_ENUMERATED:,} assignments of the labels, and groups of "
-            f"{first} and {size - first} have more; use 'permutation'"
-        )
     if method == "auto":
         coarse = np.count_nonzero(process.table.events) < FEW_EVENT_TIMES
         method = "permutation" if coarse or process.variance < CORRECTED_FROM[sides] else "corrected"
-    return "exact" if method == "permutation" and assignments <= ENUMERATED_UNASKED else method
+    sizes = process.table.size_first, process.table.size - process.table.size_first
+    return permutation.resolved(method, [sizes]) if method in ("exact", "permutation") else method
 
 
 def _permuted(cells: Relabelling, z: float, method: str, resamples: int, seed: int) -> Significance:

@@ -12,17 +12,24 @@ from scipy.special import ndtr, ndtri
 
 from ... import _figures as figures
 from ...numerics.arrays import Floats
-from .. import inputs
-from ..permutation import PLOTTED_LEVEL
+from .. import inputs, permutation
+from ..permutation import PLOTTED_LEVEL, RESAMPLES, Significance
 from ..result import Result
 from .kaplan_meier import draw_groups
+from .relabelling import StratifiedRelabelling
 from .risk_sets import RiskSets, risk_sets
+from .strata import Strata, coded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Each event time is weighted by this power of the number at risk.
 WEIGHT_POWERS = {"logrank": 0.0, "gehan": 1.0, "tarone-ware": 0.5}
+METHODS = ("asymptotic", "exact", "permutation")
+# A group with fewer subjects, or fewer expected events, is too small for the normal law.
+FEWEST_SUBJECTS, FEWEST_EXPECTED = 10, 5
+# Relabelling passes over the strata one by one, some 50 µs each for a shard of permutations.
+MOST_PERMUTED_STRATA = 2_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +41,9 @@ class LogrankResult(Result):
         chi_squared: its square.
         groups, sizes: the labels, sorted, and the numbers of subjects.
         observed, expected: the numbers of events, and what equal hazards would give; both unweighted.
+        standard_error: that of a p-value from random permutations; otherwise None.
+        strata: how many there are, or None.
+        one_arm_strata: the labels of those that lack a group, and so add nothing; None without strata.
     """
 
     title = "Log-rank test"
@@ -45,17 +55,26 @@ class LogrankResult(Result):
     sizes: tuple[int, int]
     observed: tuple[int, int]
     expected: tuple[float, float]
+    standard_error: float | None = None
+    strata: int | None = None
+    one_arm_strata: tuple[str, ...] | None = None
     _table: RiskSets = field(repr=False, compare=False)
+    _within: RiskSets = field(repr=False, compare=False)
+    _boundary: float | None = field(repr=False, compare=False)
+
+    def _printed(self) -> dict[str, object]:
+        return super()._printed() | {"one arm strata": self.one_arm_strata or None}
 
     def _draw(self, figure: Figure) -> None:
         above, below = figures.panels(figure, 2)
         draw_groups(above, self._table, self.groups)
         above.set_title(f"{self.title}: z = {self.statistic:.3g}, p = {self.pvalue:.2g}")
-        excess, variance = weighted_rows(self._table, self.weights)
-        times, process = np.append(0, self._table.times), np.append(0, np.cumsum(excess))
+        excess, variance = weighted_rows(self._within, self.weights)
+        order = np.argsort(self._within.times, kind="stable")
+        times, process = np.append(0, self._within.times[order]), np.append(0, np.cumsum(excess[order]))
         figures.curve(below, times, process / math.sqrt(variance.sum()), steps=True, label="z as it accrues")
         signs = {"two-sided": [-1, 1], "less": [-1], "greater": [1]}[self.alternative]
-        levels = -ndtri(PLOTTED_LEVEL / len(signs)) * np.array(signs)
+        levels = (self._boundary or -ndtri(PLOTTED_LEVEL / len(signs))) * np.array(signs)
         figures.boundary(below, *levels, label=f"{PLOTTED_LEVEL:.0%} boundary, for the final value only")
         below.set(xlabel="time", ylabel="excess events in the first group (z scale)")
         below.yaxis.label.set_fontsize("small")
@@ -69,6 +88,10 @@ def logrank_test(
     *,
     weights: str = "logrank",
     alternative: str = "two-sided",
+    strata: ArrayLike | None = None,
+    method: str = "asymptotic",
+    resamples: int = RESAMPLES,
+    rng: inputs.Rng = None,
 ) -> LogrankResult:
     """Test whether two groups have the same survival, against one hazard being higher throughout.
 
@@ -83,6 +106,15 @@ def logrank_test(
         group: each subject's label. There must be two; the first is the one that sorts first.
         weights: "logrank" (equal), "gehan" (the number at risk) or "tarone-ware" (its square root).
         alternative: "two-sided", or that the first group's hazard is "greater" or "less".
+        strata: each subject's stratum, or a table whose columns are crossed. Risk sets and weights are then
+            formed within each stratum, and the sums and their variances are added.
+        method: how the p-value is found.
+            "asymptotic" is the normal law. It warns if a group has under 10 subjects or 5 expected events.
+            "exact" is the share of all assignments of the labels, within strata, whose z is as extreme. It
+            enumerates up to 50 million. It is exact if the groups are censored alike.
+            "permutation" does the same up to 200,000, and otherwise draws `resamples` of them.
+        resamples: the number of random permutations. Their p-value is at least 1/(resamples + 1).
+        rng: their seed or generator. The default is a fixed seed.
 
     >>> from suprema import datasets
     >>> trial = datasets.gastric()
@@ -91,34 +123,92 @@ def logrank_test(
     (0.23, 0.64)
     """
     weights = inputs.choice(weights, "weights", WEIGHT_POWERS)
-    alternative = inputs.alternative(alternative)
-    table, labels = two_samples(time, event, group)
-    excess, variance = weighted_rows(table, weights)
+    alternative, method = inputs.alternative(alternative), inputs.choice(method, "method", METHODS)
+    resamples, seed = permutation.checked_resamples(resamples), inputs.seed(rng)
+    pooled, labels, within, names = _samples(time, event, group, strata)
+    excess, variance = weighted_rows(within.table, weights)
+    if not variance.any():
+        raise ValueError(
+            "the groups cannot be compared: no stratum has an event while both are at risk in it"
+        )
     z = float(excess.sum() / math.sqrt(variance.sum()))
-    events, events_first = int(table.events.sum()), int(table.events_first.sum())
-    expected_first = float(table.expected_first().sum())
+    extremity = {"two-sided": abs(z), "less": -z, "greater": z}[alternative]
+    if method == "asymptotic":
+        _warn_if_small(within, labels)
+        permuted, pvalue = None, float(ndtr(-extremity)) * (2 if alternative == "two-sided" else 1)
+    else:
+        method, permuted = _permuted(within, weights, alternative, extremity, method, resamples, seed)
+        pvalue = permuted.pvalue
+    events, events_first = int(pooled.events.sum()), int(pooled.events_first.sum())
+    expected_first = float(within.table.expected_first().sum())
     return LogrankResult(
         statistic=z,
-        pvalue=float({"two-sided": 2 * ndtr(-abs(z)), "less": ndtr(z), "greater": ndtr(-z)}[alternative]),
-        method="asymptotic",
+        pvalue=pvalue,
+        method=method,
         alternative=alternative,
         weights=weights,
         chi_squared=z * z,
         groups=labels,
-        sizes=(table.size_first, table.size - table.size_first),
+        sizes=(pooled.size_first, pooled.size - pooled.size_first),
         observed=(events_first, events - events_first),
         expected=(expected_first, events - expected_first),
-        _table=table,
+        standard_error=permuted.standard_error if permuted and method == "permutation" else None,
+        strata=len(names) or None,
+        one_arm_strata=within.one_armed_among(names),
+        _table=pooled,
+        _within=within.table,
+        _boundary=permuted.boundary if permuted else None,
     )
+
+
+def _warn_if_small(within: Strata, labels: tuple[str, str]) -> None:
+    both = ~within.one_armed
+    events, first = (
+        within.sums(rows)[both].sum() for rows in (within.table.events, within.table.expected_first())
+    )
+    groups = zip(
+        labels, (int(size[both].sum()) for size in within.sizes), (first, events - first), strict=True
+    )
+    label, size, expected = min(groups, key=lambda g: min(g[1] / FEWEST_SUBJECTS, g[2] / FEWEST_EXPECTED))
+    if size < FEWEST_SUBJECTS or expected < FEWEST_EXPECTED:
+        inputs.warn(
+            f"the group {label!r:.40} is too small for the normal law ({size} of the subjects, "
+            f"{expected:.2g} expected events), so the p-value may be far off; use the method 'permutation'"
+        )
+
+
+def _permuted(
+    within: Strata, weights: str, alternative: str, extremity: float, method: str, resamples: int, seed: int
+) -> tuple[str, Significance]:
+    used = ~within.one_armed & (within.sums(within.table.events) > 0)
+    if used.sum() > MOST_PERMUTED_STRATA:
+        raise ValueError(
+            f"{used.sum():,} strata are too many to relabel (the limit is {MOST_PERMUTED_STRATA:,}), "
+            "and enough for the method 'asymptotic'"
+        )
+    method = permutation.resolved(method, zip(*(size[used].tolist() for size in within.sizes), strict=True))
+    cells = StratifiedRelabelling(within.tables(used), WEIGHT_POWERS[weights], alternative)
+    if method == "exact":
+        return method, permutation.enumerated(cells.enumerated(), extremity)
+    return method, permutation.sampled(cells.drawn, extremity, resamples, cells.width, seed)
 
 
 def two_samples(
     time: ArrayLike, event: ArrayLike | None, group: ArrayLike
 ) -> tuple[RiskSets, tuple[str, str]]:
     """The table and the labels of users' data, if these hold any information to compare the groups."""
+    return _samples(time, event, group, None)[:2]
+
+
+def _samples(
+    time: ArrayLike, event: ArrayLike | None, group: ArrayLike, strata: ArrayLike | None
+) -> tuple[RiskSets, tuple[str, str], Strata, tuple[str, ...]]:
+    """The same, and then the strata's tables and labels."""
+    inputs.paired(time=time, event=event, group=group, strata=strata)
     times = inputs.times(time)
     observed = inputs.events(event, times.size)
     groups = inputs.groups(group, times.size)
+    names, codes = coded(strata, times.size)
     table = risk_sets(times, observed, groups.first)
     # Risk sets only shrink, so if the first event time says nothing, no later one does.
     row = int((table.events > 0).argmax())
@@ -126,7 +216,7 @@ def two_samples(
         raise ValueError("the groups cannot be compared: one is wholly censored before the first event")
     if table.events[row] == table.at_risk[row]:
         raise ValueError("the groups cannot be compared: everyone at risk has the event at the same time")
-    return table, groups.labels
+    return table, groups.labels, Strata.of(table, times, observed, groups.first, codes), names
 
 
 def weighted_rows(table: RiskSets, weights: str) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""The crossing-hazards statistic under other assignments of the group labels.
+"""The crossing-hazards and log-rank statistics under other assignments of the group labels.
 
 Subjects that the statistic cannot tell apart form a cell: those with an event at one time, or those censored
 between two consecutive event times. An assignment says how many of the smaller group are in each cell. That
@@ -9,15 +9,16 @@ cells, whatever the size of the sample.
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...numerics.arrays import Floats
-from .risk_sets import Counts
+from ...numerics.arrays import Floats, chunks
+from .risk_sets import Counts, RiskSets
 from .savage import SavageProcess
 
 # Drawing and sorting one member's place costs about as much as passing over this many cells.
@@ -53,15 +54,20 @@ class Relabelling:
     variance: float | None
 
     @classmethod
-    def of(cls, process: SavageProcess, alternative: str) -> "Relabelling":
+    def of(cls, process: SavageProcess, alternative: str) -> Self:
         """The cells of a process, for an alternative that is stated for its first group."""
-        table = process.table
+        variance = process.variance if process.singly_censored else None
+        return cls.weighted(process.table, process.weights, alternative, variance)
+
+    @classmethod
+    def weighted(cls, table: RiskSets, weights: Floats, alternative: str, variance: float | None) -> Self:
+        """The same for any weights of a table's rows."""
         rows = np.flatnonzero(table.events)
-        at_risk, events, weights = table.at_risk[rows], table.events[rows], process.weights[rows]
+        at_risk, events, weights = table.at_risk[rows], table.events[rows], weights[rows]
         censored = np.append(table.size, at_risk - events) - np.append(at_risk, 0)
         sizes = _interleaved(censored, events)
         occupied = np.flatnonzero(sizes)
-        per_member = events * (at_risk - events) / (at_risk * np.maximum(at_risk - 1, 1))
+        per_member = weights**2 * events * (at_risk - events) / (at_risk * np.maximum(at_risk - 1, 1))
         hazard, linear, quadratic = (
             np.append(0, np.cumsum(terms))
             for terms in (weights * events / at_risk, per_member, per_member / at_risk)
@@ -77,7 +83,7 @@ class Relabelling:
             hazard_after=hazard[after],
             linear=linear[after],
             quadratic=quadratic[after],
-            variance=process.variance if process.singly_censored else None,
+            variance=variance,
         )
 
     @cached_property
@@ -87,6 +93,11 @@ class Relabelling:
     @cached_property
     def _subjects(self) -> int:
         return int(self.sizes.sum())
+
+    @property
+    def assignments(self) -> int:
+        """How many there are."""
+        return math.comb(self._subjects, self.members)
 
     @property
     def width(self) -> int:
@@ -146,10 +157,60 @@ class Relabelling:
             contrast = np.maximum(contrast, end - 2 * trough)
         if self.variance is not None:
             return np.asarray(contrast / math.sqrt(self.variance))
+        return _standardised(contrast, self._variances(cells, counts, left))
+
+    def _variances(self, cells: NDArray[np.intp], counts: Floats, left: Floats) -> Floats:
+        """The hypergeometric ones. One that is not 0 is at least 1/(2N), so any less is rounding."""
         variance = (counts * (self.linear[cells] - (2 * left + counts) * self.quadratic[cells])).sum(axis=-1)
-        # A variance that is not 0 is at least 1/(2N). With none, the process is 0 throughout.
-        informative = variance > 0.25 / self._subjects
-        return np.asarray(contrast / np.sqrt(np.where(informative, variance, np.inf)))
+        return np.where(variance > 0.25 / self._subjects, variance, 0.0)
+
+
+class _RankSums(Relabelling):
+    """In place of a statistic, a row with the first group's final excess of events and its variance."""
+
+    def _statistics(self, cells: NDArray[np.intp], counts: Floats) -> Floats:
+        excess = (counts * self.scores[cells]).sum(axis=-1) * (1 if self.alternative == "greater" else -1)
+        return np.column_stack(
+            [excess, self._variances(cells, counts, self.members - counts.cumsum(axis=-1))]
+        )
+
+
+class StratifiedRelabelling:
+    """The weighted log-rank z, with the sign that `alternative` makes large, relabelled within strata."""
+
+    def __init__(self, tables: Iterable[RiskSets], power: float, alternative: str) -> None:
+        self._strata = [_RankSums.weighted(table, table.at_risk**power, "greater", None) for table in tables]
+        self._alternative = alternative
+        self.width = sum(stratum.width for stratum in self._strata)
+
+    def enumerated(self) -> Iterator[Floats]:
+        """The statistics of all the assignments, in batches."""
+        return map(self._directed, _all_sums(self._strata))
+
+    def drawn(self, rng: np.random.Generator, count: int) -> Floats:
+        """The statistics of `count` random assignments."""
+        return self._directed(np.asarray(sum(stratum.drawn(rng, count) for stratum in self._strata)))
+
+    def _directed(self, sums: Floats) -> Floats:
+        z = _standardised(*sums.T)
+        return np.abs(z) if self._alternative == "two-sided" else z if self._alternative == "greater" else -z
+
+
+def _all_sums(strata: Sequence[_RankSums]) -> Iterator[Floats]:
+    """Over every choice of one assignment in each stratum. The half that has fewer is held in memory."""
+    if len(strata) == 1:
+        yield from strata[0].enumerated()
+        return
+    fewer, more = sorted((strata[::2], strata[1::2]), key=lambda half: math.prod(s.assignments for s in half))
+    held = np.concatenate(list(_all_sums(fewer)))
+    for batch in _all_sums(more):
+        for part in chunks(len(batch), max(1, BATCH_CELLS // len(held))):
+            yield (batch[part, None] + held).reshape(-1, 2)
+
+
+def _standardised(sums: Floats, variances: Floats) -> Floats:
+    """With no variance, the process is 0 throughout."""
+    return np.asarray(sums / np.sqrt(np.where(variances > 0, variances, np.inf)))
 
 
 def _interleaved(outer: NDArray[np.number], inner: NDArray[np.number]) -> NDArray[np.number]:

@@ -23,6 +23,7 @@ from .interim import Trial, scores_at
 from .kaplan_meier import draw_groups
 from .logrank import WEIGHT_POWERS
 from .risk_sets import RiskSets
+from .strata import coded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,6 +56,8 @@ class RepeatedRankResult(Result):
         mended_at: the looks whose estimated correlations with the earlier ones were impossible, and were
             moved to the nearest possible.
         error: an estimate from above of the numerical error in the alpha spent.
+        strata: how many there are, or None.
+        one_arm_strata: the labels of those that lack a group at the last look, and so add nothing.
     """
 
     title = "Repeated rank test"
@@ -73,6 +76,8 @@ class RepeatedRankResult(Result):
     covariance: Floats
     mended_at: tuple[Moment, ...]
     error: float
+    strata: int | None = None
+    one_arm_strata: tuple[str, ...] | None = None
     _decisive: int = field(repr=False)
     _table: RiskSets = field(repr=False)
 
@@ -89,6 +94,8 @@ class RepeatedRankResult(Result):
             "alternative": self.alternative,
             "weights": self.weights,
             "groups": self.groups,
+            "strata": self.strata,
+            "one arm strata": self.one_arm_strata or None,
             "correlations mended at": self.mended_at or None,
         }
 
@@ -117,9 +124,10 @@ class RepeatedRankResult(Result):
         self._draw_looks(below)
 
     def _draw_looks(self, axes: Axes) -> None:
-        looks: Any = np.array(
-            self.looks, dtype=float if isinstance(self.looks[0], float) else "datetime64[ms]"
-        )
+        dated = not isinstance(self.looks[0], float)
+        # numpy has no time zones, so each look is drawn at its own clock time.
+        clock = [t.replace(tzinfo=None) if isinstance(t, datetime.datetime) else t for t in self.looks]
+        looks: Any = np.array(clock, dtype="datetime64[ms]" if dated else float)
         bounds = np.where(np.isfinite(self.bounds), self.bounds, np.nan)
         for index, sign in enumerate(SIGNS[self.alternative]):
             label = None if index else "bounds"
@@ -128,7 +136,7 @@ class RepeatedRankResult(Result):
         if self.stopped_at is not None:
             stop, color = looks[self._decisive], figures.BOUNDARY_COLOR
             axes.plot(stop, self.statistic, "o", markersize=13, fillstyle="none", color=color, label="stop")
-        if looks.dtype.kind == "M":
+        if dated:
             axes.tick_params(axis="x", labelrotation=30)
         axes.set(xlabel="calendar time of the look", ylabel="z")
         figures.legend(axes)
@@ -154,6 +162,7 @@ def repeated_rank_test(
     planned_events: float | None = None,
     information: ArrayLike | None = None,
     final: bool = False,
+    strata: ArrayLike | None = None,
 ) -> RepeatedRankResult:
     """Test at several calendar times whether two groups have the same survival, holding the overall level.
 
@@ -170,7 +179,7 @@ def repeated_rank_test(
         time: the time from entry to the event or to censoring, in the unit of `entry` (days, for dates).
         event: 1 for an event and 0 for censored. None means no censoring.
         group: each subject's label. There must be two; the first is the one that sorts first.
-        looks: up to 20 increasing calendar times, of the same kind as `entry`.
+        looks: up to 20 increasing calendar times, of the same kind as `entry`, with a zone if that has one.
         alpha_per_look: the chance to spend at each look, not cumulated. Its sum is the test's level.
         weights: "gehan", "tarone-ware" or "logrank". The last two give the z of `logrank_test` at each look.
             Gehan's has the paper's variance, which makes no allowance for tied events and so is a little
@@ -182,6 +191,7 @@ def repeated_rank_test(
         planned_events: the number of events at which it has spent all of `alpha`.
         information: in place of that, each look's fraction of the planned information.
         final: the last look ends the trial, and spends what is left even if it falls short of the plan.
+        strata: as in `logrank_test`.
 
     >>> from suprema import datasets
     >>> trial = datasets.vacurg()
@@ -195,8 +205,8 @@ def repeated_rank_test(
     weights = inputs.choice(weights, "weights", WEIGHT_POWERS)
     alternative = inputs.alternative(alternative)
     signs = SIGNS[alternative]
-    trial, labels, dated = _trial(entry, time, event, group)
-    calendar, moments = _looks(looks, dated)
+    trial, labels, names, entries = _trial(entry, time, event, group, strata)
+    calendar, moments = _looks(looks, entries)
     plan = _Plan(alpha_per_look, spending, alpha, parameter, planned_events, information, final)
     seen = scores_at(trial, calendar, weights)
     alphas = plan.alphas(seen.events, len(signs))
@@ -204,7 +214,7 @@ def repeated_rank_test(
     if not used.size:
         raise ValueError(
             f"the groups cannot be compared at any look: by the last, at {readable(moments[-1])}, "
-            "no event has occurred while both groups were at risk"
+            f"no event has occurred while both groups were at risk{' in its stratum' * bool(names)}"
         )
     covariance = seen.covariance[used[:, None], used]
     correlation, moved = _correlation(covariance, weights)
@@ -238,30 +248,40 @@ def repeated_rank_test(
         covariance=seen.covariance,
         mended_at=tuple(moments[k] for k in used[moved]),
         error=error,
+        strata=len(names) or None,
+        one_arm_strata=trial.at(calendar[-1])[1].one_armed_among(names) if names else None,
         _decisive=decisive,
-        _table=trial.at(calendar[decisive]),
+        _table=trial.at(calendar[decisive])[0],
     )
 
 
 def _trial(
-    entry: ArrayLike, time: ArrayLike, event: ArrayLike | None, group: ArrayLike
-) -> tuple[Trial, tuple[str, str], bool]:
+    entry: ArrayLike, time: ArrayLike, event: ArrayLike | None, group: ArrayLike, strata: ArrayLike | None
+) -> tuple[Trial, tuple[str, str], tuple[str, ...], inputs.Calendar]:
+    """The checked columns, the labels of the groups and of the strata, and the entries as they were given."""
+    inputs.paired(entry=entry, time=time, event=event, group=group, strata=strata)
     times = inputs.times(time)
     entries = inputs.calendar(entry, "entry", size=times.size)
     observed = inputs.events(event, times.size)
     groups = inputs.groups(group, times.size)
-    return Trial(entries.values, times, observed, groups.first), groups.labels, entries.dated
+    names, codes = coded(strata, times.size)
+    return Trial(entries.values, times, observed, groups.first, codes), groups.labels, names, entries
 
 
-def _looks(looks: ArrayLike, dated: bool) -> tuple[Floats, tuple[Moment, ...]]:
+def _looks(looks: ArrayLike, entries: inputs.Calendar) -> tuple[Floats, tuple[Moment, ...]]:
     """The looks as numbers, and as they are reported."""
     calendar = inputs.calendar(looks, "looks")
-    if calendar.dated != dated:
-        kind = "dates" if dated else "numbers"
+    if calendar.dated != entries.dated:
+        kind = "dates" if entries.dated else "numbers"
         raise ValueError(f"entry holds {kind}, so looks must be {kind} too")
+    if calendar.zoned != entries.zoned:
+        zoned, plain = ("entry", "looks") if entries.zoned else ("looks", "entry")
+        raise ValueError(
+            f"the dates of {zoned} have a time zone, but those of {plain} have none: give both one"
+        )
     if calendar.values.size > MAX_LOOKS:
         raise ValueError(f"there are {calendar.values.size:,} looks; the limit is {MAX_LOOKS}")
-    moments = tuple(inputs.date_of(value) if dated else value for value in calendar.values.tolist())
+    moments = tuple(map(calendar.moment, range(calendar.values.size)))
     for k in np.flatnonzero(calendar.values[1:] <= calendar.values[:-1]):
         raise ValueError(
             f"looks must increase, but {readable(moments[k + 1])} follows {readable(moments[k])}"
