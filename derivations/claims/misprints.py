@@ -10,9 +10,11 @@ from ..expressions.tree import BINDERS, ONE, Node, free_symbols, infinite, numbe
 Place = tuple[Node, Callable[[Node], Node]]
 
 _TWO, _PI = number(2), Node("constant", value="pi")
-_SIBLINGS = """sin/cos sinh/cosh tan/cot sin/sinh cos/cosh tan/tanh asin/acos atan/atanh asin/asinh erf/erfc Phi/phi
-    gamma/factorial besselj/besseli besselj/bessely besseli/besselk ellipk/ellipe uppergamma/lowergamma floor/ceil
-    min/max rf/ff chebyt/chebyu si/ci airyai/airybi fresnels/fresnelc"""
+_SIBLINGS = """
+    sin/cos sinh/cosh tan/cot sin/sinh cos/cosh tan/tanh asin/acos atan/atanh asin/asinh erf/erfc Phi/phi
+    gamma/factorial besselj/besseli besselj/bessely besseli/besselk ellipk/ellipe uppergamma/lowergamma
+    floor/ceil min/max rf/ff chebyt/chebyu si/ci airyai/airybi fresnels/fresnelc
+"""
 _MISTAKEN = [pair for names in _SIBLINGS.split() for pair in (names.split("/"), names.split("/")[::-1])]
 
 

@@ -20,7 +20,7 @@ def enclosed(expression: sp.Expr, **point: Any) -> Any:
 
 
 def enclosed_series(entry: Entry, **point: Any) -> Any:
-    """So many terms that the entry's bound on the rest is below the working precision, with it as a radius."""
+    """A partial sum, with the entry's bound on the rest as its radius."""
     assert entry.remainder is not None
     count = math.isqrt(ctx.prec) + 1
     (infinite,) = entry.expression.atoms(sp.Sum)

@@ -12,11 +12,15 @@ from .tree import BINDERS, Node, symbol, text
 
 _CONSTANTS = {"pi": sp.pi, "E": sp.E, "euler": sp.EulerGamma, "catalan": sp.Catalan, "oo": sp.oo}
 _BINDERS = {"sum": sp.Sum, "product": sp.Product, "integral": sp.Integral}
-_SAME_NAME = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot asec acsc asinh
-    acosh atanh acoth sinc sign floor gamma loggamma factorial erf erfc erfi erfinv li fresnels fresnelc
-    airyai airybi zeta harmonic"""
-_PAIRS = """atan2 binomial rf ff beta polygamma uppergamma lowergamma expint besselj bessely besseli besselk polylog
-    legendre"""
+_SAME_NAME = """
+    exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot asec acsc asinh acosh
+    atanh acoth sinc sign floor gamma loggamma factorial erf erfc erfi erfinv li fresnels fresnelc airyai
+    airybi zeta harmonic
+"""
+_PAIRS = """
+    atan2 binomial rf ff beta polygamma uppergamma lowergamma expint besselj bessely besseli besselk polylog
+    legendre
+"""
 
 #: By head and number of arguments: the sympy functions that mean just what mpmath's do.
 _TWINS: dict[tuple[str, int], Any] = {

@@ -12,12 +12,20 @@ from .reader import read_function
 
 _CONSTANTS = {"pi": np.pi, "E": np.e, "euler": np.euler_gamma}
 _CONSTANTS |= {"catalan": 0.915965594177219, "glaisher": 1.2824271291006226}
-_NUMPY = "sqrt cbrt exp expm1 log10 log1p abs sign floor ceil sin cos tan sinh cosh tanh asin acos atan asinh acosh"
+_NUMPY = """
+    sqrt cbrt exp expm1 log10 log1p abs sign floor ceil sin cos tan sinh cosh tanh asin acos atan asinh
+    acosh atanh atan2 hypot
+"""
 _SCIPY = "gamma rgamma digamma beta erf erfc erfi erfinv ellipk"
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in [*_NUMPY.split(), "atanh", "atan2", "hypot"]},
+    **{name: getattr(np, name) for name in _NUMPY.split()},
     **{name: getattr(special, name) for name in _SCIPY.split()},
-    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "neg": np.negative},
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "neg": np.negative,
     "log": lambda x, base=np.e: np.log(x) / np.log(base),
     "min": lambda *parts: reduce(np.minimum, parts),
     "max": lambda *parts: reduce(np.maximum, parts),

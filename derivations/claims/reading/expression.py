@@ -160,10 +160,10 @@ class Parser:
         if self.next.text == "(":
             if name in FUNCTIONS or name in ("O", "o", "log2"):
                 return self._call(name, token.start)
-            if name in laws.__all__ and inspect.isclass(getattr(laws, name)):
+            if name in dir(laws) and inspect.isclass(getattr(laws, name)):
                 return self._law(name, token.start)
             if name not in (*CONSTANTS, *CONSTANT_ALIASES) and token.text not in self.variables:
-                close = difflib.get_close_matches(name, [*FUNCTIONS, *laws.__all__], 1, 0.7)
+                close = difflib.get_close_matches(name, [*FUNCTIONS, *dir(laws)], 1, 0.7)
                 hint = f" (is it {close[0]}?)" if close else ""
                 raise self.fault(f"unknown function {name[:30]}{hint}", token.start)
             if token.text in ("E", "γ", "euler", "catalan") or (token.text == "pi" and self._lone_argument()):
@@ -278,7 +278,7 @@ class Parser:
 
 
 def _introduced(words: list[str]) -> Iterator[str]:
-    """The variables that the line introduces: the index of a sum or integral, and those after `as` or `for`."""
+    """The line's variables: the index of a sum or integral, and those after `as` or `for`."""
     opened: list[str] = []  # for each open bracket the word before it, or "" once its first comma has passed
     in_clauses = False
     for before, word, after in zip(["", *words], words, words[1:], strict=False):

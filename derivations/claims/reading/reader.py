@@ -20,7 +20,7 @@ def read_claim(text: str, latex: bool = False) -> Statement:
     return _Reader(_Reader(text).statement(claim=True).text).statement(claim=True)
 
 
-def read_expression(text: str) -> Statement:
+def read_expression(text: str, latex: bool = False) -> Statement:
     """An expression with its limit or its ranges."""
     return _Reader(_Reader(text).statement(claim=False).text).statement(claim=False)
 

@@ -14,10 +14,7 @@ from .points import Indeterminate, Unenclosable, ball, is_whole, rational, settl
 
 MOST_TERMS = 10**6
 
-_CONSTANTS = {"pi": arb.pi, "E": arb.const_e, "euler": arb.const_euler}
-_CONSTANTS |= {"catalan": arb.const_catalan, "glaisher": arb.const_glaisher}
-
-#: `rules(head, parts)` is a function's value in one arithmetic, or NotImplemented.
+#: `rules(head, parts)` is a function's or a constant's value in one arithmetic, or NotImplemented.
 Rules = Callable[[str, Sequence[Any]], Any]
 
 
@@ -51,8 +48,8 @@ def evaluate(node: Node, values: Mapping[str, Any], rules: Rules = points.apply)
         return values[node.value]
     if head == "number":
         return fmpq(node.value.numerator, node.value.denominator)
-    if head == "constant" and node.value in _CONSTANTS:
-        return _CONSTANTS[node.value]()
+    if head == "constant" and node.value != "oo":
+        return rules(node.value, ())
     if head in ("sum", "product"):
         return _repeated(node, values, rules)
     if head in ("constant", "integral", "law"):

@@ -137,6 +137,13 @@ def _hyper(above: Sequence[Any], below: Sequence[Any], z: Any) -> Any:
     return ball(z).hypgeom([*map(ball, above)], [*map(ball, below)])
 
 
+def _tricomi(a: Any, b: Any, x: Any) -> Any:
+    """At 0 flint gives the regular part, though the function is infinite."""
+    if not (x > 0 or (x == 0 and b < 1) or (is_whole(a) and a <= 0)):
+        raise Indeterminate
+    return ball(x).hypgeom_u(ball(a), ball(b))
+
+
 def _theta(kind: Any, z: Any, q: Any) -> Any:
     if not 0 < q < 1:
         return NotImplemented
@@ -184,8 +191,15 @@ def _extreme(name: str, pick: Callable[..., Any]) -> Callable[..., Any]:
 
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg},
-    **{"/": quotient, "^": power, "abs": abs, "min": _extreme("min", min), "max": _extreme("max", max)},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "neg": operator.neg,
+    "/": quotient,
+    "^": power,
+    "abs": abs,
+    "min": _extreme("min", min),
+    "max": _extreme("max", max),
 }
 #: These take an argument of any size.
 _ELEMENTARY = "exp expm1 log log1p atan asinh acosh tanh asin acos atanh"
@@ -193,18 +207,33 @@ _SAME_NAME = (
     "sin cos tan cot sinc sinh cosh rgamma digamma erf erfc erfi erfinv ei li si ci shi chi zeta lambertw"
 )
 _RENAMED = {
-    **{("loggamma", 1): "lgamma", ("sinpi", 1): "sin_pi", ("cospi", 1): "cos_pi", ("sign", 1): "sgn"},
-    **{("fresnels", 1): "fresnel_s", ("fresnelc", 1): "fresnel_c", ("airyai", 1): "airy_ai"},
-    **{("airybi", 1): "airy_bi", ("uppergamma", 2): "gamma_upper", ("lowergamma", 2): "gamma_lower"},
-    **{("expint", 2): "expint", ("polylog", 2): "polylog", ("hermite", 2): "hermite_h"},
-    **{("lowerbeta", 3): "beta_lower", ("hyperu", 3): "hypgeom_u", ("legenp", 3): "legendre_p"},
-    **{("legenq", 3): "legendre_q", ("coulombf", 3): "coulomb_f", ("coulombg", 3): "coulomb_g"},
+    ("loggamma", 1): "lgamma",
+    ("sinpi", 1): "sin_pi",
+    ("cospi", 1): "cos_pi",
+    ("sign", 1): "sgn",
+    ("fresnels", 1): "fresnel_s",
+    ("fresnelc", 1): "fresnel_c",
+    ("airyai", 1): "airy_ai",
+    ("airybi", 1): "airy_bi",
+    ("uppergamma", 2): "gamma_upper",
+    ("lowergamma", 2): "gamma_lower",
+    ("expint", 2): "expint",
+    ("polylog", 2): "polylog",
+    ("hermite", 2): "hermite_h",
+    ("lowerbeta", 3): "beta_lower",
+    ("legenp", 3): "legendre_p",
+    ("legenq", 3): "legendre_q",
+    ("coulombf", 3): "coulomb_f",
+    ("coulombg", 3): "coulomb_g",
 }
-_BESSEL = {"j": (-1, 1), "y": (-1, 1), "i": (1, 1), "k": (1, -1)}
+#: The signs in the derivative of each kind, ±(f(v − 1) ± f(v + 1))/2: the inner one, then the outer.
+BESSEL = {"j": (-1, 1), "y": (-1, 1), "i": (1, 1), "k": (1, -1)}
 _RULES: dict[tuple[str, int], Callable[..., Any]] = {
     **{(name, 1): _method(name) for name in f"{_ELEMENTARY} {_SAME_NAME}".split()},
     **{key: _method(name) for key, name in _RENAMED.items()},
-    **{(f"bessel{kind}", n): _bessel(kind, *signs) for kind, signs in _BESSEL.items() for n in (2, 3)},
+    **{(f"bessel{kind}", n): _bessel(kind, *signs) for kind, signs in BESSEL.items() for n in (2, 3)},
+    **{(name, 0): getattr(arb, f"const_{name.lower()}") for name in ("E", "euler", "catalan", "glaisher")},
+    ("pi", 0): arb.pi,
     ("floor", 1): lambda x: x.floor(),
     ("ceil", 1): lambda x: x.ceil(),
     ("atan2", 2): lambda y, x: arb.atan2(ball(y), ball(x)),
@@ -248,6 +277,7 @@ _RULES: dict[tuple[str, int], Callable[..., Any]] = {
     ("airyaizero", 1): lambda n: arb.airy_ai_zero(whole(n, 1, 1e100)),
     ("airybizero", 1): lambda n: arb.airy_bi_zero(whole(n, 1, 1e100)),
     ("hyper", 3): _hyper,
+    ("hyperu", 3): _tricomi,
     ("legendre", 2): _polynomial("legendre_p"),
     ("chebyt", 2): _polynomial("chebyshev_t"),
     ("chebyu", 2): _polynomial("chebyshev_u"),
@@ -264,12 +294,17 @@ def apply(head: str, parts: Sequence[Any]) -> Any:
         return settled(rule(*parts))
     if not (rule := _RULES.get((head, len(parts)))):
         return NotImplemented
-    if head not in _ANY_SIZE:
-        numbers = [abs(x) for part in parts for x in (part if type(part) is tuple else [part])]
-        parameters = (
-            numbers[:1] if head.startswith("bessel") else numbers[:-1] if head.startswith(_SERIES) else []
-        )
-        if any(x > _HUGE for x in numbers) or any(x > _MOST_PARAMETER for x in parameters):
-            raise Unenclosable(f"an argument of {head} is too large")
+    check_size(head, parts)
     value = rule(*parts)
     return value if value is NotImplemented else settled(value)
+
+
+def check_size(head: str, parts: Sequence[Any]) -> None:
+    if head in _ANY_SIZE:
+        return
+    numbers = [abs(x) for part in parts for x in (part if type(part) is tuple else [part])]
+    parameters = (
+        numbers[:1] if head.startswith("bessel") else numbers[:-1] if head.startswith(_SERIES) else []
+    )
+    if any(x > _HUGE for x in numbers) or any(x > _MOST_PARAMETER for x in parameters):
+        raise Unenclosable(f"an argument of {head} is too large")

@@ -12,7 +12,12 @@ from suprema.derivations.expressions.balls import Unenclosable, enclose, precisi
 from suprema.derivations.expressions.tree import BINDERS, Node, number
 
 OURS = {
-    **{"Phi": mp.ncdf, "phi": mp.npdf, "abs": abs, "min": min, "max": max, "uppergamma": mp.gammainc},
+    "Phi": mp.ncdf,
+    "phi": mp.npdf,
+    "abs": abs,
+    "min": min,
+    "max": max,
+    "uppergamma": mp.gammainc,
     "lowergamma": lambda s, x: mp.gammainc(s, 0, x),
     "root": lambda x, n: x ** (1 / mp.mpf(n)),
 }
@@ -58,7 +63,17 @@ def test_a_finite_ball_holds_mpmath_s_value(head):
 
 @pytest.mark.parametrize(
     "text",
-    ["0*log(0)", "(1/0)^0", "exp(-1/0)", "sqrt(-1)", "(-8)^(1/3)", "gamma(-2)", "1/gamma(0)", "zeta(1)"],
+    [
+        "0*log(0)",
+        "(1/0)^0",
+        "exp(-1/0)",
+        "sqrt(-1)",
+        "(-8)^(1/3)",
+        "gamma(-2)",
+        "1/gamma(0)",
+        "zeta(1)",
+        "hyperu(2, 1, 0)",
+    ],
 )
 def test_a_part_without_a_value_is_never_lost(text):
     assert not of(text).is_finite()
