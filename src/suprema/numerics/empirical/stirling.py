@@ -18,3 +18,10 @@ def log_stirling_factor(k: Floats) -> Floats:
         return kernels.stirling(k)
     small = _SMALL[np.minimum(k, _SERIES_FROM - 1).astype(np.intp)]
     return np.where(k < _SERIES_FROM, small, kernels.stirling(np.maximum(k, _SERIES_FROM)))
+
+
+def log_poisson(k: Floats, mean: Floats) -> Floats:
+    """The logarithm of a Poisson probability, with no cancellation between the terms of size k·ln k."""
+    share = np.maximum(k, 1)
+    log_ratio = np.where(2 * mean > k + 1, np.log1p((mean - share) / share), np.log(mean / share))
+    return np.asarray(k * log_ratio - (mean - k) - log_stirling_factor(k))
