@@ -10,8 +10,8 @@ from typing import Any, ClassVar, Literal
 
 import sympy as sp
 
-from ..expressions.numpy_code import numpy_function
 from ..expressions.precise import Point, mpmath_function, trusted, value_at
+from ..expressions.printers.numpy_code import numpy_function
 from .evidence import Context, Finding
 from .options import require, twin, validate
 
@@ -185,8 +185,10 @@ class Entry:
         """
         if module not in ("numpy", "mpmath"):
             raise ValueError(f"module must be numpy or mpmath, not {module!r}")
-        function = (numpy_function if module == "numpy" else mpmath_function)(
-            self.expression, list(self.domain)
+        function = (
+            numpy_function(self.expression, self.domain)
+            if module == "numpy"
+            else mpmath_function(self.expression, list(self.domain))
         )
         names = [symbol.name for symbol in self.domain]
 

@@ -8,9 +8,10 @@ from typing import Any
 
 import mpmath as mp
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.pycode import MpmathPrinter
 
-from .functions import Special
+from .functions import Phi_inverse, Special
 
 #: Values of symbols by name. Floats count as their binary value; strings and fractions are exact.
 Point = Mapping[str, Any]
@@ -118,44 +119,120 @@ def integral(function: Callable[[Any], Any], low: Any, high: Any, splits: int = 
 
 
 def _product(factor: Callable[[Any], Any], first: Any, last: Any) -> Any:
-    return mp.fprod(factor(mp.mpf(k)) for k in range(int(first), int(last) + 1))
+    if mp.isfinite(first) and mp.isfinite(last):
+        return mp.fprod(factor(mp.mpf(k)) for k in range(int(first), int(last) + 1))
+    value = mp.exp(series(lambda k: mp.log(factor(k)), first, last))
+    return value.real if abs(value.imag) < 1024 * mp.eps * abs(value) else value
+
+
+def _by_sympy(function: type[sp.Function]) -> Callable[..., Any]:
+    """Sympy's own `evalf` of a function: slow, but it cannot mean something else."""
+
+    def exact(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(exact, value))
+        return sp.Integer(int(value)) if mp.isint(value) else sp.sympify(value)
+
+    def evaluate(*arguments: Any) -> Any:
+        value = function(*map(exact, arguments)).evalf(mp.mp.dps + 3)
+        if value.func is function:  # the nodes of `sympy.codegen` have a value only once expanded
+            value = sp.expand_func(value).evalf(mp.mp.dps + 3)
+        if value in (sp.zoo, sp.nan):
+            raise ZeroDivisionError(f"{function.__name__} has a pole")
+        if not all(part.is_Number for part in value.as_real_imag()) or value.has(sp.Function):
+            raise Undecided(f"{function.__name__} cannot be evaluated")
+        return value._to_mpmath(mp.mp.prec)
+
+    return evaluate
+
+
+_SAME_NAME = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan atan2 asinh acosh
+atanh floor sign re im gamma loggamma factorial binomial erf erfc erfi erfinv besselj bessely besseli besselk
+airyai airybi expint hyper zeta"""
+#: The functions that mpmath computes directly, with sympy's meaning. Its own printer guesses by name.
+MPMATH: dict[type, Callable[..., Any]] = {
+    **{getattr(sp, name): getattr(mp, name) for name in _SAME_NAME.split()},
+    sp.Abs: abs,
+    sp.Max: max,
+    sp.Min: min,
+    sp.ceiling: mp.ceil,
+    sp.rf: mp.rf,
+    sp.ff: mp.ff,
+    sp.Ei: mp.ei,
+    sp.erf2: lambda x, y: mp.erf(y) - mp.erf(x),
+    sp.erfcinv: lambda p: -Phi_inverse.value(p / 2) / mp.sqrt(2),
+    sp.LambertW: mp.lambertw,
+    sp.Mod: lambda x, y: x % y,
+    sp.beta: lambda a, b=None: mp.beta(a, a if b is None else b),
+    sp.polygamma: lambda m, x: mp.psi(m, x) if mp.isint(m) and m >= 0 else _by_sympy(sp.polygamma)(m, x),
+    sp.harmonic: lambda n, s=1: mp.harmonic(n) if s == 1 else mp.zeta(s) - mp.zeta(s, n + 1),
+    sp.lowergamma: lambda a, x: mp.gammainc(a, 0, x),
+    sp.uppergamma: lambda a, x: mp.gammainc(a, x),
+    sp.betainc: mp.betainc,
+    sp.betainc_regularized: lambda *arguments: mp.betainc(*arguments, regularized=True),
+}
+_BINDERS = {sp.Sum: series, sp.Product: _product, sp.Integral: integral}
 
 
 class _Printer(MpmathPrinter):
+    """Code in which every symbol and function is a numbered name, so that no user's name can clash."""
+
+    def __init__(self) -> None:
+        super().__init__({"fully_qualified_modules": True, "strict": True})
+        self.names: dict[Any, str] = {}
+
+    def name(self, thing: Any) -> str:
+        return self.names.setdefault(thing, f"_{len(self.names)}")
+
     def _print(self, expression: Any, **settings: Any) -> str:
-        if isinstance(expression, Special):
-            return f"special_{type(expression).__name__}({', '.join(map(self._print, expression.args))})"
-        return str(super()._print(expression, **settings))
+        kind = type(expression)
+        if isinstance(expression, sp.Symbol):
+            return self.name(expression)
+        if isinstance(expression, sp.UnevaluatedExpr):
+            return f"({self._print(expression.args[0])})"
+        if isinstance(expression, sp.Tuple):
+            return f"({''.join(f'{self._print(item)}, ' for item in expression)})"
+        if kind in _BINDERS:
+            code = self._print(expression.function)
+            for index, *ends in expression.limits:
+                if len(ends) != 2:
+                    raise Undecided(f"an {kind.__name__} without limits cannot be evaluated")
+                limits = ", ".join(map(self._print, ends))
+                code = f"{self.name(_BINDERS[kind])}(lambda {self.name(index)}: {code}, {limits})"
+            return code
+        if isinstance(expression, sp.Derivative | sp.Subs | sp.Limit):
+            if (done := expression.doit(deep=False)).has(kind):
+                raise Undecided(f"the {kind.__name__} of {expression.args[0]} cannot be evaluated")
+            return f"({self._print(done)})"
+        if isinstance(expression, sp.Function | sp.Max | sp.Min) and kind is not sp.Piecewise:
+            return f"{self.name(_implementation(kind))}({', '.join(map(self._print, expression.args))})"
+        if isinstance(expression, sp.NumberSymbol) and expression not in (sp.pi, sp.E, sp.EulerGamma):
+            return f"{self.name(number)}({self.name(expression)})"
+        try:
+            return str(super()._print(expression, **settings))
+        except NotImplementedError:
+            raise Undecided(f"{kind.__name__} cannot be evaluated") from None
 
-    def _print_Sum(self, expression: sp.Sum, helper: str = "_series") -> str:
-        code = self._print(expression.function)
-        for index, first, last in expression.limits:
-            code = f"{helper}(lambda {self._print(index)}: {code}, {self._print(first)}, {self._print(last)})"
-        return code
 
-    def _print_Product(self, expression: sp.Product) -> str:
-        return self._print_Sum(expression, "_product")
-
-    def _print_Integral(self, expression: sp.Integral) -> str:
-        return self._print_Sum(expression, "_integral")
-
-    def _print_UnevaluatedExpr(self, expression: sp.UnevaluatedExpr) -> str:
-        return f"({self._print(expression.args[0])})"
+def _implementation(function: Any) -> Any:
+    if issubclass(function, Special):
+        return function.value
+    if issubclass(function, AppliedUndef) and not hasattr(function, "_imp_"):
+        raise Undecided(f"the function {function.__name__} has no definition, so it cannot be evaluated")
+    return getattr(function, "_imp_", None) or MPMATH.get(function) or _by_sympy(function)
 
 
 def mpmath_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callable[..., Any]:
     """The expression as a function of these symbols, evaluated at the working precision."""
-    function = _lambdified(expression, tuple(symbols))
+    function = _compiled(expression, tuple(symbols))
     return lambda *values: function(*map(number, values))
 
 
 @lru_cache(maxsize=4096)
-def _lambdified(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
-    names = {f"special_{type(f).__name__}": type(f).value for f in expression.atoms(Special)}
-    names |= {"_series": series, "_product": _product, "_integral": integral, "mpmath": mp}
-    printer = _Printer({"fully_qualified_modules": True, "inline": True, "allow_unknown_functions": True})
-    twins = len({symbol.name for symbol in symbols}) < len(symbols)
-    return sp.lambdify(symbols, expression, [names, "mpmath"], printer, dummify=twins, docstring_limit=0)
+def _compiled(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
+    printer = _Printer()
+    code = f"lambda {', '.join(map(printer.name, symbols))}: {printer._print(expression)}"
+    return eval(code, {"mpmath": mp} | {name: thing for thing, name in printer.names.items()})
 
 
 def value_at(expression: sp.Expr, point: Point) -> Any:

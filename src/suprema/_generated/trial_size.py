@@ -15,8 +15,8 @@ def _floats(value: ArrayLike) -> Floats:
 def information_per_event(r: ArrayLike) -> Floats:
     """A form of the entry trial_size.information_per_event.
 
-    The information on the log hazard ratio in one event, at ratio 1, with r treated at risk for each control.
-    Source: Schoenfeld's approximation, as in rpact's getSampleSizeSurvival.
+    One event's information on the log hazard ratio θ, at θ = 0, with r treated at risk to a control. Source:
+    Schoenfeld's approximation, as in rpact's getSampleSizeSurvival.
     """
     r = _floats(r)
     return r / (r + 1) ** 2

@@ -11,47 +11,57 @@ from ..._files import write_text
 @click.argument("selection", nargs=-1, metavar="[TOPIC ... | FILE.py ...]")
 @click.option("--check", is_flag=True, help="Write nothing; exit 1 if a file is stale.")
 @click.option(
-    "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write the kernels to this module."
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write the kernels to this file: C99 if it ends in .c, R if in .R, and otherwise Python.",
 )
-def command(selection: tuple[str, ...], check: bool, output: Path | None) -> int:
-    """Write numpy kernels from the sympy expressions.
+@click.option("--unchecked", is_flag=True, help="Do not run the code first, which for C takes a compiler.")
+def command(selection: tuple[str, ...], check: bool, output: Path | None, unchecked: bool) -> int:
+    """Write kernels from the sympy expressions, in Python, C or R.
 
-    With no file it renews the package's own kernels. FILE.py holds your entries, and is run as Python code.
+    The code is run and compared with mpmath before it replaces a file. With no file it renews the package's
+    own kernels. FILE.py holds your entries, and is run as Python code.
 
     \b
     Examples:
       suprema export --check
       suprema export my_formula.py --output my_kernels.py
+      suprema export my_formula.py --output my_kernels.c
     """
     from ...derivations.checks import catalogue
     from ...derivations.export import kernels
 
     sources = [name for name in selection if catalogue.is_file(name)]
-    files: dict[Path, str | None]
+    files: dict[Path, kernels.Module | None]
     if output is not None:
         if not selection:
             raise ValueError("--output needs the file or the entries to export")
         if any(output.exists() and Path(name).exists() and output.samefile(name) for name in sources):
             raise ValueError(f"--output would overwrite the formulas in {output}")
         origin = ", ".join(Path(name).name for name in selection)
-        files = {output: kernels.user_module(catalogue.entries(*selection), origin)}
+        files = {output: kernels.Module.of(catalogue.entries(*selection), origin, output.suffix)}
     elif sources:
         raise ValueError(f"say with --output where the kernels of {sources[0]} go")
     else:
         files = kernels.generated_files(selection)
 
     stale = kernels.stale(files)
+    for path in () if check or unchecked else stale:
+        for warning in module.check() if (module := files[path]) else ():
+            if output:  # our own laws choose where to call each kernel
+                click.echo(f"warning: {warning}", err=True)
     for path in stale:
-        text = files[path]
+        module = files[path]
         if check:
             click.echo(f"stale: {path}")
-        elif text is None:
+        elif module is None:
             path.unlink()
             click.echo(f"removed {path}")
         else:
             if output is None:
                 path.parent.mkdir(exist_ok=True)
-            write_text(path, text)
+            write_text(path, module.text)
             click.echo(f"wrote {path}")
     if not stale:
         click.echo("The kernels are up to date.")

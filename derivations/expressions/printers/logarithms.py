@@ -1,0 +1,112 @@
+"""Products of gamma functions in logarithms, so that a ratio of two huge numbers does not overflow."""
+
+from collections.abc import Callable
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from ..functions import Special
+
+#: Gives an expression whose symbols carry what the domain says of them. It serves only to ask for signs.
+Known = Callable[[sp.Expr], sp.Expr]
+_LARGE_POWER = 20
+
+
+class log_abs_gamma(Special):
+    """ln|Γ(x)|, infinite at a pole."""
+
+    numpy = "special.gammaln({0})"
+
+    @staticmethod
+    def value(x: Any) -> Any:
+        return mp.inf if mp.mp.isnpint(x) else mp.re(mp.loggamma(x))
+
+
+class xlogy(Special):
+    """x·ln y, and 0 if x is."""
+
+    numpy = "special.xlogy({0}, {1})"
+
+    @staticmethod
+    def value(x: Any, y: Any) -> Any:
+        return x and x * mp.log(y)
+
+
+class at_pole(Special):
+    """1 at 0, −1, −2…, and otherwise 0."""
+
+    @staticmethod
+    def value(x: Any) -> Any:
+        return mp.mpf(mp.mp.isnpint(x))
+
+    def definition(self) -> sp.Expr:
+        (x,) = self.args
+        return 1 - sp.sign(x - sp.floor(sp.Min(x, 0)))
+
+
+class held_exp(Special):
+    """An exponential that sympy will not take apart."""
+
+    value = staticmethod(mp.exp)
+
+    def definition(self) -> sp.Expr:
+        return sp.exp(self.args[0], evaluate=False)
+
+
+def in_logarithms(expression: sp.Expr, known: Known) -> sp.Expr | None:
+    """A product with gamma functions, or its logarithm, as one sum of logarithms. None if there is no need.
+
+    The relative error is about 1e-16 times the largest logarithm: 1e-12 at an argument of 1000.
+    """
+    logged = isinstance(expression, sp.log)
+    factors = sp.Mul.make_args(expression.args[0] if logged else expression)
+    powers = [(f.base, f.exp) if f.is_Pow or isinstance(f, sp.exp) else (f, sp.S.One) for f in factors]
+    if not any(_gammas(base, known) for base, _ in powers) or expression.has(sp.I):
+        return None
+    logarithms, rest = [], []
+    for factor, (base, power) in zip(factors, powers, strict=True):
+        if found := _gammas(base, known):
+            sign, gammas = found
+            logarithms.append(power * sp.Add(*(times * log_abs_gamma(x) for x, times in gammas)))
+            rest.append(sp.Mul(sign, *(_sign_of_gamma(x, known) for x, _ in gammas)) ** power)
+        elif power.is_number and abs(power) < _LARGE_POWER:
+            rest.append(factor)
+        elif known(base).is_positive:
+            logarithms.append(power * sp.log(base))
+        elif known(base).is_nonnegative:
+            logarithms.append(xlogy(power, base))
+        else:
+            logarithms.append(xlogy(power, sp.Abs(base, evaluate=False)))
+            rest.append(sp.sign(base, evaluate=False) ** power)
+    if logged:
+        return sp.Add(*logarithms) + sp.log(sp.Mul(*rest))
+    if len(logarithms) == 1 and any(
+        isinstance(base, sp.gamma | sp.factorial) and p == 1 for base, p in powers
+    ):
+        return None
+    return sp.Mul(*rest) * held_exp(sp.Add(*logarithms))
+
+
+def _gammas(function: sp.Expr, known: Known) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]] | None:
+    """The function as a sign and gamma functions, each an argument and a power."""
+    one = sp.S.One
+    if isinstance(function, sp.gamma | sp.factorial):
+        return one, [(function.args[0] + int(isinstance(function, sp.factorial)), 1)]
+    if isinstance(function, sp.beta):
+        a, b = function.args[0], function.args[-1]
+        return one, [(a, 1), (b, 1), (a + b, -1)]
+    if not isinstance(function, sp.binomial | sp.rf | sp.ff):
+        return None
+    n, k = function.args
+    n, sign = n + k - 1 if isinstance(function, sp.rf) else n, one
+    if not known(function.args[0] if isinstance(function, sp.rf) else n + 1).is_positive:
+        # Two poles cancel at a negative whole n, where C(n, k) = (−1)ᵏ·C(k − n − 1, k).
+        n, sign = n + at_pole(n + 1) * (k - 2 * n - 1), (-1) ** (k * at_pole(n + 1))
+    return sign, [(n + 1, 1), (n - k + 1, -1), *[(k + 1, -1)] * isinstance(function, sp.binomial)]
+
+
+def _sign_of_gamma(x: sp.Expr, known: Known) -> sp.Expr:
+    if known(x).is_nonnegative or known(x).is_integer:
+        return sp.S.One
+    return sp.Pow(-1, sp.floor(sp.Min(x, 0, evaluate=False), evaluate=False), evaluate=False)
