@@ -12,8 +12,8 @@ import pytest
 from matplotlib import pyplot
 
 import suprema
+from suprema import _figures as figures
 from suprema import datasets
-from suprema.inference import figures
 from suprema.inference.result import Result
 
 LABELS = ("_$5^$", "治療\x1b")

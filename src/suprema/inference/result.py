@@ -26,7 +26,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from . import figures
+from .. import _figures as figures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

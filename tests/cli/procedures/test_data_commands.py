@@ -83,3 +83,13 @@ def test_the_list_of_data_sets_gives_credit(suprema):
 def test_tables(suprema, line, column, cells):
     rows = csv.DictReader(suprema(f"table {line} --format csv")[1].splitlines())
     assert [row[column] for row in rows] == cells
+
+
+def test_the_rows_used_and_any_warning_are_told(suprema, tmp_path):
+    assert suprema("test logrank gastric.csv")[1].endswith("\n90 rows used\n")
+    (tmp_path / "marks.csv").write_text("x\n1\nNA\n-999\n2\n4\n2.5\n")
+    status, out, err = suprema("test sign marks.csv --drop-missing")
+    assert (status, out.splitlines()[-1]) == (0, "5 of 6 rows used")
+    assert err.splitlines()[-1].startswith("warning: column 'x' has -999 in 1 row")
+    out = suprema("test sign marks.csv --drop-missing --missing -999 --json")[1]
+    assert json.loads(out)["rows_used"] == 4

@@ -1,19 +1,17 @@
 """The reader gives a clean file's values for every ordinary form of it, and never guesses."""
 
 import datetime
-import io
 import re
-import sys
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from suprema.cli import reading
-from suprema.cli.reading import text
+from suprema.cli.reading import formats, text
 from suprema.cli.reading.columns import ENTRY, EVENT, GROUP, OPTIONAL_EVENT, OUTCOME, PREDICTOR, TIME, X
+from tests.cli.reading.files import table, values, workbook
 
 CLEAN = "time,event,group\n2.5,1,Öl\n2754,0,placebo\n30.25,1,placebo\n8,0,Öl\n"
 EXPECTED = {
@@ -21,33 +19,6 @@ EXPECTED = {
     "event": [True, False, True, False],
     "group": ["Öl", "placebo", "placebo", "Öl"],
 }
-SURVIVAL = (TIME, EVENT, GROUP)
-
-
-def table(content, columns=SURVIVAL, **settings):
-    """Read text or bytes through standard input."""
-    request = {column: settings.pop(column.name, None) for column in columns}
-    content = content.encode() if isinstance(content, str) else content
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
-        return reading.read("-", request, reading.Options(**settings))
-
-
-def values(content, columns=SURVIVAL, **settings):
-    read = table(content, columns, **settings).values
-    return {name: None if column is None else column.tolist() for name, column in read.items()}
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 def with_events(yes, no, heading="event"):
@@ -214,9 +185,7 @@ def test_every_float_survives(numbers, decimal):
         *[
             "%B %dth, %Y",
             "%A, %d %B %Y",
-            "%Y-%m-%dT00:00:00Z",
             "%m/%d/%Y 12:00 AM",
-            "%Y-%m-%d 02:00:00+02:00",
         ],
     ],
 )
@@ -224,6 +193,13 @@ def test_dates(spelling):
     days = [datetime.datetime(1965, 3, 4), datetime.datetime(2020, 12, 25)]
     content = "entry\n" + "".join(f'"{day.strftime(spelling)}"\n' for day in days)
     assert values(content, [ENTRY]) == {"entry": days}
+
+
+def test_dates_keep_their_zones():
+    entry = values("entry\n2024-03-01T00:00:00Z\n2024-03-02 00:30+02:00\n", [ENTRY])["entry"]
+    assert [each.isoformat() for each in entry] == ["2024-03-01T00:00:00+00:00", "2024-03-02T00:30:00+02:00"]
+    with pytest.raises(ValueError, match=r"row 3.*has no time zone"):
+        table("entry\n2024-03-01T00:00:00Z\n2024-03-02\n", [ENTRY])
 
 
 def test_day_or_month_first_is_never_guessed():
@@ -287,7 +263,7 @@ def test_two_likely_sheets_need_a_choice():
 def test_limits(tmp_path, monkeypatch):
     huge = tmp_path / "huge.csv"
     with huge.open("wb") as stream:
-        stream.truncate(text.MAX_BYTES + 1)
+        stream.truncate(formats.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="limit of 1 GB"):
         reading.read(str(huge), {X: None}, reading.Options())
     monkeypatch.setattr(text, "MAX_ROWS", 3)

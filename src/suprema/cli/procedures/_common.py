@@ -15,18 +15,19 @@ arrives as `rng`, and the workers' options. `result_command` is the same for a c
 import dataclasses
 import functools
 import json
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ...inference import figures
+from ... import _figures as figures
 from ...inference.inputs import ALTERNATIVES, DEFAULT_SEED, DataError
 from ...inference.result import Report
 from .. import reading
 from ..reading.columns import ENTRY, EVENT, GROUP, OPTIONAL_EVENT, OUTCOME, PREDICTOR, TIME, Column, X
-from ..reading.dates import ORDERS
+from ._file_options import column_option, file_options, option
 
 __all__ = [
     "ENTRY",
@@ -53,7 +54,6 @@ alternative_option = click.option(
     show_default=True,
     help="The direction of the alternative hypothesis.",
 )
-_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 def data_command(
@@ -68,20 +68,30 @@ def data_command(
                 raise ValueError("--plot would overwrite the data")
             given = [field.name for field in dataclasses.fields(reading.Options) if field.name in arguments]
             options = reading.Options(**{name: arguments.pop(name) for name in given})
-            table = reading.read(file, {column: arguments.pop(column.name) for column in columns}, options)
-            try:
-                result = procedure(**table.values, **arguments)
-            except DataError as error:
-                raise table.reworded(error) from None
-            _show(result, as_json, plot, {"dropped_rows": table.dropped} if options.drop_missing else {})
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("default", UserWarning)
+                table = reading.read(
+                    file, {column: arguments.pop(column.name) for column in columns}, options
+                )
+                try:
+                    result = procedure(**table.values, **arguments)
+                except DataError as error:
+                    raise table.reworded(error) from None
+            _show(result, as_json, plot, _counts(table, options))
+            if not as_json:
+                part = f"{table.rows.size} of " * (table.rows.size < table.total)
+                click.echo(f"{part}{table.total} row{'s' * (table.total > 1)} used")
             for note in table.notes:
                 click.echo(f"note: {note}", err=True)
+            for warning in caught:
+                click.echo(f"warning: {warning.message}", err=True)
 
         command = _command(run, random, plot)
-        command.params[:0] = [click.Argument(["file"]), *map(_column_option, columns)]
-        command.params += _reader_options({column.kind for column in columns})
+        command.params[:0] = [click.Argument(["file"]), *map(column_option, columns)]
+        command.params += file_options(columns)
         command.epilog = (
-            "FILE is a CSV, TSV or xlsx file, or - for standard input. COL is a heading or a number."
+            "FILE is a CSV, TSV or xlsx file, gzipped or not, or - for standard input. "
+            "COL is a heading or a number."
         )
         return command
 
@@ -109,14 +119,14 @@ def _command(run: Callable[..., None], random: bool, plot: bool) -> click.Comman
     command = click.command(context_settings={"show_default": True})(run)
     if random:
         seed = {"type": click.IntRange(min=0), "default": DEFAULT_SEED, "show_default": True, "metavar": "N"}
-        command.params.append(_option("--seed", "rng", help="Seed of any simulation or permutation.", **seed))
+        command.params.append(option("--seed", "rng", help="Seed of any simulation or permutation.", **seed))
     command.params.append(
-        _option("--json", "as_json", is_flag=True, help="Print the fields as one JSON object.")
+        option("--json", "as_json", is_flag=True, help="Print the fields as one JSON object.")
     )
     if plot:
         path = click.Path(dir_okay=False, readable=False, path_type=Path)
         text = "Also draw the result to a .png, .svg or .pdf file."
-        command.params.append(_option("--plot", type=path, callback=_checked_plot, help=text))
+        command.params.append(option("--plot", type=path, callback=_checked_plot, help=text))
     return command
 
 
@@ -126,37 +136,10 @@ def _show(result: Report, as_json: bool, plot: Path | None, more: dict[str, int]
     click.echo(json.dumps(result.to_dict() | more, allow_nan=False) if as_json else str(result))
 
 
-def _option(*names: str, **settings: Any) -> click.Option:
-    return click.Option(names, **settings)
-
-
-def _column_option(column: Column) -> click.Option:
-    names = [f"--{column.name}", *(["--column"] if column == X else []), column.name]
-    return _option(*names, metavar="COL", help=f"Column of {column.help}.  [default: by its usual names]")
-
-
-def _reader_options(kinds: set[Any]) -> list[click.Option]:
-    options = []
-    if "event" in kinds:
-        text = "The code of an event, such as 2; other codes are censored. May be repeated."
-        options += [
-            _option("--event-value", multiple=True, metavar="CODE", help=text),
-            _option("--no-censoring", is_flag=True, help="Count every time as an event."),
-        ]
-    if "calendar" in kinds:
-        options.append(
-            _option("--date-order", type=click.Choice(ORDERS), help="Order of day, month and year.")
-        )
-    return [
-        *options,
-        _option("--drop-missing", is_flag=True, help="Drop the rows that lack a value, and count them."),
-        _option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-        _option(
-            "--delimiter", callback=_checked_delimiter, metavar="CHAR", help="A character, tab or space."
-        ),
-        _option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
-        _option("--sheet", metavar="NAME", help="The workbook's sheet."),
-    ]
+def _counts(table: reading.Table, options: reading.Options) -> dict[str, int]:
+    """What the JSON gains under the options that leave rows out. The result has its own size."""
+    counts = {"dropped_rows": table.dropped} if options.drop_missing else {}
+    return counts | {"rows_used": table.rows.size} if counts or options.groups or options.footer else counts
 
 
 def _checked_plot(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
@@ -170,10 +153,3 @@ def _checked_plot(context: click.Context, parameter: click.Parameter, path: Path
         except ImportError as error:
             raise ValueError(str(error)) from None
     return path
-
-
-def _checked_delimiter(context: click.Context, parameter: click.Parameter, given: str | None) -> str | None:
-    delimiter = _DELIMITER_NAMES.get(given or "", given)
-    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise click.BadParameter(f"must be one character other than a quote, or tab or space; got {given!r}")
-    return delimiter

@@ -6,9 +6,9 @@ from ._common import Column
 
 WHEN = Column(
     "time",
-    "calendar",
-    "times or dates, which label the result",
-    ("t", "date", "datetime", "timestamp", "year", "week", "day"),
+    "order",
+    "times or dates, which order the series and label the result",
+    ("t", "date", "datetime", "timestamp", "year", "quarter", "month", "week", "day", "period"),
     optional=True,
 )
 sigma_option = click.option("--sigma", type=float, help="The standard deviation, if it is known.")

@@ -1,8 +1,8 @@
-"""The one reader of users' files: CSV, TSV, xlsx and standard input.
+"""The one reader of users' files: CSV, TSV, xlsx and standard input, plain or gzipped.
 
-`text` and `workbook` give rows of cells, `layout` finds the header and the columns, `body` gathers them, and
-`numbers`, `labels` and `dates` give them meaning. What is ambiguous is an error that names the option that
-settles it. Rows are numbered as a spreadsheet shows them.
+`text` and `workbook` give rows of cells, `layout` finds the header, `locating` the columns, `body` gathers
+them, and `values` gives them meaning. What is ambiguous is an error that names the option that settles it.
+Rows are numbered as a spreadsheet shows them.
 """
 
 from .columns import Column

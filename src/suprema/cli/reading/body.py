@@ -1,20 +1,27 @@
 """The rows below the header, gathered into the columns that are needed."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count, islice
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import MOST_DISTINCT, Cells, cleaned, listed
-from .layout import Layout
+from .cells import MOST_DISTINCT, UNCALCULATED, Cells, RowError, cleaned
+from .layout import COMMENT_MARKS, Layout, is_comment
+from .values.summaries import MOST_ROWS
 
 # Small enough that the rows are freed before the garbage collector's older generations see them.
 CHUNK_ROWS = 512
-_SUMMARY = re.compile(r"(grand )?totals?|sum|mean|average|median", re.IGNORECASE)
+
+
+class Body(NamedTuple):
+    """The columns by position, and the last rows in full."""
+
+    columns: dict[int, Cells]
+    tail: list[list[str]]
 
 
 class _Gathered:
@@ -31,37 +38,100 @@ class _Gathered:
         else:
             self._codes.append(np.fromiter(map(self._known.__getitem__, texts), np.int32))
 
-    def cells(self, label: str, rows: NDArray[np.int32]) -> Cells:
+    def cells(self, label: str, heading: str, rows: NDArray[np.int32]) -> Cells:
         later = len(self._known) + np.arange(len(self._later), dtype=np.int32)
         texts = cleaned(chain(self._known, self._later))
-        return Cells(label, texts, np.concatenate([*self._codes, later]), rows)
+        return Cells(label, heading, texts, np.concatenate([*self._codes, later]), rows)
 
 
-def gather(layout: Layout, positions: Sequence[int], notes: list[str]) -> list[Cells]:
-    """The cells at `positions` of every row that is not empty."""
-    width = len(layout.headings)
+def gather(layout: Layout, positions: Sequence[int], footer: int, notes: list[str]) -> Body:
+    """The cells at `positions` of every row but the empty ones, the comments and the last `footer`."""
     columns = {position: _Gathered() for position in positions}
-    numbers, last = [], list[str]()
-    rows = islice(layout.rows(), layout.start, None)
+    numbers, comments, tail = [np.empty(0, np.int32)], list[int](), deque[list[str]](maxlen=2 * MOST_ROWS)
+    rows = islice(layout.rows(), layout.start, _footer_start(layout, footer) - 1 if footer else None)
     for first in count(layout.start + 1, CHUNK_ROWS):
         if not (chunk := list(islice(rows, CHUNK_ROWS))):
             break
         kept = np.arange(first, first + len(chunk), dtype=np.int32)
-        if set(map(len, chunk)) != {width} or not all(map(str.strip, map(itemgetter(positions[0]), chunk))):
-            squared = {
-                n: _squared(row, n, layout) for n, row in enumerate(chunk, first) if not _empty(row, layout)
-            }
-            chunk, kept = list(squared.values()), np.array(list(squared), dtype=np.int32)
-        for position, column in columns.items():
-            column.extend(map(itemgetter(position), chunk))
+        plain = _is_plain(chunk, layout, positions[0])
+        if not plain:
+            filled = dict(_filled(enumerate(chunk, first), layout, comments))
+            for number, row in filled.items():
+                _check_width(row, number, layout)
+            chunk, kept = list(filled.values()), np.array(list(filled), dtype=np.int32)
+        for i, column in columns.items():
+            column.extend(map(itemgetter(i), chunk) if plain else ("".join(row[i : i + 1]) for row in chunk))
         numbers.append(kept)
-        last = chunk[-1] if chunk else last
+        tail += chunk[-2 * MOST_ROWS :]
     row_numbers = np.concatenate(numbers)
-    _check_not_summary(last, int(row_numbers[-1]), layout)
-    if width == 1 and (gaps := int(row_numbers[-1]) - layout.start - row_numbers.size):
-        # In a single column an empty row cannot be told from a missing value.
-        notes.append(f"skipped {gaps} empty row{'s' * (gaps > 1)} among the values")
-    return [column.cells(layout.label(position), row_numbers) for position, column in columns.items()]
+    if not row_numbers.size:
+        raise ValueError("the file has no rows of data")
+    within = [number for number in comments if number > row_numbers[0]]
+    if within:
+        notes.append(f"skipped {_rows(len(within), 'comment')} among the data, first row {within[0]}")
+    gaps = int(row_numbers[-1]) - layout.start - row_numbers.size - sum(n < row_numbers[-1] for n in comments)
+    if len(layout.headings) == 1 and gaps:  # there an empty row cannot be told from a missing value
+        notes.append(f"skipped {_rows(gaps, 'empty')} among the values")
+    cells = {
+        i: column.cells(layout.label(i), layout.headings[i], row_numbers) for i, column in columns.items()
+    }
+    return Body(cells, [cleaned(row) for row in tail])
+
+
+def check_workbook_cells(layout: Layout, columns: dict[int, Cells], notes: list[str]) -> None:
+    """Refuse formulas with no result, and rows of which merged cells leave it open if they are one or two."""
+    if layout.sheet is None:
+        return
+    for cells in columns.values():
+        if UNCALCULATED in cells.texts:
+            row = int(cells.rows[(cells.codes == cells.texts.index(UNCALCULATED)).argmax()])
+            raise RowError(
+                f"row {row}, {cells.label}: the formula was never calculated; open the workbook in a "
+                "spreadsheet, recalculate it and save it",
+                row,
+            )
+    rows = next(iter(columns.values())).rows
+    repeats = np.zeros(rows.size, dtype=int)
+    for merge in (merge for merge in layout.sheet.merges if merge.position in columns):
+        repeats[slice(*np.searchsorted(rows, [merge.first, merge.last], side="right"))] += 1
+    if repeats.max() == len(columns):
+        raise ValueError(
+            f"row {rows[repeats.argmax()]} is merged with the row above in every column that is read, so it "
+            "may or may not be another observation; unmerge the cells"
+        )
+    if repeats.any():
+        notes.append(
+            f"a merged cell counts for each of its rows, first in row {rows[(repeats > 0).argmax()]}"
+        )
+
+
+def _rows(number: int, kind: str) -> str:
+    return f"{number} {kind} row{'s' * (number > 1)}"
+
+
+def _is_plain(chunk: list[list[str]], layout: Layout, position: int) -> bool:
+    """Whether all the rows are of the header's width, and none is empty or a comment."""
+    if set(map(len, chunk)) != {len(layout.headings)} or not all(
+        map(str.strip, map(itemgetter(position), chunk))
+    ):
+        return False
+    starts = "".join(map(itemgetter(0), chunk))
+    return not (layout.comments and any(mark in starts for mark in COMMENT_MARKS))
+
+
+def _filled(
+    rows: Iterable[tuple[int, list[str]]], layout: Layout, comments: list[int]
+) -> Iterator[tuple[int, list[str]]]:
+    for number, row in rows:
+        if layout.comments and is_comment(row):
+            comments.append(number)
+        elif not _empty(row, layout):
+            yield number, row
+
+
+def _footer_start(layout: Layout, footer: int) -> int:
+    rows = _filled(islice(enumerate(layout.rows(), 1), layout.start, None), layout, [])
+    return deque((number for number, _ in rows), maxlen=footer)[0]
 
 
 def _empty(row: list[str], layout: Layout) -> bool:
@@ -70,25 +140,11 @@ def _empty(row: list[str], layout: Layout) -> bool:
     return not quoted and not "".join(row).strip()
 
 
-def _squared(row: list[str], number: int, layout: Layout) -> list[str]:
-    """The row at the header's width. A value beyond the header means that cells may have shifted."""
+def _check_width(row: list[str], number: int, layout: Layout) -> None:
+    """A value beyond the header means that cells may have shifted, and so does a gap between spaces."""
     width = len(layout.headings)
+    problem = f"row {number} has {len(row)} cells where the table has {width} columns"
     if layout.delimiter is not None and "".join(row[width:]).strip():
-        raise ValueError(
-            f"row {number} has {len(row)} cells where the table has {width} columns; "
-            f"a cell that holds {layout.delimiter!r} must be in quotes"
-        )
+        raise ValueError(f"{problem}; a cell that holds {layout.delimiter!r} must be in quotes")
     if layout.delimiter == " " and len(row) < width:
-        raise ValueError(f"row {number} has {len(row)} cells where the table has {width} columns")
-    return row[:width] + [""] * (width - len(row))
-
-
-def _check_not_summary(row: list[str], number: int, layout: Layout) -> None:
-    """A total under the table would pass for an observation."""
-    for position, cell in enumerate(row):
-        if _SUMMARY.fullmatch(cell.strip(" :")):
-            alike = sum(other[position : position + 1] == [cell.strip()] for other in layout.sample[:-1])
-            if not alike and not any(map(str.strip, row[:position])):
-                raise ValueError(
-                    f"row {number} is a summary ({listed([cell])}), not an observation; delete it"
-                )
+        raise ValueError(f"{problem}; if it is a remark under the table, --footer leaves it out")

@@ -2,19 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
+from string import ascii_lowercase
 
 import numpy as np
 from numpy.typing import NDArray
 
-# "None" and "-" are fair names for a group, so they mean missing in other columns only.
-MISSING_LABELS = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", ".", "?"})
-MISSING = MISSING_LABELS | {"none", "missing", "unknown", "-", "--", "–", "—"}
+# As R, pandas, databases, SAS and Stata (.a to .z), SPSS, spreadsheets in several languages and cancer
+# registries write it. "None" and "-" are fair names for a group, so they mean missing in other columns only.
+_MARKS = (
+    "|na|n/a|n.a.|<na>|nan|nat|null|\\n|(null)|?|.|._|#null!|$sysmis|sysmis|#n/a|#nv|#n/d|#n/b|#н/д|(blank)|"
+    "blank(s)|[not available]|[not applicable]|[not evaluated]|[unknown]|[discrepancy]|[pending]|[completed]|"
+    "not available|not reported|not recorded"
+)
+_MARKS_OR_NAMES = "none|missing|unknown|unk|not known|not applicable|n.d.|k.a.|-|--|---|–|—|..|...|:|*|**|***"
+MISSING_LABELS = frozenset(_MARKS.split("|")) | {f".{letter}" for letter in ascii_lowercase}
+MISSING = MISSING_LABELS | frozenset(_MARKS_OR_NAMES.split("|"))
+# What stands in a workbook's cell for a formula with no result.
+UNCALCULATED = "#UNCALCULATED!"
+SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Я/0¡¿]+[!?]")
 # Past this many different texts a column holds measurements, which seldom repeat.
 MOST_DISTINCT = 50_000
 _SHOWN_LENGTH = 40
+
+
+class RowError(ValueError):
+    """A fault in one row, which may be no observation at all."""
+
+    def __init__(self, message: str, row: int) -> None:
+        super().__init__(message)
+        self.row = row
 
 
 @dataclass(frozen=True)
@@ -25,14 +45,15 @@ class Cells:
     """
 
     label: str
+    heading: str
     texts: list[str]
     codes: NDArray[np.int32]
     rows: NDArray[np.int32]
 
-    def error(self, index: int, problem: str) -> ValueError:
+    def error(self, index: int, problem: str) -> RowError:
         """An error that names the first row with `texts[index]`, the column and the text."""
         row = self.rows[(self.codes == index).argmax()]
-        return ValueError(f"row {row}, {self.label}: {listed([self.texts[index]])} {problem}")
+        return RowError(f"row {row}, {self.label}: {listed([self.texts[index]])} {problem}", int(row))
 
     def among(self, words: frozenset[str]) -> NDArray[np.bool_]:
         """For each row, whether its text is one of `words`, in any letter case."""
@@ -41,10 +62,14 @@ class Cells:
 
     def only(self, kept: NDArray[np.bool_]) -> Cells:
         """The column with only the rows that are `kept`."""
+        if kept.all():
+            return self
         codes = self.codes[kept]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
         renumbered = np.cumsum(used, dtype=np.int32) - 1
-        return Cells(self.label, list(compress(self.texts, used)), renumbered[codes], self.rows[kept])
+        return replace(
+            self, texts=list(compress(self.texts, used)), codes=renumbered[codes], rows=self.rows[kept]
+        )
 
 
 def cleaned(texts: Iterable[str]) -> list[str]:

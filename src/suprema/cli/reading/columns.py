@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,15 +13,25 @@ class Column:
 
     The kinds `number` and `time` give floats, and a time may carry a censoring mark; `event` gives 0 and 1;
     `group` gives two labels and `labels` any number; `calendar` gives floats, datetime64, or datetimes with a
-    zone. An `optional` column that is absent is None. One that is not `guessed` is read only if it is named.
+    zone; `order` is a calendar that puts a series in order and labels it, if it can. An `optional` column
+    that is absent is None. One that is not `guessed` is read only if it is named.
     """
 
     name: str
-    kind: Literal["number", "time", "event", "group", "labels", "calendar"]
+    kind: Literal["number", "time", "event", "group", "labels", "calendar", "order"]
     help: str
     usual: tuple[str, ...] = ()
     optional: bool = False
     guessed: bool = True
+
+    @property
+    def is_duration(self) -> bool:
+        """Whether the column may hold times that are censored."""
+        return self.kind == "time" or "time" in self.usual
+
+
+# Each column that a command needs, with the heading or position that its option gave.
+Request = Mapping[Column, str | None]
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -35,7 +45,8 @@ BOOKKEEPING_NAMES = _names(
     "id index i n no nr row obs unnamed0 case subject patient subjectid patientid sample year quarter month "
     "week day date t time timestamp period"
 )
-_LONGEST_HEADING = 200
+LONGEST_HEADING = 200
+_REMARK = re.compile(r"(?<=.)(\(.*\)|\[.*\]|\s\d\s*=.*)")
 _UNITS = frozenset(_names("in hours hrs h days d weeks wks months mo years yrs minutes min seconds"))
 
 TIME = Column(
@@ -86,7 +97,7 @@ def folded(text: str) -> str:
 
 def key(heading: str) -> str:
     """A heading reduced to its letters and digits, without a remark in brackets or a unit at its end."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=.)(\(.*\)|\[.*\])", " ", folded(heading[:_LONGEST_HEADING])))
+    words = re.findall(r"[^\W_]+", _REMARK.sub(" ", folded(heading[:LONGEST_HEADING])))
     while len(words) > 1 and words[-1] in _UNITS:
         words.pop()
     return "".join(words)

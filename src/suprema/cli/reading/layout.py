@@ -1,26 +1,26 @@
-"""Where the table is: which delimiter or sheet, which row is the header, and which column is which."""
+"""Where the table is: which delimiter or sheet, and which row is the header."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 from . import text, workbook
-from .cells import MISSING, listed
-from .columns import BOOKKEEPING_NAMES, EVENT, GROUP, TIME, Column, folded, key, matches
-from .numbers import is_number
-from .options import Options
+from .cells import MISSING, SPREADSHEET_ERROR, listed
+from .columns import BOOKKEEPING_NAMES, TIME, Request, folded, key, matches
+from .options import MAX_COLUMNS, Options
+from .values.numbers import is_number
 
 # The header is looked for in this many rows that are not empty; in fewer if they are very wide.
 TOP_ROWS, TOP_CELLS, FEWEST_TOP_ROWS = 100, 20_000, 5
+MOST_COMMENTS = 10_000
+COMMENT_MARKS = ("#", "%")
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 DELIMITERS = ("\t", ";", "|", ",", " ")
 # Starts like a number and has no word in it: a value, perhaps mistyped, but no heading.
 _VALUE = re.compile(r"\W*\d(?!.*[^\W\d]{3})|[+-]?inf(inity)?$", re.IGNORECASE)
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
-# Each column that a command needs, with the heading or position that its option gave.
-Request = Mapping[Column, str | None]
 Rows = Callable[[], Iterator[list[str]]]
 
 
@@ -35,6 +35,9 @@ class Layout:
     above: dict[int, list[str]]  # the rows above the header, by their number
     sample: list[list[str]]  # the first rows of data
     recognised: int  # how many of the requested columns the header names
+    first: int  # the number of the first row of data
+    comments: bool  # whether a row that starts with one of the marks is a comment, and no label such as #1
+    sheet: workbook.Sheet | None = None
 
     @property
     def regular(self) -> float:
@@ -42,6 +45,10 @@ class Layout:
         width = len(self.headings)
         fitting = sum(_width(row) <= width and len(row) >= _width(self.headings) for row in self.sample)
         return fitting / max(len(self.sample), 1)
+
+    def column(self, position: int) -> list[str]:
+        """The cells that are not empty in one column of the first rows."""
+        return [row[position] for row in self.sample if position < len(row) and row[position]]
 
     def label(self, position: int) -> str:
         """A column as messages call it."""
@@ -52,37 +59,56 @@ class Layout:
 def find(content: bytes, request: Request, options: Options, notes: list[str]) -> Layout:
     """The table in a file."""
     if content.startswith(workbook.SIGNATURE):
-        layout = _in_workbook(workbook.Workbook(content), request, options.sheet, notes)
+        layout = _in_workbook(workbook.Workbook(content), request, options, notes)
     elif options.sheet is not None:
         raise ValueError("--sheet is for xlsx workbooks, and the file is not one")
     else:
         layout = _in_text(text.as_utf8(content, options.encoding, notes), request, options)
+    if options.header is None and not any(layout.headings):
+        layout = _under_numbers(layout, notes)
     if not layout.sample:
-        raise ValueError("the file has no rows of data" if layout.headings else "the file is empty")
+        empty = f"nothing is left after --skip {options.skip}" if options.skip else "the file is empty"
+        raise ValueError("the file has no rows of data" if layout.headings else empty)
     return layout
 
 
 def _in_text(content: bytes, request: Request, options: Options) -> Layout:
     known = options.delimiter or text.declared_delimiter(content)
-    delimiters = [known] if known else DELIMITERS
-    layouts = [_layout(partial(text.rows, content, each), each, request) for each in delimiters]
+    content = text.skipped(content, options.skip) if options.skip else content
+    quoted = re.match(rb'\s*".*\n"', content) is not None
+    layouts = [
+        _layout(partial(text.rows, content, each), each, request, options, quoted)
+        for each in ([known] if known else DELIMITERS)
+    ]
 
     def merit(layout: Layout) -> tuple[float, ...]:
-        part_of_cells = layout.delimiter == " " or (layout.delimiter == options.decimal)
-        plausible = not part_of_cells or (layout.regular == 1 and any(layout.headings))
+        plausible = True
+        if layout.delimiter in (" ", options.decimal):  # which may be part of a cell
+            plausible = layout.regular == 1 and (any(layout.headings) or _are_spaced_numbers(layout))
         splits = len(layout.headings) > 1 and layout.regular > 0.5
         return plausible, layout.recognised, splits, layout.regular
 
     return max(layouts, key=merit)
 
 
-def _in_workbook(book: workbook.Workbook, request: Request, sheet: str | None, notes: list[str]) -> Layout:
+def _are_spaced_numbers(layout: Layout) -> bool:
+    """Whether spaces part the numbers of a table, and do not group the thousands of a single column."""
+    joined = (is_number(" ".join(row)) for row in layout.sample)
+    return (
+        layout.delimiter == " " and all(any(map(is_number, row)) for row in layout.sample) and not any(joined)
+    )
+
+
+def _in_workbook(book: workbook.Workbook, request: Request, options: Options, notes: list[str]) -> Layout:
     names = book.visible or book.names
-    if sheet is not None:
-        names = [name for name in book.names if folded(name) == folded(sheet)]
+    if options.sheet is not None:
+        names = [name for name in book.names if folded(name) == folded(options.sheet)]
     if not names:
-        raise ValueError(f"no sheet {sheet!r}; the workbook has {listed(book.names)}")
-    layouts = {name: _layout(partial(book.rows, name), None, request) for name in names}
+        raise ValueError(f"no sheet {options.sheet!r}; the workbook has {listed(book.names)}")
+    layouts = {}
+    for name in names:
+        sheet = book.sheet(name)
+        layouts[name] = replace(_layout(sheet.rows, None, request, options), sheet=sheet)
     merits = {name: (bool(layout.sample), layout.recognised) for name, layout in layouts.items()}
     best = [name for name in names if merits[name] == max(merits.values())]
     if len(best) > 1 and layouts[best[0]].sample:
@@ -92,42 +118,128 @@ def _in_workbook(book: workbook.Workbook, request: Request, sheet: str | None, n
     return layouts[best[0]]
 
 
-def _layout(rows: Rows, delimiter: str | None, request: Request) -> Layout:
-    top = _top(rows)
+def _layout(
+    rows: Rows, delimiter: str | None, request: Request, options: Options, quoted: bool = False
+) -> Layout:
+    every = _top(rows, options.skip)
+    comments = _has_comments(every)
+    top = dict(islice(((n, row) for n, row in every.items() if not (comments and is_comment(row))), TOP_ROWS))
     scores = {number: _recognised(row, request) for number, row in top.items()}
-    header = _header(top, scores)
-    sample = [row for number, row in top.items() if number > header]
-    headings = top[header] if header else [""] * max(map(_width, sample), default=0)
-    if header and _has_row_names(headings, sample):
-        headings = ["", *headings]
+    header = _header(top, scores) if options.header is None else min(every, default=0) * options.header
+    body = {number: row for number, row in top.items() if number > header}
+    sample, first = list(body.values()), min(body, default=0)
+    width = max(map(_width, sample), default=0)
+    if not header and options.header is None:
+        header = _commented_header({n: row for n, row in every.items() if n < first}, width, delimiter)
+    headings = [""] * width
+    if header:
+        headings = top[header] if header in top else _uncommented(every[header], width, delimiter)
+        if _has_row_names(headings, sample, delimiter, quoted):
+            headings = ["", *headings]
     above = {number: row for number, row in top.items() if number < header}
-    return Layout(rows, delimiter, header, headings, above, sample, scores.get(header, 0))
+    recognised = _recognised(headings, request)
+    return Layout(rows, delimiter, header or first - 1, headings, above, sample, recognised, first, comments)
 
 
-def _has_row_names(headings: list[str], sample: list[list[str]]) -> bool:
-    """R's `write.table` numbers the rows in a first column, and leaves no place for it in the header."""
-    numbered = (row[0] == str(i) and _width(row) == len(headings) + 1 for i, row in enumerate(sample, 1))
-    return len(headings) > 1 and len(sample) > 1 and all(numbered)
+def is_comment(row: list[str]) -> bool:
+    """Whether a row starts with a comment's mark, and not with a spreadsheet's word for a faulty cell."""
+    cell = row[0].strip() if row else ""
+    if not cell.startswith(COMMENT_MARKS) or SPREADSHEET_ERROR.fullmatch(cell) or cell.lower() in MISSING:
+        return False
+    return not (re.fullmatch("#{4,}", cell) and any(map(is_value, row[1:])))  # a cell too narrow for its date
 
 
-def _top(rows: Rows) -> dict[int, list[str]]:
+def _has_comments(top: dict[int, list[str]]) -> bool:
+    """Marked rows are data if they look like the rest, in a table whose first column holds labels."""
+    plain = {number: row for number, row in top.items() if not is_comment(row)}
+    if not plain:
+        return False
+    if any(is_value(row[0]) and row[0][0].isdecimal() for row in plain.values()):
+        return True
+    start, width = min(plain), _width(plain[max(plain)])
+    marked = (row for number, row in top.items() if number > start and number not in plain)
+    return not any(len(row[0]) > 1 and len(row) >= width and any(map(is_value, row[1:])) for row in marked)
+
+
+def _commented_header(comments: dict[int, list[str]], width: int, delimiter: str | None) -> int:
+    """The number of the comment that names the columns: the last, or the last before a line of units."""
+    worded = [number for number, row in comments.items() if re.search(r"[^\W\d]", "".join(row))][-2:]
+    rows = {number: _uncommented(comments[number], width, delimiter) for number in reversed(worded)}
+    fitting = (n for n, row in rows.items() if _width(row) == width and _is_wordy(row))
+    return next((n for n in fitting if not rows[n][-1].startswith(("(", "["))), 0)
+
+
+def _uncommented(row: list[str], width: int, delimiter: str | None) -> list[str]:
+    row = [row[0].lstrip("".join(COMMENT_MARKS)).strip(), *row[1:]]
+    while row and (_width(row) > width or delimiter == " ") and row[0][-1:] in ("", ":"):  # "# Columns: a b"
+        row = row[1:]
+    return row
+
+
+def _has_row_names(headings: list[str], sample: list[list[str]], delimiter: str | None, quoted: bool) -> bool:
+    """R's `write.table` names the rows in a first column, and leaves no place for it in the header."""
+    names = [row[0] for row in sample]
+    wider = all(len(row) == len(headings) + 1 for row in sample) and any(row[-1] for row in sample)
+    if not (wider and len(set(names)) == len(names) > 1):
+        return False
+    if quoted or delimiter == "\t":
+        return True
+    # Otherwise a decimal comma, or a space in a label, may be what makes every row one cell too long.
+    counted = names == [str(i) for i in range(1, len(names) + 1)]
+    return counted and (len(headings) > 1 or (delimiter == " " and not is_number(" ".join(sample[0]))))
+
+
+def _under_numbers(layout: Layout, notes: list[str]) -> Layout:
+    """pandas heads columns that have no names 0, 1, 2 and so on, which look like a row of data."""
+    top, *rest = layout.sample or [[]]
+    labels = top[top[:1] == [""] :]
+    if not (labels and rest) or labels != [str(i) for i in range(len(labels))]:
+        return layout
+    below = replace(layout, start=layout.first, first=layout.first + 1, headings=top, sample=rest)
+    doubts = max(_unlikeness(label, below.column(i)) for i, label in enumerate(top))
+    if doubts == 1:
+        raise ValueError(
+            f"row {layout.first} ({listed(top)}) may be data or pandas' default heading; "
+            "give --no-header or --header"
+        )
+    role = "pandas' default heading; if it is data, give --no-header"
+    notes.append(
+        f"took row {layout.first} for " + (role if doubts else "data; if it is a heading, give --header")
+    )
+    return below if doubts else layout
+
+
+def _unlikeness(label: str, cells: list[str]) -> int:
+    """In how many ways, of two, a whole number differs from the cells under it: in its form and its size."""
+    values = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"-?\d+([.,]\d+)?", cell)]
+    if not label or not values:
+        return 2 * bool(cells)
+    low, high = min(values), max(values)
+    far = len(values) > 3 and max(low - int(label), int(label) - high) > max((high - low) / 2, 1)
+    return far + (not any(cell.lstrip("-").isdecimal() for cell in cells))
+
+
+def _top(rows: Rows, skip: int) -> dict[int, list[str]]:
     """The first rows that are not empty, by their number. Excel's `sep=` line is no row of the table."""
-    top, cells = {}, 0
-    for number, row in enumerate(rows(), 1):
-        if width := _width(row):
-            if number == 1 and row[0].lower() == "sep=":
-                continue
-            top[number], cells = [cell.strip() for cell in row], cells + width
-            if len(top) == TOP_ROWS or (cells > TOP_CELLS and len(top) >= FEWEST_TOP_ROWS):
-                break
+    top, plain, cells = dict[int, list[str]](), 0, 0
+    for number, row in islice(enumerate(rows(), 1), skip, None):
+        if len(row) > MAX_COLUMNS:
+            raise ValueError(f"row {number} exceeds the limit of {MAX_COLUMNS:,} columns")
+        if not (width := _width(row)) or (number == 1 and row[0].lower() == "sep="):
+            continue
+        top[number] = [cell.strip() for cell in row]
+        if not is_comment(row):
+            plain, cells = plain + 1, cells + width
+        if plain == TOP_ROWS or (cells > TOP_CELLS and plain >= FEWEST_TOP_ROWS) or len(top) > MOST_COMMENTS:
+            break
     return top
 
 
 def _recognised(row: list[str], request: Request) -> int:
     """How many requested columns the row names. A row of data can hold a name too, such as "treatment"."""
-    by_name = {c: asked for c, asked in request.items() if _position(asked, len(row)) is None}
+    by_name = {c: asked for c, asked in request.items() if numbered(asked, len(row)) is None}
     named = sum(bool(matches(column, asked, row)) for column, asked in by_name.items())
-    return named if named == len(request) or named > 2 * sum(map(_is_value, row)) else 0
+    return named if named == len(request) or named > 2 * sum(map(is_value, row)) else 0
 
 
 def _header(top: dict[int, list[str]], scores: dict[int, int]) -> int:
@@ -144,8 +256,8 @@ def _header(top: dict[int, list[str]], scores: dict[int, int]) -> int:
 
 
 def _is_wordy(row: list[str]) -> bool:
-    faulty = (folded(cell) in MISSING or _SPREADSHEET_ERROR.fullmatch(cell) for cell in row)
-    return not any(map(_is_value, row)) and not all(faulty)
+    faulty = (folded(cell) in MISSING or SPREADSHEET_ERROR.fullmatch(cell) for cell in row)
+    return not any(map(is_value, row)) and not all(faulty)
 
 
 def _is_title(upper: list[str], lower: list[str], *, named: bool, adjacent: bool) -> bool:
@@ -156,10 +268,10 @@ def _is_title(upper: list[str], lower: list[str], *, named: bool, adjacent: bool
         return named
     # In a single column, "Breakdowns of ten machines" over "hours" is no heading over a mistyped value.
     sentence = len(upper[0].split()) > len(lower[0].split()) + 1 or upper[0].startswith("#")
-    return not adjacent or sentence or _is_familiar(lower[0])
+    return not adjacent or sentence or is_familiar(lower[0])
 
 
-def _is_familiar(heading: str) -> bool:
+def is_familiar(heading: str) -> bool:
     """Whether a cell is a heading beyond doubt, and so no mistyped first value."""
     return key(heading) in (*TIME.usual, *BOOKKEEPING_NAMES)
 
@@ -169,105 +281,14 @@ def _is_caption(row: list[str], top: dict[int, list[str]]) -> bool:
     return _width(row) < min(map(_width, list(top.values())[len(top) // 2 :]))
 
 
-def locate(layout: Layout, request: Request, notes: list[str]) -> dict[Column, int]:
-    """The position of each requested column that the table has. Only events may be absent."""
-    found: dict[Column, int] = {}
-    # What the user named comes first, so that no guess takes the same column.
-    for column, asked in sorted(request.items(), key=lambda item: item[1] is None):
-        position = _asked(layout, column, asked) if asked else _usual(layout, column, request, found)
-        if position is None:
-            continue
-        for other in (other for other, taken in found.items() if taken == position):
-            raise ValueError(f"--{other.name} and --{column.name} both name {layout.label(position)}")
-        found[column] = position
-        heading = layout.headings[position]
-        obvious = len(layout.headings) == 1 and (layout.recognised or not heading or _is_familiar(heading))
-        if not (asked or obvious or folded(heading) == column.name):
-            notes.append(f"{column.name} is {layout.label(position)}")
-    numeric = [position for column, position in found.items() if column.kind in ("number", "time")]
-    for number, row in layout.above.items():
-        if numeric and len(row) >= len(layout.sample[0]) and all(_holds_value(row, i) for i in numeric):
-            raise ValueError(
-                f"row {number} looks like data but stands above the header, in row {layout.start}"
-            )
-    return found
-
-
-def _asked(layout: Layout, column: Column, asked: str) -> int:
-    fitting = matches(column, asked, layout.headings)
-    position = _position(asked, len(layout.headings))
-    if not fitting and position is not None:
-        return position
-    if not fitting:
-        raise ValueError(f"--{column.name} {asked!r} is not a column; {_available(layout)}")
-    return _only(layout, column, fitting)
-
-
-def _usual(layout: Layout, column: Column, request: Request, found: dict[Column, int]) -> int | None:
-    free = ["" if i in found.values() else heading for i, heading in enumerate(layout.headings)]
-    if fitting := matches(column, None, free):
-        return _only(layout, column, fitting)
-    if column.kind == "event" or column.optional:
-        return None
-    if taken := matches(column, None, layout.headings):
-        return taken[0]  # the clash is the fault to report
-    if sum(other.kind != "event" for other in request) == 1:
-        candidates = _possible_samples(layout)
-        if len(candidates) == 1:
-            return candidates[0]
-    raise ValueError(f"found no column for {column.name}; name it with --{column.name}: {_available(layout)}")
-
-
-def used_columns(layout: Layout) -> list[int]:
-    """The positions of the columns that have a heading or a value."""
-    rows = [layout.headings, *layout.sample]
-    return [i for i in range(len(layout.headings)) if any(i < len(row) and row[i] for row in rows)]
-
-
-def is_bookkeeping(layout: Layout, position: int) -> bool:
-    """Whether a column only numbers the rows, as the unnamed first one of R and pandas does."""
-    name = key(layout.headings[position])
-    return name in BOOKKEEPING_NAMES or (not name and position == 0 and any(layout.headings))
-
-
-def _possible_samples(layout: Layout) -> list[int]:
-    """The columns that could be the observations of a test that takes one column."""
-    used = used_columns(layout)
-    if len(used) == 1:
-        return used
-    numeric = [i for i in used if any(i < len(row) and is_number(row[i]) for row in layout.sample)]
-    flags, labels, times = (matches(column, None, layout.headings) for column in (EVENT, GROUP, TIME))
-    free = [i for i in numeric if i not in flags + labels and not is_bookkeeping(layout, i)]
-    # A time is a sample if nothing else is, and if nothing censors it.
-    return [i for i in free or times if not (flags and i in times)]
-
-
-def _only(layout: Layout, column: Column, fitting: Sequence[int]) -> int:
-    if len(fitting) > 1:
-        which = " and ".join(f"{i + 1} ({listed([layout.headings[i]])})" for i in fitting[:5])
-        raise ValueError(
-            f"columns {which} could each be {column.name}; give the name or number of one to --{column.name}"
-        )
-    return fitting[0]
-
-
-def _available(layout: Layout) -> str:
-    if any(layout.headings):
-        return f"the columns are {listed(layout.headings, limit=20)}"
-    hint = " (for decimal commas, give --decimal ,)" if layout.delimiter == "," else ""
-    return f"the file has no header, so its columns go by number, 1 to {len(layout.headings)}{hint}"
-
-
-def _position(asked: str | None, width: int) -> int | None:
+def numbered(asked: str | None, width: int) -> int | None:
+    """The position of a column that is asked for by its number."""
     return int(asked) - 1 if asked and asked.isdecimal() and 1 <= int(asked) <= width else None
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
+    """Whether a cell is a value, perhaps mistyped, and so no heading."""
     return bool(_VALUE.match(cell))
-
-
-def _holds_value(row: list[str], position: int) -> bool:
-    return position < len(row) and _is_value(row[position])
 
 
 def _width(row: list[str]) -> int:

@@ -3,13 +3,11 @@
 import codecs
 import csv
 import io
-import os
 import re
-import sys
 from collections.abc import Iterator
-from typing import BinaryIO
+from itertools import islice
 
-from .options import MAX_BYTES, MAX_ROWS
+from .options import MAX_ROWS
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -30,45 +28,13 @@ _PAGES = {
     "cp1253": rb"[\xa2-\xd9]?[\xdc-\xfe]+(?![\x80-\xff])",
     "cp1256": rb"[\xc1-\xed]",
 }
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"\x1f\x8b": "compressed with gzip",
-    b"%PDF": "a PDF document",
-    b"PAR1\x15": "a Parquet file",
-}
 _SAMPLE_BYTES = 65_536
 # The csv module's own limit, 128 kB, is less than some notes in a cell.
 _MAX_CELL = 2**24
 
 
-def load(source: str) -> bytes:
-    """The bytes of a file, or of standard input for "-"."""
-    if source == "-":
-        return _within_limit(sys.stdin.buffer)
-    with open(source, "rb") as stream:
-        check_size(os.fstat(stream.fileno()).st_size)
-        return _within_limit(stream)
-
-
-def check_size(size: int) -> None:
-    """Refuse more bytes than the limit."""
-    if size > MAX_BYTES:
-        raise ValueError(f"the data exceed the limit of {MAX_BYTES / 1e9:g} GB")
-
-
-def _within_limit(stream: BinaryIO) -> bytes:
-    content = io.BytesIO()
-    while block := stream.read(2**22):
-        content.write(block)
-        check_size(content.tell())
-    return content.getvalue()
-
-
 def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """The file's text in UTF-8, without a byte-order mark or DOS's end-of-file mark."""
-    for signature, kind in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise ValueError(f"the file is {kind}; save it as CSV or xlsx")
     if encoding is not None or not content.isascii() or b"\0" in content:
         encoding = encoding or _encoding(content, notes)
         try:
@@ -135,6 +101,12 @@ def _code_page(content: bytes) -> str:
     return min(chaos, key=chaos.__getitem__, default="cp1252")
 
 
+def skipped(content: bytes, count: int) -> bytes:
+    """The text with its first lines emptied, so that the others keep their numbers."""
+    last = list(islice(re.finditer(rb"\r\n?|\n|\Z", content), count - 1, count))
+    return b"\n" * count + content[last[0].end() :] if last else b""
+
+
 def declared_delimiter(content: bytes) -> str | None:
     """The delimiter of a first line `sep=;`, which Excel honours."""
     declared = re.match(rb'"?sep=([ -~\t])"?[\r\n]', content, re.IGNORECASE)
@@ -171,4 +143,4 @@ def _check_quotes(content: bytes, delimiter: str) -> None:
 
 def _lines(content: bytes, delimiter: str) -> Iterator[str]:
     lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
-    return map(str.strip, lines) if delimiter == " " else lines
+    return (line.strip().replace("\t", " ") for line in lines) if delimiter == " " else lines

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ... import laws
 from ..._generated import anderson_darling as kernels
 from ...numerics.arrays import Floats
 from ...numerics.empirical.order_band import crossing_probability
-from .. import figures, inputs
+from .. import inputs
 from ..result import Result
 from .null_distribution import ROUNDING, Comparison, NullDistribution, ties_note
 

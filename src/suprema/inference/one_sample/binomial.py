@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ..._generated import binomial as tails
 from ...numerics import arrays
 from ...numerics.arrays import Floats
-from .. import figures, inputs
+from .. import inputs
 from ..result import Result
 from . import binomial_law as law
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ...laws import Kolmogorov
 from ...numerics.arrays import Floats
 from ...numerics.empirical.order_band import crossing_probability
-from .. import figures, inputs
+from .. import inputs
 from ..result import Result
 from .null_distribution import ROUNDING, Comparison, NullDistribution, ties_note
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ...numerics import arrays
 from ...numerics.arrays import Floats, Ints
-from .. import figures, inputs
+from .. import inputs
 from ..result import Report
 from . import binomial_law as law
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ...numerics.arrays import Floats
-from .. import figures, inputs
+from .. import inputs
 from ..result import Result
 from ..ties import margin, residue
 from . import binomial_law as law

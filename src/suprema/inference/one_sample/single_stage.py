@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
+from ... import _figures as figures
 from ..._generated.binomial import critical_high_normal
 from ..._generated.binomial_design import levin_chen, sample_size
-from .. import figures, inputs
+from .. import inputs
 from ..result import Report
 from . import binomial_law as law
 

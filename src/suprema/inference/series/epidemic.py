@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
+from ... import _figures as figures
 from ... import laws
 from ...numerics.arrays import Floats
 from ...numerics.segments.best import best_segment
 from ...numerics.segments.sampling import BridgeScan
-from .. import figures, inputs
+from .. import inputs
 from ..result import Result
 from .observations import Label, Series, Significance, centred, log_at_least_one, norm
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ...numerics.arrays import Floats, Ints
 from ...numerics.segments.split_sphere import Splits, deviations
-from .. import figures, inputs
+from .. import inputs
 from ..result import Result
 from .mean_change_pvalue import known_variance, unknown_variance
 from .mean_change_set import confidence_set

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ... import _figures as figures
 from ...numerics.arrays import Floats
-from .. import figures, inputs
+from .. import inputs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

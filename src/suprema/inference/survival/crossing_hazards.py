@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ..._generated import savage as kernels
 from ...numerics.arrays import Floats
-from .. import figures, inputs, permutation
+from .. import inputs, permutation
 from ..permutation import PLOTTED_LEVEL, RESAMPLES, Significance
 from ..result import Result
 from . import crossing_limits

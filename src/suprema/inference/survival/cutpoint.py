@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from ... import _figures as figures
 from ...numerics.arrays import Floats
-from .. import figures, inputs, permutation, ties
+from .. import inputs, permutation, ties
 from ..permutation import PLOTTED_LEVEL, RESAMPLES
 from ..result import Result, readable
 from . import cut_search

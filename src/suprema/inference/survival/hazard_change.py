@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import _figures as figures
 from ...laws._law import Law
 from ...laws._ornstein_uhlenbeck import OrnsteinUhlenbeckMax, StandardizedBridgeMax
 from ...numerics.arrays import Floats
-from .. import figures, inputs, permutation
+from .. import inputs, permutation
 from ..permutation import PLOTTED_LEVEL, RESAMPLES
 from ..result import Result
 from .hazard_score import Null, Path, Score, directed

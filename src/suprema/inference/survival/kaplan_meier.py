@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from ... import _figures as figures
 from ..._generated import kaplan_meier as kernels
 from ...numerics.arrays import Floats
-from .. import figures, inputs
+from .. import inputs
 from ..result import Report, readable
 from .risk_sets import Counts, RiskSets, risk_sets
 

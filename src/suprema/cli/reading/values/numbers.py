@@ -1,15 +1,18 @@
 """Numbers as people write them: decimal commas, grouped thousands, and marks of censoring."""
 
+import math
 import re
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import Cells
+from ..cells import Cells
 
 CENSORING_MARKS = ("+", "*")
+_LONGEST = 60  # characters
 _SPACES = " \u00a0\u202f\u2009'’"
 # Typeset minus signs, and the full-width signs of East Asian keyboards, whose digits Python reads as they
 # are.
@@ -28,13 +31,28 @@ _PLAIN = {
 
 
 class Numbers(NamedTuple):
-    """A value for each row, and whether the row has a mark of censoring."""
+    """A value for each row, NaN where it has no number, and whether the row has a mark of censoring."""
 
     values: NDArray[np.float64]
     marked: NDArray[np.bool_]
+    decimal: str = "."
+
+    def checked(self, cells: Cells, kept: NDArray[np.bool_]) -> "Numbers":
+        """Those of the rows that are `kept`, which must all be finite numbers."""
+        if (faulty := kept & ~np.isfinite(self.values)).any():
+            index = cells.codes[faulty.argmax()]
+            text = cells.texts[index]
+            if np.isinf(self.values[faulty.argmax()]):
+                raise cells.error(index, "is not a finite number")
+            if is_number(text) and ("." in text or "," in text):
+                raise cells.error(
+                    index, f"is not a number where the decimal mark is {self.decimal!r}; see --decimal"
+                )
+            raise cells.error(index, "is not a number")
+        return Numbers(self.values[kept], self.marked[kept], self.decimal)
 
 
-def parse(cells: Cells, decimal: str | None, delimiter: str | None) -> Numbers:
+def scan(cells: Cells, decimal: str | None, delimiter: str | None) -> Numbers:
     """The column's numbers. Unless `decimal` gives the decimal mark, the column has to show it."""
     texts = cells.texts
     if not all(map(str.isascii, texts)):
@@ -49,10 +67,14 @@ def parse(cells: Cells, decimal: str | None, delimiter: str | None) -> Numbers:
     decimal = decimal or _decimal_mark(cells, texts, delimiter)
     values = _plain(texts, joined, decimal)
     if values is None:
-        values = np.array([_number(cells, index, text, decimal) for index, text in enumerate(texts)])
-    if not np.isfinite(values).all():
-        raise cells.error(int(np.isfinite(values).argmin()), "is not a finite number")
-    return Numbers(values[cells.codes], marked[cells.codes])
+        values = np.array([_number(text, decimal) for text in texts])
+    return Numbers(values[cells.codes], marked[cells.codes], decimal)
+
+
+def decimals(text: str, decimal: str) -> int:
+    """The place of a number's last digit: 2 for 0.57, and -2 for 1.3e3."""
+    found = re.search(rf"(?:[{decimal}](\d*))?(?:[eE]([+-]?\d{{1,3}}))?[+* ]*$", text[-_LONGEST:])
+    return len(found[1] or "") - int(found[2] or 0) if found else 0
 
 
 def is_number(text: str) -> bool:
@@ -72,16 +94,13 @@ def _plain(texts: list[str], joined: str, decimal: str) -> NDArray[np.float64] |
         return None
 
 
-def _number(cells: Cells, index: int, text: str, decimal: str) -> float:
-    if _NUMBER[decimal].fullmatch(text):
-        try:
-            return float(text.translate(_PLAIN[decimal]))
-        except ValueError:
-            pass
-    other = "," if decimal == "." else "."
-    if other in text and _NUMBER[other].fullmatch(text):
-        raise cells.error(index, f"is not a number where the decimal mark is {decimal!r}; see --decimal")
-    raise cells.error(index, "is not a number")
+def _number(text: str, decimal: str) -> float:
+    if "_" not in text and not (decimal == "," and "." in text):
+        with suppress(ValueError):
+            return float(text.replace(decimal, "."))
+    with suppress(ValueError):
+        return float(text.translate(_PLAIN[decimal])) if _NUMBER[decimal].fullmatch(text) else math.nan
+    return math.nan
 
 
 def _decimal_mark(cells: Cells, texts: list[str], delimiter: str | None) -> str:

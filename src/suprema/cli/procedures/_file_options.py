@@ -1,0 +1,80 @@
+"""The options that say how to read a file. Each but the columns is a field of `reading.Options`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from ..reading import order
+from ..reading.columns import Column, X
+from ..reading.follow_up import END, START
+from ..reading.options import MAX_ROWS
+from ..reading.values import dates, units
+
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def option(*names: str, **settings: Any) -> click.Option:
+    """An option, declared as by the decorator."""
+    return click.Option(names, **settings)
+
+
+def column_option(column: Column) -> click.Option:
+    """The option that names a column."""
+    names = [f"--{column.name}", *(["--column"] if column == X else []), column.name]
+    default = "  [default: by its usual names]" * column.guessed
+    return option(*names, metavar="COL", help=f"Column of {column.help}.{default}")
+
+
+def file_options(columns: Sequence[Column]) -> list[click.Option]:
+    """Those that bear on these columns, and those that bear on every file."""
+    kinds, options = {column.kind for column in columns}, []
+    if any(column.name == "group" for column in columns):
+        options.append(
+            option("--groups", multiple=True, metavar="A,B", help="Use only the rows of these groups.")
+        )
+    if "event" in kinds:
+        options += _survival_options()
+    if "order" in kinds:
+        text = "The order of the rows: as in the file, reversed, or sorted by time.  [default: oldest first]"
+        options.append(option("--order", type=click.Choice(order.ORDERS), help=text))
+    if kinds & {"calendar", "order", "event"}:
+        options.append(
+            option("--date-order", type=click.Choice(dates.ORDERS), help="Order of day, month and year.")
+        )
+    rows = {"type": click.IntRange(0, MAX_ROWS), "metavar": "N"}
+    mark = "A further mark for a missing value, such as -99, or status=9 for one column. May be repeated."
+    return [
+        *options,
+        option("--missing", multiple=True, metavar="CODE", help=mark),
+        option("--drop-missing", is_flag=True, help="Drop the rows that lack a value, and count them."),
+        option("--skip", default=0, help="Ignore the first N rows of the file.", **rows),
+        option("--header/--no-header", default=None, help="Whether the first row then holds the headings."),
+        option(
+            "--footer", help="Ignore the last N rows that are not empty; 0 says that all are data.", **rows
+        ),
+        option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+        option("--delimiter", callback=_checked_delimiter, metavar="CHAR", help="A character, tab or space."),
+        option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
+        option("--sheet", metavar="NAME", help="The workbook's sheet."),
+    ]
+
+
+def _survival_options() -> list[click.Option]:
+    code = "The code of an event, such as 2; other codes are censored. May be repeated."
+    unit = "The unit of the times, where they meet dates.  [default: by the heading]"
+    return [
+        option("--event-value", multiple=True, metavar="CODE", help=code),
+        option("--no-censoring", is_flag=True, help="Count every time as an event."),
+        option("--start", metavar="COL", help=f"Column of {START.help}; with --end, in place of a time."),
+        option("--end", metavar="COL", help=f"Column of {END.help}."),
+        option("--time-unit", type=click.Choice(list(units.DAYS)), help=unit),
+        option("--max-time", type=float, metavar="T", help="Cap the follow-up: censor all later times at T."),
+    ]
+
+
+def _checked_delimiter(context: click.Context, parameter: click.Parameter, given: str | None) -> str | None:
+    delimiter = _DELIMITER_NAMES.get(given or "", given)
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+        raise click.BadParameter(f"must be one character other than a quote, or tab or space; got {given!r}")
+    return delimiter

@@ -1,0 +1,213 @@
+"""Dates in their common spellings. The order of day and month is taken from the column, never guessed."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..cells import Cells
+from .numbers import is_number
+
+ORDERS = ("dmy", "mdy", "ymd")
+_LONGEST = 80  # characters; searching a longer text for the time of day would take quadratic time
+_TRIED = 20  # cells
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
+_CLOCK = re.compile(
+    r"[\st,:]+(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(:(?P<second>[0-5]\d(\.\d+)?))?\s*(?P<half>[ap]\.?m\.?)?"
+    r"\s*(?P<utc>z|utc|gmt)?((?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>\d\d)?)?$"
+)
+_COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+_PART = r"(\d{1,4}|[a-z]{3,9})(?:(?<=\d)(?:st|nd|rd|th))?"
+_BETWEEN = r"(?:[\s,./年月년월-]+(?:of\s+)?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
+_THREE_PARTS = re.compile(_BETWEEN.join([_PART] * 3) + r"[.日일]?")
+# Months, quarters, half years and weeks: 2020-01, 2020Q1, 2020-W05, Jan 2020, 1Q2020, and Excel's Jan-20.
+_YEAR, _PERIOD = r"(?P<year>[12]\d{3})", r"(?P<kind>[qhswm]?)(?P<number>\d\d?|[a-z]{3,9})"
+_PERIODS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"{_YEAR}(?:[\s/:_年년-]+|\.?(?=[a-z])){_PERIOD}[月월]?",
+        rf"{_PERIOD}(?:[\s/-]+|(?<=[a-z])[.,]?\s*){_YEAR}",
+        rf"(?P<number>[1-4])(?P<kind>q)\s*{_YEAR}",
+        r"(?P<kind>)(?P<number>[a-z]{3})-(?P<year>\d\d)",
+    )
+]
+_MONTHS_IN = {"": 1, "m": 1, "q": 3, "h": 6, "s": 6}
+# Numbers that are points in time: years, spreadsheets' days, 202403, 20240301, and Unix seconds or ms.
+_CALENDARS = ((1500, 2200), (20_000, 60_000), (190_001, 220_012), (1.9e7, 2.2e7), (1e8, 4e9), (1e11, 4e12))
+
+
+def are_dates(cells: Cells) -> bool:
+    """Whether a column that may hold numbers or dates holds dates. 20240301 is one if all are like it."""
+    if _COMPACT.fullmatch(cells.texts[0]):
+        return all(len(text) == 8 for text in cells.texts)
+    return not is_number(cells.texts[0])
+
+
+def mostly(texts: Sequence[str]) -> bool:
+    """Whether most of some cells are dates."""
+    return 2 * sum(bool(_readings(_split(text)[0])) for text in texts[:_TRIED]) > len(texts[:_TRIED])
+
+
+def look_like_a_calendar(texts: Sequence[str]) -> bool:
+    """Whether the first cells of a column are dates, or numbers such as years that move in even steps."""
+    if mostly(texts):
+        return True
+    values = np.array([float(t.replace(",", ".")) for t in texts if re.fullmatch(r"\d{4,13}([.,]\d+)?", t)])
+    if values.size < 4 or not any(low <= values.min() and values.max() <= high for low, high in _CALENDARS):
+        return False
+    steps = np.diff(values) * np.sign(values[-1] - values[0])
+    moves = steps[steps != 0]
+    return bool(moves.size and moves.min() > 0 and np.mean(moves < 1.15 * moves.min()) > 0.5)
+
+
+def parse(cells: Cells, order: str | None) -> NDArray[Any]:
+    """Each row's date. Without `order`, all the orders that fit the whole column must agree."""
+    column = _Column(cells)
+    fitting = column.fitting(order)
+    for index, reading in column.readings.items():
+        if len({reading[each] for each in fitting}) > 1:
+            choices = " or ".join(f"{each} ({reading[each]})" for each in fitting)
+            raise cells.error(index, f"is an ambiguous date; give --date-order {choices}")
+    moments = column.moments(fitting[0])
+    unzoned = np.isnan(column.offsets)
+    if unzoned.all():
+        return moments[cells.codes]
+    if unzoned.any():
+        problem = f"has {'a' if unzoned[0] else 'no'} time zone, unlike the first date"
+        raise cells.error(int((unzoned != unzoned[0]).argmax()), problem)
+    zones = {
+        each: datetime.timezone(datetime.timedelta(seconds=each)) for each in set(column.offsets.tolist())
+    }
+    local = moments + column.offsets.astype("timedelta64[s]")
+    zoned = [
+        at.replace(tzinfo=zones[by]) for at, by in zip(local.tolist(), column.offsets.tolist(), strict=True)
+    ]
+    return np.array(zoned, dtype=object)[cells.codes]
+
+
+def shared_order(columns: Sequence[Cells]) -> str | None:
+    """The order of day and month that the columns of one file show between them, if they do."""
+    fitting = set(ORDERS).intersection(*(_Column(cells).fitting(None) for cells in columns))
+    return fitting.pop() if len(fitting) == 1 else None
+
+
+def guesses(cells: Cells, order: str | None) -> list[NDArray[np.float64]]:
+    """Each row's day, or NaN, under each of the orders that fit the most of a doubtful column."""
+    column = _Column(cells)
+    days = [column.moments(each)[cells.codes] for each in ([order] if order else ORDERS)]
+    fewest = min(np.isnat(each).sum() for each in days)
+    return [
+        (each - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+        for each in days
+        if np.isnat(each).sum() == fewest
+    ]
+
+
+class _Column:
+    """However many times of day a column has, its days are few, and each is worked out once."""
+
+    def __init__(self, cells: Cells) -> None:
+        self._cells, firsts = cells, dict[str, int]()
+        self._first_alike = np.empty(len(cells.texts), np.int32)
+        self._seconds, self.offsets = np.empty((2, len(cells.texts)))
+        for index, text in enumerate(cells.texts):
+            day, self._seconds[index], self.offsets[index] = _split(text)
+            self._first_alike[index] = firsts.setdefault(day, index)
+        self.readings = {index: _readings(day) for day, index in firsts.items()}
+
+    def fitting(self, order: str | None) -> list[str]:
+        """The orders under which every text is a date."""
+        fitting = [order] if order else list(ORDERS)
+        for index, reading in self.readings.items():
+            if not reading:
+                raise self._cells.error(index, "is not a date such as 2024-03-01")
+            if reading.keys().isdisjoint(fitting):
+                source = "of --date-order" if order else "of the rows above"
+                raise self._cells.error(
+                    index, f"is not a date in the order {source} ({' or '.join(fitting)})"
+                )
+            fitting = [each for each in fitting if each in reading]
+        return fitting
+
+    def moments(self, order: str) -> NDArray[np.datetime64]:
+        """Each text's moment under one order, in UTC if it has a zone."""
+        days = np.empty(len(self._cells.texts), "datetime64[us]")
+        days[list(self.readings)] = [reading.get(order) for reading in self.readings.values()]
+        seconds = self._seconds - np.nan_to_num(self.offsets)
+        moments: NDArray[np.datetime64] = days[self._first_alike] + np.rint(1e6 * seconds).astype(
+            "timedelta64[us]"
+        )
+        return moments
+
+
+def _split(text: str) -> tuple[str, float, float]:
+    """The day as it is written, the seconds from its start, and those by which its zone leads UTC, or NaN."""
+    if len(text) > _LONGEST:
+        return "", 0, math.nan
+    found = _CLOCK.search(text := text.lower())
+    if found is None or (hour := int(found["hour"])) > (12 if found["half"] else 24):
+        return text, 0, math.nan
+    if found["half"]:
+        hour = hour % 12 + 12 * found["half"].startswith("p")
+    offset = 0 if found["utc"] else math.nan
+    if found["sign"]:
+        offset = int(found["sign"] + "60") * (60 * int(found["hours"]) + int(found["minutes"] or 0))
+    return (
+        text[: found.start()],
+        3600 * hour + 60 * int(found["minute"]) + float(found["second"] or 0),
+        offset,
+    )
+
+
+def _period(text: str) -> datetime.date | None:
+    """The first day of a month, quarter, half year or ISO week."""
+    for found in filter(None, (pattern.fullmatch(text) for pattern in _PERIODS)):
+        kind, number = found["kind"], found["number"]
+        if not number.isdecimal():  # the first letter of "may" or "sep" is no kind
+            kind, number = "", kind + number
+        with suppress(ValueError):
+            if kind == "w":
+                return datetime.date.fromisocalendar(_year(found["year"]), int(number), 1)
+            return datetime.date(_year(found["year"]), _MONTHS_IN[kind] * (_month(number) - 1) + 1, 1)
+    return None
+
+
+def _readings(day: str) -> dict[str, datetime.date]:
+    """The date meant under each order that gives a valid one."""
+    if (start := _period(day)) is not None:
+        return dict.fromkeys(ORDERS, start)
+    day = _WEEKDAY.sub("", day)
+    found = _COMPACT.fullmatch(day) or _THREE_PARTS.fullmatch(day)
+    if found is None:
+        return {}
+    parts, readings = found.groups(), {}
+    for order in ORDERS:
+        part = dict(zip(order, parts, strict=True))
+        with suppress(ValueError):
+            readings[order] = datetime.date(_year(part["y"]), _month(part["m"]), int(part["d"]))
+    # A leading year of four digits or a month's name leaves no doubt; 01-Mar-24 is day first by custom.
+    if readings and (len(parts[0]) == 4 or not "".join(parts).isdecimal()):
+        return dict.fromkeys(ORDERS, next(iter(readings.values())))
+    return readings
+
+
+def _month(part: str) -> int:
+    if part.isdecimal():
+        return int(part)
+    return [name.startswith(part) for name in _MONTHS].index(True) + 1
+
+
+def _year(part: str) -> int:
+    if len(part) == 4:
+        return int(part)
+    if len(part) != 2:
+        raise ValueError(part)
+    # Subjects have entered already: two digits mean the last such year that is not in the future.
+    latest = datetime.date.today().year + 1
+    return latest - (latest - int(part)) % 100

@@ -1,0 +1,78 @@
+"""Units of time: in a heading, and in cells that hold durations such as `2 days, 3:00:00`."""
+
+import math
+import re
+
+import numpy as np
+
+from ..cells import Cells
+from ..columns import LONGEST_HEADING, folded
+from .numbers import CENSORING_MARKS, Numbers
+
+# The length of each unit in days. A month is a twelfth of a Julian year.
+DAYS = {
+    "seconds": 1 / 86400,
+    "minutes": 1 / 1440,
+    "hours": 1 / 24,
+    "days": 1.0,
+    "weeks": 7.0,
+    "months": 365.25 / 12,
+    "years": 365.25,
+}
+_SPELLINGS = {
+    "seconds": "second sec secs s sekunden secondes segundos",
+    "minutes": "minute min mins minuten minutos minuti",
+    "hours": "hour hr hrs h stunden heures horas ore uren",
+    "days": "day d tage tagen jours días dias giorni dagen",
+    "weeks": "week wk wks w wochen semaines semanas settimane weken",
+    "months": "month mo mos mon mth mths monate monaten mois meses mesi maanden",
+    "years": "year yr yrs y jahre jahren ans années años anos anni jaren",
+}
+_UNITS = {name: unit for unit, names in _SPELLINGS.items() for name in (unit, *names.split())}
+_DURATION = re.compile(
+    r"(?:(?P<amount>-?\d+(?:\.\d+)?) ?(?P<unit>[^\W\d]+),? ?)?"
+    r"(?:\+?(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:\.\d+)?))? ?[+*]?"
+)
+_TRIED = 20  # cells
+
+
+def is_unit(word: str) -> bool:
+    """Whether a word in lower case names a unit of time."""
+    return word in _UNITS
+
+
+def of_heading(heading: str) -> str | None:
+    """The one unit that a heading names, as `OS_MONTHS`, `followUpDays` and `5-year survival (weeks)` do."""
+    text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:LONGEST_HEADING]))
+    text = re.sub(rf"(?<=\w)(?=({'|'.join(DAYS)})\b)", " ", text)
+    text = re.sub(r"\d[\W_]*[^\W\d_]+|\b(per|day|month|year|week) \d", " ", text)  # "5-year", "since day 0"
+    for part in (*re.findall(r"[(\[](.*?)[)\]]", text), text):
+        found = re.findall(r"[^\W\d_]+", part)
+        # A single letter is a unit only after a name, and "min" may be a least value.
+        units = {_UNITS[each] for each in found if each in _UNITS and (len(each) > 3 or each == "day")}
+        if not units and found and found[-1] in _UNITS and (part is not text or len(found) > 1):
+            units = {_UNITS[found[-1]]}
+        if len(units) == 1:
+            return units.pop()
+    return None
+
+
+def are_durations(cells: Cells) -> bool:
+    """Whether most of a column's first cells are durations."""
+    tried = [text for text in cells.texts[:_TRIED] if any(map(str.isdecimal, text))]
+    return 2 * sum(not math.isnan(_days(text)) for text in tried) > len(tried)
+
+
+def durations(cells: Cells, unit: str) -> Numbers:
+    """Each row's duration in `unit`, or NaN."""
+    values = np.array([_days(text) for text in cells.texts]) / DAYS[unit]
+    marked = np.array([text.endswith(CENSORING_MARKS) for text in cells.texts])
+    return Numbers(values[cells.codes], marked[cells.codes])
+
+
+def _days(text: str) -> float:
+    found = _DURATION.fullmatch(text[:LONGEST_HEADING].lower())
+    if found is None or not (found["unit"] in _UNITS if found["unit"] else found["hours"]):
+        return math.nan
+    days = float(found["amount"]) * DAYS[_UNITS[found["unit"]]] if found["unit"] else 0.0
+    return days + sum(float(found[part] or 0) * DAYS[part] for part in ("hours", "minutes", "seconds"))

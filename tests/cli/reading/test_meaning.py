@@ -1,0 +1,201 @@
+"""Cells that are not what they seem: codes, marks for a missing value, and summaries under the data."""
+
+import re
+
+import numpy as np
+import pytest
+
+from suprema.cli.reading.columns import EVENT, TIME, X
+from suprema.cli.reading.values import units
+from tests.cli.reading.files import table, values
+
+
+def events(heading, codes, **settings):
+    content = f'time,"{heading}"\n' + "".join(f"{i},{code}\n" for i, code in enumerate(codes, 1))
+    return table(content, [TIME, EVENT], event="2", **settings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "event", "censored"),
+    [
+        ("Status (0=dead, 1=alive)", 0, 1),
+        ("Status (1 = alive; 0 = deceased)", 0, 1),
+        ("status [0: death]", 0, 1),
+        ("status: 0 - died, 1 - censored", 0, 1),
+        ("status_0dead_1alive", 0, 1),
+        ("outcome (dead=0 alive=1)", 0, 1),
+        ("outcome (alive = 1)", 0, 1),
+        ("dead/alive (0/1)", 0, 1),
+        ("Status (1=censored, 2=dead)", 2, 1),
+        ("Status (1=lebt, 0=verstorben)", 0, 1),
+        ("event (1 = no event, 0 = event)", 0, 1),
+        ("event (1 = relapse-free, 0 = other)", 0, 1),
+        ("event (0=yes, 1=no)", 0, 1),
+        ("Death (1=yes, 2=no)", 1, 2),
+        ("censored (1=yes)", 0, 1),
+        ("alive (1=yes, 0=no)", 0, 1),
+        ("censor (1=event, 0=censored)", 1, 0),
+        ("status (D=dead, A=alive)", "D", "A"),
+        ("Status (0=dead, 1=alive)", "FALSE", "TRUE"),
+        ("event (1=infection, 0=none)", 1, 0),
+        *[
+            (name, 1, 0)
+            for name in ("event (0/1)", "death within 1 year", "event_1", "status2", "survival status")
+        ],
+    ],
+)
+def test_a_heading_gives_the_coding(heading, event, censored):
+    assert events(heading, [event, censored, event]).values["event"].tolist() == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("heading", "codes"),
+    [
+        ("tila (0=kuollut, 1=elossa)", "01"),
+        ("status (0=censored, 1=transplant, 2=dead)", "012"),
+        ("status (0=alive, 1=relapse, 2=death)", "012"),
+        ("status (0=alive, 1=dead)", "019"),
+        ("status (0=relapse, 1=death)", "01"),
+        ("survival (1=yes)", "01"),
+        ("disease_free", "01"),
+        ("lebt", "01"),
+    ],
+)
+def test_a_doubtful_coding_is_asked_for(heading, codes):
+    with pytest.raises(ValueError, match="--event-value"):
+        events(heading, codes)
+
+
+def test_the_codes_are_told_with_their_counts():
+    (note,) = events("status", "120921", event_value=("1",)).notes
+    assert note == "column 'status': counted '1' (2) as events and '2' (2), '0' (1), '9' (1) as censored"
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        "#NULL!",
+        ".",
+        ".a",
+        ".Z",
+        "._",
+        "[Not Available]",
+        "[Unknown]",
+        "'--",
+        "Not Reported",
+        "#VALUE!",
+        "\\N",
+    ],
+)
+def test_a_mark_is_never_a_censored_time(mark):
+    with pytest.raises(ValueError, match=r"row 3.*is missing"):
+        events("status", [1, mark, 0], event_value=("1",))
+    assert events("status", [1, mark, 0], event_value=("1",), drop_missing=True).rows.tolist() == [2, 4]
+
+
+def test_the_users_marks_apply_to_every_column_or_to_one():
+    content = "time;status;arm\n9;1;a\n4;9;b\n-99,0;1;a\n5,5;0;b\n6;1;a\n7;1;b\n"
+    assert table(content, missing=("9", "-99"), drop_missing=True).rows.tolist() == [5, 6, 7]
+    for code in ("status=9", "event=9"):
+        assert table(content, missing=(code, "-99"), drop_missing=True).rows.tolist() == [2, 5, 6, 7]
+    with pytest.raises(ValueError, match=r"row 3.*--drop-missing"):
+        table(content, missing=("status=9",))
+
+
+LEVELS = [11.25, 14.5, 12.75, 13.0, 11.5, 12.25, 14.0, 12.5, 13.75, 11.0]
+
+
+def column(numbers):
+    return "x\n" + "\n".join(map(str, numbers))
+
+
+@pytest.mark.parametrize("mark", [-99.99, -9999, 999, 99.9, -1, 9.96921e36, -32768])
+def test_a_sentinel_is_warned_of(mark):
+    content = column([*LEVELS[:4], mark, *LEVELS[4:]])
+    with pytest.warns(UserWarning, match="first row 6") as caught:
+        table(content, [X])
+    advised = re.search(r"--missing (\S+)", str(caught[0].message))[1]
+    assert values(content, [X], missing=(advised,), drop_missing=True) == {"x": LEVELS}
+
+
+def test_nines_among_their_like_are_values():
+    for numbers in ([999, 310, 870, 45, 640], [-1, 3, 0, 2, 5], [97, 99, 96, 99, 98, 99]):
+        assert values(column(numbers), [X]) == {"x": numbers}
+
+
+SAMPLE = np.random.default_rng(4).normal(50, 4, 24).round(1)
+MEAN, SD = f"{SAMPLE.mean():.3f}", f"{SAMPLE.std(ddof=1):.2f}"
+SUMMARIES = {
+    "a bare sum": [("", f"{SAMPLE.sum():.1f}")],
+    "a bare mean": [("", MEAN)],
+    "Finnish": [("Keskiarvo", f"{SAMPLE.mean():.1f}"), ("Keskihajonta", f"{SAMPLE.std():.1f}")],
+    "extremes": [("最小", SAMPLE.min()), ("最大", SAMPLE.max())],
+    "some that are unknown": [("Schiefe", 0.13), ("n", 24), ("Mittel", MEAN), ("s", SD), ("Wölbung", -0.4)],
+    "a label alone": [("Total", 7)],
+}
+
+
+@pytest.mark.parametrize("name", SUMMARIES)
+def test_a_summary_is_refused_with_its_extent(name):
+    rows = SUMMARIES[name]
+    content = "site,x\n" + "".join(
+        f"{a},{b}\n" for a, b in [*((f"S{i}", x) for i, x in enumerate(SAMPLE)), *rows]
+    )
+    with pytest.raises(ValueError, match=f"a summary of the rows above .* give --footer {len(rows)} "):
+        table(content, [X])
+    assert values(content, [X], footer=len(rows)) == {"x": SAMPLE.tolist()}
+    assert table(content, [X], footer=0).rows.size == 24 + len(rows)
+
+
+@pytest.mark.parametrize(
+    "rows", [[f"{SAMPLE.sum():.1f}"], [MEAN], [24, MEAN, SD, SAMPLE.min(), SAMPLE.max()]]
+)
+def test_values_alone_give_a_summary_away(rows):
+    with pytest.raises(ValueError, match=f"--footer {len(rows)} "):
+        table(column([*SAMPLE, *rows]), [X])
+
+
+def test_totals_of_a_trial_are_no_censored_subject():
+    content = "time,event\n" + "".join(f"{x},{i % 2}\n" for i, x in enumerate(SAMPLE))
+    with pytest.raises(ValueError, match="the sum of column 'time'; the sum of column 'event'"):
+        table(content + f"{SAMPLE.sum():.1f},12\n", [TIME, EVENT], event_value=("1",))
+    assert table(content + f"{SAMPLE.sum():.1f},\n", [TIME, EVENT], drop_missing=True).dropped == 1
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        range(2000),
+        [1, 2, 3],
+        [0, 1, 0, 1, 0, 2],
+        [1, 1, 2, 3, 5, 8, 13, 21],
+        [*np.sort(SAMPLE), *[SAMPLE.max()] * 9],
+        [*SAMPLE, SAMPLE.mean().round(1)],
+        [*SAMPLE, 4000],
+    ],
+    ids=range(7),
+)
+def test_data_are_no_summary(numbers):
+    assert values(column(numbers), [X]) == {"x": list(numbers)}
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("OS_MONTHS", "months"),
+        ("followUpDays", "days"),
+        ("survyears", "years"),
+        ("days_to_death", "days"),
+        ("time (d)", "days"),
+        ("os_mo", "months"),
+        ("Zeit [Wochen]", "weeks"),
+        ("5-year survival (months)", "months"),
+        ("months since day 0", "months"),
+        *[
+            (name, None)
+            for name in ("time", "t", "time (m)", "5-year survival", "days or months", "min time")
+        ],
+    ],
+)
+def test_the_unit_of_a_heading(heading, unit):
+    assert units.of_heading(heading) == unit
