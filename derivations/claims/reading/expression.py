@@ -11,10 +11,10 @@ from suprema import laws
 from suprema.laws._law import FUNCTIONS as LAW_FUNCTIONS
 
 from ...expressions.tree import BINDERS, CONSTANTS, INFINITY, LawCall, Node, number
-from .tokens import Token, fault, tokens
+from .latex import latex_tokens
+from .tokens import MOST_NESTING, Token, fault, tokens
 from .vocabulary import ALIASES, CONSTANT_ALIASES, FUNCTIONS
 
-MOST_NESTING = 40
 MOST_EXPONENT = 1000
 KEYWORDS = ("as", "for", "in", "and")
 
@@ -26,8 +26,8 @@ _DERIVATIVES |= dict.fromkeys(("besselj", "bessely", "besseli", "besseljzero", "
 class Parser:
     """A position in a line. Every name that is neither a constant nor called is taken for a symbol."""
 
-    def __init__(self, line: str, *variables: str) -> None:
-        self.line, self.tokens = line, tokens(line)
+    def __init__(self, line: str, *variables: str, latex: bool = False) -> None:
+        self.line, self.tokens = line, latex_tokens(line) if latex else tokens(line)
         self.variables = {*variables, *_introduced([token.text for token in self.tokens])}
         self.at = self.nesting = self.bars = 0
 
@@ -47,9 +47,9 @@ class Parser:
         raise self.unexpected(" or ".join(f"'{text}'" for text in texts))
 
     def unexpected(self, wanted: str) -> ValueError:
-        found = (
-            "the end" if self.next.kind == "end" else repr(self.line[self.next.start : self.next.end][:20])
-        )
+        if self.next.text == "\\":
+            return self.fault("this looks like LaTeX, which needs --latex")
+        found = "the end" if self.next.kind == "end" else repr(self.next.text[:20])
         return self.fault(f"expected {wanted} but found {found}")
 
     def fault(self, problem: str, at: int | None = None) -> ValueError:

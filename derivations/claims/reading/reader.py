@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...expressions.tree import BINDERS, CONSTANTS, INFINITY, ONE, ZERO, Node, free_symbols, infinite, walk
 from .expression import KEYWORDS, Parser
+from .sizes import MOST_MAGNITUDE, is_outsized, is_reversed
 from .statement import Limit, Range, Remainder, Statement
 from .vocabulary import ALIASES, COUNTING, FUNCTIONS, INDICES, is_size
 
@@ -17,12 +18,12 @@ _MINUS_INFINITY = Node("neg", (INFINITY,))
 
 def read_claim(text: str, latex: bool = False) -> Statement:
     """The claim that the text makes; or a ValueError of one line that points at the fault."""
-    return _Reader(_Reader(text).statement(claim=True).text).statement(claim=True)
+    return _Reader(_Reader(text, latex=latex).statement(claim=True).text).statement(claim=True)
 
 
 def read_expression(text: str, latex: bool = False) -> Statement:
     """An expression with its limit or its ranges."""
-    return _Reader(_Reader(text).statement(claim=False).text).statement(claim=False)
+    return _Reader(_Reader(text, latex=latex).statement(claim=False).text).statement(claim=False)
 
 
 def read_function(text: str, variable: str) -> Node:
@@ -188,6 +189,8 @@ class _Reader(Parser):
         for name, span in ranges.items():
             for end in (span.low, span.high):
                 self.check_part(end, known, may_be_infinite=not span.fixed)
+            if is_reversed(span.low, span.high):
+                raise self.fault(f"the range of {name} is empty", span.low.span[0])
             known.add(name)
         if limit:
             if limit.variable in known:
@@ -214,6 +217,8 @@ class _Reader(Parser):
             inner = known | {part.args[1].value} if part.head in BINDERS and place < 2 else known
             is_end = place >= 2 and part.head in (*BINDERS, "gammainc", "qp")
             self.check_part(argument, inner, is_end)
+        if is_outsized(part):
+            raise self.fault(f"the limit for the size of a number is 10^±{MOST_MAGNITUDE:,}", part.span[0])
 
 
 def _unknown(name: str, known: set[str]) -> str:

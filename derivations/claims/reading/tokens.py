@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 MOST_CHARACTERS = 4000
+MOST_NESTING = 40
 
 _SIGNS = {
     **dict.fromkeys("−–‐‑", "-"),
@@ -53,9 +54,18 @@ def fault(line: str, at: int, problem: str) -> ValueError:
     )
 
 
-def tokens(line: str) -> list[Token]:
+def check_length(line: str) -> None:
     if len(line) > MOST_CHARACTERS:
         raise ValueError(f"the text has {len(line):,} characters; the limit is {MOST_CHARACTERS:,}")
+
+
+def spelled(word: str) -> str:
+    """A name or a sign in its plain spelling. Braces stay."""
+    return word if word in "{}" else _NAMES.get(word, _SIGNS.get(word, word))
+
+
+def tokens(line: str) -> list[Token]:
+    check_length(line)
     return [*_cut(line), Token("end", "", len(line), len(line))]
 
 
