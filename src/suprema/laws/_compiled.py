@@ -10,8 +10,6 @@ from ..numerics.arrays import Floats, chunks, floats
 from ._profile import Fitted
 
 _BLOCK = 8192  # points at a time, so that every temporary stays in cache
-#: Past these log odds the larger tail is 1 as a float.
-SATURATED = 38.0
 
 
 class CompiledLaw:
@@ -74,9 +72,8 @@ class CompiledLaw:
         return result.reshape(argument.shape) if argument.ndim else float(result[0])
 
     def _beyond(self, name: str, x: Floats) -> Floats:
-        (first, last), odds = self.range, self._fitted.coordinate.edges
-        below, above = (x < first) & (odds[0] < -SATURATED), (x > last) & (odds[-1] > SATURATED)
-        asked = ~{"sf": below, "cdf": above}.get(name, np.zeros_like(below))
+        lowest, highest = self._fitted.saturated
+        asked = ~{"sf": x <= lowest, "cdf": x >= highest}.get(name, np.zeros(x.size, dtype=bool))
         result = np.ones_like(x)
         result[asked] = self._functions[name](x[asked])
         return result

@@ -21,6 +21,7 @@ from ._tail import Tail
 SMALLEST_TAIL = 1e-30
 # An end of the support this many interquartile ranges from the median has no say in the shape of the law.
 _DISTANT = 16
+_SATURATED = 38.0  # log odds past which the larger tail rounds to 1
 _FEWEST_FLOATS = 1e4  # between the quartiles
 _SHORTENING_TOLERANCE = 1e-12
 _PANELS, _NODES = 16, 16  # on a piece, over which ln of a tail falls by 70 at most
@@ -31,10 +32,20 @@ class Fitted(NamedTuple):
     """The log odds as a function of the axis's coordinate over a range of levels, and its inverse."""
 
     axis: Axis
+    support: tuple[float, float]
     range: tuple[float, float]
     log_odds: Polynomials
     coordinate: Polynomials
     error: float
+
+    @property
+    def saturated(self) -> tuple[float, float]:
+        """Levels from which `sf` downwards, and `cdf` upwards, is 1 as a float."""
+        (low, high), (first, last), odds = self.support, self.range, self.coordinate.edges
+        return (
+            math.nextafter(first, low) if odds[0] < -_SATURATED else low,
+            math.nextafter(last, high) if odds[-1] > _SATURATED else high,
+        )
 
 
 class Profile:
@@ -42,7 +53,8 @@ class Profile:
 
     def __init__(self, tail: Tail, parameters: tuple[float, ...]) -> None:
         self._tail, self._parameters = tail, parameters
-        self.support = tuple(float(np.min(end)) for end in tail.support(*self._columns(1)))
+        low, high = (float(np.min(end)) for end in tail.support(*self._columns(1)))
+        self.support = low, high
 
     @cached_property
     def curve(self) -> TailCurve:
@@ -80,7 +92,8 @@ class Profile:
         backward = Polynomials.fit(
             whole.inverse(), np.unique(whole(whole.edges)), _SHORTENING_TOLERANCE, inverse=True
         )
-        return Fitted(self.curve.axis, self._range, forward, backward, self._measure(forward, backward))
+        error = self._measure(forward, backward)
+        return Fitted(self.curve.axis, self.support, self._range, forward, backward, error)
 
     def _measure(self, forward: Polynomials, backward: Polynomials) -> float:
         """The largest error in the log odds: of the interpolant against the law, plus that of shortening it.

@@ -2,8 +2,8 @@
 
 The log odds ln(cdf/sf) is one smooth function whose absolute error is the relative error of either tail. The
 axis is cut at the law's kinks, and into fixed pieces that double in length away from an origin. A piece is
-halved until 25 points resolve it, or until both halves are as rough as the whole, which is then the law's own
-noise. Pieces are fitted when first needed and kept, but a result never depends on what was kept.
+halved until 25 points resolve it, or until all its quarters are as rough as the whole, which is then the law's
+own noise. Pieces are fitted when first needed and kept, but a result never depends on what was kept.
 """
 
 import math
@@ -150,9 +150,10 @@ class TailCurve:
         deepest = _DEEPEST_IN_UNDERFLOW if fit.underflows else _DEEPEST
         if fit.roughness <= 1 or piece.depth >= deepest or fit.is_infinite:
             return True
-        # A kink, a seam or a steep end spoils only one of the halves.
+        # Noise is everywhere. A kink, a seam or a steep end spoils only some of the parts.
+        parts = [*piece.halves(), *(quarter for half in piece.halves() for quarter in half.halves())]
         return fit.roughness <= _LOUDEST_NOISE and all(
-            self._fit(half).error > fit.error / _SMOOTH_GAIN for half in piece.halves()
+            self._fit(part).error > fit.error / _SMOOTH_GAIN for part in parts
         )
 
     @np.errstate(all="ignore")

@@ -1,0 +1,75 @@
+"""`suprema compile`."""
+
+import shlex
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ... import laws
+from ..._files import replacing
+from ...tables import build, catalogue
+from ...tables.standalone.source import language_of, source
+from .. import law_commands as shared
+from ..workers import working
+from .eval import _single
+
+_HELP = """Write a law as one file of Python, C or R that needs nothing of ours.
+
+The file holds piecewise polynomials for one set of parameters. It defines NAME_sf, NAME_cdf, NAME_logsf,
+NAME_isf and NAME_ppf, and its head states their range and their measured error.
+
+\b
+Examples:
+  suprema compile standardized-bridge-max --t0 0.15 --t1 0.85 --output sup_wald.R --name sup_wald
+  suprema compile kolmogorov --n 100 --sides 1 --output smirnov.c
+"""
+
+
+def _names() -> list[str]:
+    return list(catalogue.law_names())
+
+
+def _subcommand(law_name: str) -> click.Command:
+    if law_name not in _names():
+        raise click.UsageError(f"there is no law {law_name!r}; choose from {', '.join(_names())}")
+    law = getattr(laws, catalogue.law_names()[law_name])
+
+    @click.option(
+        "--output",
+        type=click.Path(path_type=Path),
+        required=True,
+        metavar="FILE",
+        help="FILE.py for Python with numpy, FILE.c for C99, or FILE.R for base R.",
+    )
+    @click.option(
+        "--name",
+        default=law_name.replace("-", "_"),
+        show_default=True,
+        metavar="NAME",
+        help="What the functions' names start with.",
+    )
+    def run(output: Path, name: str, **options: Any) -> None:
+        language = language_of(output, name)
+        settings = {key: _single(key, values) for key, values in shared.axes(law, options).items()}
+        flags = [word for key, value in settings.items() for word in _flag(key, value)]
+        line = shlex.join(["suprema", "compile", law_name, *flags, "--output", str(output), "--name", name])
+        # The file is opened first, so that a bad path is refused before the work is done.
+        with replacing(output) as temporary, working(), warnings.catch_warnings(record=True) as doubts:
+            warnings.simplefilter("always", RuntimeWarning)
+            compiled = law(**{key: build.plain(value) for key, value in settings.items()}).compile()
+            temporary.write_text(source(compiled, language, name, line), encoding="utf-8", newline="\n")
+        for doubt in doubts:
+            click.echo(f"suprema: warning: {doubt.message}", err=True)
+        click.echo(f"wrote {output}, with a measured error of {compiled.error:.1e}")
+
+    return click.command(law_name, help=catalogue.summary(law))(shared.parameter_options(law, "NUMBER")(run))
+
+
+def _flag(key: str, value: object) -> list[str]:
+    flag = f"--{key.replace('_', '-')}"
+    return [flag] * value if isinstance(value, bool) else [flag, str(value)]
+
+
+command = shared.Subcommands(_names, _subcommand, name="compile", help=_HELP)

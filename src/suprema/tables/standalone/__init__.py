@@ -1,0 +1,1 @@
+"""A compiled law as one file of Python, C or R that needs nothing of ours."""

@@ -1,0 +1,123 @@
+"""The text of the file: a head that says what it is, the language's code, and the fit's numbers."""
+
+import math
+import re
+import textwrap
+from pathlib import Path
+from string import Template
+
+from ...laws._compiled import CompiledLaw
+from ...numerics.axis import Axis
+from ...numerics.polynomials import Polynomials
+from .c import C
+from .language import Language
+from .python import PYTHON
+from .r import R
+
+_LANGUAGES = {".py": PYTHON, ".c": C, ".R": R, ".r": R}
+_WIDTH = 100
+_ROWS = "A row is a piece: its start, its centre, and the coefficients of falling powers of the offset from that."
+_MEANINGS = {
+    "LOW": "the support",
+    "FIRST": "the levels fitted",
+    "LEAST_ODDS": "their log odds",
+    "SF_IS_ONE": "past these a tail is 1 as a double",
+    "UNIT": "the change of variable",
+}
+
+
+def language_of(path: Path, name: str) -> Language:
+    """The language that the suffix asks for, if the name is an identifier in it."""
+    if path.suffix not in _LANGUAGES:
+        raise ValueError(f"--output must end in .py, .c or .R, unlike {path.name!r}")
+    language = _LANGUAGES[path.suffix]
+    if not re.fullmatch(language.identifier, name):
+        raise ValueError(f"--name must be an identifier in a {path.suffix} file, such as my_law, not {name!r}")
+    return language
+
+
+def source(law: CompiledLaw, language: Language, name: str, command: str) -> str:
+    """The file that defines `name`_sf and the others, and says that `command` made it."""
+    fitted = law._fitted
+    constants = _constants(law)
+    names = {key: language.private.format(name=name, key=key) for key in constants}
+    coordinate, level = _change_of_variable(fitted.axis, language)
+    definitions = [
+        language.constant.format(name=names[key], value=_number(value, language))
+        + (f"  {language.comment} {_MEANINGS[key]}" if key in _MEANINGS else "")
+        for key, value in constants.items()
+    ]
+    return _head(law, language, name, command) + Template(language.body).substitute(
+        name=name,
+        constants="\n".join(definitions),
+        coordinate=coordinate.format_map(names),
+        level="\n".join(language.local.format(key, value.format_map(names)) for key, value in level.items()),
+        columns=2 + fitted.log_odds.coefficients.shape[1],
+        log_odds_note=_comment(f"ln(cdf/sf) as a function of u. {_ROWS}", language),
+        log_odds=_table(fitted.log_odds, language),
+        log_odds_rows=fitted.log_odds.centres.size,
+        coordinate_note=_comment("The inverse: u as a function of ln(cdf/sf).", language),
+        coordinates=_table(fitted.coordinate, language),
+        coordinate_rows=fitted.coordinate.centres.size,
+    )
+
+
+def _head(law: CompiledLaw, language: Language, name: str, command: str) -> str:
+    (first, last), odds = law.range, law._fitted.coordinate.edges
+    smallest = [f"{1 / (1 + math.exp(abs(end))):.0e}" for end in odds[[0, -1]]]
+    facts = {
+        "Law": law._title,
+        "Range": f"{first!r} <= x <= {last!r}",
+        "Tails": f"the lower one down to {smallest[0]}, the upper one down to {smallest[1]}",
+        "Error": f"{law.error:.1e}, relative, in either tail: measured against the law at points not fitted",
+        "Outside": f"a limit where that is exact, and otherwise {language.refusal}",
+        "Defines": ", ".join(f"{name}_{function}" for function in ("sf", "cdf", "logsf", "isf", "ppf")),
+        "Needs": language.needs,
+        "Made by": command,
+    }
+    lines = ["A distribution as piecewise polynomials. Generated: make it again rather than edit it.", ""]
+    lines += [f"{label + ':':9}{_on_one_line(text)}" for label, text in facts.items()]
+    return "".join(f"{language.comment} {line}".rstrip() + "\n" for line in lines)
+
+
+def _on_one_line(text: str) -> str:
+    """A user's words may hold a line break, which would end the comment."""
+    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
+
+
+def _constants(law: CompiledLaw) -> dict[str, float]:
+    fitted, axis = law._fitted, law._fitted.axis
+    pairs = {
+        ("LOW", "HIGH"): fitted.support,
+        ("FIRST", "LAST"): fitted.range,
+        ("LEAST_ODDS", "MOST_ODDS"): fitted.coordinate.edges[[0, -1]].tolist(),
+        ("SF_IS_ONE", "CDF_IS_ONE"): fitted.saturated,
+        ("UNIT", "ORIGIN"): (axis.unit, axis.origin if axis.is_linear else axis.ratio),
+    }
+    return {key: float(value) for keys, ends in pairs.items() for key, value in zip(keys, ends, strict=True)}
+
+
+def _change_of_variable(axis: Axis, language: Language) -> tuple[str, dict[str, str]]:
+    """`Axis.coordinate` as an expression in x, and `Axis.level` as steps from u to x."""
+    if axis.is_linear:
+        return "(x - {ORIGIN}) / {UNIT}", {"x": "{ORIGIN} + {UNIT} * u"}
+    ratio = {"ratio": "{ORIGIN} * exp({UNIT} * u)"}
+    if axis.high == math.inf:
+        return "log((x - {LOW}) / {ORIGIN}) / {UNIT}", ratio | {"x": "{LOW} + ratio"}
+    return "log((x - {LOW}) / ({ORIGIN} * ({HIGH} - x))) / {UNIT}", ratio | {
+        "share": "({HIGH} - {LOW}) / (1 + ratio)",
+        "x": language.choice.format("ratio < 1", "{LOW} + ratio * share", "{HIGH} - share"),
+    }
+
+
+def _number(value: float, language: Language) -> str:
+    return language.exactly(value) if math.isfinite(value) else "-" * (value < 0) + language.infinity
+
+
+def _table(pieces: Polynomials, language: Language) -> str:
+    rows = zip(pieces.edges[:-1], pieces.centres, *pieces.coefficients.T[::-1], strict=True)
+    return ",\n".join(language.row.format(", ".join(repr(float(value)) for value in row)) for row in rows)
+
+
+def _comment(text: str, language: Language) -> str:
+    return textwrap.indent(textwrap.fill(text, _WIDTH), f"{language.comment} ")
