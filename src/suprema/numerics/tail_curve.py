@@ -2,7 +2,7 @@
 
 The log odds ln(cdf/sf) is one smooth function whose absolute error is the relative error of either tail. The
 axis is cut at the law's kinks, and into fixed pieces that double in length away from an origin. A piece is
-halved until 25 points resolve it, or until all its quarters are as rough as the whole, which is then the law's
+halved until 25 points resolve it, or until its quarters are as rough as the whole, which is then the law's
 own noise. Pieces are fitted when first needed and kept, but a result never depends on what was kept.
 """
 

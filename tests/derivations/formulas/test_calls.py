@@ -20,16 +20,16 @@ import suprema
 from suprema import derivations
 from suprema.derivations.checks.evidence import Context
 from suprema.derivations.checks.runner import run_check
-from suprema.laws._law import Tail
+from suprema.laws._law import Law, Tail
 from suprema.tables.exact import TABLES
 
 FAULT = 1e-6
 #: Methods that only present a result.
 PRESENTING = {"plot", "to_dict", "method_used"}
-#: Methods that a base class has for all its subclasses alike. One check, under the base's name, will do.
-SHARED = {"compile"}
+#: Methods that `Law` has for all its subclasses alike. One check, under its name, will do.
+SHARED = {"compile", "pdf", "logpdf", "logcdf", "support", "median", "interval", "mean", "var", "std", "rvs"}
 #: Names and fields that no route gives to six digits: estimates of a numerical or of a simulation's error.
-INEXACT = {"error", "bound_errors", "EpidemicMax.standard_error"}
+INEXACT = {"error", "bound_errors", "CompiledLaw.error", "EpidemicMax.standard_error"}
 
 
 def public_names():
@@ -65,7 +65,7 @@ def _add_methods(found, kind):
     for base in (base for base in kind.__mro__ if base.__module__.startswith("suprema.")):
         for name, member in vars(base).items():
             function = member.fget if isinstance(member, property) else member
-            owner = base if name in SHARED else kind
+            owner = base if name in SHARED and base is Law else kind
             title = f"{owner.__name__}.{name}"
             public = name == "__call__" or not (name.startswith("_") or name in PRESENTING)
             computes = inspect.isfunction(function) and _returned(function)[0] not in (str, bool, None)

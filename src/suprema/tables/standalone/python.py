@@ -84,7 +84,7 @@ PYTHON = Language(
     needs="numpy",
     refusal="NaN with a RuntimeWarning",
     comment="#",
-    identifier=r"[^\W\d]\w*",
+    identifier=r"[A-Za-z_][A-Za-z0-9_]*",
     infinity="np.inf",
     row="    [{}]",
     constant="{name} = {value}",

@@ -16,7 +16,9 @@ from .r import R
 
 _LANGUAGES = {".py": PYTHON, ".c": C, ".R": R, ".r": R}
 _WIDTH = 100
-_ROWS = "A row is a piece: its start, its centre, and the coefficients of falling powers of the offset from that."
+_ROWS = (
+    "A row is a piece: its start, its centre, and the coefficients of falling powers of the offset from that."
+)
 _MEANINGS = {
     "LOW": "the support",
     "FIRST": "the levels fitted",
@@ -32,7 +34,9 @@ def language_of(path: Path, name: str) -> Language:
         raise ValueError(f"--output must end in .py, .c or .R, unlike {path.name!r}")
     language = _LANGUAGES[path.suffix]
     if not re.fullmatch(language.identifier, name):
-        raise ValueError(f"--name must be an identifier in a {path.suffix} file, such as my_law, not {name!r}")
+        raise ValueError(
+            f"--name must be an ASCII identifier in a {path.suffix} file, such as my_law, not {name!r}"
+        )
     return language
 
 
