@@ -9,6 +9,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.integrals.transforms import IntegralTransform
 from sympy.printing.pycode import MpmathPrinter
 
 from .functions import Phi_inverse, Special
@@ -200,6 +201,9 @@ class _Printer(MpmathPrinter):
                 limits = ", ".join(map(self._print, ends))
                 code = f"{self.name(_BINDERS[kind])}(lambda {self.name(index)}: {code}, {limits})"
             return code
+        if isinstance(expression, IntegralTransform) and hasattr(kind, "_imp_"):
+            function, variable, at = map(self._print, expression.args[:3])
+            return f"{self.name(_implementation(kind))}(lambda {variable}: {function}, {at})"
         if isinstance(expression, sp.Derivative | sp.Subs | sp.Limit):
             if (done := expression.doit(deep=False)).has(kind):
                 raise Undecided(f"the {kind.__name__} of {expression.args[0]} cannot be evaluated")
