@@ -14,10 +14,17 @@ from suprema.derivations.references.correlated import first_exit
 from suprema.numerics.box import homotopy as box_homotopy
 from suprema.numerics.box import lattice as box_lattice
 from suprema.numerics.box.correlation import mended, standardised
+from suprema.numerics.box.factor import Factor
 from suprema.numerics.box.problem import Box
 from suprema.sequential import correlated_bounds, correlated_crossing_probability
 
 QUADRATURE = 1e-13  # the relative error of the references
+
+
+@pytest.fixture
+def unstructured(monkeypatch):
+    """A common factor goes unnoticed, so that it tests the methods for any correlation."""
+    monkeypatch.setattr(Factor, "of", lambda correlation: None)
 
 
 def quadrature(function, edges):
@@ -84,7 +91,7 @@ def assert_right(result, want, tolerance):
 @pytest.mark.parametrize("sides", [1, 2])
 @pytest.mark.parametrize(("looks", "tolerance"), [(2, 1e-9), (3, 1e-9), (4, 1e-9), (6, 1e-9), (8, 1e-6)])
 @pytest.mark.parametrize("level", [0.5, 2.5, 5.0, 12.0])
-def test_one_factor_of_any_signs_up_to_nearly_singular(looks, tolerance, level, sides):
+def test_one_factor_of_any_signs_up_to_nearly_singular(looks, tolerance, level, sides, unstructured):
     rng = np.random.default_rng([looks, sides, int(level)])
     loadings = rng.choice([-1, 1], looks) * (1 - 10 ** rng.uniform(-9, 0, looks))
     bounds = level + rng.choice([0, 1e-4, 0.5]) * rng.random(looks)
@@ -96,7 +103,7 @@ def test_one_factor_of_any_signs_up_to_nearly_singular(looks, tolerance, level, 
     ("looks", "level", "sides", "tolerance"),
     [(10, 2.3, 2, 1e-6), (10, 5.0, 1, 1e-6), (13, 2.5, 1, 1e-3), (20, 5.2, 2, 1e-3)],
 )
-def test_many_looks(looks, level, sides, tolerance):
+def test_many_looks(looks, level, sides, tolerance, unstructured):
     rng = np.random.default_rng(looks)
     loadings, bounds = rng.uniform(-0.99, 0.99, looks), level + 0.3 * rng.random(looks)
     result = correlated_crossing_probability(one_factor(loadings), bounds, sides=sides)
@@ -111,6 +118,46 @@ def test_singular_matrices(looks, tolerance, level, sides):
     angles, bounds = rng.uniform(0, 2 * np.pi, looks), level + 0.2 * rng.random(looks)
     result = correlated_crossing_probability(np.cos(angles[:, None] - angles), bounds, sides=sides)
     assert_right(result, planar_crossing(angles, bounds, sides), tolerance)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_common_factor_is_found_and_gives_eleven_digits_for_any_number_of_looks(seed):
+    rng, looks, sides = np.random.default_rng(seed), [3, 7, 20][seed % 3], 1 + seed % 2
+    loadings = rng.choice([-1, 1], looks) * (1 - 10 ** rng.uniform(-3, 0, looks))
+    loadings[3:4] = 1e-30
+    bounds, scale = [0.3, 2.5, 6, 25][seed // 6] + rng.random(looks), rng.uniform(0.1, 9, looks)
+    result = correlated_crossing_probability(
+        one_factor(loadings) * np.outer(scale, scale), bounds, sides=sides
+    )
+    want = one_factor_crossing(loadings, bounds, sides)
+    assert abs(result.total - want) <= min(result.error, 1e-11 * want)
+
+
+def test_nearly_a_common_factor_is_not_taken_for_one():
+    correlation = 0.5 + 0.5 * np.eye(4)
+    correlation[0, 1] = correlation[1, 0] = 0.5 + 1e-12
+    assert Factor.of(correlation) is None
+
+
+@pytest.mark.parametrize("general", [False, True])
+def test_a_look_that_spends_far_less_than_those_before(general, request):
+    if general:
+        request.getfixturevalue("unstructured")
+    result = correlated_bounds(0.01 * np.eye(3) + 0.99, [0.04, 1e-10, 1e-20])
+    first, second, third = result.bounds
+
+    def exits(v):
+        inside = [ndtr((b - 0.99**0.5 * v) / 0.1) for b in (first, second, 2 * 0.99**0.5 * v - third)]
+        return math.prod(inside) * np.exp(-v * v / 2) * math.sqrt(2 / math.pi)
+
+    assert quadrature(exits, np.linspace(0, 6, 100)) == pytest.approx(1e-20, 1e-5 if general else 1e-10, 0)
+    assert third == pytest.approx(3.23768, abs=1e-6) and result.bound_errors.max() < 1e-6
+
+
+def test_a_singular_matrix_has_no_exit_beyond_the_corner_of_the_earlier_bounds():
+    angles = np.array([0, 0.3, 0.1])
+    first, second, third = correlated_bounds(np.cos(angles[:, None] - angles), [0.04, 0.01, 1e-30]).bounds
+    assert third == pytest.approx((first * math.sin(0.2) + second * math.sin(0.1)) / math.sin(0.3), abs=1e-5)
 
 
 def test_a_singular_matrix_of_many_looks():
@@ -140,7 +187,7 @@ def test_shuffled_independent_blocks():
 
 
 @pytest.mark.parametrize("looks", [1, 5, 10, 12])
-def test_the_orthant_of_correlation_one_half(looks):
+def test_the_orthant_of_correlation_one_half(looks, unstructured):
     result = correlated_crossing_probability(1 + np.eye(looks), 0, sides=1)
     assert_right(result, looks / (looks + 1), 1e-6 if looks <= 10 else 1e-4)
 
@@ -228,7 +275,7 @@ def test_the_last_bounds_of_table_4(upper, alphas, last):
     assert (result.bound_errors < 1e-8).all()
 
 
-def test_bounds_of_twelve_looks_and_the_bits_of_the_first_five():
+def test_bounds_of_twelve_looks_and_the_bits_of_the_first_five(unstructured):
     loadings = np.linspace(0.3, 0.95, 12)
     result = correlated_bounds(one_factor(loadings), 0.002, sides=1)
     assert abs(one_factor_crossing(loadings, result.bounds, 1) - 0.024) <= result.error < 1e-5

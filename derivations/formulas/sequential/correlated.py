@@ -12,6 +12,8 @@ import sympy as sp
 from scipy import special
 
 from suprema import sequential
+from suprema.numerics.box.exits import unstructured_exit_probability
+from suprema.numerics.box.problem import Box
 
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
@@ -159,6 +161,11 @@ def equicorrelated_runtime(b: float, rho: float, K: int) -> float:
     return sequential.correlated_crossing_probability(rho + (1 - rho) * np.eye(K), b).total
 
 
+def as_if_unstructured(b: float, rho: float, K: int) -> float:
+    """By the methods for any correlation, which a common factor would bypass."""
+    return unstructured_exit_probability(Box(rho + (1 - rho) * np.eye(K), np.full(K, b), 2)).value
+
+
 def equicorrelated_crossings(rng: np.random.Generator, size: int) -> Any:
     looks = rng.multivariate_normal(np.zeros(6), 0.7 + 0.3 * np.eye(6), size)
     return (abs(looks) >= 2).any(axis=1)
@@ -181,22 +188,28 @@ equicorrelated = Entry(
             "two looks, by Sheppard's integral", two_looks_by_the_angle, [{"b": 1, "rho": "0.3", "K": 2}]
         ),
         Export(
-            "correlated_crossing_probability, up to 6 looks, tails to 1e-6",
+            "correlated_crossing_probability, one common factor",
             equicorrelated_runtime,
+            [{"b": 2.2, "rho": 0.99, "K": 4}, {"b": 5.3, "rho": 0.6, "K": 20}],
+            tolerance=1e-12,
+        ),
+        Export(
+            "correlated_crossing_probability, up to 6 looks, tails to 1e-6",
+            as_if_unstructured,
             [{"b": 2.2, "rho": 0.9, "K": 4}, {"b": 5.1, "rho": 0.6, "K": 6}],
             deeper=grid(b=[0.5, 2.5, 5.0], rho=[0.1, 0.5, 0.99], K=[3, 5]),
             tolerance=1e-9,
         ),
         Export(
             "correlated_crossing_probability, 7 to 10 looks, tails to 1e-6",
-            equicorrelated_runtime,
+            as_if_unstructured,
             [{"b": 2.4, "rho": 0.8, "K": 8}, {"b": 5.2, "rho": 0.5, "K": 9}],
             deeper=grid(b=[1.0, 2.5, 5.0], rho=[0.1, 0.5, 0.99], K=[10]),
             tolerance=1e-6,
         ),
         Export(
             "correlated_crossing_probability, 11 to 20 looks, tails to 1e-6",
-            equicorrelated_runtime,
+            as_if_unstructured,
             [{"b": 5.3, "rho": 0.6, "K": 12}],
             deeper=grid(b=[2.5, 5.3], rho=[0.5, 0.95], K=[20]),
             tolerance=1e-3,

@@ -1,7 +1,8 @@
 """Exits of a Gaussian vector from a box: the choice of method, and the bound that spends a given chance.
 
-A Markov correlation goes to the recursion. Any other goes to the homotopy over the faces of the box while
-those are few enough, and each coordinate beyond that adds a first exit found by lattice rules.
+A Markov correlation goes to the recursion, and one with a common factor to a single integral. Any other goes
+to the homotopy over the faces of the box while those are few enough, and each coordinate beyond that adds a
+first exit found by lattice rules. A first exit too rare for those to resolve goes to tilted rules.
 """
 
 from __future__ import annotations
@@ -16,6 +17,8 @@ from ..arrays import Floats
 from ..walk.recursion import Look
 from . import homotopy as box_homotopy
 from . import lattice as box_lattice
+from . import tilting
+from .factor import Factor
 from .markov import Chain
 from .problem import EPSILON, Box, Estimate
 
@@ -23,6 +26,8 @@ MAX_SIZE = box_lattice.MAX_SIZE
 # The relative error aimed at, by the greatest number of coordinates.
 TOLERANCES = ((6, 5e-10), (box_homotopy.MAX_SIZE, 5e-7), (MAX_SIZE, 1e-4))
 ROUGH = 1e-3  # the tolerance of the cheap evaluations that bring a bound close
+# A first exit is rare below this share of its look's tail. Tilted rules then aim at this relative error.
+RARE, TILTED = 1e-2, 1e-5
 MAX_STEPS = 60  # enough to halve any bracket down to rounding; Newton's method usually takes three
 
 
@@ -31,8 +36,13 @@ def exit_probability(box: Box) -> Estimate:
     box = box.select(box.binding())
     if box.size == 0 or box.tails.max() == 1:
         return Estimate(float(box.size > 0), 0.0)
-    if box.size > 1 and (chain := Chain.of(box.correlation)):
-        return chain.exit_probability(box)
+    if box.size > 1 and (structure := Chain.of(box.correlation) or Factor.of(box.correlation)):
+        return structure.exit_probability(box)
+    return unstructured_exit_probability(box)
+
+
+def unstructured_exit_probability(box: Box) -> Estimate:
+    """The same by the methods for any correlation, if every coordinate can be both inside and outside."""
     if box.size <= box_homotopy.MAX_SIZE:
         return box_homotopy.exit_probability(box, _tolerance(box.size))
     box, head = box.select(_by_importance(box)), box_homotopy.MAX_SIZE
@@ -78,12 +88,15 @@ class LastLook:
         self._tolerance = _tolerance(self._box.size)
         self._markov: tuple[Chain, Look] | None = None
         self._repeated: tuple[LastLook, Estimate] | None = None
+        self._factor: Factor | None = None
         if self._box.size > 1 and self._box.copies()[-1, -2]:
             # Nothing is new since the look before: this one takes what lies between the two bounds.
             before = LastLook(self._box.correlation[:-1, :-1], self._box.bounds[:-2], sides)
             self._repeated, self._tolerance = (before, before.beyond(self._box.bounds[-2])), before._tolerance
         elif self._box.size > 1 and (chain := Chain.of(self._box.correlation)):
             self._markov, self._tolerance = (chain, chain.arrival(self._box)), _tolerance(1)
+        elif factor := Factor.of(self._box.correlation):
+            self._factor, self._tolerance = factor, _tolerance(1)
 
     def beyond(self, bound: float, tolerance: float | None = None) -> Estimate:
         """P(inside at the earlier looks, and at `bound` or beyond it at this one)."""
@@ -100,9 +113,13 @@ class LastLook:
         if self._markov:
             chain, arrival = self._markov
             return chain.first_exit(box, arrival)
+        if self._factor:
+            return self._factor.first_exit(box)
         if box.size <= box_homotopy.MAX_SIZE:
-            return box_homotopy.first_exit(box, tolerance)
-        return box_lattice.first_exit(box, tolerance * tail)
+            found = box_homotopy.first_exit(box, tolerance)
+        else:
+            found = box_lattice.first_exit(box, tolerance * tail)
+        return _sharpened(box, found, max(tolerance, TILTED)) if found.value < RARE * tail else found
 
     def solve(self, alpha: float) -> Bound:
         """The bound at which the chance of a first exit here is `alpha`."""
@@ -134,6 +151,15 @@ class LastLook:
 
     def _bound(self, tail: float) -> float:
         return -float(ndtri(tail / self._box.sides))
+
+
+def _sharpened(box: Box, rare: Estimate, tolerance: float) -> Estimate:
+    """To a relative tolerance. What cannot be told from 0 becomes 0, so that no bound is solved on noise."""
+    if rare.error <= tolerance * rare.value:
+        return rare
+    if (tilted := tilting.first_exit(box, tolerance)) and tilted.error < rare.error:
+        return tilted
+    return rare if rare.value > rare.error else Estimate(0.0, rare.value + rare.error, 0.0)
 
 
 def _step(tail: float, value: float, staying: float, alpha: float) -> float:

@@ -10,7 +10,8 @@ estimate, so the same call always gives the same bits.
 from __future__ import annotations
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -30,20 +31,32 @@ LEAST_DEVIATION = math.sqrt(EPSILON)  # a coordinate that the others determine g
 def first_exit(box: Box, allowance: float) -> Estimate:
     """P(the last coordinate is outside, and no other), aiming at the absolute error `allowance`."""
     tail = float(box.tails[-1])
-    factor, bounds = _factorise(box)
+    staying = partial(_staying, *factorise(box), box.sides)
+    mean, error = integrate(staying, box.size, lambda _: allowance / tail)
+    return Estimate(tail * mean, tail * error, float(staying(on_bound(box.size)).mean()))
+
+
+def integrate(
+    integrand: Callable[[Floats], Floats], size: int, allowance: Callable[[float], float]
+) -> tuple[float, float]:
+    """The mean and its error, for values in [0, 1] at `size` − 1 uniforms, aiming at `allowance(mean)`."""
     for points, root in LATTICES:
-        means = _shifted_means(factor, bounds, box.sides, _lattice(points, root))
+        means = _shifted_means(integrand, size, _lattice(points, root))
         # The second term allows for a sliver of the cube that every point has missed.
         error = STANDARD_ERRORS * float(means.std(ddof=1)) / math.sqrt(SHIFTS) + 1 / (points * SHIFTS)
-        if tail * error <= allowance:
+        if error <= allowance(float(means.mean())):
             break
-    on_bound = _fold(_lattice(*LATTICES[1]), _shifts(box.size)[0])
-    on_bound[0] = 1.0
-    staying = float(_staying(factor, bounds, box.sides, on_bound).mean())
-    return Estimate(tail * float(means.mean()), tail * error, staying)
+    return float(means.mean()), error
 
 
-def _factorise(box: Box) -> tuple[Floats, Floats]:
+def on_bound(size: int) -> Floats:
+    """Uniforms that put the coordinate which is drawn first on its bound."""
+    uniforms = _fold(_lattice(*LATTICES[1]), _shifts(size)[0])
+    uniforms[0] = 1.0
+    return uniforms
+
+
+def factorise(box: Box) -> tuple[Floats, Floats]:
     """A Cholesky factor and its bounds: the last coordinate, then each time the most confining."""
     residual, mean = box.correlation.copy(), np.zeros(box.size)
     factor, order = np.zeros_like(residual), [box.size - 1]
@@ -71,12 +84,12 @@ def _median(low: float, high: float) -> float:
     return float(np.clip(ndtri((ndtr(low) + ndtr(high)) / 2), -FARTHEST, FARTHEST))
 
 
-def _shifted_means(factor: Floats, bounds: Floats, sides: int, lattice: Floats) -> Floats:
+def _shifted_means(integrand: Callable[[Floats], Floats], size: int, lattice: Floats) -> Floats:
     sums = np.zeros(SHIFTS)
     for start in range(0, lattice.shape[1], CHUNK):
-        for k, shift in enumerate(_shifts(bounds.size)):
+        for k, shift in enumerate(_shifts(size)):
             uniforms = _fold(lattice[:, start : start + CHUNK], shift)
-            sums[k] += _staying(factor, bounds, sides, uniforms).sum()
+            sums[k] += integrand(uniforms).sum()
     return sums / int(lattice.shape[1])
 
 

@@ -60,7 +60,11 @@ class Chain:
         log_p, slope = beyond(float(self.signs[-1]) * bound * spread)
         value = box.sides * math.exp(log_p)
         staying = abs(slope) * spread * math.sqrt(2 * math.pi) * math.exp(log_p + bound * bound / 2)
-        return Estimate(value, RECURSION_ERROR * value + box.sensitivity(self.distance), staying)
+        rho = float(np.abs(box.correlation.diagonal(1)).max())
+        relative = box.sensitivity_of(value, self.distance, (1 - rho) / (1 + rho))
+        return Estimate(
+            value, RECURSION_ERROR * value + min(box.sensitivity(self.distance), relative), staying
+        )
 
     def _corridor(self, box: Box) -> tuple[Floats, Floats]:
         limit = box.bounds * np.sqrt(self.times)

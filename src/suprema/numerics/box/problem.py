@@ -77,3 +77,12 @@ class Box:
         if self.sides == 2:
             corners = 2 * (corners + np.exp(-across / (1 + high) - along / (1 - low)))
         return float(corners @ (np.arcsin(high) - np.arcsin(low))) / (2 * math.pi)
+
+    def sensitivity_of(self, chance: float, change: float, least_eigenvalue: float) -> float:
+        """The same for any event with this chance, in proportion to it. It suits a rare one.
+
+        The log density at z moves by at most K·change·(K + z'R⁻¹z) / (2·least_eigenvalue), and on such an
+        event z'R⁻¹z averages less than 2K − 4 log(chance).
+        """
+        spread = 1.5 * self.size - 2 * math.log(chance or 1)
+        return chance * self.size * max(change, EPSILON) * spread / least_eigenvalue
