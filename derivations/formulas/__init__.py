@@ -10,6 +10,7 @@ TAILS = {
     "ChangePointMax": "change_points.maximum:TAIL",
     "CrossingHazards": "survival.crossing_hazards_tail:TAIL",
     "Kolmogorov": "kolmogorov.tail:TAIL",
+    "Kuiper": "kolmogorov.kuiper_limit:TAIL",
     "OrnsteinUhlenbeckMax": "diffusion.process_tails:PROCESS",
     "RandomWalkMax": "random_walk.siegmund:TAIL",
     "RepeatedSignificance": "sequential.repeated_significance:TAIL",

@@ -141,7 +141,7 @@ def _long_sum(n: int, c: Number) -> Number:
         total, stride = (total + midpoints) / 2, stride / 2
 
 
-def _scale_polynomial(x: Number) -> list[Number]:
+def scale_polynomial(x: Number) -> list[Number]:
     """The coefficients of S_x(t) = Σ_{k ≤ x} (k − x)ᵏ tᵏ/k!, lowest first."""
     return [(k - x) ** k / factorial(k) for k in range(int(x) + 1)]
 
@@ -156,22 +156,27 @@ def _product(first: list[Number], second: list[Number], degrees: range) -> list[
 
 
 def two_sided_series(n: int, c: Number) -> Number:
-    """P(Dₙ < c) as n!/nⁿ times the coefficient of tⁿ in S_x(t)²/S_2x(t), x = nc.
+    """P(Dₙ < c) as n!/nⁿ times the coefficient of tⁿ in S_x(t)²/S_2x(t), x = nc."""
+    with mp.extradps(int(1.5 * n * c) + 2 * len(str(n)) + 10):
+        x = n * mp.mpf(c)
+        half, divisor = scale_polynomial(x), scale_polynomial(2 * x)
+        dividend = _product(half, half, range(len(divisor) + 1))
+        return coefficient(dividend, divisor, n) * mp.factorial(n) / mp.mpf(n) ** n
+
+
+def coefficient(dividend: list[Number], divisor: list[Number], power: int) -> Number:
+    """One term of a quotient of polynomials. The divisor starts with 1, and is at most one term the shorter.
 
     Multiplying above and below by the divisor at −t makes the divisor even, which halves the power sought.
     """
-    with mp.extradps(int(1.5 * n * c) + 2 * len(str(n)) + 10):
-        x = n * mp.mpf(c)
-        half, divisor = _scale_polynomial(x), _scale_polynomial(2 * x)
-        power, degree = n, len(divisor) + 1
-        dividend = _product(half, half, range(degree))
-        while power:
-            mirrored = [-a if k % 2 else a for k, a in enumerate(divisor)]
-            end = min(power + 1, 2 * degree)
-            dividend = _product(dividend, mirrored, range(power % 2, end, 2))
-            divisor = _product(divisor, mirrored, range(0, end, 2))
-            power //= 2
-        return dividend[0] * mp.factorial(n) / mp.mpf(n) ** n
+    degree = len(divisor) + 1
+    while power:
+        mirrored = [-a if k % 2 else a for k, a in enumerate(divisor)]
+        end = min(power + 1, 2 * degree)
+        dividend = _product(dividend, mirrored, range(power % 2, end, 2))
+        divisor = _product(divisor, mirrored, range(0, end, 2))
+        power //= 2
+    return dividend[0]
 
 
 def two_sided_poles(n: int, c: Number) -> Number:
@@ -180,7 +185,7 @@ def two_sided_poles(n: int, c: Number) -> Number:
     tolerance = mp.eps / n
     with mp.extradps(int(1.2 * n * c) + 20):
         x = n * mp.mpf(c)
-        half, whole = _scale_polynomial(x)[::-1], _scale_polynomial(2 * x)[::-1]
+        half, whole = scale_polynomial(x)[::-1], scale_polynomial(2 * x)[::-1]
         gap = (mp.pi / (x + mp.mpf(1) / 6)) ** 2 / 8  # Zero k lies near ln t = k²·gap − 1.
         total = 0
         for k in range(1, int(mp.sqrt(1 + depth / (n * gap))) + 2):

@@ -4,6 +4,7 @@ from ._change_point_max import ChangePointMax as ChangePointMax
 from ._crossing_hazards import CrossingHazards as CrossingHazards
 from ._epidemic import EpidemicMax as EpidemicMax
 from ._kolmogorov import Kolmogorov as Kolmogorov
+from ._kuiper import Kuiper as Kuiper
 from ._ornstein_uhlenbeck import OrnsteinUhlenbeckMax as OrnsteinUhlenbeckMax
 from ._ornstein_uhlenbeck import StandardizedBridgeMax as StandardizedBridgeMax
 from ._overshoot import RHO as RHO

@@ -88,8 +88,11 @@ def _log_matrix_powers(c: Floats, n: Floats) -> Floats:
 
 
 def _log_matrix_power(k: int, c: Floats, n: Floats) -> Floats:
-    """The central entry of the n-th power, by squaring. Powers of two keep the entries in range."""
-    power, centre = _durbin_matrices(k, k - n * c), k - 1
+    return log_power_entry(_durbin_matrices(k, k - n * c), k - 1, n, np.exp(log_stirling_factor(n)))
+
+
+def log_power_entry(power: Floats, centre: int, n: Floats, factor: Floats) -> Floats:
+    """ln(factor × a diagonal entry of the n-th power), by squaring. Powers of two keep the entries in range."""
     row = np.zeros_like(power[:, :1])
     row[:, 0, centre] = 1
     power_scale, row_scale, bits = np.zeros_like(n), np.zeros_like(n), n.astype(np.int64)
@@ -99,12 +102,19 @@ def _log_matrix_power(k: int, c: Floats, n: Floats) -> Floats:
         row_scale += odd * power_scale
         bits //= 2
         if not bits.any():
-            fraction, exponent = np.frexp(row[:, 0, centre] * np.exp(log_stirling_factor(n)))
+            fraction, exponent = np.frexp(row[:, 0, centre] * factor)
             return np.asarray(np.log(fraction) + (exponent + row_scale) * math.log(2))
         power = power @ power
         shift = np.frexp(power[:, centre, centre])[1]
         power *= np.ldexp(1.0, -shift)[:, None, None]
         power_scale = 2 * power_scale + shift
+
+
+def free_moves(order: int) -> Floats:
+    """The chance that a unit Poisson process less its mean goes from a column's level to a row's in a step."""
+    levels = np.arange(order)
+    arrivals = levels[:, None] - levels + 1
+    return np.asarray((arrivals >= 0) / (math.e * special.gamma(np.maximum(arrivals, 0) + 1)))
 
 
 def _durbin_matrices(k: int, h: Floats) -> Floats:
@@ -113,9 +123,7 @@ def _durbin_matrices(k: int, h: Floats) -> Floats:
     The edges lie h short of whole numbers, which thins the first column and the last row.
     """
     order = 2 * k - 1
-    levels = np.arange(order)
-    arrivals = levels[:, None] - levels + 1
-    poisson = (arrivals >= 0) / (math.e * special.gamma(np.maximum(arrivals, 0) + 1))
+    levels, poisson = np.arange(order), free_moves(order)
     matrices: Floats = np.tile(poisson, (h.size, 1, 1))
     lost = h[:, None] ** (levels + 1) * poisson[:, 0]
     matrices[:, :, 0] -= lost
@@ -124,12 +132,18 @@ def _durbin_matrices(k: int, h: Floats) -> Floats:
     return matrices
 
 
-def _log_modes(c: Floats, n: Floats) -> Floats:
-    x = (n * c)[:, None]
+def frequencies(x: Floats) -> Floats:
+    """Those of the slowest modes of a strip of half-width x, a column, in a row each."""
     slope = kernels.corrected_width(x)  # Of the phase, nearly: each step gains three digits or more.
     theta = math.pi * _MODES / slope
     for _ in range(3):
         theta = theta - (modes.phase(x, theta, contour.skew_series(theta)) - math.pi * _MODES) / slope
+    return np.asarray(theta)
+
+
+def _log_modes(c: Floats, n: Floats) -> Floats:
+    x = (n * c)[:, None]
+    theta = frequencies(x)
     decay = n[:, None] * contour.decay_series(theta)
     amplitudes = modes.amplitude(x, theta, contour.skew_series(theta), _PARITIES)
     total = (amplitudes * np.exp(decay - decay[:, :1])).sum(axis=1)
