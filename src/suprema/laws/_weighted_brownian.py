@@ -16,8 +16,9 @@ from ..numerics.diffusion.flux import first_passage
 from ..numerics.diffusion.staying import log_staying
 from ..numerics.diffusion.survey import FARTHEST, Side, Strip, survey, unseen
 from ..numerics.tail_curve import TailCurve
-from ._law import Law, Tail
+from ._law import Law
 from ._log_odds import LogOddsTail
+from ._tail import Tail
 
 # A smaller lower tail has its own march, as 1 − sf would keep under eleven digits.
 _LEAST_COMPLEMENT = 1e-3
@@ -43,13 +44,12 @@ class _Window:
         self._positive = _is_positive(sides, tie, t0, t1)
         self.log_sf, self.log_odds = map(self._curve, (self._log_sf, self._log_odds))
 
-    def _curve(self, function: Callable[[float], float]) -> Callable[[Floats], Floats]:
+    def _curve(self, function: Callable[[float], float]) -> TailCurve:
         """Cheap on many points. The tails of a positive supremum are smooth in ln x, but not in x at 0."""
         each = np.vectorize(function, otypes=[float])
-        if not self._positive:
-            return TailCurve(each, 0.0, self.scale)
-        in_logs = TailCurve(lambda u: each(self.scale * np.exp(u)), 0.0, 0.5)
-        return lambda x: in_logs(np.log(x / self.scale))
+        if self._positive:
+            return TailCurve(each, self.scale, 0.5, ends=(0.0, math.inf))
+        return TailCurve(each, 0.0, self.scale)
 
     def _strip(self, x: float) -> Strip:
         def height(factor: float, t: Floats) -> Floats:
@@ -98,7 +98,8 @@ class _Window:
         if late:
             bound, remedy = ("√t", "a finite t1") if strip.tie == math.inf else ("√(1 − t)", "a t1 below 1")
             raise ValueError(
-                f"the supremum is infinite, as the weight ends no higher than a multiple of {bound}: give {remedy}"
+                f"the supremum is infinite, as the weight ends no higher than a multiple of {bound}: give "
+                f"{remedy}"
             )
         return 1 / seen.nearest
 
@@ -111,8 +112,8 @@ def _window_of(weight: Curve, sides: int, tie: float, t0: float, t1: float) -> _
 def _doubt(error: float) -> None:
     if error > _DOUBTFUL:
         warnings.warn(
-            "WeightedBrownianMax may have under six right digits here, as the weight is rough or stays close to "
-            "the standard deviation of W at an end; crossing.brownian estimates the error",
+            "WeightedBrownianMax may have under six right digits here, as the weight is rough or stays close "
+            "to the standard deviation of W at an end; crossing.brownian estimates the error",
             RuntimeWarning,
             stacklevel=1,
         )
@@ -128,7 +129,7 @@ class _Exact(LogOddsTail):
     def support(self, t0: Floats, t1: Floats) -> tuple[Floats, float]:
         return np.where(_is_positive(self._sides, self._tie, t0, t1), 0.0, -math.inf), math.inf
 
-    def curve(self, t0: float, t1: float) -> Any:
+    def curve(self, t0: float, t1: float) -> TailCurve:
         return self._window(t0, t1).log_odds
 
     def sf(self, x: Floats, t0: Floats, t1: Floats) -> Floats:
@@ -152,9 +153,9 @@ class WeightedBrownianMax(Law):
     """The supremum over t0 ≤ t ≤ t1 of |W(t)|/weight(t), or of W(t)/weight(t), for Brownian motion or its bridge.
 
     This is the limit law of the recursive CUSUM (weight 1 + 2t), of Hall and Wellner's band (a bridge), of
-    Rényi's statistic (weight 1) and of sequential monitoring (weight t^γ). The upper tail is right to a relative
-    1e-9, and the lower to 1e-9·max(1, |ln p|/10), for a piecewise smooth weight. A value takes some 10 ms, but
-    seconds in the lower tail below 1e-100.
+    Rényi's statistic (weight 1) and of sequential monitoring (weight t^γ). The upper tail is right to a
+    relative 1e-9, and the lower to 1e-9·max(1, |ln p|/10), for a piecewise smooth weight. A value takes some
+    10 ms, but seconds in the lower tail below 1e-100.
 
     Args:
         weight: positive: a number, a function of the time t, or a polyline of (time, value) points. It may
