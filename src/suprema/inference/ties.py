@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numerics.arrays import Floats
+from ..numerics.arrays import Floats, blockwise
 
 # One day as a difference of two decimal years errs by 2e-10 of itself. R's survival allows 1.5e-8.
 ROUNDING = 1e-9
@@ -30,7 +30,7 @@ def residue(sample: Floats) -> float:
 def starts(ordered: Floats, span: float = np.inf) -> NDArray[np.intp]:
     """Where each run of tied values starts in a sorted array."""
     apart = np.ones(ordered.size, dtype=bool)
-    np.greater(ordered[1:], ordered[:-1] + margin(ordered[:-1], span), out=apart[1:])
+    apart[1:] = blockwise(lambda low, high: high > low + margin(low, span), ordered[:-1], ordered[1:])
     (close,) = np.nonzero(~apart[1:] & (ordered[1:] != ordered[:-1]))
     if close.size:  # a large continuous sample has such neighbours by chance, and keeps them apart
         unlikely = CHANCE * (float(ordered[-1]) - float(ordered[0])) / int(apart.sum()) ** 2

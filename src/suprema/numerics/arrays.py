@@ -11,6 +11,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Ints: TypeAlias = NDArray[np.intp]
 
+_BLOCK = 2**14
 LOG_HALF = math.log(0.5)
 
 
@@ -109,6 +110,20 @@ def log1mexp(log_p: Floats) -> Floats:
 def chunks(size: int, width: int) -> Iterator[slice]:
     """Slices of at most `width` elements that cover `size`."""
     return (slice(start, start + width) for start in range(0, size, width))
+
+
+def blockwise(function: Callable[..., NDArray[Any]], *arrays: NDArray[Any]) -> NDArray[Any]:
+    """An elementwise function of long vectors, a block at a time.
+
+    Its temporaries then stay in cache. Past some four million floats, each would also be new memory, which
+    the system takes longer to clear than numpy takes to fill.
+    """
+    if np.ndim(arrays[0]) != 1 or arrays[0].size <= _BLOCK:
+        return function(*arrays)
+    result = np.empty(arrays[0].size, function(*(array[:1] for array in arrays)).dtype)
+    for part in chunks(result.size, _BLOCK):
+        result[part] = function(*(array[part] for array in arrays))
+    return result
 
 
 def groups(*parameters: Floats) -> Iterator[tuple[tuple[float, ...], Ints]]:

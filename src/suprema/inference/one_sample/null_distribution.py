@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, blockwise
 
 # The rounding error that a computed distribution function is allowed, in its range and its monotonicity.
 ROUNDING = 1e-12
@@ -76,7 +76,7 @@ class NullDistribution:
         values, counts = np.unique(x, return_counts=True)
         reached = np.cumsum(counts)
         null = self(values)
-        jumps = self._source.pmf(values) if self.discrete else self._jumps(values, null)
+        jumps = self._source.pmf(values) if self.discrete else blockwise(self._jumps, values, null)
         before = np.maximum(null - jumps, 0)
         return Comparison(values, reached / x.size, (reached - counts) / x.size, null, before)
 

@@ -7,7 +7,7 @@ import numpy as np
 from ... import laws
 from ..._generated import crossing_hazards_test as kernels
 from ..._generated import savage as savage_kernels
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, blockwise
 
 LAWS = {sides: laws.CrossingHazards(sides=sides) for sides in (1, 2)}
 # Table 1 of Stablein and Koutrouvelis (1985): by level, the A₁, A₂ and A₃ of their smoothing equation.
@@ -44,7 +44,7 @@ def _shift(z: float, steps: Floats) -> float:
     For n small equal steps this is Siegmund's 2ρ/√n. Unlike that, it stays right for the large step of a tie.
     """
     steps, z = steps[steps > 0], max(z, SHIFT_CONSTANT_BELOW)
-    return -math.log(float(np.sum(steps * laws.nu(2 * z * np.sqrt(steps))))) / z
+    return -math.log(float(blockwise(lambda v: v * laws.nu(2 * z * np.sqrt(v)), steps).sum())) / z
 
 
 def table_critical_values(size: int, fraction: float = 1.0) -> dict[float, float]:

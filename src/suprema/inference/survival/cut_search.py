@@ -7,6 +7,7 @@ takes their positions as log-odds, on which scale z is stationary.
 
 import math
 import sys
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from scipy.special import log_ndtr, ndtri
 from ... import laws
 from ..._generated import cutpoint as kernels
 from ..._generated.change_point_max import thinned_drop
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, blockwise
 from ...numerics.walk.recursion import first_exits
 
 # The recursion's work is the sum of 1/√step over the cuts. This much allows every cut of 10,000 subjects.
@@ -55,7 +56,7 @@ def thinned_tail(level: float, positions: Floats) -> float:
     if level <= 0:
         return 1.0
     kept = _thinned(positions)
-    all_cuts = np.add.reduceat(_new_crossings(level, np.diff(positions)), kept[:-1])
+    all_cuts = np.add.reduceat(blockwise(partial(_new_crossings, level), np.diff(positions)), kept[:-1])
     kept_cuts = _new_crossings(level, np.diff(positions[kept]))
     # An end is like a step to an independent cut, where every crossing is new.
     wanted, had = (np.append(1, steps) + np.append(steps, 1) for steps in (all_cuts, kept_cuts))

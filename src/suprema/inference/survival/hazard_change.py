@@ -166,7 +166,7 @@ def hazard_change_test(
     window = _window(score, window)
     law = _limit_law(score, window, alternative)
 
-    path = score.path(np.array(window))
+    path = score.highest_part(window, alternative)
     heights = directed(path.z, alternative)
     peak = int(heights.argmax())
     statistic = float(heights[peak])

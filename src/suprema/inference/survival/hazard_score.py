@@ -7,6 +7,7 @@ censoring, the events are a Poisson process in x. Between two observations D is 
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from .risk_sets import RiskSets
 # The λτ on each side of which the paper's process turns at most once between two observations.
 TURNING_SPLIT = math.log(3 + math.sqrt(5))
 BISECTIONS = 60
-# Simulated events at a time: the temporaries then stay in the cache.
+# Events at a time: the temporaries then stay in the cache.
 BLOCK = 2**14
 # A Poisson count exceeds its mean m by more than 7·√m + 15 with a probability under 1e-11.
 SPARE_DEVIATIONS, SPARE_EVENTS = 7, 15
@@ -109,17 +110,28 @@ class Score:
         z = np.column_stack([start, end]).ravel()
         return Path(np.repeat(knots, 2)[1:-1], np.repeat(expected, 2)[1:-1], np.repeat(observed, 2), z)
 
+    def highest_part(self, window: tuple[float, float], alternative: str) -> Path:
+        """The first part of the path that holds its peak. Parts are short enough to stay in the cache."""
+        marks = self.table.times[BLOCK::BLOCK]
+        ends = np.concatenate([window[:1], marks[(marks > window[0]) & (marks < window[1])], window[1:]])
+        parts = (self.path(ends[k : k + 2]) for k in range(ends.size - 1))
+        return max(parts, key=lambda part: float(directed(part.z, alternative).max()))
+
+    @cached_property
+    def _to_come(self) -> Floats:
+        return np.cumsum(self.table.events[::-1], dtype=np.float64)[::-1]
+
     def _observed_at(self, times: Floats) -> Floats:
         """D at any times up to the last."""
-        to_come = np.cumsum(self.table.events[::-1], dtype=np.float64)[::-1]
-        return to_come[np.searchsorted(self.table.times, times)]
+        return self._to_come[np.searchsorted(self.table.times, times)]
 
     def _with_turning_points(self, knots: Floats) -> Floats:
         """The paper's process is not monotone between observations: add the roots of its slope."""
         split = TURNING_SPLIT / self.rate
         if knots[0] < split < knots[-1]:
             knots = np.insert(knots, np.searchsorted(knots, split), split)
-        observed, (at_risk, _) = self._observed_at(knots[1:]), self.table.at_risk_at(knots[1:])
+        rows = np.searchsorted(self.table.times, knots[1:])
+        observed, at_risk = self._to_come[rows], self.table.at_risk[rows]
 
         def rising(times: Floats, which: slice | Ints = slice(None)) -> Bools:
             score = kernels.score(self.expected_at(times), observed[which])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.special import ndtri
 
 from ... import _figures as figures
 from ..._generated import kaplan_meier as kernels
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, blockwise
 from .. import inputs
 from ..result import Report, readable
 from .risk_sets import Counts, RiskSets, risk_sets
@@ -187,9 +188,11 @@ def draw_groups(axes: Axes, table: RiskSets, labels: tuple[str, str]) -> None:
 
 def _limits(survival: Floats, margin: Floats, transform: str) -> tuple[Floats, Floats]:
     """Confidence limits by the delta method, from the margin of error of ln(survival)."""
-    survival = np.where(survival > 0, survival, np.nan)
-    limit = _LIMITS[transform]
-    return np.maximum(limit(survival, -margin), 0), np.minimum(limit(survival, margin), 1)
+
+    def limit(sign: int, survival: Floats, margin: Floats) -> Floats:
+        return np.clip(_LIMITS[transform](np.where(survival > 0, survival, np.nan), sign * margin), 0, 1)
+
+    return blockwise(partial(limit, -1), survival, margin), blockwise(partial(limit, 1), survival, margin)
 
 
 def _quantile_interval(times: Floats, low: Floats, high: Floats, q: ArrayLike) -> Interval:

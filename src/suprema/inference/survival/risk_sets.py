@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, blockwise
 from .. import ties
 
 Counts = NDArray[np.int64]
@@ -66,13 +66,11 @@ class RiskSets:
 
         The numerator is an exact integer, so swapping the groups changes only the sign.
         """
-        return (self.events_first * self.at_risk - self.events * self.at_risk_first) / self.at_risk
+        return blockwise(_excess, self.at_risk, self.events, self.at_risk_first, self.events_first)
 
     def variance(self) -> Floats:
         """The hypergeometric variance of each row's `events_first`, given its margins."""
-        at_risk = self.at_risk.astype(np.float64)
-        split = self.at_risk_first * (self.at_risk - self.at_risk_first) / (at_risk * at_risk)
-        return split * (self.events * (at_risk - self.events) / np.maximum(at_risk - 1, 1))
+        return blockwise(_variance, self.at_risk, self.events, self.at_risk_first)
 
     def groups(self) -> tuple["RiskSets", "RiskSets"]:
         """The one-sample tables of the first group and of the second."""
@@ -98,15 +96,25 @@ def risk_sets(time: Floats, event: Flags, first: Flags | None = None) -> RiskSet
     else:
         keys, first = _sort_two_groups(keys, first)
 
-    is_event = (keys & np.uint64(1)).astype(np.bool_)
-    ordered = (keys >> np.uint64(1)).view(np.float64)
+    is_event = blockwise(lambda keys: (keys & np.uint64(1)).astype(np.bool_), keys)
+    ordered = np.right_shift(keys, np.uint64(1), out=keys).view(np.float64)
     starts = ties.starts(ordered)
-    at_risk = ordered.size - starts.astype(np.int64)
+    at_risk = ordered.size - starts.astype(np.int64, copy=False)
     events = _count_by_row(is_event, starts)
     if first is None:
         return RiskSets(ordered[starts], at_risk, events, at_risk, events)
     at_risk_first = np.cumsum(_count_by_row(first, starts)[::-1])[::-1]
     return RiskSets(ordered[starts], at_risk, events, at_risk_first, _count_by_row(first & is_event, starts))
+
+
+def _excess(at_risk: Counts, events: Counts, at_risk_first: Counts, events_first: Counts) -> Floats:
+    return (events_first * at_risk - events * at_risk_first) / at_risk
+
+
+def _variance(at_risk: Counts, events: Counts, at_risk_first: Counts) -> Floats:
+    size = at_risk.astype(np.float64)
+    split = at_risk_first * (at_risk - at_risk_first) / (size * size)
+    return split * (events * (size - events) / np.maximum(size - 1, 1))
 
 
 def _sort_two_groups(keys: NDArray[np.uint64], first: Flags) -> tuple[NDArray[np.uint64], Flags]:
@@ -119,8 +127,16 @@ def _sort_two_groups(keys: NDArray[np.uint64], first: Flags) -> tuple[NDArray[np
 
 def _count_by_row(flags: Flags, starts: NDArray[np.intp]) -> Counts:
     """The number of flags set in each run of tied times."""
-    counts = flags.astype(np.int64)
-    return counts if starts.size == flags.size else np.add.reduceat(counts, starts)
+    if starts.size == flags.size:
+        return flags.astype(np.int64)
+    if starts.size < 0.9 * flags.size:
+        return np.add.reduceat(flags, starts, dtype=np.int64)
+    # Few ties, as ten million continuous times have: the j-th later member of a run, at i, is in row i − j.
+    is_later = np.ones(flags.size, dtype=np.bool_)
+    is_later[starts] = False
+    counts, later = flags[~is_later].astype(np.int64), np.flatnonzero(is_later)
+    np.add.at(counts, later - np.arange(1, later.size + 1), flags[later])
+    return counts
 
 
 def _one_sample(times: Floats, at_risk: Counts, events: Counts) -> RiskSets:
