@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import keyword
 import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
@@ -12,6 +13,8 @@ import sympy as sp
 
 from ..expressions.precise import Point, mpmath_function, trusted, value_at
 from ..expressions.printers.numpy_code import numpy_function
+from ..expressions.typesetting.order import typed_at
+from ..expressions.typesetting.printers import latex
 from .evidence import Context, Finding
 from .options import require, twin, validate
 
@@ -175,6 +178,7 @@ class Entry:
             lacks = f"the domain lacks {', '.join(sorted(map(str, missing)))}"
             has = f"it has {', '.join(sorted(names)) or 'no symbols'}"
             raise ValueError(f"{self.id}: {lacks}; {twin(missing, self.domain) or has}")
+        typed_at(self.expression, sys._getframe(2))
 
     def lambdify(self, module: Literal["numpy", "mpmath"] = "numpy") -> Callable[..., Any]:
         """The textbook formula as a function of the domain's symbols, by position or by name.
@@ -207,4 +211,4 @@ class Entry:
         return f"<Entry {self.id}: {self.expression}>"
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {sp.latex(self.expression)}$"
+        return f"$\\displaystyle {latex(self.expression)}$"

@@ -58,9 +58,8 @@ class Published(NumericCheck):
         worst = max(rows, key=lambda row: row["miss"])
         if worst["miss"] > _HALF_WAY:
             summary = f"{worst['computed']:.6g} against the printed {worst['printed']}"
-            return Finding(
-                False, summary + (f" at {where(worst['point'])}" if worst["point"] else ""), {}, rows
-            )
+            summary += f" at {where(worst['point'])}" if worst["point"] else ""
+            return Finding(False, summary, {"erratum": self.erratum} if self.refutes else {}, rows)
         summary = f"{counted(rows, 'number')} reproduced" + (f" to {self.within:g}" if self.within else "")
         if not shares:
             return Finding(True, summary, {}, rows)

@@ -17,9 +17,10 @@ def _check_domain(a: Any, b: Any, x: Any) -> None:
 
 
 class I_beta(Special):
-    """I(a, b, x): the distribution function at x of the beta law with shapes a and b."""
+    """The distribution function at x of the beta law with shapes a and b."""
 
     numpy = "special.betainc({0}, {1}, {2})"
+    symbol = ("I", "I")
 
     @staticmethod
     def value(a: Any, b: Any, x: Any) -> Any:
@@ -36,6 +37,7 @@ class I_beta_complement(Special):
     """1 − I(a, b, x), which keeps the digits of a tiny x and of a tiny result."""
 
     numpy = "special.betaincc({0}, {1}, {2})"
+    symbol = ("Ī", r"\bar{I}")
 
     @staticmethod
     def value(a: Any, b: Any, x: Any) -> Any:
@@ -47,9 +49,10 @@ class I_beta_complement(Special):
 
 
 class I_beta_inverse(Special):
-    """The x at which I(a, b, x) is a given probability."""
+    """The x below which the beta law with shapes a and b has this probability."""
 
     numpy = "special.betaincinv({0}, {1}, {2})"
+    symbol = ("I⁻¹", "I^{-1}")
 
     @staticmethod
     def value(a: Any, b: Any, probability: Any) -> Any:

@@ -18,6 +18,8 @@ class Special(sp.Function):
 
     #: Code over `np` and `special`, with `{0}`, `{1}`… for the arguments. By default, the definition's.
     numpy: ClassVar[str | None] = None
+    #: How it is shown, in text and in LaTeX, if not by its name. The docstring's first sentence explains it.
+    symbol: ClassVar[tuple[str, str] | None] = None
 
     @staticmethod
     def value(*arguments: Any, **unused: Any) -> Any:
@@ -81,6 +83,7 @@ class log_Phi(Special):
     """log Φ(z), which does not underflow."""
 
     numpy = "special.log_ndtr({0})"
+    symbol = ("ln Φ", r"\ln\Phi")
 
     @staticmethod
     def value(z: Any) -> Any:
@@ -94,6 +97,7 @@ class Phi_inverse(Special):
     """The standard normal quantile."""
 
     numpy = "special.ndtri({0})"
+    symbol = ("Φ⁻¹", r"\Phi^{-1}")
 
     @staticmethod
     def value(p: Any) -> Any:

@@ -156,21 +156,21 @@ def _simulated(check: CheckResult) -> str:
 
 
 def _convergence(check: CheckResult) -> str:
-    """The approximation's error on log-log axes, with the fitted line."""
-    if "exponent" not in check.figures:
+    """The approximation's error on log-log axes, with a line of the claimed order through the last point."""
+    if "claimed" not in check.figures:
         return ""
-    exponent, intercept, along = (check.figures[name] for name in ("exponent", "intercept", "along"))
+    exponent, along = float(check.figures["claimed"]), check.figures["along"]
     points = [(math.log10(row["size"]), math.log10(row["error"])) for row in check.rows]
-    fitted = [(u, exponent * u + intercept / math.log(10)) for u, _ in (min(points), max(points))]
+    line = [(u, points[-1][1] + exponent * (u - points[-1][0])) for u, _ in (min(points), max(points))]
     x = _axis([u for u, _ in points], _LEFT, _RIGHT)
-    y = _axis([v for _, v in points + fitted], _BOTTOM, _TOP)
+    y = _axis([v for _, v in points + line], _BOTTOM, _TOP)
     tips = [f"{where(row['point'])}: {row['error']:.2g}" for row in check.rows]
     return _frame(
-        "Error of the approximation, with the fitted order",
+        "Error of the approximation, with the claimed order",
         (x, along, _decades(x)),
-        (y, f"error (line: fitted order {exponent:.2f})".replace("-", "−"), _decades(y)),
+        (y, f"error (line: the claimed order, {exponent:.3g})".replace("-", "−"), _decades(y)),
         [
-            _line([(x(u), y(v)) for u, v in fitted], "fit"),
+            _line([(x(u), y(v)) for u, v in line], "fit"),
             *(_dot(x(u), y(v), tip) for (u, v), tip in zip(points, tips, strict=True)),
         ],
     )

@@ -10,9 +10,23 @@ from importlib import metadata, resources
 from ..checks.entry import Entry
 from ..checks.evidence import where
 from ..checks.runner import CheckResult, Result
+from ..expressions.typesetting.names import legend
 from .charts import chart
 from .mathml import mathml
-from .text import KINDS, as_printed, evidence, standing, tally
+from .text import (
+    BLIND,
+    ERRATA,
+    GRADES,
+    KINDS,
+    blind,
+    evidence,
+    formulas,
+    grade_counts,
+    label,
+    standing,
+    tally,
+    wrong_numbers,
+)
 
 Judged = Sequence[tuple[Entry, Result]]
 
@@ -63,27 +77,38 @@ def _verdicts(judged: Judged, seed: int, thorough: bool) -> str:
         ),
         "Versions": escape(", ".join([*packages, f"Python {platform.python_version()}"])),
     }
+    grades = "".join(
+        f"<tr><th>{count}<td>{_badge(grade)}<td>{GRADES[grade]}"
+        for grade, count in grade_counts(results).items()
+    )
     return (
         "<header><h1>The evidence for each formula</h1>"
         f'<p id="verdicts" class="tally {"failed" if unsettled else "verified"}">{tally(results)} '
         f"<small>({sum(len(result.checks) for result in results)} checks)</small></p>"
         + _list("ul", unsettled)
         * bool(unsettled)
-        + "<p><b>Verified</b>: every check passed. <b>Refuted</b>: the formula is wrong as printed, and its "
+        + "<p><b>Verified</b>: every check passed, and one of them fails when the formula is altered, unless "
+        "it is a definition. <b>Refuted</b>: the formula is wrong as printed, and its "
         "counterexample was reproduced. A check that could not be settled is <b>undecided</b>, "
         "never a pass.</p>"
-        f"{_facts(facts)}</header>"
+        f'<table id="grades"><caption>What a pass means</caption>{grades}</table>{_facts(facts)}</header>'
     )
 
 
 def _errata(judged: Judged) -> str:
-    items = [
-        f"<b>{escape(entry.source or entry.id)}.</b> {escape(entry.correction)} {_link(entry, 'Evidence')}"
-        for entry, result in judged
-        if result.verdict == "refuted"
-    ]
-    body = _list("ul", items) if items else "<p>No printed formula is refuted in this run.</p>"
-    return f'<section><h2 id="errata">Errata</h2>{body}</section>'
+    items: dict[str, list[str]] = {kind: [] for kind in ERRATA}
+    for entry, result in judged:
+        source, link = f"<b>{escape(entry.source or entry.id)}.</b>", _link(entry, "Evidence")
+        if result.verdict == "refuted":
+            items[entry.erratum].append(f"{source} {escape(entry.correction)} {link}")
+        for check in wrong_numbers(entry, result):
+            items[check.figures["erratum"]].append(
+                f"{source} {escape(f'{check.title}: {check.summary}')}. {link}"
+            )
+    body = "".join(
+        f"<h4>{escape(ERRATA[kind])}</h4>{_list('ul', some)}" for kind, some in items.items() if some
+    )
+    return f'<section><h2 id="errata">Errata</h2>{body or "<p>Nothing is refuted in this run.</p>"}</section>'
 
 
 def _contents(judged: Judged) -> str:
@@ -98,26 +123,30 @@ def _contents(judged: Judged) -> str:
 
 
 def _entry(entry: Entry, result: Result) -> str:
+    symbols = legend(*formulas(entry))
     facts = {
+        "Symbols": "<br>".join(f"{mathml(symbol)}: {escape(meaning)}." for symbol, meaning in symbols),
         "Domain": ", ".join(
             f"{mathml(symbol)} ∈ {mathml(values)}" for symbol, values in entry.domain.items()
         ),
-        "Standing": standing(entry),
+        "Standing": escape(standing(entry)),
         "Source": escape(entry.source),
         "Correction": escape(entry.correction),
+        "Undecided": escape(result.reason),
     }
     if entry.remainder:
-        bound = f'<div class="formula">{mathml(entry.remainder.bound, block=True)}</div>'
+        bound = f'<div class="formula">{mathml(formulas(entry)[1], block=True)}</div>'
         facts["Remainder"] = f"after {mathml(entry.remainder.terms)} terms, at most {bound}"
     figures = [
         f"<figure>{svg}<figcaption>{escape(check.title)}</figcaption></figure>"
         for check in result.checks
         if (svg := chart(check))
     ]
+    badges = " ".join(map(_badge, filter(None, (result.verdict, result.grade))))
     return (
-        f'<article id="entry-{entry.id}"><h3>{_badge(result.verdict)} {entry.id}</h3>'
+        f'<article id="entry-{entry.id}"><h3>{badges} {entry.id}</h3>'
         f"<p>{escape(entry.claim)}</p>"
-        f'<div class="formula" tabindex="0">{mathml(as_printed(entry.expression), block=True)}</div>'
+        f'<div class="formula" tabindex="0">{mathml(entry.expression, block=True)}</div>'
         + _facts(facts)
         + f"<h4>Derivation</h4>{_list('ol', map(escape, entry.steps))}" * bool(entry.steps)
         + f'<h4>Checks</h4><div class="checks">{"".join(map(_check, result.checks)) or "None."}</div>'
@@ -127,9 +156,10 @@ def _entry(entry: Entry, result: Result) -> str:
 
 def _check(check: CheckResult) -> str:
     title = escape(check.title) + " (a counterexample)" * check.refutes
+    note = f" <small>({BLIND})</small>" * blind(check)
     return (
-        f'<div class="check">{_badge(check.outcome)}<span class="kind">{check.kind}</span>'
-        f"<div>{title}: <b>{escape(check.summary)}</b>{_printed_numbers(check)}</div></div>"
+        f'<div class="check">{_badge(check.outcome)}<span class="kind">{label(check)}</span>'
+        f"<div>{title}: <b>{escape(check.summary)}</b>{note}{_printed_numbers(check)}</div></div>"
     )
 
 

@@ -11,6 +11,8 @@ from ..checks.evidence import percent
 from ..checks.mutation import MutationResult
 from ..checks.obligations import all_checks
 from ..checks.runner import CheckResult, Result
+from ..expressions.typesetting.names import legend
+from ..expressions.typesetting.printers import pretty
 
 CONJECTURE = "a conjecture: supported numerically, not proved"
 KINDS = {
@@ -24,7 +26,7 @@ KINDS = {
     "simulation": (
         "The process itself, simulated, agrees. A whole run raises a false alarm once in 1000 seeds."
     ),
-    "order": "An approximation's error against the exact value shrinks at the claimed rate.",
+    "order": "An approximation's error, divided by the claimed order, is extrapolated to a finite limit.",
     "published": "The source's printed numbers are reproduced.",
     "runtime": "A function that users call agrees with an independent route, or with printed numbers.",
 }
@@ -49,17 +51,22 @@ _SUMMARY_LINES = 12
 
 
 def standing(entry: Entry) -> str:
+    if entry.standing == "misprint":
+        return f"misprint: the {WRONG[entry.erratum]}"
     return CONJECTURE if entry.standing == "conjecture" else entry.standing
+
+
+def formulas(entry: Entry) -> list[sp.Expr]:
+    return [entry.expression, *([sp.sympify(entry.remainder.bound)] if entry.remainder else [])]
 
 
 def description(entry: Entry) -> str:
     """Everything that an entry says of itself."""
-    domain = ", ".join(
-        f"{sp.pretty(s, use_unicode=True)} ∈ {_set(values)}" for s, values in entry.domain.items()
-    )
-    lines = [entry.id, entry.claim, "", _pretty(as_printed(entry.expression)), ""]
+    lines = [entry.id, entry.claim, "", _indented(entry.expression), ""]
     facts = {
-        "Domain": domain,
+        "Domain": ", ".join(
+            f"{pretty(symbol)} ∈ {_inline(values)}" for symbol, values in entry.domain.items()
+        ),
         "Standing": standing(entry),
         "Source": entry.source,
         "Correction": entry.correction,
@@ -69,9 +76,10 @@ def description(entry: Entry) -> str:
         lines += [
             "",
             f"Remainder after {entry.remainder.terms} terms, at most:",
-            _pretty(entry.remainder.bound),
+            _indented(formulas(entry)[1]),
         ]
     sections = {
+        "Symbols": [f"{_inline(symbol)}: {meaning}." for symbol, meaning in legend(*formulas(entry))],
         "Derivation": [f"{number}. {step}" for number, step in enumerate(entry.steps, 1)],
         "Exported forms": [form.name + f" ({form.region})" * bool(form.region) for form in entry.forms],
         "Checks": [
@@ -87,27 +95,12 @@ def description(entry: Entry) -> str:
     return "\n".join(lines)
 
 
-def as_printed(expression: sp.Expr) -> sp.Expr:
-    """A printed number such as 6.35 is held as a fraction, but shown as it was printed."""
-    return (
-        sp.Float(expression, 15)
-        if expression.is_Rational and expression.q > 1 and not 10**9 % expression.q
-        else expression
-    )
+def _indented(expression: sp.Expr) -> str:
+    return textwrap.indent(pretty(expression), "    ")
 
 
-def latex(entry: Entry) -> str:
-    return str(sp.latex(entry.expression))
-
-
-def _pretty(expression: sp.Expr) -> str:
-    drawn = sp.pretty(expression, use_unicode=True, num_columns=110, full_prec=False)
-    return textwrap.indent("\n".join(line.rstrip() for line in drawn.splitlines()), "    ")
-
-
-def _set(values: sp.Set) -> str:
-    drawn = str(sp.pretty(values, use_unicode=True))
-    return str(values) if "\n" in drawn else drawn
+def _inline(expression: sp.Basic) -> str:
+    return str(expression) if "\n" in (drawn := pretty(expression)) else drawn
 
 
 def label(check: CheckResult) -> str:
@@ -181,21 +174,30 @@ def grade_counts(results: Sequence[Result]) -> dict[str, int]:
     return {grade: sum(result.grade == grade for result in results) for grade in GRADES}
 
 
+def wrong_numbers(entry: Entry, result: Result) -> list[CheckResult]:
+    """The printed numbers that a right formula does not give."""
+    shown = entry.standing != "misprint" and result.ok
+    return [check for check in result.checks if shown and "erratum" in check.figures]
+
+
 def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
     """What is refuted, what did not pass, and the counts, in 24 lines of 80 at most."""
     lines = [""]
     refuted = [e for e, result in zip(entries, results, strict=True) if result.verdict == "refuted"]
-    if formulas := [entry for entry in refuted if entry.erratum == "formula"]:
-        items = [_wrapped(f"- {e.source or e.id}. {e.correction}") for e in formulas]
+    if wrong := [entry for entry in refuted if entry.erratum == "formula"]:
+        items = [_wrapped(f"- {e.source or e.id}. {e.correction}") for e in wrong]
         if sum(map(len, items)) > _SUMMARY_LINES:  # `show` has each correction
-            items = [_wrapped(f"- {e.id}: {e.source}", 1) for e in formulas]
+            items = [_wrapped(f"- {e.id}: {e.source}", 1) for e in wrong]
         shown = [line for item in items for line in item]
         if len(shown) > _SUMMARY_LINES:
             shown[_SUMMARY_LINES - 1 :] = [f"- and {len(shown) - _SUMMARY_LINES + 1} more"]
         lines += ["These printed formulas are refuted:", *shown]
-    if others := [
-        f"{ERRATA[k]}: {n}." for k in list(ERRATA)[1:] if (n := sum(e.erratum == k for e in refuted))
-    ]:
+    lesser: Counter[str] = Counter(entry.erratum for entry in refuted if entry not in wrong)
+    lesser.update(
+        c.figures["erratum"] for pair in zip(entries, results, strict=True) for c in wrong_numbers(*pair)
+    )
+    names = ERRATA | {"formula": "Numbers from a wrong formula"}
+    if others := [f"{names[kind]}: {lesser[kind]}." for kind in ERRATA if lesser[kind]]:
         lines += _wrapped(" ".join(others))
     for verdict in ("failed", "undecided"):
         if len(results) > 1 and (ids := [result.id for result in results if result.verdict == verdict]):

@@ -7,13 +7,15 @@ from collections.abc import Iterator, Sequence
 import joblib
 import sympy as sp
 
-from suprema.derivations import Entry, entries
+from suprema.derivations import Entry, Phi, Published, entries, phi
 from suprema.derivations.checks.catalogue import modules
 from suprema.derivations.checks.catalogue import topic as topic_of
 from suprema.derivations.checks.entry import Check, Comparison
 from suprema.derivations.checks.evidence import Context
 from suprema.derivations.checks.runner import run_check
-from suprema.derivations.rendering.text import as_printed, standing
+from suprema.derivations.expressions.typesetting.names import legend
+from suprema.derivations.expressions.typesetting.printers import latex
+from suprema.derivations.rendering.text import ERRATA, formulas, standing
 
 from .markdown import escaped, fenced, machine, table
 
@@ -27,13 +29,18 @@ def _link(entry: Entry) -> str:
 
 
 def _formula(expression: sp.Expr) -> str:
-    return fenced("math", sp.latex(as_printed(expression)))
+    return fenced("math", latex(expression))
+
+
+def _symbols(entry: Entry) -> str:
+    unusual = [pair for pair in legend(*formulas(entry)) if not isinstance(pair[0], phi | Phi)]
+    return " ".join(f"$`{latex(symbol)}`$: {escaped(meaning)}." for symbol, meaning in unusual)
 
 
 def catalogue() -> Iterator[str]:
     yield "# The formulas"
     yield (
-        "Every entry, as sympy holds it. φ and Φ are the standard normal density and distribution function. "
+        "Every entry. φ and Φ are the standard normal density and distribution function. "
         "`suprema show ID` adds the derivation and the checks, and `suprema verify ID` runs them."
     )
     introductions = {module.ENTRIES[0]: (module.__doc__ or "").split("\n\n") for module in modules()}
@@ -44,14 +51,13 @@ def catalogue() -> Iterator[str]:
             yield f"### {entry.id}"
             yield escaped(f"{entry.claim.rstrip('.')}.")
             yield _formula(entry.expression)
-            domain = ", ".join(
-                f"$`{sp.latex(s)} \\in {sp.latex(values)}`$" for s, values in entry.domain.items()
-            )
+            domain = ", ".join(f"$`{latex(s)} \\in {latex(values)}`$" for s, values in entry.domain.items())
             facts = {
+                "Symbols": _symbols(entry),
                 "Domain": domain,
                 "Standing": standing(entry),
                 "Source": escaped(entry.source),
-                "Checks": ", ".join(dict.fromkeys(check.kind for check in entry.checks)),
+                "Checks": ", ".join(dict.fromkeys(getattr(c, "shows", c.kind) for c in entry.checks)),
             }
             yield " ".join(f"**{name}:** {value.rstrip('.')}." for name, value in facts.items() if value)
             if entry.remainder:
@@ -65,25 +71,28 @@ def errata() -> Iterator[str]:
         "Formulas and numbers that are wrong as their sources print them. "
         "Each command reproduces the evidence."
     )
+    for kind, heading in ERRATA.items():
+        if parts := list(_errata_of(kind)):
+            yield f"## {heading}"
+            yield from parts
+
+
+def _errata_of(kind: str) -> Iterator[str]:
     for entry in entries():
-        if entry.standing == "misprint":
-            yield f"## {escaped(entry.source)}"
+        if entry.standing == "misprint" and entry.erratum == kind:
+            yield f"### {escaped(entry.source)}"
             yield f"**Printed.** {escaped(entry.claim.rstrip('.'))}:"
             yield _formula(entry.expression)
             yield f"**Correction.** {escaped(entry.correction)}"
             yield fenced("sh", f"suprema verify {entry.id} --verbose")
     numbers = [
-        (
-            escaped(entry.source),
-            escaped(check.title),
-            f"`suprema verify {entry.id} -v{' --thorough' * check.thorough}`",
-        )
-        for entry in entries()
-        for check in entry.checks
-        if check.refutes and check.kind == "published" and entry.standing != "misprint"
+        (escaped(e.source), escaped(c.title), f"`suprema verify {e.id} -v{' --thorough' * c.thorough}`")
+        for e in entries()
+        for c in e.checks
+        if isinstance(c, Published) and c.refutes and c.erratum == kind and e.standing != "misprint"
     ]
     if numbers:
-        yield "## Printed numbers that the formulas do not give"
+        yield "### Printed numbers that the right formulas do not give"
         yield table(("source", "number", "command"), numbers)
 
 

@@ -120,9 +120,13 @@ class StraightLine(CodePrinter):
         self._names, self._domain = names, domain
 
     def code(self, expression: sp.Expr) -> str:
-        return self._print(
-            expression.replace(lambda e: type(e) in FACTORED, lambda e: FACTORED[type(e)](*e.args))
-        )
+        return self._print(expression.replace(lambda part: type(part) in FACTORED, self._factored))
+
+    def _factored(self, function: sp.Function) -> sp.Expr:
+        factored = FACTORED[type(function)](*function.args)
+        if not all(map(self._call, factored.atoms(Special) - function.atoms(Special))):
+            raise NotImplementedError(f"there is no {self.target} code for {type(function).__name__}")
+        return factored
 
     def _known(self, expression: sp.Expr) -> sp.Expr:
         return expression.xreplace(

@@ -37,10 +37,6 @@ class InverseLaplace(sp.InverseLaplaceTransform):
 
     _imp_ = staticmethod(reference.inverse_laplace)
 
-    def _mpmathcode(self, printer: Any) -> str:
-        transform, variable, time = map(printer._print, self.args[:3])
-        return f"InverseLaplace(lambda {variable}: {transform}, {time})"
-
 
 def renewal(tail: sp.Expr, level: sp.Symbol, f: sp.Expr, w: sp.Expr, g: sp.Expr) -> list[Any]:
     """The tail is P(start ≥ c) and a function of t with the transform ∫ w·f/(s·f(c)) dx over x < c.
@@ -267,7 +263,7 @@ mandl = Entry(
         "The transform has a pole at s = 0, whose residue brings the tail to 1, "
         "and one at each zero of D(−s, −c).",
         "Keep the zero −n₀ that is nearest to 0. Its residue is −Z·exp(−n₀t), "
-        "with D_nu the slope of D in its order.",
+        "with Ḋ the slope of D in its order.",
         "The terms left out have one sign, so the tail is too large, by the order of exp(−n₁t).",
     ),
     comparisons=(

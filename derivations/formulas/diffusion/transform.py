@@ -37,6 +37,8 @@ class D(Special):
 class D_nu(Special):
     """The derivative of D(ν, x) in its order."""
 
+    symbol = ("Ḋ", r"\dot{D}")
+
     @staticmethod
     def value(order: Any, x: Any) -> Any:
         return mp.diff(lambda order: D.value(order, x), order)

@@ -59,7 +59,7 @@ def _nu(drift: Any, bits: int) -> Any:
 
 
 class nu(Special):
-    """The overshoot function ν(μ), opaque to proofs."""
+    """The overshoot function ν(μ) = 2μ⁻²·exp(−2 Σ Φ(−μ√n/2)/n). It is opaque to proofs."""
 
     @staticmethod
     def value(drift: Any) -> Any:

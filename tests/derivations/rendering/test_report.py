@@ -54,7 +54,10 @@ def test_the_page_holds_the_verdicts_the_errata_and_the_run(run):
     assert "2 verified, 1 refuted, 1 failed, 0 undecided" in page
     assert "should be 3.0230" in page[: page.index("<article")]
     assert "seed 17" in page and f"sympy {sp.__version__}" in page
-    assert "fitted order −1.98" in page
+    assert "the claimed order, −4" in page and "Wrong formulas</h4>" in page
+    assert all(
+        f'<span class="badge {r.grade}">' in page.split(f'id="entry-{r.id}"')[1][:200] for r in run[0][:3]
+    )
     assert "<script" not in page and not re.search("https?:|src=|url\\(", page)
 
 

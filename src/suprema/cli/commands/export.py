@@ -39,6 +39,10 @@ def command(selection: tuple[str, ...], check: bool, output: Path | None, unchec
             raise ValueError("--output needs the file or the entries to export")
         if any(output.exists() and Path(name).exists() and output.samefile(name) for name in sources):
             raise ValueError(f"--output would overwrite the formulas in {output}")
+        if output.suffix.lower() not in (".py", ".c", ".r"):
+            click.echo(
+                f"warning: {output.name} gets Python; for C end its name in .c, and for R in .R", err=True
+            )
         origin = ", ".join(Path(name).name for name in selection)
         files = {output: kernels.Module.of(catalogue.entries(*selection), origin, output.suffix)}
     elif sources:

@@ -1,0 +1,126 @@
+"""Formulas keep their value and their author's order on the page."""
+
+import random
+import re
+
+import pytest
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from suprema.derivations import Entry, Phi, entries, entry
+from suprema.derivations.expressions.typesetting.layout import Layout
+from suprema.derivations.expressions.typesetting.names import legend
+from suprema.derivations.expressions.typesetting.printers import latex, pretty
+from suprema.derivations.rendering.mathml import mathml
+from suprema.derivations.rendering.text import description
+
+x, y = sp.symbols("x y", real=True)
+n = sp.Symbol("n", positive=True)
+DOMAIN = dict.fromkeys((x, y, n), sp.S.Reals)
+SLOPE = y - 2 + x
+
+
+class Python(Layout, StrPrinter):
+    """The layout as code. Only what groups on the page is bracketed, so a lost bracket changes the value."""
+
+    row = staticmethod("".join)
+
+    def operator(self, sign):
+        return "*" if sign in " ·" else sign.replace("−", "-")
+
+    def bracket(self, inner):
+        return f"({inner})"
+
+    def fraction(self, above, below):
+        return f"(({above})/({below}))"
+
+    def root(self, radicand):
+        return f"sqrt({self._print(radicand)})"
+
+    def power(self, base, exponent):
+        return f"{base}**({exponent})"
+
+    def call(self, function, arguments):
+        return f"{function.__name__}({', '.join(map(self._print, arguments))})"
+
+
+def same_value(expression, generator):
+    names = {s.name: s for s in expression.free_symbols}
+    read = sp.sympify(Python(expression).doprint(expression), names)
+    point = {
+        s: sp.Rational(generator.randint(1 if s.is_nonnegative else -300, 300), 101) for s in names.values()
+    }
+    got, want = (complex(e.doit().evalf(30, subs=point)) for e in (read, expression))
+    return got == pytest.approx(want, rel=1e-12, nan_ok=True)
+
+
+def test_the_layout_keeps_the_value_of_random_formulas():
+    generator = random.Random(0)
+    leaves = [x, y, n, sp.Rational(-2, 3), sp.pi, sp.Integer(2), 1 + n]
+    joins = [
+        *(lambda a, b: a + b, lambda a, b: a - b, lambda a, b: a * b, lambda a, b: a / b),
+        *(lambda a, b: a * sp.sqrt(b), lambda a, b: sp.sqrt(a) / sp.sqrt(b), lambda a, b: a / b**2),
+        *(
+            lambda a, b: a * sp.exp(-b / n),
+            lambda a, b: (a**2) ** (b / 7),
+            lambda a, b: a - sp.UnevaluatedExpr(b),
+        ),
+    ]
+
+    def formula(depth):
+        return (
+            generator.choice(joins)(formula(depth - 1), formula(depth - 1))
+            if depth
+            else generator.choice(leaves)
+        )
+
+    formulas = [f for f in (formula(2) for _ in range(250)) if not f.has(sp.zoo, sp.nan)]
+    assert [f for f in formulas if not same_value(f, generator)] == []
+
+
+def test_the_layout_keeps_the_value_of_our_formulas():
+    generator, tried = random.Random(0), 0
+    for formula in (e.expression for e in entries()):
+        elementary = formula.replace(
+            lambda f: f.is_Function and f.func is not sp.exp, lambda f: sp.atan(f.args[0])
+        )
+        if not elementary.has(sp.Sum, sp.Integral, sp.Product):
+            tried += 1
+            assert same_value(elementary, generator), formula
+    assert tried > 80
+
+
+def mills(terms):
+    return sum((-1) ** k * sp.factorial2(2 * k - 1) / x ** (2 * k + 1) for k in range(terms))
+
+
+def shown(entry):
+    return re.sub(r"\\left|\\right|\\,|[{} ]", "", latex(entry.expression))
+
+
+def test_the_order_is_the_authors():
+    one = {"id": "f", "claim": "", "domain": DOMAIN}
+    local = n - x
+    assert shown(Entry(**one, expression=1 - sp.exp(-x))) == "1-e^-x"
+    assert shown(Entry(**one, expression=x**2 + 1 + x**3 - x)) == "x^2+1+x^3-x"
+    assert shown(Entry(**one, expression=SLOPE * y * Phi(local) * n)) == r"(y-2+x)y\Phi(n-x)n"
+    assert shown(Entry(**one, expression=mills(3))) == r"\frac1x-\frac1x^3+\frac3x^5"
+    assert shown(Entry(**one, expression=2 / n * sp.sin(x))) == r"\frac2n\sin(x)"
+    assert shown(Entry(**one, expression=sp.exp(-x) / sp.sqrt(2 * sp.pi * n))) == r"\frace^-x\sqrt2\pin"
+
+
+def test_a_negative_exponent_makes_no_fraction():
+    assert "mfrac" not in mathml(y * sp.exp(-n)) and "frac" not in latex(y * sp.exp(-2 * n))
+
+
+def test_each_special_symbol_is_explained():
+    text = description(entry("ornstein_uhlenbeck.mandl"))
+    assert re.search(r"^ +1 \+ ", text, re.MULTILINE) and "ₙᵤ" not in text
+    assert all(f"\n  {name}(" in text for name in ("φ", "D", "Ḋ", "n₀"))
+    assert [(pretty(f), meaning) for f, meaning in legend(sp.sin(x) * sp.uppergamma(n, x))] == [
+        ("Γ(·, ·)", "the upper incomplete gamma function")
+    ]
+
+
+def test_a_name_stays_text_in_latex():
+    assert latex(sp.Symbol(r"\input{a}%")) == r"\text{\textbackslash{}input\{a\}\%}"
