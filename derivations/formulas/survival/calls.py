@@ -54,6 +54,20 @@ CURVE = (
     curve_call("interval", time=[0.5, 2, 8.5]),
     curve_call("quantile", q=[0.1, 0.6, 0.99]),
     curve_call("quantile_interval", q=[0.25, 0.6]),
+    Call(
+        "kaplan_meier, midpoint",
+        lambda q: suprema.kaplan_meier(*SINGLE[:2], midpoint=True).quantile(q),
+        reference.Curve(*SINGLE[:2]).midpoint,
+        grid(q=[1 / 12, 0.4, 5 / 12, 0.75]),
+    ),
+    Call(
+        "kaplan_meier, group",
+        lambda label: suprema.kaplan_meier(TIME, EVENT, group=GROUP).curves[label].interval(8.5),
+        lambda label: reference.Curve(
+            *np.array([TIME, EVENT])[:, np.array(GROUP) == label].tolist()
+        ).interval(8.5),
+        grid(label=["a", "b"]),
+    ),
 )
 
 LOGRANK = result_call(

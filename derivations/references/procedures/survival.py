@@ -97,6 +97,11 @@ class Curve:
     def quantile(self, q: float) -> float:
         return self._first_reaching(self, q)
 
+    def midpoint(self, q: float) -> float:
+        """Of the first time at 1 − q or less, and the last at 1 − q or more."""
+        last = min((time for time in self.time if self(time) < 1 - q - TIE), default=max(self.time))
+        return (self.quantile(q) + last) / 2
+
     def quantile_interval(self, q: float) -> list[float]:
         low, high = (lambda time: self.interval(time)[0]), (lambda time: self.interval(time)[1])
         return [self._first_reaching(low, q), self._first_reaching(high, q)]

@@ -59,3 +59,23 @@ def test_the_cutpoint_plot_has_the_five_percent_point_of_its_cuts():
         suprema.laws.ChangePointMax(90, 9, 81).isf(0.05), abs=0.01
     )
     assert naive.get_ydata()[0] == pytest.approx(1.96, abs=0.001)
+
+
+def test_curves_for_some_groups_and_strata_from_two_columns(tmp_path, capsys):
+    site, sex = np.arange(90) % 3, np.arange(90) // 3 % 2
+    rows = (",".join(map(str, row)) + "\n" for row in zip(*ARMS, site, sex, strict=True))
+    data = tmp_path / "trial.csv"
+    data.write_text("time,status,arm,site,sex\n" + "".join(rows))
+
+    def printed(command, options):
+        assert run(["test", command, str(data), "--json", *options.split()]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    curves = suprema.kaplan_meier(*ARMS[:2], group=site, band="equal-precision", window=(100, 900))
+    found = printed("kaplan-meier", "--group site --groups 2,0 --band equal-precision --window 100,900")
+    assert found == {"curves": {label: curves.curves[label].to_dict() for label in "02"}, "rows_used": 60}
+    assert list(printed("kaplan-meier", "--groups combined")["curves"]) == ["combined"]
+    crossed = suprema.logrank_test(*ARMS, strata=2 * site + sex)
+    assert printed("logrank", "--strata site --strata sex")["pvalue"] == pytest.approx(crossed.pvalue)
+    assert run(["test", "logrank", str(data), "--group", "site", "--group", "sex"]) == 2
+    assert "takes one column" in capsys.readouterr().err

@@ -43,6 +43,7 @@ __all__ = [
     "alternative_option",
     "data_command",
     "result_command",
+    "window_option",
 ]
 
 Procedure = Callable[..., Report]
@@ -54,6 +55,11 @@ alternative_option = click.option(
     show_default=True,
     help="The direction of the alternative hypothesis.",
 )
+
+
+def window_option(text: str) -> Callable[[Procedure], Procedure]:
+    """The option for a first and a last time."""
+    return click.option("--window", callback=_window, metavar="START,END", help=text)
 
 
 def data_command(
@@ -68,11 +74,10 @@ def data_command(
                 raise ValueError("--plot would overwrite the data")
             given = [field.name for field in dataclasses.fields(reading.Options) if field.name in arguments]
             options = reading.Options(**{name: arguments.pop(name) for name in given})
+            request = dict(part for column in columns for part in arguments.pop(column.name).items())
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("default", UserWarning)
-                table = reading.read(
-                    file, {column: arguments.pop(column.name) for column in columns}, options
-                )
+                table = reading.read(file, request, options)
                 try:
                     result = procedure(**table.values, **arguments)
                 except DataError as error:
@@ -140,6 +145,16 @@ def _counts(table: reading.Table, options: reading.Options) -> dict[str, int]:
     """What the JSON gains under the options that leave rows out. The result has its own size."""
     counts = {"dropped_rows": table.dropped} if options.drop_missing else {}
     return counts | {"rows_used": table.rows.size} if counts or options.groups or options.footer else counts
+
+
+def _window(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        start, end = map(float, text.replace(":", ",").split(","))
+    except ValueError:
+        raise click.BadParameter(f"must be two times, such as 10,35; got {text!r}") from None
+    return [start, end]
 
 
 def _checked_plot(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:

@@ -1,12 +1,14 @@
 """The options that say how to read a file. Each but the columns is a field of `reading.Options`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
 from ..reading import order
-from ..reading.columns import Column, X
+from ..reading.columns import Column, Request, X
 from ..reading.follow_up import END, START
 from ..reading.options import MAX_ROWS
 from ..reading.values import dates, units
@@ -23,7 +25,8 @@ def column_option(column: Column) -> click.Option:
     """The option that names a column."""
     names = [f"--{column.name}", *(["--column"] if column == X else []), column.name]
     default = "  [default: by its usual names]" * column.guessed
-    return option(*names, metavar="COL", help=f"Column of {column.help}.{default}")
+    text = f"Column of {column.help}.{' May be repeated.' * column.repeatable}{default}"
+    return option(*names, metavar="COL", multiple=True, callback=partial(_named, column), help=text)
 
 
 def file_options(columns: Sequence[Column]) -> list[click.Option]:
@@ -71,6 +74,16 @@ def _survival_options() -> list[click.Option]:
         option("--time-unit", type=click.Choice(list(units.DAYS)), help=unit),
         option("--max-time", type=float, metavar="T", help="Cap the follow-up: censor all later times at T."),
     ]
+
+
+def _named(
+    column: Column, context: click.Context, parameter: click.Parameter, given: Sequence[str]
+) -> Request:
+    """This column's part of the request."""
+    if len(set(given)) > 1 and not column.repeatable:
+        raise click.BadParameter(f"takes one column; got {given[0]!r} and {given[-1]!r}")
+    asked: list[str | None] = [*dict.fromkeys(given)]
+    return {replace(column, place=place): each for place, each in enumerate(asked or [None])}
 
 
 def _checked_delimiter(context: click.Context, parameter: click.Parameter, given: str | None) -> str | None:

@@ -6,26 +6,11 @@ import click
 
 from ...inference.permutation import RESAMPLES
 from ...inference.survival.hazard_change import INFORMATIONS, METHODS, hazard_change_test
-from ._common import EVENT, TIME, Report, alternative_option, data_command
-
-
-def _window(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
-    if text is None:
-        return None
-    try:
-        start, end = map(float, text.replace(":", ",").split(","))
-    except ValueError:
-        raise click.BadParameter(f"must be two times, such as 10,35; got {text!r}") from None
-    return [start, end]
+from ._common import EVENT, TIME, Report, alternative_option, data_command, window_option
 
 
 @data_command(TIME, EVENT, random=True)
-@click.option(
-    "--window",
-    callback=_window,
-    metavar="START,END",
-    help="When the change may be.  [default: all but a tenth of the exposure on each side]",
-)
+@window_option("When the change may be.  [default: all but a tenth of the exposure on each side]")
 @click.option("--rate", type=float, help="The hazard before any change, if it is known.")
 @click.option(
     "--information",

@@ -8,7 +8,7 @@ from ...inference.permutation import RESAMPLES
 from ...inference.survival.logrank import METHODS, WEIGHT_POWERS, logrank_test
 from ._common import EVENT, GROUP, TIME, Column, Report, alternative_option, data_command
 
-STRATA = Column("strata", "labels", "the strata", optional=True, guessed=False)
+STRATA = Column("strata", "labels", "the strata", optional=True, guessed=False, repeatable=True)
 
 
 @data_command(TIME, EVENT, GROUP, STRATA, random=True)

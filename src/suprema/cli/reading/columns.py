@@ -14,7 +14,8 @@ class Column:
     The kinds `number` and `time` give floats, and a time may carry a censoring mark; `event` gives 0 and 1;
     `group` gives two labels and `labels` any number; `calendar` gives floats, datetime64, or datetimes with a
     zone; `order` is a calendar that puts a series in order and labels it, if it can. An `optional` column
-    that is absent is None. One that is not `guessed` is read only if it is named.
+    that is absent is None. One that is not `guessed` is read only if it is named. One that is `repeatable`
+    may be named several times, each with its own `place`, and then gives a matrix with a column for each.
     """
 
     name: str
@@ -23,6 +24,8 @@ class Column:
     usual: tuple[str, ...] = ()
     optional: bool = False
     guessed: bool = True
+    repeatable: bool = False
+    place: int = 0
 
     @property
     def is_duration(self) -> bool:

@@ -58,9 +58,12 @@ class _Reading:
         self.event = next((column for column in request if column.kind == "event"), None)
         if self.event and options.no_censoring and (request[self.event] or options.event_value):
             raise ValueError(f"--no-censoring contradicts --{self.event.name} and --event-value")
-        sought = follow_up.requested(
-            {c: asked for c, asked in request.items() if asked or c.guessed}, options
-        )
+        sought = {
+            column: asked
+            for column, asked in request.items()
+            if asked or column.guessed or (column.name == "group" and options.groups)
+        }
+        sought = dict(follow_up.requested(sought, options))
         self.layout = layout = find(formats.load(source), sought, options, self.notes)
         if not _seeks_events(layout, sought, options):
             sought = {column: asked for column, asked in sought.items() if column != self.event}
@@ -102,6 +105,8 @@ class _Reading:
                 values[column], marks, _ = self._checked(column, each, scan.checked(whole[column], kept))
                 marked = marks if marks.any() else marked
         named: dict[str, NDArray[Any] | None] = {column.name: values.get(column) for column in self.request}
+        for name in {column.name for column in values if column.place}:
+            named[name] = np.column_stack([each for column, each in values.items() if column.name == name])
         titles = {column.name: each.label for column, each in cells.items()}
         rows = self.rows[kept]
         if self.event is not None:

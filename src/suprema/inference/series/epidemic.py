@@ -95,7 +95,8 @@ def epidemic_test(
     """Test that a series has one mean throughout, against a shift that comes and goes: Siegmund (1985), 3.6.
 
     The statistic is the largest, over all segments, of the segment's excess less a penalty for its length;
-    see `laws.EpidemicMax`. The observations must be independent and normal, with one variance.
+    see `laws.EpidemicMax`. The observations must be independent and normal, with one variance. Residuals
+    that are clearly autocorrelated get a warning.
 
     Args:
         x: the observations in order: at least 2, or 3 if sigma is unknown.
@@ -138,6 +139,7 @@ def epidemic_test(
         walk[-1] = 0.0  # but for rounding it is, and Z₃ has an atom there
     directed = walk if delta > 0 else -walk
     start, end = best_segment(directed, slope, bent=which == 3)
+    series.check_independence([start, end])
     length = end - start
     value = float(directed[end] - directed[start]) - slope * length * (1 - (which == 3) * length / n)
     significance = _significance(value, n, abs(delta), which, runs, seed)

@@ -149,7 +149,8 @@ def mean_change_test(
     """Test for a change in the mean of a series at an unknown place: Siegmund (1985), 3.4–3.5.
 
     The observations must be independent and normal, with one variance. Positive autocorrelation makes the
-    p-value far too small. The work grows in proportion to the length n.
+    p-value far too small, and gets a warning where the residuals show it. The work grows in
+    proportion to the length n.
 
     Args:
         x: the observations in order: at least 2, or 3 if sigma is unknown.
@@ -179,6 +180,7 @@ def mean_change_test(
     location = likeliest if standardized else splits.first + int(scan.heights.argmax())
     height, share = float(scan.heights[location - splits.first]), float(shares[location - splits.first])
 
+    series.check_independence([likeliest])
     spread = sigma or _pooled_deviation(series, location)
     if sigma is None:
         t = share * scan.norm / spread if spread else math.inf

@@ -25,6 +25,9 @@ Label: TypeAlias = float | datetime.date
 LOG_RARE = -40.0
 _LARGEST_VALUE = 1e290  # sums of such values do not overflow
 _MOST_DOTS = 500
+# An autocorrelation is told if it is so many standard errors from 0, and so large that it matters: 0.05
+# raises a standard error by 5%, which turns a level of 5% into about 8%.
+_SURE_ERRORS, _HARMLESS = 3, (-0.1, 0.05)
 
 
 class Significance(NamedTuple):
@@ -91,6 +94,25 @@ class Series:
     def mean(self, start: int, end: int) -> float:
         """The mean of `values[start:end]`."""
         return float(self.values[start] + (self.values[start:end] - self.values[start]).mean())
+
+    def check_independence(self, edges: Sequence[int]) -> None:
+        """Warn if the residuals about the means of the segments between `edges` are autocorrelated."""
+        parts = [centred(part) for part in np.split(self.values, edges) if part.size]
+        residuals = np.concatenate(parts)
+        if not (size := norm(residuals)):
+            return
+        residuals /= size
+        n, lagged = residuals.size, float(residuals[1:] @ residuals[:-1])
+        # Each fitted mean, and each edge that was searched for, lowers the estimate by about 1/n.
+        score = (lagged + (2 * len(parts) - 1) / n) * math.sqrt(n)
+        if abs(score) > _SURE_ERRORS and not _HARMLESS[0] < lagged < _HARMLESS[1]:
+            effect = (
+                "far too small; a trend or a further change looks the same" if lagged > 0 else "too large"
+            )
+            inputs.warn(
+                f"the residuals are autocorrelated ({lagged:.2f} at lag 1), but the test assumes independent "
+                f"observations, so its p-value may be {effect}"
+            )
 
     def label(self, index: int) -> Label | None:
         """The time of one observation."""

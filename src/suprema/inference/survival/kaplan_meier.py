@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import cycle
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from ..._generated import kaplan_meier as kernels
 from ...numerics.arrays import Floats, blockwise
 from .. import inputs
 from ..result import Report, readable
+from . import bands
 from .risk_sets import Counts, RiskSets, risk_sets
 
 if TYPE_CHECKING:
@@ -29,6 +31,10 @@ TRANSFORMS = tuple(_LIMITS)
 LEVEL_MARGIN = 1e-10
 # More censoring marks than this only thicken the line.
 MAX_MARKS = 300
+# More labels than this are measurements, or subjects.
+MAX_GROUPS = 100
+_COLORS = (*figures.GROUP_COLORS, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222")
+_DASHES = ("-", "--", ":", "-.")
 
 
 class Interval(NamedTuple):
@@ -51,6 +57,9 @@ class KaplanMeier(Report):
         survival: the estimate from that time until the next.
         standard_error: Greenwood's standard error of the estimate.
         low, high: the pointwise confidence limits; NaN once the estimate is 0.
+        midpoint: whether a quantile is the middle of a stretch where the estimate is exactly 1 − q.
+        band: the simultaneous band, if one was asked for: its `method`, `start`, `end` and `critical` value,
+            and its limits `low` and `high` from each of its `times`.
     """
 
     title = "Kaplan–Meier estimate"
@@ -67,6 +76,8 @@ class KaplanMeier(Report):
     standard_error: Floats
     low: Floats
     high: Floats
+    midpoint: bool = False
+    band: bands.Band | None = None
     _censorings: Floats = field(repr=False)
 
     def __call__(self, time: ArrayLike) -> Any:
@@ -78,12 +89,25 @@ class KaplanMeier(Report):
         return Interval(self._step(self.low, time), self._step(self.high, time))
 
     def quantile(self, q: ArrayLike) -> Any:
-        """The first time at which the estimate is 1 − q or less, for q in (0, 1]; infinite if never."""
-        return _first_reaching(self.times, self.survival, q)
+        """The first time at which the estimate is 1 − q or less, for q in (0, 1]; infinite if never.
+
+        With `midpoint`, where the estimate is exactly 1 − q, it is halfway from there to the next event, or
+        to the last observation if there is none.
+        """
+        return self._middle(q) if self.midpoint else _first_reaching(self.times, self.survival, q)
 
     def quantile_interval(self, q: ArrayLike) -> Interval:
         """Brookmeyer and Crowley's interval: the first times at which the confidence limits reach 1 − q."""
         return _quantile_interval(self.times, self.low, self.high, q)
+
+    @property
+    def _end(self) -> float:
+        return float(max(self.times.max(initial=0), self._censorings.max(initial=0)))
+
+    def _middle(self, q: ArrayLike) -> Any:
+        first = _first_reaching(self.times, self.survival, q)
+        below = _first_reaching(self.times, self.survival, q, -LEVEL_MARGIN)
+        return _unwrapped(np.maximum(first, first / 2 + np.minimum(below, self._end) / 2))
 
     def _step(self, values: Floats, time: ArrayLike) -> Any:
         at = _reals(time, "time")
@@ -99,30 +123,101 @@ class KaplanMeier(Report):
         for name, q in (("lower quartile", 0.25), ("median", 0.5), ("upper quartile", 0.75)):
             low, high = map(_time_text, self.quantile_interval(q))
             rows[name] = f"{_time_text(self.quantile(q))} ({low} to {high})"
+            first, middle = _first_reaching(self.times, self.survival, q), self._middle(q)
+            if first != middle:
+                other = (
+                    f"its start is {readable(first)}"
+                    if self.midpoint
+                    else f"its midpoint is {readable(middle)}"
+                )
+                rows[name] = f"{rows[name]}; the curve is flat at {1 - q:g}, and {other}"
+        if band := self.band:
+            span = f"from {readable(band.start)} to {readable(band.end)}"
+            rows["band"] = f"{bands.BANDS[band.method]}, {span}, critical value {readable(band.critical)}"
         return rows
 
     def _draw(self, figure: Figure) -> None:
-        (axes,) = figures.panels(figure)
-        self._draw_on(axes, figures.GROUP_COLORS[0], None)
-        axes.set(title=f"{self.title} with pointwise {100 * self.confidence:g}% intervals", xlabel="time")
+        _draw_curves(figure, {None: self})
 
-    def _draw_on(self, axes: Axes, color: str, label: str | None) -> None:
-        """Add the curve, its band and its censoring marks to matplotlib axes."""
-        end = max(self.times.max(initial=0), self._censorings.max(initial=0))
-        x = np.concatenate([[0], self.times, [end]])
+    def _draw_on(
+        self, axes: Axes, color: str, label: str | None, dash: str = "-", shade: bool = True
+    ) -> None:
+        """Add the curve, its intervals, its band and its censoring marks to matplotlib axes."""
+        x = np.concatenate([[0], self.times, [self._end]])
         survival, low, high = (
             np.pad(np.append(1.0, y), (0, 1), mode="edge") for y in (self.survival, self.low, self.high)
         )
-        figures.curve(axes, x, survival, steps=True, color=color, label=label)
-        figures.band(axes, x, np.nan_to_num(low), np.nan_to_num(high), color=color, alpha=0.13)
+        figures.curve(axes, x, survival, steps=True, color=color, label=label, linestyle=dash)
+        if shade:
+            figures.band(axes, x, np.nan_to_num(low), np.nan_to_num(high), color=color, alpha=0.13)
+        if band := self.band:
+            style: dict[str, Any] = {
+                "steps": True,
+                "color": color,
+                "linewidth": 0.9,
+                "linestyle": (0, (3, 1)),
+            }
+            for limit in (band.low, band.high):
+                figures.curve(axes, np.append(band.times, band.end), np.append(limit, limit[-1]), **style)
         if self._censorings.size <= MAX_MARKS:
             axes.plot(self._censorings, self(self._censorings), "|", color=color, markersize=7)
         axes.set(ylabel="survival", ylim=(-0.02, 1.02))
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class KaplanMeierCurves(Report):
+    """A survival curve for each group.
+
+    Attributes:
+        curves: each group's `KaplanMeier`, by its label as text, in the labels' sorted order.
+    """
+
+    title = "Kaplan–Meier estimates"
+
+    curves: dict[str, KaplanMeier]
+
+    def _printed(self) -> dict[str, object]:
+        return {f"group {readable(label)}": curve._printed() for label, curve in self.curves.items()}
+
+    def _draw(self, figure: Figure) -> None:
+        _draw_curves(figure, dict(self.curves.items()))
+
+
+@overload
 def kaplan_meier(
-    time: ArrayLike, event: ArrayLike | None = None, *, confidence: float = 0.95, transform: str = "log-log"
-) -> KaplanMeier:
+    time: ArrayLike,
+    event: ArrayLike | None = None,
+    *,
+    group: None = None,
+    confidence: float = ...,
+    transform: str = ...,
+    midpoint: bool = ...,
+    band: str | None = ...,
+    window: ArrayLike | None = ...,
+) -> KaplanMeier: ...
+@overload
+def kaplan_meier(
+    time: ArrayLike,
+    event: ArrayLike | None = None,
+    *,
+    group: ArrayLike,
+    confidence: float = ...,
+    transform: str = ...,
+    midpoint: bool = ...,
+    band: str | None = ...,
+    window: ArrayLike | None = ...,
+) -> KaplanMeierCurves: ...
+def kaplan_meier(
+    time: ArrayLike,
+    event: ArrayLike | None = None,
+    *,
+    group: ArrayLike | None = None,
+    confidence: float = 0.95,
+    transform: str = "log-log",
+    midpoint: bool = False,
+    band: str | None = None,
+    window: ArrayLike | None = None,
+) -> KaplanMeier | KaplanMeierCurves:
     """Estimate a survival function from right-censored times.
 
     The estimate is the product of 1 − events/(at risk) over the event times so far. Without censoring it is
@@ -132,21 +227,54 @@ def kaplan_meier(
     Args:
         time: each subject's time to the event or to censoring.
         event: 1 for an event and 0 for censored. None means no censoring.
-        confidence: the level of the pointwise intervals and of those for quantiles.
+        group: a label for each subject, for a curve for each group.
+        confidence: the level of the pointwise intervals, of those for quantiles, and of the band.
         transform: the scale on which Greenwood's interval is symmetric. "log-log" stays inside (0, 1);
-            "log" is the default of R's survival, and "linear" that of SciPy.
+            "log" is the default of R's survival, and "linear" that of SciPy. The band is on the same scale.
+        midpoint: where the estimate is exactly ½ for a while, take the middle of that stretch for the
+            median, as R and SAS do, and not its start. Likewise for other quantiles, but not their limits.
+        band: "equal-precision" or "hall-wellner", for a band that holds at all times at once. The first is
+            narrower near the ends, and the second in the middle. Both rest on a limit law.
+        window: the band's first and last time. It starts no earlier than the first event, or the fifth for
+            equal precision. By default it ends at the last event that leaves survivors.
 
     Returns:
-        The curve: callable at times, with `interval(time)`, `quantile(q)` and `quantile_interval(q)`.
+        The curve: callable at times, with `interval(time)`, `quantile(q)` and `quantile_interval(q)`. With
+        `group`, a result whose `curves` has one for each label.
 
     >>> curve = kaplan_meier([3, 5, 5, 8, 12], [1, 1, 0, 1, 0])
     >>> round(curve(6), 3), curve.quantile(0.5)
     (0.6, 8.0)
     """
-    inputs.paired(time=time, event=event)
+    if band is not None:
+        scales = bands.SOUND_SCALES[inputs.choice(band, "band", bands.BANDS)]
+        if inputs.choice(transform, "transform", TRANSFORMS) not in scales:
+            inputs.warn(
+                f"on the {transform} scale the {band} band can cover much less than it claims where the "
+                "events are few; the log-log scale is safer"
+            )
+    elif window is not None:
+        raise ValueError("window is the band's; give band too")
+    span = bands.checked_window(window)
+    inputs.paired(time=time, event=event, group=group)
     times = inputs.times(time)
-    return estimate(
-        risk_sets(times, inputs.events(event, times.size, allow_none=True)), confidence, transform
+    events = inputs.events(event, times.size, allow_none=True)
+
+    def curve(rows: Any, name: str) -> KaplanMeier:
+        found = estimate(risk_sets(times[rows], events[rows]), confidence, transform)
+        if midpoint:
+            found = replace(found, midpoint=True, median=found._middle(0.5))
+        return found if band is None else replace(found, band=_band(found, band, span, name))
+
+    if group is None:
+        return curve(slice(None), "the curve")
+    labels, places = inputs.labels(group, times.size, "group")
+    if len(labels) > MAX_GROUPS:
+        raise inputs.DataError("group", f"has {len(labels)} different labels; the limit is {MAX_GROUPS}")
+    if len(set(labels)) < len(labels):
+        raise inputs.DataError("group", "has labels that differ only in type, such as 1 and '1'")
+    return KaplanMeierCurves(
+        curves={label: curve(places == place, f"group {label!r}") for place, label in enumerate(labels)}
     )
 
 
@@ -186,6 +314,40 @@ def draw_groups(axes: Axes, table: RiskSets, labels: tuple[str, str]) -> None:
     figures.legend(axes)
 
 
+def _draw_curves(figure: Figure, curves: dict[str | None, KaplanMeier]) -> None:
+    (axes,) = figures.panels(figure)
+    shade = len(curves) <= 3  # more would hide each other
+    styles = cycle((color, dash) for dash in _DASHES for color in _COLORS)
+    for (label, curve), (color, dash) in zip(curves.items(), styles, strict=False):
+        curve._draw_on(axes, color, label, dash, shade)
+    band = next((curve.band for curve in curves.values() if curve.band), None)
+    parts = ["pointwise intervals"] * shade + ([f"{bands.BANDS[band.method]} band (dashed)"] if band else [])
+    title = "Kaplan–Meier estimate" + f" with {100 * curve.confidence:g}% {' and '.join(parts)}" * bool(parts)
+    axes.set_title(title, fontsize="medium" if band else None)
+    axes.set_xlabel("time")
+    if None not in curves:
+        figures.legend(axes)
+
+
+def _band(curve: KaplanMeier, method: str, window: tuple[float, float], name: str) -> bands.Band | None:
+    alive = curve.survival > 0
+    followed = curve._end if alive.all() else math.nextafter(curve._end, 0)
+    found = bands.stretch(method, curve.times[alive], curve.events[alive], followed, window)
+    if found is None:
+        inputs.warn(
+            f"{name} has no {method} band, which needs {bands.FIRST_EVENT[method]} or more events, "
+            "and survivors who are followed into its window"
+        )
+        return None
+    start, end, rows = found
+    survival = curve.survival[rows]
+    variance = (curve.standard_error[rows] / survival) ** 2
+    critical, margin = bands.margins(method, curve.size, variance, curve.confidence)
+    low, high = _limits(survival, margin, curve.transform)
+    times = np.append(start, curve.times[rows][1:])
+    return bands.Band(method=method, start=start, end=end, critical=critical, times=times, low=low, high=high)
+
+
 def _limits(survival: Floats, margin: Floats, transform: str) -> tuple[Floats, Floats]:
     """Confidence limits by the delta method, from the margin of error of ln(survival)."""
 
@@ -203,13 +365,13 @@ def _quantile_interval(times: Floats, low: Floats, high: Floats, q: ArrayLike) -
     )
 
 
-def _first_reaching(times: Floats, curve: Floats, q: ArrayLike) -> Any:
+def _first_reaching(times: Floats, curve: Floats, q: ArrayLike, margin: float = LEVEL_MARGIN) -> Any:
     """The first time at which a curve, which need not be monotone, is 1 − q or less."""
     share = _reals(q, "q")
     outside = ~((share > 0) & (share <= 1))
     if outside.any():
         raise ValueError(f"q must be in (0, 1]; got {share[outside][0]:g}")
-    rows = np.searchsorted(-np.minimum.accumulate(curve), (share - 1) * (1 + LEVEL_MARGIN))
+    rows = np.searchsorted(-np.minimum.accumulate(curve), (share - 1) * (1 + margin))
     return _unwrapped(np.append(times, np.inf)[rows])
 
 

@@ -16,8 +16,8 @@ from ..columns import folded
 def chosen(cells: Cells, asked: Sequence[str], two: bool) -> NDArray[np.bool_]:
     """For each row, whether it is in one of the groups that `--groups` names."""
     found = words(cells, "must name groups")
-    # A label may hold a comma itself.
-    names = [word(name) for text in asked for name in ([text] if word(text) in found else text.split(","))]
+    written = set(map(folded, cells.texts))  # a label may hold a comma itself
+    names = [word(n) for text in asked for n in ([text] if folded(text) in written else text.split(","))]
     for name in names:
         if name not in found:
             present = listed(list(dict.fromkeys(found)), limit=20)
