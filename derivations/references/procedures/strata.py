@@ -18,8 +18,8 @@ def _split(strata: Any, *columns: Any) -> list[Any]:
     ]
 
 
-def _sums(time: Any, event: Any, first: Any, power: float) -> tuple[float, float]:
-    rows = risk_sets(time, event, first)
+def _sums(columns: Any, power: float) -> tuple[float, float]:
+    rows = risk_sets(*columns)
     return sum(r.n**power * r.excess for r in rows), sum(r.n ** (2 * power) * r.variance for r in rows)
 
 
@@ -33,13 +33,13 @@ def logrank_test(
 ) -> Fields:
     """The method "exact" tries every set of subjects as a stratum's first group."""
     parts, power, signs = _split(strata, time, event, _first(group)), POWERS[weights], SIGNS[alternative]
-    z = _z(_sums(*part, power) for part in parts)
+    z = _z(_sums(part, power) for part in parts)
     extremity = max(sign * z for sign in signs)
     pvalue = len(signs) * mp.ncdf(-extremity)
     if method == "exact":
         choices = [
             [
-                _sums(t, e, [i in chosen for i in range(len(t))], power)
+                _sums((t, e, [i in chosen for i in range(len(t))]), power)
                 for chosen in itertools.combinations(range(len(t)), sum(first))
             ]
             for t, e, first in parts
@@ -57,7 +57,7 @@ def logrank_test(
 
 def matched_pairs(a: int, b: int) -> Any:
     """z for a pairs in which the first group's member fails first, and b in which the other does."""
-    sums = [_sums([1, 2], [1, 0], [wins, not wins], 0) for wins in [True] * int(a) + [False] * int(b)]
+    sums = [_sums(([1, 2], [1, 0], [wins, not wins]), 0) for wins in [True] * int(a) + [False] * int(b)]
     excess, variance = map(sum, zip(*sums, strict=True))
     return excess / mp.sqrt(variance)
 
@@ -77,7 +77,7 @@ def repeated_rank_test(
     parts = [list(zip(*part, strict=True)) for part in _split(strata, entry, time, event, _first(group))]
     for subjects in parts:
         seen = [list(zip(*correlated.seen_at(subjects, look), strict=True)) or [(), (), ()] for look in looks]
-        scores += [_sums(*trial, POWERS[weights])[0] for trial in seen]
+        scores += [_sums(trial, POWERS[weights])[0] for trial in seen]
         for j, k in np.ndindex(matrix.shape):
             early, late = seen[min(j, k)], seen[max(j, k)]
             if weights == "gehan":

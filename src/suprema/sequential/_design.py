@@ -160,7 +160,7 @@ class Design:
 
         Args:
             file: where to save it (.png, .svg, .pdf, ...). Without one the figure belongs to pyplot.
-            z: the trial's path so far: its statistic at each look from the first.
+            z: the trial's path so far: its statistic at each look from the first, or NaN to leave one out.
         """
         return self._picture(z).render(file)
 

@@ -94,8 +94,9 @@ def checked_boundaries(upper: ArrayLike, lower: ArrayLike | None, looks: int) ->
 
 
 def checked_path(z: ArrayLike, looks: int) -> Floats:
-    """The statistic at each of the first looks."""
-    path = np.atleast_1d(real("z", z, -FARTHEST_Z, FARTHEST_Z, "[]"))
+    """The statistic at each of the first looks, or NaN where it is not known."""
+    path = np.atleast_1d(floats("z", z))
+    real("z", path[~np.isnan(path)], -FARTHEST_Z, FARTHEST_Z, "[]")
     if path.ndim > 1 or path.size > looks:
         raise ValueError(f"the path has {path.size} values of z, but there are {looks} looks")
     return path

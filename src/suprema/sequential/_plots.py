@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -70,14 +70,10 @@ class Picture:
                 axes.plot(self.looks[held], bounds[held], "--", marker=lone, color=color, label=label)
         if self.path.size:
             x, y = np.append(0, self.looks[: self.path.size]), np.append(0, self.path)
-            style: dict[str, Any] = {
-                "marker": marker and "s",
-                "markevery": slice(1, None),
-                "label": "the trial so far",
-            }
-            figures.curve(axes, x, y, **style)
-        reach = max(np.abs(self.upper).min() + _HEADROOM, 1.1 * np.abs(self.path).max(initial=0))
+            marked = slice(1 if marker else self.path.size, None)
+            axes.plot(x, y, "s-", markevery=marked, color=figures.PROCESS_COLOR, label="the trial so far")
+        reach = max(np.abs(self.upper).min() + _HEADROOM, 1.1 * np.nanmax(np.abs(self.path), initial=0))
         axes.axhline(0, color=figures.GUIDE_COLOR, linewidth=0.6)
         axes.set(title=self.title, xlabel=self.look_label, ylabel=self.z_label)
         axes.set(xlim=(0, 1.04 * self.looks[-1]), ylim=np.clip(axes.get_ylim(), -reach, reach))
-        figures.legend(axes)
+        figures.legend(axes, frameon=True)

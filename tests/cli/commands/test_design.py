@@ -2,6 +2,7 @@ import csv
 import json
 
 import pytest
+from matplotlib.figure import Figure
 
 from suprema import sequential
 from suprema.cli.progress import _Follower
@@ -116,3 +117,31 @@ def test_bad_input_is_one_line(cli, line, cause):
     done = cli(f"design {line}")
     assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
     assert cause in done.err
+
+
+def test_one_whole_number_of_information_is_so_many_looks_as_in_python(cli):
+    rows = json.loads(cli("design --information 5 --format json").out)["rows"]
+    assert [row["bound"] for row in rows] == sequential.spending_bounds(5).bounds.tolist()
+
+
+@pytest.mark.parametrize(
+    ("line", "decisions"),
+    [
+        ("--path 4,1", ["reject", "overrun"]),
+        ("--path -1,2 --binding", ["futility", "overrun"]),
+        ("--path -1,2", ["futility", "continue"]),
+    ],
+)
+def test_a_trial_does_not_continue_after_it_has_ended(line, decisions, cli):
+    plan = "design --looks 3 --alpha 0.025 --sides 1 --power 0.9 --futility pocock --format json"
+    found = json.loads(cli(f"{plan} {line}").out)
+    assert [row["decision"] for row in found["rows"][:2]] == decisions
+    assert (found.get("conditional_power") is None) == ("overrun" in decisions)
+
+
+def test_the_plot_of_a_stopped_trial_marks_the_stop(cli, monkeypatch, tmp_path):
+    figure = Figure()
+    monkeypatch.setattr("suprema._figures.render", lambda draw, file: draw(figure))
+    cli(f"design --looks 4 --look 2 --z 3.1 --plot {tmp_path / 'a.png'}")
+    (path,) = (line for line in figure.axes[0].lines if line.get_label() == "the trial so far")
+    assert path.get_xydata()[-1].tolist() == [0.5, 3.1]

@@ -1,11 +1,13 @@
 """What `suprema design` can be asked about a design, and the table that answers it."""
 
+import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...numerics.arrays import Floats
 from ...numerics.shards import tracked
@@ -65,6 +67,12 @@ class Questions:
     def coverage(self) -> dict[str, Any]:
         return {} if self.confidence is None else {"confidence": self.confidence}
 
+    def drawn_path(self, stop: int) -> ArrayLike:
+        """The z to plot at each look. Of a trial that stopped at this look, only the last is known."""
+        if self.z is not None:
+            return [math.nan] * (stop - 1) + [self.z]
+        return () if self.path is None else self.path
+
 
 def answered(title: str, design: Design, asked: Questions) -> Table:
     """A row for each look, and the figures of the whole trial as notes."""
@@ -84,11 +92,13 @@ def _plain(design: Design, asked: Questions) -> tuple[Columns, Notes]:
     columns, notes = _boundaries(design)
     if asked.path is not None:
         assumed = drift if asked.assume is None else asked.assume
-        _add_path(columns, notes, asked.path, lambda z, look: design.at_look(z, look=look, drift=assumed))
+        _add_path(
+            columns, notes, design, asked.path, lambda z, look: design.at_look(z, look=look, drift=assumed)
+        )
     elif drift is not None:
         _add_power(columns, notes, design, drift, asked.effect)
+    look = asked.look or (design.looks if asked.reached is None else asked.reached.size)
     if asked.z is not None:
-        look = asked.look or (design.looks if asked.reached is None else asked.reached.size)
         if look == design.looks and not _complete(design) and design.lower[-1] < asked.z < design.bounds[-1]:
             raise ValueError(
                 f"z = {asked.z:g} has not reached the bound {design.bounds[-1]:.7g}, so the trial goes on; "
@@ -97,7 +107,7 @@ def _plain(design: Design, asked: Questions) -> tuple[Columns, Notes]:
         result = design.after_stopping(asked.z, look=look, **asked.coverage)
         notes |= {"stopped_at": look, "z": asked.z, **asdict(result)}
     if asked.plot is not None:
-        design.plot(asked.plot, z=() if asked.path is None else asked.path)
+        design.plot(asked.plot, z=asked.drawn_path(look))
     return columns, notes
 
 
@@ -129,6 +139,7 @@ def _survival(design: Design, asked: Questions) -> tuple[Columns, Notes]:
         _add_path(
             columns,
             notes,
+            design,
             asked.path,
             lambda z, k: trial.at_look(z, look=k, hazard_ratio=asked.assume, **run),
         )
@@ -138,7 +149,7 @@ def _survival(design: Design, asked: Questions) -> tuple[Columns, Notes]:
         result = trial.after_stopping(asked.z, **run, **asked.coverage)
         notes |= {"stopped_at": asked.events.size, "z": asked.z, **asdict(result)}
     if asked.plot is not None:
-        trial.plot(asked.plot, z=() if asked.path is None else asked.path, **run)
+        trial.plot(asked.plot, z=asked.drawn_path(asked.events.size), **run)
     return columns, notes
 
 
@@ -178,10 +189,17 @@ def _add_power(
         notes["inflation"] = design.inflation
 
 
-def _add_path(columns: Columns, notes: Notes, path: Floats, at_look: Callable[[float, int], Interim]) -> None:
-    looks = len(columns["look"])
+def _add_path(
+    columns: Columns, notes: Notes, design: Design, path: Floats, at_look: Callable[[float, int], Interim]
+) -> None:
+    looks, ending = design.looks, ("reject", "futility") if design.binding else ("reject",)
     path = checked_path(path, looks)
     seen = [at_look(z, look) for look, z in enumerate(tracked(path.tolist(), "Looks"), 1)]
+    end = next((each.look for each in seen if each.decision in ending), looks)
+    seen[end:] = [
+        replace(each, decision="overrun", conditional_power=None, conditional_power_observed=None)
+        for each in seen[end:]
+    ]
     for name in ("nominal_p", "alpha_spent", "beta_spent"):
         columns.pop(name, None)
     for name in ("z", "decision", "estimate", "low", "high", "repeated_pvalue"):

@@ -175,7 +175,8 @@ def _grouped(kind: str, information: Floats, sides: int, given: dict[str, Any]) 
         if "futility" in given:
             binds = "binding" if "binding" in given else "non-binding"
             name += f", {binds} futility {_named(given['futility'], given.get('futility_parameter'))}"
-        return f"Spending function {name}", sequential.spending_bounds(information, sides=sides, **given)
+        design = sequential.spending_bounds(information.squeeze(), sides=sides, **given)
+        return f"Spending function {name}", design
     if kind == "classical":
         design = sequential.classical_bounds(information, sides=sides, **given)
         return f"Classical boundary {given.get('shape')}", design

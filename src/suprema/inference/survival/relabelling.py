@@ -179,7 +179,9 @@ class StratifiedRelabelling:
     """The weighted log-rank z, with the sign that `alternative` makes large, relabelled within strata."""
 
     def __init__(self, tables: Iterable[RiskSets], power: float, alternative: str) -> None:
-        self._strata = [_RankSums.weighted(table, table.at_risk**power, "greater", None) for table in tables]
+        self._strata = [
+            _RankSums.weighted(t, t.at_risk.astype(float) ** power, "greater", None) for t in tables
+        ]
         self._alternative = alternative
         self.width = sum(stratum.width for stratum in self._strata)
 

@@ -44,7 +44,7 @@ class Strata:
 
         def at_risk(chosen: Ints) -> Counts:
             onwards = np.append(counted(chosen)[::-1].cumsum()[::-1], 0)
-            return onwards[:-1] - onwards[starts + lengths].repeat(lengths)
+            return np.asarray(onwards[:-1] - onwards[starts + lengths].repeat(lengths))
 
         columns = at_risk(rows), counted(rows[event]), at_risk(rows[first]), counted(rows[event & first])
         return cls(RiskSets(pooled.times[keys % width], *columns), starts, present.astype(np.intp))
@@ -95,7 +95,8 @@ def coded(strata: ArrayLike | None, size: int) -> tuple[tuple[str, ...], Ints | 
         return (), None
     if isinstance(strata, list | tuple) and strata and isinstance(strata[0], list | tuple):
         strata = np.array(strata, dtype=object)
-    if len(shape := getattr(strata, "shape", ())) != 2 or shape[1] < 2:
+    shape: tuple[int, ...] = getattr(strata, "shape", ())
+    if len(shape) != 2 or shape[1] < 2:
         return inputs.labels(strata, size, "strata")
     table = strata if isinstance(strata, np.ndarray) else np.asarray(strata, dtype=object)
     names, columns = zip(*(inputs.labels(column, size, "strata") for column in table.T), strict=True)

@@ -81,7 +81,7 @@ class Factor:
     def _rule(self, reach: float) -> tuple[Floats, float]:
         step = STEP / math.sqrt(1 + float(np.square(self.loadings / self.spreads).sum()))
         count = math.ceil(reach / step)
-        return step * np.arange(-count, count + 1), step
+        return step * np.arange(-count, count + 1, dtype=np.float64), step
 
     def _error(self, box: Box, value: float) -> float:
         return ROUNDING * value + box.sensitivity_of(value, self.distance, float(self.spreads.min()) ** 2)
