@@ -94,6 +94,21 @@ def by_one_integral(b: Any, m: int, m0: int, m1: int) -> Any:
     return 1 - three_stay([-b] * 3, [b] * 3, [mp.fdot(first, middle), mp.fdot(middle, last)])
 
 
+def ratio_by_mixing(n: int, w: Any, end: Any, m1: int, m: int) -> Any:
+    """The density of Sₙ = w on a bridge to `end` at m₁ from a normal start, over that from the start 0."""
+    share = mp.mpf(n) / m1
+
+    def bridge(start: Any) -> Any:
+        return mp.npdf(w, start + (end - start) * share, mp.sqrt(n * (1 - share)))
+
+    mean, spread = mp.mpf(end) * m / (m - m1), mp.sqrt(mp.mpf(m * m1) / (m - m1))
+    pieces = mp.linspace(-3 * mp.sqrt(mp.mp.dps) * spread, 3 * mp.sqrt(mp.mp.dps) * spread, 9)
+    mixed = mp.quad(
+        lambda start: bridge(start) * mp.npdf(start, mean, spread), pieces, method="gauss-legendre"
+    )
+    return mixed / bridge(0)
+
+
 @cache
 def stepwise(b: Any, m: int, m0: int, m1: int, sides: int) -> Any:
     """On the tied walk itself, with no change of time."""

@@ -80,6 +80,29 @@ def never_positive(m: int, mu: float) -> Any:
     return chances
 
 
+def run_length_mean(s: float, mu: float, b: float) -> float:
+    """E exp(−sτ), by solving Page's integral equation."""
+    nodes, weights = (a.astype(float) for a in _fejer(int(3.5 * b) + 32, b))
+    state = np.append(0.0, nodes)
+    step = weights * np.exp(-((nodes - state[:, None] + mu) ** 2) / 2) / math.sqrt(2 * math.pi)
+    system = math.exp(s) * np.eye(state.size) - np.column_stack([special.ndtr(mu - state), step])
+    return float(np.linalg.solve(system, special.ndtr(state - b - mu))[0])
+
+
+def overshoot_transform(theta: float, drift: float) -> float:
+    """The mean of exp(−θ·overshoot) at a far level, for steps N(drift, 1), by Spitzer's series."""
+    decay = min(theta, drift) * (2 * drift - min(theta, drift)) / 2
+    n = np.arange(1, int(40 / decay) + 2)
+    discounted = np.exp(n * theta * (theta / 2 - drift) + special.log_ndtr((drift - theta) * np.sqrt(n)))
+    return float(np.exp(-((discounted + special.ndtr(-drift * np.sqrt(n))) / n).sum()) / (theta * drift))
+
+
+def expected_segments(m: int, xi0: float, b: float) -> Any:
+    """The mean number of segments whose gain, as in Z₃, reaches b."""
+    spreads = {k: mp.sqrt(k * (1 - k / m)) for k in range(1, m)}
+    return mp.fsum((m - k + 1) * mp.ncdf(-b / spread - xi0 * spread) for k, spread in spreads.items())
+
+
 def bridge_cusum_tail(m: int, xi0: float, b: float) -> float:
     """P(Z₂ ≥ b) for δ = 2·xi0, to about four digits: Z₂ is Z₁ given that the walk ends at −m·xi0.
 

@@ -1,6 +1,7 @@
 """The epidemic statistics (3.19)–(3.21) from their definitions, and their Brownian counterpart."""
 
 import numpy as np
+from scipy import special
 
 from suprema.numerics.arrays import Floats
 
@@ -30,6 +31,36 @@ def rare_cusum(rng: np.random.Generator, size: int, m: int, delta: float, b: flo
         level, ratio = np.maximum(level + step, 0), (ratio + 1) * np.exp(delta * step)
         weight = np.where((weight == 0) & (level >= b), m / (ratio + m - n - 1), weight)
     return weight
+
+
+def best_of_clump(rng: np.random.Generator, size: int, m: int, xi0: float, b: float) -> Floats:
+    """Weights whose mean is P(Z₃ ≥ b) over the expected number of segments that reach b.
+
+    One segment is drawn by its chance of reaching b, and is made to. The weight is 1 over the number that do.
+    """
+    lengths = np.arange(1, m)
+    variances = lengths * (1 - lengths / m)
+    heights = b + xi0 * variances
+    tails = special.ndtr(-heights / np.sqrt(variances))
+    expected = tails * (m - lengths + 1)
+    length = rng.choice(lengths, size, p=expected / expected.sum())
+    variance, place = variances[length - 1], np.arange(m)[:, None] - rng.integers(m - length + 1)
+    rise = -np.sqrt(variance) * special.ndtri(tails[length - 1] * (1 - rng.random(size)))
+    steps, contrast = rng.standard_normal((m, size)), ((place >= 0) & (place < length)) - length / m
+    steps += contrast * (rise - (contrast * steps).sum(axis=0)) / variance - steps.mean(axis=0)
+    sums = np.vstack([np.zeros(size), steps.cumsum(axis=0)])
+    reached = ((sums[k:] - sums[:-k] >= heights[k - 1]).sum(axis=0) for k in lengths)
+    return np.asarray(1 / sum(reached))
+
+
+def climbing_cycles(rng: np.random.Generator, size: int, m: int, delta: float, b: float) -> Floats:
+    """How many of the CUSUM's excursions from 0 have reached b by step m."""
+    level, count, reached = np.zeros(size), np.zeros(size), np.zeros(size, bool)
+    for _ in range(m):
+        level = np.maximum(level + rng.normal(-delta / 2, 1, size), 0)
+        count += (level >= b) & ~reached
+        reached = (reached | (level >= b)) & (level > 0)
+    return count
 
 
 def largest_rise(rng: np.random.Generator, size: int, end: float, steps: int = 32) -> Floats:

@@ -39,7 +39,7 @@ class NullTrial(NamedTuple):
         start = np.maximum.accumulate(np.roll(last, 1, axis=1) * np.arange(n), axis=1)
         end = np.minimum.accumulate(np.where(last, np.arange(n), n)[:, ::-1], axis=1)[:, ::-1]
         so_far = np.cumsum(event, axis=1)
-        tied = np.take_along_axis(so_far, end, 1) - np.take_along_axis(so_far - event, start, 1)
+        tied: Any = np.take_along_axis(so_far, end, 1) - np.take_along_axis(so_far - event, start, 1)
         return Ranked(group[order] == 0, event, last, start, tied, not any(self.losses))
 
 

@@ -15,8 +15,14 @@ from suprema import laws
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Special
-from ...references.epidemic import cusum_tails, never_positive, one_cycle
-from ...simulation.epidemic import epidemic_statistics, rare_cusum
+from ...references.epidemic import (
+    cusum_tails,
+    never_positive,
+    one_cycle,
+    overshoot_transform,
+    run_length_mean,
+)
+from ...simulation.epidemic import climbing_cycles, epidemic_statistics, rare_cusum
 from ..random_walk.overshoot import nu
 from . import calls
 
@@ -144,6 +150,16 @@ def solves_the_brownian_equation(transform: sp.Expr) -> list[sp.Expr]:
     ]
 
 
+def with_overshoots(entry: Entry, lam: Any, mu: Any, b: Any) -> Any:
+    lam, mu = float(lam), float(mu)
+    double, plus, minus = (overshoot_transform(theta, lam) for theta in (2 * lam, lam + mu, lam - mu))
+    return entry.lambdify("mpmath")(lam, mu, b - mp.log(plus / minus) / mu, b - mp.log(double) / lam)
+
+
+def by_pages_equation(lam: Any, mu: Any, b: Any) -> float:
+    return run_length_mean(float(lam**2 - mu**2) / 2, float(mu), float(b))
+
+
 run_length_transform = Entry(
     id="epidemic.run_length_transform",
     claim=(
@@ -152,6 +168,7 @@ run_length_transform = Entry(
     domain={lam: POSITIVE, mu: NONNEGATIVE, A: POSITIVE, B: POSITIVE},
     expression=sp.exp(-mu * A) / (sp.cosh(lam * B) - mu / lam * sp.sinh(lam * B)),
     source=f"derived here, for {PAPER}, (3.22)",
+    standing="approximation",
     steps=(
         "Far from 0 and b, the equation of E exp(−sτ) has the solutions exp((μ ± λ)x).",
         "Each boundary reflects them through H(θ), the mean of exp(−θ·overshoot) for a walk with drift λ.",
@@ -170,7 +187,23 @@ run_length_transform = Entry(
             region="Re λ ≥ 0; the transform is this times exp(−μA − λB)",
         ),
     ),
+    comparisons=(
+        Comparison(
+            "λ = 1 and μ = ½",
+            "b",
+            grid(lam=[1.0], mu=[0.5], b=[0.1, 0.25, 0.5, 1.0, 2.0, 4.0]),
+            by_pages_equation,
+            with_overshoots,
+        ),
+    ),
     checks=(
+        Precision(
+            "Page's integral equation at b = 20, with the overshoots from Spitzer's series",
+            by_pages_equation,
+            grid(lam=[0.5, 1.25], mu=[0.125, 0.375], b=[20]),
+            value=with_overshoots,
+            digits=11,
+        ),
         Symbolic("stopping the martingale at the threshold", stops_the_martingale),
         Symbolic("without overshoot it is the transform for Brownian motion", solves_the_brownian_equation),
     ),
@@ -209,33 +242,21 @@ class Climb(Special):
 
 
 CLIMBS = sp.Sum(Climb(m - n, delta, b), (n, 0, m - 1))  # E(m − T + 1; T ≤ m, S_T ≥ b)
-UPPER = Never(delta) * CLIMBS + sp.Sum(Later(n, delta) * Climb(m - n, delta, b), (n, 0, m - 1))
+LATER = sp.Sum(Later(n, delta) * Climb(m - n, delta, b), (n, 0, m - 1))
+UPPER = Never(delta) * CLIMBS + LATER
 
 
-def written_out(term: sp.Expr, limits: sp.Tuple) -> sp.Expr:
-    index, first, last = limits
-    return sp.Add(*(term.subs(index, k) for k in range(first, last + 1)))
+def solves_the_inequality(bound: sp.Expr) -> sp.Expr:
+    """P ≥ Σ (P(τ₊ > n) − P)·Climb(m − n), where the sum without P is the upper bound."""
+    tail, climbs, later = sp.symbols("tail climbs later", positive=True)
+    names = {CLIMBS: climbs, LATER: later, Never(delta): w}
+    (least,) = sp.solve(tail - (UPPER - tail * CLIMBS).xreplace(names), tail)
+    return bound.xreplace(names) - least
 
 
-def decomposes(lower: bool) -> Any:
-    """Solve P = Σ (P(τ₊ > n) − slack)·Climb(m − n), with slack P for the lower bound, for m = 1, 2 and 3."""
-
-    def named(expression: sp.Expr) -> sp.Expr:
-        return expression.xreplace({chance: sp.Symbol(str(chance)) for chance in expression.atoms(Special)})
-
-    def residual(bound: sp.Expr) -> list[sp.Expr]:
-        tail, differences = sp.Dummy(), []
-        for size in (1, 2, 3):
-            at_minimum = [Never(delta) + Later(k, delta) - int(lower) * tail for k in range(size)]
-            total = sum(chance * Climb(size - k, delta, b) for k, chance in enumerate(at_minimum))
-            (solved,) = sp.solve(tail - named(total), tail)
-            differences.append(named(bound.subs(m, size).replace(sp.Sum, written_out)) - solved)
-        return [d.xreplace({s: sp.Dummy() for s in d.free_symbols}) for d in differences]
-
-    return residual
-
-
-def proposition(name: str, expression: sp.Expr, lower: bool, step: str) -> Entry:
+def proposition(
+    name: str, expression: sp.Expr, lower: bool, step: str, check: Simulation | Symbolic
+) -> Entry:
     return Entry(
         id=f"epidemic.{name}",
         claim=f"{'a lower' if lower else 'an upper'} bound on P(Z₁ ≥ b). Never is P(τ₊ = ∞), Later(n) is "
@@ -251,7 +272,7 @@ def proposition(name: str, expression: sp.Expr, lower: bool, step: str) -> Entry
         ),
         comparisons=(Comparison("δ = 1, a tail near 0.01", "m", near_one_percent(SIZES, 1.0), exact_tail),),
         checks=(
-            Symbolic("the decomposition at the last minimum", decomposes(lower)),
+            check,
             Precision(
                 "Page's integral equation",
                 lambda m, delta, b: cusum_tails(m, delta / 2, b)[0],
@@ -272,9 +293,25 @@ def proposition(name: str, expression: sp.Expr, lower: bool, step: str) -> Entry
 
 
 SIZES = [10, 20, 50, 100, 200, 500, 1000, 2000]
-upper_bound = proposition("upper_bound", UPPER, False, "Dropping the condition τ > n gives the bound.")
+CYCLES = cases((2, 1.0, 0.25), (20, 0.5, 1.0), (20, 1.0, 3.0))
+upper_bound = proposition(
+    "upper_bound",
+    UPPER,
+    False,
+    "Dropping the condition τ > n gives the bound: the mean number of cycles that reach b.",
+    Simulation(
+        "counting the cycles that reach b",
+        lambda rng, size: np.column_stack([climbing_cycles(rng, size, **case) for case in CYCLES]),
+        CYCLES,
+        paths=50_000,
+    ),
+)
 lower_bound = proposition(
-    "lower_bound", UPPER / (1 + CLIMBS), True, "The condition τ > n costs at most P(τ ≤ m). Solve for that."
+    "lower_bound",
+    UPPER / (1 + CLIMBS),
+    True,
+    "The condition τ > n costs at most P(τ ≤ m). Solve for that.",
+    Symbolic("solving for the tail, given the upper bound", solves_the_inequality),
 )
 
 # Large deviations ----------------------------------------------------------------------------------------

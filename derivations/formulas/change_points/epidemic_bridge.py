@@ -14,8 +14,8 @@ from suprema import laws
 from ...checks import Comparison, Entry, Export, Order, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import phi, unfold
-from ...references.epidemic import bridge_cusum_tail, brownian_rise_tail
-from ...simulation.epidemic import largest_rise
+from ...references.epidemic import bridge_cusum_tail, brownian_rise_tail, expected_segments
+from ...simulation.epidemic import best_of_clump, largest_rise
 from ..random_walk.overshoot import nu
 from .epidemic import PAPER, by_laplaces_method, m, near_one_percent, siegmund_forms, t, w
 
@@ -166,15 +166,25 @@ def likelihood_clumps(threshold: sp.Expr, peaks: list[sp.Expr]) -> Any:
     )
 
 
-def shrinks(points: Any) -> Order:
-    return Order(
-        "relative error against importance sampling",
-        simulated_z3,
-        points,
-        along="m",
-        exponent=0,
-        rate="o",
-        relative=True,
+def extrapolated(zeta: float, xi0: float) -> Simulation:
+    """The tail over the expected number of segments that reach b has a limit, and an error of order 1/m.
+
+    Twice its value at 2m less that at m is free of that error, in the formula and in the simulation.
+    """
+    weights = {64: -1, 128: 2}
+
+    def formula(entry: Entry) -> Any:
+        tail = entry.lambdify("mpmath")
+        return sum(a * tail(k, zeta, xi0) / expected_segments(k, xi0, k * zeta) for k, a in weights.items())
+
+    return Simulation(
+        f"importance sampling at ζ = {zeta:g} and ξ₀ = {xi0:g}, extrapolated from m = 64 and 128",
+        lambda rng, size: sum(a * best_of_clump(rng, size, k, xi0, k * zeta) for k, a in weights.items()),
+        [{}],
+        value=formula,
+        paths=10_000,
+        shard=500,
+        bias=0.01,  # for the terms in 1/m²
     )
 
 
@@ -200,7 +210,7 @@ likelihood_ratio_low = Entry(
             "Laplace's method on the number of clumps",
             likelihood_clumps(xi0 * SHORT * (1 - SHORT), [SHORT, 1 - SHORT]),
         ),
-        shrinks(grid(m=[8, 16, 32], zeta=[0.25], xi0=[2.0])),
+        extrapolated(0.125, 1.5),
         printed_method(3, "Z₃, b < mδ/8", grid(m=[16, 2048], zeta=[2.0**-9, 0.03125], xi0=[0.25, 2.0])),
     ),
 )
@@ -232,7 +242,7 @@ likelihood_ratio_high = Entry(
     ),
     checks=(
         Symbolic("Laplace's method on the number of clumps", likelihood_clumps(xi0 / 4 + w, [HALF])),
-        shrinks(grid(m=[8, 16, 32], zeta=[0.5], xi0=[0.5])),
+        extrapolated(0.5, 0.5),
         printed_method(3, "Z₃, b > mδ/8", grid(m=[16, 2048], zeta=[0.125, 0.25], xi0=[0.0, 0.25])),
     ),
 )

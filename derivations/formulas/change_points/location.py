@@ -28,7 +28,20 @@ a, b, p, q = sp.symbols("a b p q", positive=True)
 
 # The error of the maximum likelihood estimate ------------------------------------------------------------
 
-JOINT_DENSITY = x * t ** sp.Rational(-3, 2) * (1 - sp.exp(-x)) * phi(x / sp.sqrt(t) + sp.sqrt(t) / 2)
+PASSAGE = x * t ** sp.Rational(-3, 2) * phi(x / sp.sqrt(t) + sp.sqrt(t) / 2)
+
+
+def stays_below(level: sp.Expr, start: sp.Expr = sp.S.Zero, floor: sp.Expr = -sp.oo) -> sp.Expr:
+    """The chance that ℓ falls from `start` to `floor` before it reaches `level`: exp(ℓ) is a martingale."""
+    reaches = sp.Dummy()
+    (chance,) = sp.solve(reaches * sp.exp(level) + (1 - reaches) * sp.exp(floor) - sp.exp(start), reaches)
+    return 1 - chance
+
+
+def is_the_first_passage() -> sp.Expr:
+    """By reflection, tilted to the drift −½, ℓ has reached x by the time t with this chance."""
+    reached = Phi((-x - t / 2) / sp.sqrt(t)) + sp.exp(-x) * Phi((t / 2 - x) / sp.sqrt(t))
+    return reached.diff(t) - PASSAGE
 
 
 def density(tail: sp.Expr) -> sp.Expr:
@@ -40,10 +53,9 @@ def density(tail: sp.Expr) -> sp.Expr:
 def marginal_density() -> sp.Expr:
     """The joint density integrated over the maximum x = 2uy. Each of its two terms is y exp(−y²/2 − ay)."""
     moment = sp.integrate(y * sp.exp(-(y**2) / 2 - a * y), (y, 0, sp.oo)).rewrite(sp.erf)
+    joint = unfold(PASSAGE) * stays_below(y).diff(y).subs(y, 0) * stays_below(x)
     total = sp.S.Zero
-    for term in sp.Add.make_args(
-        sp.expand(2 * u * unfold(JOINT_DENSITY).subs(t, 4 * u**2).subs(x, 2 * u * y))
-    ):
+    for term in sp.Add.make_args(sp.expand(2 * u * joint.subs(t, 4 * u**2).subs(x, 2 * u * y))):
         constant, varying = term.as_independent(y)
         rate = sp.simplify(1 / y - y - varying.diff(y) / varying)
         total += constant * moment.subs(a, rate)
@@ -132,7 +144,8 @@ error = Entry(
     checks=(
         Symbolic(
             "integrating the joint density of the maximum and its time",
-            lambda f: [density(f) - marginal_density(), f.subs(u, 0) - sp.S.Half],
+            lambda f: [density(f) - marginal_density(), f.subs(u, 0) - sp.S.Half, is_the_first_passage()],
+            shows="derivation",
         ),
         Precision(
             "quadrature of the joint density", error_tail, [{"u": "0.7"}], deeper=grid(u=["0.05", 2, 4])
@@ -169,13 +182,6 @@ error = Entry(
 DEPTHS = [0.5, 2.0, 3.676]
 
 
-def stays_below(level: sp.Expr, start: sp.Expr = sp.S.Zero, floor: sp.Expr = -sp.oo) -> sp.Expr:
-    """The chance that ℓ falls from `start` to `floor` before it reaches `level`: exp(ℓ) is a martingale."""
-    reaches = sp.Dummy()
-    (chance,) = sp.solve(reaches * sp.exp(level) + (1 - reaches) * sp.exp(floor) - sp.exp(start), reaches)
-    return 1 - chance
-
-
 def covers(rng: np.random.Generator, size: int) -> Any:
     return likelihood_sides(rng, size, STEP)[1].max(axis=(0, 2))[:, None] < DEPTHS
 
@@ -188,7 +194,11 @@ coverage = Entry(
     source=f"{PAPER}, section 3.5",
     steps=("The set holds ρ when ℓ − ℓ(ρ) stays below x on both sides, which are independent.",),
     checks=(
-        Symbolic("stopping the martingale exp(ℓ) on each side", lambda f: f - stays_below(x) ** 2),
+        Symbolic(
+            "stopping the martingale exp(ℓ) on each side",
+            lambda f: f - stays_below(x) ** 2,
+            shows="derivation",
+        ),
         Simulation("the likelihood, with exact maxima", covers, grid(x=DEPTHS), paths=10_000, shard=1000),
     ),
 )
@@ -221,7 +231,9 @@ size = Entry(
         "Integrate their product over v > −x, and double it for the two sides.",
     ),
     checks=(
-        Symbolic("integrating the Green's function", lambda f: f - by_the_green_function()),
+        Symbolic(
+            "integrating the Green's function", lambda f: f - by_the_green_function(), shows="derivation"
+        ),
         Precision(
             "Williams's decomposition at the maximum, by quadrature",
             lambda x, delta: likelihood_set_size(x) / delta**2,

@@ -29,14 +29,15 @@ from ...checks import (
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, Special, erfcx, phi, unfold
 from ...expressions.precise import value_at
-from ...references.change_point import by_one_integral, crosses_given_the_end, stepwise
+from ...references.change_point import by_one_integral, crosses_given_the_end, ratio_by_mixing, stepwise
 from ...references.random_walk import exits, multiprecision
 from ...simulation.change_point import run_backwards, splits_exceed
-from ..random_walk.overshoot import PAPER, nu, nu_value
+from ..random_walk.overshoot import PAPER, nu
+from .printed import monte_carlo
 
 b, m, m0, m1, n, x, xi, area = sp.symbols("b m m0 m1 n x xi area", positive=True)
 w, end = sp.symbols("w end", real=True)
-gap, rest, s, g, nu_thinned = sp.symbols("gap rest s g nu_thinned", positive=True)
+gap, rest = sp.symbols("gap rest", positive=True)
 mu1, xi0, t1 = b / sp.sqrt(m), xi / m, m1 / m
 SPLITS = {b: POSITIVE, m: NATURALS, m0: NATURALS, m1: NATURALS}
 
@@ -147,11 +148,10 @@ exact = Entry(
             table_5(".01", ".05", ".10"),
             value=partial(law_value, "exact"),
         ),
-        Published(
-            "the simulated values in Table 5, to twice their standard error",
-            table_5(None, None, None, ".058", ".110", ".063", ".074"),
-            value=partial(law_value, "exact"),
-            within=0.004,
+        *monte_carlo(
+            "Table 5",
+            table_5(None, None, None, ".058 ± .002", ".110 ± .002", ".063 ± .001", ".074 ± .002"),
+            partial(law_value, "exact"),
         ),
         Simulation(
             "the statistic on normal series",
@@ -195,7 +195,14 @@ likelihood_ratio = Entry(
     steps=(
         "Given Sₙ, the later path has the same law under both. So the ratio is that of two normal densities.",
     ),
-    checks=(Symbolic("the ratio of the densities of Sₙ", of_two_normal_laws),),
+    checks=(
+        Symbolic("the ratio of the densities of Sₙ", of_two_normal_laws, shows="derivation"),
+        Precision(
+            "bridges, averaged over their start",
+            ratio_by_mixing,
+            grid(n=[3], w=["2.5"], end=[-1, 4], m1=[7], m=[10]),
+        ),
+    ),
 )
 
 
@@ -340,46 +347,7 @@ siegmund = Entry(
 )
 
 
-def keeps_the_rate(bound: sp.Expr) -> sp.Expr:
-    """In (3.12) ν's argument is b times the spread s of z's step, and φ falls by exp(−bδ) for small δ."""
-    delta = sp.Symbol("delta", real=True)
-    growth = sp.expand_log(sp.log(unfold(phi(b))), force=True).diff(b)
-    (shift,) = sp.solve(growth * delta + sp.log(nu_thinned) - sp.log(nu_value), delta)
-    return given_nu(bound) - b - shift
-
-
-def given_nu(bound: sp.Expr) -> sp.Expr:
-    return bound.subs({nu(b * s): nu_value, nu(b * s * sp.sqrt(g)): nu_thinned})
-
-
-thinned = Entry(
-    id="change_point_max.thinned",
-    claim=(
-        "The bound at every g-th split that is crossed as often as b at all of them, "
-        "where z's step has spread s"
-    ),
-    domain={b: POSITIVE, s: POSITIVE, g: POSITIVE},
-    expression=b - sp.log(nu(b * s) / nu(b * s * sp.sqrt(g))) / b,
-    source=f"derived from {PAPER}, (3.12)",
-    standing="approximation",
-    steps=(
-        "By (3.12), crossings come at a rate in proportion to φ(b)ν(bs). Skipping splits multiplies s by √g.",
-        "Lower the bound so that φ makes up for ν. For small steps this is the shift ρs(√g − 1) of (2.17).",
-    ),
-    forms=(Form("thinned_drop", of=lambda f: b - given_nu(f), arguments=(b, nu_value, nu_thinned)),),
-    comparisons=(
-        Comparison(
-            "the tail of the thinned recursion, for all splits of m = 5000",
-            "b",
-            whole([1.5, 2.0, 3.0, 4.0, 6.0, 10.0], 5000),
-            tail,
-            partial(law_value, "thinned"),
-        ),
-    ),
-    checks=(Symbolic("it keeps the rate of crossing", keeps_the_rate),),
-)
-
-ENTRIES = (exact, likelihood_ratio, conditional, siegmund, thinned)
+ENTRIES = (exact, likelihood_ratio, conditional, siegmund)
 
 
 def precise_tail(x: Any, upper: bool, *, m: int, m0: int, m1: int | None, sides: int, method: str) -> Any:

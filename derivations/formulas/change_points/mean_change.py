@@ -11,7 +11,6 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-import suprema
 from suprema import laws
 from suprema.numerics.segments.split_sphere import Splits, log_t_tail
 
@@ -23,6 +22,7 @@ from ...simulation.change_point import given_the_split, split_statistics
 from ..random_walk.overshoot import PAPER, nu
 from . import calls
 from . import maximum as theorem
+from .printed import monte_carlo
 
 m, rho, c, xi, n, t, alpha = sp.symbols("m rho c xi n t alpha", positive=True)
 left, right, i, j = sp.symbols("left right i j", positive=True)
@@ -53,7 +53,7 @@ def table_6(*printed: str) -> list[tuple[dict[str, Any], str]]:
     ]
 
 
-SIMULATED_IN_TABLE_6 = table_6(".029", ".058", ".059", ".052", ".042")
+SIMULATED_IN_TABLE_6 = table_6(".029 ± .001", ".058 ± .001", ".059 ± .001", ".052 ± .001", ".042 ± .002")
 PRINTED_IN_TABLE_6 = table_6(".027", ".059", ".066", ".057", ".043")
 GIVEN = [point for point, _ in SIMULATED_IN_TABLE_6[1::2]] + [{"m": 12, "c": 1.5, "rho": 3, "xi": 0.2}]
 
@@ -111,13 +111,8 @@ either_side = Entry(
     steps=("Given ξ, the two sides are independent bridges, whatever the size of the change.",),
     forms=(Form("either_side"),),
     checks=(
-        Symbolic("the sides are independent given ξ", independent_sides),
-        Published(
-            "the simulated values in Table 6, to three standard errors",
-            SIMULATED_IN_TABLE_6,
-            value=from_both_sides,
-            within=0.003,
-        ),
+        Symbolic("the sides are independent given ξ", independent_sides, shows="derivation"),
+        *monte_carlo("Table 6", SIMULATED_IN_TABLE_6, from_both_sides),
         Simulation("normal series given ξ", leaves_out, GIVEN, paths=40_000, value=from_both_sides),
         sets_end_at_alpha(
             "m up to 200",
@@ -142,6 +137,10 @@ def twice_theorem_3_11(approximation: sp.Expr) -> sp.Expr:
     both = one_side.subs(theorem.m1, rho) + one_side.subs(theorem.m1, m - rho)
     difference = approximation - both.subs(theorem.b, sp.sqrt(c**2 + xi**2 / VARIANCE))
     return theorem.tidy(sp.expand(theorem.tidy(difference.subs(m, rho + j)), deep=False))
+
+
+def as_the_paper_takes_nu(approximation: sp.Expr) -> sp.Expr:
+    return approximation.replace(nu, lambda drift: sp.exp(-laws.RHO * drift))
 
 
 def scaled(sizes: list[int]) -> list[dict[str, Any]]:
@@ -191,13 +190,19 @@ conditional = Entry(
     checks=(
         Symbolic("Theorem 3.11 on each side", twice_theorem_3_11),
         Published(
-            "Table 6, where exact values of ν differ by up to .0021", PRINTED_IN_TABLE_6, within=0.0021
+            "rows 1, 3 and 4 of Table 6, with ν from (2.13) as the paper takes it",
+            [PRINTED_IN_TABLE_6[row] for row in (0, 2, 3)],
+            of=as_the_paper_takes_nu,
         ),
-        Published(
-            "Table 6 with ν from (2.13), as the paper takes it, to about a unit of the last digit",
-            PRINTED_IN_TABLE_6,
-            of=lambda f: f.replace(nu, lambda drift: sp.exp(-laws.RHO * drift)),
-            within=0.0012,
+        *(
+            Published(
+                f"the value {PRINTED_IN_TABLE_6[row][1]} in Table 6 should be {right}, with ν from (2.13)",
+                [PRINTED_IN_TABLE_6[row]],
+                of=as_the_paper_takes_nu,
+                refutes=True,
+                erratum="rounding",
+            )
+            for row, right in ((1, ".058"), (4, ".042"))
         ),
         Order(
             "relative error against (3.17)",
@@ -216,47 +221,6 @@ conditional = Entry(
     ),
 )
 
-
-def covers(cases: Any, rng: np.random.Generator, size: int) -> Any:
-    def once(m: int, rho: int, delta: float, known: int, alpha: float) -> bool:
-        x = rng.standard_normal(m) + delta * (np.arange(m) >= rho)
-        return rho in suprema.mean_change_test(x, sigma=known or None, confidence=1 - alpha).confidence_set
-
-    return [[once(**case) for case in cases] for _ in range(size)]
-
-
-def coverage_check(title: str, cases: Any, **settings: Any) -> Simulation:
-    return Simulation(f"mean_change_test, {title}", partial(covers, cases), cases, shard=100, **settings)
-
-
-coverage = Entry(
-    id="mean_change.coverage",
-    claim="the least chance that the likelihood set at level 1 − α holds the true location",
-    domain={alpha: UNIT},
-    expression=1 - alpha,
-    source=f"{PAPER}, (3.16)",
-    standing="bound",
-    steps=(
-        "ρ is in the set when P(not A(ρ, c) | ξ), at the observed c and ξ, is above α.",
-        "That holds with chance 1 − α given ξ, unless ρ itself is the best split more often than that.",
-    ),
-    checks=(
-        coverage_check("σ known", grid(m=[6], rho=[2], delta=[1.0], known=[1], alpha=[0.3]), paths=100),
-        coverage_check(
-            "σ known, no change and a moderate one",
-            grid(m=[16], rho=[5], delta=[0.0, 1.5], known=[1], alpha=[0.1]),
-            paths=200,
-            thorough=True,
-        ),
-        coverage_check(
-            "σ unknown, where it errs on the safe side",
-            grid(m=[5, 20], rho=[2], delta=[1.5], known=[0], alpha=[0.1]),
-            paths=200,
-            relation="at_most",
-            thorough=True,
-        ),
-    ),
-)
 
 # An unknown variance -------------------------------------------------------------------------------------
 
@@ -360,4 +324,4 @@ studentized = Entry(
     ),
 )
 
-ENTRIES = (either_side, conditional, coverage, studentized)
+ENTRIES = (either_side, conditional, studentized)

@@ -16,7 +16,7 @@ import suprema
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_complement
-from ...expressions.functions import Phi, unfold
+from ...expressions.functions import Phi, phi, unfold
 from ...references import binomial as reference
 from . import calls
 
@@ -133,6 +133,7 @@ upper_tail = Entry(
                 unfold(f).subs(p, 0).doit(),
                 unfold(f.subs(c, n)).doit() - p**n,
             ],
+            shows="derivation",
         ),
         Precision(
             "the sum of the terms, in fractions",
@@ -160,8 +161,13 @@ lower_tail = Entry(
     forms=(Form("lower_tail", I_beta_complement(s + 1, n - s, p), region="0 ≤ s < n"),),
     checks=(
         Symbolic(
-            "the upper tail of the failures",
-            lambda f: f - upper_tail.expression.subs({c: n - s, p: 1 - p}, simultaneous=True),
+            "induction on s, up from 0",
+            lambda f: [
+                slopes_agree(f.subs(s, c) - f.subs(s, c - 1), c),
+                unfold(f).subs(p, 1).doit(),
+                unfold(f.subs(s, 0)).doit() - (1 - p) ** n,
+            ],
+            shows="derivation",
         ),
         Precision(
             "the sum of the terms, in fractions",
@@ -184,6 +190,7 @@ example_pvalue = Entry(
     expression=upper_tail.expression.subs({c: 4, n: 14, p: sp.Rational(1, 5)}),
     source=f"{BOOK}, Example 1.1",
     standing="misprint",
+    erratum="example",
     correction="The p-value is 0.301810, which rounds to 0.3018. The example's conclusion stands.",
     checks=(
         Precision("the sum of the terms", lambda: reference.exact_mass(14, Fraction(1, 5), 4, 14), [{}]),
@@ -195,6 +202,11 @@ example_pvalue = Entry(
 # The normal approximations -------------------------------------------------------------------------------
 
 
+def skewness_shift(deviations: sp.Expr) -> sp.Expr:
+    """Cornish and Fisher's first term: the counts by which skewness moves a quantile so far from the mean."""
+    return (1 - 2 * p) * (deviations**2 - 1) / 6
+
+
 def score(count: sp.Expr) -> sp.Expr:
     """A count less the mean of S, over its standard deviation; both come from the generating function."""
     t = sp.Dummy()
@@ -202,7 +214,9 @@ def score(count: sp.Expr) -> sp.Expr:
     return (count - cumulants.diff(t).subs(t, 0)) / sp.sqrt(sp.factor(cumulants.diff(t, 2).subs(t, 0)))
 
 
-def two_deviations(chance: float, sign: int, steps: Sequence[int] = (8, 16, 32, 64)) -> list[dict[str, Any]]:
+def two_deviations(
+    chance: float, sign: int, steps: Sequence[int] = (2, 4, 8, 16, 32, 64)
+) -> list[dict[str, Any]]:
     """Growing n, with a count two standard deviations from the mean. It is whole for p = 0.2 and ½."""
     sizes = [(25 if chance == 0.2 else 4) * step**2 for step in steps]
     counts = [round(size * chance + 2 * sign * (size * chance * (1 - chance)) ** 0.5) for size in sizes]
@@ -212,7 +226,7 @@ def two_deviations(chance: float, sign: int, steps: Sequence[int] = (8, 16, 32, 
 def tail_evidence(alternative: str) -> dict[str, Any]:
     """The checks and comparisons of a corrected normal tail."""
     sign, tail = (1, reference.at_least) if alternative == "greater" else (-1, reference.at_most)
-    corrected = Phi(-score(c - HALF)) if sign > 0 else Phi(score(s + HALF))
+    edge = score(c - HALF if sign > 0 else s + HALF)
 
     def exact(n: int, p: float, s: int, **_: Any) -> float:
         return float(tail(s, n, p))
@@ -224,9 +238,17 @@ def tail_evidence(alternative: str) -> dict[str, Any]:
     return {
         "checks": (
             Symbolic(
-                "the normal law with the same two moments, from half a count out", lambda f: f - corrected
+                "the normal law with the same two moments, from half a count out",
+                lambda f: f - Phi(-sign * edge),
             ),
-            Order("the exact tail at p = 0.2, which is skew", exact, skewed, along="n", exponent=-0.5),
+            Order(
+                "the exact tail at p = 0.2, past the term for skewness",
+                exact,
+                skewed,
+                of=lambda f: f + sign * phi(edge) * skewness_shift(edge) / SPREAD,
+                along="n",
+                exponent=-1,
+            ),
             Order("the exact tail at p = ½", exact, symmetric, along="n", exponent=-1),
             Export(f"binomial_test, {alternative}, normal method", runtime, symmetric),
         ),
@@ -277,11 +299,15 @@ def critical_evidence(exact: Any) -> dict[str, Any]:
     sizes = [100, 400, 1600, 6400]
     return {
         "checks": [
-            Order(title, exact, grid(n=sizes, p=[chance], z=[Z_025]), along="n", exponent=exponent)
-            for title, chance, exponent in (
-                ("the interpolated exact value at p = 0.2: skewness leaves a constant", 0.2, 0),
-                ("the interpolated exact value at p = ½", 0.5, -0.5),
+            Order(
+                f"the interpolated exact value at {title}",
+                exact,
+                grid(n=sizes, p=[chance], z=[Z_025]),
+                of=lambda f: f + skewness_shift(z),
+                along="n",
+                exponent=-0.5,
             )
+            for title, chance in (("p = 0.2, past the constant for skewness", 0.2), ("p = ½", 0.5))
         ],
         "comparisons": [
             Comparison(

@@ -4,7 +4,7 @@ u and v are the normal quantiles z₁₋α and z₁₋β of the level and of the
 """
 
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import mpmath as mp
@@ -29,26 +29,47 @@ Z_20 = float(-special.ndtri(0.2))
 EXAMPLE = {"p0": "0.2", "p1": "0.35", "u": "1.645", "v": "0.84"}
 
 
-def closing(inverse_gaps: list[int]) -> list[dict[str, Any]]:
-    """Designs at the 5% level and 80% power, as p₁ comes down to 0.2."""
-    return [{"p0": 0.2, "p1": 0.2 + 1 / k, "u": Z_05, "v": Z_20, "inverse_gap": k} for k in inverse_gaps]
+def closing(inverse_gaps: list[int], p0: float = 0.2, v: float = Z_20) -> list[dict[str, Any]]:
+    """Designs at the 5% level, as p₁ comes down to p₀."""
+    return [{"p0": p0, "p1": p0 + 1 / k, "u": Z_05, "v": v, "inverse_gap": k} for k in inverse_gaps]
 
 
-CLOSING, PRACTICAL = closing([40, 80, 160, 320]), closing([3, 4, 5, 7, 10, 20, 50, 100, 200])
+GAPS = [80, 160, 320, 640, 1280]
+CLOSING, PRACTICAL = closing(GAPS), closing([3, 4, 5, 7, 10, 20, 50, 100, 200])
 
 
 def exact_size(p0: float, p1: float, **_: Any) -> int:
     return suprema.binomial_design(p0, p1, 0.05, 0.8).n
 
 
-def interpolated_size(p0: float, p1: float, u: float, v: float, **_: Any) -> float:
-    """The real n at which both of (1.31) are equalities. Unlike the whole n it has no sawtooth."""
+def interpolated_size(p0: float, p1: float, u: float, v: float, lost: float = 0, **_: Any) -> float:
+    """The real n at which both of (1.31) are equalities, if the power is taken `lost` counts above c.
+
+    Unlike the whole n it has no sawtooth.
+    """
 
     def surplus(n: float) -> float:
-        c = binomial.interpolated_critical(n, p0, u)
+        c = binomial.interpolated_critical(n, p0, u) + lost
         return float(special.betainc(c, n - c + 1, p1) - special.ndtr(v))
 
-    return float(optimize.brentq(surplus, 100, 1e6))
+    return float(optimize.brentq(surplus, 100, 1e7))
+
+
+def second_order(lost: float, **how: Any) -> list[Order]:
+    """Skewness adds (1 − 2p₀)(u² − v²)/6 to the counts lost. Where that is 0, a wrong half count shows."""
+    return [
+        Order(
+            f"the interpolated exact size, {title}",
+            partial(interpolated_size, lost=lost),
+            points,
+            along="inverse_gap",
+            exponent=-2,
+            relative=True,
+            digits=11,
+            **how,
+        )
+        for title, points in (("α = β", closing(GAPS, v=Z_05)), ("p₀ = ½", closing(GAPS, p0=0.5)))
+    ]
 
 
 @cache
@@ -73,17 +94,10 @@ sample_size = Entry(
     forms=(Form("sample_size"),),
     comparisons=(Comparison("p₀ = 0.2, level 0.05, power 0.8", "inverse_gap", PRACTICAL, exact_size),),
     checks=(
-        Symbolic("solving the two conditions", lambda f: f - from_the_two_conditions()),
+        Symbolic("solving the two conditions", lambda f: f - from_the_two_conditions(), shows="derivation"),
         Published("n* in Example 1.2", [(EXAMPLE, "49.81")]),
         Published("its whole number", [(EXAMPLE, "50")], of=lambda f: sp.floor(f) + 1),
-        Order(
-            "the interpolated exact size",
-            interpolated_size,
-            CLOSING,
-            along="inverse_gap",
-            exponent=-1,
-            relative=True,
-        ),
+        *second_order(0),
     ),
 )
 
@@ -93,10 +107,10 @@ def critical_at(size: Any, p0: Any, u: Any, **_: Any) -> int:
     return int(binomial.critical_high_normal.at(15, n=size, p=p0, z=u)) + 1
 
 
-def corrected_size(entry: Entry, **point: Any) -> Any:
+def corrected_size(entry: Entry, **point: Any) -> float:
     """The entry's value for a design, from A = n*·δ²."""
     gap = float(point["p1"]) - float(point["p0"])
-    return entry.at(15, A=sample_size.at(15, **point) * gap**2, delta=gap)
+    return float(entry.at(15, A=sample_size.at(15, **point) * gap**2, delta=gap))
 
 
 def solves_the_quadratic(size: sp.Expr) -> sp.Expr:
@@ -114,6 +128,7 @@ levin_chen = Entry(
     steps=(
         "A whole c is on average half a count above the real one, so the conditions give nδ − √(nA) = ½.",
         "This is a quadratic in √n, and the formula is the square of its positive root.",
+        "Skewness, which it leaves out, is of the same order as the half count, unless α = β or p₀ = ½.",
     ),
     forms=(
         Form(
@@ -141,15 +156,7 @@ levin_chen = Entry(
             [(EXAMPLE, "17")],
             value=lambda e, **at: critical_at(corrected_size(e, **at), **at),
         ),
-        Order(
-            "the interpolated exact size",
-            interpolated_size,
-            CLOSING,
-            along="inverse_gap",
-            exponent=-1,
-            relative=True,
-            value=corrected_size,
-        ),
+        *second_order(0.5, value=corrected_size),
     ),
 )
 
@@ -203,6 +210,7 @@ example_region = Entry(
     ),
     source=f"{BOOK}, Example 1.2",
     standing="misprint",
+    erratum="example",
     correction=(
         "The example finds c = 16 and then prints the region S ≥ 15, whose size is 0.0607. S ≥ 16 has "
         "size 0.0308 and power 0.72. The modified design (57, 17) has size 0.0505; the smallest exact design "

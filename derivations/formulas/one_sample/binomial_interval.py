@@ -17,6 +17,7 @@ import suprema
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_inverse
+from ...expressions.precise import value_at
 from ...references import binomial as reference
 from . import calls
 from .binomial import BOOK, Z_025, n, p, s
@@ -143,12 +144,21 @@ def normal_evidence(interval: str, variance: sp.Expr, *printed: Published) -> di
         result = suprema.binomial_test(round(t * n), n, 0.5, interval=interval)
         return result.low if z > 0 else result.high
 
+    def edge(t: Any, n: int, z: int) -> Any:
+        def surplus(p: Any) -> Any:
+            return t - p - z * mp.sqrt(value_at(variance, {"t": t, "n": n, "p": p}))
+
+        return reference.root(surplus, 0, 1)
+
     def growing(*sizes: int) -> Any:
         return grid(t=[0.2], n=sizes, z=[Z_025])
 
     return {
         "checks": (
-            Symbolic("solving its quadratic in p", solves(variance)),
+            Symbolic("solving its quadratic in p", solves(variance), shows="derivation"),
+            Precision(
+                "the edge of the p that the test keeps", edge, grid(t=["0.2"], n=[20, 1000], z=[2, -1])
+            ),
             Order(
                 "Clopper and Pearson's limit",
                 clopper_pearson,
@@ -211,6 +221,7 @@ wald_unbiased = Entry(
     ),
 )
 
+THREE_IN_20 = {"t": "0.15", "n": 20}
 C = z**2 / (2 * n)
 SPREAD = sp.sqrt((t * (1 - t) + C / 2) / n)
 
@@ -233,9 +244,14 @@ ghosh = Entry(
         "ghosh",
         p * (1 - p) / n,
         Published(
-            "3 successes in 20, in section 1.2.7, which cuts 0.05237 short in place of rounding it",
-            list(zip(grid(t=["0.15"], n=[20], z=SIGNED), ["0.0523", "0.3604"], strict=True)),
-            within=1e-4,
+            "the upper limit for 3 successes in 20, in section 1.2.7",
+            [(THREE_IN_20 | {"z": -Z_025}, "0.3604")],
+        ),
+        Published(
+            "the lower limit 0.0523 in section 1.2.7 is 0.05237, cut short",
+            [(THREE_IN_20 | {"z": Z_025}, "0.0523")],
+            refutes=True,
+            erratum="rounding",
         ),
     ),
 )

@@ -1,6 +1,5 @@
 """Intervals for a quantile between two order statistics, and the sample distribution function."""
 
-import itertools
 import math
 from fractions import Fraction
 from typing import Any
@@ -16,7 +15,7 @@ from ...expressions.algebra import NATURALS, UNIT, grid
 from ...expressions.beta import I_beta
 from ...references import binomial as reference
 from . import calls
-from .binomial import BOOK, n, p, s
+from .binomial import BOOK, mass, n, p, s
 
 i, j = sp.symbols("i j", integer=True, positive=True)
 HOURS = sorted(datasets.breakdown().time.tolist())
@@ -38,15 +37,18 @@ def holds(rng: np.random.Generator, size: int, *, rounded: bool = False) -> Any:
     return (low <= quantiles) & (quantiles <= high)
 
 
-def by_integration(f: sp.Expr) -> list[sp.Expr]:
-    """P(U₍ᵢ₎ ≤ p) − P(U₍ⱼ₎ ≤ p) for five uniforms, from the densities of their order statistics."""
-    u = sp.Dummy()
-    below = {
-        k: sp.Poly(k * math.comb(5, k) * u ** (k - 1) * (1 - u) ** (5 - k), u).integrate()(p)
-        for k in range(1, 6)
-    }
-    pairs = itertools.combinations(below, 2)
-    return [f.subs({n: 5, i: a, j: b}).doit() - (below[a] - below[b]) for a, b in pairs]
+def telescopes(f: sp.Expr) -> list[sp.Expr]:
+    """The coverage P(U₍ᵢ₎ ≤ p) − P(U₍ⱼ₎ ≤ p) starts at 0, and its slope is a difference of two densities."""
+
+    def density(rank: sp.Expr) -> sp.Expr:
+        orders = sp.factorial(n) / (sp.factorial(rank - 1) * sp.factorial(n - rank))
+        return orders * p ** (rank - 1) * (1 - p) ** (n - rank)
+
+    (series,) = f.atoms(sp.Sum)
+    term, (_, first, last) = series.function.subs(s, i), series.limits[0]
+    here, above = (sp.gammasimp(sp.powsimp(density(rank) / mass(i))) for rank in (i, i + 1))
+    step = sp.simplify(term.diff(p) / mass(i)) - (here - above)
+    return [step, term.subs(p, 0), first - i, last + 1 - j, f - series]
 
 
 def median_limit(entry: Entry, end: int) -> float:
@@ -76,7 +78,7 @@ coverage = Entry(
         "can only raise the coverage.",
     ),
     checks=(
-        Symbolic("integrating the densities of five uniform order statistics", by_integration),
+        Symbolic("the densities of uniform order statistics telescope", telescopes, shows="derivation"),
         Precision(
             "a difference of beta distribution functions",
             lambda i, j, n, p: I_beta.value(i, n - i + 1, p) - I_beta.value(j, n - j + 1, p),
@@ -111,6 +113,7 @@ example_quartile = Entry(
     expression=coverage.expression.subs({n: 10, p: sp.Rational(1, 4), i: 1, j: 6}),
     source=f"{BOOK}, Example 1.7",
     standing="misprint",
+    erratum="example",
     correction=(
         "The interval (4, 29) covers 92.4%. All ten values exceed the quartile with probability 0.056, so no "
         "pair of them reaches 95%: that takes 11 observations."
@@ -153,7 +156,7 @@ variance = Entry(
     source=f"{BOOK}, (1.72)",
     steps=("The function at a point is the mean of n independent indicators, each 1 with probability p.",),
     checks=(
-        Symbolic("the cumulant generating function", from_an_indicator),
+        Symbolic("the cumulant generating function", from_an_indicator, shows="derivation"),
         Simulation("exponential samples", squared_error, [{"n": 10, "p": 0.75}]),
         *calls.DISTRIBUTION,
         *calls.GOODNESS_OF_FIT,

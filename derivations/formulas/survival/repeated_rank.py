@@ -16,6 +16,7 @@ from suprema import sequential
 from suprema.inference.survival.interim import Trial, scores_at
 
 from ...checks import Entry, Simulation, Symbolic
+from ...checks.level import Level
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.precise import value_at
 from ...simulation.staggered import Design, gehan_statistics, trials
@@ -135,18 +136,19 @@ covariance: Entry = Entry(
             bias=FINITE_SIZE,
         ),
         *(
-            Simulation(
+            kind(
                 f"the level of 5% bounds that {assumption}",
                 partial(rejections, independent),
                 [{"independent": independent}],
                 value=steady_level,
-                paths=4000,
+                paths=6000,
                 shard=500,
-                bias=FINITE_SIZE,
+                bias=bias,
+                thorough=independent,
             )
-            for independent, assumption in [
-                (False, "use it"),
-                (True, "wrongly assume independent increments"),
+            for independent, assumption, kind, bias in [
+                (False, "use it", Simulation, FINITE_SIZE),
+                (True, "wrongly assume independent increments, to a tenth", Level, 0.1),
             ]
         ),
         *(
