@@ -4,7 +4,9 @@ from . import laws as laws
 from . import sequential as sequential
 from .inference.one_sample.anderson_darling import anderson_darling_sup_test as anderson_darling_sup_test
 from .inference.one_sample.binomial import binomial_test as binomial_test
+from .inference.one_sample.ecdf_band import ecdf_band as ecdf_band
 from .inference.one_sample.kolmogorov import kolmogorov_test as kolmogorov_test
+from .inference.one_sample.kuiper import kuiper_test as kuiper_test
 from .inference.one_sample.quantile import quantile_interval as quantile_interval
 from .inference.one_sample.quantile import sample_distribution as sample_distribution
 from .inference.one_sample.sign import sign_test as sign_test

@@ -11,9 +11,11 @@ from .numerics.arrays import Floats, floats, real
 from .numerics.diffusion.boundary import Boundary, Curve, curve
 from .numerics.diffusion.flux import Passage, first_passage
 from .numerics.diffusion.survey import Side, Strip
+from .numerics.empirical.order_band import crossing_probability
 
-__all__ = ["BrownianCrossing", "brownian"]
+__all__ = ["BrownianCrossing", "OrderCrossing", "brownian", "order_statistics"]
 
+MOST_ORDER_STATISTICS = 10**6
 # A solution gives the chance of crossing by an earlier time to a relative 1e-9 down to this share of its own.
 _RESOLVED = 0.05
 
@@ -102,6 +104,50 @@ def brownian(
     parts = dict(zip((s.sign for s in sides), (passage.masses / passage.masses.sum()).tolist(), strict=True))
     error = min(passage.error * math.exp(-passage.shift), 1.0) if total else 0.0
     return BrownianCrossing(total, total * parts.get(1, 0), total * parts.get(-1, 0), error, strip, passage)
+
+
+@dataclass(frozen=True)
+class OrderCrossing:
+    """The outcome of `order_statistics`: the chance `total` that the band is left."""
+
+    total: float
+
+
+def order_statistics(lower: ArrayLike | None, upper: ArrayLike | None) -> OrderCrossing:
+    """The chance that some order statistic of n independent uniforms on (0, 1) leaves its bounds.
+
+    That is the chance that the empirical distribution function leaves a band. It is right to a relative 1e-10
+    down to 1e-290, for n up to 10⁶. The time is about in proportion to n: half a second at 10⁵, and ten times
+    that in the farthest tail.
+
+    Args:
+        lower, upper: n bounds each, from that of the smallest observation to that of the largest. They need
+            not rise, or lie in [0, 1]. One of them may be None.
+
+    >>> round(order_statistics([0.05, 0.1, 0.3], [0.6, 0.9, 0.95]).total, 6)
+    0.3385
+    """
+    given = {n: floats(n, bounds) for n, bounds in (("lower", lower), ("upper", upper)) if bounds is not None}
+    if not given:
+        raise ValueError("give lower bounds, upper ones, or both")
+    for name, bounds in given.items():
+        if bounds.ndim != 1 or not 1 <= bounds.size <= MOST_ORDER_STATISTICS:
+            raise ValueError(
+                f"{name} must list from 1 to {MOST_ORDER_STATISTICS:,} bounds, not have the shape "
+                f"{bounds.shape}"
+            )
+        if np.isnan(bounds).any():
+            raise ValueError(f"{name} is NaN for order statistic {np.isnan(bounds).argmax() + 1}")
+    low = given.get("lower", np.full(bounds.size, -np.inf))
+    high = given.get("upper", np.full(bounds.size, np.inf))
+    if low.size != high.size:
+        raise ValueError(f"lower has {low.size:,} bounds and upper {high.size:,}: give n of each")
+    if (low > high).any():
+        raise ValueError(f"lower is above upper for order statistic {(low > high).argmax() + 1}")
+    # A bound holds for the statistics further in as well.
+    return OrderCrossing(
+        crossing_probability(np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1])
+    )
 
 
 def _number(name: str, value: float, low: float = -math.inf, ends: str = "()") -> float:

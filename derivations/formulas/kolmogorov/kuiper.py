@@ -55,15 +55,18 @@ reflected = Entry(
     source="Stephens (1965), with the cubic in c + j/n rewritten in nc",
     steps=(
         "In kuiper.generating_function, S_x is exp(−ax)/(1 − a) less a term that starts at t to the power x, "
-        "where a·exp(−a) = t. This sum is the part of the coefficient that is of the first order in that term.",
+        "where a·exp(−a) = t. This sum is the part of the coefficient that is of the first order in that "
+        "term.",
         "The second order starts at t to the power 2x, and so adds nothing if 2x ≥ n.",
     ),
     forms=(
         Form(
             "cubic",
             CUBIC,
-            of=lambda f: (summand(f) * n**2 * SHARE ** (3 - j) * (1 - SHARE) ** (j + 1 - n)).subs(c, x / n)
-            / sp.binomial(n, j),
+            of=lambda f: (
+                (summand(f) * n**2 * SHARE ** (3 - j) * (1 - SHARE) ** (j + 1 - n)).subs(c, x / n)
+                / sp.binomial(n, j)
+            ),
             region="the polynomial factor of term j, with x = nc",
             arguments=(n, x, j),
         ),
@@ -165,7 +168,9 @@ def generates_the_volumes(function: sp.Expr) -> list[sp.Expr]:
         for size in range(1, 5):  # Steck's recursion
             floor = size + 1 - x if size + 1 > inside else 0
             gaps = [(i, i + 1 - floor) for i in range(size) if sp.S(i + 1 - floor).subs(x, inside) > 0]
-            volumes.append(-sum((-gap) ** (size - i) / sp.factorial(size - i) * volumes[i] for i, gap in gaps))
+            volumes.append(
+                -sum((-gap) ** (size - i) / sp.factorial(size - i) * volumes[i] for i, gap in gaps)
+            )
         series = sum(volume * t ** (size + 1) for size, volume in enumerate(volumes))
         residuals += sp.Poly(numerator - denominator * series, t).all_coeffs()[-6:]
         residuals.append(on_piece(function, inside) + sp.log(on_piece(scale(x), inside)).diff(x))
@@ -196,8 +201,8 @@ generating_function = Entry(
     expression=t * scale(x - 1) / scale(x),
     source="derived here, as kolmogorov_two_sided.generating_function is",
     steps=(
-        "Vₙ is the range of Fₙ − F round a circle. Cut the circle just before the observation at which Fₙ − F "
-        "is least; each of the n observations is as likely to be that one.",
+        "Vₙ is the range of Fₙ − F round a circle. Cut the circle just before the observation at which Fₙ − "
+        "F is least; each of the n observations is as likely to be that one.",
         "Then Vₙ < x/n when a unit Poisson process less its mean, which starts with a jump to 1, first comes "
         "back to 0 at time n and stays below x.",
         "An exit downwards from 1 has the transform S_(x−1)/S_x, by the scale function S_x.",

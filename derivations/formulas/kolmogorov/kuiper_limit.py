@@ -72,7 +72,9 @@ dual = Entry(
     checks=(
         Symbolic("the limit of the exact law's modes", limit_of_a_mode, shows="derivation"),
         Precision(
-            "the series of images", lambda z: 1 - value_at(images(sp.Symbol("z")), {"z": z}), grid(z=["0.5", 1, 3])
+            "the series of images",
+            lambda z: 1 - value_at(images(sp.Symbol("z")), {"z": z}),
+            grid(z=["0.5", 1, 3]),
         ),
     ),
 )
@@ -109,7 +111,9 @@ def order(exponent: float) -> Order:
         return value_at(entry.expression, {"n": n, "c": z / mp.sqrt(n), "z": z})
 
     points = grid(n=[256, 400, 576, 784, 1024], z=[1.75])
-    return Order("against the exact law at c√n = 1.75", exact, points, along="n", exponent=exponent, value=value)
+    return Order(
+        "against the exact law at c√n = 1.75", exact, points, along="n", exponent=exponent, value=value
+    )
 
 
 def at_the_exact_point(entry: Entry, n: int, alpha: float) -> Any:
@@ -136,14 +140,17 @@ limit = Entry(
     source="Kuiper (1960)",
     standing="approximation",
     steps=(
-        "√n(Fₙ − F) tends to a Brownian bridge. A path of range r fits in a strip of width w in positions that "
-        "span a length w − r, so P(range < w) is the slope in w of the chance of staying, integrated over them.",
+        "√n(Fₙ − F) tends to a Brownian bridge. A path of range r fits in a strip of width w in positions "
+        "that span a length w − r, so P(range < w) is the slope in w of the chance of staying, integrated "
+        "over them.",
         "By images that integral is w·Σ exp(−2k²w²) over all whole k, less a constant.",
     ),
     forms=(
         Form(
             "limit_log",
-            sp.log(2) - 2 * q + sp.log(sp.Sum((4 * k**2 * q - 1) * sp.exp(2 * (1 - k**2) * q), (k, 1, sp.oo))),
+            sp.log(2)
+            - 2 * q
+            + sp.log(sp.Sum((4 * k**2 * q - 1) * sp.exp(2 * (1 - k**2) * q), (k, 1, sp.oo))),
             let={q: z**2},
             of=lambda f: sp.log(f.subs(c, z / sp.sqrt(n))),
             terms=4,
@@ -156,7 +163,10 @@ limit = Entry(
         Symbolic("the images in a strip that slides", partial(range_of_the_bridge, c * sp.sqrt(n))),
         Published(
             "Stephens's (1970) points of the limit",
-            [({"n": 1, "c": level}, p) for level, p in (("1.620", ".100"), ("1.747", ".050"), ("2.001", ".0100"))],
+            [
+                ({"n": 1, "c": level}, p)
+                for level, p in (("1.620", ".100"), ("1.747", ".050"), ("2.001", ".0100"))
+            ],
         ),
         order(-0.5),
         tails("limit"),

@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+from functools import partial
 from typing import Any
 
 import click
@@ -18,8 +19,10 @@ _LONG_NAMES = {
 }
 
 
-def _distribution(context: click.Context, parameter: click.Parameter, text: str) -> Any:
+def _distribution(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
     """The frozen SciPy distribution. The text is parsed, never evaluated."""
+    if text is None:
+        return None
     from scipy import stats
 
     match = _PATTERN.fullmatch(text)
@@ -66,11 +69,11 @@ def _parameters(text: str) -> tuple[list[float], dict[str, float]]:
     return positional, named
 
 
-cdf_option = click.option(
+cdf_option = partial(
+    click.option,
     "--cdf",
     "--distribution",
     "cdf",
-    required=True,
     metavar="NAME[:PARAMETERS]",
     callback=_distribution,
     help="The hypothesised distribution, with the names and parameters of scipy.stats: uniform, norm:10,2 "

@@ -33,7 +33,7 @@ class _Exact(Tail):
         return 1 / n, 1.0
 
     def kinks(self, n: float) -> Floats:
-        """At c = k/n derivative k − 1 jumps. Past k = 13 rounding hides that, but near c = 1 for a small n."""
+        """At c = k/n derivative k − 1 jumps. Past k = 13 rounding hides that, unless n is small."""
         kinks, seam = np.arange(2, n if n <= 24 else 14) / n, kuiper.seam(n)
         return np.append(kinks[np.abs(kinks - seam) > 0.1 / n], seam)
 

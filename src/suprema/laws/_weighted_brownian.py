@@ -150,7 +150,7 @@ class _Exact(LogOddsTail):
 
 
 class WeightedBrownianMax(Law):
-    """The supremum over t0 ≤ t ≤ t1 of |W(t)|/weight(t), or of W(t)/weight(t), for Brownian motion or its bridge.
+    """The supremum over t0 ≤ t ≤ t1 of |W(t)|/weight(t), or W(t)/weight(t), for Brownian motion or bridge.
 
     This is the limit law of the recursive CUSUM (weight 1 + 2t), of Hall and Wellner's band (a bridge), of
     Rényi's statistic (weight 1) and of sequential monitoring (weight t^γ). The upper tail is right to a

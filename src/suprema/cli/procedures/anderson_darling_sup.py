@@ -10,7 +10,7 @@ from ._common import Report, X, data_command
 
 
 @data_command(X)
-@cdf_option
+@cdf_option(required=True)
 @click.option("--trim", default=0.1, help="The share of the distribution left out at each end.")
 @click.option(
     "--method",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from ...numerics.arrays import Floats
 from ...numerics.empirical.order_band import crossing_probability
 from .. import inputs
 from ..result import Result
+from .ecdf_band import CURVE_POINTS, Band, band_around, draw_band, local_bounds
 from .null_distribution import ROUNDING, Comparison, NullDistribution, ties_note
 
 if TYPE_CHECKING:
@@ -21,16 +22,7 @@ if TYPE_CHECKING:
 
 # The recursion for a discrete distribution takes up to a second here.
 MAX_EXACT_DISCRETE = 10_000
-CURVE_POINTS = 1000
-
-
-class Band(NamedTuple):
-    """Right-continuous step functions: entry i holds from `x[i]` up to `x[i + 1]`, and `x[0]` is −∞."""
-
-    x: Floats
-    estimate: Floats
-    low: Floats
-    high: Floats
+BANDS = ("constant", "local")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +37,7 @@ class KolmogorovResult(Result):
     sign: int
     ties: int
     confidence: float
-    band_margin: float
+    band_margin: float | None
     note: str | None
     band: Band = field(repr=False, compare=False)
     _null_curve: tuple[Floats, Floats] = field(repr=False, compare=False)
@@ -53,14 +45,7 @@ class KolmogorovResult(Result):
 
     def _draw(self, figure: Figure) -> None:
         (axes,) = figures.panels(figure)
-        grid = self._null_curve[0]
-        finite = np.isfinite(self.band.x)
-        x = np.concatenate([grid[:1], self.band.x[finite], grid[-1:]])
-        start = np.searchsorted(self.band.x, x, side="right") - 1
-        estimate, low, high = (column[start] for column in self.band[1:])
-        figures.band(axes, x, low, high, label=f"{100 * self.confidence:.10g}% confidence band")
-        figures.curve(axes, x, estimate, steps=True, color=figures.GROUP_COLORS[0], label="sample")
-        figures.curve(axes, *self._null_curve, label="hypothesis")
+        draw_band(axes, self.band, self.confidence, self._null_curve)
         axes.plot(
             [self.location] * 2,
             self._largest_gap,
@@ -74,7 +59,12 @@ class KolmogorovResult(Result):
 
 
 def kolmogorov_test(
-    x: ArrayLike, cdf: Any, *, alternative: str = "two-sided", confidence: float = 0.95
+    x: ArrayLike,
+    cdf: Any,
+    *,
+    alternative: str = "two-sided",
+    confidence: float = 0.95,
+    band: str = "constant",
 ) -> KolmogorovResult:
     """Test whether independent observations come from a fully specified distribution F₀.
 
@@ -90,6 +80,9 @@ def kolmogorov_test(
             function above F₀, that is, *smaller* values. "less" uses sup (F₀ − Fₙ).
         confidence: the chance that the band holds the whole true distribution function; at least that if
             the function has jumps.
+        band: "constant" is the band that this test inverts. "local" is that of `ecdf_band`, which is far
+            narrower in the tails and has no `band_margin`; the p-value stays Kolmogorov's, so F₀ may leave
+            that band although the test accepts it, or the reverse.
 
     Returns:
         `statistic`, `pvalue`, `method`, `alternative`, `n`; the `location` of the largest gap and its `sign`,
@@ -105,6 +98,7 @@ def kolmogorov_test(
     sample = inputs.numbers(x, "x")
     alternative = inputs.alternative(alternative)
     confidence = inputs.probability(confidence, "confidence")
+    band = inputs.choice(band, "band", BANDS)
     null = NullDistribution(cdf)
     seen = null.compare(sample)
     at, sign, gap = _largest_gap(seen, alternative)
@@ -114,7 +108,7 @@ def kolmogorov_test(
         pvalue, method = _discrete_pvalue(null, sample.size, statistic, alternative), "exact, discrete"
     else:
         pvalue, method = law.sf(statistic), "upper bound" if null.discrete or seen.has_jumps else "exact"
-    margin = law.ppf(confidence)
+    margin = law.ppf(confidence) if band == "constant" else None
     return KolmogorovResult(
         statistic=statistic,
         pvalue=pvalue,
@@ -127,7 +121,7 @@ def kolmogorov_test(
         confidence=confidence,
         band_margin=margin,
         note=ties_note(seen, sample.size) if method == "exact" else None,
-        band=_band(seen, margin, alternative),
+        band=band_around(sample, *_bounds(sample.size, margin, confidence, alternative)),
         _null_curve=null.curve(seen.values, CURVE_POINTS),
         _largest_gap=gap,
     )
@@ -153,9 +147,14 @@ def _discrete_pvalue(null: NullDistribution, n: int, statistic: float, alternati
     return crossing_probability(lower, upper)
 
 
-def _band(seen: Comparison, margin: float, alternative: str) -> Band:
-    """The distribution functions that the test does not reject."""
-    estimate = np.concatenate([[0], seen.sample])
-    low = np.zeros_like(estimate) if alternative == "less" else np.maximum(estimate - margin, 0)
-    high = np.ones_like(estimate) if alternative == "greater" else np.minimum(estimate + margin, 1)
-    return Band(np.concatenate([[-np.inf], seen.values]), estimate, low, high)
+def _bounds(n: int, margin: float | None, confidence: float, alternative: str) -> tuple[Floats, Floats]:
+    """Those of the true distribution function at each order statistic."""
+    if margin is None:
+        lower = local_bounds(n, confidence, sides=2 if alternative == "two-sided" else 1)[1]
+        upper = 1 - lower[::-1]
+    else:
+        lower, upper = (
+            np.maximum(np.arange(1, n + 1) / n - margin, 0),
+            np.minimum(np.arange(n) / n + margin, 1),
+        )
+    return np.zeros(n) if alternative == "less" else lower, np.ones(n) if alternative == "greater" else upper

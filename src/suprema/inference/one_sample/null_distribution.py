@@ -1,6 +1,8 @@
 """The hypothesised distribution of a goodness-of-fit test: a callable or a SciPy distribution."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -92,6 +94,28 @@ class NullDistribution:
             grid if margin else grid.clip(values[0], values[-1]), values[:: 1 + values.size // points]
         )
         return grid, self._evaluate(grid)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        """The inverse, which only a distribution has."""
+        if self._quantile is None:
+            raise ValueError("a Q–Q plot needs quantiles: give a distribution with a `ppf`, not a function")
+        return np.asarray(self._quantile(shares), dtype=float)
+
+    def start_of_turn(self, period: float) -> float:
+        """Where an interval of this length begins that holds all of the distribution."""
+        starts = [0.0, -period / 2]
+        if self._quantile is not None:
+            starts += [float(self._quantile(0.0)), float(self._quantile(0.5)) - period / 2]
+        for start in filter(math.isfinite, starts):
+            with suppress(ValueError):  # A function need not be defined outside its own turn.
+                first, last = self._evaluate(np.array([start, start + period]))
+                if (
+                    self.discrete
+                ):  # An atom at the start belongs to this turn, and one at the end to the next.
+                    first, last = first - self._source.pmf(start), last - self._source.pmf(start + period)
+                if abs(first) <= _SMALLEST_JUMP and abs(last - 1) <= _SMALLEST_JUMP:
+                    return start
+        raise ValueError(f"cdf must rise from 0 to 1 within one period, such as from 0 to {period:g}")
 
     def level_at_most(self, shares: Floats) -> Floats:
         """The largest value of a discrete distribution function that is at most each share."""

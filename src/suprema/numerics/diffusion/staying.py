@@ -1,7 +1,7 @@
 """The chance that a Brownian path stays between its boundaries, where that is too small to be 1 − crossing.
 
-The march is that of `flux`. Whenever most paths have gone, it starts afresh from the density of the rest, scaled
-up to a mass of 1, so that its error stays small beside what is left.
+The march is that of `flux`. Whenever most paths have gone, it starts afresh from the density of the rest,
+scaled up to a mass of 1, so that its error stays small beside what is left.
 """
 
 import math
@@ -87,7 +87,7 @@ class _Survivors(March):
         return edge
 
     def _take_stock(self, time: float, edge: Floats, sinks: Sinks) -> None:
-        """Hold the density between the boundaries against the count of what is left, and start afresh if due."""
+        """Hold the density between the boundaries against what is left, and start afresh if due."""
         far = -self.signs[0, 0] * self.reach * float(self.strip.spread(time))
         gap = (edge[1] if edge.size == 2 else far) - edge[0]
         x, weights = panels.towards_both_ends(1 if edge.size == 2 else 4)

@@ -92,7 +92,7 @@ def _log_matrix_power(k: int, c: Floats, n: Floats) -> Floats:
 
 
 def log_power_entry(power: Floats, centre: int, n: Floats, factor: Floats) -> Floats:
-    """ln(factor × a diagonal entry of the n-th power), by squaring. Powers of two keep the entries in range."""
+    """ln(factor × a diagonal entry of the n-th power), by squaring. Powers of two keep it in range."""
     row = np.zeros_like(power[:, :1])
     row[:, 0, centre] = 1
     power_scale, row_scale, bits = np.zeros_like(n), np.zeros_like(n), n.astype(np.int64)
@@ -111,7 +111,7 @@ def log_power_entry(power: Floats, centre: int, n: Floats, factor: Floats) -> Fl
 
 
 def free_moves(order: int) -> Floats:
-    """The chance that a unit Poisson process less its mean goes from a column's level to a row's in a step."""
+    """The chance that a unit Poisson process less its mean steps from a column's level to a row's."""
     levels = np.arange(order)
     arrivals = levels[:, None] - levels + 1
     return np.asarray((arrivals >= 0) / (math.e * special.gamma(np.maximum(arrivals, 0) + 1)))

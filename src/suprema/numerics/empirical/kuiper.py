@@ -22,13 +22,14 @@ from .birnbaum_tingey import in_blocks
 from .kolmogorov_strip import free_moves, frequencies, log_power_entry
 from .stirling import log_poisson, log_stirling_factor
 
-# The second reflection is about 4·exp(−6nc²) of the tail, which is 4e-12 here. Short of this point the tail is
-# above 1e-3, so 1 − cdf keeps eleven digits.
+# The second reflection is about 4·exp(−6nc²) of the tail, which is 4e-12 here. Short of this point the tail
+# is above 1e-3, so 1 − cdf keeps eleven digits.
 _ONE_REFLECTION_FROM = 4.6
 # The closed form of the modes leaves out terms of order e^(−1.04x), which is 2e-13 here.
 _MODES_FROM = 28.0
 _MODES = 12
-# From here on, while c < ¼, the sum's terms sample a smooth bell that is under e^(−x/2) of its peak at the ends.
+# From here on, while c < ¼, the sum's terms sample a smooth bell that is under e^(−x/2) of its peak at the
+# ends.
 _BELL_FROM = 200.0
 
 
@@ -103,5 +104,7 @@ def _log_modes(c: Floats, n: Floats) -> Floats:
     x = (n * c)[:, None]
     theta = frequencies(x / 2)
     decay = n[:, None] * contour.decay_series(theta)
-    total = (kernels.amplitude(x, theta, contour.skew_series(theta)) * np.exp(decay - decay[:, :1])).sum(axis=1)
+    total = (kernels.amplitude(x, theta, contour.skew_series(theta)) * np.exp(decay - decay[:, :1])).sum(
+        axis=1
+    )
     return np.asarray(decay[:, 0] + np.log(total * n * np.exp(log_stirling_factor(n))))
