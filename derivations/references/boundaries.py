@@ -69,3 +69,17 @@ def polyline_crossing(points: Sequence[tuple[float, float]], panels: int = 30) -
         crossed += mass @ (special.ndtr((x - top) / root) + (moves * np.exp(exponent)).sum(axis=1))
         x, mass = y, mass @ (moves * -np.expm1(exponent))
     return float(crossed)
+
+
+def wedge_by_modes(a: Any, b: Any, t: Any) -> Any:
+    """The chance that |W| reaches a + bt by time t, for b > 0, from the modes of a strip.
+
+    With s = t/(1 + bt/a), W(t)/(1 + bt/a) is a bridge to 0 at time a/b, and the wedge is the strip ±a.
+    """
+    tie, s = a / b, t / (1 + b * t / a)
+
+    def staying(x: Any) -> Any:
+        strip = mp.jtheta(2, mp.pi * x / (2 * a), mp.exp(-(mp.pi**2) * s / (2 * a * a))) / (2 * a)
+        return strip * mp.npdf(x, 0, mp.sqrt(tie - s)) / mp.npdf(0, 0, mp.sqrt(tie))
+
+    return 1 - 2 * mp.quad(staying, [0, a], method="gauss-legendre")

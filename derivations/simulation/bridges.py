@@ -22,3 +22,17 @@ def brownian_extremes(rng: np.random.Generator, size: int, steps: int) -> tuple[
     highest = bridge_maximum(rng, path[:, :-1], path[:, 1:], 1 / steps).max(axis=1)
     lowest = -bridge_maximum(rng, -path[:, :-1], -path[:, 1:], 1 / steps).max(axis=1)
     return lowest, highest, path[:, -1]
+
+
+def leaves_polyline(
+    rng: np.random.Generator, size: int, times: Floats, heights: Floats, tied: bool
+) -> Floats:
+    """Whether |W| reaches a polyline, which may start late; `tied` makes W a bridge to 0 at time 1.
+
+    The two sides are drawn independently within a step, as in `brownian_extremes`.
+    """
+    steps = np.diff(times, prepend=0, append=max(times[-1], 1))
+    path = np.cumsum(rng.standard_normal((size, steps.size)) * np.sqrt(steps), axis=1)
+    path = path[:, :-1] - tied * times * path[:, -1:]
+    gaps = np.array([path - heights, -path - heights])
+    return np.asarray((bridge_maximum(rng, gaps[..., :-1], gaps[..., 1:], steps[1:-1]) >= 0).any(axis=(0, 2)))

@@ -240,6 +240,7 @@ generating_function = Entry(
             deeper=at_z([10**5, 10**6], [0.09, 1.2, 2.15, 3, 6, 18]),
             reference=partial(exact_tail, upper=True),
             lower=partial(exact_tail, upper=False),
+            thorough=True,
         ),
     ),
 )

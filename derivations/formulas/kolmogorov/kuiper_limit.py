@@ -9,10 +9,11 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Comparison, Entry, Form, Order, PreciseTail, Precision, Published, Symbolic, Tails
+from ...checks.law_calls import law_calls
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
 from .contour import EXPONENT, d, taylor, theta
-from .kuiper import AMPLITUDE, exact_tail
+from .kuiper import AMPLITUDE, exact_tail, rational_tail
 from .modes import eta
 from .one_sided import at_z, c, k, n, summand, x, z
 from .two_sided import WIDTH as HALF_WIDTH
@@ -100,6 +101,12 @@ def tails(method: str) -> Tails:
         at_z([1000, 10**9], [0.4, 1.2, 1.3, 2, 18]),
         lower=lower,
     )
+
+
+def any_method(x: float, n: int, method: str) -> Any:
+    if method == "exact":
+        return float(rational_tail(n, x))
+    return value_at((limit if method == "limit" else corrected).expression, {"n": n, "c": x})
 
 
 def exact(n: int, z: Any) -> Any:
@@ -190,6 +197,7 @@ corrected = Entry(
         ),
         order(-1),
         tails("corrected"),
+        *law_calls("Kuiper", any_method, grid(x=[0.25, 0.4375], n=[15], method=list(laws.Kuiper.methods))),
     ),
 )
 

@@ -1,6 +1,8 @@
 """What `eval` and `table` share: a subcommand for each law, made from its signature."""
 
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -10,6 +12,7 @@ import click
 from ..laws._law import Law
 from ..tables import catalogue
 from ..tables.table import Cell
+from .expressions import Expressions
 from .options import Command, Numbers
 
 
@@ -38,30 +41,51 @@ def parameter_options(function: Callable[..., Any], metavar: str) -> Callable[[C
 
     def decorate(command: Command) -> Command:
         for parameter in reversed(catalogue.parameters(function)):
-            settings: dict[str, Any] = {"required": True} if parameter.required else {"show_default": True}
-            if parameter.default is not None:
-                settings["default"] = str(parameter.default)
-            command = click.option(
+            flag, text = (
                 f"--{parameter.name.replace('_', '-')}",
-                parameter.name,
-                type=click.Choice(parameter.choices) if parameter.choices else Numbers(),
-                metavar=None if parameter.choices else metavar,
-                help=parameter.help[:1].upper() + parameter.help[1:],
-                **settings,
-            )(command)
+                parameter.help[:1].upper() + parameter.help[1:],
+            )
+            command = click.option(flag, parameter.name, help=text, **_settings(parameter, metavar))(command)
         return command
 
     return decorate
 
 
+def _settings(parameter: catalogue.Parameter, metavar: str) -> dict[str, Any]:
+    if parameter.flag:
+        return {"is_flag": True}
+    settings: dict[str, Any] = {"required": True} if parameter.required else {"show_default": True}
+    if parameter.default is not None:
+        settings["default"] = str(parameter.default)
+    if parameter.choices:
+        return settings | {"type": click.Choice(parameter.choices)}
+    if parameter.curve:
+        return settings | {"type": Expressions()}
+    return settings | {"type": Numbers(infinite=True), "metavar": metavar}
+
+
 def axes(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, list[Cell]]:
-    """The values of each parameter that has any, in the signature's order. The exact method goes unsaid."""
+    """The values of each parameter that has any, in the signature's order.
+
+    A flag that is off goes unsaid, and so does the exact method where it is the default.
+    """
     given = {p.name: options[p.name] for p in catalogue.parameters(function)}
+    unsaid = {p.name for p in catalogue.parameters(function) if p.default == given[p.name] == "exact"}
     return {
         name: value if isinstance(value, list) else [value]
         for name, value in given.items()
-        if value is not None and (name, value) != ("method", "exact")
+        if value is not None and value is not False and name not in unsaid
     }
+
+
+@contextmanager
+def telling_doubts() -> Iterator[None]:
+    """Give each distinct warning of the runtime as one line, after the result."""
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", RuntimeWarning)
+        yield
+    for message in dict.fromkeys(str(doubt.message) for doubt in doubts):
+        click.echo(f"suprema: warning: {message}", err=True)
 
 
 digits_option = click.option(
@@ -84,8 +108,16 @@ def precise(
     if digits is None and not certify:
         return None
     from ..derivations import evaluate
+    from ..derivations.checks.catalogue import precise_tail
 
+    precise_tail(law.__name__)  # refuses a law that has no more digits
     return partial(evaluate, law, function, digits=digits or 20, certify=certify)
+
+
+def single(name: str, values: Sequence[Cell]) -> Cell:
+    if len(values) != 1:
+        raise ValueError(f"--{name} takes one value here; `suprema table` takes lists")
+    return values[0]
 
 
 def say_certified(certify: bool) -> None:

@@ -22,13 +22,17 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]  # not generic in olde
 
     name = "list"
 
+    def __init__(self, infinite: bool = False) -> None:
+        self._words = ("inf", "oo") if infinite else ()
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[Decimal]:
         if isinstance(value, list):
             return value
         numbers: list[Decimal] = []
         try:
             for item in str(value).split(","):
-                numbers += _expand(item, MOST_CELLS - len(numbers))
+                endless = item.strip().lower() in self._words
+                numbers += [Decimal("inf")] if endless else _expand(item, MOST_CELLS - len(numbers))
         except ValueError as error:
             self.fail(str(error), param, ctx)
         return numbers

@@ -158,8 +158,8 @@ class WeightedBrownianMax(Law):
     10 ms, but seconds in the lower tail below 1e-100.
 
     Args:
-        weight: positive: a number, a function of the time t, or a polyline of (time, value) points. It may
-            leave 0 like t^γ with γ < ½.
+        weight: positive: a number, a function of the time t, or in Python a list of (time, value) points.
+            It may leave 0 like t^γ with γ < ½.
         t0: the first time.
         t1: the last time. It is at most 1 for a bridge, and may otherwise be infinite.
         bridge: whether W is tied down to 0 at time 1.

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import Any, TypeAlias
@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..laws._law import Law
-from ..numerics.shards import in_order
+from ..numerics.shards import in_order, tracked
 from .catalogue import parameters
 from .table import MOST_CELLS, Cell, Table
 
@@ -40,15 +40,15 @@ def critical_values(
             raise ValueError(f"alpha = {level} rounds to {float(level):g} in floating point: use --digits")
     grid = {**axes, "alpha": alpha}
     size = _size(grid, MOST_PRECISE_CELLS if precise else MOST_CELLS)
-    _check_parameters(law, axes)
+    costly = _check_parameters(law, axes)
     task: Callable[..., Sequence[float | Decimal]]
     if precise:
         task, length = partial(_one_by_one, precise, list(grid)), 1
     else:
         # A shard holds all the levels of its parameters, which some laws solve for together.
-        whole = len(alpha) * math.ceil(size / len(alpha) / _SHARDS)
+        whole = len(alpha) * (1 if costly else math.ceil(size / len(alpha) / _SHARDS))
         task, length = partial(_vectorised, law, list(grid)), min(whole, _LONGEST_SHARD)
-    rows = [(*row, value) for row, value in _filled(task, grid, length)]
+    rows = [(*row, value) for row, value in _filled(task, list(itertools.product(*grid.values())), length)]
     fixed = _fixed(axes)
     return Table(
         _title(f"Critical values of {name}", fixed), [*grid, "critical_value"], rows, "alpha", fixed=fixed
@@ -58,14 +58,14 @@ def critical_values(
 def exact_table(name: str, function: Callable[..., Mapping[str, Cell]], axes: Axes) -> Table:
     """A table of `exact.TABLES`."""
     size = _size(axes, MOST_CELLS)
-    # A bad value is most often at the end of a range: meet it first.
-    for corner in itertools.product(
-        *({min(values), max(values)} for values in map(_plain_list, axes.values()))
-    ):
-        columns = list(function(**dict(zip(axes, corner, strict=True))))
+    # A bad value is most often at the end of a range: meet those rows first, the largest before the others.
+    corners = list(itertools.product(*map(_ends, axes.values())))
     task = partial(_cells, function, list(axes))
-    length = min(math.ceil(size / _SHARDS), _LONGEST_SHARD)
-    rows = [(*row, *cells) for row, cells in _filled(task, axes, length)]
+    known = {row: task([row])[0] for row in tracked(corners, "Checking")}
+    rest = [row for row in itertools.product(*axes.values()) if row not in known]
+    known |= _filled(task, rest, min(math.ceil(size / _SHARDS**2), _LONGEST_SHARD))
+    rows = [(*row, *known[row].values()) for row in itertools.product(*axes.values())]
+    columns = list(known[corners[0]])
     fixed = _fixed(axes)
     return Table(_title(f"Table {name}", fixed), [*axes, *columns], rows, fixed=fixed)
 
@@ -95,27 +95,45 @@ def _title(start: str, fixed: Mapping[str, Cell]) -> str:
     return ", ".join([start, *(f"{name} = {value}" for name, value in fixed.items())])
 
 
-def _filled(task: Callable[[list[Row]], Sequence[Any]], axes: Axes, length: int) -> Iterator[tuple[Row, Any]]:
-    """Each combination with its result. The shards depend on the table alone, not on the workers."""
-    rows = list(itertools.product(*axes.values()))
+def _ends(values: Sequence[Cell]) -> list[Cell]:
+    """The largest and the least number, and every word or expression."""
+    numbers = [value for value in values if isinstance(value, int | float | Decimal)]
+    ends: list[Cell] = [max(numbers), min(numbers)] if numbers else []
+    return list(dict.fromkeys([*ends, *(value for value in values if isinstance(value, str))]))
+
+
+def _filled(
+    task: Callable[[list[Row]], Sequence[Any]], rows: list[Row], length: int
+) -> list[tuple[Row, Any]]:
+    """Each row with its result. The shards depend on the table alone, not on the workers.
+
+    They run from all over the table, its ends first: a refusal then comes early, and the pace is typical.
+    """
     shards = [rows[start : start + length] for start in range(0, len(rows), length)]
-    results = in_order(task, shards, len(shards), "Tabulating")
-    return zip(rows, itertools.chain.from_iterable(results), strict=True)
+    order = sorted(range(len(shards)), key=lambda k: (0 < k < len(shards) - 1, f"{k:b}"[::-1]))
+    results = dict(
+        zip(order, in_order(task, (shards[k] for k in order), len(order), "Tabulating"), strict=True)
+    )
+    return [pair for k, shard in enumerate(shards) for pair in zip(shard, results[k], strict=True)]
 
 
 def _arrays(law: type[Law]) -> set[str]:
     return {parameter.name for parameter in parameters(law) if parameter.broadcasts}
 
 
-def _check_parameters(law: type[Law], axes: Axes) -> None:
-    """Build the law for the whole table, so that a bad value is refused before any work is done."""
+def _check_parameters(law: type[Law], axes: Axes) -> bool:
+    """Build the law and its method for the whole table, so that a bad value is refused before any work.
+
+    Returns whether its values are costly.
+    """
     arrays = [name for name in axes if name in _arrays(law)]
     options = [name for name in axes if name not in arrays]
     mesh = dict(
         zip(arrays, np.ix_(*(np.array(axes[name], dtype=np.float64) for name in arrays)), strict=True)
     )
-    for values in itertools.product(*(_plain_list(axes[name]) for name in options)):
-        law(**mesh, **dict(zip(options, values, strict=True)))  # type: ignore[arg-type]
+    settings = itertools.product(*(_plain_list(axes[name]) for name in options))
+    laws = (law(**mesh, **dict(zip(options, values, strict=True))) for values in settings)  # type: ignore[arg-type]
+    return max(each._chosen(None).costly for each in laws)
 
 
 def _vectorised(law: type[Law], names: Sequence[str], rows: list[Row]) -> list[float]:
@@ -141,5 +159,7 @@ def _one_by_one(precise: Callable[..., Decimal], names: Sequence[str], rows: lis
     return [precise(row[-1], **dict(zip(names[:-1], row, strict=False))) for row in rows]
 
 
-def _cells(function: Callable[..., Mapping[str, Cell]], names: Sequence[str], rows: list[Row]) -> list[Row]:
-    return [tuple(function(**dict(zip(names, map(plain, row), strict=True))).values()) for row in rows]
+def _cells(
+    function: Callable[..., Mapping[str, Cell]], names: Sequence[str], rows: list[Row]
+) -> list[Mapping[str, Cell]]:
+    return [function(**dict(zip(names, map(plain, row), strict=True))) for row in rows]

@@ -1,4 +1,4 @@
-"""What `suprema eval` and `suprema table` offer: every law, and the tables of the exact discrete tests.
+"""What `suprema eval` and `suprema table` offer: every law, and the other tables.
 
 Options come from signatures, so a new law or table needs no code in the command line. A table in
 `exact.TABLES` is a function from one combination of its annotated arguments to the cells that follow them
@@ -33,7 +33,7 @@ def exact_tables() -> Mapping[str, Callable[..., Mapping[str, Cell]]]:
 class Parameter:
     """An argument of a law's constructor or of a table's function.
 
-    With `choices` it is a word, else a number.
+    With `choices` it is a word. Otherwise it is a `flag`, a `curve` (a function of time) or a number.
     """
 
     name: str
@@ -42,6 +42,8 @@ class Parameter:
     broadcasts: bool
     choices: tuple[str, ...]
     help: str
+    flag: bool
+    curve: bool
 
 
 def parameters(function: Callable[..., Any]) -> list[Parameter]:
@@ -63,6 +65,8 @@ def parameters(function: Callable[..., Any]) -> list[Parameter]:
                 kind in (ArrayLike, ArrayLike | None),
                 tuple(choice for choice in choices if isinstance(choice, str)),
                 helps.get(name, ""),
+                flag=kind is bool,
+                curve=any(get_origin(part) is Callable for part in get_args(kind)),
             )
         )
     return found

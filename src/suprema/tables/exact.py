@@ -1,4 +1,4 @@
-"""The tables of the exact discrete procedures. Each function gives the cells of one row."""
+"""The tables of the exact discrete procedures, a function a row; and the index of all that are no law's."""
 
 from collections.abc import Callable, Mapping
 from typing import Literal, TypeAlias
@@ -8,6 +8,7 @@ from ..inference.one_sample import binomial_law as law
 from ..inference.one_sample.quantile import ranks
 from ..inference.one_sample.sign import critical_values, region_below
 from ..inference.one_sample.single_stage import binomial_design
+from . import crossings
 from .table import Cell
 
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
@@ -72,4 +73,7 @@ TABLES: Mapping[str, Callable[..., Mapping[str, Cell]]] = {
     "sign": sign,
     "quantile-interval": quantile_interval,
     "binomial-design": single_stage,
+    "brownian": crossings.brownian,
+    "order-statistics": crossings.order_statistics,
+    "ecdf-band": crossings.local_levels,
 }

@@ -1,7 +1,6 @@
 """`suprema compile`."""
 
 import shlex
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from ...tables import build, catalogue
 from ...tables.standalone.source import language_of, source
 from .. import law_commands as shared
 from ..workers import working
-from .eval import _single
 
 _HELP = """Write a law as one file of Python, C or R that needs nothing of ours.
 
@@ -52,16 +50,13 @@ def _subcommand(law_name: str) -> click.Command:
     )
     def run(output: Path, name: str, **options: Any) -> None:
         language = language_of(output, name)
-        settings = {key: _single(key, values) for key, values in shared.axes(law, options).items()}
+        settings = {key: shared.single(key, values) for key, values in shared.axes(law, options).items()}
         flags = [word for key, value in settings.items() for word in _flag(key, value)]
         line = shlex.join(["suprema", "compile", law_name, *flags, "--output", str(output), "--name", name])
         # The file is opened first, so that a bad path is refused before the work is done.
-        with replacing(output) as temporary, working(), warnings.catch_warnings(record=True) as doubts:
-            warnings.simplefilter("always", RuntimeWarning)
+        with replacing(output) as temporary, working(), shared.telling_doubts():
             compiled = law(**{key: build.plain(value) for key, value in settings.items()}).compile()
             temporary.write_text(source(compiled, language, name, line), encoding="utf-8", newline="\n")
-        for doubt in doubts:
-            click.echo(f"suprema: warning: {doubt.message}", err=True)
         click.echo(f"wrote {output}, with a measured error of {compiled.error:.1e}")
 
     return click.command(law_name, help=catalogue.summary(law))(shared.parameter_options(law, "NUMBER")(run))

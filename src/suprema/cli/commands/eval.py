@@ -1,6 +1,6 @@
 """`suprema eval`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -8,21 +8,28 @@ import click
 import numpy as np
 
 from ... import laws
-from ...laws._law import FUNCTIONS, LawWithDensity
+from ...laws._law import Law
+from ...numerics.arrays import Floats, chunks
+from ...numerics.shards import tracked
+from ...numerics.tail_curve import MANY
 from ...tables import build, catalogue
 from ...tables.table import Cell
 from ...tables.writers import in_full
 from .. import law_commands as shared
 from ..options import Numbers, workers
+from ..workers import working
 
 _HELP = """Print values of a law, one a line, at full precision.
 
-NAME is a law, or the id of any entry that `suprema list` shows. An entry's options are its symbols.
+NAME is a law; one of the other tables, for which each line is a column's name and value; or the id of any
+entry that `suprema list` shows, whose options are its symbols. A boundary or a weight is an expression in t.
 
 \b
 Examples:
   suprema eval kolmogorov --n 50 --sides 1 --sf 0.2
   suprema eval ornstein-uhlenbeck-max --duration 1.5854 --isf 0.05,0.01
+  suprema eval weighted-brownian-max --weight "1 + 2*t" --isf 0.05
+  suprema eval brownian --upper "1 + sqrt(t)" --lower -2 --t1 4
   suprema eval crossing-hazards --isf 0.05 --digits 50 --certify
   suprema eval crossing_hazards.two_sided --z 2 --digits 40
 """
@@ -30,6 +37,7 @@ _MEANINGS = {
     "sf": "The upper tail at these points: the p-value.",
     "cdf": "The lower tail.",
     "logsf": "The logarithm of the upper tail.",
+    "logcdf": "The logarithm of the lower tail.",
     "pdf": "The density.",
     "isf": "The critical values at these levels.",
     "ppf": "The quantiles at these probabilities.",
@@ -37,37 +45,39 @@ _MEANINGS = {
 
 
 def _names() -> list[str]:
-    return list(catalogue.law_names())
+    return [*catalogue.law_names(), *catalogue.exact_tables()]
 
 
 def _subcommand(name: str) -> click.Command:
     if "." in name:
         return _entry_value(name)
-    if name not in _names():
-        raise shared.unknown(name, _names())
-    return _law_values(name)
+    if name in catalogue.law_names():
+        return _law_values(name)
+    if name in catalogue.exact_tables():
+        return _row_values(name)
+    raise shared.unknown(name, _names())
 
 
 def _law_values(name: str) -> click.Command:
     law = getattr(laws, catalogue.law_names()[name])
-    functions = [f for f in FUNCTIONS if f != "pdf" or issubclass(law, LawWithDensity)]
+    functions = list(_MEANINGS)
 
     @shared.digits_option
     @shared.certify_option
     @workers
+    @shared.telling_doubts()
     def run(digits: int | None, certify: bool, **options: Any) -> None:
         asked = [function for function in functions if options[function] is not None]
         if len(asked) != 1:
             raise ValueError(f"give exactly one of {', '.join(f'--{function}' for function in functions)}")
         function, points = asked[0], options[asked[0]]
-        settings = {key: _single(key, values) for key, values in shared.axes(law, options).items()}
+        settings = {key: shared.single(key, values) for key, values in shared.axes(law, options).items()}
         if precise := shared.precise(law, function, digits, certify):
             if len(points) > build.MOST_PRECISE_CELLS:
                 raise ValueError(f"--digits takes up to {build.MOST_PRECISE_CELLS:,} values")
-            values: list[Cell] = [precise(point, **settings) for point in points]
+            values: list[Cell] = [precise(point, **settings) for point in tracked(points, "Evaluating")]
         else:
-            distribution = law(**{key: build.plain(value) for key, value in settings.items()})
-            values = getattr(distribution, function)(_as_floats(function, points)).tolist()
+            values = _in_steps(law(**_plain(settings)), function, _as_floats(function, points))
         click.echo("\n".join(map(in_full, values)))
         shared.say_certified(certify)
 
@@ -84,8 +94,12 @@ def _entry_value(id: str) -> click.Command:
     symbols = [symbol for symbol in formula.domain if symbol in formula.expression.free_symbols]
 
     def run(digits: int | None, **options: list[Decimal]) -> None:
-        point = {s.name: _single(s.name, options[f"symbol{i}"]) for i, s in enumerate(symbols)}
-        click.echo(in_full(evaluation.evaluate_entry(formula, digits or 17, point)))
+        point = {s.name: shared.single(s.name, options[f"symbol{i}"]) for i, s in enumerate(symbols)}
+        with working():
+            (value,) = (
+                evaluation.evaluate_entry(formula, digits or 17, p) for p in tracked([point], "Evaluating")
+            )
+        click.echo(in_full(value))
 
     command = shared.digits_option(run)
     for i, symbol in reversed(list(enumerate(symbols))):
@@ -98,10 +112,33 @@ def _entry_value(id: str) -> click.Command:
     return click.command(id, help=formula.claim)(command)
 
 
-def _single(name: str, values: Sequence[Cell]) -> Cell:
-    if len(values) != 1:
-        raise ValueError(f"--{name} takes one value here; `suprema table` takes lists")
-    return values[0]
+def _row_values(name: str) -> click.Command:
+    function = catalogue.exact_tables()[name]
+
+    @click.command(name, help=catalogue.summary(function))
+    @shared.parameter_options(function, "NUMBER")
+    def run(**options: Any) -> None:
+        given = {key: shared.single(key, values) for key, values in shared.axes(function, options).items()}
+        with working():
+            (row,) = (function(**_plain(each)) for each in tracked([given], "Evaluating"))
+        click.echo("\n".join(f"{column} {in_full(cell) or '-'}" for column, cell in row.items()))
+
+    return run
+
+
+def _plain(settings: Mapping[str, Cell]) -> dict[str, Any]:
+    return {key: build.plain(value) for key, value in settings.items()}
+
+
+def _in_steps(law: Law, function: str, points: Floats) -> list[Cell]:
+    """In the steps that the law would take by itself, so that the time left can be told."""
+    tail = law._chosen(None)
+    steps = list(chunks(points.size, 1 if tail.costly and points.size <= MANY else tail.chunk))
+    return [
+        value
+        for step in tracked(steps, "Evaluating")
+        for value in getattr(law, function)(points[step]).tolist()
+    ]
 
 
 def _as_floats(function: str, points: Sequence[Decimal]) -> Any:

@@ -11,16 +11,19 @@ from ...tables.table import Table
 from .. import law_commands as shared
 from ..options import Numbers, workers, writes_table
 
-_HELP = """Write a table of a law's critical values, or of an exact discrete test.
+_HELP = """Write a table of a law's critical values, of crossing probabilities, or of an exact test.
 
 Each number may be a list such as 5,10,20 or a range FIRST:LAST[:STEP] with both ends. The table has every
 combination, up to 1,000,000 values, or 10,000 with --digits.
+A boundary or a weight is an expression in t, or a list of them.
 CSV and JSON have a row a value, at full precision.
 
 \b
 Examples:
   suprema table kolmogorov --n 1:100 --sides 1 --alpha 0.1,0.05,0.01
   suprema table standardized-bridge-max --t0 0.15 --t1 0.85 --df 1:10 --format latex
+  suprema table weighted-brownian-max --weight "t^0.15, t^0.25, t^0.45"
+  suprema table ecdf-band --n 20 --rank 1:20
   suprema table crossing-hazards --digits 40 --certify --output critical.csv
   suprema table binomial-design --p0 0.1,0.2 --p1 0.3,0.4
 """
@@ -47,6 +50,7 @@ def _law_table(name: str) -> click.Command:
     @shared.digits_option
     @shared.certify_option
     @workers
+    @shared.telling_doubts()
     @writes_table
     def subcommand(alpha: list[Decimal], digits: int | None, certify: bool, **options: Any) -> Table:
         precise = shared.precise(law, "isf", digits, certify)

@@ -146,7 +146,9 @@ def local_bounds(n: int, confidence: float, sides: int) -> tuple[float, Floats]:
     for _ in range(40):
         level = -math.expm1(-math.exp(u))
         lower = betaincinv(ranks, ranks[::-1], level / sides)
-        crossed = crossing_probability(lower, np.ones(n) if apart else 1 - lower[::-1]) * (sides if apart else 1)
+        crossed = crossing_probability(lower, np.ones(n) if apart else 1 - lower[::-1]) * (
+            sides if apart else 1
+        )
         gap = math.log(-math.log1p(-min(crossed, 1 - 1e-13))) - target
         if abs(gap) <= 1e-10 or abs(crossed - (1 - confidence)) <= noise:
             return level, lower

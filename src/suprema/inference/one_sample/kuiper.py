@@ -43,9 +43,7 @@ class KuiperResult(Result):
         axes.axhline(0, color=figures.GUIDE_COLOR, linewidth=0.8)
         figures.boundary(axes, self.above, -self.below)
         title = f"{self.title}: V = {self.statistic:.3g}, p = {self.pvalue:.3g}"
-        axes.set(
-            xlabel="value", ylabel="sample less hypothesis", title=title
-        )
+        axes.set(xlabel="value", ylabel="sample less hypothesis", title=title)
 
 
 def kuiper_test(x: ArrayLike, cdf: Any = None, *, period: float | None = None) -> KuiperResult:

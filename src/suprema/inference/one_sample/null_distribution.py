@@ -99,7 +99,10 @@ class NullDistribution:
         """The inverse, which only a distribution has."""
         if self._quantile is None:
             raise ValueError("a Q–Q plot needs quantiles: give a distribution with a `ppf`, not a function")
-        return np.asarray(self._quantile(shares), dtype=float)
+        values = np.asarray(self._quantile(shares), dtype=float)
+        if np.isnan(values).any():
+            raise ValueError("the quantiles of cdf are NaN; are its parameters valid?")
+        return values
 
     def start_of_turn(self, period: float) -> float:
         """Where an interval of this length begins that holds all of the distribution."""

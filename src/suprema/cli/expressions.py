@@ -1,0 +1,59 @@
+"""A boundary or a weight on the command line: numbers, or expressions in t."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import click
+
+from ..tables.table import Cell
+from .options import Numbers
+
+_NUMBERS = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?(:.*)?", re.IGNORECASE)
+
+
+class Expression(str):
+    """The text as typed, which a table prints, and the function of t that a law calls."""
+
+    def __call__(self, t: Any) -> Any:
+        return _function(str(self))(t)
+
+
+@cache
+def _function(text: str) -> Callable[[Any], Any]:
+    from ..derivations.claims.reading import function_of
+
+    return function_of(text, "t")
+
+
+class Expressions(click.ParamType):  # type: ignore[type-arg]  # not generic in older versions of click
+    """A list such as `1, 1 + 2*t, max(t, 1/2)`. The text is parsed, never run."""
+
+    name = "expression"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[Cell]:
+        if isinstance(value, list):
+            return value
+        cells: list[Cell] = []
+        for item in _items(str(value)):
+            if _NUMBERS.fullmatch(item):
+                cells += Numbers().convert(item, param, ctx)
+                continue
+            try:
+                _function(item)
+            except ValueError as error:
+                self.fail(str(error), param, ctx)
+            cells.append(Expression(item))
+        return cells
+
+
+def _items(text: str) -> list[str]:
+    """Split at the commas that are outside all brackets."""
+    items: list[str] = []
+    for part in text.split(","):
+        if items and items[-1].count("(") > items[-1].count(")"):
+            items[-1] += f",{part}"
+        else:
+            items.append(part)
+    return [item.strip() for item in items]
