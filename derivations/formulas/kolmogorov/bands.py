@@ -78,6 +78,7 @@ def kuiper_fields(hours: Any, period: int) -> dict[str, Any]:
         "pvalue": 1 - rational_cdf(len(shares), statistic),
         **dict(zip(("above", "above_at", "below", "below_at"), (*above, *below), strict=True)),
         "n": len(shares),
+        "ties": len(shares) - len(set(shares)),
         "period": period,
     }
 
@@ -140,7 +141,7 @@ line = Entry(
             grid(confidence=[0.9]),
         ),
         result_call(
-            "kuiper_test", kuiper_fields, ([22.5, -0.75, 25.25, 2.0, 3.25, 14.0],), grid(period=[24])
+            "kuiper_test", kuiper_fields, ([22.5, -0.75, 25.25, 2.0, 26.0, 3.25, 14.0],), grid(period=[24])
         ),
     ),
 )

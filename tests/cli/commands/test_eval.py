@@ -32,7 +32,11 @@ METHODS = [(name, method) for name, law in law_names().items() for method in get
 
 @pytest.mark.parametrize(("name", "method"), METHODS)
 def test_every_law_and_method_gives_pythons_value(cli, name, method):
-    settings = SETTINGS[name] | {"method": method} | ({"runs": 1000} if method == "simulation" else {})
+    settings = (
+        SETTINGS[name]
+        | {"method": method}
+        | ({"runs": 1000, "statistic": 2} if method == "simulation" else {})
+    )
     law = getattr(laws, law_names()[name])(**settings)
     line = " ".join([name, *(f"--{key} {value}" for key, value in settings.items())])
     x = law.isf([0.05, 0.02]).tolist()
