@@ -133,14 +133,15 @@ def logrank_test(
         )
     z = float(excess.sum() / math.sqrt(variance.sum()))
     extremity = {"two-sided": abs(z), "less": -z, "greater": z}[alternative]
+    expected = within.sums(within.table.expected_first())
     if method == "asymptotic":
-        _warn_if_small(within, labels)
+        _warn_if_small(within, expected, labels)
         permuted, pvalue = None, float(ndtr(-extremity)) * (2 if alternative == "two-sided" else 1)
     else:
         method, permuted = _permuted(within, weights, alternative, extremity, method, resamples, seed)
         pvalue = permuted.pvalue
     events, events_first = int(pooled.events.sum()), int(pooled.events_first.sum())
-    expected_first = float(within.table.expected_first().sum())
+    expected_first = float(expected.sum())
     return LogrankResult(
         statistic=z,
         pvalue=pvalue,
@@ -161,11 +162,9 @@ def logrank_test(
     )
 
 
-def _warn_if_small(within: Strata, labels: tuple[str, str]) -> None:
+def _warn_if_small(within: Strata, expected_first: Floats, labels: tuple[str, str]) -> None:
     both = ~within.one_armed
-    events, first = (
-        within.sums(rows)[both].sum() for rows in (within.table.events, within.table.expected_first())
-    )
+    events, first = within.sums(within.table.events)[both].sum(), expected_first[both].sum()
     groups = zip(
         labels, (int(size[both].sum()) for size in within.sizes), (first, events - first), strict=True
     )

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...numerics.arrays import Floats, chunks
+from ...numerics.shards import tracked
 from .risk_sets import Counts, RiskSets
 from .savage import SavageProcess
 
@@ -107,9 +108,8 @@ class Relabelling:
     def enumerated(self) -> Iterator[Floats]:
         """The statistics of all the assignments, in batches."""
         places = itertools.chain.from_iterable(itertools.combinations(range(self._subjects), self.members))
-        length = max(1, BATCH_CELLS // self.members) * self.members
-        while (batch := np.fromiter(itertools.islice(places, length), dtype=np.intp)).size:
-            yield self._at_places(batch.reshape(-1, self.members))
+        for size in tracked(_batches(self.assignments, self.members), "Relabelling"):
+            yield self._at_places(np.fromiter(places, np.intp, size * self.members).reshape(size, -1))
 
     def drawn(self, rng: np.random.Generator, count: int) -> Floats:
         """The statistics of `count` random assignments."""

@@ -66,7 +66,7 @@ class Strata:
 
     def sums(self, by_row: NDArray[Any]) -> Floats:
         """Over each stratum's rows."""
-        return np.add.reduceat(by_row, self.starts, dtype=np.float64)
+        return np.add.reduceat(by_row, self.starts).astype(np.float64)
 
     def tables(self, chosen: Flags) -> Iterator[RiskSets]:
         """Those of some of the strata."""
