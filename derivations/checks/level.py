@@ -37,4 +37,5 @@ class Level(Simulation):
                 raise Undecided(f"{rate} is not wholly inside {claim}, at {where(row['point'])}")
             shown[room] = f"{rate} is inside {claim}"
         among = f", the closest of {counted(finding.rows)}" * (len(finding.rows) > 1)
-        return replace(finding, summary=f"{shown[min(shown)]} with 99.9% confidence{among}")
+        catches = finding.summary.rpartition("; ")[2]
+        return replace(finding, summary=f"{shown[min(shown)]} with 99.9% confidence{among}; {catches}")

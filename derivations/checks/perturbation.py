@@ -4,6 +4,7 @@ import dis
 import inspect
 import itertools
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -52,6 +53,17 @@ def notices(check: Check, entry: Entry, context: Context, finding: Finding) -> b
     # A check that takes the formula apart can only be given one of the same shape.
     alike = (e for _, e in _alterations(entry.expression) if e.func == entry.expression.func)
     return raised and any(map(rejects, itertools.islice(alike, _MOST_MUTANTS)))
+
+
+def also_passing(check: Check, entry: Entry, context: Context) -> list[str]:
+    """The plain relatives of the formula that pass too, as a differential equation has many solutions."""
+    relatives = {"twice the formula": 2 * entry.expression, "the formula plus 1": entry.expression + 1}
+    passing = []
+    for name, expression in relatives.items():
+        with suppress(Exception):  # the check takes the formula apart
+            if check.examine(replace(entry, expression=expression), replace(context, probing=True)).agrees:
+                passing.append(name)
+    return passing
 
 
 def perturbed(entry: Entry) -> Iterator[sp.Expr]:

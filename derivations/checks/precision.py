@@ -10,7 +10,7 @@ import mpmath as mp
 import sympy as sp
 
 from ..expressions.precise import Point, Undecided, working
-from .entry import Entry, Grade
+from .entry import Entry, Grade, itself
 from .evidence import Context, Finding, Relation, chosen, counted, excess, row_of, tightness, where
 from .numeric import NumericCheck, trusted_at
 from .options import require
@@ -40,7 +40,7 @@ class Precision(NumericCheck):
         require(self.digits > 0, self._name, "digits", "1 or more")
 
     def supports(self, figures: Mapping[str, Any]) -> Grade | None:
-        return "computed"
+        return "computed" if self.digits >= 4 else "measured"
 
     def examine(self, entry: Entry, context: Context) -> Finding:
         formula, rows, pairs = self.formula(entry, self.digits + 2), [], []
@@ -64,6 +64,9 @@ class Precision(NumericCheck):
             summary = f"{worst['formula']} against {worst['reference']}{place}"
             summary += f", off by {worst['error']:.0e}" * (worst["error"] < 1e-9)
             return Finding(False, summary, {"error": worst["error"]}, rows)
+        direct = self.value is None and self.of is itself and entry.expression != 0
+        if direct and not any(got or want for got, want in pairs):
+            raise Undecided("both sides are 0 at every point, as any multiple of the formula would be")
         error = max(row["error"] for row in rows)
         figures = {"error": error, "digits": min(self.digits + 2, int(-math.log10(error or 1e-300)))}
         if self.relation == "equal":

@@ -14,7 +14,7 @@ from .entry import Check, Entry, Grade
 from .evidence import Context, NoValue
 from .limits import TimedOut
 from .obligations import all_checks
-from .perturbation import notices
+from .perturbation import also_passing, notices
 from .runs import Isolated, Run, Selected, select
 from .slips import bug, float_slip, point_slip
 
@@ -125,6 +125,8 @@ def _lack(entry: Entry, results: Sequence[CheckResult]) -> str:
         return "a misprint needs a check with refutes=True that depends on the formula"
     if not results:
         return "its checks run only under --thorough" if entry.checks else "no checks"
+    if any(result.refutes and result.grade for result in results):
+        return 'its only evidence is a counterexample: declare standing="misprint"'
     hint = ""
     if any(isinstance(result.figures.get("shows"), str) and result.evidence == "none" for result in results):
         hint = " (a residual must use its argument; a derivative by a second Symbol of the same name is 0)"
@@ -152,6 +154,12 @@ def run_check(check: Check, entry: Entry, context: Context, perturb: bool = True
             grade = check.supports(finding.figures) if passed and check.witness and perturb else None
             if grade and not notices(check, entry, context, finding):
                 grade = None
+            if (
+                grade
+                and not check.refutes
+                and all(c.kind == "symbolic" or not c.witness for c in entry.checks)
+            ):
+                finding.figures["also_passing"] = also_passing(check, entry, context)
     except Undecided as reason:
         return result("undecided", str(reason))
     except NoValue as reason:

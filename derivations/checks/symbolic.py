@@ -70,7 +70,8 @@ class Symbolic(Check):
     def _residuals(self, formula: sp.Expr) -> list[Any]:
         found = self.residual(formula)
         listed = found if isinstance(found, list | tuple | sp.MatrixBase) else [found]
-        return [sp.sympify(bool(r) if isinstance(r, np.bool_) else r) for r in listed]
+        steps = (sp.sympify(bool(r) if isinstance(r, np.bool_) else r) for r in listed)
+        return [step.lhs - step.rhs if isinstance(step, sp.Eq) else step for step in steps]
 
     def _counterexample(
         self, residuals: Sequence[sp.Expr], entry: Entry, context: Context, tries: int

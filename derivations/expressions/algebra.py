@@ -121,9 +121,10 @@ def witness(
 
 def _sample(symbol: sp.Symbol, domain: sp.Set, generator: random.Random) -> sp.Rational:
     """A plain rational in the domain that meets the symbol's assumptions."""
-    whole = [sp.Integer(k) for k in generator.sample(range(-3, 9), 12)]
-    fractions = [sp.Rational(k, 41) for k in generator.sample(range(-90, 130), 220)]
-    for value in sorted(whole if symbol.is_integer else fractions + whole, key=lambda v: bool(v <= 0)):
+    whole = [41 * k for k in generator.sample(range(-3, 9), 12)]
+    fractions = generator.sample(range(-90, 130), 220)
+    for numerator in sorted(whole if symbol.is_integer else fractions + whole, key=lambda k: k <= 0):
+        value = sp.Rational(numerator, 41)
         assumed = all(getattr(value, f"is_{fact}") == holds for fact, holds in symbol.assumptions0.items())
         if assumed and domain.contains(value) != sp.false:
             return value

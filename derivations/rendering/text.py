@@ -47,7 +47,7 @@ WRONG = {
     "rounding": "printed number is off, within its source's accuracy",
 }
 BLIND = "no evidence for the formula itself"
-_SUMMARY_LINES = 12
+_SUMMARY_LINES = 11
 
 
 def standing(entry: Entry) -> str:
@@ -128,6 +128,9 @@ def evidence(entry: Entry, result: Result) -> str:
     order = ["export", "runtime", "stable form", "other"]  # after the evidence for the formula
     names = sorted(groups, key=lambda name: order.index(name) if name in order else -1)
     line = ", ".join(_kind_evidence(name, groups[name]) for name in names) or "a definition"
+    passing = [check.figures.get("also_passing", []) for check in result.checks if check.grade]
+    if passing and (missed := [name for name in passing[0] if all(name in other for other in passing)]):
+        line += f"; {' or '.join(missed)} would pass too"
     return line + f" ({CONJECTURE})" * (entry.standing == "conjecture")
 
 
@@ -205,7 +208,15 @@ def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
     lines += [""] * (len(lines) > 1)
     if any(result.grade for result in results):
         lines.append("Grades: " + ", ".join(f"{n} {grade}" for grade, n in grade_counts(results).items()))
+    if len(results) > 1:
+        lines.append(_check_counts(results))
     return "\n".join([*lines, f"{tally(results)} ({sum(len(result.checks) for result in results)} checks)"])
+
+
+def _check_counts(results: Sequence[Result]) -> str:
+    counts = Counter(c.evidence for result in results for c in result.checks if c.outcome == "passed")
+    names = {"formula": "of formulas", "runtime": "of the runtime", "none": "others"}
+    return "Checks passed: " + ", ".join(f"{counts[kind]} {name}" for kind, name in names.items())
 
 
 def _wrapped(text: str, most: int | None = None) -> list[str]:

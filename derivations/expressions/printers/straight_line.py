@@ -85,6 +85,7 @@ DEFINED: dict[type, Callable[..., sp.Expr]] = {
     cfunctions.Sqrt: sp.sqrt,
     cfunctions.hypot: lambda x, y: sp.sqrt(x**2 + y**2),
     numpy_nodes.logaddexp: lambda x, y: sp.Max(x, y) + log1p(sp.exp(-sp.Abs(x - y))),
+    numpy_nodes.logaddexp2: lambda x, y: numpy_nodes.logaddexp(x * sp.log(2), y * sp.log(2)) / sp.log(2),
     scipy_nodes.cosm1: lambda x: -2 * sp.sin(x / 2) ** 2,
     scipy_nodes.powm1: lambda x, y: expm1(y * sp.log(x)),
 }

@@ -7,7 +7,18 @@ import mpmath as mp
 import pytest
 import sympy as sp
 
-from suprema.derivations import Call, Entry, Export, Form, Precision, Published, Simulation, Symbolic, verify
+from suprema.derivations import (
+    Call,
+    Entry,
+    Export,
+    Form,
+    Order,
+    Precision,
+    Published,
+    Simulation,
+    Symbolic,
+    verify,
+)
 from suprema.derivations.rendering.text import result_lines, summary
 
 x, twin, y = sp.Symbol("x", positive=True), sp.Symbol("x"), sp.Symbol("y", positive=True)
@@ -96,6 +107,7 @@ def test_a_counterexample_to_every_formula_refutes_none(check):
         ([replace(DERIVATION, residual=lambda f: f - f), PRECISION], {}, "computed"),
         ([replace(DERIVATION, shows="lemma"), DRAWS], {}, "measured"),
         ([replace(PRECISION, value=lambda entry, x: mp.sin(x)), DRAWS], {}, "measured"),
+        ([replace(PRECISION, digits=2)], {}, "measured"),
         ([], {"standing": "definition"}, "defined"),
     ],
 )
@@ -125,6 +137,8 @@ def test_grades(checks, more, grade):
         (Symbolic("", lambda f: f.diff(twin) - sp.cos(x)), SINE, "does not depend on the formula"),
         (Symbolic("", lambda f: f.diff(x) - sp.cos(twin)), SINE, "two symbols named x"),
         (Symbolic("", lambda f: f.diff(x) - sp.cos(y)), SINE, "did you mean x?"),
+        (Precision("", lambda x: 0, [{"x": 0}]), 42 * SINE, "both sides are 0"),
+        (replace(PRECISION, refutes=True), 42 * x, 'declare standing="misprint"'),
         (Symbolic("", lambda f: f.dif(x)), SINE, "AttributeError"),
         (replace(PRECISION, reference=lambda t: mp.sin(t)), SINE, "(test_evidence.py, line "),
         (replace(PRECISION, reference=lambda x: mp.sin(x) / 0), SINE, "(test_evidence.py, line "),
@@ -142,6 +156,7 @@ def test_a_slip_is_explained_and_is_no_failure(check, expression, message):
         (replace(PRECISION, reference=lambda x: math.sin(x)), x),
         (PRECISION, SINE + sp.Rational(1, 10**12)),
         (PRECISION, 0.3 * SINE),
+        (Symbolic("", lambda f: sp.Eq(f.diff(x), sp.cos(x))), 2 * SINE),
         (PRECISION, 1 / (x - 1)),
         (Precision("", lambda x: 0, AT), x / 10**40),
         (Symbolic("", lambda f: f.subs(x, twin) - sp.sin(twin)), 42 * x),
@@ -165,6 +180,7 @@ def test_no_slip_excuses_a_wrong_formula(check, expression):
         (lambda: replace(DRAWS, bias=math.nan), "a finite number"),
         (lambda: Published("", [({}, "1")], within=-1), "`within`"),
         (lambda: Published("", [({}, 0.13)]), "in quotes"),
+        (lambda: Order("", mp.sin, AT, along="x", exponent=1, rate="big"), "one of 'O', 'o'"),
         (lambda: Export("", math.sin, AT, tolerance=2), "`tolerance`"),
         (lambda: replace(sine(), checks=PRECISION), r"put \[ \] around the Precision"),
         (lambda: replace(sine(), checks=[lambda f: f]), "each item a Check"),
@@ -178,6 +194,23 @@ def test_no_slip_excuses_a_wrong_formula(check, expression):
 def test_a_bad_option_is_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_proof_that_does_not_determine_the_formula_says_so():
+    oscillates = Symbolic("", lambda f: f.diff(x, 2) + f)
+    slope = Symbolic("", lambda f: f.diff(x) - sp.cos(x))
+    assert "twice the formula would pass too" in judged(oscillates, expression=42 * SINE)[1]
+    assert "the formula plus 1 would pass too" in judged(slope, expression=SINE + 42)[1]
+    assert "would pass" not in judged(oscillates, slope)[1] + judged(oscillates, PRECISION)[1]
+
+
+def test_a_printed_number_that_never_meets_the_formula_counts_for_the_runtime():
+    table = Published("", [({"x": 1}, ".84")], value=lambda entry, x: math.sin(x))
+    slip = Published("", [({"x": 1}, ".85")], refutes=True, erratum="rounding")
+    result, text = judged(PRECISION, table, slip)
+    assert "runtime ×1" in text and [check.evidence for check in result.checks][:2] == ["formula", "runtime"]
+    both = summary([sine()] * 2, [result] * 2)
+    assert "2 of the runtime" in both and "Roundings within the source's own accuracy: 2." in both
 
 
 def test_a_bound_says_how_tight_it_is():
