@@ -42,6 +42,11 @@ SPELLED = [
         [f"2024-W{k:02}" for k in range(1, 7)],
         [datetime.datetime(2024, 1, 1) + datetime.timedelta(7 * k) for k in range(6)],
     ),
+    (["Okt. 2020", "novembre 2020", "dic-20", "janv.-21", "Februar 2021", "März 2021"], MONTHS),
+    *[
+        ([style.format(year, year + 1, (year + 1) % 100) for year in range(2006, 2012)], [*range(2006, 2012)])
+        for style in ("{0}/{2:02}", "{0}-{1}", "FY{0}")
+    ],
     *[(each, each) for each in (list(range(1991, 1997)), [2020 + k / 4 for k in range(6)])],
 ]
 
@@ -156,3 +161,19 @@ def test_two_arms_of_three_with_the_follow_up_capped():
         assert (read.rows.tolist(), read.total, read.dropped) == ([2, 3, 5, 6], 6, 0)
         assert read.values["time"].tolist() == [5, 12, 12, 12]
         assert read.values["event"].tolist() == [True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun"],
+        ["8:30", "9:15", "9:45", "10:00", "12:10", "15:00"],
+        [1990, 1993, 1994, 2003, 2010, 2019],
+        [f"wave {k}" for k in range(7, 13)],
+    ],
+)
+def test_any_other_column_that_counts_down_is_warned_of(labels):
+    assert series("Runde", labels)["x"] == FLOW
+    with pytest.warns(UserWarning, match="'Runde' counts down"):
+        series("Runde", labels, range(5, -1, -1))
+    assert series("Runde", labels, range(5, -1, -1), order="reversed")["x"] == FLOW

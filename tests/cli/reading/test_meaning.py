@@ -26,6 +26,9 @@ def events(heading, codes, **settings):
         ("outcome (dead=0 alive=1)", 0, 1),
         ("outcome (alive = 1)", 0, 1),
         ("dead/alive (0/1)", 0, 1),
+        ("status (dead 0/alive 1)", 0, 1),
+        ("status (death is 0)", 0, 1),
+        ("status (dead 0)", 0, 1),
         ("Status (1=censored, 2=dead)", 2, 1),
         ("Status (1=lebt, 0=verstorben)", 0, 1),
         ("event (1 = no event, 0 = event)", 0, 1),
@@ -40,7 +43,15 @@ def events(heading, codes, **settings):
         ("event (1=infection, 0=none)", 1, 0),
         *[
             (name, 1, 0)
-            for name in ("event (0/1)", "death within 1 year", "event_1", "status2", "survival status")
+            for name in (
+                "event (0/1)",
+                "event_0",
+                "death (1)",
+                "death within 1 year",
+                "event_1",
+                "status2",
+                "survival status",
+            )
         ],
     ],
 )
@@ -199,3 +210,32 @@ def test_data_are_no_summary(numbers):
 )
 def test_the_unit_of_a_heading(heading, unit):
     assert units.of_heading(heading) == unit
+
+
+@pytest.mark.parametrize("top", ["# status: 0 = dead, 1 = alive\ntime,status", "time,status\n,1=alive"])
+def test_a_coding_outside_the_heading_is_asked_for(top):
+    content = top + "\n3,0\n5,1\n8,0\n"
+    with pytest.raises(ValueError, match=r"the file says .* --event-value"):
+        table(content, [TIME, EVENT], drop_missing=True)
+    assert values(content, [TIME, EVENT], drop_missing=True, event_value=("0",))["event"] == [1, 0, 1]
+    assert values("# 0 = alive, 1 = dead\ntime,status\n3,0\n5,1\n", [TIME, EVENT])["event"] == [0, 1]
+
+
+def test_the_arms_left_out_still_show_the_coding():
+    content = "time,status,arm\n1,1,0\n2,1,1\n3,1,0\n4,2,2\n"
+    with pytest.raises(ValueError, match="coded 1/2"):
+        table(content, groups=("1,0",))
+    assert values(content, groups=("1,0",), event_value=("2",))["event"] == [0, 0, 0]
+
+
+def test_a_mark_for_no_column_is_refused():
+    with pytest.raises(ValueError, match="--missing names 'y'"):
+        table(column(LEVELS), [X], missing=("y=11",))
+
+
+def test_an_unknown_statistic_and_a_total_on_top_are_warned_of():
+    rows = "".join(f"{2001 + i},{x}\n" for i, x in enumerate(LEVELS))
+    with pytest.warns(UserWarning, match=r"row 12 may be a summary.*'CV %'"):
+        table(f"year,x\n{rows}CV %,4.6\n", [X])
+    with pytest.warns(UserWarning, match="row 2, column 'x' is the sum of the rows below"):
+        table(f"year,x\n,{sum(LEVELS)}\n{rows}", [X])

@@ -37,6 +37,7 @@ class Layout:
     recognised: int  # how many of the requested columns the header names
     first: int  # the number of the first row of data
     comments: bool  # whether a row that starts with one of the marks is a comment, and no label such as #1
+    remarks: list[str]  # the text of the rows above the data, of the comments, and of a row of units
     sheet: workbook.Sheet | None = None
 
     @property
@@ -138,7 +139,14 @@ def _layout(
             headings = ["", *headings]
     above = {number: row for number, row in top.items() if number < header}
     recognised = _recognised(headings, request)
-    return Layout(rows, delimiter, header or first - 1, headings, above, sample, recognised, first, comments)
+    remarks = [
+        f"{delimiter or ','} ".join(row)
+        for number, row in every.items()
+        if number != header and (number not in body or not any(map(is_number, row)))
+    ]
+    return Layout(
+        rows, delimiter, header or first - 1, headings, above, sample, recognised, first, comments, remarks
+    )
 
 
 def is_comment(row: list[str]) -> bool:
@@ -185,7 +193,7 @@ def _has_row_names(headings: list[str], sample: list[list[str]], delimiter: str 
     if quoted or delimiter == "\t":
         return True
     # Otherwise a decimal comma, or a space in a label, may be what makes every row one cell too long.
-    counted = names == [str(i) for i in range(1, len(names) + 1)]
+    counted = set(names) == {str(i) for i in range(1, len(names) + 1)}
     return counted and (len(headings) > 1 or (delimiter == " " and not is_number(" ".join(sample[0]))))
 
 

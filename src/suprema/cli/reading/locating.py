@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...inference.inputs import warn
 from .cells import UNCALCULATED, listed
 from .columns import BOOKKEEPING_NAMES, EVENT, GROUP, TIME, Column, Request, folded, key, matches
 from .layout import Layout, is_familiar, is_value, numbered
@@ -75,6 +76,17 @@ def calendars(layout: Layout, column: Column, taken: Sequence[int]) -> dict[int,
     named = {i: key(layout.headings[i]) in (column.name, *column.usual) for i in free}
     found = [i for i in free if named[i] or dates.look_like_a_calendar(layout.column(i))]
     return {i: named[i] for i in sorted(found, key=lambda i: not named[i])[:_MOST_CALENDARS]}
+
+
+def warn_of_countdown(layout: Layout, taken: Sequence[int]) -> None:
+    """For a series with no calendar to order it: any column that counts down may be one."""
+    for i in used_columns(layout)[:_MOST_SEARCHED]:
+        if i not in taken and dates.count_down(cells := layout.column(i)):
+            warn(
+                f"{layout.label(i)} counts down ({listed(cells, 2)}), but the rows are taken in the file's "
+                "order; give --order reversed if they run newest first, or else --order file"
+            )
+            return
 
 
 def used_columns(layout: Layout) -> list[int]:

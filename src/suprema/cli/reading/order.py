@@ -1,6 +1,7 @@
 """The order of a series, and its labels. A column that would only label the result never blocks it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,6 +68,7 @@ def arrange(
 
 
 def _axis(cells: Cells, named: bool, options: Options, delimiter: str | None) -> _Axis:
+    cells = replace(cells, texts=dates.first_years(cells.texts))
     if dates.mostly(cells.texts):
         try:
             labels = dates.parse(cells, options.date_order)

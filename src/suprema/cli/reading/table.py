@@ -12,7 +12,7 @@ from .cells import Cells, RowError, listed
 from .columns import ENTRY, TIME, Column, Request, key, matches
 from .follow_up import END, START
 from .layout import Layout, find, is_value
-from .locating import calendars, is_bookkeeping, locate, used_columns
+from .locating import calendars, is_bookkeeping, locate, used_columns, warn_of_countdown
 from .options import Options
 from .values import dates, events, labels, missing, numbers, summaries, units
 
@@ -81,6 +81,7 @@ class _Reading:
     def table(self) -> Table:
         options, notes, columns = self.options, self.notes, self.body.columns
         body.check_workbook_cells(self.layout, {i: columns[i] for i in self.positions.values()}, notes)
+        missing.check_declared(options.missing, [c.name for c in self.request], self.layout.headings)
         whole = {
             c: missing.declared(columns[i], c.name, options.missing, notes) for c, i in self.positions.items()
         }
@@ -97,7 +98,7 @@ class _Reading:
             if column.kind in ("group", "labels"):
                 values[column] = labels.groups(each, two=column.kind == "group")
             elif column.kind == "event":
-                values[column] = events.events(each, options.event_value, notes)
+                values[column] = self._flags(whole, column, kept)
             elif column not in values:
                 scan = scans.get(column) or numbers.scan(
                     whole[column], options.decimal, self.layout.delimiter
@@ -117,6 +118,8 @@ class _Reading:
         if self.when is not None:
             axes = {i: (columns[i].only(kept), by_name) for i, by_name in self.calendars.items()}
             sequence, times = order.arrange(axes, options, self.layout.delimiter, notes)
+            if times is None and not options.order and sequence == slice(None, None, 1):
+                warn_of_countdown(self.layout, list(self.positions.values()))
             named = {name: None if each is None else each[sequence] for name, each in named.items()}
             named[self.when.name], rows = times, rows[sequence]
         return Table(named, titles, rows, self.rows.size, int(wanted.sum()) - rows.size, notes)
@@ -125,6 +128,8 @@ class _Reading:
         """The option that helps if a faulty row is a heading or a remark."""
         if row == self.rows[0] and not any(self.layout.headings):
             return "; if that row is the header, give --header"
+        if row == self.rows[0] and not any(map(numbers.is_number, self.layout.sample[0])):
+            return f"; if that row is no data, delete it, or give --skip {row} and the columns by number"
         after = self.rows.size - int(np.searchsorted(self.rows, row))
         if after < min(len(self.body.tail), self.rows.size / 2):
             usual = sum(map(is_value, self.layout.sample[0]))
@@ -169,7 +174,7 @@ class _Reading:
         if found is None:
             return
         if self.options.drop_missing:
-            used = used & ~np.logical_or.reduce([missing.gaps(each, c) for c, each in cells.items()])
+            used = used & _complete(cells)
         if not used[-found.length :].any():
             return
         first, last, sure = self.rows[-found.length], self.rows[-1], found.chance < summaries.CERTAIN
@@ -182,6 +187,13 @@ class _Reading:
         if sure:
             raise ValueError(message)
         warn(message)
+
+    def _flags(self, cells: dict[Column, Cells], event: Column, kept: Flags) -> Flags:
+        """One arm's codes alone could mislead: its 1s are no events if another arm has 2s."""
+        rows = _complete(cells) if self.options.groups else kept
+        return events.events(
+            cells[event].only(rows), kept[rows], self.options.event_value, self.layout.remarks, self.notes
+        )
 
     def _calendars(self, cells: dict[Column, Cells]) -> dict[Column, NDArray[Any]]:
         """The columns of dates. One may show the order of day and month for the others."""
@@ -204,6 +216,7 @@ class _Reading:
             )
             raise cells.error(cells.codes[first], f"is a negative time{hint}")
         missing.warn_of_sentinels(cells, found.values)
+        summaries.warn_of_total_on_top(cells, found.values)
         return found
 
     def _events(self, flags: Flags | None, size: int) -> Flags | None:
@@ -252,6 +265,11 @@ class _Reading:
                 time, unit, titles[column.name], values[ENTRY], cells[ENTRY].heading, self.notes
             )
         named[column.name] = time
+
+
+def _complete(cells: dict[Column, Cells]) -> Flags:
+    lacking: Flags = np.logical_or.reduce([missing.gaps(each, column) for column, each in cells.items()])
+    return ~lacking
 
 
 def _seeks_events(layout: Layout, request: Request, options: Options) -> bool:

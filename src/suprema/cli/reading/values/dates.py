@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,27 +17,50 @@ from .numbers import is_number
 ORDERS = ("dmy", "mdy", "ymd")
 _LONGEST = 80  # characters; searching a longer text for the time of day would take quadratic time
 _TRIED = 20  # cells
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+# In English, German, French, Spanish, Italian, Portuguese and Dutch. Any start of three letters will do.
+_MONTHS = (
+    "january januar jänner janvier enero gennaio janeiro januari",
+    "february februar février fevrier febrero febbraio fevereiro februari",
+    "march märz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre decembre diciembre dicembre dezembro",
+)
+_MONTH_OF = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_NAME = "[a-zà-ü]{3,10}"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
 _CLOCK = re.compile(
     r"[\st,:]+(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(:(?P<second>[0-5]\d(\.\d+)?))?\s*(?P<half>[ap]\.?m\.?)?"
     r"\s*(?P<utc>z|utc|gmt)?((?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>\d\d)?)?$"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
-_PART = r"(\d{1,4}|[a-z]{3,9})(?:(?<=\d)(?:st|nd|rd|th))?"
-_BETWEEN = r"(?:[\s,./年月년월-]+(?:of\s+)?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
+_PART = rf"(\d{{1,4}}|{_NAME})(?:(?<=\d)(?:st|nd|rd|th))?"
+_BETWEEN = r"(?:[\s,./年月년월-]+(?:(?:of|de)\s+)?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _THREE_PARTS = re.compile(_BETWEEN.join([_PART] * 3) + r"[.日일]?")
 # Months, quarters, half years and weeks: 2020-01, 2020Q1, 2020-W05, Jan 2020, 1Q2020, and Excel's Jan-20.
-_YEAR, _PERIOD = r"(?P<year>[12]\d{3})", r"(?P<kind>[qhswm]?)(?P<number>\d\d?|[a-z]{3,9})"
+_YEAR, _PERIOD = r"(?P<year>[12]\d{3})", rf"(?P<kind>[qhswm]?)(?P<number>\d\d?|{_NAME})"
 _PERIODS = [
     re.compile(pattern)
     for pattern in (
         rf"{_YEAR}(?:[\s/:_年년-]+|\.?(?=[a-z])){_PERIOD}[月월]?",
         rf"{_PERIOD}(?:[\s/-]+|(?<=[a-z])[.,]?\s*){_YEAR}",
         rf"(?P<number>[1-4])(?P<kind>q)\s*{_YEAR}",
-        r"(?P<kind>)(?P<number>[a-z]{3})-(?P<year>\d\d)",
+        rf"(?P<kind>)(?P<number>{_NAME})\.?-(?P<year>\d\d)",
     )
 ]
+_SEASON = re.compile(r"(?:FY ?)?([12]\d{3})(?:[/–-](?:[12]\d)?(\d\d))?", re.IGNORECASE)
 _MONTHS_IN = {"": 1, "m": 1, "q": 3, "h": 6, "s": 6}
 # Numbers that are points in time: years, spreadsheets' days, 202403, 20240301, and Unix seconds or ms.
 _CALENDARS = ((1500, 2200), (20_000, 60_000), (190_001, 220_012), (1.9e7, 2.2e7), (1e8, 4e9), (1e11, 4e12))
@@ -54,9 +78,33 @@ def mostly(texts: Sequence[str]) -> bool:
     return 2 * sum(bool(_readings(_split(text)[0])) for text in texts[:_TRIED]) > len(texts[:_TRIED])
 
 
-def look_like_a_calendar(texts: Sequence[str]) -> bool:
+def first_years(texts: list[str]) -> list[str]:
+    """Seasons and fiscal years, such as 2006/07 and FY2006, as their first years. Others as they are."""
+    years = []
+    for text in texts:
+        found = _SEASON.fullmatch(text)
+        if found is None or (found[2] and int(found[2]) != (int(found[1]) + 1) % 100):
+            return texts
+        years.append(found[1])
+    return years
+
+
+def count_down(texts: Sequence[str]) -> bool:
+    """Whether each of some cells comes before the one above it, by the numbers and the months in them."""
+    places = []
+    for text in texts:
+        words = re.findall(rf"\d+(?:\.\d+)?|{_NAME}", text[:_LONGEST].lower())
+        numbers = [
+            float(_MONTH_OF.get(word, word)) for word in words if word in _MONTH_OF or word[0].isdecimal()
+        ]
+        places.append(sorted(numbers, key=lambda number: number < _CALENDARS[0][0]))  # the year first
+    signed = any(text.startswith(("-", "−")) for text in texts)
+    return len(places) > 4 and not signed and all(above > below for above, below in pairwise(places))
+
+
+def look_like_a_calendar(texts: list[str]) -> bool:
     """Whether the first cells of a column are dates, or numbers such as years that move in even steps."""
-    if mostly(texts):
+    if mostly(texts := first_years(texts)):
         return True
     values = np.array([float(t.replace(",", ".")) for t in texts if re.fullmatch(r"\d{4,13}([.,]\d+)?", t)])
     if values.size < 4 or not any(low <= values.min() and values.max() <= high for low, high in _CALENDARS):
@@ -198,9 +246,7 @@ def _readings(day: str) -> dict[str, datetime.date]:
 
 
 def _month(part: str) -> int:
-    if part.isdecimal():
-        return int(part)
-    return [name.startswith(part) for name in _MONTHS].index(True) + 1
+    return _MONTH_OF.get(part) or int(part)
 
 
 def _year(part: str) -> int:

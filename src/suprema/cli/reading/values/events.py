@@ -34,8 +34,17 @@ _NEGATION = re.compile(r"\b(no|not|non|never|without|free|keine?|nicht|sans|pas|
 MAX_CODES = 10
 
 
-def events(cells: Cells, event_values: Sequence[str], notes: list[str]) -> NDArray[np.bool_]:
-    """For each row, whether it is an event. `event_values` are the user's codes for one."""
+def events(
+    cells: Cells,
+    used: NDArray[np.bool_],
+    event_values: Sequence[str],
+    remarks: Sequence[str],
+    notes: list[str],
+) -> NDArray[np.bool_]:
+    """For each row that is `used`, whether it is an event. The others too show what the codes are.
+
+    `event_values` are the user's codes for an event, and `remarks` the file's text outside the table.
+    """
     found = words(cells, "must hold event flags: are these times?")
     codes = list(dict.fromkeys(found))
     meanings = _STATES | _ANSWERS
@@ -50,8 +59,8 @@ def events(cells: Cells, event_values: Sequence[str], notes: list[str]) -> NDArr
             raise ValueError(f"--event-value {value!r} is not in {cells.label}, which has {listed(codes)}")
     coding = {code: code in chosen for code in codes} if chosen else _by_heading(cells, codes)
     if coding:
-        notes.append(_tally(cells, found, coding))
-        return np.array([coding[code] for code in found])[cells.codes]
+        notes.append(_tally(cells, used, found, coding))
+        return np.array([coding[code] for code in found])[cells.codes[used]]
     if unknown is not None:
         if set(codes) == {"1", "2"}:
             raise ValueError(f"{cells.label} is coded 1/2; say which is the event: --event-value 2, or 1")
@@ -65,12 +74,21 @@ def events(cells: Cells, event_values: Sequence[str], notes: list[str]) -> NDArr
             f"{cells.label} may flag the censored rows or the events; of its values {listed(codes)}, "
             "name the event with --event-value"
         )
-    return np.array([meanings[code] for code in found])[cells.codes]
+    for remark in remarks if {"0", "1"} & set(codes) else ():
+        described = _descriptions(_phrase(remark), "01")[1]
+        if _state(described.get("0", "")) is True or _state(described.get("1", "")) is False:
+            raise ValueError(
+                f"the file says {listed([remark])}, so 1 may not be the event in {cells.label}; "
+                "name the event with --event-value"
+            )
+    return np.array([meanings[code] for code in found])[cells.codes[used]]
 
 
-def _tally(cells: Cells, found: list[str], coding: dict[str, bool]) -> str:
+def _tally(cells: Cells, used: NDArray[np.bool_], found: list[str], coding: dict[str, bool]) -> str:
     rows = dict.fromkeys(coding, 0)
-    for code, number in zip(found, np.bincount(cells.codes).tolist(), strict=True):
+    for code, number in zip(
+        found, np.bincount(cells.codes[used], minlength=len(found)).tolist(), strict=True
+    ):
         rows[code] += number
     event, censored = (
         ", ".join(f"{listed([code])} ({rows[code]})" for code in coding if coding[code] == side) or "nothing"
@@ -110,7 +128,8 @@ def _by_heading(cells: Cells, codes: list[str]) -> dict[str, bool]:
 
 
 def _phrase(heading: str) -> str:
-    return folded(heading[:LONGEST_HEADING]).replace("_", " ")
+    text = folded(heading[:LONGEST_HEADING]).replace("_", " ")
+    return re.sub(r" (is|as|coded|coded as) (?=[01]\b)", "=", text)
 
 
 def _descriptions(heading: str, codes: Collection[str]) -> tuple[str, dict[str, str]]:
@@ -125,9 +144,14 @@ def _descriptions(heading: str, codes: Collection[str]) -> tuple[str, dict[str, 
     if not any(code in codes for code in found):
         return heading, {}
     follows = all(re.match(r" ?[=:]", text) for text in after)
-    if not follows and all(re.search(r"[^\W\d] ?[=:(] ?$", text) for text in before):  # "dead = 1"
+    signs = "=:(" if re.search(r"[^\W\d]", after[-1]) else "=:( "
+    if not follows and all(re.search(rf"[^\W\d] ?[{signs}] ?$", text) for text in before):  # "dead = 1"
         texts = [re.split(r"[,;(\[]", text.rstrip("=:( "))[-1] for text in before]
-        if len(found) > 1 or "=" in before[0]:
+        if (
+            len(found) > 1
+            or "=" in before[0]
+            or ("(" in before[0].rstrip("( ") and _state(texts[0]) is not None)
+        ):
             return parts[0].removesuffix(texts[0]), dict(zip(found, texts, strict=True))
     texts = [re.split(r"[,;)\]]", text)[0] for text in after]
     first_words = [re.search(r"[^\W\d]+", text) for text in texts]

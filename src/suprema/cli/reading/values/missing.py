@@ -36,6 +36,15 @@ def declared(cells: Cells, name: str, codes: Sequence[str], notes: list[str]) ->
     return replace(cells, texts=["" if each else text for text, each in zip(cells.texts, found, strict=True)])
 
 
+def check_declared(codes: Sequence[str], names: Sequence[str], headings: Sequence[str]) -> None:
+    """Refuse a mark for a column that is not there, which would mark nothing."""
+    for where in filter(None, (code.rpartition("=")[0] for code in codes)):
+        if folded(where) not in names and not matches(Column(where, "number", ""), where, headings):
+            raise ValueError(
+                f"--missing names {where!r}, which is not among the columns {listed(headings, 20)}"
+            )
+
+
 def _plain(text: str) -> str:
     """A mark without differences of case or of a number's format: -99.0 and −99,00 are -99."""
     try:

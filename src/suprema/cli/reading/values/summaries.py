@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....inference.inputs import warn
 from ....numerics.arrays import Floats
-from ..cells import Cells, listed
+from ..cells import MISSING, Cells, listed
 from .numbers import Numbers, decimals
 
 MOST_ROWS = 60
@@ -165,6 +166,15 @@ def find(
     return best if best.chance < LIKELY else None
 
 
+def warn_of_total_on_top(cells: Cells, values: Floats) -> None:
+    """Official tables often start with the sum of their rows."""
+    rest = values[1:]
+    if rest.size < _FEWEST_ABOVE or rest.min() < 0 or values[0] / 2 <= rest.max():
+        return
+    if math.isclose((rest / values[0]).sum(), 1):
+        warn(f"row {cells.rows[0]}, {cells.label} is the sum of the rows below; if it is a total, delete it")
+
+
 def _tried(columns: list[_Above], shapes: "_Shapes", block: list[list[str]], spaced: bool) -> Summary:
     coincidences: dict[int, float] = {}
     reasons: dict[str, list[str]] = {}
@@ -191,6 +201,11 @@ def _tried(columns: list[_Above], shapes: "_Shapes", block: list[list[str]], spa
             chance *= _UNEXPLAINED
         else:  # perhaps a statistic that is not tried, but few of a summary are
             chance *= 0.9 if len(block) <= 3 * (len(coincidences) + len(labels)) else _TRIES
+    valued = any(not np.isnan(column.last[-len(block) :]).all() for column in columns)
+    if valued and not (coincidences or labels) and all(map(shapes.is_labelled, block)):
+        return Summary(
+            len(block), LIKELY * 0.9 ** len(block), f"labelled {listed([row[0] for row in block])}"
+        )
     chance *= oddest  # once only, for rows of data too change their shape together
     told = [f"the {', '.join(names)} of {label}" for label, names in reasons.items()]
     return Summary(len(block), chance, "; ".join(told) or listed(labels))
@@ -227,6 +242,16 @@ class _Shapes:
 
     def is_new(self, label: str) -> bool:
         return not any(label in texts for texts in self._texts)
+
+    def is_labelled(self, row: list[str]) -> bool:
+        """Whether a row starts with a word, where every row above starts with a number or a date."""
+        cell, kind, _, kinds = next(self._cells(row))
+        return (
+            kind == "word"
+            and kinds == {"digits"}
+            and self._count >= _FEWEST_ABOVE
+            and cell.lower() not in MISSING
+        )
 
     def oddness(self, row: list[str], usual: set[str]) -> float:
         """The chance that a row of data differs from those so far as this one does."""
