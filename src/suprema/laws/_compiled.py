@@ -28,7 +28,7 @@ class CompiledLaw:
 
     @property
     def range(self) -> tuple[float, float]:
-        """The least and the greatest level fitted. Each tail is under 1e-30 there, or the support ends."""
+        """The least and the greatest level fitted: as a rule, where each tail is just under 1e-30."""
         return self._fitted.range
 
     def sf(self, x: ArrayLike) -> Any:

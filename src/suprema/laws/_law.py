@@ -170,21 +170,23 @@ class Law:
 
         def block(p: Floats, *parameters: Floats) -> Floats:
             result = np.empty_like(p)
-            for values, index in groups(*parameters):  # no uniform value lies past the fitted range
+            for values, index in groups(*parameters):
                 fitted = self._profile(method, values).fitted
-                odds = np.log(p[index] / (1 - p[index])).clip(*fitted.coordinate.edges[[0, -1]])
-                result[index] = fitted.axis.level(fitted.coordinate(odds))
+                result[index] = fitted.axis.level(fitted.coordinate(np.log(p[index] / (1 - p[index]))))
             return result
 
         with np.errstate(all="ignore"):
-            return self._broadcast(block, uniform, max(uniform.size, 1))
+            sample = self._broadcast(block, uniform, max(uniform.size, 1))
+        if (past_the_fit := np.isnan(sample)).any():
+            sample[past_the_fit] = self.ppf(uniform * past_the_fit, method=method)[past_the_fit]
+        return sample
 
     @np.errstate(all="ignore")
     def compile(self, *, method: str | None = None) -> CompiledLaw:
         """Fit piecewise polynomials to the law, whose parameters must be scalars, for speed on many points.
 
         The result has `sf`, `cdf`, `logsf`, `isf` and `ppf`, the `range` of levels that it fits, and its
-        measured relative `error` in both tails down to 1e-30. It warns if that is above 1e-11.
+        measured relative `error` in both tails there. It warns if that is above 1e-11.
         """
         self._whole(method, "compiled form")
         if self._shape:

@@ -14,14 +14,12 @@ from ..numerics.axis import Axis
 from ..numerics.piecewise import Piecewise
 from ..numerics.polynomials import Polynomials
 from ..numerics.quadrature import panels
-from ..numerics.tail_curve import TailCurve
-from ._tail import Tail
+from ..numerics.tail_curve import TOLERANCE, TailCurve
+from ._tail import SMALLEST_TAIL, Tail
 
-#: Each tail is fitted a little past this.
-SMALLEST_TAIL = 1e-30
 # An end of the support this many interquartile ranges from the median has no say in the shape of the law.
 _DISTANT = 16
-_SATURATED = 38.0  # log odds past which the larger tail rounds to 1
+_SATURATED = 28.0  # log odds past which the larger tail is 1 to within 7e-13
 _FEWEST_FLOATS = 1e4  # between the quartiles
 _SHORTENING_TOLERANCE = 1e-12
 _PANELS, _NODES = 16, 16  # on a piece, over which ln of a tail falls by 70 at most
@@ -40,7 +38,7 @@ class Fitted(NamedTuple):
 
     @property
     def saturated(self) -> tuple[float, float]:
-        """Levels from which `sf` downwards, and `cdf` upwards, is 1 as a float."""
+        """Levels from which `sf` downwards, and `cdf` upwards, is 1 to within `error`."""
         (low, high), (first, last), odds = self.support, self.range, self.coordinate.edges
         return (
             math.nextafter(first, low) if odds[0] < -_SATURATED else low,
@@ -63,12 +61,12 @@ class Profile:
         if not third - first > _FEWEST_FLOATS * math.ulp(median) or math.isinf(third - first):
             raise ValueError(f"floating point cannot resolve this law: its quartiles are {first} and {third}")
         low, high = self.support
-        ends = (low, high) if median - low < _DISTANT * (third - first) else (-math.inf, math.inf)
-        if first <= low:  # an atom
-            first, median = (low + third) / 2, (low + 3 * third) / 4
+        vanishes = median - low < _DISTANT * (third - first) and not self._starts_with_atom()
+        ends = (low, high) if vanishes else (-math.inf, math.inf)
         unit = 2 * float(np.ptp(Axis(median, 1.0, *ends).coordinate(np.array([first, third]))))
         kinks = np.append(self._tail.kinks(*self._parameters), self.support)
-        return TailCurve(self._log_odds, median, unit, ends=ends, kinks=kinks)
+        tolerance = max(TOLERANCE, self._tail.tolerance / 4)
+        return TailCurve(self._log_odds, median, unit, ends=ends, kinks=kinks, tolerance=tolerance)
 
     @cached_property
     def moments(self) -> tuple[float, float]:
@@ -92,7 +90,8 @@ class Profile:
         backward = Polynomials.fit(
             whole.inverse(), np.unique(whole(whole.edges)), _SHORTENING_TOLERANCE, inverse=True
         )
-        error = self._measure(forward, backward)
+        neglected = [math.exp(-odds) for odds in np.abs(backward.edges[[0, -1]]) if odds > _SATURATED]
+        error = max([self._measure(forward, backward), *neglected])
         return Fitted(self.curve.axis, self.support, self._range, forward, backward, error)
 
     def _measure(self, forward: Polynomials, backward: Polynomials) -> float:
@@ -112,13 +111,21 @@ class Profile:
 
     @cached_property
     def _range(self) -> tuple[float, float]:
-        ends = [self._quantiles([SMALLEST_TAIL / 2], upper)[0] for upper in (False, True)]
+        ends = self._quantiles([self._tail.smallest_lower / 2], False) + self._quantiles([SMALLEST_TAIL / 2], True)
         first, last = np.clip(ends, *self.curve.axis.reach()).tolist()
+        if first <= self.support[0]:  # an atom, whose coordinate must not round into the range
+            first = self.support[0] + 8 * math.ulp(abs(first) + abs(self.curve.axis.origin))
         return first, last
 
     @cached_property
     def _whole(self) -> Piecewise:
         return self.curve.between(*self._range)
+
+    def _starts_with_atom(self) -> bool:
+        """Whether the lower tail levels off at a mass that matters, as an approximation's may."""
+        low = self.support[0]
+        nearest, near = self._log_odds(low + max(math.ulp(low), 1e-300) * np.array([1.0, 16.0])).tolist()
+        return bool(nearest > math.log(SMALLEST_TAIL / 2) and near - nearest < 1e-6)
 
     def _columns(self, size: int) -> list[Floats]:
         return [np.full(size, value) for value in self._parameters]

@@ -8,6 +8,9 @@ import numpy as np
 from ..numerics.arrays import LOG_HALF, Floats, log1mexp
 from ..numerics.roots import invert_tail
 
+#: Each tail is compiled to a little past this.
+SMALLEST_TAIL = 1e-30
+
 
 class Tail:
     """One method of computing a law. It needs `logsf`, and `logcdf` too if the lower tail can be tiny.
@@ -26,6 +29,8 @@ class Tail:
     tolerance: float = 4e-16
     #: Whether a value takes a millisecond or more, so that few should be asked for.
     costly: bool = False
+    #: How far the lower tail is compiled: no further than its values keep eleven digits.
+    smallest_lower: float = SMALLEST_TAIL
     #: Why the method has no density, moments, samples or compiled form, if it has none.
     not_whole: str = ""
 

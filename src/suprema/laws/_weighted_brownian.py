@@ -121,6 +121,7 @@ def _doubt(error: float) -> None:
 
 class _Exact(LogOddsTail):
     tolerance = 1e-11
+    smallest_lower = 1e-12
 
     def __init__(self, weight: Curve, sides: int, tie: float) -> None:
         self._window = partial(_window_of, weight, sides, tie)

@@ -9,6 +9,7 @@ own noise. Pieces are fitted when first needed and kept, but a result never depe
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from numpy.polynomial.chebyshev import chebvander
 from .arrays import Floats, Ints
 from .axis import Axis
 from .piecewise import POINTS, TRAILING, Piecewise, chebyshev
+from .shards import tracked
 
 MANY = 2 * POINTS
 TOLERANCE = 5e-13
@@ -68,10 +70,11 @@ class TailCurve:
         *,
         ends: tuple[float, float] = (-math.inf, math.inf),
         kinks: Sequence[float] | Floats = (),
+        tolerance: float = TOLERANCE,
     ) -> None:
         self.log_odds, self.axis = log_odds, Axis(origin, unit, *ends)
         self._edges = _first_edges(self.axis, np.array(kinks, dtype=np.float64))
-        self._fit = cache(self._interpolate)
+        self._tolerance, self._fit = tolerance, cache(self._interpolate)
 
     def __call__(self, x: Floats) -> Floats:
         """The log odds, which may be −∞ under `UNDERFLOW`.
@@ -114,17 +117,18 @@ class TailCurve:
         """The log odds as a function of the axis's coordinate, over this range of levels."""
         low, high = self.axis.coordinate(np.array([first, last]))
         edges = [low, *self._edges[(self._edges > low) & (self._edges < high)], high]
-        pending = [_Piece(*ends, 0) for ends in zip(edges[-2::-1], edges[:0:-1], strict=True)]
         curves: list[Piecewise] = []
-        while pending:
-            piece = pending.pop()
-            if len(curves) > _MOST_PIECES or self._fit(piece).is_infinite:
-                level = self.axis.level(np.array([piece.left]))[0]
-                raise ValueError(f"the tails of this law are too rough to interpolate near {level:g}")
-            if self._is_final(piece):
-                curves.append(self._fit(piece).curve)
-            else:
-                pending += piece.halves()[::-1]
+        for ends in tracked(pairwise(edges), "Fitting", len(edges) - 1):
+            pending = [_Piece(*ends, 0)]
+            while pending:
+                piece = pending.pop()
+                if len(curves) > _MOST_PIECES or self._fit(piece).is_infinite:
+                    level = self.axis.level(np.array([piece.left]))[0]
+                    raise ValueError(f"the tails of this law are too rough to interpolate near {level:g}")
+                if self._is_final(piece):
+                    curves.append(self._fit(piece).curve)
+                else:
+                    pending += piece.halves()[::-1]
         return Piecewise.joined(curves)
 
     def _covering(self, u: Floats, few: int) -> Iterator[tuple[_Fit, slice]]:
@@ -170,7 +174,7 @@ class TailCurve:
             coefficients[0] += values[count // 2]
             error = float(np.abs(coefficients[-TRAILING:]).max())  # 0 once the floats have run out
         curve = Piecewise(np.array(piece[:2]), values[None, inverse], coefficients[None])
-        allowed = TOLERANCE * max(1.0, np.abs(values).min() / PROPORTIONAL_BEYOND)
+        allowed = self._tolerance * max(1.0, np.abs(values).min() / PROPORTIONAL_BEYOND)
         return _Fit(curve, error, error / allowed if error < math.inf else error)
 
 

@@ -8,6 +8,7 @@ import click
 
 from ... import laws
 from ..._files import replacing
+from ...numerics.shards import tracked
 from ...tables import build, catalogue
 from ...tables.standalone.source import language_of, source
 from .. import law_commands as shared
@@ -55,7 +56,8 @@ def _subcommand(law_name: str) -> click.Command:
         line = shlex.join(["suprema", "compile", law_name, *flags, "--output", str(output), "--name", name])
         # The file is opened first, so that a bad path is refused before the work is done.
         with replacing(output) as temporary, working(), shared.telling_doubts():
-            compiled = law(**{key: build.plain(value) for key, value in settings.items()}).compile()
+            chosen = law(**{key: build.plain(value) for key, value in settings.items()})
+            (compiled,) = (each.compile() for each in tracked([chosen], "Compiling"))
             temporary.write_text(source(compiled, language, name, line), encoding="utf-8", newline="\n")
         click.echo(f"wrote {output}, with a measured error of {compiled.error:.1e}")
 

@@ -23,7 +23,7 @@ _MEANINGS = {
     "LOW": "the support",
     "FIRST": "the levels fitted",
     "LEAST_ODDS": "their log odds",
-    "SF_IS_ONE": "past these a tail is 1 as a double",
+    "SF_IS_ONE": "past these a tail is 1, within the error",
     "UNIT": "the change of variable",
 }
 
@@ -74,7 +74,7 @@ def _head(law: CompiledLaw, language: Language, name: str, command: str) -> str:
         "Range": f"{first!r} <= x <= {last!r}",
         "Tails": f"the lower one down to {smallest[0]}, the upper one down to {smallest[1]}",
         "Error": f"{law.error:.1e}, relative, in either tail: measured against the law at points not fitted",
-        "Outside": f"a limit where that is exact, and otherwise {language.refusal}",
+        "Outside": f"0 or 1 where that is as accurate, and otherwise {language.refusal}",
         "Defines": ", ".join(f"{name}_{function}" for function in ("sf", "cdf", "logsf", "isf", "ppf")),
         "Needs": language.needs,
         "Made by": command,
