@@ -15,6 +15,7 @@ for law in (
     laws.RepeatedSignificance(5), laws.EpidemicMax(9, 1), laws.ChangePointError(1),
 ):
     law.sf(law.isf(0.05))
+law.logpdf(1), law.mean(), law.rvs(10**4), law.compile().sf(1)
 laws.nu(1), sequential.spending_bounds([0.5, 1])
 print(*sys.modules)
 """

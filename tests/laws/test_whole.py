@@ -118,15 +118,23 @@ def test_the_logarithms_go_on_where_the_values_underflow():
 
 def test_moments_that_are_known():
     assert laws.ChangePointError(2).var() == pytest.approx(26 / 2**4, rel=1e-11)
-    assert laws.Kolmogorov(1, method="limit").mean() == pytest.approx(math.sqrt(math.pi / 2) * math.log(2), rel=1e-11)
+    assert laws.Kolmogorov(1, method="limit").mean() == pytest.approx(
+        math.sqrt(math.pi / 2) * math.log(2), rel=1e-11
+    )
     spitzer = sum((2 * math.pi * k) ** -0.5 for k in range(1, 30))
     assert laws.RandomWalkMax(30).mean() == pytest.approx(spitzer, rel=1e-11)
-    np.testing.assert_allclose(laws.BrownianMax([1e-60, 1e60]).var(), np.array([1e-60, 1e60]) * (1 - 2 / math.pi))
+    np.testing.assert_allclose(
+        laws.BrownianMax([1e-60, 1e60]).var(), np.array([1e-60, 1e60]) * (1 - 2 / math.pi)
+    )
 
 
 def test_past_its_range_a_compiled_law_is_the_law():
     law = laws.BrownianMax(1)
-    fast, x, p = law.compile(), [[-1, 0, 1e-200, 20], [1e300, np.inf, -np.inf, np.nan]], [0, 1e-200, 1, np.nan]
+    fast, x, p = (
+        law.compile(),
+        [[-1, 0, 1e-200, 20], [1e300, np.inf, -np.inf, np.nan]],
+        [0, 1e-200, 1, np.nan],
+    )
     for name, points in {"sf": x, "cdf": x, "logsf": x, "isf": p, "ppf": p}.items():
         np.testing.assert_array_equal(getattr(fast, name)(points), getattr(law, name)(points), strict=True)
     assert isinstance(fast.sf(1), float)
@@ -168,7 +176,9 @@ def test_scipy_s_habits():
     np.testing.assert_array_equal(law.logpdf([[-1], [2], [np.nan]]), [[-np.inf] * 2] * 2 + [[np.nan] * 2])
     assert law.rvs().shape == (2,)
     assert laws.Kolmogorov(5).rvs() != laws.Kolmogorov(5).rvs()
-    assert stats.kstest(laws.Kuiper(8).rvs(3000, np.random.RandomState(SEED)), laws.Kuiper(8).cdf).pvalue > 1e-3
+    assert (
+        stats.kstest(laws.Kuiper(8).rvs(3000, np.random.RandomState(SEED)), laws.Kuiper(8).cdf).pvalue > 1e-3
+    )
 
 
 @each_law

@@ -111,7 +111,9 @@ class Profile:
 
     @cached_property
     def _range(self) -> tuple[float, float]:
-        ends = self._quantiles([self._tail.smallest_lower / 2], False) + self._quantiles([SMALLEST_TAIL / 2], True)
+        ends = self._quantiles([self._tail.smallest_lower / 2], False) + self._quantiles(
+            [SMALLEST_TAIL / 2], True
+        )
         first, last = np.clip(ends, *self.curve.axis.reach()).tolist()
         if first <= self.support[0]:  # an atom, whose coordinate must not round into the range
             first = self.support[0] + 8 * math.ulp(abs(first) + abs(self.curve.axis.origin))
