@@ -178,7 +178,7 @@ class Entry:
             lacks = f"the domain lacks {', '.join(sorted(map(str, missing)))}"
             has = f"it has {', '.join(sorted(names)) or 'no symbols'}"
             raise ValueError(f"{self.id}: {lacks}; {twin(missing, self.domain) or has}")
-        typed_at(self.expression, sys._getframe(2))
+        typed_at(self.expression, sys._getframe(2), self)
 
     def lambdify(self, module: Literal["numpy", "mpmath"] = "numpy") -> Callable[..., Any]:
         """The textbook formula as a function of the domain's symbols, by position or by name.

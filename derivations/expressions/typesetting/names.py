@@ -47,7 +47,7 @@ def legend(*formulas: sp.Basic) -> list[tuple[sp.Expr, str]]:
             node.is_Function and str(node.func.__module__).startswith(_EXPLAINED)
         ):
             found[node.func, len(node.args)] = _explained(node)
-    return list(found.values())
+    return sorted(found.values(), key=lambda pair: pair[0].func.__name__.lower())
 
 
 def _explained(function: sp.Function) -> tuple[sp.Expr, str]:

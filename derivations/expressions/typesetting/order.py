@@ -7,9 +7,10 @@ we evaluate that source again with the four operations watched. Only the order i
 import ast
 import linecache
 import operator
+import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import partial, reduce
 from types import FrameType
@@ -21,7 +22,7 @@ _OPERATIONS = {"Add": operator.add, "Sub": operator.sub, "Mult": operator.mul, "
 LARGE = (sp.Sum, sp.Product, sp.Integral)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Place:
     file: str
     line: int
@@ -31,11 +32,12 @@ class _Place:
 _PLACES: dict[sp.Expr, list[_Place]] = defaultdict(list)
 
 
-def typed_at(expression: sp.Expr, frame: FrameType) -> None:
-    """Note that the call which this frame is making has the formula as its `expression=`."""
+def typed_at(expression: sp.Expr, frame: FrameType, owner: object) -> None:
+    """Note, while the owner lives, that this frame's call has the formula as its `expression=`."""
     if frame.f_globals.get("__name__") != "dataclasses":  # a copy, such as a mutant
         variables = {**frame.f_globals, **frame.f_locals}
-        _PLACES[expression].append(_Place(frame.f_code.co_filename, frame.f_lineno, variables))
+        _PLACES[expression].append(place := _Place(frame.f_code.co_filename, frame.f_lineno, variables))
+        weakref.finalize(owner, _PLACES[expression].remove, place)
 
 
 class WrittenOrder:
@@ -43,10 +45,11 @@ class WrittenOrder:
 
     def __init__(self, formula: sp.Basic) -> None:
         self._known: dict[Any, list[sp.Expr]] = {}
-        for place in _PLACES.get(formula, ()):
+        for place in tuple(_PLACES.get(formula, ())):
             variables = {"sum": self._watched_sum, **place.variables, "__watched__": self._watched}
             for statement in _statements(place):
-                with suppress(Exception):  # the source may have changed, and a customary order will do
+                # The source may have changed since it ran, and then a customary order will do.
+                with suppress(Exception), redirect_stdout(None):
                     module = ast.fix_missing_locations(_Watch().visit(ast.Module([statement], [])))
                     exec(compile(module, place.file, "exec"), variables)
 

@@ -263,7 +263,7 @@ mandl = Entry(
         "The transform has a pole at s = 0, whose residue brings the tail to 1, "
         "and one at each zero of D(−s, −c).",
         "Keep the zero −n₀ that is nearest to 0. Its residue is −Z·exp(−n₀t), "
-        "with Ḋ the slope of D in its order.",
+        "with ∂₁D the slope of D in its order.",
         "The terms left out have one sign, so the tail is too large, by the order of exp(−n₁t).",
     ),
     comparisons=(

@@ -37,7 +37,7 @@ class D(Special):
 class D_nu(Special):
     """The derivative of D(ν, x) in its order."""
 
-    symbol = ("Ḋ", r"\dot{D}")
+    symbol = ("∂₁D", r"\partial_{1}D")
 
     @staticmethod
     def value(order: Any, x: Any) -> Any:

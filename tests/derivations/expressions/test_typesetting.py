@@ -116,7 +116,7 @@ def test_a_negative_exponent_makes_no_fraction():
 def test_each_special_symbol_is_explained():
     text = description(entry("ornstein_uhlenbeck.mandl"))
     assert re.search(r"^ +1 \+ ", text, re.MULTILINE) and "ₙᵤ" not in text
-    assert all(f"\n  {name}(" in text for name in ("φ", "D", "Ḋ", "n₀"))
+    assert all(f"\n  {name}(" in text for name in ("φ", "D", "∂₁D", "n₀"))
     assert [(pretty(f), meaning) for f, meaning in legend(sp.sin(x) * sp.uppergamma(n, x))] == [
         ("Γ(·, ·)", "the upper incomplete gamma function")
     ]
