@@ -290,12 +290,13 @@ mandl = Entry(
             of=complement,
         ),
         Order(
-            "error against the exact law at c = 1, where n₁ = 2",
-            lambda c, t, growth: laws.OrnsteinUhlenbeckMax(t, 1, sides=1).sf(c),
-            [{"c": 1.0, "t": time, "growth": np.exp(time)} for time in (2.0, 4.0, 6.0)],
-            value=lambda entry, **point: value_at(entry.expression, point),
+            "error against the exact law at c = 1, in growth = exp(t), where n₁ = 2",
+            lambda c, growth: 1 - stays_below(c, mp.log(growth)),
+            grid(c=[1], growth=[10, 100, 1000, 10_000]),
+            of=lambda tail: tail.subs(t, sp.log(sp.Symbol("growth", positive=True))),
             along="growth",
             exponent=-2,
+            digits=20,
         ),
         Published(
             "Table 2",
@@ -308,7 +309,6 @@ mandl = Entry(
                 (4.5, "0.0001"),
                 (5.0, "0.00001"),
             ),
-            value=lambda entry, **point: value_at(entry.expression, point),
         ),
         *(
             Tails(

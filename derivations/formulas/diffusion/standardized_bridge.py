@@ -1,5 +1,6 @@
 """The standardized bridge B(t)/√(t(1 − t)): its time change, its norm, and Siegmund's approximation."""
 
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -247,9 +248,14 @@ def against_exact(*settings: dict[str, Any]) -> list[Comparison]:
     ]
 
 
-def order(**setting: Any) -> Order:
-    points = [{"b": level, **setting} for level in (12, 18, 27)]
-    return Order("relative error against the exact law", exact, points, along="b", exponent=-4, relative=True)
+def by_inversion(b: Any, T: Any, d: int = 1) -> Any:
+    return reference.upper_tail(mp.mpf(b), mp.mpf(T) / 2, int(d))
+
+
+def order(exponent: int, **setting: Any) -> Order:
+    points = [{"b": level, **setting} for level in (16, 22, 32, 45)]
+    title = "relative error against Laplace inversion"
+    return Order(title, by_inversion, points, along="b", exponent=exponent, relative=True, digits=20)
 
 
 siegmund = Entry(
@@ -270,7 +276,7 @@ siegmund = Entry(
             lambda f: f - unfold(2 * phi(b)) * high_level_tail().subs(d, 1),
             shows="derivation",
         ),
-        order(T=3.5),
+        order(-4, T=3.5),
     ),
 )
 
@@ -288,7 +294,7 @@ siegmund_norm = Entry(
         Symbolic(
             "the expansion of the exact transform", lambda f: f - CHI * high_level_tail(), shows="derivation"
         ),
-        order(T=3.5, d=3),
+        order(-4, T=3.5, d=3),
         Export(
             "StandardizedBridgeMax, method siegmund",
             lambda b, T, d: laws.StandardizedBridgeMax(0.5, 0.75, df=d).sf(b, method="siegmund"),
@@ -297,4 +303,26 @@ siegmund_norm = Entry(
     ),
 )
 
-ENTRIES = (doob, duration, norm, siegmund, siegmund_norm)
+expansion = Entry(
+    id="standardized_bridge.expansion",
+    claim="The same with its next two terms. For one bridge they are φ(b)·((4 − 2T)/b³ + (44 − 10T)/b⁵)",
+    domain=siegmund_norm.domain,
+    expression=CHI
+    * ((b - d / b) * T / 2 + 2 / b + d * (2 - T) / b**3 + (2 * (d**2 + 2 * d + 8) - d * (d + 4) * T) / b**5),
+    source=f"derived here; extends {PAPER}, (3.5)",
+    standing="approximation",
+    steps=(
+        "Solve the Riccati equation to two more orders in 1/b², for the transform and for Mills's ratio.",
+        "Each order has at most a double pole, at s = 0. So every term is linear in T.",
+    ),
+    comparisons=against_exact({"T": 3.5, "d": 1}, {"T": 3.5, "d": 5}),
+    checks=(
+        Symbolic(
+            "the expansion of the exact transform", lambda f: f - CHI * high_level_tail(4), shows="derivation"
+        ),
+        order(-8, T=3.5, d=1),
+        replace(order(-8, T=1.5, d=6), thorough=True),
+    ),
+)
+
+ENTRIES = (doob, duration, norm, siegmund, siegmund_norm, expansion)

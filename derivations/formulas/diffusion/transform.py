@@ -302,15 +302,12 @@ def scaled_point(b: Any, s: Any, d: int) -> tuple[dict[str, Any], Any]:
     return {a.name: value_at(value, point) for a, value in SCALED.items()}, leading
 
 
-def series_error(entry: Entry, b: int, s: int, d: int) -> Any:
-    """The relative error of R from the series, which is too small to find from two floats."""
-    with mp.workdps(40):
-        point, leading = scaled_point(b, s, d)
-        return value_at(entry.expression, point) * leading / reference.ratio(mp.mpf(s), mp.mpf(b), d) - 1
+def in_the_level(entry: Entry, b: Any, s: Any, d: Any) -> Any:
+    return value_at(entry.expression, scaled_point(b, s, d)[0])
 
 
-def exact_factor(b: float, s: int, d: int) -> float:
-    return float(reference.ratio(mp.mpf(s), mp.mpf(b), d) / scaled_point(b, s, d)[1])
+def exact_factor(b: Any, s: Any, d: Any) -> Any:
+    return reference.ratio(mp.mpf(s), mp.mpf(b), int(d)) / scaled_point(b, s, d)[1]
 
 
 SERIES = wkb_series()
@@ -337,17 +334,17 @@ expansion = Entry(
             "s = 1, d = 3",
             "b",
             grid(b=[k / 4 for k in range(4, 33)], s=[1], d=[3]),
-            exact_factor,
-            lambda entry, b, s, d: value_at(entry.expression, scaled_point(b, s, d)[0]),
+            lambda **point: float(exact_factor(**point)),
+            in_the_level,
         ),
     ),
     checks=(
         Symbolic("the Riccati equation holds to fifth order", solves_to_fifth_order, shows="derivation"),
         Order(
-            "relative error against Kummer's functions",
-            lambda **point: 0,
-            grid(b=[20, 30, 40], s=[1], d=[3]),
-            value=series_error,
+            "error against Kummer's functions",
+            exact_factor,
+            grid(b=[40, 80, 160, 320], s=[1], d=[3]),
+            value=in_the_level,
             along="b",
             exponent=-12,
         ),

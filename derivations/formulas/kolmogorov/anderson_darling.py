@@ -71,10 +71,6 @@ def runtime_tail(n: int, trim: float, b: float) -> float:
     return exact_tail(b, n, trim)
 
 
-def limit_tail(n: int, b: float) -> Any:
-    return laws.StandardizedBridgeMax(TRIM, 1 - TRIM).sf(b)
-
-
 def exceeds(rng: np.random.Generator, size: int) -> Any:
     """Just before and at each observation, moved into the window, and at the window's ends."""
     sample = order_statistics(rng, size, SIZE)
@@ -110,11 +106,12 @@ band_edge: Entry = Entry(
         ),
         Order(
             "the exact tail tends to that of the standardized bridge",
-            limit_tail,
-            grid(n=[200, 800, 3200], b=[2.0]),
+            lambda n, b: runtime_tail(n, TRIM, b),
+            grid(n=[100, 200, 400, 800, 1600], b=[2.0]),
             along="n",
             exponent=-0.5,
-            value=lambda _, n, b: runtime_tail(n, TRIM, b),
+            digits=9,
+            value=lambda _, n, b: laws.StandardizedBridgeMax(TRIM, 1 - TRIM).sf(b),
         ),
     ),
 )

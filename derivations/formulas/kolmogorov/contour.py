@@ -187,8 +187,7 @@ exponent_series = Entry(
 
 
 def log_factor(m: Any) -> Any:
-    with mp.workdps(60):
-        return mp.loggamma(m + 1) + m - m * mp.log(m)
+    return mp.loggamma(m + 1) + m - m * mp.log(m)
 
 
 def solves_the_recurrence(series: sp.Expr) -> sp.Expr:
@@ -228,11 +227,10 @@ stirling = Entry(
         Symbolic("the factorial's recurrence", solves_the_recurrence, shows="lemma"),
         Order(
             "against the logarithm of the gamma function",
-            lambda m: 0,
+            log_factor,
             grid(m=[16, 32, 64, 128]),
             along="m",
             exponent=-13,
-            value=lambda entry, m: mp.fsub(entry.at(50, m=m), log_factor(m), exact=True),
         ),
     ),
 )

@@ -1,4 +1,4 @@
-"""Kolmogorov's one-sided statistic D⁺ₙ = sup (Fₙ − F): its exact law, its limit and a correction."""
+"""Kolmogorov's one-sided statistic D⁺ₙ = sup (Fₙ − F): its exact law."""
 
 import math
 from collections.abc import Callable
@@ -12,10 +12,9 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
-from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
+from ...checks import Entry, Form, Precision, Simulation, Symbolic, Tails
+from ...expressions.algebra import NATURALS, UNIT, grid
 from ...expressions.functions import Special, log1p, unfold
-from ...expressions.precise import value_at
 from ...references import kolmogorov as reference
 from ...simulation.empirical import largest_gaps, order_statistics, tilted_exceedance
 
@@ -27,7 +26,6 @@ c, x, z = sp.symbols("c x z", positive=True)  # the level, x = nc and z = c√n
 j, k = sp.symbols("j k", integer=True, nonnegative=True)
 m = sp.Symbol("m", positive=True)  # n − j
 log_scale = sp.Symbol("log_scale", real=True)
-depth = sp.Symbol("depth", positive=True)  # −ln p
 
 
 class complex_log1p(log1p):
@@ -63,9 +61,6 @@ def at_z(sizes: list[int], values: list[float]) -> list[dict[str, Any]]:
     return [
         {"n": size, "c": value / math.sqrt(size)} for size in sizes for value in values if value**2 < size
     ]
-
-
-# The exact law -------------------------------------------------------------------------------------------
 
 
 def over(divisor: sp.Expr, expression: sp.Expr) -> sp.Expr:
@@ -283,133 +278,4 @@ abel_complement = Entry(
     ),
 )
 
-# The limit and its correction ----------------------------------------------------------------------------
-
-
-def bridge_crosses(start: sp.Expr, end: sp.Expr, duration: sp.Expr) -> sp.Expr:
-    """By reflection, for a Brownian bridge that starts and ends at these distances below a level."""
-    reflected, direct = (sp.exp(-(distance**2) / (2 * duration)) for distance in (start + end, start - end))
-    return sp.exp(sp.expand(sp.log(sp.powsimp(reflected / direct)).expand(force=True)))
-
-
-@cache
-def overshoots() -> tuple[sp.Expr, sp.Expr]:
-    """ρ = EH²/(2EH) for the ladder heights H, up and down, of the walk with exponential steps less 1."""
-    s, y = sp.Symbol("s", negative=True), sp.Symbol("y", positive=True)
-    up = sp.integrate(sp.exp((s - 1) * y), (y, 0, sp.oo))  # An exponential has no memory.
-    down = 1 - (1 - sp.exp(-s) * up) / (1 - up)  # Wiener and Hopf's factorisation.
-    series = (sp.series(transform, s, 0, 3).removeO() for transform in (up, sp.cancel(down).subs(s, -s)))
-    rise, fall = (terms.coeff(s, 2) / terms.coeff(s, 1) for terms in series)
-    return rise, fall
-
-
-def from_the_exponential_bridge(terms: int, tail: sp.Expr) -> sp.Expr:
-    """Section 3.1's walk must reach nc − 1 on its way to −1 in n + 1 steps. Expand at fixed z = c√n."""
-    level, end, (rise, fall) = n * c - 1, -1, overshoots()
-    walk = bridge_crosses(level + rise, level - end + fall, n + 1)
-    small = sp.Symbol("epsilon", positive=True)
-    ours, derived = (sp.log(f).expand(force=True).subs(c, z * small).subs(n, small**-2) for f in (tail, walk))
-    return ours - sp.series(sp.cancel(derived), small, 0, terms).removeO()
-
-
-def root(tail: sp.Expr) -> sp.Expr:
-    """The positive c at which the tail is exp(−depth)."""
-    roots = sp.solve(sp.expand_log(sp.log(tail)) + depth, c)
-    return max(roots, key=lambda candidate: candidate.subs({n: 1, depth: 1}))
-
-
-def exact_sf(sides: int) -> Callable[..., Any]:
-    return lambda n, c: laws.Kolmogorov(n, sides=sides).sf(c)
-
-
-def by_size(sides: int) -> tuple[Comparison, ...]:
-    """An approximation at the exact 5% and 0.1% points, as n grows."""
-
-    def value(entry: Entry, n: int, alpha: float) -> Any:
-        return value_at(entry.expression, {"n": n, "c": laws.Kolmogorov(n, sides=sides).isf(alpha)})
-
-    sizes = sorted({round(10 ** (power / 8)) for power in range(41)})
-    return tuple(
-        Comparison(f"a tail of {alpha:g}", "n", grid(n=sizes, alpha=[alpha]), lambda n, alpha: alpha, value)
-        for alpha in (0.05, 0.001)
-    )
-
-
-def order(sides: int, exponent: float) -> Order:
-    points = at_z([100, 400, 1600, 6400], [1.5])
-    return Order("against the exact law at c√n = 1.5", exact_sf(sides), points, along="n", exponent=exponent)
-
-
-def inverts(method: str) -> Export:
-    def critical_value(n: int, c: float) -> Any:
-        return laws.Kolmogorov(n, sides=1, method=method).isf(float(ENTRY[method].at(n=n, c=c)))
-
-    points = at_z([1000, 10**9], [0.1, 1.2, 18])
-    return Export(f"Kolmogorov, one side, method {method}, isf", critical_value, points, of=lambda _: c)
-
-
-APPROXIMATE = at_z([1, 1000, 10**9], [1e-12, 0.05, 0.82, 0.83, 2, 18, 100])
-
-limit = Entry(
-    id="kolmogorov.limit",
-    claim="P(D⁺ₙ ≥ c) for large n: the chance that a Brownian bridge reaches c√n",
-    domain={n: NATURALS, c: POSITIVE},
-    expression=sp.exp(-2 * n * c**2),
-    source="Siegmund (1985), section 3.1 and (2.5)",
-    standing="approximation",
-    steps=("√n(Fₙ − F) tends to a Brownian bridge. Reflect the bridge where it first reaches c√n.",),
-    forms=(Form("limit_log", -2 * x * c, let={x: n * c}, of=sp.log), Form("limit_root", of=root)),
-    comparisons=by_size(1),
-    checks=(
-        Symbolic(
-            "reflection of the Brownian bridge",
-            lambda f: f - bridge_crosses(c * sp.sqrt(n), c * sp.sqrt(n), 1),
-            shows="derivation",
-        ),
-        Symbolic(
-            "the leading term for the exponential bridge",
-            partial(from_the_exponential_bridge, 1),
-            shows="lemma",
-        ),
-        order(1, -0.5),
-        Tails("Kolmogorov, one side, method limit", law(1, "limit"), APPROXIMATE),
-        inverts("limit"),
-    ),
-)
-
-corrected = Entry(
-    id="kolmogorov.corrected",
-    claim="P(D⁺ₙ ≥ c) by the corrected diffusion approximation",
-    domain={n: NATURALS, c: POSITIVE},
-    expression=sp.exp(-2 * n * c * (c + 1 / (3 * n))),
-    source="derived from Siegmund (1985), section 3.1 and (2.17); the paper does not write it out",
-    standing="approximation",
-    steps=(
-        "D⁺ₙ has the law of D⁻ₙ, which reaches c when a walk with exponential steps less 1 reaches nc − 1, "
-        "given that it is at −1 after n + 1 steps.",
-        "As in (2.17), move the level away by the mean overshoot ρ = EH²/(2EH) of the ladder height H. "
-        "The steps are skewed, so ρ seen from the start differs from ρ seen backwards from the end.",
-        "From the start H is exponential, and ρ = 1. From the end, Wiener and Hopf's factorisation makes H "
-        "uniform, and ρ = ⅓.",
-        "A Brownian bridge at distances nc and nc + ⅓ crosses with probability exp(−2nc(nc + ⅓)/(n + 1)). "
-        "Keep the exponent through order 1/√n at fixed c√n.",
-    ),
-    forms=(
-        Form("corrected_log", -2 * c * (n * c + sp.Rational(1, 3)), of=sp.log),
-        Form("corrected_root", 3 * depth / (1 + sp.sqrt(1 + 18 * n * depth)), of=root),
-    ),
-    comparisons=by_size(1),
-    checks=(
-        Symbolic(
-            "the exponential bridge with both overshoots",
-            partial(from_the_exponential_bridge, 2),
-            shows="lemma",
-        ),
-        order(1, -1),
-        Tails("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
-        inverts("corrected"),
-    ),
-)
-
-ENTRY = {"limit": limit, "corrected": corrected}
-ENTRIES = (birnbaum_tingey, abel_complement, limit, corrected)
+ENTRIES = (birnbaum_tingey, abel_complement)

@@ -12,7 +12,8 @@ from ...digits.enclosures import enclosed
 from ...expressions.balls import ball
 from ...expressions.precise import value_at
 from ...references import kolmogorov as reference
-from .one_sided import ENTRY, abel_complement, birnbaum_tingey
+from .one_sided import abel_complement, birnbaum_tingey
+from .one_sided_limit import ENTRY
 from .two_sided import WIDTH, exact_tail, jacobi, limit
 
 

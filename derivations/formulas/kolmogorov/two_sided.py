@@ -19,7 +19,8 @@ from ...simulation.empirical import largest_gaps, order_statistics
 from ..survival import crossing_hazards
 from .contour import STIRLING_FACTOR, WEIGHT, d, taylor, theta
 from .modes import AMPLITUDE, PHASE, eta, summed_modes
-from .one_sided import at_x, at_z, birnbaum_tingey, by_size, c, k, law, n, order, x, z
+from .one_sided import at_x, at_z, birnbaum_tingey, c, k, law, n, x, z
+from .one_sided_limit import by_size, order
 
 t, excess = sp.symbols("t excess", positive=True)
 

@@ -1,7 +1,7 @@
 """Siegmund's approximations to the chance that a normal random walk reaches a straight line."""
 
-from functools import partial
-from typing import Any
+from functools import cache, partial
+from typing import Any, Literal
 
 import mpmath as mp
 import numpy as np
@@ -12,15 +12,16 @@ from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.precise import value_at
 from ..diffusion import brownian
 from ..diffusion.brownian import PAPER, b, eta, m, xi
-from .exact import WORSLEY, h, law_at, mu, s, tail
-from .overshoot import nu, nu_exponential, nu_value, rho
+from .exact import WORSLEY, h, law_at, mu, s, stepwise, tail
+from .overshoot import HALF, SERIES_COEFFICIENT, k, nu, nu_exponential, nu_value, rho
 
 BROWNIAN = brownian.bridge.expression
 DOMAIN = {b: POSITIVE, eta: REALS, xi: REALS, m: NATURALS}
-SIZES = (64, 256, 1024)
-DIFFUSING = [{"m": n, "b": n**0.5, "eta": 0.3 / n**0.5, "xi": 0.2 * n**0.5} for n in SIZES]
-DRIFTING = [{"m": n, "b": 2 * n**0.5, "eta": 0.3 / n**0.5, "mu": 0.8 / n**0.5} for n in SIZES]
-DEVIATING = [{"m": n, "b": 0.25 * n, "eta": 0.1, "xi": 0.05 * n} for n in SIZES]
+# Terms in exp(−2.5b) belong to no power of m. From b = 12 they are below a double's rounding.
+ROOTS = (6, 7, 8, 9, 10, 12, 14)
+DIFFUSING = [{"m": r * r, "b": 2.0 * r, "eta": 0.3 / r, "xi": 0.2 * r} for r in ROOTS]
+DRIFTING = [{"m": r * r, "b": 2.0 * r, "eta": 0.3 / r, "mu": 0.8 / r} for r in ROOTS]
+DEVIATING = [{"m": n, "b": 0.25 * n, "eta": 0.1, "xi": 0.05 * n} for n in (64, 128, 256, 512, 1024)]
 FIVE_PERCENT = Comparison(
     "a bridge to 0, at the level √(1.5m) − 0.58, near its 5% point",
     "m",
@@ -33,6 +34,12 @@ FIVE_PERCENT = Comparison(
 SHORT = Comparison(
     "a bridge to 0 in 20 steps", "b", grid(b=np.arange(1, 41) / 2, eta=[0], xi=[0], m=[20]), tail
 )
+NO_DRIFT = Comparison(
+    "no drift, at the level 2√m − 0.58",
+    "m",
+    [{"m": n, "b": 2 * n**0.5 - 0.58, "eta": 0, "mu": 0} for n in (*range(1, 13), 15, 20, 30, 50, 100, 1000)],
+    tail,
+)
 
 
 def printed_tails(method: str, **end: list[float]) -> Tails:
@@ -42,6 +49,38 @@ def printed_tails(method: str, **end: list[float]) -> Tails:
         *grid(b=[2e6], eta=[0.0], m=[10**12], **end),
     )
     return Tails(title, partial(law_at, method=method), points)
+
+
+def by_the_plain_recursion(**point: Any) -> Any:
+    return stepwise(**point).total
+
+
+def order(points: list[dict[str, Any]], exponent: float, rate: Literal["O", "o"] = "O") -> Order:
+    title = "relative error against the plain recursion" + ", as the paper claims" * (rate == "o")
+    return Order(
+        title, by_the_plain_recursion, points, along="m", exponent=exponent, rate=rate, relative=True
+    )
+
+
+@cache
+def by_the_phase_shift(terms: int) -> sp.Expr:
+    """(2.5) is the density at the distance L of the end's image, over that of the end. Apply ν(−2·d/dL).
+
+    The first term of ln ν makes a shift in L. The others are kept through the power `terms`.
+    """
+    distance, drift = sp.symbols("L drift")
+    first, *others = (SERIES_COEFFICIENT.subs(k, i) for i in range(terms // 2 + 1))
+    rest = sp.exp(sum(a * drift ** (2 * i + 3) for i, a in enumerate(others)))
+    image = sp.exp(-(distance**2) / (2 * m))
+    series = (rest.diff(drift, i).subs(drift, 0) / sp.factorial(i) for i in range(terms + 1))
+    factor = sum(a * (-2) ** i * sp.expand(image.diff(distance, i) / image) for i, a in enumerate(series))
+    shifted = {distance: 2 * b + eta * m - xi - 2 * first}
+    return factor.subs(shifted) * sp.exp(image.exp.subs(shifted) + (xi - eta * m) ** 2 / (2 * m))
+
+
+def is_reflected(terms: int, approximation: sp.Expr) -> sp.Expr:
+    ratio = sp.powsimp(approximation / by_the_phase_shift(terms))
+    return ratio.replace(sp.exp, lambda exponent: sp.exp(sp.expand(exponent))) - 1
 
 
 def differs_from_large_deviations_by_a_square(approximation: sp.Expr) -> sp.Expr:
@@ -99,7 +138,15 @@ large_deviation = Entry(
     comparisons=(FIVE_PERCENT, SHORT),
     checks=(
         Symbolic("the likelihood ratio to the reflected walk", from_the_reflected_walk, shows="lemma"),
-        Order("relative error against the exact law", tail, DEVIATING, along="m", exponent=-1, relative=True),
+        Order(
+            "relative error against the exact law",
+            tail,
+            DEVIATING,
+            along="m",
+            exponent=-1,
+            relative=True,
+            digits=10,
+        ),
         printed_tails("large_deviation", xi=[-1.0]),
     ),
 )
@@ -114,7 +161,7 @@ corrected = Entry(
     steps=(
         "In (2.11) put exp(−ρμ) for ν, and complete the square.",
         "This is Brownian motion's (2.5) with the line raised by the mean overshoot ρ.",
-        "The paper claims an error of o(1/√m). It is of order m^(−3/2).",
+        "The paper claims an error of o(1/√m). It is of order m^(−3/2): see random_walk.expansion.",
     ),
     comparisons=(FIVE_PERCENT, SHORT),
     checks=(
@@ -123,17 +170,49 @@ corrected = Entry(
             differs_from_large_deviations_by_a_square,
             shows="lemma",
         ),
-        Order("error against the exact law, as claimed", tail, DIFFUSING, along="m", exponent=-0.5, rate="o"),
-        Order("error against the exact law", tail, DIFFUSING, along="m", exponent=-1.5),
+        Symbolic(
+            "reflection with the overshoot's phase, through μ²", partial(is_reflected, 2), shows="lemma"
+        ),
+        order(DIFFUSING, -0.5, "o"),
+        order(DIFFUSING, -1.5),
         Published(
             "the values after (2.17), with the paper's ρ = .583 (the true ρ makes the last .04966)",
             list(zip(WORSLEY, (".0463", ".0488", ".0496"), strict=True)),
-            of=lambda f: f.subs(sp.zeta(sp.S.Half), sp.zeta(sp.S.Half) * sp.Rational(583, 1000) / rho),
+            of=lambda f: f.subs(sp.zeta(HALF), sp.zeta(HALF) * sp.Rational(583, 1000) / rho),
         ),
         printed_tails("corrected", xi=[-1.0]),
     ),
 )
 
+GAP = (2 * (b + rho) + eta * m - xi) / sp.sqrt(m)
+
+expansion = Entry(
+    id="random_walk.expansion",
+    claim="P(Sₙ ≥ b + ηn for some n < m | Sₘ = ξ), when b, ηm and ξ grow as √m: (2.17) and two more terms",
+    domain=DOMAIN,
+    expression=corrected.expression
+    * (
+        1
+        - sp.zeta(-HALF) * (GAP**3 - 3 * GAP) / (3 * sp.sqrt(2 * sp.pi) * m ** (3 * HALF))
+        + sp.zeta(-3 * HALF) * (GAP**5 - 10 * GAP**3 + 15 * GAP) / (20 * sp.sqrt(2 * sp.pi) * m ** (5 * HALF))
+    ),
+    source=f"derived here; extends {PAPER}, (2.17)",
+    standing="approximation",
+    steps=(
+        "By Wiener and Hopf's factorisation, the line reflects a wave exp(iθx) of the walk's density with "
+        "the phase ν(−2iθ). For Brownian motion the phase is 1, which gives (2.5).",
+        "So the walk's image is ν(−2·d/dL) applied to the normal density at L = 2b + ηm − ξ.",
+        "In the odd series of ln ν, the term −ρμ moves L by 2ρ, which gives (2.17). The terms in μ³ and μ⁵ "
+        "give Hermite's polynomials in (L + 2ρ)/√m.",
+    ),
+    comparisons=(FIVE_PERCENT, SHORT),
+    checks=(
+        Symbolic(
+            "reflection with the overshoot's phase, through μ⁵", partial(is_reflected, 5), shows="lemma"
+        ),
+        order(DIFFUSING, -3),
+    ),
+)
 
 diffusion = Entry(
     id="random_walk.diffusion",
@@ -147,7 +226,7 @@ diffusion = Entry(
     ),
     comparisons=(FIVE_PERCENT, SHORT),
     checks=(
-        Order("error against the exact law", tail, DIFFUSING, along="m", exponent=-0.5),
+        order(DIFFUSING, -0.5),
         printed_tails("diffusion", xi=[-1.0]),
     ),
 )
@@ -168,24 +247,30 @@ corrected_free = Entry(
         "Integrate (2.17) over the end. It is poor for ends within a step of the line, "
         "which costs order 1/m.",
     ),
-    comparisons=(
-        Comparison(
-            "no drift, at the level 2√m − 0.58",
-            "m",
-            [
-                {"m": n, "b": 2 * n**0.5 - 0.58, "eta": 0, "mu": 0}
-                for n in (*range(1, 13), 15, 20, 30, 50, 100, 1000)
-            ],
-            tail,
-        ),
-    ),
+    comparisons=(NO_DRIFT,),
     checks=(
-        Order("error against the exact law", tail, DRIFTING, along="m", exponent=-1),
+        order(DRIFTING, -1),
         printed_tails("corrected", mu=[0.0]),
     ),
 )
 
-ENTRIES = (diffusion, large_deviation, corrected, corrected_free)
+expansion_free = Entry(
+    id="random_walk.expansion_free",
+    claim="The same with its next term, which lengthens the time by a quarter of a step",
+    domain=corrected_free.domain,
+    expression=corrected_free.expression.subs(m, m + sp.Rational(1, 4)),
+    source=f"derived here; extends {PAPER}, (2.17)",
+    standing="approximation",
+    steps=(
+        "Integrated over the end, each wave of random_walk.expansion gains the modulus of the Wiener–Hopf "
+        "factor, √((1 − exp(−λ))/λ), where exp(−λ) is the wave's decay in one step.",
+        "For slow waves that is exp(−λ/4), as if the walk took m + ¼ steps. The error is of order m^(−3/2).",
+    ),
+    comparisons=(NO_DRIFT,),
+    checks=(order(DRIFTING, -1.5),),
+)
+
+ENTRIES = (diffusion, large_deviation, corrected, expansion, corrected_free, expansion_free)
 
 
 def precise_tail(x: Any, upper: bool, *, m: int, slope: Any, drift: Any, end: Any, method: str) -> Any:

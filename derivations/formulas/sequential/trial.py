@@ -17,7 +17,7 @@ import sympy as sp
 from suprema import laws, sequential
 
 from ...checks import Comparison, Entry, Export, Order, Precision, Published, Simulation, Symbolic, Tails
-from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
+from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
 from ...references.random_walk import exits
@@ -26,7 +26,8 @@ from ...references.sequential import ends_above, repeated_stops, second_look_dec
 from ...references.sequential_tables import POCOCK_POWERS, POCOCK_SIZES, TABLE_3, TABLE_4
 from ...simulation.sequential import bounds_exceed_the_drift, run_trials
 from . import calls
-from .repeated_significance import ONE_LOOK, PAPER, b, c, exact_power, level, m, mu, n, power
+from .conditional import PAPER, b, c, m, n
+from .repeated_significance import ONE_LOOK, exact_power, level, mu, power
 
 a, x, z, theta = sp.symbols("a x z theta", real=True)
 early, lost, p = sp.symbols("early lost p", positive=True)
@@ -229,8 +230,8 @@ def covers(
         title,
         lambda rng, size: bounds_exceed_the_drift(rng, size, design(), drift),
         grid(p=TAIL_OF.values()),
-        paths=20_000,
-        shard=100_000,
+        paths=100_000,
+        shard=250_000,
         thorough=thorough,
     )
 
@@ -277,8 +278,8 @@ def differs_only_on_double_crossings(approximation: sp.Expr) -> list[sp.Expr]:
 def from_single_crossings(entry: Entry, b: float, c: float, m: int, delta: float, mu: float) -> Any:
     futile = delta * np.sqrt(np.arange(1, m)) - b
     parts = {
-        "early": crosses_and_ends((-math.inf, b), (-math.inf, c), m, 1, mu, exits),
-        "lost": crosses_and_ends((futile, math.inf), (c, math.inf), m, 1, mu, exits),
+        "early": crosses_and_ends((-math.inf, b), (-math.inf, c), m, 1, mu),
+        "lost": crosses_and_ends((futile, math.inf), (c, math.inf), m, 1, mu),
     }
     return value_at(entry.expression, {"c": c, "m": m, "mu": mu} | parts)
 
@@ -294,8 +295,10 @@ def as_the_paper_has_it(entry: Entry, b: float, c: float, m: int, delta: float, 
     return value_at(entry.expression, {"c": c, "m": m, "mu": mu} | parts)
 
 
-def exact_with_futility(mu: float, **test: Any) -> float:
-    return with_futility(**test).power(mu)
+def exact_with_futility(b: float, c: float, m: int, delta: float, mu: float) -> float:
+    looks = np.arange(1.0, m + 1)
+    upper = np.append(np.full(m - 1, b), c) * np.sqrt(looks)
+    return math.fsum(exits(looks, delta * looks - b * np.sqrt(looks), upper, mu).upper)
 
 
 spliced_power = Entry(
@@ -304,7 +307,7 @@ spliced_power = Entry(
         "The power (1.8) of the one-sided test with the lower boundary (1.7), from "
         "early = P(T₁ < m, Sₘ < c√m) and lost = P(T₂ < m, Sₘ ≥ c√m)"
     ),
-    domain={c: POSITIVE, m: NATURALS, mu: POSITIVE, early: UNIT, lost: UNIT},
+    domain={c: POSITIVE, m: NATURALS, mu: NONNEGATIVE, early: UNIT, lost: UNIT},
     expression=ONE_LOOK + early - lost,
     source=f"{PAPER}, (1.9)",
     standing="approximation",
@@ -332,7 +335,7 @@ spliced_power = Entry(
             exact_with_futility,
             [
                 {"m": 5, "b": 2.71 * k, "c": 2.02 * k, "delta": 1.759 * k, "mu": 0.9 * k}
-                for k in (0.5, 0.7, 1)
+                for k in (0.7, 1, 1.3, 1.6)
             ],
             value=from_single_crossings,
             along="b",

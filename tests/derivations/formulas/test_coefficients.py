@@ -1,0 +1,65 @@
+"""The exact laws settle each coefficient of the laws' approximations, with no help from a derivation."""
+
+from dataclasses import replace
+
+import mpmath as mp
+import pytest
+import sympy as sp
+
+from suprema import derivations
+from suprema.derivations.checks.catalogue import entry
+from suprema.derivations.formulas.diffusion import ornstein_uhlenbeck, standardized_bridge
+from suprema.derivations.formulas.diffusion.brownian import m
+from suprema.derivations.formulas.kolmogorov.one_sided import c, n, z
+from suprema.derivations.references import ornstein_uhlenbeck as by_transform
+from suprema.derivations.references import renewal, repeated_significance
+
+HALF = sp.S.Half
+
+
+def off(part, share):
+    return lambda formula: formula.subs(part, part * (1 + sp.Rational(share)))
+
+
+def times(term):
+    return lambda formula: formula * (1 + term)
+
+
+SLIPS = {
+    "ρ": ("random_walk.corrected", "order", off(sp.zeta(HALF), "1e-4")),
+    "the term in 1/m": ("random_walk.corrected", "order", times(1 / (1000 * m))),
+    "the term in m^(−3/2)": ("random_walk.expansion", "order", off(sp.zeta(-HALF), "1e-4")),
+    "the term in m^(−5/2)": ("random_walk.expansion", "order", off(sp.zeta(-3 * HALF), "0.1")),
+    "the quarter step": ("random_walk.expansion_free", "order", lambda f: f.subs(m, m + sp.Rational("1e-4"))),
+    "Mandl's Z": ("ornstein_uhlenbeck.mandl", "precision", lambda f: f + (f - 1) / 10**20),
+    "Mandl's n₀": ("ornstein_uhlenbeck.mandl", "precision", off(ornstein_uhlenbeck.t, "1e-20")),
+    "the ⅓ of one side": ("kolmogorov.corrected", "order", times(c / 1000)),
+    "the ⅙ of two sides": ("kolmogorov_two_sided.corrected", "order", times(c / 1000)),
+    "the term in n⁻³": ("kolmogorov.expansion", "order", times(z / (10**9 * n**3))),
+    "the term in b⁻⁵": ("standardized_bridge.expansion", "order", times(standardized_bridge.b**-6 / 10)),
+}
+
+
+@pytest.mark.parametrize(("id", "kind", "slip"), SLIPS.values(), ids=SLIPS)
+def test_the_values_alone_notice_a_slip(id, kind, slip):
+    right = entry(id)
+    last = [check for check in right.checks if check.kind == kind and not check.thorough][-1]
+    wrong = replace(right, expression=slip(right.expression), checks=[last], forms=())
+    assert [result.verdict for result in derivations.verify(wrong)] == ["failed"]
+
+
+@pytest.mark.parametrize(("level", "time"), [(-1.25, 0.5), (0.5, 0.0625), (4, 0.75)])
+def test_the_renewal_equation_and_the_transform_agree(level, time):
+    with mp.workdps(25):
+        level, time = mp.mpf(level), mp.mpf(time)
+        assert abs(renewal.upper_tail(level, time) / by_transform.upper_tail(level, time, None) - 1) < 1e-22
+
+
+def test_the_forward_recursion_agrees_with_the_backward_one():
+    b, c, m, m0 = 7.5, 6.0, 14, 4
+    events = repeated_significance
+    backward = [events.crosses_and_ends((-b, b), (-c, c), m, m0, mu) for mu in (0, -1.2)]
+    backward.append(events.crosses_given_the_end(b, m, m0, 21.0))
+    forward = [events.far_crossing_only(b, c, m, m0, mu) for mu in (0, -1.2)]
+    forward.append(events.far_crossing_given_the_end(b, m, m0, 21.0))
+    assert forward == pytest.approx(backward, rel=1e-12, abs=0)
