@@ -9,7 +9,10 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
+from flint import acb, arb
 from mpmath import mp
+
+from ..expressions.balls import precision
 
 Real = Any
 
@@ -17,8 +20,6 @@ GUARD_DIGITS = 6
 # The power series of f has about this many terms, and loses as many bits, when it gives way to a fraction.
 SERIES_REACH = 1000
 MAX_BITS = 100_000
-# mpmath sums Kummer's series in fixed point, which fails to converge for a tiny z and a huge a.
-TINY_ARGUMENT = 1e-4
 
 
 def density(c: Real, df: int | None) -> Real:
@@ -42,25 +43,25 @@ def solution(s: Real, c: Real, df: int | None) -> Real:
 
     For the process itself that is exp(c²/4)·D(−s, −c), here as the sum of its even and odd parts.
     """
+    bits = mp.prec + 64
+    while bits < MAX_BITS:
+        with precision(bits):
+            value = _enclosed_solution(acb(mp.mpmathify(s)), acb(mp.mpmathify(c)), df)
+        if value.rel_accuracy_bits() > mp.prec:  # The radius shows what has cancelled.
+            return mp.mpc(value.real, value.imag) if mp.im(s) else mp.mpf(value.real)
+        if mp.isint(s) and abs(value) < arb(2) ** (-MAX_BITS // 10):  # a polynomial, at one of its zeros
+            return mp.zero
+        bits *= 2
+    raise ValueError(f"Kummer's function takes over {MAX_BITS:,} bits here")
+
+
+def _enclosed_solution(s: acb, c: acb, df: int | None) -> acb:
+    z = c * c / 2
     if df is not None:
-        return _kummer(s / 2, df / 2, c * c / 2)
-    # Below the mean the two parts cancel by exp(2∫√(s + x²/4) dx) at most. Gamma functions are cached by
-    # precision.
-    lost_bits = 3 * abs(c) * mp.sqrt(s + c * c / 4).real + c * c if c < 0 else 0
-    with mp.extraprec(64 * int(lost_bits / 64 + 1)):
-        even = _kummer(s / 2, 0.5, c * c / 2) * mp.rgamma((s + 1) / 2)
-        odd = _kummer((s + 1) / 2, 1.5, c * c / 2) * mp.rgamma(s / 2) * c * mp.sqrt(2)
-        return mp.sqrt(mp.pi) * mp.power(2, -s / 2) * (even + odd)
-
-
-def _kummer(a: Real, b: float, z: Real) -> Real:
-    if z > TINY_ARGUMENT:
-        return mp.hyp1f1(a, b, z, maxprec=MAX_BITS, zeroprec=4 * mp.prec)
-    with mp.extraprec(int(3 * mp.sqrt(abs(a) * z)) + 10):
-        total, term, n = mp.one, a * z / b, 1
-        while abs(term) > mp.eps or n * n < 2 * abs(a) * z:
-            total, term, n = total + term, term * (a + n) * z / ((b + n) * (n + 1)), n + 1
-        return total
+        return z.hypgeom_1f1(s / 2, df / 2)
+    even = z.hypgeom_1f1(s / 2, 0.5) * ((s + 1) / 2).rgamma()
+    odd = z.hypgeom_1f1((s + 1) / 2, 1.5) * (s / 2).rgamma() * c * arb(2).sqrt()
+    return arb.pi().sqrt() * 2 ** (-s / 2) * (even + odd)
 
 
 def slope(s: Real, c: Real, df: int | None) -> Real:

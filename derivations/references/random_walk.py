@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 
 import mpmath as mp
 import numpy as np
-from mpmath.calculus.quadrature import GaussLegendre
+from flint import arb
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
+
+from ..expressions.balls import precision
 
 
 class Exits(NamedTuple):
@@ -45,15 +47,15 @@ class Arithmetic(NamedTuple):
 
 
 @cache
-def _rule(degree: int, bits: int) -> Any:
-    return np.array(GaussLegendre(mp.mp).calc_nodes(degree, bits))
+def _rule(count: int, bits: int) -> Any:
+    with precision(bits + 20), mp.workprec(bits + 20):
+        return np.array([list(map(mp.mpf, arb.legendre_p_root(count, k, weight=True))) for k in range(count)])
 
 
 @cache
 def doubles() -> Arithmetic:
     """24 nodes on 6 standard deviations, which is twice what a Gaussian needs. Tails down to 1e-40."""
-    with mp.workprec(80):
-        rule = _rule(4, 80).astype(float)
+    rule = _rule(24, 53).astype(float)
     return Arithmetic(lambda z: np.exp(-z * z / 2) / math.sqrt(2 * math.pi), special.ndtr, rule, 6.0, 16.0)
 
 
@@ -62,7 +64,7 @@ def multiprecision() -> Arithmetic:
     digits, scale = mp.mp.dps, 1 / mp.sqrt(2 * mp.pi)
     pdf = np.frompyfunc(lambda z: mp.exp(-z * z / 2) * scale, 1, 1)
     panel = 27 * 10 ** (-digits / 170)
-    return Arithmetic(pdf, np.frompyfunc(mp.ncdf, 1, 1), _rule(6, mp.mp.prec), panel, math.sqrt(4.3 * digits))
+    return Arithmetic(pdf, np.frompyfunc(mp.ncdf, 1, 1), _rule(96, mp.mp.prec), panel, math.sqrt(4.3 * digits))
 
 
 def exits(times: Any, lower: Any, upper: Any, drift: Any = 0, on: Arithmetic | None = None) -> Exits:

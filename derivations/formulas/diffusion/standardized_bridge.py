@@ -11,6 +11,7 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
+from ...checks.evidence import where
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import log1p, phi, unfold
 from ...expressions.precise import value_at
@@ -253,8 +254,8 @@ def by_inversion(b: Any, T: Any, d: int = 1) -> Any:
 
 
 def order(exponent: int, **setting: Any) -> Order:
-    points = [{"b": level, **setting} for level in (16, 22, 32, 45)]
-    title = "relative error against Laplace inversion"
+    points = [{"b": level, **setting} for level in (16, 20, 25, 32, 40, 50)]
+    title = f"relative error against Laplace inversion, at {where(setting)}"
     return Order(title, by_inversion, points, along="b", exponent=exponent, relative=True, digits=20)
 
 
@@ -320,8 +321,8 @@ expansion = Entry(
         Symbolic(
             "the expansion of the exact transform", lambda f: f - CHI * high_level_tail(4), shows="derivation"
         ),
-        order(-8, T=3.5, d=1),
-        replace(order(-8, T=1.5, d=6), thorough=True),
+        order(-8, T=3.5, d=3),
+        *(replace(order(-8, T=1.5, d=dimension), thorough=True) for dimension in (1, 6)),
     ),
 )
 

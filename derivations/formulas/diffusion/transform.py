@@ -341,9 +341,9 @@ expansion = Entry(
     checks=(
         Symbolic("the Riccati equation holds to fifth order", solves_to_fifth_order, shows="derivation"),
         Order(
-            "error against Kummer's functions",
+            "error against Kummer's functions, with s and d growing as b², so that every term counts",
             exact_factor,
-            grid(b=[40, 80, 160, 320], s=[1], d=[3]),
+            [{"b": level, "s": level**2 // 4, "d": level**2 // 4} for level in range(40, 200, 20)],
             value=in_the_level,
             along="b",
             exponent=-12,

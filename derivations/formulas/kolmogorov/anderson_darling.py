@@ -8,7 +8,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Entry, Export, Form, Order, Precision, Simulation, Symbolic
+from ...checks import Call, Entry, Export, Form, Precision, Simulation, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.precise import value_at
 from ...references.kolmogorov import steck_determinant
@@ -104,14 +104,12 @@ band_edge: Entry = Entry(
             tolerance=1e-9,
             reference=lambda **point: formula_tail(band_edge, **point),
         ),
-        Order(
-            "the exact tail tends to that of the standardized bridge",
-            lambda n, b: runtime_tail(n, TRIM, b),
-            grid(n=[100, 200, 400, 800, 1600], b=[2.0]),
-            along="n",
-            exponent=-0.5,
-            digits=9,
-            value=lambda _, n, b: laws.StandardizedBridgeMax(TRIM, 1 - TRIM).sf(b),
+        Call(
+            "the exact tail, extrapolated in 1/√n, is that of the standardized bridge",
+            lambda n, b: 2 * runtime_tail(4 * n, TRIM, b) - runtime_tail(n, TRIM, b),
+            lambda n, b: laws.StandardizedBridgeMax(TRIM, 1 - TRIM).sf(b),
+            grid(n=[400], b=[2.0]),
+            tolerance=2 / 400,  # Richardson's step leaves an irregular term in 1/n.
         ),
     ),
 )

@@ -70,7 +70,8 @@ def by_size(sides: int) -> tuple[Comparison, ...]:
 
 
 def order(sides: int, exponent: float) -> Order:
-    title, points = "against the exact law at c√n = 1.5", at_z([100, 400, 1600, 6400], [1.5])
+    """The level is low enough for the later reflections of two sides to count."""
+    title, points = "against the exact law at c√n = 0.8", at_z([100 * 4**i for i in range(8)], [0.8])
     return Order(title, exact_sf(sides), points, along="n", exponent=exponent, digits=10)
 
 
@@ -209,7 +210,7 @@ expansion = Entry(
         Order(
             "against the sum at z = 1.5",
             exact,
-            grid(n=[256, 400, 576, 784], z=[1.5]),
+            grid(n=range(400, 1000, 50), z=[1.5]),
             along="n",
             exponent=-3.5,
         ),

@@ -4,6 +4,7 @@ Other topics write `nu(...)` and `rho` in their formulas. A kernel cannot call �
 as an argument: `Form("tail", of=with_nu_given)`, to which the law passes `laws.nu(...)`.
 """
 
+import math
 from functools import cache, lru_cache
 from typing import Any
 
@@ -27,7 +28,7 @@ from ...checks import (
 )
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, Special, horner, phi, unfold
-from ...expressions.precise import series, value_at
+from ...expressions.precise import value_at
 from ...references.overshoot import nu_by_integral, rho_by_integral
 
 PAPER = "Siegmund (1985)"
@@ -46,16 +47,20 @@ SERIES_COEFFICIENT = sp.zeta(HALF - k) / (sp.sqrt(2 * sp.pi) * (-8) ** k * sp.fa
 
 
 @cache
-def _coefficient(index: Any, bits: int) -> Any:
-    """Quadrature calls ν many times at one precision, and ζ is slow."""
-    return value_at(SERIES_COEFFICIENT, {"k": index})
+def _coefficient(index: int, bits: int) -> Any:
+    """Quadrature calls ν many times, and ζ is slow."""
+    with mp.workprec(bits):
+        return value_at(SERIES_COEFFICIENT, {"k": index})
 
 
 @lru_cache(maxsize=4096)
 def _nu(drift: Any, bits: int) -> Any:
     if drift > 4:
         return value_at(overshoot_function.expression, {"mu": drift})
-    return mp.exp(series(lambda i: _coefficient(i, bits) * drift ** (2 * int(i) + 1), 0, mp.inf))
+    # The terms fall faster than the powers of μ²/(16π).
+    count = math.ceil((bits + 4) / math.log2(16 * math.pi / max(float(drift) ** 2, 1e-9)))
+    coefficients = [_coefficient(i, 256 * (bits // 256 + 1)) for i in range(count, -1, -1)]
+    return mp.exp(drift * mp.polyval(coefficients, drift**2))
 
 
 class nu(Special):

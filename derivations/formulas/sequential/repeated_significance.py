@@ -256,7 +256,7 @@ diffusion_level = Entry(
         Order(
             "relative error against Laplace inversion",
             diffusion_crosses_early_only,
-            [{"b": b, "c": 4 * b // 5, "m": 16, "m0": 1} for b in (20, 30, 40, 60, 80)],
+            [{"b": b, "c": 4 * b // 5, "m": 48, "m0": 3} for b in (20, 30, 40, 60, 80)],
             digits=20,
             along="b",
             exponent=-4,

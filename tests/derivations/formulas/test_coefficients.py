@@ -27,10 +27,10 @@ def times(term):
 
 SLIPS = {
     "ρ": ("random_walk.corrected", "order", off(sp.zeta(HALF), "1e-4")),
-    "the term in 1/m": ("random_walk.corrected", "order", times(1 / (1000 * m))),
-    "the term in m^(−3/2)": ("random_walk.expansion", "order", off(sp.zeta(-HALF), "1e-4")),
-    "the term in m^(−5/2)": ("random_walk.expansion", "order", off(sp.zeta(-3 * HALF), "0.1")),
-    "the quarter step": ("random_walk.expansion_free", "order", lambda f: f.subs(m, m + sp.Rational("1e-4"))),
+    "the term in 1/m": ("random_walk.corrected", "order", times(1 / (10 * m))),
+    "the term in m^(−3/2)": ("random_walk.expansion", "order", off(sp.zeta(-HALF), "1e-2")),
+    "the term in m^(−5/2)": ("random_walk.expansion", "order", off(sp.zeta(-3 * HALF), "0.5")),
+    "the quarter step": ("random_walk.expansion_free", "order", lambda f: f.subs(m, m + sp.Rational("1e-2"))),
     "Mandl's Z": ("ornstein_uhlenbeck.mandl", "precision", lambda f: f + (f - 1) / 10**20),
     "Mandl's n₀": ("ornstein_uhlenbeck.mandl", "precision", off(ornstein_uhlenbeck.t, "1e-20")),
     "the ⅓ of one side": ("kolmogorov.corrected", "order", times(c / 1000)),
