@@ -64,7 +64,9 @@ def multiprecision() -> Arithmetic:
     digits, scale = mp.mp.dps, 1 / mp.sqrt(2 * mp.pi)
     pdf = np.frompyfunc(lambda z: mp.exp(-z * z / 2) * scale, 1, 1)
     panel = 27 * 10 ** (-digits / 170)
-    return Arithmetic(pdf, np.frompyfunc(mp.ncdf, 1, 1), _rule(96, mp.mp.prec), panel, math.sqrt(4.3 * digits))
+    return Arithmetic(
+        pdf, np.frompyfunc(mp.ncdf, 1, 1), _rule(96, mp.mp.prec), panel, math.sqrt(4.3 * digits)
+    )
 
 
 def exits(times: Any, lower: Any, upper: Any, drift: Any = 0, on: Arithmetic | None = None) -> Exits:

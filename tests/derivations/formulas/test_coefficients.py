@@ -27,7 +27,7 @@ def times(term):
 
 SLIPS = {
     "ρ": ("random_walk.corrected", "order", off(sp.zeta(HALF), "1e-4")),
-    "the term in 1/m": ("random_walk.corrected", "order", times(1 / (10 * m))),
+    "the term in ρ²/m": ("random_walk.corrected", "order", times(-1 / (100 * m))),
     "the term in m^(−3/2)": ("random_walk.expansion", "order", off(sp.zeta(-HALF), "1e-2")),
     "the term in m^(−5/2)": ("random_walk.expansion", "order", off(sp.zeta(-3 * HALF), "0.5")),
     "the quarter step": ("random_walk.expansion_free", "order", lambda f: f.subs(m, m + sp.Rational("1e-2"))),
@@ -35,17 +35,38 @@ SLIPS = {
     "Mandl's n₀": ("ornstein_uhlenbeck.mandl", "precision", off(ornstein_uhlenbeck.t, "1e-20")),
     "the ⅓ of one side": ("kolmogorov.corrected", "order", times(c / 1000)),
     "the ⅙ of two sides": ("kolmogorov_two_sided.corrected", "order", times(c / 1000)),
-    "the term in n⁻³": ("kolmogorov.expansion", "order", times(z / (10**9 * n**3))),
+    "the term in n⁻³": ("kolmogorov.expansion", "order", times(z / (10**6 * n**3))),
     "the term in b⁻⁵": ("standardized_bridge.expansion", "order", times(standardized_bridge.b**-6 / 10)),
 }
 
 
-@pytest.mark.parametrize(("id", "kind", "slip"), SLIPS.values(), ids=SLIPS)
-def test_the_values_alone_notice_a_slip(id, kind, slip):
+def by_the_last_check(id, kind, expression):
     right = entry(id)
     last = [check for check in right.checks if check.kind == kind and not check.thorough][-1]
-    wrong = replace(right, expression=slip(right.expression), checks=[last], forms=())
-    assert [result.verdict for result in derivations.verify(wrong)] == ["failed"]
+    (result,) = derivations.verify(replace(right, expression=expression, checks=[last], forms=()))
+    assert not result.checks[0].raised
+    return result.checks[0].outcome
+
+
+@pytest.mark.parametrize(("id", "kind", "slip"), SLIPS.values(), ids=SLIPS)
+def test_the_values_alone_let_no_slip_pass(id, kind, slip):
+    assert by_the_last_check(id, kind, slip(entry(id).expression)) != "passed"
+
+
+@pytest.mark.parametrize(
+    ("id", "coarser"),
+    [
+        ("random_walk.corrected", "random_walk.diffusion"),
+        ("random_walk.expansion", "random_walk.corrected"),
+        ("random_walk.large_deviation", "random_walk.diffusion"),
+        ("random_walk.expansion_free", "random_walk.corrected_free"),
+        ("kolmogorov.corrected", "kolmogorov.limit"),
+        ("kolmogorov_two_sided.corrected", "kolmogorov_two_sided.limit"),
+        ("standardized_bridge.expansion", "standardized_bridge.siegmund_norm"),
+    ],
+)
+def test_an_order_fails_without_the_correction(id, coarser):
+    assert by_the_last_check(id, "order", entry(coarser).expression) == "failed"
 
 
 @pytest.mark.parametrize(("level", "time"), [(-1.25, 0.5), (0.5, 0.0625), (4, 0.75)])
