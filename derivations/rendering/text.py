@@ -214,7 +214,9 @@ def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
 
 
 def _check_counts(results: Sequence[Result]) -> str:
-    counts = Counter(c.evidence for result in results for c in result.checks if c.outcome == "passed")
+    counts: Counter[str] = Counter(
+        c.evidence for result in results for c in result.checks if c.outcome == "passed"
+    )
     names = {"formula": "of formulas", "runtime": "of the runtime", "none": "others"}
     return "Checks passed: " + ", ".join(f"{counts[kind]} {name}" for kind, name in names.items())
 
