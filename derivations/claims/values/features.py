@@ -1,4 +1,4 @@
-"""What the text of a summand or an integrand says of its shape: where it waves, bends or has a narrow bump."""
+"""What the text of a summand or an integrand says of its shape: its waves, corners and narrow bumps."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -14,29 +14,13 @@ Function = Callable[[Any], Any]
 
 _PI = Node("constant", value="pi")
 #: Their last argument is a phase.
-_WAVES = frozenset(
-    [
-        "sin",
-        "cos",
-        "tan",
-        "cot",
-        "sec",
-        "csc",
-        "sinc",
-        "si",
-        "ci",
-        "besselj",
-        "bessely",
-        "struveh",
-        "clsin",
-        "clcos",
-    ]
-)
+_WAVE_NAMES = "sin cos tan cot sec csc sinc si ci besselj bessely struveh clsin clcos"
+_WAVES = frozenset(_WAVE_NAMES.split())
 _STEPS = frozenset(["floor", "ceil", "frac", "primepi"])
 
 
 class Curve(NamedTuple):
-    """A function of the index. `phases` are angles, `kinks` change sign at a corner, and `bumps` are factors."""
+    """A function of the index. `phases` are angles, `kinks` change sign at a corner, `bumps` are terms."""
 
     at: Function
     phases: Sequence[Function] = ()

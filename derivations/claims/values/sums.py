@@ -118,9 +118,8 @@ def _infinite(curve: Curve) -> Any:
         except (Indeterminate, _Rough):
             pass
     if not turns or _is_negligible(curve, 16 * _LONG, max(abs(ball(term)).upper() for term in terms)):
-        if (
-            found := _until_negligible(curve, terms, 16 * _LONG if turns or curve.smooth else 8 * bits)
-        ) is not None:
+        most = 16 * _LONG if turns or curve.smooth else 8 * bits
+        if (found := _until_negligible(curve, terms, most)) is not None:
             return found
     if (
         turns
@@ -173,7 +172,7 @@ def _is_negligible(curve: Curve, k: int, largest: Any) -> bool:
 
 
 def _by_integral(curve: Curve, last: int | None) -> Any:
-    """From 0 to `last` or on for ever, by Gregory's form of the Euler–Maclaurin formula, which needs no derivatives."""
+    """From 0 to `last` or on for ever, by Gregory's formula: Euler–Maclaurin's without derivatives."""
     lead, order = 2 * ctx.prec, ctx.prec // 4
     ends = [curve] if last is None else [curve, curve.moved(fmpq(last), -1)]
     result = arb(0)

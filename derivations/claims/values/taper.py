@@ -1,7 +1,7 @@
 """The limit of an oscillating sum or integral, by cutting it off smoothly and further and further out.
 
-A cut-off in the shape of erfc, many waves wide, leaves an error that falls like a Gaussian of its width. Any part
-that does not oscillate leaves powers of the length, which the extrapolator removes.
+A cut-off in the shape of erfc, many waves wide, leaves an error that falls like a Gaussian of its width. Any
+part that does not oscillate leaves powers of the length, which the extrapolator removes.
 """
 
 import math
