@@ -145,10 +145,9 @@ def local_bounds(n: int, confidence: float, sides: int) -> tuple[float, Floats]:
     u, slope, last = target - math.log1p(math.log(n) * max(1.5, 1.5 - target)), 0.9, None
     for _ in range(40):
         level = -math.expm1(-math.exp(u))
-        lower = betaincinv(ranks, ranks[::-1], level / sides)
-        crossed = crossing_probability(lower, np.ones(n) if apart else 1 - lower[::-1]) * (
-            sides if apart else 1
-        )
+        lower = np.asarray(betaincinv(ranks, ranks[::-1], level / sides), dtype=np.float64)
+        upper, copies = (np.ones(n), sides) if apart else (1 - lower[::-1], 1)
+        crossed = copies * crossing_probability(lower, upper)
         gap = math.log(-math.log1p(-min(crossed, 1 - 1e-13))) - target
         if abs(gap) <= 1e-10 or abs(crossed - (1 - confidence)) <= noise:
             return level, lower

@@ -352,7 +352,8 @@ def _limits(survival: Floats, margin: Floats, transform: str) -> tuple[Floats, F
     """Confidence limits by the delta method, from the margin of error of ln(survival)."""
 
     def limit(sign: int, survival: Floats, margin: Floats) -> Floats:
-        return np.clip(_LIMITS[transform](np.where(survival > 0, survival, np.nan), sign * margin), 0, 1)
+        found: Floats = _LIMITS[transform](np.where(survival > 0, survival, np.nan), sign * margin)
+        return found.clip(0, 1)
 
     return blockwise(partial(limit, -1), survival, margin), blockwise(partial(limit, 1), survival, margin)
 
