@@ -7,6 +7,7 @@ from .checks import Call, Export, Order, Precision, Published, Simulation, Symbo
 from .checks.catalogue import entries, entry
 from .checks.entry import Entry, Form, Remainder
 from .checks.runner import verify
+from .claims.ranges import bound
 from .digits.evaluation import evaluate
 from .expressions.functions import Phi, phi
 
@@ -22,6 +23,7 @@ __all__ = [
     "Remainder",
     "Simulation",
     "Symbolic",
+    "bound",
     "entries",
     "entry",
     "evaluate",

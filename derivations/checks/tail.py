@@ -16,7 +16,9 @@ class PreciseTail:
             care.
         enclosure: given the same arguments as fractions, a function from a fraction x to a ball that holds
             the upper tail; or None for a case that has no rigorous bound.
+        lowest: given the same fractions, the exact lower end of the support, where a float would round it.
     """
 
     value: Callable[..., Any]
     enclosure: Callable[..., Callable[..., Any] | None] = lambda **arguments: None
+    lowest: Callable[..., Any] = lambda **arguments: None

@@ -11,10 +11,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from flint import ctx
-
 from ..checks import PreciseTail
-from ..expressions.balls import ball
+from ..expressions.balls import ball, precision
 
 _DOUBLINGS = 9
 
@@ -25,8 +23,8 @@ def prover(
     """What proves a value of this function, given its argument, the value and its digits; or a ValueError."""
     if (tail := formulas.enclosure(**settings)) is None:
         raise ValueError(
-            f"{law} cannot be certified with these options: only the exact CrossingHazards, and the exact "
-            "Kolmogorov with one side, have rigorous bounds"
+            f"{law} cannot be certified with these options: only BrownianMax, ChangePointError, and the "
+            "exact CrossingHazards and Kolmogorov have rigorous bounds"
         )
     if function in ("logsf", "pdf"):
         raise ValueError(f"{function} cannot be certified: only sf, cdf, isf and ppf can")
@@ -46,15 +44,11 @@ def _prove(tail: Callable[[Fraction], Any], function: str, x: Fraction, value: D
             return ball(below), tail(x) if function == "sf" else 1 - tail(x), ball(above)
         return tail(above), ball(x if function == "isf" else 1 - x), tail(below)
 
-    saved = ctx.prec
-    try:
-        for doubling in range(_DOUBLINGS):
-            ctx.prec = (4 * digits + 128) << doubling
+    for doubling in range(_DOUBLINGS):
+        with precision((4 * digits + 128) << doubling):
             low, middle, high = rising()
             if low < middle < high:  # true only if it holds for every point of the balls
                 return
             if low > middle or middle > high:
                 raise ValueError(f"ball arithmetic shows that {value} is wrong in its last digit")
-    finally:
-        ctx.prec = saved
     raise ValueError(f"the value lies half-way to a neighbour of {value}: ask for one more digit")

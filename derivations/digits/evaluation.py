@@ -43,8 +43,8 @@ def evaluate(
         function: the name of the law's method to call.
         x: its argument.
         digits: from 1 to 100.
-        certify: prove each digit by ball arithmetic. This is for the tails and quantiles of
-            `CrossingHazards` and of `Kolmogorov` with one side.
+        certify: prove each digit by ball arithmetic. This is for the exact tails and quantiles of
+            `BrownianMax`, `ChangePointError`, `CrossingHazards` and `Kolmogorov`.
         parameters: the law's parameters, by name.
 
     >>> from suprema import laws
@@ -103,6 +103,8 @@ class PreciseLaw:
         self._tail = self.formulas.value
         self._whole = {name for name, kind in self._tail.__annotations__.items() if kind in (int, "int")}
         self._low, self._high = map(_plain_end, self._float._support())
+        if (lowest := self.formulas.lowest(**self.settings)) is not None:
+            self._low = lowest
 
     def sf(self, x: Fraction, digits: int) -> Any:
         return self._probability(x, True, digits)
@@ -156,6 +158,10 @@ class PreciseLaw:
         if p > Fraction(1, 2):
             p, upper = 1 - p, not upper
         start = (self._float.isf if upper else self._float.ppf)(max(float(p), 1e-300))
+        if (end := self._high if upper else self._low) and abs(start - end) < 1e-9 * abs(end):
+            beside = end + abs(end) * Fraction(-1 if upper else 1, 10**digits)
+            if self._probability(beside, upper, 10) >= number(p):  # the quantile is the end, to these digits
+                return number(end)
 
         def gap(u: Any, places: int) -> Any:
             tail = trusted(lambda: self._at(self._from_line(u), upper), places)

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from flint import acb, arb
+from flint import acb, arb, fmpq_poly
 from mpmath import mp
 
 from ..expressions.balls import precision
@@ -75,7 +75,25 @@ def ratio(s: Real, c: Real, df: int | None) -> Real:
     reach = 2 * mp.sqrt(c * c * s + ((c * c - (df or 1)) / 4) ** 2).real
     if reach < max(SERIES_REACH, 2 * mp.prec - mp.log(abs(s))):
         return slope(s, c, df) / solution(s, c, df)
+    bits_a_term = mp.log(abs(mp.sqrt(s) * c) / (c * c + (df or 1) + mp.prec / 4), 2)
+    if bits_a_term > 2.5:  # the fraction's depth grows as the fourth root of s
+        return ratio_by_powers(s, c, df, int(mp.prec / bits_a_term) + 2)
     return ratio_by_fraction(s, c, df)
+
+
+def ratio_by_powers(s: Real, c: Real, df: int | None, terms: int) -> Real:
+    """The same for a very large s, from the asymptotic series f′/f = √s + Σ Pₖ(c²)/(c·(c√s)ᵏ)."""
+    polynomials = [_riccati(k, df or 1).coeffs()[::-1] for k in range(terms)]
+    values = [mp.polyval([mp.mpf(int(a.p)) / int(a.q) for a in p], c * c) for p in polynomials]
+    return (mp.sqrt(s) + mp.polyval(values[::-1], 1 / (c * mp.sqrt(s))) / c) / s
+
+
+@lru_cache(maxsize=4096)
+def _riccati(k: int, df: int) -> Any:
+    """Pₖ(y), by equating the powers of √s in r′ + r² + ((df − 1)/x − x)·r = s."""
+    y, last = fmpq_poly([0, 1]), _riccati(k - 1, df) if k else fmpq_poly([1])
+    square = sum(_riccati(i, df) * _riccati(k - 1 - i, df) for i in range(k))
+    return -(2 * y * last.derivative() + (df - 1 - k - y) * last + square) / 2
 
 
 def ratio_by_fraction(s: Real, c: Real, df: int | None) -> Real:

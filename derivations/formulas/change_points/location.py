@@ -4,7 +4,8 @@ On each side of ρ the log likelihood ℓ(t) − ℓ(ρ) is Brownian motion with
 maximum there is exponential with mean 1. Times scale as 1/δ², and the derivations take δ = 1.
 """
 
-from functools import cache
+from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import mpmath as mp
@@ -14,7 +15,9 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Entry, Export, Form, PreciseTail, Precision, Published, Simulation, Symbolic, Tails
+from ...digits.enclosures import enclosed
 from ...expressions.algebra import POSITIVE, UNIT, grid
+from ...expressions.balls import ball
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
 from ...references.change_point import error_tail, likelihood_set_size
@@ -299,4 +302,9 @@ def precise_tail(r: Any, upper: bool, *, delta: Any, method: str) -> Any:
     return beyond if upper == (r > 0) else 1 - beyond
 
 
-TAIL = PreciseTail(precise_tail)
+def enclosed_tail(delta: Fraction, r: Fraction) -> Any:
+    beyond = enclosed(error.expression, u=ball(delta**2 * abs(r) / 4).sqrt())
+    return beyond if r > 0 else 1 - beyond
+
+
+TAIL = PreciseTail(precise_tail, lambda delta, method: partial(enclosed_tail, delta))

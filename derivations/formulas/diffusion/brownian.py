@@ -4,6 +4,8 @@ Without a condition on the end, scaling leaves two variables: the level z = b/�
 d = (μ − η)√m. Their difference g is an argument of the kernels, because the law finds it more exactly.
 """
 
+from collections.abc import Callable
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -14,7 +16,9 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Entry, Export, Form, PreciseTail, Precision, Simulation, Symbolic, Tails
+from ...digits.enclosures import enclosed
 from ...expressions.algebra import POSITIVE, REALS, grid, log_complement
+from ...expressions.balls import ball
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
 from ...references.brownian import bridge_passes, passes_by_one
@@ -302,4 +306,20 @@ def precise_tail(x: Any, upper: bool, *, m: Any, slope: Any, drift: Any, end: An
     return value_at(tail, {"z": x / mp.sqrt(m), "d": (drift - slope) * mp.sqrt(m)})
 
 
-TAIL = PreciseTail(precise_tail)
+def lowest(*, m: Fraction, slope: Fraction, end: Fraction | None, **_: Any) -> Fraction:
+    return max(Fraction(0), Fraction(0) if end is None else end - slope * m)
+
+
+def enclosure(*, m: Any, slope: Any, drift: Any, end: Any, method: str) -> Callable[[Fraction], Any]:
+    def tail(x: Fraction) -> Any:
+        if x <= lowest(m=m, slope=slope, end=end):
+            return ball(1)
+        if end is not None:
+            return enclosed(bridge.expression, b=x, eta=slope, xi=end, m=m)
+        root = ball(m).sqrt()
+        return enclosed(maximum.expression, z=ball(x) / root, d=ball(drift - slope) * root)
+
+    return tail
+
+
+TAIL = PreciseTail(precise_tail, enclosure, lowest)

@@ -105,7 +105,7 @@ def test_digits_and_certificates(cli):
         ("table kolmogorov --n 1:5000 --digits 20", "the limit is 10,000"),
         ("table kolmogorov --n 5 --format html", "--format"),
         ("table kolmogorov --n 5 --output missing/table.csv", "missing/table.csv"),
-        ("table kolmogorov --n 5 --certify", "cannot be certified"),
+        ("table kolmogorov --n 5 --method limit --certify", "cannot be certified"),
         ("table sign --n 0:500000", "n must be"),
         ("table repeated-significance --m 9000:10001", "at most 10,000, not 10001"),
         ("table kuiper --n 999999:1000001", "needs method 'corrected'"),

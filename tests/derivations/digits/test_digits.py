@@ -10,6 +10,9 @@ from suprema import laws
 from suprema.derivations import evaluate
 from suprema.derivations.checks.catalogue import precise_tail
 from suprema.derivations.digits.certify import prover
+from suprema.derivations.expressions.balls import ball, precision
+from suprema.derivations.references.kolmogorov import two_sided_rational
+from suprema.laws._law import LawWithDensity
 
 
 def rounded(value, digits):
@@ -63,7 +66,7 @@ def test_every_method_has_digits_that_agree_with_its_floats(law, parameters, x):
     for method in law.methods:
         floating = law(**parameters, method=method)
         for function in ("sf", "cdf", "logsf", "pdf") if method == "exact" else ("sf",):
-            if hasattr(law, function):
+            if function != "pdf" or issubclass(law, LawWithDensity):
                 precise = evaluate(law, function, x, digits=16, method=method, **parameters)
                 assert float(precise) == pytest.approx(getattr(floating, function)(x), rel=1e-10, abs=0)
 
@@ -72,6 +75,41 @@ def test_every_method_has_digits_that_agree_with_its_floats(law, parameters, x):
 def test_quantiles_return_to_their_point(law, parameters, x):
     tail = evaluate(law, "sf", x, digits=28, **parameters)
     assert evaluate(law, "isf", tail, digits=22, **parameters) == Decimal(str(x))
+
+
+@pytest.mark.parametrize(("law", "parameters", "x"), CASES[:6])
+def test_tails_and_quantiles_are_certified(law, parameters, x):
+    for function, argument in (("sf", x), ("cdf", x / 4), ("isf", 1e-9), ("ppf", 1e-30)):
+        found = evaluate(law, function, argument, digits=25, certify=True, **parameters)
+        assert float(found) == pytest.approx(getattr(law(**parameters), function)(argument), rel=1e-11)
+
+
+@pytest.mark.parametrize(("n", "c"), [(7, "1/13"), (7, "2/7"), (30, "0.17"), (30, "0.49"), (9, "0.6")])
+def test_the_two_sided_enclosure_holds_stecks_determinant(n, c):
+    exact = 1 - two_sided_rational(n, Fraction(c))
+    for bits in (30, 200):
+        with precision(bits):
+            found = precise_tail("Kolmogorov").enclosure(n=n, sides=2, method="exact")(Fraction(c))
+        with precision(1000):
+            assert found.overlaps(ball(exact))
+    assert found.rel_accuracy_bits() > 150
+
+
+@pytest.mark.parametrize(
+    ("p", "right"), [(6.08e-22, "5.7856"), (1e-15, "5.7856000000000001953"), ("1e-400", "5.7856")]
+)
+def test_a_quantile_beside_the_end_of_the_support(p, right):
+    found = evaluate(laws.BrownianMax, "ppf", p, m=2.26, end=0.0, slope=-2.56, digits=20, certify=True)
+    assert found == Decimal(right)  # 5.7856 + p/5.12
+
+
+@pytest.mark.parametrize(("x", "sides"), [(3, 2), (-1, 1)])
+def test_a_very_short_duration(x, sides):
+    found = evaluate(laws.OrnsteinUhlenbeckMax, "sf", x, duration=1e-12, rate=1, sides=sides, digits=20)
+    with mp.workdps(30):  # Brownian motion of variance 2 passes 2√(t/π) on average; the drift adds xt/2
+        t = mp.mpf(10) ** -12
+        expected = sides * (mp.ncdf(-x) + mp.npdf(x) * (2 * mp.sqrt(t / mp.pi) + x * t / 2))
+        assert abs(mp.mpf(str(found)) / expected - 1) < 1e-16
 
 
 def test_a_large_sample_is_certified():
@@ -85,6 +123,10 @@ def test_a_large_sample_is_certified():
         ("CrossingHazards", {"p": 1, "sides": 2}, "3.0230272330359784661"),
         ("CrossingHazards", {"p": 1, "sides": 1}, "2.7954834829151074695"),
         ("Kolmogorov", {"n": 2, "sides": 1}, "0.77639320225002103036"),
+        ("Kolmogorov", {"n": 141, "sides": 2}, "0.11312149730792088164"),
+        ("BrownianMax", {"m": 1, "slope": 0, "drift": 0, "end": None}, "1.9599639845400542355"),
+        ("BrownianMax", {"m": 1, "slope": 0, "drift": 0, "end": 0}, "1.2238734153404082732"),
+        ("ChangePointError", {"delta": 2}, "1.9218188865728316514"),
     ],
 )
 def test_a_certificate_is_refused_for_a_wrong_last_digit(law, settings, right):
@@ -98,8 +140,8 @@ def test_a_certificate_is_refused_for_a_wrong_last_digit(law, settings, right):
 @pytest.mark.parametrize(
     ("law", "arguments", "message"),
     [
-        (laws.Kolmogorov, {"n": 5, "certify": True}, "cannot be certified"),
-        (laws.BrownianMax, {"m": 5, "certify": True}, "cannot be certified"),
+        (laws.Kolmogorov, {"n": 5, "method": "limit", "certify": True}, "cannot be certified"),
+        (laws.Kolmogorov, {"n": 10**6, "digits": 5, "certify": True}, "up to nc = 500"),
         (laws.Kolmogorov, {"n": 1, "sides": 1, "digits": 1, "certify": True}, "half-way"),
         (laws.RandomWalkMax, {"m": 5}, "floating|double"),
         (laws.CrossingHazards, {"digits": 101}, "from 1 to 100"),
