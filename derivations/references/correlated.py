@@ -71,6 +71,16 @@ def bounds_spending(covariance: Any, alphas: Sequence[float], sides: int, method
     return bounds
 
 
+def equicorrelated_exit(b: Any, rho: Any, K: int) -> float:
+    """P(some |Z_k| ≥ b) in doubles, by the trapezoidal rule over the common factor."""
+    b, shared, own = float(b), np.sqrt(float(rho)), np.sqrt(1 - float(rho))
+    step = own / 16
+    factor = step * np.arange(np.ceil((b + 9) / step))
+    outside = special.ndtr((shared * factor - b) / own) + special.ndtr((-shared * factor - b) / own)
+    values = -special.expm1(special.xlog1py(K, -np.minimum(outside, 1))) * np.exp(-(factor**2) / 2)
+    return float((2 * values.sum() - values[0]) * step / np.sqrt(2 * np.pi))
+
+
 def quadrant_slope(x: Any, y: Any, rho: Any) -> Any:
     """The derivative of P(Z₁ < x, Z₂ < y) in ρ, from Pearson's tetrachoric series."""
     u, v, terms = x / mp.sqrt(2), y / mp.sqrt(2), range(int(mp.mp.dps / -mp.log10(abs(rho))) + 2)

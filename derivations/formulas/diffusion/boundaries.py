@@ -69,7 +69,7 @@ def gamblers_ruin(upper: float, lower: float, drift: float, t1: float) -> list[A
 UNEVEN = Images([(2, 0.3), (3, 0.4), (-2.5, 0.6)])
 STAIRS = [(0.2, 1.0), (0.5, 1.6), (0.5, 0.9), (0.8, 0.7), (1.0, 1.5)]
 
-daniels = Entry(
+daniels: Entry = Entry(
     id="boundary.daniels",
     claim="the chance that W reaches c(t) = ½ − t·ln((1 + √(1 + 8·exp(−1/t)))/4) by time t",
     domain={t: POSITIVE},

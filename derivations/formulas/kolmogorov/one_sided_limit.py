@@ -46,6 +46,30 @@ def from_the_exponential_bridge(terms: int, tail: sp.Expr) -> sp.Expr:
     return ours - sp.series(sp.cancel(derived), small, 0, terms).removeO()
 
 
+@cache
+def about_the_saddle() -> sp.Expr:
+    """kolmogorov_contour.integrand at d = sε and ε = 1/√n is √(2π)/ε·exp(s²/8 − zs) times a power series."""
+    small, s = sp.symbols("epsilon s")
+    ring, power, _ = sp.ring((small, s), sp.QQ)
+    g, h = (partial_sum(f.expression, 4).subs(d, s * small) for f in (exponent_series, weight_series))
+    rest = sp.expand(g / small**2 - s**2 / 8 + STIRLING_TERMS.doit().subs(m, small**-2))
+    series = rs_mul(rs_exp(ring(rest), power, 7), ring(sp.expand(h)), power, 7)
+    # Up the line s = 4z + iy the exponential is a Gaussian in y, and a factor s is minus the slope in z.
+    y = sp.Symbol("y", real=True)
+    gaussian = sp.expand((s**2 / 8 - z * s).subs(s, 4 * z + sp.I * y))
+    moments = [sp.integrate(sp.exp(gaussian), (y, -sp.oo, sp.oo)) / sp.sqrt(2 * sp.pi)]
+    for _ in range(series.degree(1)):
+        moments.append(sp.expand(-moments[-1].diff(z)))
+    return sum(ring.domain.to_sympy(a) * moments[k] / sp.sqrt(n) ** i for (i, k), a in series.terms())
+
+
+def has_the_first_two_terms(tail: sp.Expr) -> list[sp.Expr]:
+    small = sp.Symbol("epsilon", positive=True)
+    gap = (tail.subs(c, z / sp.sqrt(n)) - about_the_saddle()).subs(n, small**-2)
+    gap = gap.replace(sp.exp, lambda exponent: sp.exp(sp.expand(exponent)))
+    return [gap.diff(small, times).subs(small, 0) for times in range(2)]
+
+
 def root(tail: sp.Expr) -> sp.Expr:
     """The positive c at which the tail is exp(−depth)."""
     roots = sp.solve(sp.expand_log(sp.log(tail)) + depth, c)
@@ -140,6 +164,7 @@ corrected = Entry(
             partial(from_the_exponential_bridge, 2),
             shows="lemma",
         ),
+        Symbolic("the exact law's series, through 1/√n", has_the_first_two_terms, shows="derivation"),
         order(1, -1),
         Tails("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
         inverts("corrected"),
@@ -160,23 +185,6 @@ COEFFICIENTS = (
     -z * (560 * z**8 - 3472 * z**6 + 5364 * z**4 - 1776 * z**2 - 48) / 8505,
     -(z**2) * (5600 * z**10 - 65520 * z**8 + 237528 * z**6 - 300636 * z**4 + 98280 * z**2 + 7560) / 382725,
 )
-
-
-@cache
-def about_the_saddle() -> sp.Expr:
-    """kolmogorov_contour.integrand at d = sε and ε = 1/√n is √(2π)/ε·exp(s²/8 − zs) times a power series."""
-    small, s = sp.symbols("epsilon s")
-    ring, power, _ = sp.ring((small, s), sp.QQ)
-    g, h = (partial_sum(f.expression, 4).subs(d, s * small) for f in (exponent_series, weight_series))
-    rest = sp.expand(g / small**2 - s**2 / 8 + STIRLING_TERMS.doit().subs(m, small**-2))
-    series = rs_mul(rs_exp(ring(rest), power, 7), ring(sp.expand(h)), power, 7)
-    # Up the line s = 4z + iy the exponential is a Gaussian in y, and a factor s is minus the slope in z.
-    y = sp.Symbol("y", real=True)
-    gaussian = sp.expand((s**2 / 8 - z * s).subs(s, 4 * z + sp.I * y))
-    moments = [sp.integrate(sp.exp(gaussian), (y, -sp.oo, sp.oo)) / sp.sqrt(2 * sp.pi)]
-    for _ in range(series.degree(1)):
-        moments.append(sp.expand(-moments[-1].diff(z)))
-    return sum(ring.domain.to_sympy(a) * moments[k] / sp.sqrt(n) ** i for (i, k), a in series.terms())
 
 
 def exact(n: int, z: Any) -> Any:
@@ -207,12 +215,16 @@ expansion = Entry(
         Symbolic(
             "Laplace's method on the contour integral", lambda f: f - about_the_saddle(), shows="derivation"
         ),
-        Order(
-            "against the sum at z = 1.5",
-            exact,
-            grid(n=range(400, 1000, 50), z=[1.5]),
-            along="n",
-            exponent=-3.5,
+        *(
+            Order(
+                f"against the sum at z = {level}",
+                exact,
+                grid(n=range(first, 5 * first // 2, first // 8), z=[level]),
+                along="n",
+                exponent=-3.5,
+                thorough=level != 1.5,
+            )
+            for level, first in ((0.5, 4000), (1.5, 400), (3, 400))
         ),
     ),
 )

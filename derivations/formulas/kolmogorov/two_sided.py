@@ -234,7 +234,7 @@ doubled = Entry(
             [{"n": 100, "c": "0.35"}],
         ),
         Simulation(
-            "samples of 12 uniforms, where the bound is within 1e-4",
+            "samples of 12 uniforms, at levels that few reach on both sides",
             partial(exceeds, HIGH_LEVELS),
             HIGH_LEVELS,
             bias=1e-4,

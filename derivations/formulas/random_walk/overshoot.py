@@ -92,7 +92,7 @@ def from_spitzers_identities() -> sp.Expr:
     return -sp.Sum(term, (n, 1, sp.oo)) - sp.log(mu * mu / 2)
 
 
-DRIFTS = grid(mu=[0.5, 1.0, 2.0])
+DRIFTS = grid(mu=[1.0, 2.0, 3.0])
 
 
 def discounted_overshoot(rng: np.random.Generator, size: int) -> Any:
@@ -133,7 +133,7 @@ overshoot_function = Entry(
             reference=lambda mu: nu.value(mu),
             tolerance=2e-15,
         ),
-        Simulation("the overshoot of a random walk", discounted_overshoot, DRIFTS, paths=15_000),
+        Simulation("the overshoot of a random walk", discounted_overshoot, DRIFTS, paths=50_000),
     ),
 )
 

@@ -1,5 +1,6 @@
 """Siegmund's approximations to the chance that a normal random walk reaches a straight line."""
 
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, Literal
 
@@ -21,6 +22,8 @@ DOMAIN = {b: POSITIVE, eta: REALS, xi: REALS, m: NATURALS}
 ROOTS = (6, 7, 8, 9, 10, 12, 14)
 DIFFUSING = [{"m": r * r, "b": 2.0 * r, "eta": 0.3 / r, "xi": 0.2 * r} for r in ROOTS]
 DRIFTING = [{"m": r * r, "b": 2.0 * r, "eta": 0.3 / r, "mu": 0.8 / r} for r in ROOTS]
+FALLING_TIED = [{"m": r * r, "b": 2.5 * r, "eta": -1.2 / r, "xi": -0.9 * r} for r in ROOTS]
+FALLING_FREE = [{"m": r * r, "b": 2.5 * r, "eta": -0.2 / r, "mu": -1.1 / r} for r in ROOTS]
 DEVIATING = [{"m": n, "b": 0.25 * n, "eta": 0.1, "xi": 0.05 * n} for n in (64, 128, 256, 512, 1024)]
 FIVE_PERCENT = Comparison(
     "a bridge to 0, at the level √(1.5m) − 0.58, near its 5% point",
@@ -62,6 +65,11 @@ def order(points: list[dict[str, Any]], exponent: float, rate: Literal["O", "o"]
     )
 
 
+def orders(points: list[dict[str, Any]], others: list[dict[str, Any]], exponent: float) -> list[Order]:
+    second = order(others, exponent)
+    return [order(points, exponent), replace(second, title=f"{second.title}, a falling line", thorough=True)]
+
+
 @cache
 def by_the_phase_shift(terms: int) -> sp.Expr:
     """(2.5) is the density at the distance L of the end's image, over that of the end. Apply ν(−2·d/dL).
@@ -73,7 +81,9 @@ def by_the_phase_shift(terms: int) -> sp.Expr:
     rest = sp.exp(sum(a * drift ** (2 * i + 3) for i, a in enumerate(others)))
     image = sp.exp(-(distance**2) / (2 * m))
     series = (rest.diff(drift, i).subs(drift, 0) / sp.factorial(i) for i in range(terms + 1))
-    factor = sum(a * (-2) ** i * sp.expand(image.diff(distance, i) / image) for i, a in enumerate(series))
+    factor = sp.Add(
+        *(a * (-2) ** i * sp.expand(image.diff(distance, i) / image) for i, a in enumerate(series))
+    )
     shifted = {distance: 2 * b + eta * m - xi - 2 * first}
     return factor.subs(shifted) * sp.exp(image.exp.subs(shifted) + (xi - eta * m) ** 2 / (2 * m))
 
@@ -174,7 +184,7 @@ corrected = Entry(
             "reflection with the overshoot's phase, through μ²", partial(is_reflected, 2), shows="lemma"
         ),
         order(DIFFUSING, -0.5, "o"),
-        order(DIFFUSING, -1.5),
+        *orders(DIFFUSING, FALLING_TIED, -1.5),
         Published(
             "the values after (2.17), with the paper's ρ = .583 (the true ρ makes the last .04966)",
             list(zip(WORSLEY, (".0463", ".0488", ".0496"), strict=True)),
@@ -210,7 +220,7 @@ expansion = Entry(
         Symbolic(
             "reflection with the overshoot's phase, through μ⁵", partial(is_reflected, 5), shows="lemma"
         ),
-        order(DIFFUSING, -3),
+        *orders(DIFFUSING, FALLING_TIED, -3),
     ),
 )
 
@@ -267,7 +277,7 @@ expansion_free = Entry(
         "For slow waves that is exp(−λ/4), as if the walk took m + ¼ steps. The error is of order m^(−3/2).",
     ),
     comparisons=(NO_DRIFT,),
-    checks=(order(DRIFTING, -1.5),),
+    checks=orders(DRIFTING, FALLING_FREE, -1.5),
 )
 
 ENTRIES = (diffusion, large_deviation, corrected, expansion, corrected_free, expansion_free)

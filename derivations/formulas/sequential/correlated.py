@@ -18,7 +18,14 @@ from suprema.numerics.box.problem import Box
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
-from ...references.correlated import by_the_solid_angle, first_exit, quadrant_slope, second_exit
+from ...expressions.precise import value_at
+from ...references.correlated import (
+    by_the_solid_angle,
+    equicorrelated_exit,
+    first_exit,
+    quadrant_slope,
+    second_exit,
+)
 from . import calls
 
 PAPER = "Slud and Wei (1982)"
@@ -191,6 +198,7 @@ equicorrelated = Entry(
             "correlated_crossing_probability, one common factor",
             equicorrelated_runtime,
             [{"b": 2.2, "rho": 0.99, "K": 4}, {"b": 5.3, "rho": 0.6, "K": 20}],
+            reference=equicorrelated_exit,
             tolerance=1e-12,
         ),
         Export(
@@ -205,6 +213,7 @@ equicorrelated = Entry(
             as_if_unstructured,
             [{"b": 2.4, "rho": 0.8, "K": 8}, {"b": 5.2, "rho": 0.5, "K": 9}],
             deeper=grid(b=[1.0, 2.5, 5.0], rho=[0.1, 0.5, 0.99], K=[10]),
+            reference=equicorrelated_exit,
             tolerance=1e-6,
         ),
         Export(
@@ -212,10 +221,14 @@ equicorrelated = Entry(
             as_if_unstructured,
             [{"b": 5.3, "rho": 0.6, "K": 12}],
             deeper=grid(b=[2.5, 5.3], rho=[0.5, 0.95], K=[20]),
+            reference=equicorrelated_exit,
             tolerance=1e-3,
         ),
         Simulation(
-            "six correlated normal variables", equicorrelated_crossings, [{"b": 2, "rho": 0.7, "K": 6}]
+            "six correlated normal variables",
+            equicorrelated_crossings,
+            [{"b": 2, "rho": 0.7, "K": 6}],
+            value=lambda entry, **point: value_at(entry.expression, point),
         ),
     ),
 )
