@@ -6,7 +6,7 @@ An `Entry` states a formula in sympy and lists its checks. `verify` runs them.
 from .checks import Call, Export, Order, Precision, Published, Simulation, Symbolic
 from .checks.catalogue import entries, entry
 from .checks.entry import Entry, Form, Remainder
-from .checks.runner import verify
+from .checks.running.runner import verify
 from .claims.ranges import bound
 from .digits.evaluation import evaluate
 from .expressions.functions import Phi, phi

@@ -1,16 +1,19 @@
-"""The entry, a file for each kind of check, and the means to find, run and mutate entries.
+"""The entry, the kinds of check, and the means to find, run and mutate entries.
 
 No particular formula is known here: the catalogue loads ours by name, as it loads a user's.
 """
 
-from .call import Call
 from .entry import Comparison, Entry, Form, Remainder
-from .evaluator import Export, Tails
-from .order import Order
-from .precision import Precision
-from .published import Published
-from .simulation import Simulation
-from .symbolic import Symbolic
+from .kinds.level import Level
+from .kinds.order import Order
+from .kinds.precision import Precision
+from .kinds.published import Published
+from .kinds.simulation import Simulation
+from .kinds.symbolic import Symbolic
+from .runtime.call import Call
+from .runtime.evaluator import Export, Tails
+from .runtime.laws import law_calls
+from .runtime.results import result_call
 from .tail import PreciseTail
 
 __all__ = [
@@ -19,6 +22,7 @@ __all__ = [
     "Entry",
     "Export",
     "Form",
+    "Level",
     "Order",
     "PreciseTail",
     "Precision",
@@ -27,4 +31,6 @@ __all__ = [
     "Simulation",
     "Symbolic",
     "Tails",
+    "law_calls",
+    "result_call",
 ]

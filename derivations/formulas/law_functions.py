@@ -16,8 +16,7 @@ from scipy import special
 
 from suprema import laws
 
-from ..checks import Call, Entry, catalogue
-from ..checks.law_calls import law_calls
+from ..checks import Call, Entry, catalogue, law_calls
 from ..expressions.algebra import UNIT, grid
 from ..expressions.precise import Point, value_at, working
 from ..references import change_point, epidemic, kolmogorov, overshoot, random_walk, sequential

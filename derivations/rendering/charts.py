@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..checks.evidence import where
-from ..checks.runner import CheckResult
+from ..checks.running.runner import CheckResult
 
 _WIDTH, _HEIGHT = 360, 200
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 346, 22, 164

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ..checks.mutation import MutationResult
-from ..checks.runner import Result
+from ..checks.running.mutation import MutationResult
+from ..checks.running.runner import Result
 from .text import grade_counts
 
 FORMAT = 1

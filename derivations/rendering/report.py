@@ -9,7 +9,7 @@ from importlib import metadata, resources
 
 from ..checks.entry import Entry
 from ..checks.evidence import where
-from ..checks.runner import CheckResult, Result
+from ..checks.running.runner import CheckResult, Result
 from ..expressions.typesetting.names import legend
 from .charts import chart
 from .mathml import mathml

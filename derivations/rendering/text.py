@@ -8,9 +8,9 @@ import sympy as sp
 
 from ..checks.entry import Entry
 from ..checks.evidence import percent
-from ..checks.mutation import MutationResult
-from ..checks.obligations import all_checks
-from ..checks.runner import CheckResult, Result
+from ..checks.running.mutation import MutationResult
+from ..checks.running.obligations import all_checks
+from ..checks.running.runner import CheckResult, Result
 from ..expressions.typesetting.names import legend
 from ..expressions.typesetting.printers import pretty
 

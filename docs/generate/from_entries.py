@@ -12,7 +12,7 @@ from suprema.derivations.checks.catalogue import modules
 from suprema.derivations.checks.catalogue import topic as topic_of
 from suprema.derivations.checks.entry import Check, Comparison
 from suprema.derivations.checks.evidence import Context
-from suprema.derivations.checks.runner import run_check
+from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.expressions.typesetting.names import legend
 from suprema.derivations.expressions.typesetting.printers import latex
 from suprema.derivations.rendering.text import ERRATA, formulas, standing

@@ -6,8 +6,7 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from ...checks import catalogue
-from ...checks.result_calls import result_call
+from ...checks import catalogue, result_call
 from ...expressions.algebra import grid
 from ...references.epidemic import cusum_tails
 from ...references.procedures import series as reference

@@ -12,8 +12,7 @@ import sympy as sp
 
 import suprema
 
-from ...checks import Call, Entry, Simulation
-from ...checks.level import Level
+from ...checks import Call, Entry, Level, Simulation
 from ...expressions.algebra import UNIT, complement, grid
 from ...expressions.precise import Point
 from ...simulation.location_sets import Shifted

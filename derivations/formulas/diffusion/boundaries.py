@@ -11,8 +11,7 @@ import sympy as sp
 from suprema import crossing, laws
 from suprema.tables import exact
 
-from ...checks import Call, Entry, Precision, Published, Simulation, Symbolic
-from ...checks.law_calls import law_calls
+from ...checks import Call, Entry, Precision, Published, Simulation, Symbolic, law_calls
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at

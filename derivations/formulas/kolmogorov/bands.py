@@ -12,8 +12,7 @@ import suprema
 from suprema import crossing
 from suprema.tables import exact
 
-from ...checks import Call, Entry, Precision, Symbolic
-from ...checks.result_calls import result_call
+from ...checks import Call, Entry, Precision, Symbolic, result_call
 from ...expressions.algebra import NATURALS, UNIT, grid
 from ...references.kolmogorov import fraction, steck_determinant
 from ...references.kuiper import rational_cdf

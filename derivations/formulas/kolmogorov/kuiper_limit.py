@@ -8,8 +8,18 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Form, Order, PreciseTail, Precision, Published, Symbolic, Tails
-from ...checks.law_calls import law_calls
+from ...checks import (
+    Comparison,
+    Entry,
+    Form,
+    Order,
+    PreciseTail,
+    Precision,
+    Published,
+    Symbolic,
+    Tails,
+    law_calls,
+)
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
 from .contour import EXPONENT, d, taylor, theta

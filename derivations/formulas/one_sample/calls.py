@@ -11,7 +11,7 @@ import suprema
 from suprema.tables import build, exact
 
 from ...checks import Call
-from ...checks.result_calls import numbers, result_call
+from ...checks.runtime.results import numbers, result_call
 from ...expressions.algebra import grid
 from ...expressions.precise import Point
 from ...references.procedures import one_sample as reference

@@ -16,7 +16,7 @@ from scipy import special
 from suprema import sequential
 
 from ...checks import Call, Entry, Export, Precision, Published, Simulation, Symbolic
-from ...checks.result_calls import numbers
+from ...checks.runtime.results import numbers
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...references import designs, trials

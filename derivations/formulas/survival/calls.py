@@ -11,8 +11,7 @@ import numpy as np
 import suprema
 from suprema import datasets
 
-from ...checks import Call
-from ...checks.result_calls import result_call
+from ...checks import Call, result_call
 from ...expressions.algebra import grid
 from ...references.procedures import survival as reference
 from ...simulation.constant_hazard import Design

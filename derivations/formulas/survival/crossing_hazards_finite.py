@@ -9,8 +9,7 @@ import sympy as sp
 import suprema
 from suprema import datasets
 
-from ...checks import Call, Comparison, Entry, Export, Form, Order, Published, Simulation, Symbolic
-from ...checks.level import Level
+from ...checks import Call, Comparison, Entry, Export, Form, Level, Order, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, phi
 from ...references.survival import savage_sums

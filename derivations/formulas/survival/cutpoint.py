@@ -9,8 +9,7 @@ import sympy as sp
 
 import suprema
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Symbolic
-from ...checks.level import Level
+from ...checks import Comparison, Entry, Export, Form, Level, Order, Precision, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi
 from ...references.survival import by_correlation, enumerated_correlation, never_returns

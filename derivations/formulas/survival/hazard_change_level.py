@@ -12,8 +12,7 @@ import sympy as sp
 
 import suprema
 
-from ...checks import Call, Entry
-from ...checks.level import Level
+from ...checks import Call, Entry, Level
 from ...expressions.algebra import UNIT
 from ...simulation.constant_hazard import Design
 from ...simulation.resampling import LEVEL, RESAMPLES

@@ -12,8 +12,7 @@ from scipy import interpolate
 
 import suprema
 
-from ...checks import Call, Entry
-from ...checks.level import Level
+from ...checks import Call, Entry, Level
 from ...expressions.algebra import UNIT, grid
 from ...references import survival_bands as reference
 from ...references.procedures.survival import Curve

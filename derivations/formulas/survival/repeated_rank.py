@@ -15,8 +15,7 @@ import suprema
 from suprema import sequential
 from suprema.inference.survival.interim import Trial, scores_at
 
-from ...checks import Entry, Simulation, Symbolic
-from ...checks.level import Level
+from ...checks import Entry, Level, Simulation, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.precise import value_at
 from ...simulation.staggered import Design, gehan_statistics, trials

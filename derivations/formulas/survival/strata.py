@@ -8,8 +8,7 @@ from scipy import special
 
 import suprema
 
-from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
-from ...checks.result_calls import result_call
+from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic, result_call
 from ...expressions.algebra import grid
 from ...references.procedures import strata as reference
 from .calls import ALTERNATIVES, LOOKS, RANDOM, VACURG

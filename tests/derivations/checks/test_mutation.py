@@ -2,7 +2,7 @@ import json
 
 import sympy as sp
 
-from suprema.derivations.checks.mutation import mutants
+from suprema.derivations.checks.running.mutation import mutants
 
 FORMULA = """
 import sympy as sp

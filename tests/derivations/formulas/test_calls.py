@@ -19,7 +19,7 @@ import pytest
 import suprema
 from suprema import derivations
 from suprema.derivations.checks.evidence import Context
-from suprema.derivations.checks.runner import run_check
+from suprema.derivations.checks.running.runner import run_check
 from suprema.laws._law import Law, Tail
 from suprema.tables.exact import TABLES
 

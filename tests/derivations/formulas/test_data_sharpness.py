@@ -7,9 +7,9 @@ import pytest
 import sympy as sp
 
 from suprema import derivations
+from suprema.derivations.checks import Level
 from suprema.derivations.checks.evidence import Context
-from suprema.derivations.checks.level import Level
-from suprema.derivations.checks.runner import run_check
+from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.expressions.functions import Phi, phi
 from suprema.derivations.formulas.change_points.maximum import b
 from suprema.derivations.formulas.one_sample.binomial_design import A, delta

@@ -70,7 +70,7 @@ def command(
         raise ValueError("--sample goes with --mutate")
     if report and mutate:
         raise ValueError("--report shows the checks, not the mutants: run it without --mutate")
-    from ...derivations.checks import mutation, runner, runs
+    from ...derivations.checks.running import mutation, runner, runs
     from ...derivations.rendering import records, text
 
     selected = runs.select(selection)

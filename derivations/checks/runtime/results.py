@@ -9,7 +9,7 @@ import mpmath as mp
 
 import suprema
 
-from ..expressions.precise import Point
+from ...expressions.precise import Point
 from .call import Call
 
 

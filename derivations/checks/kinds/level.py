@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from ..expressions.precise import Undecided
-from .entry import Entry
-from .evidence import Context, Finding, counted, excess, where
+from ...expressions.precise import Undecided
+from ..entry import Entry
+from ..evidence import Context, Finding, counted, excess, where
 from .simulation import Simulation
 
 _ERRORS = 3.3  # standard errors on each side of a 99.9% interval

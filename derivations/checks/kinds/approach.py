@@ -13,7 +13,7 @@ from typing import Any
 import mpmath as mp
 from flint import arb
 
-from ..expressions.precise import Point, number, trusted, working
+from ...expressions.precise import Point, number, trusted, working
 
 #: The digits asked of a reference that has as many as it is asked for.
 DIGITS = 90

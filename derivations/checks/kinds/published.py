@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 
-from ..expressions.precise import Point, Undecided
-from .entry import Entry, Erratum
-from .evidence import Context, Finding, counted, excess, percent, row_of, where
+from ...expressions.precise import Point, Undecided
+from ..entry import Entry, Erratum
+from ..evidence import Context, Finding, counted, excess, percent, row_of, where
+from ..options import require
 from .numeric import NumericCheck
-from .options import require
 
 # A value on the half-way mark may round either way.
 _HALF_WAY = 1 + 1e-9

@@ -7,11 +7,11 @@ from typing import Any
 
 import mpmath as mp
 
-from ..expressions.precise import Point, value_at
-from .entry import Entry
-from .evidence import Context, Finding, chosen, excess, row_of, where
-from .numeric import NumericCheck, trusted_at
-from .options import require
+from ...expressions.precise import Point, value_at
+from ..entry import Entry
+from ..evidence import Context, Finding, chosen, excess, row_of, where
+from ..kinds.numeric import NumericCheck, trusted_at
+from ..options import require
 
 _SMALLEST = 1e-300
 

@@ -9,14 +9,14 @@ from typing import Any, Literal, get_args
 
 import mpmath as mp
 
-from ..expressions.precise import PRECISION_LOCK, Undecided
-from .entry import Check, Entry, Grade
-from .evidence import Context, NoValue
-from .limits import TimedOut
+from ...expressions.precise import PRECISION_LOCK, Undecided
+from ..entry import Check, Entry, Grade
+from ..evidence import Context, NoValue
+from ..limits import TimedOut
+from ..perturbation import also_passing, notices
+from ..slips import bug, float_slip, point_slip
 from .obligations import all_checks
-from .perturbation import also_passing, notices
 from .runs import Isolated, Run, Selected, select
-from .slips import bug, float_slip, point_slip
 
 Outcome = Literal["passed", "failed", "undecided"]
 Verdict = Literal["verified", "refuted", "failed", "undecided"]

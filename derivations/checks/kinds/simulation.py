@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..expressions.precise import Point
-from .entry import Entry
+from ...expressions.precise import Point
+from ..entry import Entry
+from ..evidence import Context, Finding, Relation, chosen, counted, excess, percent, row_of, tightness
+from ..options import require
 from .estimates import Estimate, Sampler, simulate
-from .evidence import Context, Finding, Relation, chosen, counted, excess, percent, row_of, tightness
 from .numeric import NumericCheck
-from .options import require
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from scipy import special
 from suprema.numerics.arrays import Floats
 from suprema.numerics.shards import run_shards
 
-from ..expressions.precise import Undecided
+from ...expressions.precise import Undecided
 
 Sampler: TypeAlias = Callable[[np.random.Generator, int], Any]
 

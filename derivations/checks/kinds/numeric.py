@@ -7,9 +7,9 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from ..expressions.precise import Point, trusted, value_at, working
-from .entry import Check, Entry, itself
-from .evidence import NoValue, where
+from ...expressions.precise import Point, trusted, value_at, working
+from ..entry import Check, Entry, itself
+from ..evidence import NoValue, where
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

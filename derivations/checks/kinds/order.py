@@ -11,13 +11,13 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from ..expressions.balls import ball, precision
-from ..expressions.extrapolation import Sample, Term, Trend, leading, trend
-from ..expressions.extrapolation.words import amount, held_digits, monomial, numeral
-from ..expressions.precise import Point, Undecided, number, trusted, value_at
+from ...expressions.balls import ball, precision
+from ...expressions.extrapolation import Sample, Term, Trend, leading, trend
+from ...expressions.extrapolation.words import amount, held_digits, monomial, numeral
+from ...expressions.precise import Point, Undecided, number, trusted, value_at
+from ..entry import Entry, Grade
+from ..evidence import Context, Finding, row_of
 from .approach import DIGITS, DOUBLE_DIGITS, Approach, as_ball, is_long
-from .entry import Entry, Grade
-from .evidence import Context, Finding, row_of
 from .numeric import NumericCheck
 
 _MOST_POINTS = 16

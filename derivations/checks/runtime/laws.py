@@ -8,7 +8,7 @@ import mpmath as mp
 
 from suprema import laws
 
-from ..expressions.precise import Point
+from ...expressions.precise import Point
 from .call import Call
 
 _STEP = 2.0**-30  # of the central difference, whose error is its square

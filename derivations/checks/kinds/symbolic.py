@@ -10,14 +10,14 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from ..expressions.algebra import vanishes, witness
-from ..expressions.functions import unfold
-from ..expressions.precise import Undecided
-from .entry import Check, Entry, Grade
-from .evidence import Context, Finding, where
-from .options import twin
-from .perturbation import ignores_formula, perturbed
-from .slips import rationalized
+from ...expressions.algebra import vanishes, witness
+from ...expressions.functions import unfold
+from ...expressions.precise import Undecided
+from ..entry import Check, Entry, Grade
+from ..evidence import Context, Finding, where
+from ..options import twin
+from ..perturbation import ignores_formula, perturbed
+from ..slips import rationalized
 
 
 @dataclass(frozen=True, eq=False)

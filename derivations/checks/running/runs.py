@@ -15,11 +15,11 @@ from scipy import special
 
 from suprema.numerics.shards import in_order
 
-from .catalogue import entries, is_file
-from .entry import Entry
-from .evidence import Context
-from .limits import Child
-from .simulation import Simulation
+from ..catalogue import entries, is_file
+from ..entry import Entry
+from ..evidence import Context
+from ..kinds.simulation import Simulation
+from ..limits import Child
 
 Value = TypeVar("Value")
 #: `isolated(seconds, task, *arguments)` is `task(entry, context, *arguments)` in a killable process.

@@ -10,10 +10,10 @@ import numpy as np
 
 from suprema.numerics.arrays import Floats
 
-from ..expressions.precise import Point, Undecided
-from .entry import Check, Entry
-from .evidence import Context, Finding, chosen, counted, row_of, where
-from .options import require
+from ...expressions.precise import Point, Undecided
+from ..entry import Check, Entry
+from ..evidence import Context, Finding, chosen, counted, row_of, where
+from ..options import require
 
 
 @dataclass(frozen=True, eq=False)

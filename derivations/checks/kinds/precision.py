@@ -9,11 +9,11 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from ..expressions.precise import Point, Undecided, working
-from .entry import Entry, Grade, itself
-from .evidence import Context, Finding, Relation, chosen, counted, excess, row_of, tightness, where
+from ...expressions.precise import Point, Undecided, working
+from ..entry import Entry, Grade, itself
+from ..evidence import Context, Finding, Relation, chosen, counted, excess, row_of, tightness, where
+from ..options import require
 from .numeric import NumericCheck, trusted_at
-from .options import require
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from typing import Any
 
 import sympy as sp
 
-from ..expressions.algebra import truncated
-from ..expressions.functions import unfold
-from ..expressions.precise import value_at
-from .entry import Check, Entry, Form, Remainder
-from .precision import Precision
-from .symbolic import Symbolic
+from ...expressions.algebra import truncated
+from ...expressions.functions import unfold
+from ...expressions.precise import value_at
+from ..entry import Check, Entry, Form, Remainder
+from ..kinds.precision import Precision
+from ..kinds.symbolic import Symbolic
 
 
 def all_checks(entry: Entry, thorough: bool) -> list[Check]:
