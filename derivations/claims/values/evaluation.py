@@ -87,7 +87,9 @@ def _function(head: str, parts: Sequence[Any]) -> Any:
     try:
         return call(head, parts, points.apply)
     except Indeterminate:
-        raise
+        if head not in ("legenp", "legenq"):  # flint misses their limits at a whole order
+            raise
+        return borrowed.from_mpmath(head, parts)
     except Unenclosable as reason:
         if "too large" in str(reason):
             raise

@@ -238,6 +238,8 @@ _RULES: dict[tuple[str, int], Callable[..., Any]] = {
     ("ceil", 1): lambda x: x.ceil(),
     ("atan2", 2): lambda y, x: arb.atan2(ball(y), ball(x)),
     ("gamma", 1): _gamma,
+    # Far out, flint's erfc gives only a bound.
+    ("erfc", 1): lambda x: (ball(x) ** 2).gamma_upper(arb(0.5), 1) if x > 1000 else ball(x).erfc(),
     ("rf", 2): _rising,
     ("binomial", 2): _binomial,
     ("beta", 2): lambda a, b: _gamma(b) / _rising(a, b) if a > 0 and _is_short(b - 1) else NotImplemented,
