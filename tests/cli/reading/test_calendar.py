@@ -25,6 +25,7 @@ SPELLED = [
             "%Y-%m-%d",
             "%Y-%m",
             "%m/%Y",
+            "%m.%Y",
             "%YM%m",
             "%b %Y",
             "%B %Y",
@@ -36,8 +37,17 @@ SPELLED = [
     ],
     *[
         ([style.format(y=day.year, q=day.month // 3 + 1) for day in QUARTERS], QUARTERS)
-        for style in ("{y}Q{q}", "{y}-Q{q}", "{y} q{q}", "Q{q} {y}", "{q}Q{y}")
+        for style in (
+            "{y}Q{q}",
+            "{y}-Q{q}",
+            "{y} q{q}",
+            "Q{q} {y}",
+            "{q}Q{y}",
+            "{y}-T{q}",
+            "{q}. Quartal {y}",
+        )
     ],
+    ([f"Q{day.month // 3 + 1}'{day:%y}" for day in QUARTERS], QUARTERS),
     (
         [f"2024-W{k:02}" for k in range(1, 7)],
         [datetime.datetime(2024, 1, 1) + datetime.timedelta(7 * k) for k in range(6)],
@@ -177,3 +187,34 @@ def test_any_other_column_that_counts_down_is_warned_of(labels):
     with pytest.warns(UserWarning, match="'Runde' counts down"):
         series("Runde", labels, range(5, -1, -1))
     assert series("Runde", labels, range(5, -1, -1), order="reversed")["x"] == FLOW
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [f"{2010 + k // 4} {['I', 'II', 'III', 'IV'][k % 4]}" for k in range(24)],
+        [f"{datetime.date(2020, 12, 20) + datetime.timedelta(k):%d-%b}" for k in range(24)],
+        list(range(-24, 0)),
+    ],
+    ids=["unknown periods", "a new year", "negative"],
+)
+def test_labels_that_run_backwards_on_the_whole_are_warned_of(labels):
+    rows = [f"{label},{FLOW[k % 6] + k % 5}" for k, label in enumerate(labels)]
+    table("\n".join(["when,flow", *rows]), (X, WHEN), x="flow")
+    with pytest.warns(UserWarning, match="column 'when' counts down"):
+        table("\n".join(["when,flow", *rows[::-1]]), (X, WHEN), x="flow")
+
+
+def followed(spell, extra=""):
+    starts = [datetime.date(2019, 3, 17) + datetime.timedelta(41 * k) for k in range(6)]
+    rows = "".join(f"{spell(day)},{spell(day + datetime.timedelta(400))},1\n" for day in starts)
+    return values(f"a,b,event\n{rows}{extra}", (TIME, EVENT), start="a", end="b")["time"]
+
+
+def test_dates_that_pass_for_numbers_are_not_subtracted_in_silence():
+    assert followed("{:%Y%m%d}.0".format) == followed(lambda day: day.toordinal() - 696_594) == [400] * 6
+    for style in ("{:%Y%m}", "{:%y%m%d}"):
+        with pytest.warns(UserWarning, match="if they are dates, the result is wrong"):
+            followed(style.format)
+    with pytest.raises(ValueError, match="row 8, column 'b': '20219999' is not a date"):
+        followed("{:%Y%m%d}".format, "20200101,20219999,0\n")

@@ -7,7 +7,7 @@ import pytest
 
 from suprema.cli.reading.columns import EVENT, TIME, X
 from suprema.cli.reading.values import units
-from tests.cli.reading.files import table, values
+from tests.cli.reading.files import table, values, workbook
 
 
 def events(heading, codes, **settings):
@@ -70,6 +70,8 @@ def test_a_heading_gives_the_coding(heading, event, censored):
         ("survival (1=yes)", "01"),
         ("disease_free", "01"),
         ("lebt", "01"),
+        ("Survival", "01"),
+        ("suspended", "01"),
     ],
 )
 def test_a_doubtful_coding_is_asked_for(heading, codes):
@@ -142,6 +144,7 @@ SUMMARIES = {
     "Finnish": [("Keskiarvo", f"{SAMPLE.mean():.1f}"), ("Keskihajonta", f"{SAMPLE.std():.1f}")],
     "extremes": [("最小", SAMPLE.min()), ("最大", SAMPLE.max())],
     "some that are unknown": [("Schiefe", 0.13), ("n", 24), ("Mittel", MEAN), ("s", SD), ("Wölbung", -0.4)],
+    "a span of years": [("1990-2013", f"{SAMPLE.mean():.2f}")],
     "a label alone": [("Total", 7)],
 }
 
@@ -206,6 +209,7 @@ def test_data_are_no_summary(numbers):
             (name, None)
             for name in ("time", "t", "time (m)", "5-year survival", "days or months", "min time")
         ],
+        *[(name, None) for name in ("time to second event", "thousand hours", "days x10")],
     ],
 )
 def test_the_unit_of_a_heading(heading, unit):
@@ -239,3 +243,46 @@ def test_an_unknown_statistic_and_a_total_on_top_are_warned_of():
         table(f"year,x\n{rows}CV %,4.6\n", [X])
     with pytest.warns(UserWarning, match="row 2, column 'x' is the sum of the rows below"):
         table(f"year,x\n,{sum(LEVELS)}\n{rows}", [X])
+
+
+@pytest.mark.parametrize("label", ["Subtotal", "North Total", "Mean:"])
+def test_a_summary_among_the_data_is_warned_of(label):
+    rows = [f"S{i},{x}" for i, x in enumerate(SAMPLE)]
+    content = "\n".join(["site,x", *rows[:9], f"{label},51.7", *rows[9:]])
+    with pytest.warns(UserWarning, match=f"row 11 is labelled '{label}'"):
+        table(content, [X])
+    named = "".join(f"{['Total', 'Partial'][i % 2]},{x}\n" for i, x in enumerate(SAMPLE))
+    assert table(f"resection,x\n{named}", [X]).rows.size == SAMPLE.size
+
+
+def test_censored_times_after_a_run_of_events_are_no_summary():
+    assert events("status", "1111000000").rows.size == 10
+
+
+def test_flags_under_an_unfamiliar_heading_are_told():
+    assert events("in follow-up", "110").notes == [
+        "column 'in follow-up': counted '1' (2) as events and '0' (1) as censored"
+    ]
+    assert events("status", "110").notes == events("relapsed", "110").notes == []
+
+
+@pytest.mark.parametrize(
+    ("end", "settings"),
+    [("# 0 = dead", {}), ("0 = dead", {"footer": 1}), ("Key: 0 = dead", {"drop_missing": True}), (None, {})],
+)
+def test_a_key_under_or_beside_a_long_table_is_heeded(end, settings):
+    rows = [f"{i},{i % 2},{'' if end or i > 1 else '0 = dead'}" for i in range(1, 700)]
+    with pytest.raises(ValueError, match=r"the file says .*0 = dead.* --event-value"):
+        table("\n".join(["time,status,key", *rows, end or ""]), [TIME, EVENT], **settings)
+
+
+@pytest.mark.parametrize("censored", ["'--,Alive", "7,"])
+def test_dropping_all_who_are_censored_is_warned_of(censored):
+    with pytest.warns(UserWarning, match="every row that is left has an event"):
+        table(f"time,status\n3,Dead\n{censored}\n5,Dead\n", [TIME, EVENT], drop_missing=True)
+
+
+def test_rows_that_a_filter_hides_are_warned_of():
+    book = workbook(lambda s: setattr(s.row_dimensions[4], "hidden", True), data=[["x"], *zip(LEVELS)])
+    with pytest.warns(UserWarning, match="1 hidden or filtered row, first row 4"):
+        assert values(book, [X]) == {"x": LEVELS}

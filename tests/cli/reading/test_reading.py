@@ -229,7 +229,7 @@ def test_labels_merge_across_case_and_numbers_stay_numbers():
 
 
 def test_rows_are_dropped_on_request_and_counted_across_chunks():
-    rows = [f"{i},1,{'ab'[i % 2]}" if i % 700 else f"{i},,c" for i in range(1, 2001)]
+    rows = [f"{i},{i % 2},{'ab'[i % 2]}" if i % 700 else f"{i},,c" for i in range(1, 2001)]
     read = table("time,event,group\n\n" + "\n".join(rows), drop_missing=True)
     assert read.dropped == 2
     assert read.notes == ["dropped 2 of 2000 rows that lack a value, first row 702"]

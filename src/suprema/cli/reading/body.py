@@ -9,19 +9,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...inference.inputs import warn
 from .cells import MOST_DISTINCT, UNCALCULATED, Cells, RowError, cleaned
-from .layout import COMMENT_MARKS, Layout, is_comment
-from .values.summaries import MOST_ROWS
+from .layout import COMMENT_MARKS, Layout, is_comment, remark
+from .values.numbers import is_number
+from .values.summaries import MOST_ROWS, labelled
 
 # Small enough that the rows are freed before the garbage collector's older generations see them.
 CHUNK_ROWS = 512
 
 
 class Body(NamedTuple):
-    """The columns by position, and the last rows in full."""
+    """The columns by position, the last rows in full, rows labelled as summaries, and the text at the end."""
 
     columns: dict[int, Cells]
     tail: list[list[str]]
+    labelled: dict[int, str]
+    remarks: list[str]
 
 
 class _Gathered:
@@ -47,8 +51,10 @@ class _Gathered:
 def gather(layout: Layout, positions: Sequence[int], footer: int, notes: list[str]) -> Body:
     """The cells at `positions` of every row but the empty ones, the comments and the last `footer`."""
     columns = {position: _Gathered() for position in positions}
-    numbers, comments, tail = [np.empty(0, np.int32)], list[int](), deque[list[str]](maxlen=2 * MOST_ROWS)
-    rows = islice(layout.rows(), layout.start, _footer_start(layout, footer) - 1 if footer else None)
+    numbers, tail = [np.empty(0, np.int32)], deque[list[str]](maxlen=2 * MOST_ROWS)
+    comments, labels = dict[int, list[str]](), dict[int, str]()
+    left_out = _footer(layout, footer, comments) if footer else {}
+    rows = islice(layout.rows(), layout.start, min(left_out) - 1 if left_out else None)
     for first in count(layout.start + 1, CHUNK_ROWS):
         if not (chunk := list(islice(rows, CHUNK_ROWS))):
             break
@@ -61,12 +67,13 @@ def gather(layout: Layout, positions: Sequence[int], footer: int, notes: list[st
             chunk, kept = list(filled.values()), np.array(list(filled), dtype=np.int32)
         for i, column in columns.items():
             column.extend(map(itemgetter(i), chunk) if plain else ("".join(row[i : i + 1]) for row in chunk))
+        labels |= {int(kept[i]): chunk[i][0].strip() for i in labelled(list(map(itemgetter(0), chunk)))}
         numbers.append(kept)
         tail += chunk[-2 * MOST_ROWS :]
     row_numbers = np.concatenate(numbers)
     if not row_numbers.size:
         raise ValueError("the file has no rows of data")
-    within = [number for number in comments if number > row_numbers[0]]
+    within = sorted(number for number in comments if number > row_numbers[0])
     if within:
         notes.append(f"skipped {_rows(len(within), 'comment')} among the data, first row {within[0]}")
     gaps = int(row_numbers[-1]) - layout.start - row_numbers.size - sum(n < row_numbers[-1] for n in comments)
@@ -75,7 +82,9 @@ def gather(layout: Layout, positions: Sequence[int], footer: int, notes: list[st
     cells = {
         i: column.cells(layout.label(i), layout.headings[i], row_numbers) for i, column in columns.items()
     }
-    return Body(cells, [cleaned(row) for row in tail])
+    ends = (*list(comments.values())[-MOST_ROWS:], *tail, *list(left_out.values())[:MOST_ROWS])
+    remarks = [remark(row, layout.delimiter) for row in ends if not any(map(is_number, row))]
+    return Body(cells, [cleaned(row) for row in tail], labels, remarks)
 
 
 def check_workbook_cells(layout: Layout, columns: dict[int, Cells], notes: list[str]) -> None:
@@ -91,6 +100,8 @@ def check_workbook_cells(layout: Layout, columns: dict[int, Cells], notes: list[
                 row,
             )
     rows = next(iter(columns.values())).rows
+    if (hidden := np.intersect1d(layout.sheet.hidden, rows)).size:
+        warn(f"the data include {_rows(hidden.size, 'hidden or filtered')}, first row {hidden[0]}")
     repeats = np.zeros(rows.size, dtype=int)
     for merge in (merge for merge in layout.sheet.merges if merge.position in columns):
         repeats[slice(*np.searchsorted(rows, [merge.first, merge.last], side="right"))] += 1
@@ -120,18 +131,18 @@ def _is_plain(chunk: list[list[str]], layout: Layout, position: int) -> bool:
 
 
 def _filled(
-    rows: Iterable[tuple[int, list[str]]], layout: Layout, comments: list[int]
+    rows: Iterable[tuple[int, list[str]]], layout: Layout, comments: dict[int, list[str]]
 ) -> Iterator[tuple[int, list[str]]]:
     for number, row in rows:
         if layout.comments and is_comment(row):
-            comments.append(number)
+            comments[number] = row
         elif not _empty(row, layout):
             yield number, row
 
 
-def _footer_start(layout: Layout, footer: int) -> int:
-    rows = _filled(islice(enumerate(layout.rows(), 1), layout.start, None), layout, [])
-    return deque((number for number, _ in rows), maxlen=footer)[0]
+def _footer(layout: Layout, footer: int, comments: dict[int, list[str]]) -> dict[int, list[str]]:
+    rows = _filled(islice(enumerate(layout.rows(), 1), layout.start, None), layout, comments)
+    return dict(deque(rows, maxlen=footer))
 
 
 def _empty(row: list[str], layout: Layout) -> bool:

@@ -37,7 +37,7 @@ class Layout:
     recognised: int  # how many of the requested columns the header names
     first: int  # the number of the first row of data
     comments: bool  # whether a row that starts with one of the marks is a comment, and no label such as #1
-    remarks: list[str]  # the text of the rows above the data, of the comments, and of a row of units
+    remarks: list[str]  # the text above the data, in comments, in a row of units, and in a key beside them
     sheet: workbook.Sheet | None = None
 
     @property
@@ -140,13 +140,19 @@ def _layout(
     above = {number: row for number, row in top.items() if number < header}
     recognised = _recognised(headings, request)
     remarks = [
-        f"{delimiter or ','} ".join(row)
+        remark(row, delimiter)
         for number, row in every.items()
         if number != header and (number not in body or not any(map(is_number, row)))
     ]
+    remarks += dict.fromkeys(cell for row in sample for cell in row if "=" in cell)
     return Layout(
         rows, delimiter, header or first - 1, headings, above, sample, recognised, first, comments, remarks
     )
+
+
+def remark(row: list[str], delimiter: str | None) -> str:
+    """A row of text as one phrase."""
+    return (" " if delimiter == " " else f"{delimiter or ','} ").join(filter(None, map(str.strip, row)))
 
 
 def is_comment(row: list[str]) -> bool:
@@ -193,7 +199,7 @@ def _has_row_names(headings: list[str], sample: list[list[str]], delimiter: str 
     if quoted or delimiter == "\t":
         return True
     # Otherwise a decimal comma, or a space in a label, may be what makes every row one cell too long.
-    counted = set(names) == {str(i) for i in range(1, len(names) + 1)}
+    counted = any(set(names) == {str(i + first) for i in range(len(names))} for first in (0, 1))
     return counted and (len(headings) > 1 or (delimiter == " " and not is_number(" ".join(sample[0]))))
 
 

@@ -91,6 +91,8 @@ class _Reading:
         wanted = self._wanted(whole)
         self._check_summary(whole, scans, wanted)
         kept = missing.complete(whole, wanted, options.drop_missing, notes)
+        if options.footer != 0:
+            summaries.warn_of_labels(self.body.labelled, self.rows[kept])
         cells = {column: each.only(kept) for column, each in whole.items()}
         values = self._calendars(cells)
         marked = None
@@ -111,9 +113,13 @@ class _Reading:
         titles = {column.name: each.label for column, each in cells.items()}
         rows = self.rows[kept]
         if self.event is not None:
-            named[self.event.name] = self._events(
-                _with_marks(values.get(self.event), marked, rows), rows.size
-            )
+            flags = _with_marks(values.get(self.event), marked, rows)
+            if flags is not None and flags.all() and rows.size < wanted.sum():
+                warn(
+                    "every row that is left has an event; if those that were dropped are the censored ones, "
+                    "the result is biased: give them a time and a code"
+                )
+            named[self.event.name] = self._events(flags, rows.size)
             self._follow_up(named, titles, values, cells, self.event)
         if self.when is not None:
             axes = {i: (columns[i].only(kept), by_name) for i, by_name in self.calendars.items()}
@@ -191,8 +197,9 @@ class _Reading:
     def _flags(self, cells: dict[Column, Cells], event: Column, kept: Flags) -> Flags:
         """One arm's codes alone could mislead: its 1s are no events if another arm has 2s."""
         rows = _complete(cells) if self.options.groups else kept
+        remarks = self.layout.remarks + self.body.remarks
         return events.events(
-            cells[event].only(rows), kept[rows], self.options.event_value, self.layout.remarks, self.notes
+            cells[event].only(rows), kept[rows], self.options.event_value, remarks, self.notes
         )
 
     def _calendars(self, cells: dict[Column, Cells]) -> dict[Column, NDArray[Any]]:
@@ -255,7 +262,10 @@ class _Reading:
                 self.notes.append(f"{titles[column.name]} is in {unit}")
         else:
             time = values[column]
-            unit = self._unit(cells[column]) or ("days" if units.are_durations(cells[column]) else None)
+            dated = units.are_durations(cells[column])
+            unit = self._unit(cells[column]) or ("days" if dated else None)
+        if self.options.time_unit and not dated and ENTRY not in values:
+            self.notes.append("--time-unit changes nothing here: the result is in the unit of the times")
         if self.options.max_time is not None:
             time, named[event.name] = follow_up.capped(
                 time, named[event.name], self.options.max_time, self.notes

@@ -23,6 +23,7 @@ _FORMULA = re.compile(
 _AGGREGATE = re.compile(
     rb'<c r="([A-Z]+)(\d+)"[^<>]*><f[^<>]*>[^<>]{0,40}?[(,]\$?\1\$?(\d+):\$?\1\$?(\d+)[,)]'
 )
+_HIDDEN = re.compile(rb"""<(?:\w+:)?row\b(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*\br=["'](\d+)""")
 _PLACE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 # Excel counts a 29 February 1900, so the days before it are numbered from a day later.
 _PHANTOM_LEAP_DAY = datetime.datetime(1900, 3, 1)
@@ -49,6 +50,7 @@ class Sheet:
             self.merges = [merge for merge in merges if merge.last > merge.first]
             self._uncalculated = _uncalculated(xml, recalculated)
             self.aggregates = _aggregates(xml)
+            self.hidden = list(map(int, _HIDDEN.findall(xml))) if b"hidden=" in xml else []
 
     def rows(self) -> Iterator[list[str]]:
         """The rows from the first. A merged cell is repeated in the rows that have something of their own."""

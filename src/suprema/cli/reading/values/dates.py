@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cells import Cells
+from ....inference.inputs import warn
+from ..cells import Cells, listed
 from .numbers import is_number
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -45,32 +46,49 @@ _CLOCK = re.compile(
     r"[\st,:]+(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(:(?P<second>[0-5]\d(\.\d+)?))?\s*(?P<half>[ap]\.?m\.?)?"
     r"\s*(?P<utc>z|utc|gmt)?((?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>\d\d)?)?$"
 )
-_COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+_YYYY, _MM, _DD = r"((?:19|20)\d\d)", r"(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
+_COMPACT = re.compile(rf"{_YYYY}{_MM}{_DD}(?:[.,]0+)?")
+# Dates that pass for numbers, and do not show their order. A leading zero may have been lost.
+_PACKED = [
+    re.compile(pattern)
+    for day_and_month in (f"(?:{_DD}|[1-9]){_MM}", f"(?:{_MM}|[1-9]){_DD}")
+    for pattern in (day_and_month + _YYYY, day_and_month + r"\d\d")
+] + [re.compile(_YYYY + _MM), re.compile(rf"\d\d{_MM}{_DD}")]
 _PART = rf"(\d{{1,4}}|{_NAME})(?:(?<=\d)(?:st|nd|rd|th))?"
 _BETWEEN = r"(?:[\s,./年月년월-]+(?:(?:of|de)\s+)?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _THREE_PARTS = re.compile(_BETWEEN.join([_PART] * 3) + r"[.日일]?")
 # Months, quarters, half years and weeks: 2020-01, 2020Q1, 2020-W05, Jan 2020, 1Q2020, and Excel's Jan-20.
-_YEAR, _PERIOD = r"(?P<year>[12]\d{3})", rf"(?P<kind>[qhswm]?)(?P<number>\d\d?|{_NAME})"
+_YEAR, _PERIOD = r"(?P<year>[12]\d{3})", rf"(?P<kind>[qthswm]?)(?P<number>\d\d?|{_NAME})"
 _PERIODS = [
     re.compile(pattern)
     for pattern in (
         rf"{_YEAR}(?:[\s/:_年년-]+|\.?(?=[a-z])){_PERIOD}[月월]?",
         rf"{_PERIOD}(?:[\s/-]+|(?<=[a-z])[.,]?\s*){_YEAR}",
-        rf"(?P<number>[1-4])(?P<kind>q)\s*{_YEAR}",
+        rf"(?P<number>[1-4])\.? ?(?P<kind>[qt])(?:uartal)?\s*{_YEAR}",
+        r"(?P<kind>q)(?P<number>[1-4])(?:[ '’-]+(?:fy)?)(?P<year>\d\d)",
+        r"(?P<kind>)(?P<number>\d\d)\.(?P<year>(?:19|20)\d\d)",
         rf"(?P<kind>)(?P<number>{_NAME})\.?-(?P<year>\d\d)",
     )
 ]
 _SEASON = re.compile(r"(?:FY ?)?([12]\d{3})(?:[/–-](?:[12]\d)?(\d\d))?", re.IGNORECASE)
-_MONTHS_IN = {"": 1, "m": 1, "q": 3, "h": 6, "s": 6}
+_MONTHS_IN = {"": 1, "m": 1, "q": 3, "t": 3, "h": 6, "s": 6}
 # Numbers that are points in time: years, spreadsheets' days, 202403, 20240301, and Unix seconds or ms.
 _CALENDARS = ((1500, 2200), (20_000, 60_000), (190_001, 220_012), (1.9e7, 2.2e7), (1e8, 4e9), (1e11, 4e12))
 
 
 def are_dates(cells: Cells) -> bool:
-    """Whether a column that may hold numbers or dates holds dates. 20240301 is one if all are like it."""
-    if _COMPACT.fullmatch(cells.texts[0]):
-        return all(len(text) == 8 for text in cells.texts)
-    return not is_number(cells.texts[0])
+    """Whether a column that may hold numbers or dates holds dates. 20240301 is one if most are like it."""
+    tried = cells.texts[:_TRIED]
+    if not is_number(tried[0]) or 2 * sum(map(bool, map(_COMPACT.fullmatch, tried))) > len(tried):
+        return True
+    whole = [text.removesuffix(".0") for text in tried]
+    # A few numbers may fit by chance, and so do spreadsheets' days, which have five digits.
+    if len(whole) > 4 and max(map(len, whole)) > 5 and any(all(map(p.fullmatch, whole)) for p in _PACKED):
+        warn(
+            f"{cells.label} counts as plain numbers ({listed(tried, 2)}); if they are dates, the result is "
+            "wrong: write them like 2024-03-01"
+        )
+    return False
 
 
 def mostly(texts: Sequence[str]) -> bool:
@@ -90,16 +108,21 @@ def first_years(texts: list[str]) -> list[str]:
 
 
 def count_down(texts: Sequence[str]) -> bool:
-    """Whether each of some cells comes before the one above it, by the numbers and the months in them."""
+    """Whether some cells run backwards, by the numbers and the months in them, though a cycle may restart."""
     places = []
     for text in texts:
-        words = re.findall(rf"\d+(?:\.\d+)?|{_NAME}", text[:_LONGEST].lower())
+        words = re.findall(rf"(?:^-)?\d+(?:\.\d+)?|{_NAME}", text[:_LONGEST].lower().replace("−", "-"))
         numbers = [
-            float(_MONTH_OF.get(word, word)) for word in words if word in _MONTH_OF or word[0].isdecimal()
+            float(_MONTH_OF.get(word, word)) for word in words if word in _MONTH_OF or word[-1].isdecimal()
         ]
         places.append(sorted(numbers, key=lambda number: number < _CALENDARS[0][0]))  # the year first
-    signed = any(text.startswith(("-", "−")) for text in texts)
-    return len(places) > 4 and not signed and all(above > below for above, below in pairwise(places))
+    steps = [(above > below) - (above < below) for above, below in pairwise(places)]
+    if all(place and _CALENDARS[0][0] <= place[0] <= _CALENDARS[0][1] for place in places):
+        years = [place[0] for place in places]
+        if len(steps) > 3 and years[0] > years[-1] and years == sorted(years, reverse=True):
+            return True
+    # In random order this sum has a standard deviation of √(n/3).
+    return len(steps) > 3 and sum(steps) >= max(2 * math.sqrt(len(steps)), len(steps) / 2)
 
 
 def look_like_a_calendar(texts: list[str]) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..cells import Cells, listed
-from ..columns import CENSORING_NAMES, LONGEST_HEADING, folded, key
+from ..columns import CENSORING_NAMES, EVENT, LONGEST_HEADING, folded, key, matches
 from .labels import word, words
 from .units import is_unit
 
@@ -81,6 +81,8 @@ def events(
                 f"the file says {listed([remark])}, so 1 may not be the event in {cells.label}; "
                 "name the event with --event-value"
             )
+    if cells.heading and not matches(EVENT, None, [cells.heading]) and not _state(_phrase(cells.heading)):
+        notes.append(_tally(cells, used, found, {code: meanings[code] for code in codes}))
     return np.array([meanings[code] for code in found])[cells.codes[used]]
 
 
@@ -100,7 +102,7 @@ def _tally(cells: Cells, used: NDArray[np.bool_], found: list[str], coding: dict
 def _asks_for_survivors(heading: str) -> bool:
     """Whether a yes under this heading may mean that there was no event."""
     name = key(heading)
-    if any(each in name for each in (*CENSORING_NAMES, "free")):
+    if name == "survival" or any(each in name for each in (*CENSORING_NAMES, "free", "suspen")):
         return True
     return "survival" not in name and _state(_phrase(heading.partition("(")[0])) is False
 

@@ -13,6 +13,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....inference.inputs import warn
 from ....numerics.arrays import Floats
@@ -33,6 +34,7 @@ _FEWEST_ABOVE, _MOST_REPEATS = 4, 4
 # No summary gives the second kind without the first.
 _CENTRAL = ("sum", "mean", "median")
 _SECONDARY = ("range", "lower quartile", "upper quartile", "interquartile range", "standard error")
+_SPAN = re.compile(r"[12]\d{3} ?(-|–|to) ?[12]\d{3}|[12]\d\d0'?s")  # of years
 _SURE_LABEL = re.compile(r"(grand |sub)?totals?|sum|mean|average|median", re.IGNORECASE)
 _LABEL = re.compile(
     r"(grand |sub)?tota|s[uo]m|mean|m[eé]di|av[eg]|overall|std|s\.?[de]\b|standard|varian|m(in|ax)(im|\.?$)|"
@@ -122,7 +124,7 @@ class _Above:
     def _chance(self, value: float, width: float, count: int, statistics: dict[str, list[float]]) -> float:
         """That an observation lies so near `value`: the most by the sample, or by laws with heavy tails."""
         recent = self.last[:-count][~np.isnan(self.last[:-count])]
-        if recent.size < 2:
+        if recent.size < 2 or value == 0 == statistics["range"][0]:  # as the first censoring after events
             return 1.0
         (median,), (iqr,), (n,) = (statistics[name] for name in ("median", "interquartile range", "count"))
         step = float(np.median(np.abs(np.diff(recent))))  # of a trend, or of a sorted column
@@ -175,6 +177,25 @@ def warn_of_total_on_top(cells: Cells, values: Floats) -> None:
         warn(f"row {cells.rows[0]}, {cells.label} is the sum of the rows below; if it is a total, delete it")
 
 
+def labelled(starts: list[str]) -> list[int]:
+    """Which of some rows' first cells are a summary's label, such as "Subtotal" or "North Total"."""
+    joined = "".join(starts).lower()
+    if not any(word in joined for word in ("total", "sum", "mean", "average", "median")):
+        return []
+    return [i for i, cell in enumerate(starts) if _SURE_LABEL.fullmatch(cell.strip(" :").rpartition(" ")[2])]
+
+
+def warn_of_labels(labels: dict[int, str], used: NDArray[np.int32]) -> None:
+    """Warn of rows among the data with such `labels`, unless they are so many that it is a group's name."""
+    rows = np.intersect1d(list(labels), used, assume_unique=True) if labels else used[:0]
+    if 0 < rows.size < used.size / 4:
+        more = f", as do {rows.size - 1} more" * (rows.size > 1)
+        warn(
+            f"row {rows[0]} is labelled {listed([labels[int(rows[0])]])} but counts as an observation{more}; "
+            "delete such rows if they are summaries"
+        )
+
+
 def _tried(columns: list[_Above], shapes: "_Shapes", block: list[list[str]], spaced: bool) -> Summary:
     coincidences: dict[int, float] = {}
     reasons: dict[str, list[str]] = {}
@@ -211,6 +232,12 @@ def _tried(columns: list[_Above], shapes: "_Shapes", block: list[list[str]], spa
     return Summary(len(block), chance, "; ".join(told) or listed(labels))
 
 
+def _kind(cell: str) -> str:
+    if _SPAN.fullmatch(cell):
+        return "span"
+    return "digits" if any(map(str.isdecimal, cell[:20])) else "word" if cell else ""
+
+
 class _Shapes:
     """What the rows of data look like, in the first few columns and whether or not they are read."""
 
@@ -227,12 +254,7 @@ class _Shapes:
         for cell, texts, kinds in zip(
             [*row[: self.WIDTH], *[""] * self.WIDTH], self._texts, self._kinds, strict=False
         ):
-            yield (
-                cell,
-                "digits" if any(map(str.isdecimal, cell[:20])) else "word" if cell else "",
-                texts,
-                kinds,
-            )
+            yield cell, _kind(cell), texts, kinds
 
     def add(self, row: list[str]) -> None:
         self._count += 1
@@ -244,14 +266,10 @@ class _Shapes:
         return not any(label in texts for texts in self._texts)
 
     def is_labelled(self, row: list[str]) -> bool:
-        """Whether a row starts with a word, where every row above starts with a number or a date."""
+        """Whether a row starts with a word or a span, where all above start with a number or a date."""
         cell, kind, _, kinds = next(self._cells(row))
-        return (
-            kind == "word"
-            and kinds == {"digits"}
-            and self._count >= _FEWEST_ABOVE
-            and cell.lower() not in MISSING
-        )
+        new = kind in ("word", "span") and kind not in kinds and cell.lower() not in MISSING
+        return new and kinds == {"digits"} and self._count >= _FEWEST_ABOVE
 
     def oddness(self, row: list[str], usual: set[str]) -> float:
         """The chance that a row of data differs from those so far as this one does."""

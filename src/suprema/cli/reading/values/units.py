@@ -20,7 +20,7 @@ DAYS = {
     "years": 365.25,
 }
 _SPELLINGS = {
-    "seconds": "second sec secs s sekunden secondes segundos",
+    "seconds": "sec secs s sekunden secondes segundos",
     "minutes": "minute min mins minuten minutos minuti",
     "hours": "hour hr hrs h stunden heures horas ore uren",
     "days": "day d tage tagen jours días dias giorni dagen",
@@ -29,6 +29,7 @@ _SPELLINGS = {
     "years": "year yr yrs y jahre jahren ans années años anos anni jaren",
 }
 _UNITS = {name: unit for unit, names in _SPELLINGS.items() for name in (unit, *names.split())}
+_UNITS_AFTER_A_NUMBER = _UNITS | {"second": "seconds"}  # in a heading it may be the second event
 _DURATION = re.compile(
     r"(?:(?P<amount>-?\d+(?:\.\d+)?) ?(?P<unit>[^\W\d]+),? ?)?"
     r"(?:\+?(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:\.\d+)?))? ?[+*]?"
@@ -38,12 +39,14 @@ _TRIED = 20  # cells
 
 def is_unit(word: str) -> bool:
     """Whether a word in lower case names a unit of time."""
-    return word in _UNITS
+    return word in _UNITS_AFTER_A_NUMBER
 
 
 def of_heading(heading: str) -> str | None:
     """The one unit that a heading names, as `OS_MONTHS`, `followUpDays` and `5-year survival (weeks)` do."""
     text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:LONGEST_HEADING]))
+    if re.search(r"thousand|hundred|(?<![^\W_])[x×*] ?10", text):  # a multiple of the unit
+        return None
     text = re.sub(rf"(?<=\w)(?=({'|'.join(DAYS)})\b)", " ", text)
     text = re.sub(r"\d[\W_]*[^\W\d_]+|\b(per|day|month|year|week) \d", " ", text)  # "5-year", "since day 0"
     for part in (*re.findall(r"[(\[](.*?)[)\]]", text), text):
@@ -72,7 +75,7 @@ def durations(cells: Cells, unit: str) -> Numbers:
 
 def _days(text: str) -> float:
     found = _DURATION.fullmatch(text[:LONGEST_HEADING].lower())
-    if found is None or not (found["unit"] in _UNITS if found["unit"] else found["hours"]):
+    if found is None or not (found["unit"] in _UNITS_AFTER_A_NUMBER if found["unit"] else found["hours"]):
         return math.nan
-    days = float(found["amount"]) * DAYS[_UNITS[found["unit"]]] if found["unit"] else 0.0
+    days = float(found["amount"]) * DAYS[_UNITS_AFTER_A_NUMBER[found["unit"]]] if found["unit"] else 0.0
     return days + sum(float(found[part] or 0) * DAYS[part] for part in ("hours", "minutes", "seconds"))
