@@ -42,9 +42,12 @@ def band(curve: Curve, method: str, start: float, end: float) -> list[Any]:
             )
         units = [math.sqrt(variance) for variance in variances]
     scale, back = SCALES[curve.transform]
-    limits = [
-        min(max(back(scale(s) + sign * critical * unit * s * mp.diff(scale, s)), 0), 1)
+    low, high = (
+        [
+            min(max(back(scale(s) + sign * critical * unit * s * mp.diff(scale, s)), 0), 1)
+            for s, unit in zip(map(curve, times), units, strict=True)
+        ]
         for sign in (-1, 1)
-        for s, unit in zip(map(curve, times), units, strict=True)
-    ]
-    return [critical, *limits]
+    )
+    rows = range(len(times))  # a curve that never rises is within these limits only if it is within those:
+    return [critical, *(max(low[i:]) for i in rows), *(min(high[: i + 1]) for i in rows)]

@@ -34,6 +34,7 @@ def test_rounding_splits_no_tie(scale):
     time = scale * np.array([50.1 - 49.8, 60.4 - 60.1, 1])
     for event in ([1, 0, 1], [0, 1, 1]):
         assert suprema.kaplan_meier(time, event)(scale / 2) == pytest.approx(2 / 3)
+    assert suprema.kaplan_meier(time[[0, 2]])(0.3 * scale) == 0.5
     assert suprema.kaplan_meier(scale * np.array([0, 0.1 + 0.2 - 0.3, 1, 1]), [0, 1, 1, 1])(0) == 0.75
 
 

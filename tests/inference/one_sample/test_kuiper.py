@@ -49,9 +49,21 @@ def test_bad_input_is_named(arguments, cause):
         kuiper_test(ANGLES, **arguments)
 
 
+def test_the_unit_of_the_period():
+    minutes = np.array([1350, 1386, 24, 72, 198, 840])
+    durations = kuiper_test(minutes.astype("m8[m]"), period=np.timedelta64(24, "h"))
+    assert durations.statistic == pytest.approx(kuiper_test(minutes, period=1440).statistic)
+    with pytest.raises(ValueError, match="x must be durations too"):
+        kuiper_test(minutes, period=np.timedelta64(24, "h"))
+    with pytest.warns(UserWarning, match="in the unit of the period, 24"):
+        kuiper_test(minutes / 1440, period=24)
+
+
 def test_the_command(cli, tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["angle", *map(str, ANGLES)]))
     printed = json.loads(cli("test kuiper a.csv --period 6.25 --json --plot a.svg").out)
     assert printed.items() >= kuiper_test(ANGLES, period=6.25).to_dict().items()
     assert (tmp_path / "a.svg").exists()
     assert "give --cdf" in cli("test kuiper a.csv").err
+    (tmp_path / "a.csv").write_text("onset\n22:30\n01:15\n")
+    assert "write 22:30:00 or 0:22:30" in cli("test kuiper a.csv --period 24").err

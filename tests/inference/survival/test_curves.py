@@ -38,6 +38,13 @@ def test_a_band_holds_the_pointwise_intervals_and_equals_them_on_one_step(method
     np.testing.assert_allclose([*step.low, *step.high], curve.interval(2450), rtol=1e-9)
 
 
+def test_a_band_never_rises():
+    """The formula's lower limit starts near 0 on the log-log scale, and its upper one turns up at the end."""
+    band = kaplan_meier(np.arange(1, 46), band="hall-wellner").band
+    assert band.low[0] > 0.4
+    assert np.diff([band.low, band.high]).max() <= 0
+
+
 def test_a_band_keeps_to_where_there_are_events_and_survivors():
     band = kaplan_meier(range(1, 10), band="equal-precision", window=(0, 9)).band
     assert (band.start, band.end) == (5, 8)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,9 @@ from .null_distribution import Comparison, NullDistribution, ties_note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# Radians under a period of 360, or days under one of 24, fill less of the turn than this.
+_SLIVER = 1 / 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +50,9 @@ class KuiperResult(Result):
         axes.set(xlabel="value", ylabel="sample less hypothesis", title=title)
 
 
-def kuiper_test(x: ArrayLike, cdf: Any = None, *, period: float | None = None) -> KuiperResult:
+def kuiper_test(
+    x: ArrayLike, cdf: Any = None, *, period: float | datetime.timedelta | None = None
+) -> KuiperResult:
     """Test whether independent observations come from a fully specified F₀, by Kuiper's statistic.
 
     The statistic is sup (Fₙ − F₀) + sup (F₀ − Fₙ) (Kuiper 1960). It does not depend on where a circle is cut,
@@ -59,6 +65,7 @@ def kuiper_test(x: ArrayLike, cdf: Any = None, *, period: float | None = None) -
         cdf: F₀, as a function or a SciPy distribution. If F₀ has jumps the p-value is an upper bound.
         period: for angles or times of day, the length of a turn, such as 360 or 24. The observations are
             taken round to the turn in which F₀ rises from 0 to 1. With no `cdf`, F₀ is uniform on the circle.
+            If it is a duration, so is `x`, and both count in days.
 
     Returns:
         `statistic`, `pvalue`, `method`, `n`, `period`; the largest gaps `above` and `below` F₀, and their
@@ -69,12 +76,21 @@ def kuiper_test(x: ArrayLike, cdf: Any = None, *, period: float | None = None) -
     >>> round(result.statistic, 4), round(result.pvalue, 4)
     (0.675, 0.0051)
     """
+    if isinstance(period, datetime.timedelta | np.timedelta64):
+        if np.asarray(x).dtype.kind in "iuf":
+            raise ValueError("period is a duration, so x must be durations too")
+        x, period = inputs.in_days(x, "x"), inputs.in_days(period, "period")
     sample = inputs.numbers(x, "x")
     if period is None and cdf is None:
         raise ValueError("give the hypothesised cdf, or the period of data that may be uniform on a circle")
     turn = None if period is None else inputs.real(period, "period", positive=True)
     null = NullDistribution((lambda value: value / turn) if cdf is None else cdf)
     if turn is not None:
+        if cdf is None and sample.size > 2 and np.abs(sample).max() < turn * _SLIVER:
+            inputs.warn(
+                f"the observations run only from {sample.min():g} to {sample.max():g}; "
+                f"are they in the unit of the period, {turn:g}?"
+            )
         start = null.start_of_turn(turn)
         # Values that are already in the turn keep their bits, which an atom of F₀ needs.
         sample = np.clip(sample - turn * np.floor((sample - start) / turn), start, start + turn)

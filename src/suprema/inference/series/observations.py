@@ -25,9 +25,9 @@ Label: TypeAlias = float | datetime.date
 LOG_RARE = -40.0
 _LARGEST_VALUE = 1e290  # sums of such values do not overflow
 _MOST_DOTS = 500
-# An autocorrelation is told if it is so many standard errors from 0, and so large that it matters: 0.05
-# raises a standard error by 5%, which turns a level of 5% into about 8%.
-_SURE_ERRORS, _HARMLESS = 3, (-0.1, 0.05)
+# An autocorrelation is told outside both ranges: of chance, in standard errors, and of what does not matter.
+# A positive one makes false changes: 0.05 raises a standard error by 5%, and a level of 5% to about 8%.
+_CHANCE, _HARMLESS = (-3, 2.2), (-0.1, 0.05)
 
 
 class Significance(NamedTuple):
@@ -105,7 +105,7 @@ class Series:
         n, lagged = residuals.size, float(residuals[1:] @ residuals[:-1])
         # Each fitted mean, and each edge that was searched for, lowers the estimate by about 1/n.
         score = (lagged + (2 * len(parts) - 1) / n) * math.sqrt(n)
-        if abs(score) > _SURE_ERRORS and not _HARMLESS[0] < lagged < _HARMLESS[1]:
+        if not (_CHANCE[0] < score < _CHANCE[1] or _HARMLESS[0] < lagged < _HARMLESS[1]):
             effect = (
                 "far too small; a trend or a further change looks the same" if lagged > 0 else "too large"
             )

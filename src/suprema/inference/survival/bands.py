@@ -34,7 +34,7 @@ class Band:
         start, end: the window, less any part with too few events, or where the estimate is 0 or unknown.
         critical: the point of the bridge's supremum, or of the standardized bridge's.
         times: `start`, and the later times of events up to `end`.
-        low, high: the limits from each of those times until the next.
+        low, high: the limits from each of those times until the next. Like the curve, they never rise.
     """
 
     method: str

@@ -15,7 +15,7 @@ from scipy.special import ndtri
 from ... import _figures as figures
 from ..._generated import kaplan_meier as kernels
 from ...numerics.arrays import Floats, blockwise
-from .. import inputs
+from .. import inputs, ties
 from ..result import Report, readable
 from . import bands
 from .risk_sets import Counts, RiskSets, risk_sets
@@ -111,7 +111,8 @@ class KaplanMeier(Report):
 
     def _step(self, values: Floats, time: ArrayLike) -> Any:
         at = _reals(time, "time")
-        found = np.append(1.0, values)[np.searchsorted(self.times, at, side="right")]
+        reach = at + np.minimum(ties.margin(at), ties.RESIDUE * np.abs(at))  # 0.3 has reached 50.1 − 49.8
+        found = np.append(1.0, values)[np.searchsorted(self.times, reach, side="right")]
         return _unwrapped(np.where(np.isnan(at), np.nan, found))
 
     def _printed(self) -> dict[str, object]:
@@ -344,6 +345,8 @@ def _band(curve: KaplanMeier, method: str, window: tuple[float, float], name: st
     variance = (curve.standard_error[rows] / survival) ** 2
     critical, margin = bands.margins(method, curve.size, variance, curve.confidence)
     low, high = _limits(survival, margin, curve.transform)
+    # The true curve never rises, so a lower limit holds at all earlier times, and an upper one at all later.
+    low, high = np.maximum.accumulate(low[::-1])[::-1], np.minimum.accumulate(high)
     times = np.append(start, curve.times[rows][1:])
     return bands.Band(method=method, start=start, end=end, critical=critical, times=times, low=low, high=high)
 

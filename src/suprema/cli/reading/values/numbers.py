@@ -48,6 +48,8 @@ class Numbers(NamedTuple):
                 raise cells.error(
                     index, f"is not a number where the decimal mark is {self.decimal!r}; see --decimal"
                 )
+            if re.fullmatch(r"\d{1,9}:[0-5]\d", text):
+                raise cells.error(index, f"may be hours or minutes; write {text}:00 or 0:{text}")
             raise cells.error(index, "is not a number")
         return Numbers(self.values[kept], self.marked[kept], self.decimal)
 
