@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Literal
 
 import sympy as sp
 
-from ..expressions.precise import Point, mpmath_function, trusted, value_at
+from ..expressions.precise import Point, mpmath_function, trusted_value
 from ..expressions.printers.numpy_code import numpy_function
 from ..expressions.typesetting.order import typed_at
 from ..expressions.typesetting.printers import latex
@@ -115,6 +115,8 @@ class Check:
 
     # The grade that a pass with these figures supports, if the check also notices a wrong formula.
     def supports(self, figures: Mapping[str, Any]) -> Grade | None:
+        if (figures.get("catches") or 0) > 1 and "ratio" not in figures:  # twice the formula would pass
+            return None
         return "computed" if figures.get("digits") else "measured"
 
     def examine(self, entry: Entry, context: Context) -> Finding:
@@ -205,7 +207,7 @@ class Entry:
 
     def at(self, digits: int = 30, /, **point: Any) -> Any:
         """The formula's value as an mpmath number, right to `digits` by the agreement of two precisions."""
-        return trusted(lambda: value_at(self.expression, point), digits)
+        return trusted_value(self.expression, point, digits)
 
     def __repr__(self) -> str:
         return f"<Entry {self.id}: {self.expression}>"

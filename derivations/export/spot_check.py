@@ -101,6 +101,7 @@ def _spot(kernels: Sequence[Kernel], index: int, arguments: Sequence[float], far
     kernel = kernels[index]
     try:
         rough, exact = (_value(kernel, arguments, bits) for bits in (150, 300))
+        exact = exact or _value(kernel, arguments, 1500)  # a zero may be all cancellation
         value = complex(exact)
     except _NO_VALUE:
         return None

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from sympy.integrals.transforms import IntegralTransform
 from sympy.printing.pycode import MpmathPrinter
 
-from .functions import Phi_inverse, Special
+from .functions import Phi, Phi_inverse, Special, phi
 
 #: Values of symbols by name. Floats count as their binary value; strings and fractions are exact.
 Point = Mapping[str, Any]
@@ -22,7 +22,7 @@ _FAR_TERMS = (2**1000, 2**2000)
 _MOST_SPLITS = 5
 _MOST_GROWTH_BITS = 200_000
 # Enough to lose 1e-300 to cancellation twice over.
-_MOST_EXTRA_DIGITS = 700
+_MOST_EXTRA_DIGITS, _GUARD_DIGITS = 700, 320
 
 #: The working precision belongs to the whole process, and a Dask worker runs several threads.
 PRECISION_LOCK = threading.RLock()
@@ -54,13 +54,19 @@ def working(point: Point) -> dict[str, Any]:
 def trusted(compute: Callable[[], Any], digits: int, *, may_vanish: bool = False) -> Any:
     """`compute()` at rising precision, until two precisions agree to `digits`.
 
-    A zero, an infinity or a NaN may be total cancellation, so it counts only at the highest precision.
+    A zero, an infinity, a NaN or a division by zero may be total cancellation, so it counts only at the
+    highest precision.
     """
     extra, previous = 5, None
     while True:
         with mp.workdps(digits + extra):
-            value = number(compute())
             last = extra >= _MOST_EXTRA_DIGITS
+            try:
+                value = number(compute())
+            except ZeroDivisionError:
+                if last:
+                    raise
+                value = mp.nan
             if previous is not None:
                 if value and mp.isfinite(value):
                     if abs(value - previous) <= abs(value) * mp.mpf(10) ** -digits:
@@ -237,6 +243,30 @@ def _compiled(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
     printer = _Printer()
     code = f"lambda {', '.join(map(printer.name, symbols))}: {printer._print(expression)}"
     return eval(code, {"mpmath": mp} | {name: thing for thing, name in printer.names.items()})
+
+
+def trusted_value(expression: sp.Expr, point: Point, digits: int) -> Any:
+    """The expression to so many digits.
+
+    Two precisions can agree because both lose a term whole, as in 1/x + exp(x²)·(1 − erf x) at 20. So an
+    expression that is cheap at any precision starts with digits to spare.
+    """
+    spare = _GUARD_DIGITS * _is_cheap(sp.sympify(expression))
+
+    def compute() -> Any:
+        with mp.extradps(spare):
+            value = value_at(expression, point)
+        return +value
+
+    return trusted(compute, digits)
+
+
+@lru_cache(maxsize=256)
+def _is_cheap(expression: sp.Expr) -> bool:
+    return not expression.has(*_BINDERS) and all(
+        type(f) in (sp.erf, sp.erfc, Phi, phi) or ".elementary." in type(f).__module__
+        for f in expression.atoms(sp.Function)
+    )
 
 
 def value_at(expression: sp.Expr, point: Point) -> Any:

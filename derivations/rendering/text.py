@@ -10,7 +10,7 @@ from ..checks.entry import Entry
 from ..checks.evidence import percent
 from ..checks.running.mutation import MutationResult
 from ..checks.running.obligations import all_checks
-from ..checks.running.runner import CheckResult, Result
+from ..checks.running.runner import CheckResult, Result, relatives_passing
 from ..expressions.typesetting.names import legend
 from ..expressions.typesetting.printers import pretty
 
@@ -128,8 +128,7 @@ def evidence(entry: Entry, result: Result) -> str:
     order = ["export", "runtime", "stable form", "other"]  # after the evidence for the formula
     names = sorted(groups, key=lambda name: order.index(name) if name in order else -1)
     line = ", ".join(_kind_evidence(name, groups[name]) for name in names) or "a definition"
-    passing = [check.figures.get("also_passing", []) for check in result.checks if check.grade]
-    if passing and (missed := [name for name in passing[0] if all(name in other for other in passing)]):
+    if missed := relatives_passing(result.checks):
         line += f"; {' or '.join(missed)} would pass too"
     return line + f" ({CONJECTURE})" * (entry.standing == "conjecture")
 

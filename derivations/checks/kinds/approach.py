@@ -11,6 +11,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import mpmath as mp
+import numpy as np
 from flint import arb
 
 from ...expressions.precise import Point, number, trusted, working
@@ -19,6 +20,8 @@ from ...expressions.precise import Point, number, trusted, working
 DIGITS = 90
 #: Those believed of one that works in doubles.
 DOUBLE_DIGITS = 13
+# Rounding is measured with these relative steps, if a value takes less than so many seconds.
+_STEPS, _QUICK_SECONDS = (1e-7, 1e-5, 1e-3), 0.003
 
 
 def is_long(value: Any) -> bool:
@@ -48,8 +51,9 @@ class Approach:
         self._convert: Callable[[Point], Point] | None = None
         self.digits = digits or DOUBLE_DIGITS
         self.points = list(points)
-        #: By size: the exact value, and the processor time spent there.
-        self.values: dict[float, Any] = {}
+        # By size: the exact value, the rounding seen in it, and the processor time spent there.
+        self._values: dict[float, Any] = {}
+        self._noise: dict[float, Any] = defaultdict(int)
         self._seconds: dict[float, float] = defaultdict(float)
         self._evaluate(points[0])
         # A float that moves with the size is rounded, and so the points are off their curve.
@@ -58,9 +62,17 @@ class Approach:
             self._raise_precision()
         for point in points[self._convert is None :]:
             self._evaluate(point)
+        self._noisy = real and digits is None and self._measure(points[0])
+        for point in points[1:] if self._noisy else ():
+            self._measure(point)
 
     def size(self, point: Point) -> float:
         return float(number(point[self._along]))
+
+    def value(self, point: Point, digits: int) -> arb:
+        """The exact value, believed to so many digits unless it was seen to have fewer."""
+        size = self.size(point)
+        return as_ball(self._values[size], digits) + arb(0, self._noise[size])
 
     @contextmanager
     def timing(self, point: Point) -> Iterator[None]:
@@ -99,16 +111,39 @@ class Approach:
             return False
         if usable := bool(value and mp.isfinite(value)):
             self.points.insert(place, point)
+            if self._noisy:
+                self._measure(point)
         return usable
 
     def _evaluate(self, point: Point) -> Any:
-        with self.timing(point), mp.workdps(15 if self.digits <= DOUBLE_DIGITS else self.digits + 5):
-            if convert := self._convert:
-                value = trusted(lambda: self._exact(**convert(point)), self.digits)
-            else:
-                value = number(self._exact(**point))
-        self.values[self.size(point)] = value
+        with self.timing(point):
+            value = self._values[self.size(point)] = self._computed(point)
         return value
+
+    def _computed(self, point: Point) -> Any:
+        with mp.workdps(15 if self.digits <= DOUBLE_DIGITS else self.digits + 5):
+            if convert := self._convert:
+                return trusted(lambda: self._exact(**convert(point)), self.digits)
+            return number(self._exact(**point))
+
+    def _measure(self, point: Point) -> bool:
+        """Look for rounding, which cancellation can magnify and a float can bring into mpmath.
+
+        On close points the fourth differences of a smooth function keep their sign, and those of rounding
+        do not (Moré and Wild, 2011).
+        """
+        size = self.size(point)
+        if self._seconds[size] > _QUICK_SECONDS:
+            return False
+        with suppress(Exception), mp.workdps(DIGITS):  # the reference may take only whole numbers
+            for step in _STEPS:
+                # A multiple of the doubles' spacing, so that the points are evenly spaced.
+                unit = round(size * step / math.ulp(2 * size)) * math.ulp(2 * size)
+                near = [self._computed({**point, self._along: size + unit + i * unit}) for i in range(8)]
+                differences = np.diff(near, 4)
+                if min(differences) < 0 < max(differences):
+                    self._noise[size] = max(self._noise[size], *abs(differences))
+        return self._convert is None or bool(self._noise[size] > abs(self._values[size]) * 1e-30)
 
     def _raise_precision(self) -> None:
         """Find how to hand over a point so that the value has more digits than a double, if it can have."""
@@ -116,13 +151,12 @@ class Approach:
         def all_in_mpmath(point: Point) -> Point:
             return working({n: Fraction(int(v)) if _is_whole(v) else v for n, v in point.items()})
 
-        (plain,) = self.values.values()
+        (plain,) = self._values.values()
         for convert in (all_in_mpmath, working):
             with suppress(Exception), mp.workdps(30):
                 start, value = time.process_time(), self._exact(**convert(self.points[0]))
-                if (isinstance(value, Fraction | int) or is_long(value)) and abs(value - plain) < abs(
-                    plain
-                ) / 1e4:
+                precise = isinstance(value, Fraction | int) or is_long(value)
+                if precise and abs(number(value) - plain) < abs(plain) / 1e4:
                     self._convert, self.digits = convert, DIGITS if time.process_time() - start < 0.03 else 25
                     return
 

@@ -69,9 +69,7 @@ def simulate(
 def _moments(sampler: Sampler, columns: int, rng: np.random.Generator, size: int) -> Floats:
     values = np.asarray(sampler(rng, size), dtype=np.float64)
     if values.shape != (size, columns) and (columns, values.shape) != (1, (size,)):
-        raise ValueError(
-            f"the sampler returned shape {values.shape}, not (size, {columns}): a column a point"
-        )
+        raise Undecided(f"the sampler returned shape {values.shape}, not (size, {columns}): a column a point")
     values = values.reshape(size, columns)
     return np.stack(
         [values.sum(axis=0), (values**2).sum(axis=0), ((values != 0) & (values != 1)).sum(axis=0)]

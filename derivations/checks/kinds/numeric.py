@@ -7,7 +7,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from ...expressions.precise import Point, trusted, value_at, working
+from ...expressions.precise import Point, trusted, trusted_value, working
 from ..entry import Check, Entry, itself
 from ..evidence import NoValue, where
 
@@ -31,7 +31,7 @@ class NumericCheck(Check):
         def at(point: Point) -> Any:
             try:
                 if value is None:
-                    return trusted(lambda: value_at(expression, point), digits)
+                    return trusted_value(expression, point, digits)
                 if digits <= 15:
                     return mp.mpmathify(float(value(entry, **point)))
                 return trusted(lambda: value(entry, **working(point)), digits)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -109,7 +110,7 @@ class _Quotient:
         self._formula(point)
 
     def _exact(self, point: Point) -> arb:
-        return as_ball(self.approach.values[self.approach.size(point)], self._digits)
+        return self.approach.value(point, self._digits)
 
     def _error(self, point: Point) -> arb:
         exact = self._exact(point)
@@ -134,7 +135,7 @@ class _Quotient:
         while len(self.approach.points) < _MOST_POINTS and (
             self._add(_SPARE_SECONDS)
             or (len(self.approach.points) == 3 and self._add(10 * _SPARE_SECONDS))
-            or (self._holds(trend(self.samples())) is None and self._add(_NEEDED_SECONDS))
+            or (self._holds(_trend(self.samples())) is None and self._add(_NEEDED_SECONDS))
         ):
             pass
 
@@ -160,9 +161,15 @@ class _Quotient:
         if not all(error.is_finite() for error in errors):
             return Finding(False, "an error is not a finite number, so it has no order")
         samples = self.samples()
-        if (found := trend(samples)) is None and self._digits > DOUBLE_DIGITS:
-            self._digits = DOUBLE_DIGITS  # a float may have entered a precise reference
-            if _is_clear((rough := self.samples())[-1].value) and (found := trend(rough)):
+        # A float may have entered a precise reference, unless the error falls below what a float leaves.
+        size = 1 if check.relative else abs(self._exact(points[-1]))
+        if (
+            (found := _trend(samples)) is None
+            and self._digits > DOUBLE_DIGITS
+            and abs(errors[-1]) > size / 1e19
+        ):
+            self._digits = DOUBLE_DIGITS
+            if _is_clear((rough := self.samples())[-1].value) and (found := _trend(rough)):
                 samples = rough
         rows = [
             row_of(point, size=self.approach.size(point), error=float(abs(error)))
@@ -237,6 +244,22 @@ class _Quotient:
             if term and term.coefficient is not None and term.powers == powers:
                 total = term.coefficient * self.stretch ** ball(powers[0]) + (total or 0)
         return total
+
+
+def _trend(samples: Sequence[Sample]) -> Trend | None:
+    """The extrapolator's, but for a rough limit that the samples are leaving ever faster: that is a hump."""
+    found = trend(samples)
+    if found is None:
+        # Between close samples the rounding can hide the motion, which wider steps then show.
+        wide = list(samples[:1])
+        for sample in samples[1:]:
+            wide += [sample] * bool(sample.x > 1.35 * wide[-1].x)
+        found = trend(wide) if 3 < len(wide) < len(samples) else None
+        if found is None:
+            return None
+    before, last = (abs(b.value - a.value) / (b.x / a.x).log() for a, b in pairwise(samples[-3:]))
+    rough = found.limit is not None and not 1000 * found.limit.rad() < abs(samples[-1].value)
+    return None if rough and last > before else found
 
 
 def _is_clear(value: arb) -> bool:

@@ -73,7 +73,7 @@ class Simulation(NumericCheck):
             way = "lower" if self.relation == "at_least" else "higher"
             summary = f"{held}: {seen}{among}; would catch a formula {least} {way}"
             return Finding(True, summary, figures | {"brief": f"{held}, would catch {least}"}, rows)
-        allowed = f"the {100 * self.bias:.3g}% allowed for bias"
+        allowed = f"the {float(f'{100 * self.bias:.3g}'):g}% allowed for bias"
         score = f"z = {worst['z']:+.1f}" + f" beyond {allowed}" * bool(self.bias)
         score = f"within {allowed}" if self.bias and not worst["z"] else score
         weakest = (

@@ -92,9 +92,18 @@ def _judge(entry: Entry, run: Run, isolated: Isolated) -> Result:
     if outcomes - {"passed"}:
         return Result(entry.id, "failed" if "failed" in outcomes else "undecided", results)
     misprint = entry.standing == "misprint"
+    if entry.standing != "definition" and len(relatives_passing(results)) > 1:
+        reason = "its proofs hold for twice the formula, and for the formula plus 1. Add a check of a value"
+        return Result(entry.id, "undecided", results, reason=reason)
     if grade := _grade(entry, [result for result in results if result.grade and result.refutes == misprint]):
         return Result(entry.id, "refuted" if misprint else "verified", results, grade)
     return Result(entry.id, "undecided", results, reason=_lack(entry, results))
+
+
+def relatives_passing(results: Sequence[CheckResult]) -> list[str]:
+    """The plain relatives of the formula that all its evidence would pass too."""
+    passing = [result.figures.get("also_passing", []) for result in results if result.grade]
+    return [name for name in passing[0] if all(name in other for other in passing)] if passing else []
 
 
 def _numbered_check(entry: Entry, context: Context, index: int) -> CheckResult:
@@ -128,7 +137,9 @@ def _lack(entry: Entry, results: Sequence[CheckResult]) -> str:
     if any(result.refutes and result.grade for result in results):
         return 'its only evidence is a counterexample: declare standing="misprint"'
     hint = ""
-    if any(isinstance(result.figures.get("shows"), str) and result.evidence == "none" for result in results):
+    if any((result.figures.get("catches") or 0) > 1 for result in results):
+        hint = " by as much as 100%"
+    elif any(r.figures.get("shows") in ("lemma", "derivation") and r.evidence == "none" for r in results):
         hint = " (a residual must use its argument; a derivative by a second Symbol of the same name is 0)"
     return (
         f"no check of the formula fails when it is altered{hint}. "

@@ -12,7 +12,7 @@ from sympy.printing.codeprinter import CodePrinter
 from sympy.printing.precedence import PRECEDENCE
 
 from ..beta import I_beta, I_beta_complement
-from ..functions import Special, expm1, horner, log1p
+from ..functions import Phi, Special, expm1, horner, log1p
 from .logarithms import in_logarithms
 
 
@@ -121,6 +121,7 @@ class StraightLine(CodePrinter):
         self._names, self._domain = names, domain
 
     def code(self, expression: sp.Expr) -> str:
+        expression = expression.replace(lambda part: part.is_Add and part.has(sp.erf, sp.erfc), _normal_tail)
         return self._print(expression.replace(lambda part: type(part) in FACTORED, self._factored))
 
     def _factored(self, function: sp.Function) -> sp.Expr:
@@ -199,6 +200,17 @@ class StraightLine(CodePrinter):
         rest = sp.Mul(*(factor for factor in expression.args if not factor.is_number))
         first = f"({self._print(constant)})" if constant.is_Add else self._print(constant)
         return f"{first}*{self.parenthesize(rest, PRECEDENCE['Mul'], strict=True)}"
+
+
+def _normal_tail(total: sp.Add) -> sp.Expr:
+    """1 ± erf(u) and 2 − erfc(u) cancel in a tail, and sympy writes erfc(−u) as the last."""
+    constant, rest = total.as_coeff_Add()
+    factor, function = rest.as_coeff_Mul()
+    if isinstance(function, sp.erf) and abs(factor) == abs(constant):
+        return 2 * constant * Phi(sp.sqrt(2) * function.args[0] * factor / constant)
+    if isinstance(function, sp.erfc) and constant == -2 * factor:
+        return constant * Phi(sp.sqrt(2) * function.args[0])
+    return total
 
 
 @lru_cache(maxsize=256)

@@ -56,6 +56,8 @@ def judged(*checks, **more):
         replace(DRAWS, value=lambda entry, x: math.sin(x)),
         Published("", [({"x": 1}, ".84")], value=lambda entry, x: math.sin(x)),
         Published("any number", [({"x": 1}, ".84")], within=1e9),
+        Published("ten times the number", [({"x": 1}, "8.4")], within=50),
+        replace(DRAWS, points=[{"x": 0.2}], paths=8),
         Export("", lambda x: math.sin(x), [{"x": 1.0}]),
         Call("", lambda x: math.sin(x), lambda x: mp.sin(x), [{"x": 1.0}]),
     ],
@@ -71,7 +73,6 @@ def test_a_check_that_cannot_fail_is_no_evidence(check):
     "check",
     [
         Symbolic("an equation that every multiple solves", lambda f: f.diff(x, 2) + f),
-        Symbolic("a third derivative", lambda f: f.diff(x, 3) + f.diff(x)),
         Symbolic("taken apart", lambda f: f.args[0] - x),
         Symbolic("a truth", lambda f: f == SINE),
         Symbolic("a twin on purpose", lambda f: f.subs(x, twin).diff(twin) - sp.cos(twin)),
@@ -204,6 +205,13 @@ def test_a_proof_that_does_not_determine_the_formula_says_so():
     assert "would pass" not in judged(oscillates, slope)[1] + judged(oscillates, PRECISION)[1]
 
 
+@pytest.mark.parametrize("residual", [lambda f: f.diff(x, 3) + f.diff(x), lambda f: bool(f.subs(x, 1) > 0)])
+def test_a_proof_that_settles_neither_scale_nor_level_verifies_nothing(residual):
+    result, text = judged(Symbolic("", residual))
+    assert result.verdict == "undecided" and "Add a check of a value" in text
+    assert judged(Symbolic("", residual), PRECISION)[0].verdict == "verified"
+
+
 def test_a_printed_number_that_never_meets_the_formula_counts_for_the_runtime():
     table = Published("", [({"x": 1}, ".84")], value=lambda entry, x: math.sin(x))
     slip = Published("", [({"x": 1}, ".85")], refutes=True, erratum="rounding")
@@ -211,6 +219,22 @@ def test_a_printed_number_that_never_meets_the_formula_counts_for_the_runtime():
     assert "runtime ×1" in text and [check.evidence for check in result.checks][:2] == ["formula", "runtime"]
     both = summary([sine()] * 2, [result] * 2)
     assert "2 of the runtime" in both and "Roundings within the source's own accuracy: 2." in both
+
+
+@pytest.mark.parametrize(
+    ("formula", "reference"),
+    [
+        (lambda u: 1 / (1 - sp.erf(u)), lambda u: 1 / mp.erfc(u)),
+        (lambda u: 1 / u + sp.exp(u**2) * (1 - sp.erf(u)), lambda u: 1 / u + mp.exp(u**2) * mp.erfc(u)),
+        (
+            lambda u: 1 / (1 - sp.lowergamma(sp.pi, u**2) / sp.gamma(sp.pi)),
+            lambda u: mp.gamma(mp.pi) / mp.gammainc(mp.pi, u**2),
+        ),
+    ],
+)
+def test_total_cancellation_fails_no_right_formula(formula, reference):
+    check = Precision("", lambda x: reference(mp.mpf(20 * x)), [{"x": 1}])
+    assert judged(check, expression=formula(20 * x))[0].verdict == "verified"
 
 
 def test_a_bound_says_how_tight_it_is():
@@ -231,7 +255,7 @@ def test_a_simulation_catches_the_error_that_it_says_and_no_smaller(options):
         signs = (-1,) if "relation" in options else (-1, 1)
         return {judged(check, expression=SINE * sp.Rational(1 + s * share))[0].verdict for s in signs}
 
-    assert verdicts(1.001 * share) == {"failed"} and "verified" in verdicts(0.999 * share)
+    assert verdicts(1.001 * share) == {"failed"} != verdicts(0.999 * share)
 
 
 def test_the_summary_fits_a_screen():

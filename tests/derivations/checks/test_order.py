@@ -60,6 +60,8 @@ def test_a_misprint_in_the_last_term_is_named():
 
 def test_a_misprint_does_not_pass_on_doubles():
     assert checked(mills(104), mills_in_doubles, (4, 8, 16), -11)[0] != "verified"
+    slip = 1 / x - 1 / x**3 + sp.Rational("2.999") / x**5
+    assert checked(slip, lambda x: float(mills_in_doubles(float(x))), (10, 20, 40), -7)[0] != "verified"
 
 
 def test_a_misprint_is_named_in_a_relative_error():
@@ -113,3 +115,36 @@ def test_a_sequence_that_has_not_settled_is_undecided():
     verdict, summary = checked(1 / x, lambda x: (1 + mp.sin(x) / x) / x, (10, 20, 40), -2)
     assert verdict == "undecided"
     assert "has not settled" in summary
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "exact", "exponent"),
+    [
+        (x**2 / 2, x**2 / 2 + x**3 / 100, lambda x: 1 - math.cos(x), 4),
+        (1 + x / 2, 1 + x * 100 / 201, lambda x: (math.exp(x) - 1) / x, 2),
+    ],
+)
+def test_the_rounding_of_a_reference_that_cancels_is_measured(right, wrong, exact, exponent):
+    verdicts = [checked(formula, exact, (0.1, 0.01, 0.001), exponent)[0] for formula in (right, wrong)]
+    assert verdicts == ["verified", "failed"]
+
+
+def harmonic(kind):
+    return lambda x: sum(kind(1) / k for k in range(1, x + 1))
+
+
+HARMONIC = sp.log(x) + sp.EulerGamma + 1 / (2 * x) - 1 / (12 * x**2)
+
+
+def test_a_reference_in_fractions_has_all_its_digits():
+    _, summary = checked(HARMONIC + 1 / (119 * x**4), harmonic(Fraction), (10, 20, 40), -6)
+    assert "the x⁻⁴ coefficient is 1/120; you wrote 1/119" in summary
+
+
+def test_a_quotient_that_settles_into_the_rounding_passes():
+    assert checked(HARMONIC, harmonic(float), (10, 20, 30, 40), -4)[0] == "verified"
+
+
+def test_the_top_of_a_slow_hump_is_not_taken_for_a_limit():
+    _, summary = checked(-sp.log(x / 2) - sp.EulerGamma, lambda x: mp.besselk(0, x), (0.1, 0.01, 0.001), 1.9)
+    assert "→ -1" not in summary

@@ -60,7 +60,7 @@ ARGUMENTS = {
 SUPPORTED = {*MPMATH, *straight_line.DEFINED, *straight_line.FACTORED, functions.phi}.union(
     *(language.printer.functions for language in LANGUAGES.values())
 )
-# The sizes of the last four overflow a double on the way.
+# The sizes of the last five overflow a double on the way.
 HARD = [
     x ** (y - 1) * sp.exp(-x) / sp.uppergamma(y, x),
     (1 + sp.sqrt(2)) * x,
@@ -221,6 +221,12 @@ def test_random_formulas_agree_with_evalf(tmp_path):
 def test_any_other_function_is_evaluated_by_sympy(expression):
     want = float(_by_evalf(expression, POINTS[0]))
     assert entry_of(expression).lambdify()(*POINTS[0]) == pytest.approx(want, rel=1e-14)
+
+
+@pytest.mark.parametrize("tail", [sp.erfc(-x) / 2, (1 + sp.erf(x)) / 2, -y * (sp.erf(-x) - 1) / (2 * y)])
+def test_a_normal_tail_does_not_cancel(tail):
+    want = [float(mp.erfc(-level) / 2) for level in (-20, 1)]
+    assert entry_of(tail).lambdify()([-20, 1], 1, 1) == pytest.approx(want, rel=1e-12, abs=0)
 
 
 def test_an_undefined_function_is_not_taken_for_one_of_mpmath():
