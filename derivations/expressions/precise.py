@@ -264,7 +264,7 @@ def trusted_value(expression: sp.Expr, point: Point, digits: int) -> Any:
 @lru_cache(maxsize=256)
 def _is_cheap(expression: sp.Expr) -> bool:
     return not expression.has(*_BINDERS) and all(
-        type(f) in (sp.erf, sp.erfc, Phi, phi) or ".elementary." in type(f).__module__
+        type(f) in (sp.erf, sp.erfc, Phi, phi) or ".elementary." in str(type(f).__module__)
         for f in expression.atoms(sp.Function)
     )
 
