@@ -69,6 +69,15 @@ def test_the_bridge(c):
     assert_honest(brownian(c, t1=4, end=-1, drift=9), math.exp(-2 * c * (c + 1) / 4))
 
 
+@pytest.mark.parametrize(
+    "shape", [lambda s: abs(s) ** 0.5, np.sign, lambda s: np.sin(30 * s), lambda s: np.exp(-((s / 0.004) ** 2))]
+)
+def test_a_bridge_crosses_as_often_backwards(shape):
+    sides = (lambda t: 1.5 - 0.3 * shape(t - 0.3), lambda t: 0.2 * shape(t - 0.6) - 1.2)
+    backwards = brownian(*(lambda t, side=side: side(1 - t) for side in sides), end=0)
+    assert_honest(brownian(*sides, end=0), backwards.total)
+
+
 def test_a_bridge_that_ends_on_or_outside_a_boundary_crosses():
     assert_honest(brownian(1, end=2), 1)
     assert brownian(1, end=1).total == pytest.approx(1, abs=1e-12)

@@ -45,6 +45,15 @@ def test_the_lower_tail_across_a_jump():
     assert law.cdf(0.2) == pytest.approx(4 / math.pi * math.exp(-(math.pi**2) / 0.64) * 0.5**0.5, rel=1e-4)
 
 
+def test_a_deep_lower_tail_loses_nothing_at_its_fresh_starts():
+    slowest_mode = math.log(4 / math.pi) - math.pi**2 / 8 / 0.1**2
+    assert WeightedBrownianMax().logcdf(0.1) == pytest.approx(slowest_mode, abs=1e-11)
+
+
+def test_the_density():
+    assert WeightedBrownianMax(2, sides=1).pdf(1) == pytest.approx(4 * math.exp(-2) / math.tau**0.5, rel=1e-9)
+
+
 def test_it_is_a_distribution():
     law = WeightedBrownianMax(lambda t: t**0.25)
     assert_distribution(law, [1e-300, 0.01, 0.5, 1, 3, 50, 1e300], 1e-10)

@@ -154,9 +154,9 @@ class WeightedBrownianMax(Law):
     """The supremum over t0 ≤ t ≤ t1 of |W(t)|/weight(t), or W(t)/weight(t), for Brownian motion or bridge.
 
     This is the limit law of the recursive CUSUM (weight 1 + 2t), of Hall and Wellner's band (a bridge), of
-    Rényi's statistic (weight 1) and of sequential monitoring (weight t^γ). The upper tail is right to a
-    relative 1e-9, and the lower to 1e-9·max(1, |ln p|/10), for a piecewise smooth weight. A value takes some
-    10 ms, but seconds in the lower tail below 1e-100.
+    Rényi's statistic (weight 1) and of sequential monitoring (weight t^γ). Both tails are right to a
+    relative 1e-9 for a piecewise smooth weight. A value takes some 10 ms, and up to two seconds far down the
+    lower tail. Moments and `compile` take from ten seconds to a minute.
 
     Args:
         weight: positive: a number, a function of the time t, or in Python a list of (time, value) points.

@@ -17,7 +17,7 @@ from .sinks import Sinks, cloud
 from .survey import Strip, Survey, cutoff, survey, unseen
 
 # A fresh start is due when this share is left, and no panel may leave a smaller share of what it found.
-_SHARE = 1e-2
+_SHARE = 0.1
 # The logarithm of a chance that is 0 as a float.
 _UNDERFLOW = -750.0
 
