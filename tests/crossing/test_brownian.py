@@ -70,7 +70,8 @@ def test_the_bridge(c):
 
 
 @pytest.mark.parametrize(
-    "shape", [lambda s: abs(s) ** 0.5, np.sign, lambda s: np.sin(30 * s), lambda s: np.exp(-((s / 0.004) ** 2))]
+    "shape",
+    [lambda s: abs(s) ** 0.5, np.sign, lambda s: np.sin(30 * s), lambda s: np.exp(-((s / 0.004) ** 2))],
 )
 def test_a_bridge_crosses_as_often_backwards(shape):
     sides = (lambda t: 1.5 - 0.3 * shape(t - 0.3), lambda t: 0.2 * shape(t - 0.6) - 1.2)

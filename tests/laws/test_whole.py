@@ -45,7 +45,7 @@ def pointwise(function, x):
 
 
 def rule(law, left, right):
-    """Gauss's rule between two levels, cut at the multiples of 1/2n, and at 0, where a law may have a kink."""
+    """Gauss's rule between two levels, cut where a law may have a kink: at 0 and the multiples of 1/2n."""
     n = getattr(law, "n", 0)
     kinks = np.arange(2 * n + 1) / (2 * n) if 0 < n < 100 else np.zeros(1)
     if isinstance(law, laws.ChangePointError):  # it is smooth in √|x|

@@ -24,7 +24,8 @@ class Expression(str):
 def _function(text: str) -> Callable[[Any], Any]:
     from ..derivations.claims.reading import function_of
 
-    return function_of(text, "t")
+    function: Callable[[Any], Any] = function_of(text, "t")
+    return function
 
 
 class Expressions(click.ParamType):  # type: ignore[type-arg]  # not generic in older versions of click

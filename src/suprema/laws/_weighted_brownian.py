@@ -83,7 +83,7 @@ class _Window:
 
         def not_positive(t: Floats) -> Bools:
             weight = self._weight.at(t)  # A power of t may underflow near time 0.
-            return (weight < 0) | (weight == 0) & ((t > 1e-9 * min(strip.t1, 1)) | (strip.t0 > 0))
+            return np.where((t > 1e-9 * min(strip.t1, 1)) | (strip.t0 > 0), weight <= 0, weight < 0)
 
         if not_positive(seen.times).any():
             when = onset(lambda t: self._weight.at(t) <= 0, seen.times)
@@ -147,7 +147,8 @@ class _Exact(LogOddsTail):
             return np.asarray(-scale * ndtri_exp(log_p - math.log(3 * self._sides)))
         if self._sides == 2:
             return np.asarray(1.3 * scale / np.sqrt(-log_p))
-        return scale * np.where(self.support(t0, t1)[0] == 0, np.exp(log_p / 2), ndtri_exp(log_p / 2))
+        positive = _is_positive(self._sides, self._tie, t0, t1)
+        return np.asarray(scale * np.where(positive, np.exp(log_p / 2), ndtri_exp(log_p / 2)))
 
 
 class WeightedBrownianMax(Law):

@@ -34,7 +34,7 @@ def curve(name: str, given: Boundary, t0: float, t1: float) -> Curve:
             f"{name} must be a number, a function of time, or a list of two or more (time, value) points, "
             f"not {given!r:.40}"
         )
-    return _polyline(name, *points.T, t0, t1)
+    return _polyline(name, points[:, 0], points[:, 1], t0, t1)
 
 
 def _polyline(name: str, times: Floats, values: Floats, t0: float, t1: float) -> Curve:
@@ -51,7 +51,8 @@ def _polyline(name: str, times: Floats, values: Floats, t0: float, t1: float) ->
             f"{name} runs from time {times[0]:g} to {times[-1]:g}, but is needed from {t0:g} to {t1:g}"
         )
     apart = np.where(np.append(steps == 0, False), np.nextafter(times, -np.inf), times)
-    return Curve(partial(np.interp, xp=apart, fp=values), tuple(times))
+    line: Callable[[Any], Any] = partial(np.interp, xp=apart, fp=values)
+    return Curve(line, tuple(times))
 
 
 def onset(faulty: Callable[[Floats], Bools], t: Floats) -> str:

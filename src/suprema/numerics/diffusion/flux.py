@@ -157,7 +157,7 @@ class March:
 
     def result(self) -> Passage:
         left, missed = max(self.left, 0.0), unseen(self.strip, self.seen, self.shift)
-        for side in np.flatnonzero(missed[:, 1] == math.inf):
+        for side in np.flatnonzero(missed[:, 1] == math.inf).tolist():
             if self._ends_outside(side):
                 self.masses[side] += left
                 left = 0.0
@@ -165,7 +165,7 @@ class March:
         error += left if self._spent() else min(missed.sum(), left)
         return Passage(self.shift, np.maximum(self.masses, 0), float(error), self.pieces)
 
-    def _ends_outside(self, index: np.intp) -> bool:
+    def _ends_outside(self, index: int) -> bool:
         side, tie = self.strip.sides[index], self.strip.tie
         return tie < math.inf and side.sign * side.at(np.array([tie]))[0] <= 0
 

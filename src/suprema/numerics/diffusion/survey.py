@@ -119,7 +119,7 @@ def survey(strip: Strip) -> Survey:
     """Sample the boundaries until polynomials fit them wherever they matter."""
     first, last = strip.span
     corners = np.array([t for side in strip.sides for t in side.corners if first < t <= last])
-    edges = [[first, last], corners, first + (last - first) * _EVEN_EDGES]
+    edges = [np.array([first, last]), corners, first + (last - first) * _EVEN_EDGES]
     edges.append(np.exp(np.arange(math.log(first) + 1 / math.e, math.log(last), 2.0)))
     if strip.tie < math.inf:
         edges.append(strip.tie * (1 - np.exp(-np.arange(math.e, -math.log(_LATEST), 2.0))))

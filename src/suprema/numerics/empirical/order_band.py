@@ -45,7 +45,7 @@ def crossing_probability(lower: Floats, upper: Floats) -> float:
         return 0.0
     times, counts, size = times[order], counts[order], np.array([float(n)])
     log_onwards = log_poisson(size - counts, n * (1 - times)) - log_poisson(size, size)
-    log_likeliest = float(np.max(log_poisson(1.0 * counts, n * times) + log_onwards))
+    log_likeliest = float(np.max(log_poisson(counts.astype(float), n * times) + log_onwards))
     if log_likeliest + math.log(2 * n) < _LOG_SMALLEST:
         return 0.0
     sweep = _Sweep(n, max(log_likeliest + math.log(_NEGLIGIBLE), _LOG_SMALLEST))
@@ -94,7 +94,7 @@ class _Sweep:
             least = counts.min()
             ends = (counts - least)[:, None] + self.arrivals[:reach]
             lost = np.bincount(ends.ravel(), (visits[:, None] * poisson[gates:-1]).ravel())
-            self._remove(lost, least + self.pad, low, low + moved.size)
+            self._remove(np.asarray(lost, float), least + self.pad, low, low + moved.size)
         self._trim(low, low + moved.size)
         self.now = stop
         return np.asarray(visits)
