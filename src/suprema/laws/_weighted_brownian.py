@@ -88,7 +88,7 @@ class _Window:
         if not_positive(seen.times).any():
             when = onset(lambda t: self._weight.at(t) <= 0, seen.times)
             raise ValueError(f"the weight must be positive, but is not {when}")
-        if seen.nearest >= FARTHEST:
+        if seen.scores.min() >= FARTHEST:
             raise ValueError("the weight must be finite at some time")
         early, late = unseen(strip, seen)[0] == math.inf
         if early:

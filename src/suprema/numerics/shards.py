@@ -20,6 +20,8 @@ Value = TypeVar("Value")
 
 # Told (label, done, total) as the outermost job proceeds. The command line draws its progress bar from it.
 PROGRESS: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("progress", default=None)
+# Those that a loop is telling now. Not kept in `PROGRESS`, as an abandoned loop may end in any later context.
+_BUSY: set[object] = set()
 _NESTED: ContextVar[bool] = ContextVar("nested", default=False)
 
 
@@ -65,21 +67,22 @@ def tracked(items: Iterable[Item], label: str, count: int | None = None) -> Iter
     `count` is needed if they have no length. The loops inside stay silent, unless there is only one item.
     """
     report = PROGRESS.get()
-    if report is None:
+    if report is None or report in _BUSY:
         yield from items
         return
     if count is None:
         assert isinstance(items, Sized)
         count = len(items)
     report(label, 0, count)
-    PROGRESS.set(report if count <= 1 else None)
+    if count > 1:
+        _BUSY.add(report)
     try:
         for done, item in enumerate(items, 1):
             yield item
             if done < count:
                 report(label, done, count)
     finally:
-        PROGRESS.set(report)
+        _BUSY.discard(report)
         report(label, count, count)
 
 

@@ -143,6 +143,8 @@ class March:
     def run(self) -> None:
         times, breaks = self.seen.times, self.seen.breaks
         matter = np.flatnonzero(self.seen.scores.min(axis=0) < self.reach)
+        if not matter.size:
+            return
         first, last = times[max(matter[0] - 1, 0)], times[min(matter[-1] + 1, times.size - 1)]
         starts = [first, *breaks[(breaks > first) & (breaks <= last)]]
         before, width = self.signs[:, 0] * self.reach * self.strip.spread(first), math.inf
@@ -157,17 +159,12 @@ class March:
 
     def result(self) -> Passage:
         left, missed = max(self.left, 0.0), unseen(self.strip, self.seen, self.shift)
-        for side in np.flatnonzero(missed[:, 1] == math.inf).tolist():
-            if self._ends_outside(side):
-                self.masses[side] += left
-                left = 0.0
-        error = self.error + 4 * self.imbalance + (self.rounding + _RULES) * self.masses.sum()
-        error += left if self._spent() else min(missed.sum(), left)
+        certain = self.seen.certain
+        missed[certain, 1] = 0.0 if certain[self.solved].sum() == 1 else left  # Their shares are unknown.
+        error = self.error + 4 * self.imbalance + (left if self._spent() else min(missed.sum(), left))
+        self.masses[certain] += left / max(certain.sum(), 1)
+        error += (self.rounding + _RULES) * self.masses.sum()
         return Passage(self.shift, np.maximum(self.masses, 0), float(error), self.pieces)
-
-    def _ends_outside(self, index: int) -> bool:
-        side, tie = self.strip.sides[index], self.strip.tie
-        return tie < math.inf and side.sign * side.at(np.array([tie]))[0] <= 0
 
     def _spent(self) -> bool:
         return self.left <= 1e-13 + 4 * self.imbalance

@@ -97,17 +97,19 @@ class Survey(NamedTuple):
     """Rising `times` that resolve the boundaries, their `scores`, and the times of kinks and jumps.
 
     `noise` is the relative error of the boundaries' values: rounding, unless they are rougher than that.
+    `certain` marks the sides that every path has crossed in the end, though later than the last time.
     """
 
     times: Floats
     scores: Floats
     breaks: Floats
     noise: float
+    certain: Bools
 
     @property
     def nearest(self) -> float:
-        """The least score, or 0 if a boundary passes the mean."""
-        return max(float(self.scores.min()), 0.0)
+        """The least score, or 0 if a boundary passes the mean or is sure to be crossed."""
+        return 0.0 if self.certain.any() else max(float(self.scores.min()), 0.0)
 
 
 def cutoff(nearest: float) -> float:
@@ -124,8 +126,9 @@ def survey(strip: Strip) -> Survey:
     if strip.tie < math.inf:
         edges.append(strip.tie * (1 - np.exp(-np.arange(math.e, -math.log(_LATEST), 2.0))))
     grid = np.unique(np.clip(np.concatenate(edges), first, last))
+    neither = np.zeros(len(strip.sides), dtype=bool)
     if grid.size == 1:
-        return Survey(grid, strip.scores(grid), corners, _ROUNDING)
+        return Survey(grid, strip.scores(grid), corners, _ROUNDING, neither)
     noise = _ROUNDING
     while (found := _refine(strip, grid, noise)) is None:
         noise *= 30
@@ -134,7 +137,11 @@ def survey(strip: Strip) -> Survey:
     if breaks.size > MOST_BREAKS:
         raise ValueError(f"the boundaries have {breaks.size:,} kinks and jumps; the limit is {MOST_BREAKS:,}")
     times, index = np.unique(times, return_index=True)
-    return Survey(times, scores[:, index], breaks[breaks > first], noise)
+    seen = Survey(times, scores[:, index], breaks[breaks > first], noise, neither)
+    certain = unseen(strip, seen)[:, 1] == math.inf
+    if certain.any() and strip.tie < math.inf:
+        certain &= strip._heights(np.array([strip.tie]))[:, 0] <= 0
+    return seen._replace(certain=certain)
 
 
 def unseen(strip: Strip, seen: Survey, shift: float = 0.0) -> Floats:
@@ -207,5 +214,7 @@ def _pinpoint(strip: Strip, intervals: Floats, reach: float) -> Floats:
         t = np.clip(centre[:, None] + radius[:, None] * steps, *strip.span)
         z = np.clip(strip.scores(t), -reach, reach)
         if np.all(radius <= 16 * np.spacing(centre)):
-            return np.asarray(t[rows, np.abs(np.diff(z)).sum(axis=0).argmax(axis=1) + 1])
+            # The last large step: at a jump a function may take a value in between, as sign does.
+            back = np.abs(np.diff(z)).sum(axis=0)[:, ::-1]
+            return np.asarray(t[rows, -1 - (back >= 1e-6 * back.max(axis=1, keepdims=True)).argmax(axis=1)])
         centre, radius = t[rows, np.abs(np.diff(z, 2)).sum(axis=0).argmax(axis=1) + 1], radius / 8
