@@ -64,7 +64,8 @@ def brownian(
     A boundary is a number, a function of an array of times, or a polyline: a list of (time, value) points, in
     which a repeated time is a jump. A function may have kinks and jumps, be infinite where there is no
     boundary, and leave 0 like t^γ with γ < ½. It is known only by its values, so a dip narrower than a
-    thousandth of the interval can go unseen: give that as a polyline. The limit is 1,000 kinks and jumps.
+    thousandth of the interval can go unseen: give that as a polyline. At a jump the later value holds. The
+    limit is 1,000 kinks and jumps; hundreds of large jumps or swings can take a minute.
 
     Args:
         upper, lower: the boundaries. Either may be None.

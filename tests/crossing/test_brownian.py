@@ -115,6 +115,24 @@ def test_the_estimate_owns_up_where_the_accuracy_is_out_of_reach():
     assert abs(rounded.total - line(1, 1)) < rounded.error
 
 
+def test_the_estimate_owns_up_to_a_spike_that_is_too_thin():
+    result = brownian([(0, 2), (0.5, 2), (0.5, 1), (0.5 + 1e-15, 1.5), (1, 1.5)])
+    assert (
+        abs(result.total - polyline_crossing([(0, 2), (0.5, 2), (0.5, 1), (0.5, 1.5), (1, 1.5)]))
+        < result.error
+    )
+
+
+@pytest.mark.parametrize("c", [3, 50])
+def test_a_square_root_is_crossed_in_the_end(c):
+    """By the law of the iterated logarithm, however long that takes."""
+    assert_honest(brownian(lambda t: 1 + c * np.sqrt(t), t1=np.inf), 1)
+    both = brownian(*mirrored(lambda t: c * np.sqrt(1 - t)), end=0)
+    assert (both.upper, both.lower) == pytest.approx((0.5, 0.5), abs=1e-12)
+    uneven = brownian(lambda t: 1 + c * np.sqrt(t), lambda t: -2 - c * np.sqrt(t), t1=np.inf)
+    assert uneven.total == pytest.approx(1) and uneven.error > 0.01  # the shares are unknown
+
+
 def test_the_time_of_crossing_keeps_its_relative_accuracy():
     times = np.array([0.003, 0.01, 0.2, 0.9, 1])
     result = brownian(lambda t: 1 + t)

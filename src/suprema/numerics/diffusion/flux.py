@@ -9,7 +9,7 @@ Every term carries the small factor of a far tail, so nothing is subtracted from
 collocation on panels whose widths adapt. A jump inwards, or a late start, removes the paths that it passes.
 
 The error estimate adds up each panel's last coefficients, the misfit of its boundary, the worst imbalance in
-Fortet's identity, rounding, and what may cross before the first time or after the last.
+Fortet's identity, any negative flux, rounding, and what may cross before the first time or after the last.
 """
 
 import math
@@ -29,8 +29,9 @@ from .survey import Strip, Survey, cutoff, survey, unseen
 _TOLERANCE = 1e-11
 # A worse imbalance than this many tolerances calls for finer rules.
 _BALANCED = 10
-# Past every so many panels, each further one is allowed ten times the error, so that the work has an end.
-_PATIENCE = 1500
+# Past every so many panels, each further one is allowed ten times the error, so that the work has an end:
+# slowly at first, and quickly once there are more panels than the shape of the boundaries accounts for.
+_PATIENCE, _IMPATIENCE, _SAMPLES_A_PANEL = 1500, 40, 8
 # A jump of less than this many standard deviations loses its square, which is nothing.
 _LEAST_JUMP = 1e-7
 # Beyond this score the normal tail at the nearest point gives the logarithm of the answer to 1e-10.
@@ -126,14 +127,15 @@ class March:
         self.error = self.imbalance = 0.0
         self.rounding = 8 * _EPSILON * (10 + self.shift)
         self.tolerance = max(_TOLERANCE, 10 * self.rounding, 3 * seen.noise * (1 + seen.nearest) ** 2)
+        self.budget = 300 + 10 * seen.breaks.size + seen.times.size / _SAMPLES_A_PANEL
         self.least = math.exp(self.shift + log_ndtr(-seen.nearest))
 
     @property
     def allowed(self) -> float:
         """The error that a panel may have."""
-        return float(
-            self.tolerance * max(self.least, self.masses.sum()) * 10 ** (len(self.pieces) / _PATIENCE)
-        )
+        excess = max(len(self.pieces) - self.budget, 0)
+        slack = 10 ** min(len(self.pieces) / _PATIENCE + excess / _IMPATIENCE, 20)
+        return float(self.tolerance * max(self.least, self.masses.sum()) * slack)
 
     @property
     def left(self) -> float:
@@ -183,16 +185,16 @@ class March:
         lost, clouds = np.zeros_like(sizes), []
         # The kernel is sharp at the new boundary, and the density may be at the old.
         x, weights = panels.towards_both_ends(2 * self.fineness)
-        x, weights = np.append(x, NODES), np.append(weights, WEIGHTS)
         for side in np.flatnonzero(sizes > _LEAST_JUMP * spread / (1 + self.seen.nearest)):
-            places = after[side] + (before - after)[side] * x
+            places, nodes = (after[side] + (before - after)[side] * u for u in (x, NODES))
             mass = sizes[side] * weights * self.sinks.density(time, places)
-            lost[side] = mass[:-ORDER].sum()
+            lost[side] = mass.sum()
             if lost[side] > self.rounding * self.least / 100:
-                smooth = abs(mass[-ORDER:].sum() - lost[side]) < self.allowed / 100
-                clouds.append((cloud(time, 0.0, places, mass), sizes[side] ** 2 if smooth else math.inf))
-        for sinks, blurred in clouds:
-            self.sinks.add(time, sinks[:, :-ORDER], sinks[:, -ORDER:], blurred)
+                # Once the kernel is a polynomial over the jump, a few sinks with the same moments serve.
+                coarse = cloud(time, 0.0, nodes, mass @ panels.basis(x))
+                clouds.append((cloud(time, 0.0, places, mass), coarse, sizes[side] ** 2 / 4))
+        for fine, coarse, blurred in clouds:
+            self.sinks.add(time, fine, coarse, blurred)
         self.masses += lost
         self.pieces.append(Piece(time, 0.0, 1, np.outer(lost, np.ones(ORDER))))
         felt = np.abs(sizes)[np.abs(sizes) > _LEAST_JUMP * spread]
@@ -291,7 +293,7 @@ class March:
         self.sinks.add(stop, fine, coarse, blurred)
         self.pieces.append(trial.piece)
         self.masses += density @ WEIGHTS
-        self.error += trial.error
+        self.error += trial.error - 2 * float(np.minimum(density @ WEIGHTS, 0).sum())  # No path comes back.
         edge: Floats = places[:, 0] + travel @ panels.ENDS[:, 1]
         self.imbalance = max(self.imbalance, self.sinks.imbalance(stop, edge[self.solved]))
         return edge
