@@ -29,9 +29,8 @@ from .survey import Strip, Survey, cutoff, survey, unseen
 _TOLERANCE = 1e-11
 # A worse imbalance than this many tolerances calls for finer rules.
 _BALANCED = 10
-# Past every so many panels, each further one is allowed ten times the error, so that the work has an end:
-# slowly at first, and quickly once there are more panels than the shape of the boundaries accounts for.
-_PATIENCE, _IMPATIENCE, _SAMPLES_A_PANEL = 1500, 40, 8
+# Past every so many panels, each further one is allowed ten times the error, so that the work has an end.
+_PATIENCE = 1500
 # A jump of less than this many standard deviations loses its square, which is nothing.
 _LEAST_JUMP = 1e-7
 # Beyond this score the normal tail at the nearest point gives the logarithm of the answer to 1e-10.
@@ -124,17 +123,16 @@ class March:
         self.sinks = Sinks(strip, self.shift)
         self.pieces: list[Piece] = []
         self.masses = np.zeros(len(strip.sides))
-        self.error = self.imbalance = 0.0
+        # No path comes back: a negative flux is error, and there is no use in refining far below it.
+        self.error = self.imbalance = self.returned = 0.0
         self.rounding = 8 * _EPSILON * (10 + self.shift)
         self.tolerance = max(_TOLERANCE, 10 * self.rounding, 3 * seen.noise * (1 + seen.nearest) ** 2)
-        self.budget = 300 + 10 * seen.breaks.size + seen.times.size / _SAMPLES_A_PANEL
         self.least = math.exp(self.shift + log_ndtr(-seen.nearest))
 
     @property
     def allowed(self) -> float:
         """The error that a panel may have."""
-        excess = max(len(self.pieces) - self.budget, 0)
-        slack = 10 ** min(len(self.pieces) / _PATIENCE + excess / _IMPATIENCE, 20)
+        slack = 10 ** (len(self.pieces) / _PATIENCE)
         return float(self.tolerance * max(self.least, self.masses.sum()) * slack)
 
     @property
@@ -165,7 +163,7 @@ class March:
         missed[certain, 1] = 0.0 if certain[self.solved].sum() == 1 else left  # Their shares are unknown.
         error = self.error + 4 * self.imbalance + (left if self._spent() else min(missed.sum(), left))
         self.masses[certain] += left / max(certain.sum(), 1)
-        error += (self.rounding + _RULES) * self.masses.sum()
+        error += 2 * self.returned + (self.rounding + _RULES) * self.masses.sum()
         return Passage(self.shift, np.maximum(self.masses, 0), float(error), self.pieces)
 
     def _spent(self) -> bool:
@@ -209,7 +207,7 @@ class March:
             stop = end if start + 1.2 * width >= end else start + min(width, (end - start) / 2)
             trial = self._solve(start, stop, power)
             width = stop - start
-            room = (self.allowed + trial.noise) / max(trial.error, 1e-300)
+            room = (self.allowed + trial.noise + self.returned) / max(trial.error, 1e-300)
             # A steep boundary settles the flux after a break within a time 1/slope², which nodes can miss.
             settling = 100 * width**2 / float(np.ptp(trial.places, axis=1).max() ** 2 + 1e-300)
             if width > 2 * shortest and (not room >= 1 or (power == 2 and width > settling)):
@@ -293,7 +291,8 @@ class March:
         self.sinks.add(stop, fine, coarse, blurred)
         self.pieces.append(trial.piece)
         self.masses += density @ WEIGHTS
-        self.error += trial.error - 2 * float(np.minimum(density @ WEIGHTS, 0).sum())  # No path comes back.
+        self.error += trial.error
+        self.returned -= float(np.minimum(density @ WEIGHTS, 0).sum())
         edge: Floats = places[:, 0] + travel @ panels.ENDS[:, 1]
         self.imbalance = max(self.imbalance, self.sinks.imbalance(stop, edge[self.solved]))
         return edge
