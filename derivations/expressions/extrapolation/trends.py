@@ -81,6 +81,10 @@ def leading(samples: Sequence[Sample]) -> Term | None:
     if len(samples) < (3 if start == 0 else 6):
         return None
     with ctx.workprec(working_bits(samples)):
+        moves = [abs(b.value - a.value) for a, b in pairwise(samples[-5:])]
+        has_stopped = all(b.contains(0) or b < a / 100 for a, b in pairwise(moves))
+        if _is_far(samples) and has_stopped and moves[-1] < 1e-20 * abs(samples[-1].value):
+            return Term(samples[-1].value + arb(0, moves[-1].upper()), (Fraction(0),))
         logs = [Sample(sample.x.log(), abs(sample.value).log()) for sample in samples]
         slopes = [Sample((a.x * b.x).sqrt(), (b.value - a.value) / (b.x - a.x)) for a, b in pairwise(logs)]
         found = _far(samples, slopes) if _is_far(samples) else _near(samples, slopes, sign)
@@ -102,6 +106,11 @@ def _far(samples: Sequence[Sample], slopes: Sequence[Sample]) -> Term | None:
     power = rational(slope, small=6)
     exponent = slope if power is None else arb(power.numerator) / power.denominator
     rest = leading([Sample(s.x.log(), s.value / s.x**exponent) for s in samples[-20:] if s.x > 3])
+    if rest and rest.coefficient is not None and not rest.growth and power is not None:
+        # With no logarithm in the way, a series in x itself may give many more digits.
+        series = fitted([Sample(s.x, s.value / s.x**exponent) for s in samples[-10:]]) or {}
+        if (sharper := series.get((Fraction(0), 0))) is not None and sharper.overlaps(rest.coefficient):
+            rest = rest._replace(coefficient=min(sharper, rest.coefficient, key=lambda ball: ball.rad()))
     if rest and (rest.coefficient is not None or (power == 0 and rest.growth)):
         return Term(rest.coefficient, (slope if power is None else power, *rest.powers))
     return None if slope.contains(0) else Term(None, (slope,))

@@ -1,0 +1,184 @@
+"""What a quotient does in the limit: on the stops that suit it, on each residue, or by its envelope."""
+
+import math
+import random
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+from flint import arb
+
+from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend
+from ...expressions.tree import Node, free_symbols, symbol, walk
+from ..values.features import parts_in, phases
+from .paths import PERIOD
+from .probe import Probe
+
+#: The draws in each stretch of an envelope.
+_DRAWS = 20
+#: Their zeros are the poles of these.
+_POLES = {"tan": "cos", "sec": "cos", "cot": "sin", "csc": "sin"}
+
+
+class Behaviour(NamedTuple):
+    """`trend` is None if nothing has settled. With `peaks`, the samples are those of an envelope."""
+
+    trend: Trend | None
+    samples: list[Sample]
+    peaks: bool = False
+
+
+def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Iterator[list[Sample]]:
+    """Samples on each set of stops, the likeliest to settle first."""
+    path = probe.path
+    start = 4 * math.exp(min(probe.onset, 600))
+
+    def window() -> Iterator[list[Sample]]:
+        if probe.has_quadrature:
+            yield probe.samples(tree, path.window(start, 2, 14), 24, 4, floor)
+        elif any(part.head == "law" for part in probe.parts):
+            yield probe.samples(tree, path.window(start, 1.4, 18), 24, 3, floor)
+        else:
+            yield probe.samples(tree, path.window(start, 1.12 if probe.is_dear else 1.25, 30), 60, 3, floor)
+
+    def far(stops: Iterator[Any], seconds: float) -> Iterator[list[Sample]]:
+        samples = probe.samples(tree, stops, 16 if probe.is_dear else 50, seconds, floor)
+        yield from [samples] * is_far(samples, probe)
+
+    if probe.is_dear or near_only:
+        yield from window()
+    if not near_only:
+        yield from far(path.ladder(), 6 if probe.is_dear else 0.5)
+        yield from () if probe.is_dear else far(path.tower(), 0.5)
+        yield from () if probe.is_dear else window()
+
+
+def is_far(samples: list[Sample], probe: Probe) -> bool:
+    return len(samples) > 6 and samples[-1].x.log() > 30 + 3 * probe.onset
+
+
+def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
+    """The trend of a quotient that does not oscillate. A fitted one is preferred to a rough one."""
+    best = Behaviour(None, [])
+    for samples in runs(probe, tree, probe.negligible, near_only):
+        clear, rest = resolved(samples), samples[-3:]
+        found = trend(clear)
+        is_zero = len(clear) < len(samples) > 4 and all(abs(s.value) < 4 * probe.negligible for s in rest)
+        if is_zero and not (found and found.term and found.term.growth < 0 and found.term.coefficient):
+            found = Trend("settles", arb(0, max(abs(s.value).upper() for s in rest)))
+        elif not clear:
+            found = trend(samples)
+        term = found and found.term
+        if found and (not term or term.coefficient is not None):
+            return Behaviour(found, samples)
+        if term and _is_credible(term, samples, probe):
+            best = best if best.trend and is_far(best.samples, probe) and not is_far(samples, probe) else Behaviour(found, samples)
+            if term.powers[0] != 0 and (is_far(samples, probe) or math.isinf(term.powers[0])):
+                break
+        elif not best.trend and len(samples) > len(best.samples) / 2:
+            best = Behaviour(None, samples)
+    return best
+
+
+def resolved(samples: list[Sample]) -> list[Sample]:
+    """The samples up to the first that is lost in its error."""
+    return [*takewhile(lambda s: s.value != 0 and s.value.rel_accuracy_bits() >= 8, samples)]
+
+
+def first_term(probe: Probe, tree: Node) -> Term | None:
+    """The leading term, if its coefficient can be fitted: from the first stops that give many digits of it."""
+    best, held = None, 0
+    for samples in runs(probe, tree, 0):
+        term = leading(resolved(samples))
+        if term and term.coefficient is not None and term.coefficient.rel_accuracy_bits() > held:
+            best, held = term, term.coefficient.rel_accuracy_bits()
+        if held > (30 if probe.is_dear else 100) or (term and term.powers[0] in (math.inf, -math.inf)):
+            break
+    return best
+
+
+def is_constant(term: Term | None) -> bool:
+    return term is not None and term.coefficient is not None and not term.growth
+
+
+def _is_credible(term: Term, samples: list[Sample], probe: Probe) -> bool:
+    """A slope that no series confirms may yet turn, if the stops are near or an exponent is extreme."""
+    exponents = [c for part in probe.parts if part.head == "^" for c in probe.constants(part.args[1])]
+    numerals = [node.value for exponent in exponents for node in walk(exponent) if node.head == "number"]
+    is_extreme = any(max(x, x.denominator) > 50 for x in numerals) or any(probe.magnitude(c) > 4 for c in exponents)
+    if is_far(samples, probe):
+        return not is_extreme and not (term.powers[0] == 0 and waves(probe, Node("list", tuple(probe.parts[:1]))))
+    reach = float(samples[-1].x.log()) - probe.onset
+    return len(samples) > 5 and reach > (3 if math.isinf(term.powers[0]) else 5) and abs(float(term.powers[0])) > 0.2
+
+
+def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) -> list[int]:
+    """The residues of a whole variable whose values leave the curve of the samples, the worst first."""
+    base = int(min(samples[len(samples) // 2].x, arb(10) ** 9, arb(240) if probe.is_dear else arb(10) ** 9).mid().floor().unique_fmpz())
+    base = max(base, int(min(samples[0].x, arb(10) ** 9).floor().unique_fmpz())) // PERIOD * PERIOD
+    steps = [0, PERIOD, 1, 2, 3, 4, 6, 7] if probe.is_dear else [0, PERIOD, *range(1, PERIOD)]
+    found = probe.samples(tree, [Fraction(base + step) for step in steps], 8, 3, probe.negligible)
+    if len(found) < len(steps):
+        return [1]
+    first, last, *others = (sample.value for sample in found)
+    room = first.union(last)
+    room += arb(0, room.rad() + slack)
+    gaps = {r: abs(x - room).lower() for r, x in zip(steps[2:], others, strict=True) if not room.overlaps(x)}
+    return sorted(gaps, key=lambda r: -gaps[r])
+
+
+def waves(probe: Probe, tree: Node) -> list[Node]:
+    """The phases in the tree that turn without end."""
+
+    def turns(phase: Node) -> bool:
+        near, far = (probe.value(phase, probe.path.rung(log + probe.onset)) for log in (4.0, 16.0))
+        return not abs(far - near) < 0.5
+
+    return [phase for phase in phases(tree, probe.path.name) if turns(phase)]
+
+
+def has_poles(probe: Probe, tree: Node) -> bool:
+    """Whether a divisor seems to come near zero again and again, which no sample would show."""
+    for part in parts_in(tree, probe.path.name):
+        if part.head in _POLES:
+            divisor = Node(_POLES[part.head], part.args)
+        elif part.head in ("/", "log") or (part.head == "^" and not _is_positive(probe, part.args[1])):
+            divisor = part.args[part.head == "/"]
+        elif part.head in ("gamma", "factorial", "digamma") and probe.value(part.args[0], probe.path.rung(16.0)) < -9:
+            divisor = Node("sinpi", part.args)
+        else:
+            continue
+        if waves(probe, divisor):
+            start = probe.path.rung(9.0 + probe.onset)
+            stops = [start + k + (0 if probe.path.whole else Fraction(k * 89 % 256, 256)) for k in range(200)]
+            sizes = sorted(abs(s.value).mid() for s in probe.samples(divisor, stops, 2, 1, probe.negligible))
+            if not sizes or not sizes[0] > sizes[len(sizes) // 2] / 8:
+                return True
+    return False
+
+
+def _is_positive(probe: Probe, tree: Node) -> bool:
+    return bool(probe.value(tree, probe.path.rung(9.0)) > 0)
+
+
+def by_envelope(probe: Probe, tree: Node) -> Behaviour:
+    """The trend of the largest values in stretches of X, far out if that can be reached."""
+    best = Behaviour(None, [])
+    far = [40 * 2.0**k + 3 * probe.onset for k in range(6)]
+    near = [3.5 + probe.onset + 1.1 * k for k in range(9)]
+    for logs, width in [*[(far, 0.1)] * (not probe.is_dear), (near, 0.0)]:
+        draws = random.Random(0)
+        stops = [
+            probe.path._replace(residue=draws.randrange(PERIOD)).rung(log + max(width * log, 0.4) * k / _DRAWS)
+            for log in logs
+            for k in range(_DRAWS)
+        ]
+        samples = probe.samples(tree, stops, 3, 5, probe.negligible)
+        stretches = [samples[k : k + _DRAWS] for k in range(0, len(samples) - _DRAWS + 1, _DRAWS)]
+        peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]
+        peaks = [Sample(peak.x, abs(peak.value).upper()) for peak in peaks]
+        if found := envelope(peaks):
+            return Behaviour(found, peaks, True)
+        best = max(best, Behaviour(None, peaks, True), key=lambda behaviour: len(behaviour.samples))
+    return best

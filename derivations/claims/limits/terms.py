@@ -1,0 +1,100 @@
+"""The terms that an expansion writes, and the order that it claims for its error."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cmp_to_key
+from typing import NamedTuple
+
+from ...expressions.factors import added, factors, product, split, summands
+from ...expressions.tree import ONE, Node, free_symbols
+from .behaviour import waves
+from .probe import Probe
+
+
+class Written(NamedTuple):
+    """A term as it stands in its bracket."""
+
+    term: Node
+    #: What multiplies the bracket.
+    outer: Node
+    #: Gives the whole expansion with these terms in its place.
+    put: Callable[[Sequence[Node]], Node]
+
+    def shape(self, name: str) -> Node:
+        """The term's share of the expansion, but for its own coefficient."""
+        return product(self.outer, split(self.term, name)[1])
+
+
+def written(tree: Node, name: str, outer: Node = ONE, put: Callable[[Node], Node] = lambda node: node) -> list[Written]:
+    """Brackets are opened if they multiply, and depend on the variable."""
+    found, terms = [], summands(tree)
+    for at, term in enumerate(terms):
+
+        def put_terms(others: Sequence[Node], at: int = at) -> Node:
+            return put(added([*terms[:at], *others, *terms[at + 1 :]]))
+
+        brackets = [*_brackets(term, name, lambda node, put_terms=put_terms: put_terms([node]))]  # type: ignore[misc]
+        for bracket, put_bracket in brackets:
+            rest = factors(Node("/", (term, bracket))).node
+            found += written(bracket, name, product(outer, rest), put_bracket)
+        found += [] if brackets else [Written(term, outer, put_terms)]
+    return found
+
+
+def _brackets(node: Node, name: str, put: Callable[[Node], Node]) -> Iterator[tuple[Node, Callable[[Node], Node]]]:
+    if node.head in ("+", "-") and name in free_symbols(node):
+        yield node, put
+    for at in {"*": (0, 1), "/": (0,), "neg": (0,)}.get(node.head, ()):
+
+        def put_argument(part: Node, at: int = at) -> Node:
+            if part == ONE and node.head == "*":
+                return put(node.args[1 - at])
+            return put(replace(node, args=(*node.args[:at], part, *node.args[at + 1 :])))
+
+        yield from _brackets(node.args[at], name, put_argument)
+
+
+def amplitude(probe: Probe, tree: Node) -> Node:
+    """Without the constant factors, and those that only swing between −1 and 1."""
+
+    def counts(factor: Node) -> bool:
+        base = factor.args[0] if factor.head == "^" and not free_symbols(factor.args[1]) else factor
+        swings = base.head in ("sin", "cos", "sinpi", "cospi") and waves(probe, base)
+        return probe.path.name in free_symbols(factor) and not swings
+
+    return factors(tree).only(counts).node
+
+
+def is_larger(probe: Probe, one: Node, other: Node) -> int:
+    """1 if the first outgrows the second, −1 if the reverse, and 0 if they keep their ratio."""
+    ratio = Node("log", (Node("abs", (Node("/", (one, other)),)),))
+    if one == other:
+        return 0
+    for logs in ((500.0, 2000.0), (40.0, 120.0), (5.0, 7.0)):
+        stops = [probe.path.rung(log + probe.onset) for log in logs]
+        if len(found := probe.samples(ratio, stops, 4, 1, 1e-6)) == 2:
+            rise = found[1].value - found[0].value
+            return 1 if rise > 0.02 else -1 if rise < -0.02 else 0
+    return 0
+
+
+def by_size(probe: Probe, terms: Sequence[Written]) -> list[Written]:
+    """The largest first."""
+    sizes = {id(term): amplitude(probe, term.shape(probe.path.name)) for term in terms}
+    return sorted(terms, key=cmp_to_key(lambda a, b: is_larger(probe, sizes[id(b)], sizes[id(a)])))
+
+
+def other_reading(probe: Probe, terms: Sequence[Written]) -> Node | None:
+    """Another order that `~` could claim, if the right side is a product of series or has one in an exponent."""
+    name, right = probe.path.name, probe.statement.right
+    brackets = [bracket for bracket, _ in _brackets(right, name, lambda node: node)]
+    if len(brackets) > 1:
+        rests = [factors(Node("/", (right, bracket))).node for bracket in brackets]
+        lasts = [by_size(probe, written(b, name, rest))[-1] for b, rest in zip(brackets, rests, strict=True)]
+        return by_size(probe, lasts)[0].shape(name)
+    for factor in factors(right).above if len(terms) == 1 else ():
+        if factor.head == "exp" or (factor.head == "^" and factor.args[0].value == "E"):
+            last = by_size(probe, written(factor.args[-1], name))[-1].shape(name)
+            if len(summands(factor.args[-1])) > (len(factors(right).above) == 1) and is_larger(probe, last, ONE) < 0:
+                return product(right, last)
+    return None
