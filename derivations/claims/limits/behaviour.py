@@ -4,12 +4,14 @@ import math
 import random
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import takewhile
+from itertools import islice, pairwise, takewhile
 from typing import Any, NamedTuple
 
 from flint import arb
 
-from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend
+from ...expressions.balls import precision
+from ...expressions.factors import factors, power
+from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend, trend_of
 from ...expressions.tree import Node, free_symbols, symbol, walk
 from ..values.features import parts_in, phases
 from .paths import PERIOD
@@ -36,20 +38,20 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
 
     def window() -> Iterator[list[Sample]]:
         if probe.has_quadrature:
-            yield probe.samples(tree, path.window(start, 2, 14), 24, 4, floor)
+            yield probe.samples(tree, path.window(start, 2, 14), 24, 4, floor, True)
         elif any(part.head == "law" for part in probe.parts):
-            yield probe.samples(tree, path.window(start, 1.4, 18), 24, 3, floor)
+            yield probe.samples(tree, path.window(start, 1.4, 18), 24, 3, floor, True)
         else:
-            yield probe.samples(tree, path.window(start, 1.12 if probe.is_dear else 1.25, 30), 60, 3, floor)
+            yield probe.samples(tree, path.window(start, 1.12 if probe.is_dear else 1.25, 30), 60, 3, floor, probe.is_dear)
 
     def far(stops: Iterator[Any], seconds: float) -> Iterator[list[Sample]]:
-        samples = probe.samples(tree, stops, 16 if probe.is_dear else 50, seconds, floor)
+        samples = probe.samples(tree, stops, 16 if probe.is_dear else 50, seconds, floor, probe.is_dear)
         yield from [samples] * is_far(samples, probe)
 
     if probe.is_dear or near_only:
         yield from window()
     if not near_only:
-        yield from far(path.ladder(), 6 if probe.is_dear else 0.5)
+        yield from far(islice(path.ladder(), 20), 5) if probe.is_dear else far(path.ladder(), 0.5)
         yield from () if probe.is_dear else far(path.tower(), 0.5)
         yield from () if probe.is_dear else window()
 
@@ -63,7 +65,8 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
     best = Behaviour(None, [])
     for samples in runs(probe, tree, probe.negligible, near_only):
         clear, rest = resolved(samples), samples[-3:]
-        found = trend(clear)
+        undivided = _undivided(probe, tree, clear)
+        found = trend_of(undivided, clear) if undivided else trend(clear)
         is_zero = len(clear) < len(samples) > 4 and all(abs(s.value) < 4 * probe.negligible for s in rest)
         if is_zero and not (found and found.term and found.term.growth < 0 and found.term.coefficient):
             found = Trend("settles", arb(0, max(abs(s.value).upper() for s in rest)))
@@ -78,7 +81,27 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
                 break
         elif not best.trend and len(samples) > len(best.samples) / 2:
             best = Behaviour(None, samples)
+        if _swings(samples):
+            break
     return best
+
+
+def _swings(samples: list[Sample]) -> bool:
+    return sum(a.value * b.value < 0 for a, b in pairwise(samples)) > 2
+
+
+def _undivided(probe: Probe, tree: Node, samples: list[Sample]) -> Term | None:
+    """Near in, only whole powers of log X can be fitted. So if the quotient divides by one, multiply it back."""
+    log = Node("log", (probe.path.distance,))
+    count = next((k for k in (1, 2, 3) if power(log, Fraction(k)) in factors(tree).below), 0)
+    if not count or not samples or is_far(samples, probe):
+        return None
+    with precision(1000):
+        term = leading([Sample(sample.x, sample.value * sample.x.log() ** count) for sample in samples])
+    if term is None or term.coefficient is None:
+        return None
+    first, logs, *_ = (*term.powers, Fraction(0))
+    return Term(term.coefficient, (first, logs - count))
 
 
 def resolved(samples: list[Sample]) -> list[Sample]:
@@ -90,10 +113,10 @@ def first_term(probe: Probe, tree: Node) -> Term | None:
     """The leading term, if its coefficient can be fitted: from the first stops that give many digits of it."""
     best, held = None, 0
     for samples in runs(probe, tree, 0):
-        term = leading(resolved(samples))
+        term = _undivided(probe, tree, resolved(samples)) or leading(resolved(samples))
         if term and term.coefficient is not None and term.coefficient.rel_accuracy_bits() > held:
             best, held = term, term.coefficient.rel_accuracy_bits()
-        if held > (30 if probe.is_dear else 100) or (term and term.powers[0] in (math.inf, -math.inf)):
+        if held > (30 if probe.is_dear else 100) or (term and term.powers[0] in (math.inf, -math.inf)) or _swings(samples):
             break
     return best
 
@@ -166,7 +189,7 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
     """The trend of the largest values in stretches of X, far out if that can be reached."""
     best = Behaviour(None, [])
     far = [40 * 2.0**k + 3 * probe.onset for k in range(6)]
-    near = [3.5 + probe.onset + 1.1 * k for k in range(9)]
+    near = [3 + probe.onset + (0.8 if probe.is_dear else 1.2) * k for k in range(10)]
     for logs, width in [*[(far, 0.1)] * (not probe.is_dear), (near, 0.0)]:
         draws = random.Random(0)
         stops = [

@@ -36,6 +36,10 @@ class Family:
         key = (path, tuple(point.values()))
         return self._probes.setdefault(key, Probe(self.statement, path, {**self._fixed, **point}))
 
+    def generic(self, path: Path) -> Iterator[Probe]:
+        points = {tuple(p.values()): p for p in samples.scattered(self.region, 3 * _MOST_COEFFICIENTS, 16)}
+        return (self.probe(path, point) for point in points.values())
+
     def findings(self, statement: Statement) -> list[Finding]:
         """For the claim, or another with its left side. They end with the first that fails."""
         plain = [*samples.scattered(self.region, 2), *samples.simple(self.region, 6)]
@@ -76,8 +80,7 @@ class Family:
         if not self.region.ranges:
             return _constant(first, measure(first), [unit.node for unit in units])
         names = [*self.region.ranges]
-        points = {tuple(p.values()): p for p in samples.scattered(self.region, 3 * _MOST_COEFFICIENTS, 16)}
-        probes = (self.probe(first.path, point) for point in points.values())
+        probes = self.generic(first.path)
         measured = ((probe, value) for probe in probes if seconds_left() > 0 and (value := measure(probe)) is not None)
         known: list[tuple[Probe, arb]] = []
         for degree in itertools.count():

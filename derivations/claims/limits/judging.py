@@ -22,8 +22,6 @@ class Finding(NamedTuple):
     behaviour: Behaviour
     #: Why it is open.
     reason: str = ""
-    #: The coefficient that the quotient's limit would add to.
-    unit: float = 1.0
 
 
 def error(statement: Statement, scale: Node) -> Node:
@@ -45,7 +43,9 @@ def judge(probe: Probe, statement: Statement) -> Finding:
     ratio, unit = factors(split(terms[-1].term, name)[0]).ratio, float(abs(probe.constant(coefficient)))
     unit = unit if unit > 1e-200 else 1e-4
     resolution = unit / (10 * max(10, abs(ratio.numerator), ratio.denominator))
-    found = _against(probe, statement, scale, resolution, len(terms) > 1)._replace(unit=unit)
+    found = _against(probe, statement, scale, resolution, len(terms) > 1)
+    if found.outcome == "open" and not waves(probe, statement.right):
+        found = _by_ratio(probe, statement) or found
     other = other_reading(probe, terms) if statement == probe.statement else None
     if other and found.outcome == ("holds" if len(terms) == 1 else "fails"):
         second = _against(probe, statement, other, 1e-3, True)
@@ -53,6 +53,17 @@ def judge(probe: Probe, statement: Statement) -> Finding:
             reason = "it holds or fails by which term counts as the last: write it with an O term"
             return found._replace(outcome="open", reason=reason)
     return found
+
+
+def _by_ratio(probe: Probe, statement: Statement) -> Finding | None:
+    """The ratio of the two sides may settle where their difference, a mixture of both, does not."""
+    ratio = follow(probe, Node("/", (statement.left, statement.right)))
+    if ratio.trend is None:
+        return None
+    trend = ratio.trend if ratio.trend.limit is None else ratio.trend._replace(limit=ratio.trend.limit - 1)
+    samples = [sample._replace(value=sample.value - 1) for sample in ratio.samples]
+    found = _finding(probe, statement.right, Behaviour(trend, samples), 0.0)
+    return found if found.outcome == "fails" else None
 
 
 def _against(probe: Probe, statement: Statement, scale: Node, resolution: float | None, by_amplitude: bool = False) -> Finding:

@@ -63,11 +63,12 @@ def coefficient_of(probe: Probe, statement: Statement, shape: Node) -> arb | Non
     return term.coefficient if term and is_constant(term) else None
 
 
-def in_bracket(family: Family, probe: Probe, statement: Statement, size: Node, outer: Node) -> tuple[Node | None, str]:
+def in_bracket(family: Family, probe: Probe, statement: Statement, fault: Fault, outer: Node) -> tuple[Node | None, str]:
     """The error's term of this size as it would stand in a bracket, and in words even if it has no closed form."""
-    rest = split(quotient(size, outer), probe.path.name)[1]
+    constant, rest = split(quotient(fault.size, outer), probe.path.name)
     shape = product(outer, rest)
-    value = coefficient_of(probe, statement, shape)
+    with precision(1000):
+        value = fault.coefficient * probe.constant(constant, 1000)
     form = family.formula(probe, lambda other: value if other is probe else coefficient_of(other, statement, shape))
     if form is not None:
         return product(form, rest), text(product(form, rest))
@@ -92,6 +93,8 @@ def mend(family: Family, finding: Finding) -> tuple[str | None, str | None]:
                 except ValueError:
                     continue
                 if statement.text not in seen and family.holds(statement):
+                    plain = _plainest(family, finding.probe, statement)
+                    statement = plain if plain != statement and family.holds(plain) else statement
                     return words or next(iter(faults), None), statement.text
                 seen.add(statement.text)
     return next(iter(faults), None), None
@@ -114,10 +117,42 @@ def _refitted(family: Family, finding: Finding, faults: list[str]) -> Repairs:
         if fault is None or seconds_left() < 0:
             return
         words, mended = (_reweighted if fault.term else _completed)(family, probe, statement, fault)
+        if mended is not None and mended.right == ZERO != statement.right:
+            return  # no term is right
         faults.append(words)
         if mended is None:
             return
+        if fault.term and not mended.remainder and (longer := _extended(family, probe, mended, fault.term)):
+            yield None, longer
         yield None, (statement := mended)
+
+
+def _extended(family: Family, probe: Probe, statement: Statement, lost: Written) -> Statement | None:
+    """If the last term has gone, the next takes its place."""
+    if lost.put([]) != statement.right:
+        return None
+    name = probe.path.name
+    last = by_size(probe, written(statement.right, name))[-1]
+    if is_larger(probe, last.shape(name), lost.shape(name)) <= 0:
+        return None
+    fault = located(probe, statement, lost.shape(name))
+    new = in_bracket(family, probe, statement, fault, last.outer)[0] if fault and not fault.term else None
+    return new and replace(statement, right=last.put([last.term, new]))
+
+
+def _plainest(family: Family, probe: Probe, candidate: Statement) -> Statement:
+    """If one slip of the pen gives the same right side, the author's own form is kept."""
+    probes = [probe, *family.generic(probe.path)][:3]
+    x = probe.path.rung(4 + probe.onset)
+    with effort(0.7):
+        for right in variants(family.statement.right):
+            gap = Node("-", (Node("/", (right, candidate.right)), ONE))
+            found = (other.samples(gap, [x], 1, 1, 1e-100) for other in probes)
+            if all(s and s[0].value.contains(0) and s[0].value.rad() < 1e-99 for s in found):
+                return min(candidate, replace(candidate, right=right), key=lambda claim: len(claim.text))
+            if seconds_left() < 0:
+                break
+    return candidate
 
 
 def _rescaled(family: Family, probe: Probe, statement: Statement) -> tuple[str, Statement] | None:
@@ -167,7 +202,7 @@ def _completed(family: Family, probe: Probe, statement: Statement, fault: Fault)
     terms = by_size(probe, written(statement.right, name)) if statement.right != ZERO else []
     size = amplitude(probe, fault.size)
     later = [term for term in terms if is_larger(probe, size, amplitude(probe, term.shape(name))) >= 0]
-    new, words = in_bracket(family, probe, statement, fault.size, later[0].outer if later else ONE)
+    new, words = in_bracket(family, probe, statement, fault, later[0].outer if later else ONE)
     if later:
         return f"a term is missing: {words}", new and replace(statement, right=later[0].put([new, later[0].term]))
     if statement.remainder is None:
@@ -223,7 +258,10 @@ def _weakened(family: Family, finding: Finding, faults: list[str]) -> Repairs:
     if path.is_finite and not path.limit.side:
         yield None, replace(statement, limit=path.limit._replace(side=-path.side))
     terms = by_size(probe, written(statement.right, name)) if statement.right != ZERO else []
-    halves = [(Fraction(k // 2, 2), Fraction(k % 2)) for k in range(13)] if statement.remainder else []
+    trend = finding.behaviour.trend
+    growth = min(float(trend.term.powers[0]), 100) if trend and trend.term else 0.0
+    least = Fraction(max(growth, 0)).limit_denominator(6)
+    halves = [(least + Fraction(k // 3, 2), Fraction(k % 3)) for k in range(7)] if statement.remainder else []
     sizes = [product(amplitude(probe, finding.scale), path.monomial(powers)) for powers in halves]
     sizes += [amplitude(probe, term.shape(name)) for term in reversed(terms) if not statement.remainder]
     for size in sizes:

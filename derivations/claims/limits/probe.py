@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from flint import arb
@@ -19,7 +20,7 @@ from ..ranges.region import Point
 from ..reading import Statement
 from ..values import TooLong, at, effort
 from ..values.borrowed import IN_DOUBLES
-from ..values.effort import consult
+from ..values.effort import consult, seconds_left
 from .paths import Path
 
 MOST_BITS = 10_000
@@ -100,6 +101,7 @@ class Probe:
     def hints(self) -> list[Known]:
         """The irrational constants that the claim mentions."""
         named = [part for part in self.parts if part.head.isalnum() and part.head not in _NO_HINTS]
+        named += [part.args[0] for part in self.parts if part.head == "^" and self._varies(part.args[1])]
         found = {part: self.constant(part, 900) for part in named if not free_symbols(part) and not infinite(part)}
         return [(part, x) for part, x in found.items() if x.is_finite() and not x.is_exact() and x != 0][:5]
 
@@ -108,11 +110,14 @@ class Probe:
         found = self.samples(tree, [x], digits, math.inf)
         return found[0].value if found else arb.nan()
 
-    def samples(self, tree: Node, stops: Iterable[Any], digits: int, seconds: float, floor: Any = 0) -> list[Sample]:
-        """Values to so many digits, or within `floor`. The first stops may lie outside the domain."""
+    def samples(self, tree: Node, stops: Iterable[Any], digits: int, seconds: float, floor: Any = 0, is_steady: bool = False) -> list[Sample]:
+        """Values to so many digits, or within `floor`. The first stops may lie outside the domain.
+
+        Values that should be steady are given up when they keep changing sign.
+        """
         prepared, wanted = self._prepared(tree), int(3.33 * digits)
         found: list[Sample] = []
-        bits, costs, deadline = 64 * (wanted // 64 + 2), [math.inf], time.process_time() + seconds
+        bits, costs, deadline = 0, [math.inf], time.process_time() + min(seconds, seconds_left())
         token = IN_DOUBLES.set(self.doubles)
         try:
             for count, x in enumerate(stops):
@@ -128,6 +133,8 @@ class Probe:
                 with precision(max(bits, MOST_BITS)):
                     found.append(Sample(ball(x), value))
                 costs.append(time.process_time() - start)
+                if is_steady and sum(a.value * b.value < 0 for a, b in pairwise(found)) > 2:
+                    break
                 # A call in C cannot be stopped, so foresee its cost.
                 if costs[-1] > 0.01 and start + costs[-1] * (1 + min(costs[-1] / costs[-2], 30) ** 1.3) > deadline:
                     self.obstacle = "its values take too long to compute"
@@ -139,10 +146,12 @@ class Probe:
 
     def _accurate(self, prepared: "_Prepared", x: Any, bits: int, wanted: int, floor: Any) -> tuple[arb, int]:
         length = int(x).bit_length() if type(x) is Fraction else int(x.man_exp()[1]).bit_length()
-        first = bits = max(bits, 256 * ((wanted + length) // 256 + 1))  # or a wave in X has no digit
+        unit = 64 if self.has_quadrature else 256  # partial sums are kept for one precision
+        first = bits = max(bits, unit * ((wanted + length + 32) // unit + 1))  # or a wave in X has no digit
         best = arb.nan()
         while True:
             consult()
+            start = time.process_time()
             value = self._value(prepared, x, bits)
             if value.is_finite() and (value.rel_accuracy_bits() >= wanted or value.rad() <= floor):
                 return value, bits
@@ -151,7 +160,10 @@ class Probe:
             if is_stuck or bits >= MOST_BITS or (self.is_dear and bits >= 8 * first):
                 break
             held = value.rel_accuracy_bits() if value.is_finite() else 0
-            bits = min(64 * ((bits + wanted - held) // 64 + 2) if held > 0 else 2 * bits, MOST_BITS)
+            more = min(64 * ((bits + wanted - held) // 64 + 2) if held > 0 else 2 * bits, MOST_BITS)
+            if (time.process_time() - start) * (more / bits) ** 2 > seconds_left():
+                raise TooLong("its values take too long to compute")
+            bits = more
         if best.rel_accuracy_bits() >= 8 or (is_stuck and best.rad() < 1e-6):
             return best, first if is_stuck else bits
         raise Undecided("its values lose all their digits" if best.is_finite() else "it has no finite real value")

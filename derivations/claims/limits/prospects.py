@@ -29,7 +29,7 @@ def next_term(family: Family, finding: Finding) -> str | None:
         if (fault := located(probe, statement, finding.scale)) is None or fault.term:
             return None
         outer = by_size(probe, written(statement.right, probe.path.name))[-1].outer
-        words = in_bracket(family, probe, statement, fault.size, outer)[1]
+        words = in_bracket(family, probe, statement, fault, outer)[1]
     return words if words[0] == "-" else f"+{words}"
 
 

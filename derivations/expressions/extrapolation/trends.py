@@ -47,19 +47,20 @@ def trend(samples: Sequence[Sample]) -> Trend | None:
         return Trend("settles", min((s.value for s in samples[-3:]), key=lambda value: value.rad()))
     series = None if _is_far(samples) else fitted(samples)
     if series and (first := _first(series)) and first.growth >= 0:
-        return _trend_of(first, samples)
+        return trend_of(first, samples)
     term = leading(samples)
     if series is None:
-        return term and _trend_of(term, samples)
+        return term and trend_of(term, samples)
     limit = series[Fraction(0), 0]
     if term and term.growth < 0:
-        dying = _trend_of(term, samples).limit
+        dying = trend_of(term, samples).limit
         assert dying is not None
         return Trend("settles", min(limit, dying, key=lambda ball: ball.rad()), term)
     return None if term and term.growth > 0 else Trend("settles", limit)
 
 
-def _trend_of(term: Term, samples: Sequence[Sample]) -> Trend:
+def trend_of(term: Term, samples: Sequence[Sample]) -> Trend:
+    """The trend of samples whose leading term is known."""
     if term.growth > 0:
         return Trend("grows", None, term)
     if term.growth == 0:
@@ -82,13 +83,15 @@ def leading(samples: Sequence[Sample]) -> Term | None:
         return None
     with ctx.workprec(working_bits(samples)):
         moves = [abs(b.value - a.value) for a, b in pairwise(samples[-5:])]
-        has_stopped = all(b.contains(0) or b < a / 100 for a, b in pairwise(moves))
-        if _is_far(samples) and has_stopped and moves[-1] < 1e-20 * abs(samples[-1].value):
-            return Term(samples[-1].value + arb(0, moves[-1].upper()), (Fraction(0),))
+        # Far out, moves that halve from sample to sample die faster than any fit can follow.
+        is_stopping = _is_far(samples) and all(b.contains(0) or b < a / 2 for a, b in pairwise(moves))
+        rest = Term(samples[-1].value + arb(0, 2 * moves[-1].upper()), (Fraction(0),))
+        if is_stopping and moves[-1] < 1e-20 * abs(samples[-1].value):
+            return rest
         logs = [Sample(sample.x.log(), abs(sample.value).log()) for sample in samples]
         slopes = [Sample((a.x * b.x).sqrt(), (b.value - a.value) / (b.x - a.x)) for a, b in pairwise(logs)]
         found = _far(samples, slopes) if _is_far(samples) else _near(samples, slopes, sign)
-        return found or _steady(slopes)
+        return found or (rest if is_stopping and moves[-1] < 1e-3 * abs(samples[-1].value) else _steady(slopes))
 
 
 def _is_far(samples: Sequence[Sample]) -> bool:
