@@ -7,12 +7,15 @@ from .checks import Call, Export, Order, Precision, Published, Simulation, Symbo
 from .checks.catalogue import entries, entry
 from .checks.entry import Entry, Form, Remainder
 from .checks.running.runner import verify
+from .claims.as_check import Claim
+from .claims.checking import check, expand
 from .claims.ranges import bound
 from .digits.evaluation import evaluate
 from .expressions.functions import Phi, phi
 
 __all__ = [
     "Call",
+    "Claim",
     "Entry",
     "Export",
     "Form",
@@ -24,9 +27,11 @@ __all__ = [
     "Simulation",
     "Symbolic",
     "bound",
+    "check",
     "entries",
     "entry",
     "evaluate",
+    "expand",
     "phi",
     "verify",
 ]

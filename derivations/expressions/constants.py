@@ -1,7 +1,7 @@
 """A closed form for a number: a product of powers of the usual constants, or a short sum of them.
 
-With enough forms, one always fits. So a form is believed only if the number has many more digits than it takes
-to write the form and to say which of those tried it is.
+With enough forms, one always fits. So a form is believed only if the number has many more digits than it
+takes to write the form and to say which of those tried it is.
 """
 
 import math
@@ -96,7 +96,9 @@ def _multiples(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node
                 yield _length(exact) + bool(rank), product(number(exact), power(_PI, halves * _HALF), node)
             elif square is not None:
                 root = _root(square, _PI if halves % 2 else ONE)
-                form = product(sign, number(1 if size > 0 else -1), root, power(_PI, Fraction(halves // 2)), node)
+                form = product(
+                    sign, number(1 if size > 0 else -1), root, power(_PI, Fraction(halves // 2)), node
+                )
                 yield _length(square) + bool(rank), form
 
 
@@ -104,9 +106,14 @@ def _relation(values: Sequence[arb]) -> list[Fraction] | None:
     """The first as a rational combination of the others, if there is a short one."""
     error = max(value.rad() for value in values) + abs(values[0]).upper() * arb(2) ** -_MOST_BITS
     unit, count = arb(2) ** -math.floor(float(error.log()) / math.log(2)), len(values)
-    rows = [[int(i == j) for j in range(count)] + [(x * unit).mid().floor().unique_fmpz()] for i, x in enumerate(values)]
+    rows = [
+        [int(i == j) for j in range(count)] + [(x * unit).mid().floor().unique_fmpz()]
+        for i, x in enumerate(values)
+    ]
     first, *others = map(int, fmpz_mat(rows).lll().tolist()[0][:-1])
-    if not first or not sum((c * x for c, x in zip(others, values[1:], strict=True)), first * values[0]).contains(0):
+    if not first or not sum(
+        (c * x for c, x in zip(others, values[1:], strict=True)), first * values[0]
+    ).contains(0):
         return None
     return [Fraction(-c, first) for c in others]
 
@@ -131,7 +138,11 @@ def _raised(node: Node, exponent: Fraction) -> Node:
         return product(number(node.value ** (exponent // 1)), power(node, exponent % 1))
     if node == _E and exponent not in (0, 1, -1):
         return _of("exp", exponent)
-    return _of("exp", product(number(exponent), *node.args)) if node.head == "exp" and exponent else power(node, exponent)
+    return (
+        _of("exp", product(number(exponent), *node.args))
+        if node.head == "exp" and exponent
+        else power(node, exponent)
+    )
 
 
 def _sums(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:

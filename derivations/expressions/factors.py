@@ -26,7 +26,9 @@ class Factors(NamedTuple):
             if base.head == "number" and base.value and exponent.denominator == 1 and abs(exponent) < 2:
                 ratio, exponents[base] = ratio * base.value**exponent, Fraction(0)
         above = tuple(power(base, exponent) for base, exponent in exponents.items() if exponent > 0)
-        return Factors(ratio, above, tuple(power(b, -exponent) for b, exponent in exponents.items() if exponent < 0))
+        return Factors(
+            ratio, above, tuple(power(b, -exponent) for b, exponent in exponents.items() if exponent < 0)
+        )
 
     def only(self, wanted: Callable[[Node], bool]) -> "Factors":
         """Without the ratio and the other factors."""
@@ -87,7 +89,9 @@ def power(base: Node, exponent: Fraction) -> Node:
         return Node("/", (ONE, power(base, -exponent)))
     if exponent == Fraction(1, 2):
         return Node("sqrt", (base,))
-    return ONE if not exponent or base == ONE else base if exponent == 1 else Node("^", (base, number(exponent)))
+    return (
+        ONE if not exponent or base == ONE else base if exponent == 1 else Node("^", (base, number(exponent)))
+    )
 
 
 def _is_negative(node: Node) -> bool:
@@ -111,7 +115,7 @@ def summands(node: Node) -> list[Node]:
 
 def added(terms: Iterable[Node]) -> Node:
     total = ZERO
-    for term in (part for term in terms for part in summands(term) if part != ZERO):
+    for term in (part for whole in terms for part in summands(whole) if part != ZERO):
         if total == ZERO:
             total = term
         else:

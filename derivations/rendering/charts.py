@@ -8,6 +8,7 @@ from typing import Any
 
 from ..checks.evidence import where
 from ..checks.running.runner import CheckResult
+from ..claims.verdict import Curve
 
 _WIDTH, _HEIGHT = 360, 200
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 346, 22, 164
@@ -172,6 +173,21 @@ def _convergence(check: CheckResult) -> str:
         [
             _line([(x(u), y(v)) for u, v in line], "fit"),
             *(_dot(x(u), y(v), tip) for (u, v), tip in zip(points, tips, strict=True)),
+        ],
+    )
+
+
+def error_and_order(curve: Curve) -> str:
+    """A claim's error, and the order that it claims."""
+    x = _axis([u for u, _, _ in curve.points], _LEFT, _RIGHT)
+    y = _axis([v for _, *heights in curve.points for v in heights], _BOTTOM, _TOP)
+    return _frame(
+        "Error of the expansion, with the claimed order",
+        (x, curve.along, _decades(x)),
+        (y, "error (line: the claimed order), over the first term", _decades(y)),
+        [
+            _line([(x(u), y(order)) for u, _, order in curve.points], "fit"),
+            *(_dot(x(u), y(v), f"error 10^{v:.2f}, order 10^{order:.2f}") for u, v, order in curve.points),
         ],
     )
 

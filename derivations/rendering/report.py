@@ -33,31 +33,37 @@ Judged = Sequence[tuple[Entry, Result]]
 
 def report_page(entries: Sequence[Entry], results: Sequence[Result], seed: int, thorough: bool) -> str:
     judged = list(zip(entries, results, strict=True))
-    style = resources.files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     parts = [
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>suprema: the evidence</title><style>{style}</style></head><body>",
         _verdicts(judged, seed, thorough),
         "<main>",
         _errata(judged),
         _contents(judged),
         '<h2 id="entries">Entries</h2>',
         *(_entry(entry, result) for entry, result in judged),
-        "</main></body></html>\n",
+        "</main>",
     ]
-    return "\n".join(parts)
+    return page("the evidence", parts)
+
+
+def page(title: str, parts: Sequence[str]) -> str:
+    style = resources.files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    head = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>suprema: {title}</title><style>{style}</style></head><body>",
+    ]
+    return "\n".join([*head, *parts, "</body></html>\n"])
 
 
 def _list(tag: str, items: Iterable[str]) -> str:
     return f"<{tag}>{''.join(f'<li>{item}</li>' for item in items)}</{tag}>"
 
 
-def _facts(facts: dict[str, str]) -> str:
-    return f"<dl>{''.join(f'<dt>{name}</dt><dd>{value}</dd>' for name, value in facts.items() if value)}</dl>"
+def facts(found: dict[str, str]) -> str:
+    return f"<dl>{''.join(f'<dt>{name}</dt><dd>{value}</dd>' for name, value in found.items() if value)}</dl>"
 
 
-def _badge(word: str) -> str:
+def badge(word: str) -> str:
     return f'<span class="badge {word}">{word}</span>'
 
 
@@ -67,18 +73,18 @@ def _link(entry: Entry, text: str = "") -> str:
 
 def _verdicts(judged: Judged, seed: int, thorough: bool) -> str:
     results = [result for _, result in judged]
-    unsettled = [f"{_badge(r.verdict)} {_link(e)}: {escape(evidence(e, r))}" for e, r in judged if not r.ok]
+    unsettled = [f"{badge(r.verdict)} {_link(e)}: {escape(evidence(e, r))}" for e, r in judged if not r.ok]
     packages = [
         f"{name} {metadata.version(name)}" for name in ("suprema", "numpy", "scipy", "sympy", "mpmath")
     ]
-    facts = {
+    found = {
         "Run": (
             f"{'thorough' if thorough else 'standard'}, seed {seed}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
         ),
         "Versions": escape(", ".join([*packages, f"Python {platform.python_version()}"])),
     }
     grades = "".join(
-        f"<tr><th>{count}<td>{_badge(grade)}<td>{GRADES[grade]}"
+        f"<tr><th>{count}<td>{badge(grade)}<td>{GRADES[grade]}"
         for grade, count in grade_counts(results).items()
     )
     return (
@@ -91,7 +97,7 @@ def _verdicts(judged: Judged, seed: int, thorough: bool) -> str:
         "it is a definition. <b>Refuted</b>: the formula is wrong as printed, and its "
         "counterexample was reproduced. A check that could not be settled is <b>undecided</b>, "
         "never a pass.</p>"
-        f'<table id="grades"><caption>What a pass means</caption>{grades}</table>{_facts(facts)}</header>'
+        f'<table id="grades"><caption>What a pass means</caption>{grades}</table>{facts(found)}</header>'
     )
 
 
@@ -118,13 +124,13 @@ def _contents(judged: Judged) -> str:
             f'<span class="{r.verdict}">{_link(e, e.id.removeprefix(f"{topic}."))}</span>' for e, r in members
         ]
         rows[topic] = rows.get(topic, "") + " ".join(links) + " "
-    kinds = _facts({kind: escape(meaning) for kind, meaning in KINDS.items()})
-    return f"<nav><h2>Contents</h2>{_facts(rows)}</nav><section><h2>Kinds of check</h2>{kinds}</section>"
+    kinds = facts({kind: escape(meaning) for kind, meaning in KINDS.items()})
+    return f"<nav><h2>Contents</h2>{facts(rows)}</nav><section><h2>Kinds of check</h2>{kinds}</section>"
 
 
 def _entry(entry: Entry, result: Result) -> str:
     symbols = legend(*formulas(entry))
-    facts = {
+    found = {
         "Symbols": "<br>".join(f"{mathml(symbol)}: {escape(meaning)}." for symbol, meaning in symbols),
         "Domain": ", ".join(
             f"{mathml(symbol)} ∈ {mathml(values)}" for symbol, values in entry.domain.items()
@@ -136,18 +142,18 @@ def _entry(entry: Entry, result: Result) -> str:
     }
     if entry.remainder:
         bound = f'<div class="formula">{mathml(formulas(entry)[1], block=True)}</div>'
-        facts["Remainder"] = f"after {mathml(entry.remainder.terms)} terms, at most {bound}"
+        found["Remainder"] = f"after {mathml(entry.remainder.terms)} terms, at most {bound}"
     figures = [
         f"<figure>{svg}<figcaption>{escape(check.title)}</figcaption></figure>"
         for check in result.checks
         if (svg := chart(check))
     ]
-    badges = " ".join(map(_badge, filter(None, (result.verdict, result.grade))))
+    badges = " ".join(map(badge, filter(None, (result.verdict, result.grade))))
     return (
         f'<article id="entry-{entry.id}"><h3>{badges} {entry.id}</h3>'
         f"<p>{escape(entry.claim)}</p>"
         f'<div class="formula" tabindex="0">{mathml(entry.expression, block=True)}</div>'
-        + _facts(facts)
+        + facts(found)
         + f"<h4>Derivation</h4>{_list('ol', map(escape, entry.steps))}" * bool(entry.steps)
         + f'<h4>Checks</h4><div class="checks">{"".join(map(_check, result.checks)) or "None."}</div>'
         + f'<div class="charts">{"".join(figures)}</div></article>'
@@ -158,7 +164,7 @@ def _check(check: CheckResult) -> str:
     title = escape(check.title) + " (a counterexample)" * check.refutes
     note = f" <small>({BLIND})</small>" * blind(check)
     return (
-        f'<div class="check">{_badge(check.outcome)}<span class="kind">{label(check)}</span>'
+        f'<div class="check">{badge(check.outcome)}<span class="kind">{label(check)}</span>'
         f"<div>{title}: <b>{escape(check.summary)}</b>{note}{_printed_numbers(check)}</div></div>"
     )
 

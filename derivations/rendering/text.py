@@ -27,6 +27,7 @@ KINDS = {
         "The process itself, simulated, agrees. A whole run raises a false alarm once in 1000 seeds."
     ),
     "order": "An approximation's error, divided by the claimed order, is extrapolated to a finite limit.",
+    "claim": "A claim about the formula is proved, or supported at the points stated, as by `suprema check`.",
     "published": "The source's printed numbers are reproduced.",
     "runtime": "A function that users call agrees with an independent route, or with printed numbers.",
 }

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from flint import arb
 
 from ...expressions.balls import precision
-from ...expressions.factors import factors, power
 from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend, trend_of
-from ...expressions.tree import Node, free_symbols, symbol, walk
+from ...expressions.factors import factors, power
+from ...expressions.tree import Node, walk
 from ..values.features import parts_in, phases
 from .paths import PERIOD
 from .probe import Probe
@@ -42,7 +42,9 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
         elif any(part.head == "law" for part in probe.parts):
             yield probe.samples(tree, path.window(start, 1.4, 18), 24, 3, floor, True)
         else:
-            yield probe.samples(tree, path.window(start, 1.12 if probe.is_dear else 1.25, 30), 60, 3, floor, probe.is_dear)
+            yield probe.samples(
+                tree, path.window(start, 1.12 if probe.is_dear else 1.25, 30), 60, 3, floor, probe.is_dear
+            )
 
     def far(stops: Iterator[Any], seconds: float) -> Iterator[list[Sample]]:
         samples = probe.samples(tree, stops, 16 if probe.is_dear else 50, seconds, floor, probe.is_dear)
@@ -76,7 +78,11 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
         if found and (not term or term.coefficient is not None):
             return Behaviour(found, samples)
         if term and _is_credible(term, samples, probe):
-            best = best if best.trend and is_far(best.samples, probe) and not is_far(samples, probe) else Behaviour(found, samples)
+            best = (
+                best
+                if best.trend and is_far(best.samples, probe) and not is_far(samples, probe)
+                else Behaviour(found, samples)
+            )
             if term.powers[0] != 0 and (is_far(samples, probe) or math.isinf(term.powers[0])):
                 break
         elif not best.trend and len(samples) > len(best.samples) / 2:
@@ -91,7 +97,7 @@ def _swings(samples: list[Sample]) -> bool:
 
 
 def _undivided(probe: Probe, tree: Node, samples: list[Sample]) -> Term | None:
-    """Near in, only whole powers of log X can be fitted. So if the quotient divides by one, multiply it back."""
+    """Near in, 1/log X cannot be fitted. So if the quotient divides by a logarithm, multiply it back."""
     log = Node("log", (probe.path.distance,))
     count = next((k for k in (1, 2, 3) if power(log, Fraction(k)) in factors(tree).below), 0)
     if not count or not samples or is_far(samples, probe):
@@ -110,13 +116,17 @@ def resolved(samples: list[Sample]) -> list[Sample]:
 
 
 def first_term(probe: Probe, tree: Node) -> Term | None:
-    """The leading term, if its coefficient can be fitted: from the first stops that give many digits of it."""
+    """The leading term with its coefficient, from the first stops that give many digits of it."""
     best, held = None, 0
     for samples in runs(probe, tree, 0):
         term = _undivided(probe, tree, resolved(samples)) or leading(resolved(samples))
         if term and term.coefficient is not None and term.coefficient.rel_accuracy_bits() > held:
             best, held = term, term.coefficient.rel_accuracy_bits()
-        if held > (30 if probe.is_dear else 100) or (term and term.powers[0] in (math.inf, -math.inf)) or _swings(samples):
+        if (
+            held > (30 if probe.is_dear else 100)
+            or (term and term.powers[0] in (math.inf, -math.inf))
+            or _swings(samples)
+        ):
             break
     return best
 
@@ -129,16 +139,29 @@ def _is_credible(term: Term, samples: list[Sample], probe: Probe) -> bool:
     """A slope that no series confirms may yet turn, if the stops are near or an exponent is extreme."""
     exponents = [c for part in probe.parts if part.head == "^" for c in probe.constants(part.args[1])]
     numerals = [node.value for exponent in exponents for node in walk(exponent) if node.head == "number"]
-    is_extreme = any(max(x, x.denominator) > 50 for x in numerals) or any(probe.magnitude(c) > 4 for c in exponents)
+    is_extreme = any(max(x, x.denominator) > 50 for x in numerals) or any(
+        probe.magnitude(c) > 4 for c in exponents
+    )
     if is_far(samples, probe):
-        return not is_extreme and not (term.powers[0] == 0 and waves(probe, Node("list", tuple(probe.parts[:1]))))
+        return not is_extreme and not (
+            term.powers[0] == 0 and waves(probe, Node("list", tuple(probe.parts[:1])))
+        )
     reach = float(samples[-1].x.log()) - probe.onset
-    return len(samples) > 5 and reach > (3 if math.isinf(term.powers[0]) else 5) and abs(float(term.powers[0])) > 0.2
+    return (
+        len(samples) > 5
+        and reach > (3 if math.isinf(term.powers[0]) else 5)
+        and abs(float(term.powers[0])) > 0.2
+    )
 
 
 def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) -> list[int]:
     """The residues of a whole variable whose values leave the curve of the samples, the worst first."""
-    base = int(min(samples[len(samples) // 2].x, arb(10) ** 9, arb(240) if probe.is_dear else arb(10) ** 9).mid().floor().unique_fmpz())
+    base = int(
+        min(samples[len(samples) // 2].x, arb(10) ** 9, arb(240) if probe.is_dear else arb(10) ** 9)
+        .mid()
+        .floor()
+        .unique_fmpz()
+    )
     base = max(base, int(min(samples[0].x, arb(10) ** 9).floor().unique_fmpz())) // PERIOD * PERIOD
     steps = [0, PERIOD, 1, 2, 3, 4, 6, 7] if probe.is_dear else [0, PERIOD, *range(1, PERIOD)]
     found = probe.samples(tree, [Fraction(base + step) for step in steps], 8, 3, probe.negligible)
@@ -168,7 +191,10 @@ def has_poles(probe: Probe, tree: Node) -> bool:
             divisor = Node(_POLES[part.head], part.args)
         elif part.head in ("/", "log") or (part.head == "^" and not _is_positive(probe, part.args[1])):
             divisor = part.args[part.head == "/"]
-        elif part.head in ("gamma", "factorial", "digamma") and probe.value(part.args[0], probe.path.rung(16.0)) < -9:
+        elif (
+            part.head in ("gamma", "factorial", "digamma")
+            and probe.value(part.args[0], probe.path.rung(16.0)) < -9
+        ):
             divisor = Node("sinpi", part.args)
         else:
             continue
@@ -193,7 +219,9 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
     for logs, width in [*[(far, 0.1)] * (not probe.is_dear), (near, 0.0)]:
         draws = random.Random(0)
         stops = [
-            probe.path._replace(residue=draws.randrange(PERIOD)).rung(log + max(width * log, 0.4) * k / _DRAWS)
+            probe.path._replace(residue=draws.randrange(PERIOD)).rung(
+                log + max(width * log, 0.4) * k / _DRAWS
+            )
             for log in logs
             for k in range(_DRAWS)
         ]

@@ -24,12 +24,15 @@ from .mending import mend
 from .prospects import curve, next_term, within_one_percent
 
 #: Where Gruntz's algorithm is a decision procedure, or nearly. Beyond these, sympy's limits are often wrong.
-_ELEMENTARY_NAMES = "number symbol constant + - * / ^ neg sqrt exp log sin cos tan atan asin sinh cosh tanh asinh atanh"
+_ELEMENTARY_NAMES = (
+    "number symbol constant + - * / ^ neg sqrt exp log sin cos tan atan asin sinh cosh tanh asinh atanh"
+)
 _ELEMENTARY = frozenset(_ELEMENTARY_NAMES.split())
 _SYMPY_SECONDS = 1.5
 
 
-def decide(statement: Statement) -> Decision:
+def decide(statement: Statement, explain: bool = True) -> Decision:
+    """Without `explain`, there is no repair and no next term."""
     family = Family(statement)
     findings = family.findings(statement)
     if not findings:
@@ -38,28 +41,38 @@ def decide(statement: Statement) -> Decision:
     if worst.outcome != "fails" and seconds_left() < 0:
         raise TimedOut
     if worst.outcome == "open":
-        return Decision(statement.text, "undecided", worst.reason + _where(family, worst) + _doubles(findings))
+        return Decision(
+            statement.text, "undecided", worst.reason + _where(family, worst) + _doubles(findings)
+        )
     fails = worst.outcome == "fails"
     limits = [_sympy_holds(family, finding) for finding in ([worst] if fails else findings)]
     if fails in limits:
         return Decision(statement.text, "undecided", "sympy's limit and the numbers disagree")
     if fails:
         point = {name: text(value) for name, value in worst.probe.parameters.items()}
-        decision = Decision(statement.text, "refuted", _trend(statement, worst) + _where(family, worst), point or None)
+        decision = Decision(
+            statement.text, "refuted", _trend(statement, worst) + _where(family, worst), point or None
+        )
     else:
         grounds = _grounds(family, findings)
         proof = f"sympy finds the limit, and the numbers agree: {grounds}"
         decision = Decision(statement.text, *(("proved", proof) if all(limits) else ("supported", grounds)))
+    if not explain:
+        return decision
     with suppress(TimedOut, Undecided):  # the verdict stands, whatever becomes of the rest
         decision = replace(decision, _curve=curve(family, worst))
         if fails:
             fault, corrected = mend(family, worst)
             reason = fault + _where(family, worst, "shown" in fault) if fault else decision.reason
-            decision = replace(decision, reason=reason.replace(" at the values shown", ""), corrected=corrected)
+            decision = replace(
+                decision, reason=reason.replace(" at the values shown", ""), corrected=corrected
+            )
         else:
             decision = replace(decision, range=within_one_percent(family, findings))
             if words := next_term(family, worst):
-                decision = replace(decision, next_term=words.replace(" at the values shown", _where(family, worst)))
+                decision = replace(
+                    decision, next_term=words.replace(" at the values shown", _where(family, worst))
+                )
     return decision
 
 
@@ -84,9 +97,15 @@ def _sympy_holds(family: Family, finding: Finding) -> bool | None:
 
 def _where(family: Family, finding: Finding, parameters: bool = True) -> str:
     path = finding.probe.path
-    side = f" from {'above' if path.side > 0 else 'below'}" * (path.is_finite and path.side < 0 == path.limit.side)
+    side = f" from {'above' if path.side > 0 else 'below'}" * (
+        path.is_finite and path.side < 0 == path.limit.side
+    )
     residue = f" for {path.name} = {path.residue} mod 12" * bool(path.residue)
-    return side + residue + at({name: finding.probe.parameters[name] for name in family.region.ranges}) * parameters
+    return (
+        side
+        + residue
+        + at({name: finding.probe.parameters[name] for name in family.region.ranges}) * parameters
+    )
 
 
 def _trend(statement: Statement, finding: Finding) -> str:
@@ -99,7 +118,9 @@ def _trend(statement: Statement, finding: Finding) -> str:
             return f"{subject} grows exponentially"
         distance = text(path.distance) if path.distance.head == "symbol" else f"({text(path.distance)})"
         like = monomial(trend.term, distance, path.is_finite)
-        return f"{subject} grows" + f" like {like}" * (not finding.behaviour.peaks or float(trend.term.powers[0]) > 0.1)
+        return f"{subject} grows" + f" like {like}" * (
+            not finding.behaviour.peaks or float(trend.term.powers[0]) > 0.1
+        )
     assert trend.limit is not None
     if trend.kind == "oscillates":
         return f"{subject} keeps swinging up to about {numeral(trend.limit, 2)}"
@@ -113,7 +134,11 @@ def _grounds(family: Family, findings: Sequence[Finding]) -> str:
     path, samples = first.probe.path, first.behaviour.samples
     held = [sample.value.rel_accuracy_bits() for sample in samples if not sample.value.contains(0)]
     what = f"the peaks of {len(samples)} stretches" if first.behaviour.peaks else f"{len(samples)} points"
-    digits = f", to {int(0.301 * min(statistics.median(held), 200))} digits" if held and not first.behaviour.peaks else ""
+    digits = (
+        f", to {int(0.301 * min(statistics.median(held), 200))} digits"
+        if held and not first.behaviour.peaks
+        else ""
+    )
     span = f"from {path.place(samples[0].x)} to {path.place(samples[-1].x).partition(' = ')[2]}"
     words = f"{_trend(family.statement, first)}, by {what} {span}{digits}"
     if path.is_finite and not path.limit.side:

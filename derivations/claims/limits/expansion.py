@@ -80,7 +80,9 @@ def expand(statement: Statement, terms: int) -> Expansion:
     if region.ranges:
         raise ValueError(f"fix the value of each parameter, as in 'for {next(iter(region.ranges))} = 1/3'")
     probes = [Probe(statement, path, fixed) for path in paths(statement)]
-    probes = [probe for probe in probes if probe.value(statement.left, probe.path.rung(6 + probe.onset)).is_finite()] or probes
+    probes = [
+        probe for probe in probes if probe.value(statement.left, probe.path.rung(6 + probe.onset)).is_finite()
+    ] or probes
     probe = probes[0]
     pieces = _pieces(probe, terms)
     notes = []
@@ -92,8 +94,12 @@ def expand(statement: Statement, terms: int) -> Expansion:
         tree, x = _over_last(probe, pieces), probe.path.rung(7 + probe.onset)
         here, there = (abs(side.value(tree, x, 2)) for side in (probe, probe.on(probes[1].path)))
         notes += ["it holds from above only"] * (not there < 10 * here + 0.01)
-    found = [Coefficient(text(_in_decimals(probe, p.node)), _is_exact(probe, p.node), p.digits) for p in pieces]
-    return Expansion(statement.text, text(_in_decimals(probe, _written(pieces))), tuple(found), "; ".join(notes) or None)
+    found = [
+        Coefficient(text(_in_decimals(probe, p.node)), _is_exact(probe, p.node), p.digits) for p in pieces
+    ]
+    return Expansion(
+        statement.text, text(_in_decimals(probe, _written(pieces))), tuple(found), "; ".join(notes) or None
+    )
 
 
 def expansion_of(probe: Probe, terms: int) -> tuple[Node, bool]:
@@ -107,7 +113,9 @@ def _is_exact(probe: Probe, tree: Node) -> bool:
 
 
 def _in_decimals(probe: Probe, tree: Node) -> Node:
-    digits = {name: numeral(x, max(min(held_digits(x) - 1, _MOST_DIGITS), 1)) for name, x in probe.given.items()}
+    digits = {
+        name: numeral(x, max(min(held_digits(x) - 1, _MOST_DIGITS), 1)) for name, x in probe.given.items()
+    }
     return substitute(tree, {name: symbol(written) for name, written in digits.items()})
 
 
@@ -131,19 +139,28 @@ def _pieces(probe: Probe, terms: int) -> list[_Piece]:
             for value, powers in _series(probe, Node("/", (rest, factor)), term, terms - count):
                 first = next((piece for piece in pieces if piece.factor == factor), None)
                 form = _coefficient(probe, value, first)
-                if len(pieces) > count and _is_exact(probe, _written(pieces)) and not _is_exact(probe, form) and len(pieces) - count > 3:
+                if (
+                    len(pieces) > count
+                    and _is_exact(probe, _written(pieces))
+                    and not _is_exact(probe, form)
+                    and len(pieces) - count > 3
+                ):
                     break  # with the exact terms taken away, the next fit gives it more digits
                 pieces.append(_Piece(form, factor, probe.path.monomial(powers), min(held_digits(value), 300)))
         if len(pieces) == count:
             break
     if not pieces:
-        raise Undecided(f"no expansion was found: {probe.obstacle or 'the values oscillate, or do not settle'}")
+        raise Undecided(
+            f"no expansion was found: {probe.obstacle or 'the values oscillate, or do not settle'}"
+        )
     pieces = pieces[:terms]
     if probe.path.whole:
         tree = _over_last(probe, pieces[:1])
-        samples = probe.samples(tree, probe.path.window(4 * math.exp(probe.onset), 1.4, 8), 4, 3, probe.negligible)
+        samples = probe.samples(
+            tree, probe.path.window(4 * math.exp(probe.onset), 1.4, 8), 4, 3, probe.negligible
+        )
         if samples and strays(probe, _over_last(probe, pieces), samples, 0.5):
-            raise Undecided(f"the expansion depends on the residue of {probe.path.name}: try 2*{probe.path.name} and so on")
+            raise Undecided(f"the expansion differs with {probe.path.name} mod 12: expand each residue apart")
     return pieces
 
 
@@ -168,16 +185,13 @@ def _coefficient(probe: Probe, value: arb, first: _Piece | None) -> Node:
     if first is None:
         return _number(probe, value)
     ratio = value / probe.constant(first.coefficient, _BITS)
-    if first.factor != ONE or closed_form(value, probe.hints) is None:
-        if first.factor != ONE or closed_form(ratio, probe.hints) is not None:
-            return product(_number(probe, ratio), first.coefficient)
-    exact = rational(ratio)
-    is_long = exact is None or (rational(value) is not None)
-    return _number(probe, value) if is_long or exact is None else product(number(exact), first.coefficient)
+    if first.factor == ONE and rational(value) is None and (exact := rational(ratio)) is not None:
+        return product(number(exact), first.coefficient)
+    return _number(probe, value) if first.factor == ONE else product(_number(probe, ratio), first.coefficient)
 
 
 def _leading(probe: Probe, tree: Node, factor: Node) -> tuple[Node, Term] | None:
-    """A factor, and the term of powers and logarithms that is left. The factor grows by the terms of log |tree|."""
+    """A factor, found term by term from log |tree|, and the powers and logarithms that are left."""
     for _ in range(7):
         rest = Node("/", (tree, factor))
         term = first_term(probe, rest)
@@ -199,9 +213,12 @@ def _exponential(probe: Probe, coefficient: arb, powers: list[Fraction]) -> Node
     if len(powers) > 1 and powers[-1] == 1:
         base = path.monomial([Fraction(level == len(powers) - 2) for level in range(len(powers) - 1)])
         return Node("^", (base, product(_number(probe, coefficient), path.monomial(powers[:-1]))))
-    if powers == [1] and rational(coefficient) is None:
-        if closed_form(coefficient.exp(), probe.hints) is not None or closed_form(coefficient, probe.hints) is None:
-            return Node("^", (_number(probe, coefficient.exp()), path.monomial(powers)))
+    if powers == [1] and (
+        closed_form(coefficient.exp(), probe.hints) or not closed_form(coefficient, probe.hints)
+    ):
+        base = _number(probe, coefficient.exp())
+        if rational(coefficient) is None:
+            return Node("^", (base, path.monomial(powers)))
     return Node("exp", (product(_number(probe, coefficient), path.monomial(powers)),))
 
 
@@ -222,7 +239,9 @@ def _series(probe: Probe, tree: Node, first: Term, wanted: int) -> Iterator[tupl
         series = fitted(resolved(samples), logs=int(logs))
     if not series or not series.get((Fraction(0), int(logs)), arb.nan()).overlaps(first.coefficient):
         series = {}
-    lead = min(first.coefficient, series.get((Fraction(0), int(logs)), first.coefficient), key=lambda x: x.rad())
+    lead = min(
+        first.coefficient, series.get((Fraction(0), int(logs)), first.coefficient), key=lambda x: x.rad()
+    )
     yield lead, [top, logs, *deeper]
     size = abs(lead)
     for (power, count), value in series.items():

@@ -1,4 +1,4 @@
-"""A claim is made for each value of its parameters: which values to try, and how a coefficient depends on them."""
+"""A claim holds for each value of its parameters: which to try, and how a coefficient depends on them."""
 
 import itertools
 import math
@@ -81,11 +81,18 @@ class Family:
             return _constant(first, measure(first), [unit.node for unit in units])
         names = [*self.region.ranges]
         probes = self.generic(first.path)
-        measured = ((probe, value) for probe in probes if seconds_left() > 0 and (value := measure(probe)) is not None)
+        measured = (
+            (probe, value) for probe in probes if seconds_left() > 0 and (value := measure(probe)) is not None
+        )
         known: list[tuple[Probe, arb]] = []
         for degree in itertools.count():
-            exponents = [e for e in itertools.product(range(degree, -1, -1), repeat=len(names)) if sum(e) <= degree]
-            monomials = [product(*(power(symbol(n), Fraction(k)) for n, k in zip(names, e, strict=True))) for e in exponents]
+            exponents = [
+                e for e in itertools.product(range(degree, -1, -1), repeat=len(names)) if sum(e) <= degree
+            ]
+            monomials = [
+                product(*(power(symbol(n), Fraction(k)) for n, k in zip(names, e, strict=True)))
+                for e in exponents
+            ]
             known += itertools.islice(measured, len(monomials) + 1 - len(known))
             if len(known) <= len(monomials) or len(monomials) > _MOST_COEFFICIENTS:
                 break
@@ -97,7 +104,9 @@ class Family:
 
 def _is_polynomial(tree: Node) -> bool:
     heads = {"number", "symbol", "+", "-", "*", "/", "neg", "^"}
-    return all(part.head in heads and not (part.head in "/^" and free_symbols(part.args[1])) for part in walk(tree))
+    return all(
+        part.head in heads and not (part.head in "/^" and free_symbols(part.args[1])) for part in walk(tree)
+    )
 
 
 def _constant(probe: Probe, value: arb | None, units: Sequence[Node]) -> Node | None:
@@ -116,7 +125,7 @@ def _through(known: Sequence[tuple[Probe, arb]], monomials: Sequence[Node], unit
         *rows, last = ([probe.constant(monomial, 1000) for monomial in monomials] for probe, _ in known)
         *values, target = (value / probe.constant(unit, 1000) for probe, value in known)
         weights = arb_mat(rows).solve(arb_mat([[value] for value in values]), nonstop=True).entries()
-        if not sum(w * x for w, x in zip(weights, last, strict=True)).overlaps(target):
+        if not sum((w * x for w, x in zip(weights, last, strict=True)), arb(0)).overlaps(target):
             return None
     forms = [_constant(known[0][0], weight, [ONE]) for weight in weights]
     terms = [product(form, monomial) for form, monomial in zip(forms, monomials, strict=True) if form]

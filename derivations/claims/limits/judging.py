@@ -66,7 +66,9 @@ def _by_ratio(probe: Probe, statement: Statement) -> Finding | None:
     return found if found.outcome == "fails" else None
 
 
-def _against(probe: Probe, statement: Statement, scale: Node, resolution: float | None, by_amplitude: bool = False) -> Finding:
+def _against(
+    probe: Probe, statement: Statement, scale: Node, resolution: float | None, by_amplitude: bool = False
+) -> Finding:
     """The error must stay bounded against the scale or, given a resolution, die to within that."""
     tree = error(statement, scale)
     swings = bool(waves(probe, scale))
@@ -74,7 +76,9 @@ def _against(probe: Probe, statement: Statement, scale: Node, resolution: float 
     found = _finding(probe, scale, behaviour, resolution)
     if found.outcome == "holds" and probe.path.whole and not probe.path.residue:
         for residue in strays(probe, tree, behaviour.samples)[:3]:
-            other = _against(probe.on(probe.path._replace(residue=residue)), statement, scale, resolution, by_amplitude)
+            other = _against(
+                probe.on(probe.path._replace(residue=residue)), statement, scale, resolution, by_amplitude
+            )
             if other.outcome != "holds":
                 return other
     if behaviour.trend is None:
@@ -102,7 +106,11 @@ def _finding(probe: Probe, scale: Node, behaviour: Behaviour, resolution: float 
     if trend.kind == "grows":
         return finding("fails")
     assert trend.limit is not None
-    is_noise = trend.term is None and samples[-1].value.contains(0) and samples[-1].value.rad() > 4 * probe.negligible
+    is_noise = (
+        trend.term is None
+        and samples[-1].value.contains(0)
+        and samples[-1].value.rad() > 4 * probe.negligible
+    )
     if resolution is None:
         return finding("open", "the error is lost in the rounding") if is_noise else finding("holds")
     if trend.kind == "oscillates" or abs(trend.limit.mid()) > 4 * trend.limit.rad():

@@ -27,7 +27,7 @@ _MOST_STEPS = 8
 
 
 class Fault(NamedTuple):
-    """The error is about `coefficient`·`size`, and `term` is the written term of that size, if there is one."""
+    """The error is about `coefficient`·`size`. `term` is the written term of that size, if there is one."""
 
     coefficient: arb
     size: Node
@@ -63,13 +63,17 @@ def coefficient_of(probe: Probe, statement: Statement, shape: Node) -> arb | Non
     return term.coefficient if term and is_constant(term) else None
 
 
-def in_bracket(family: Family, probe: Probe, statement: Statement, fault: Fault, outer: Node) -> tuple[Node | None, str]:
-    """The error's term of this size as it would stand in a bracket, and in words even if it has no closed form."""
+def in_bracket(
+    family: Family, probe: Probe, statement: Statement, fault: Fault, outer: Node
+) -> tuple[Node | None, str]:
+    """The error's leading term as it would stand in a bracket, and in words if it has no closed form."""
     constant, rest = split(quotient(fault.size, outer), probe.path.name)
     shape = product(outer, rest)
     with precision(1000):
         value = fault.coefficient * probe.constant(constant, 1000)
-    form = family.formula(probe, lambda other: value if other is probe else coefficient_of(other, statement, shape))
+    form = family.formula(
+        probe, lambda other: value if other is probe else coefficient_of(other, statement, shape)
+    )
     if form is not None:
         return product(form, rest), text(product(form, rest))
     return None, _in_digits(family, probe, value, rest)
@@ -137,7 +141,7 @@ def _extended(family: Family, probe: Probe, statement: Statement, lost: Written)
         return None
     fault = located(probe, statement, lost.shape(name))
     new = in_bracket(family, probe, statement, fault, last.outer)[0] if fault and not fault.term else None
-    return new and replace(statement, right=last.put([last.term, new]))
+    return replace(statement, right=last.put([last.term, new])) if new else None
 
 
 def _plainest(family: Family, probe: Probe, candidate: Statement) -> Statement:
@@ -162,7 +166,9 @@ def _rescaled(family: Family, probe: Probe, statement: Statement) -> tuple[str, 
         term = first_term(other, Node("/", (statement.left, Node("*", (statement.right, shape)))))
         return term.coefficient if term and is_constant(term) else None
 
-    term = first_term(probe, Node("/", (statement.left, statement.right))) if statement.right != ZERO else None
+    term = (
+        first_term(probe, Node("/", (statement.left, statement.right))) if statement.right != ZERO else None
+    )
     exact = [power for power in term.powers if isinstance(power, Fraction)] if term else []
     if not term or term.coefficient is None or len(exact) < len(term.powers):
         return None
@@ -176,7 +182,9 @@ def _rescaled(family: Family, probe: Probe, statement: Statement) -> tuple[str, 
     return words, replace(statement, right=product(factor, statement.right))
 
 
-def _reweighted(family: Family, probe: Probe, statement: Statement, fault: Fault) -> tuple[str, Statement | None]:
+def _reweighted(
+    family: Family, probe: Probe, statement: Statement, fault: Fault
+) -> tuple[str, Statement | None]:
     assert fault.term is not None
     name = probe.path.name
     alike = [term for term in written(statement.right, name) if term.shape(name) == fault.term.shape(name)]
@@ -191,12 +199,15 @@ def _reweighted(family: Family, probe: Probe, statement: Statement, fault: Fault
 
         form = family.formula(probe, measure, old)
         new = _in_digits(family, probe, measure(probe), shape) if form is None else text(product(form, shape))
-        words = f"the {'constant term' if shape == ONE else f'term in {text(shape)}'} is {new}, not {text(term.term)}"
-        options.append((words, form and replace(statement, right=term.put([product(form, shape)]))))
+        which = "constant term" if shape == ONE else f"term in {text(shape)}"
+        words = f"the {which} is {new}, not {text(term.term)}"
+        options.append((words, replace(statement, right=term.put([product(form, shape)])) if form else None))
     return min(options, key=lambda option: len(option[1].text) if option[1] else 10**6)
 
 
-def _completed(family: Family, probe: Probe, statement: Statement, fault: Fault) -> tuple[str, Statement | None]:
+def _completed(
+    family: Family, probe: Probe, statement: Statement, fault: Fault
+) -> tuple[str, Statement | None]:
     """With the term that is missing. Past the last term, it is the remainder that is wrong."""
     name = probe.path.name
     terms = by_size(probe, written(statement.right, name)) if statement.right != ZERO else []
@@ -204,11 +215,15 @@ def _completed(family: Family, probe: Probe, statement: Statement, fault: Fault)
     later = [term for term in terms if is_larger(probe, size, amplitude(probe, term.shape(name))) >= 0]
     new, words = in_bracket(family, probe, statement, fault, later[0].outer if later else ONE)
     if later:
-        return f"a term is missing: {words}", new and replace(statement, right=later[0].put([new, later[0].term]))
+        return f"a term is missing: {words}", replace(
+            statement, right=later[0].put([new, later[0].term])
+        ) if new else None
     if statement.remainder is None:
         return f"the error is about {words}", None
     claimed = f"{statement.remainder.kind}({text(statement.remainder.size)})"
-    return f"the error is about {words}, which is not {claimed}", replace(statement, remainder=Remainder("O", size))
+    return f"the error is about {words}, which is not {claimed}", replace(
+        statement, remainder=Remainder("O", size)
+    )
 
 
 def _misread(family: Family, finding: Finding, faults: list[str]) -> Repairs:
@@ -222,7 +237,9 @@ def _misread(family: Family, finding: Finding, faults: list[str]) -> Repairs:
             return
         candidate = replace(statement, right=right)
         tree, floor = error(candidate, finding.scale), before / 1000
-        if all((s := probe.samples(tree, [x], 2, 0.3, floor)) and abs(s[0].value) < before / 4 for x in stops):
+        if all(
+            (s := probe.samples(tree, [x], 2, 0.3, floor)) and abs(s[0].value) < before / 4 for x in stops
+        ):
             yield None if faults else _difference(statement.right, right), candidate
 
 
@@ -266,7 +283,11 @@ def _weakened(family: Family, finding: Finding, faults: list[str]) -> Repairs:
     sizes += [amplitude(probe, term.shape(name)) for term in reversed(terms) if not statement.remainder]
     for size in sizes:
         right = statement.right
-        while dropped := [t for t in written(right, name) if right != ZERO and is_larger(probe, amplitude(probe, t.shape(name)), size) <= 0]:
+        while dropped := [
+            t
+            for t in written(right, name)
+            if right != ZERO and is_larger(probe, amplitude(probe, t.shape(name)), size) <= 0
+        ]:
             right = dropped[-1].put([])
             if len(dropped) == len(terms):
                 return

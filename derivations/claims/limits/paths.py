@@ -12,7 +12,7 @@ from ...expressions.factors import added, negated, power, product
 from ...expressions.tree import ONE, Node, infinite, number, symbol, text
 from ..reading import Limit, Statement
 
-#: A whole variable steps by this, so that a short period does not disturb a fit. Its other residues are tested.
+#: A whole variable steps by this, so that a short period does not disturb a fit. Other residues are tested.
 PERIOD = 12
 
 
@@ -72,7 +72,7 @@ class Path(NamedTuple):
 
     def window(self, start: float, ratio: float, count: int) -> Iterator[Fraction]:
         """Close stops, for Richardson's extrapolation."""
-        x = max(Fraction(start), PERIOD)
+        x = Fraction(max(start, PERIOD))
         for k in range(count):
             yield self._stop(int(x), k)
             x = max(x + PERIOD, x * Fraction(ratio))

@@ -91,7 +91,7 @@ class Probe:
 
     @cached_property
     def negligible(self) -> arb:
-        """A quotient below this counts as zero. It is far below anything that the claim's numbers can make."""
+        """A quotient below this counts as zero. It is far below what the claim's numbers can make."""
         numerals = [part.value for part in self.parts if part.head == "number"]
         length = max((x.numerator.bit_length() + x.denominator.bit_length() for x in numerals), default=0)
         extreme = 1.5 * max(self.onset, self.magnitude(self.statement.right))
@@ -102,7 +102,9 @@ class Probe:
         """The irrational constants that the claim mentions."""
         named = [part for part in self.parts if part.head.isalnum() and part.head not in _NO_HINTS]
         named += [part.args[0] for part in self.parts if part.head == "^" and self._varies(part.args[1])]
-        found = {part: self.constant(part, 900) for part in named if not free_symbols(part) and not infinite(part)}
+        found = {
+            part: self.constant(part, 900) for part in named if not free_symbols(part) and not infinite(part)
+        }
         return [(part, x) for part, x in found.items() if x.is_finite() and not x.is_exact() and x != 0][:5]
 
     def value(self, tree: Node, x: Any, digits: int = 6) -> arb:
@@ -110,7 +112,15 @@ class Probe:
         found = self.samples(tree, [x], digits, math.inf)
         return found[0].value if found else arb.nan()
 
-    def samples(self, tree: Node, stops: Iterable[Any], digits: int, seconds: float, floor: Any = 0, is_steady: bool = False) -> list[Sample]:
+    def samples(
+        self,
+        tree: Node,
+        stops: Iterable[Any],
+        digits: int,
+        seconds: float,
+        floor: Any = 0,
+        is_steady: bool = False,
+    ) -> list[Sample]:
         """Values to so many digits, or within `floor`. The first stops may lie outside the domain.
 
         Values that should be steady are given up when they keep changing sign.
@@ -136,7 +146,10 @@ class Probe:
                 if is_steady and sum(a.value * b.value < 0 for a, b in pairwise(found)) > 2:
                     break
                 # A call in C cannot be stopped, so foresee its cost.
-                if costs[-1] > 0.01 and start + costs[-1] * (1 + min(costs[-1] / costs[-2], 30) ** 1.3) > deadline:
+                if (
+                    costs[-1] > 0.01
+                    and start + costs[-1] * (1 + min(costs[-1] / costs[-2], 30) ** 1.3) > deadline
+                ):
                     self.obstacle = "its values take too long to compute"
                     break
                 costs[-1] = max(costs[-1], 0.003)
@@ -166,7 +179,9 @@ class Probe:
             bits = more
         if best.rel_accuracy_bits() >= 8 or (is_stuck and best.rad() < 1e-6):
             return best, first if is_stuck else bits
-        raise Undecided("its values lose all their digits" if best.is_finite() else "it has no finite real value")
+        raise Undecided(
+            "its values lose all their digits" if best.is_finite() else "it has no finite real value"
+        )
 
     def _prepared(self, tree: Node) -> "_Prepared":
         dear: dict[Node, str] = {}

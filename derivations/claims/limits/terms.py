@@ -25,7 +25,9 @@ class Written(NamedTuple):
         return product(self.outer, split(self.term, name)[1])
 
 
-def written(tree: Node, name: str, outer: Node = ONE, put: Callable[[Node], Node] = lambda node: node) -> list[Written]:
+def written(
+    tree: Node, name: str, outer: Node = ONE, put: Callable[[Node], Node] = lambda node: node
+) -> list[Written]:
     """Brackets are opened if they multiply, and depend on the variable."""
     found, terms = [], summands(tree)
     for at, term in enumerate(terms):
@@ -41,7 +43,9 @@ def written(tree: Node, name: str, outer: Node = ONE, put: Callable[[Node], Node
     return found
 
 
-def _brackets(node: Node, name: str, put: Callable[[Node], Node]) -> Iterator[tuple[Node, Callable[[Node], Node]]]:
+def _brackets(
+    node: Node, name: str, put: Callable[[Node], Node]
+) -> Iterator[tuple[Node, Callable[[Node], Node]]]:
     if node.head in ("+", "-") and name in free_symbols(node):
         yield node, put
     for at in {"*": (0, 1), "/": (0,), "neg": (0,)}.get(node.head, ()):
@@ -85,7 +89,7 @@ def by_size(probe: Probe, terms: Sequence[Written]) -> list[Written]:
 
 
 def other_reading(probe: Probe, terms: Sequence[Written]) -> Node | None:
-    """Another order that `~` could claim, if the right side is a product of series or has one in an exponent."""
+    """Another order that `~` could claim, for a product of series or a series in an exponent."""
     name, right = probe.path.name, probe.statement.right
     brackets = [bracket for bracket, _ in _brackets(right, name, lambda node: node)]
     if len(brackets) > 1:
@@ -95,6 +99,9 @@ def other_reading(probe: Probe, terms: Sequence[Written]) -> Node | None:
     for factor in factors(right).above if len(terms) == 1 else ():
         if factor.head == "exp" or (factor.head == "^" and factor.args[0].value == "E"):
             last = by_size(probe, written(factor.args[-1], name))[-1].shape(name)
-            if len(summands(factor.args[-1])) > (len(factors(right).above) == 1) and is_larger(probe, last, ONE) < 0:
+            if (
+                len(summands(factor.args[-1])) > (len(factors(right).above) == 1)
+                and is_larger(probe, last, ONE) < 0
+            ):
                 return product(right, last)
     return None

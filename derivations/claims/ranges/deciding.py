@@ -27,8 +27,11 @@ class Finding(NamedTuple):
     counterexample: Point | None = None
 
 
-def decide(statement: Statement) -> Decision:
-    """The verdict on a claim without a limit. A chain is as strong as its weakest link."""
+def decide(statement: Statement, explain: bool = True) -> Decision:
+    """The verdict on a claim without a limit. A chain is as strong as its weakest link.
+
+    Without `explain`, there is no repair.
+    """
     region, fixed = varying(statement)
     findings = []
     for link in _links(statement):
@@ -45,7 +48,8 @@ def decide(statement: Statement) -> Decision:
         return Decision(statement.text, verdict, reason)
     point = {**next(samples.scattered(region, 40), point), **point, **fixed}
     values = {name: text(point[name]) for name in statement.ranges}
-    return Decision(statement.text, verdict, reason, values, _mended(statement, len(findings) - 1, point))
+    corrected = _mended(statement, len(findings) - 1, point) if explain else None
+    return Decision(statement.text, verdict, reason, values, corrected)
 
 
 def _links(statement: Statement) -> list[Link]:

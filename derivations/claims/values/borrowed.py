@@ -16,6 +16,7 @@ from ...expressions.balls import Indeterminate, ball
 from ...expressions.balls.points import fraction
 from ...expressions.precise import Undecided, number
 from ...expressions.tree import LawCall
+from .effort import interrupting
 
 #: The relative error allowed to a law that exists only in doubles.
 DOUBLES = 1e-11
@@ -38,7 +39,7 @@ def from_law(call: LawCall, parts: Sequence[Any]) -> Any:
         law = _law(call.name, parameters)
         if isinstance(law, PreciseLaw):
             digits = min(int(0.301 * held), _MOST_DIGITS)
-            with mp.workdps(digits + 5):
+            with mp.workdps(digits + 5), interrupting():
                 return _ball(getattr(law, call.function)(x, digits), arb(10) ** (2 - digits))
         found = float(getattr(law, call.function)(float(x)))
     except (ValueError, ArithmeticError) as reason:
@@ -80,7 +81,7 @@ def from_mpmath(head: str, parts: Sequence[Any]) -> Any:
 
     found = []
     for extra in (40, 10):
-        with mp.workprec(ctx.prec + extra):
+        with mp.workprec(ctx.prec + extra), interrupting():
             try:
                 result = mp.mpmathify(getattr(mp, head)(*(convert(part, extra == 10) for part in parts)))
             except (ValueError, ArithmeticError):

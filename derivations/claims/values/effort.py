@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from ...checks.limits import TimedOut, time_limit
 from ...expressions.precise import Undecided
 
 _DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
@@ -23,6 +24,17 @@ def effort(seconds: float) -> Iterator[None]:
         yield
     finally:
         _DEADLINE.reset(token)
+
+
+@contextmanager
+def interrupting() -> Iterator[None]:
+    """For code of others, which does not consult the budget."""
+    consult()
+    try:
+        with time_limit(min(2 * seconds_left(), 1e6)):  # on a busy machine the clock runs faster
+            yield
+    except TimedOut:
+        raise TooLong("its values take too long to compute") from None
 
 
 def seconds_left() -> float:

@@ -252,7 +252,9 @@ _RULES: dict[tuple[str, int], Callable[..., Any]] = {
     ),
     ("bernpoly", 2): lambda n, x: ball(x).bernoulli_poly(whole(n)),
     ("eulernum", 1): lambda n: fmpz.euler_number(whole(n, 0, 20_000)),
-    ("bell", 1): lambda n: fmpz.bell_number(whole(n)) if _is_short(n) else arb.bell_number(whole(n)),
+    ("bell", 1): lambda n: (
+        fmpz.bell_number(whole(n)) if _is_short(n) else arb.bell_number(whole(n, 0, 1e100))
+    ),
     ("stirling1", 2): lambda n, k: fmpz.stirling_s1(whole(n, 0, 5000), whole(k)),
     ("stirling2", 2): lambda n, k: fmpz.stirling_s2(whole(n, 0, 5000), whole(k)),
     ("partition", 1): lambda n: (

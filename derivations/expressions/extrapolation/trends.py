@@ -91,7 +91,9 @@ def leading(samples: Sequence[Sample]) -> Term | None:
         logs = [Sample(sample.x.log(), abs(sample.value).log()) for sample in samples]
         slopes = [Sample((a.x * b.x).sqrt(), (b.value - a.value) / (b.x - a.x)) for a, b in pairwise(logs)]
         found = _far(samples, slopes) if _is_far(samples) else _near(samples, slopes, sign)
-        return found or (rest if is_stopping and moves[-1] < 1e-3 * abs(samples[-1].value) else _steady(slopes))
+        return found or (
+            rest if is_stopping and moves[-1] < 1e-3 * abs(samples[-1].value) else _steady(slopes)
+        )
 
 
 def _is_far(samples: Sequence[Sample]) -> bool:

@@ -1,0 +1,55 @@
+"""A claim in one line as the evidence for an entry."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..checks.entry import Check, Entry, Grade
+from ..checks.evidence import Context, Finding
+from ..expressions.precise import Undecided
+from ..expressions.translation import from_sympy
+from ..expressions.tree import text
+from . import limits, ranges
+from .reading import read_claim
+
+_FORMULA = re.compile(r"\bformula\b")
+
+
+@dataclass(frozen=True, eq=False)
+class Claim(Check):
+    """A claim about the formula, decided as `suprema check` would.
+
+    Args:
+        text: the claim, in which the word `formula` stands for the entry's expression, such as
+            "Phi(-x) ~ formula as x -> oo". Each of its symbols needs a limit or a range.
+    """
+
+    kind = "claim"
+
+    text: str
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not _FORMULA.search(self.text):
+            raise ValueError(
+                f"{self._name}: the text must use the word formula, or it says nothing of the entry"
+            )
+
+    def supports(self, figures: Mapping[str, Any]) -> Grade:
+        return "computed"
+
+    def examine(self, entry: Entry, context: Context) -> Finding:
+        try:
+            statement = read_claim(_FORMULA.sub(f"({text(from_sympy(entry.expression))})", self.text))
+        except ValueError as fault:
+            raise Undecided(str(fault)) from None
+        decision = (limits if statement.limit else ranges).decide(statement, explain=not context.probing)
+        if decision.verdict == "undecided":
+            raise Undecided(decision.reason)
+        figures = {
+            "claim": decision.claim,
+            "corrected": decision.corrected,
+            "brief": f"claim {decision.verdict}",
+        }
+        return Finding(decision.verdict != "refuted", f"{decision.verdict}: {decision.reason}", figures)
