@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -129,16 +130,20 @@ def _flush() -> None:
 
 
 @contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
+def time_limit(seconds: float, clock: Callable[[], float] = time.monotonic) -> Iterator[None]:
     """Interrupt the block's Python code from a timer. Unlike an alarm signal, this works in any thread."""
-    thread = ctypes.c_ulong(threading.get_ident())
-    timer = threading.Timer(
-        seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, (thread, ctypes.py_object(TimedOut))
-    )
-    timer.daemon = True
+    thread, deadline, done = ctypes.c_ulong(threading.get_ident()), clock() + seconds, threading.Event()
+
+    def watch() -> None:
+        while (left := deadline - clock()) > 0:
+            if done.wait(max(left, 0.01)):
+                return
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(TimedOut))
+
+    timer = threading.Thread(target=watch, daemon=True)
     timer.start()
     try:
         yield
     finally:
-        timer.cancel()
+        done.set()
         timer.join()  # so that an interruption cannot arrive after the block

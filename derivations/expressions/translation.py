@@ -21,6 +21,10 @@ _PAIRS = """
     atan2 binomial rf ff beta polygamma uppergamma lowergamma expint besselj bessely besseli besselk polylog
     legendre
 """
+_WORKED_OUT = """
+    gamma rgamma loggamma factorial binomial rf ff beta digamma polygamma harmonic zeta uppergamma lowergamma
+    expint polylog legendre chebyt chebyu hermite
+"""
 
 #: By head and number of arguments: the sympy functions that mean just what mpmath's do.
 _TWINS: dict[tuple[str, int], Any] = {
@@ -81,8 +85,21 @@ def to_sympy(node: Node, symbols: Mapping[str, sp.Symbol] | None = None) -> Any:
     parts = [to_sympy(argument, symbols) for argument in node.args]
     if head == "law":
         return sp.Function(text(Node(head, tuple(symbol("_") for _ in parts), node.value)))(*parts)
+    if _is_vast(head, parts):
+        return sp.Function(f"{head}_")(*parts)
     key = (head, len(parts))
     return (_VARIADIC.get(head) or _TWINS.get(key) or _REWRITTEN.get(key) or sp.Function(f"{head}_"))(*parts)
+
+
+def _is_vast(head: str, parts: list[Any]) -> bool:
+    """Whether sympy would work out a number of millions of digits, which nothing could interrupt."""
+    if head == "^":
+        base, exponent = parts
+        term = exponent.as_coeff_Add()[0]
+        return (
+            term.is_Rational and abs(term.p) > 10**4 and base not in (sp.E, -1, 0, 1) and not base.is_Symbol
+        )
+    return head in _WORKED_OUT.split() and any(part.is_Rational and abs(part) > 2000 for part in parts)
 
 
 def from_sympy(expression: sp.Expr) -> Node:

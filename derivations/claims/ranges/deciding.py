@@ -1,5 +1,6 @@
 """The verdict on an identity or an inequality."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from ...expressions.balls import ball, precision
 from ...expressions.precise import Undecided
 from ...expressions.tree import BINDERS, Node, substitute, text, walk
 from ..reading import Statement
+from ..values.effort import TooLong, consult, effort, seconds_left
 from ..verdict import Decision, Verdict
 from . import algebra, doubts, samples
 from .proving import Cover, cover, is_defined
@@ -48,7 +50,9 @@ def decide(statement: Statement, explain: bool = True) -> Decision:
         return Decision(statement.text, verdict, reason)
     point = {**next(samples.scattered(region, 40), point), **point, **fixed}
     values = {name: text(point[name]) for name in statement.ranges}
-    corrected = _mended(statement, len(findings) - 1, point) if explain else None
+    corrected = None
+    with suppress(TooLong), effort(seconds_left() - 1):
+        corrected = _mended(statement, len(findings) - 1, point) if explain else None
     return Decision(statement.text, verdict, reason, values, corrected)
 
 
@@ -203,6 +207,7 @@ def _point_by_point(search: Search) -> Finding | None:
 
 
 def _supported(search: Search, doubt: str | None, evidence: str) -> Finding:
+    consult()  # a search that was cut short supports nothing
     if doubt := next(iter([*search.missing, *search.ties]), doubt):
         return Finding("undecided", doubt)
     if search.link.relation == "=" and max(reading.digits for reading in search.readings.values()) < 6:

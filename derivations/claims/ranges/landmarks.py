@@ -16,6 +16,7 @@ from ...expressions.recognition import rational
 from ...expressions.translation import from_sympy
 from ...expressions.tree import BINDERS, Node, free_symbols, number, walk
 from . import samples
+from .readings import is_costly
 from .region import Point, Region, number_at, numeral, rounded
 
 _PI = Node("constant", value="pi")
@@ -23,7 +24,8 @@ _HALVINGS = 150
 _MOST_ROOTS = 6
 #: These have their poles at the zeros of another function.
 _POLES = {"tan": "cos", "sec": "cos", "cot": "sin", "csc": "sin"}
-_STEPS = ("floor", "ceil", "frac", "gamma", "digamma", "factorial", "zeta")
+STEPS = ("floor", "ceil", "frac", "sign", "primepi", "atan2")
+_AT_WHOLE_NUMBERS = ("floor", "ceil", "frac", "gamma", "digamma", "factorial", "zeta")
 
 
 def recognised(place: Any) -> Node | None:
@@ -51,7 +53,7 @@ def recognised(place: Any) -> Node | None:
     return None
 
 
-def landmarks(tree: Node, region: Region, base: Point, name: str) -> Iterator[tuple[Node, Fraction]]:
+def landmarks(tree: Node, region: Region, base: Point, name: str) -> Iterator[tuple[Node | None, Fraction]]:
     """Each zero of a part along one variable: exactly if it is recognised, and roughly."""
     low, high = region.ends(name, base)
     places = {samples.spread(low, high, k / 24) for k in range(25)}
@@ -59,25 +61,25 @@ def landmarks(tree: Node, region: Region, base: Point, name: str) -> Iterator[tu
         run = itertools.islice(samples.run(region, base, name, target, side), 14)
         places |= {point[name].value for point in run if point[name].head == "number"}
     grid, seen = sorted(places), set()
-    for part in dict.fromkeys(_telling_parts(tree)):
-        if name in free_symbols(part) and not any(node.head in (*BINDERS, "law") for node in walk(part)):
+    for part in dict.fromkeys(telling_parts(tree)):
+        if name in free_symbols(part) and not is_costly(part):
             for root in _roots(part, base, name, grid):
                 near = rounded(root, (abs(root) or 1) / Fraction(10**36))
                 if near not in seen:
                     seen.add(near)
                     with precision(256):
-                        exact = recognised(arb(ball(near), ball(abs(near)) * 1e-35))
-                    yield exact or numeral(near), near
+                        exact = recognised(arb(ball(near), ball(abs(near)) * 1e-35)) if near else numeral(0)
+                    yield exact, near
 
 
-def _telling_parts(tree: Node) -> Iterator[Node]:
+def telling_parts(tree: Node) -> Iterator[Node]:
     """The arguments of functions, bases and divisors; but of a product, its factors."""
     for node in walk(tree):
         if node.head in ("min", "max"):
             yield from (Node("-", pair) for pair in itertools.combinations(node.args[:4], 2))
         elif node.head in _POLES:
             yield Node(_POLES[node.head], node.args)
-        elif node.head in _STEPS:
+        elif node.head in _AT_WHOLE_NUMBERS:
             yield Node("sin", (Node("*", (_PI, node.args[0])),))
         elif node.head in ("asin", "acos", "atanh", "acosh"):
             yield Node("-", (Node("abs", node.args), number(1)))

@@ -11,8 +11,9 @@ from typing import Any
 from ...expressions.balls import Unenclosable, enclose, precision
 from ...expressions.balls.definitions import formulas
 from ...expressions.balls.points import fraction
-from ...expressions.tree import BINDERS, ZERO, Node, free_symbols, infinite, substitute, symbol
+from ...expressions.tree import BINDERS, ONE, ZERO, Node, free_symbols, infinite, substitute, symbol
 from ..reading import Range
+from ..values.effort import seconds_left
 from . import algebra
 from .region import Point, Region, constant, numeral, rounded
 from .terrain import Box, Terrain, is_bounded, narrowness
@@ -97,7 +98,7 @@ def cover(gap: Node, region: Region, strict: bool, seconds: float) -> Cover:
     A box waits its turn by how often both halves failed on the way to it. So a narrow dip is followed to the
     bottom at once, however much work there is elsewhere.
     """
-    result, deadline = Cover(), time.process_time() + seconds
+    result, deadline = Cover(), time.process_time() + min(seconds, seconds_left())
     try:
         terrain = Terrain(gap, one_period(gap, region), lambda value: not value > 0)
         order = itertools.count()
@@ -191,7 +192,14 @@ def is_defined(tree: Node, region: Region) -> bool:
         name = index.value + "_" * len(region.ranges)
         closed = [head != "integral" and not infinite(end) for end in (low, high)]
         inner = Region({**region.ranges, name: Range(low, high, closed[0], closed[1], head != "integral")})
-        ordered = head != "integral" or infinite(high) > 0 or _shown(Node("-", (high, low)), region, False)
+        # Sympy takes a sum whose ends are reversed for a negative one, where we take it for empty.
+        room = Node("-", (high if head == "integral" else Node("+", (high, ONE)), low))
+        ordered = infinite(high) > 0 or infinite(low) < 0 or _shown(room, region, False)
+        ordered &= all(
+            algebra.is_whole(end, region)
+            for end, is_index in zip((low, high), closed, strict=True)
+            if is_index
+        )
         parts = is_defined(low, region) and is_defined(high, region)
         return ordered and parts and is_defined(substitute(body, {index.value: symbol(name)}), inner)
     if not all(is_defined(argument, region) for argument in args):

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,9 +12,10 @@ from flint import arb
 from ...checks.limits import TimedOut, time_limit
 from ...expressions.balls import Indeterminate, Unenclosable, ball, precision
 from ...expressions.precise import Undecided
-from ...expressions.tree import BINDERS, Node, substitute, text, walk
+from ...expressions.translation import from_sympy, to_sympy
+from ...expressions.tree import BINDERS, Node, free_symbols, substitute, text, walk
 from ..values import value
-from .region import Point, at, number_at, size
+from .region import Point, at, is_modest, number_at, size
 
 #: A value that is no enclosure differs from another only by so many times their estimated errors.
 _SAFETY = 1000
@@ -102,31 +103,48 @@ def bits(digits: float) -> int:
 
 @contextmanager
 def at_most(seconds: float) -> Iterator[None]:
-    """Raise `Slow` after so long. The end of the whole claim's time passes through."""
-    start = time.monotonic()
+    """Raise `Slow` after so much processor time. The end of the whole claim's time passes through."""
+    start = time.process_time()
     try:
-        with time_limit(seconds):
+        with time_limit(seconds, time.process_time):
             yield
     except TimedOut:
-        if time.monotonic() - start < seconds:
+        if time.process_time() - start < seconds:
             raise
         raise Slow("a value takes too long") from None
 
 
 def read(link: Link, point: Point, digits: int, seconds: float = 2.0) -> Reading:
     """Precise enough to part the sides, or else to so many digits; or `Undecided`."""
-    if _is_quick(link):
-        return _read(link, point, digits)
+    with at_most(seconds) if is_costly(link.gap) else nullcontext():
+        reading = _enclosed(link, point, digits)
+    if not (reading and (reading.sign is not None or reading.digits > 3)) and (exact := _exact(link, point)):
+        reading = _enclosed(exact, point, digits) or reading
+    if reading:
+        return reading
     with at_most(seconds):
-        return _read(link, point, digits)
+        left, right = (_estimate(side, tuple(point.items()), digits) for side in (link.left, link.right))
+    with precision(bits(digits) + 64):
+        gap = right - left if link.relation[0] == "<" else left - right
+        slack = _SAFETY * gap.rad() + (abs(left) + abs(right)).upper() * arb(10) ** -(digits + 5)
+        return Reading(point, left, right, gap + arb(0, slack), False, digits)
 
 
-@lru_cache(maxsize=64)
-def _is_quick(link: Link) -> bool:
-    return not any(node.head in (*BINDERS, "law") for node in walk(link.gap))
+@lru_cache(maxsize=256)
+def is_costly(tree: Node) -> bool:
+    return any(node.head in (*BINDERS, "law") for node in walk(tree))
 
 
-def _read(link: Link, point: Point, digits: int) -> Reading:
+def _exact(link: Link, point: Point) -> Link | None:
+    """The sides there as sympy evaluates them. No ball shows that √2² is on a jump or a branch point."""
+    if not is_costly(link.gap) and is_modest(point):
+        with suppress(Exception), at_most(0.5):
+            left, right = (from_sympy(to_sympy(substitute(link.side(side), point))) for side in (False, True))
+            return None if free_symbols(Node("-", (left, right))) else Link(left, link.relation, right)
+    return None
+
+
+def _enclosed(link: Link, point: Point, digits: int) -> Reading | None:
     length = max((_length(value) for value in point.values()), default=0)
     reading = None
     for factor in (1, 3, 10):
@@ -141,13 +159,7 @@ def _read(link: Link, point: Point, digits: int) -> Reading:
             reading = Reading(point, ball(left), ball(right), gap, True, digits)
             if gap.rel_accuracy_bits() > 50 or reading.digits >= digits:
                 break
-    if reading:
-        return reading
-    left, right = (_estimate(side, tuple(point.items()), digits) for side in (link.left, link.right))
-    with precision(bits(digits) + 64):
-        gap = right - left if link.relation[0] == "<" else left - right
-        slack = _SAFETY * gap.rad() + (abs(left) + abs(right)).upper() * arb(10) ** -(digits + 5)
-        return Reading(point, left, right, gap + arb(0, slack), False, digits)
+    return reading
 
 
 def _length(value: Node) -> int:

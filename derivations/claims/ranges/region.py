@@ -36,6 +36,10 @@ def at(point: Point) -> str:
     return f" at {written(point)}" if point else ""
 
 
+def is_modest(point: Point) -> bool:
+    return not any(len(text(value)) > 60 or "10^" in text(value) for value in point.values())
+
+
 def number_at(tree: Node, point: Point) -> Any:
     """A rational or a ball at the working precision; or `Unenclosable`."""
     return evaluate(tree, {name: evaluate(value, {}) for name, value in point.items()})
@@ -45,6 +49,11 @@ def rounded(value: Fraction, within: Fraction) -> Fraction:
     """The decimal of fewest places that is about so near."""
     unit = Fraction(10) ** math.floor(math.log10(within.numerator) - math.log10(within.denominator))
     return round(value / unit) * unit
+
+
+def length(low: End, high: End) -> End:
+    """high − low. Python would first make a float of a rational, which may overflow."""
+    return math.inf if isinstance(low, float) or isinstance(high, float) else high - low
 
 
 def size(value: Any) -> float:

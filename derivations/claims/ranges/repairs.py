@@ -15,12 +15,13 @@ from ...expressions.balls.points import fraction
 from ...expressions.precise import Undecided
 from ...expressions.recognition import rational
 from ...expressions.translation import to_sympy
-from ...expressions.tree import BINDERS, ZERO, Node, free_symbols, number, substitute, walk
+from ...expressions.tree import ZERO, Node, free_symbols, number, substitute
 from ..misprints import places, variants
+from ..values.effort import consult
 from . import samples
 from .bounding import least
 from .landmarks import recognised
-from .readings import Link, Reading, read
+from .readings import Link, Reading, is_costly, read
 from .region import Point, Region, constant, numeral
 from .search import for_a_while
 
@@ -34,10 +35,10 @@ def repairs(
     """Those that hold at the counterexample and at a few other points, the likeliest first."""
     points = [*({**point, **fixed} for point in samples.scattered(region, 3)), counterexample]
     if link.relation == "=":
-        sides = sorted((True, False), key=lambda right: _is_costly(link.side(right)))
+        sides = sorted((True, False), key=lambda right: is_costly(link.side(right)))
         slips = [_with_side(link, right, variants(link.side(right))) for right in sides]
         fits = [_with_side(link, right, _fitted(link, right, points[0])) for right in sides]
-        costly = _is_costly(link.side(sides[1]))
+        costly = is_costly(link.side(sides[1]))
         candidates: Any = (
             chain(slips[0], fits[0], slips[1], fits[1]) if costly else chain(_mixed(*slips), *fits)
         )
@@ -45,13 +46,10 @@ def repairs(
         candidates = _inequalities(link, region, fixed)
         points.reverse()
     for candidate in for_a_while(candidates, seconds):
+        consult()
         readings = (_read(candidate, point) for point in points)
         if not _is_idle(candidate) and all(reading and not reading.breaks(candidate) for reading in readings):
             yield candidate
-
-
-def _is_costly(side: Node) -> bool:
-    return any(node.head in (*BINDERS, "law") for node in walk(side))
 
 
 def _is_idle(link: Link) -> bool:
@@ -60,7 +58,7 @@ def _is_idle(link: Link) -> bool:
 
 
 def _is_zero(side: Node) -> bool:
-    return not _is_costly(side) and to_sympy(side) is sp.S.Zero
+    return not is_costly(side) and to_sympy(side) is sp.S.Zero
 
 
 def _mixed(*sources: Iterator[Link]) -> Iterator[Link]:
@@ -147,7 +145,14 @@ def _inequalities(link: Link, region: Region, fixed: Point) -> Iterator[Link]:
             for p, put in places(side)
             if p.head in ("+", "-")
         )
-        yield from _with_side(link, right, flips)
+        yield from (flip for flip in _with_side(link, right, flips) if _is_close(flip, region, fixed))
+
+
+def _is_close(link: Link, region: Region, fixed: Point) -> bool:
+    """Whether the sides come within a tenth of each other, as those of a bound worth stating do."""
+    points = [*samples.simple(region, 10), *samples.scattered(region, 10, 40)]
+    readings = (_read(link, {**point, **fixed}) for point in points)
+    return any(r and not abs(r.gap) > (abs(r.left) + abs(r.right)) / 20 for r in readings)
 
 
 def _sharp(tree: Node, region: Region, old: Fraction, is_upper: bool) -> Iterator[Node]:
@@ -161,4 +166,5 @@ def _sharp(tree: Node, region: Region, old: Fraction, is_upper: bool) -> Iterato
             extreme = -fraction(low) if is_upper else fraction(low)
             digits = len(Context(prec=7).divide(old.numerator, old.denominator).normalize().as_tuple().digits)
             context = Context(prec=max(digits, 3), rounding=ROUND_CEILING if is_upper else ROUND_FLOOR)
-            yield numeral(Fraction(context.divide(extreme.numerator, extreme.denominator)))
+            found = Fraction(context.divide(extreme.numerator, extreme.denominator))
+            yield numeral(found) if found >= 0 else Node("neg", (numeral(-found),))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ...expressions.tree import Node
-from .region import End, Point, Region, numeral, rounded
+from .region import End, Point, Region, length, numeral, rounded
 
 _SIMPLE = [Fraction(value) for value in ("1", "0", "-1", "1/2", "2", "-1/2", "-2", "3")]
 #: The exponents of ten at which a run stops on its way to an end.
@@ -171,7 +171,7 @@ def run(region: Region, base: Point, name: str, target: End, side: int) -> Itera
         far = [*stops, *(10**k + at % 2 * whole for at, k in enumerate(_STOPS[1 + whole :]))]
         values += [(start if whole else rounded(start, Fraction(1))) - side * step for step in far]
     if isinstance(target, Fraction):
-        unit = Fraction(min(high - low, 1))
+        unit = Fraction(min(length(low, high), 1))
         steps = [Fraction(0)] if whole else [unit / 10**k for k in _STOPS]
         values += [rounded(target + side * step, step / 10) if step else target for step in steps]
     nodes = [numeral(value) for value in values if low <= value <= high]

@@ -3,17 +3,21 @@
 import itertools
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
+
+from flint import arb
 
 from ...expressions.balls import enclose, precision
 from ...expressions.balls.points import Unenclosable
 from ...expressions.precise import Undecided
 from ...expressions.tree import BINDERS, Node, free_symbols, substitute, text, walk
+from ..values.effort import consult
 from . import algebra, samples
-from .landmarks import landmarks
-from .readings import Link, Reading, Slow, read
-from .region import End, Point, Region, at, numeral, rounded
+from .landmarks import STEPS, landmarks
+from .readings import Link, Reading, Slow, is_costly, read
+from .region import End, Point, Region, at, is_modest, number_at, numeral, rounded
 
 Item = TypeVar("Item")
 
@@ -27,6 +31,17 @@ _PATIENCE_SECONDS = 8.0
 class Refuted(Exception):
     def __init__(self, point: Point, reason: str) -> None:
         self.point, self.reason = point, reason
+
+
+class Run(NamedTuple):
+    """The readings as one variable comes to a target from one side."""
+
+    base: Point
+    name: str
+    target: End
+    side: int
+    readings: list[Reading]
+    ended_early: bool
 
 
 def for_a_while(items: Iterable[Item], seconds: float, least: int = 0) -> Iterator[Item]:
@@ -52,8 +67,7 @@ class Search:
         self.ties: list[str] = []
         #: How many choices of the whole numbers were read in turn, and whether those are all.
         self.count, self.exhausted = 0, not region.ranges
-        #: The runs that ended early: a base point, the variable, its target and the side.
-        self.short_runs: list[tuple[Point, str, End, int]] = []
+        self.runs: list[Run] = []
         self._questions = 3
 
     def visit(
@@ -63,31 +77,43 @@ class Search:
         key, digits = tuple(point.values()), digits or self.digits
         if key in self.readings and self.readings[key].asked >= digits:
             return self.readings[key]
+        consult()
         try:
             reading = read(self.link, point, digits, seconds or (_PATIENCE_SECONDS if matters else 0.5))
         except Undecided as error:
+            consult()
             if key not in self.readings:
                 self._explain(point, error, matters)
             return None
         if reading.breaks(self.link):
-            self._confirm(reading)
+            self._confirm(reading, matters)
             return None
         self.readings[key] = reading
         if reading.sign is None and self.link.relation != "=" and digits == self.digits:
             self._break_tie(reading, matters)
         return self.readings[key]
 
-    def _confirm(self, reading: Reading) -> None:
-        """An estimate must show the same difference again at a higher precision."""
+    def plain(self, count: int) -> list[Reading]:
+        """The readings so far at so many scattered points."""
+        known = (self.readings.get(tuple(point.values())) for point in samples.scattered(self.region, count))
+        return [reading for reading in known if reading]
+
+    def _confirm(self, reading: Reading, matters: bool) -> None:
+        """An estimate must show the same difference again at a higher precision.
+
+        Far out, a quadrature or a sum can miss its mass at every precision. There it refutes no identity.
+        """
         if not reading.rigorous:
             try:
                 again = read(self.link, reading.point, reading.asked + 15, _PATIENCE_SECONDS)
             except Undecided:
                 again = None
             if not (again and again.breaks(self.link) and again.gap.overlaps(reading.gap)):
-                self.missing.append(
-                    f"the sides seem to differ{at(reading.point)}, but two precisions disagree"
-                )
+                doubt = f"the sides seem to differ{at(reading.point)}, but two precisions disagree"
+                self.missing += [doubt] * (matters or not _is_far(reading.point))
+                return
+            if self.link.relation == "=" and not matters and _is_far(reading.point):
+                self.ties.append(f"estimates of the sides differ, but only far out,{at(reading.point)}")
                 return
         raise Refuted(reading.point, reading.described())
 
@@ -97,7 +123,7 @@ class Search:
             finer = self.visit(point, False, self.digits + more, 1.0)
             if finer and finer.sign is not None:
                 return
-        if self.link.strict and (matters or (self._questions > 0 and _is_modest(point))):
+        if self.link.strict and (matters or (self._questions > 0 and is_modest(point))):
             self._questions -= not matters
             if algebra.vanishes(self.link.gap, point):
                 raise Refuted(point, f"the sides are equal{at(point)}")
@@ -106,9 +132,7 @@ class Search:
                 self.ties.append(f"the sides agree to {digits:.0f} digits{at(point)}, and may be equal there")
 
     def _explain(self, point: Point, error: Undecided, matters: bool) -> None:
-        part = (
-            None if isinstance(error, Slow) or not _is_modest(point) else _faulty_part(self.link.gap, point)
-        )
+        part = None if isinstance(error, Slow) or not is_modest(point) else _faulty_part(self.link.gap, point)
         if part is None:
             self.missing += [f"there is no value{at(point)}: {error}"] * matters
             return
@@ -171,24 +195,36 @@ class Search:
                 values = [numeral(near // 1 + step) for step in (0, 1)]
             else:
                 steps = (Fraction(way, 10**k) for k in (3, 6, 9, 14, 25) for way in (1, -1))
-                values = [exact, *(numeral(rounded(near + step, abs(step))) for step in steps)]
+                values = [exact or numeral(near), *(numeral(rounded(near + s, abs(s))) for s in steps)]
             for value in for_a_while(values, 0.1, 1):
                 if point := samples.moved(self.region, base, name, value):
                     self.visit(point, value is exact and abs(near) < 1000 and near != 0)
+                    if not exact and value == numeral(near) and name in self.region.reals:
+                        self._straddle(point, name)
+
+    def _straddle(self, point: Point, name: str) -> None:
+        """A jump that has no closed form cannot be read. It is harmless if a ball around it holds."""
+        gap = self.link.gap
+        if is_costly(gap) or not any(n.head in STEPS and name in free_symbols(n) for n in walk(gap)):
+            return
+        with suppress(Unenclosable), precision(256):
+            values = {other: number_at(value, {}) for other, value in point.items()}
+            found = enclose(gap, {**values, name: values[name] * arb(1, 1e-33)})
+            if not (found > -1e-20 and (self.link.relation != "=" or found < 1e-20)):
+                self.ties.append(f"it cannot be read on the jump near {name} = {float(values[name]):.9g}")
 
     def _run(self, base: Point, name: str, target: End, side: int) -> None:
         points = list(samples.run(self.region, base, name, target, side))
-        done = 0
+        readings = []
         for point in for_a_while(points, 0.3 / len(self.region.ranges), 3):
-            if not self.visit(point, False):
+            if not (reading := self.visit(point, False)):
                 break
-            done += 1
-        if done < min(len(points), 14):
-            self.short_runs.append((base, name, target, side))
+            readings.append(reading)
+        self.runs.append(Run(base, name, target, side, readings, len(readings) < min(len(points), 14)))
 
 
-def _is_modest(point: Point) -> bool:
-    return not any(len(text(value)) > 60 or "10^" in text(value) for value in point.values())
+def _is_far(point: Point) -> bool:
+    return any(x.head != "number" or (x.value and not 1e-5 < abs(x.value) < 1e5) for x in point.values())
 
 
 def _faulty_part(tree: Node, point: Point) -> Node | None:

@@ -15,9 +15,9 @@ from ...expressions.balls.germs import Germs, limit
 from ...expressions.balls.points import fraction, rational
 from ...expressions.translation import from_sympy, to_sympy
 from ...expressions.tree import Node, free_symbols, infinite, substitute, symbol, walk
-from .landmarks import recognised
+from .landmarks import STEPS, recognised
 from .readings import Slow, at_most
-from .region import End, Point, Region, constant, numeral
+from .region import End, Point, Region, constant, length, numeral
 
 #: The closed range of each coordinate.
 Box = Mapping[str, tuple[End, End]]
@@ -28,7 +28,6 @@ _MOST_RUNG = 10
 _GERM_SECONDS = 2.0
 #: A box is searched for an exact point whenever it has narrowed by so many more bits.
 _SEARCH_BITS = 16
-_STEPS = ("floor", "ceil", "frac", "sign", "primepi", "atan2")
 _CLEAR = Fraction(1, 2**40)
 
 
@@ -62,7 +61,7 @@ class Terrain:
         self.tree = substitute(tree, self._chart)
         #: Whether it may jump, so that its value at an open end is no limit of values inside.
         self.has_steps = any(
-            node.head in _STEPS or (node.head == "^" and all(map(free_symbols, node.args)))
+            node.head in STEPS or (node.head == "^" and all(map(free_symbols, node.args)))
             for node in walk(tree)
         )
         self._anchors: dict[Node, dict[Node, Any]] = {}
@@ -142,9 +141,9 @@ class Terrain:
         def need(name: str) -> float:
             low, high = box[name]
             if low == high or self.region.ranges[name].whole:
-                return -math.inf if low == high else math.inf if high - low < 64 or not slopes else 0
+                return -math.inf if low == high else math.inf if length(low, high) < 64 or not slopes else 0
             share = float(abs(slopes[name]).upper() / total) if total > 0 else 1
-            unit = min(self.root[name][1] - self.root[name][0], max(1, min(abs(low), abs(high))) * 8)
+            unit = min(length(*self.root[name]), max(1, min(abs(low), abs(high))) * 8)
             return (9 if math.inf in (-low, high) else _log2((high - low) / unit)) + math.log2(share + 1 / 16)
 
         name = max(box, key=need)
@@ -255,7 +254,7 @@ def narrowness(box: Box) -> int:
     for low, high in box.values():
         ends = [_log2(abs(end)) for end in (low, high) if end and isinstance(end, Fraction)]
         bits += [abs(end) // 4 for end in ends]
-        if ends and isinstance(width := high - low, Fraction) and width:
+        if ends and isinstance(width := length(low, high), Fraction) and width:
             bits.append(max(ends) - _log2(width))
     return max(bits)
 

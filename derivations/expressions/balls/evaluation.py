@@ -7,8 +7,8 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 from ..precise import PRECISION_LOCK
-from ..tree import Node
-from . import points
+from ..tree import ZERO, Node, free_symbols, infinite
+from . import points, waves
 from .definitions import DEFINITIONS
 from .points import Indeterminate, Unenclosable, ball, is_whole, rational, settled
 
@@ -33,7 +33,7 @@ def enclose(node: Node, point: Mapping[str, Any]) -> Any:
     """A ball that holds the value at a point of fractions or balls, at flint's working precision.
 
     It is NaN where the value is singular or not real, or where more precision is needed. Where there is no
-    rigorous route, as for an integral, an infinite sum or a law, this raises `Unenclosable`.
+    rigorous route, as for most integrals, an infinite sum or a law, this raises `Unenclosable`.
     """
     try:
         return ball(evaluate(node, {name: rational(value) for name, value in point.items()}))
@@ -52,6 +52,9 @@ def evaluate(node: Node, values: Mapping[str, Any], rules: Rules = points.apply)
         return rules(node.value, ())
     if head in ("sum", "product"):
         return _repeated(node, values, rules)
+    if head == "integral" and _may_be_of_waves(node, values):
+        wave = evaluate(node.args[0], {**values, node.args[1].value: waves.VARIABLE}, waves.apply)
+        return waves.integral(wave, whole_line=node.args[2] != ZERO)
     if head in ("constant", "integral", "law"):
         raise Unenclosable(
             f"ball arithmetic does not reach {node.value if head == 'constant' else head + 's'}"
@@ -72,6 +75,12 @@ def call(head: str, parts: Sequence[Any], rules: Rules) -> Any:
 def is_number(value: Any) -> bool:
     kind = type(value)
     return kind is fmpq or kind is arb or (kind is tuple and all(map(is_number, value)))
+
+
+def _may_be_of_waves(integral: Node, values: Mapping[str, Any]) -> bool:
+    low, high = integral.args[2:]
+    is_exact = all(type(values[name]) is fmpq for name in free_symbols(integral))
+    return is_exact and infinite(high) > 0 and (low == ZERO or infinite(low) < 0)
 
 
 def _repeated(node: Node, values: Mapping[str, Any], rules: Rules) -> Any:
