@@ -12,6 +12,11 @@ TIME, EVENT, FIRST = rng.exponential(size=600).round(4), rng.random(600) < 0.7, 
 JOBS = {
     "logrank": lambda: suprema.logrank_test(TIME, EVENT, FIRST).statistic,
     "crossing": lambda: suprema.crossing_hazards_test(TIME, EVENT, FIRST).pvalue,
+    "looks": lambda: (
+        suprema.repeated_rank_test(
+            TIME[::-1], TIME, EVENT, FIRST, looks=[0.5, 2, 9], alpha_per_look=0.01
+        ).covariance
+    ),
     "limits": lambda: [(curve := suprema.kaplan_meier(TIME, EVENT)).low, curve.high],
     "jumps": lambda: (
         suprema.kolmogorov_test(TIME.round(2), lambda x: special.ndtr(np.floor(x * 50) / 50)).statistic

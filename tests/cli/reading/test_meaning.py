@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from suprema.cli.reading.columns import EVENT, TIME, X
+from suprema.cli.reading.columns import EVENT, GROUP, TIME, X
 from suprema.cli.reading.values import units
 from tests.cli.reading.files import table, values, workbook
 
@@ -286,3 +286,10 @@ def test_rows_that_a_filter_hides_are_warned_of():
     book = workbook(lambda s: setattr(s.row_dimensions[4], "hidden", True), data=[["x"], *zip(LEVELS)])
     with pytest.warns(UserWarning, match="1 hidden or filtered row, first row 4"):
         assert values(book, [X]) == {"x": LEVELS}
+
+
+def test_labels_that_differ_only_in_punctuation_are_warned_of():
+    with pytest.warns(UserWarning, match="'site 1', 'site-1.', which count as different"):
+        table("group\nSite 1\nSite-1.\n", [GROUP])
+    for pair in (["ER+", "ER-"], ["1.5", "15"], ["<65", ">65"]):
+        assert table("\n".join(["group", *pair]), [GROUP], delimiter=",").rows.size == 2

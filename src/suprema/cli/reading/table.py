@@ -134,11 +134,12 @@ class _Reading:
         """The option that helps if a faulty row is a heading or a remark."""
         if row == self.rows[0] and not any(self.layout.headings):
             return "; if that row is the header, give --header"
-        if row == self.rows[0] and not any(map(numbers.is_number, self.layout.sample[0])):
+        first = self.layout.sample[0]
+        if row == self.rows[0] and not any(numbers.is_number(cell) or dates.mostly([cell]) for cell in first):
             return f"; if that row is no data, delete it, or give --skip {row} and the columns by number"
         after = self.rows.size - int(np.searchsorted(self.rows, row))
         if after < min(len(self.body.tail), self.rows.size / 2):
-            usual = sum(map(is_value, self.layout.sample[0]))
+            usual = sum(map(is_value, first))
             if all(sum(map(is_value, cells)) < usual for cells in self.body.tail[-after:]):
                 return f"; if the data end above that row, give --footer {after}"
         return ""

@@ -251,7 +251,12 @@ def _canonical_order(predictor: Floats, scores: Floats) -> Counts:
     """The subjects by predictor, and by score within its ties, so that no sum depends on the rows' order."""
     order = np.argsort(predictor)
     ordered = predictor[order]
-    return np.lexsort((scores, predictor)) if (ordered[1:] == ordered[:-1]).any() else order
+    if (rises := ordered[1:] > ordered[:-1]).all():
+        return order
+    # Both ranks in one integer, since a plain sort is several times faster than `lexsort`.
+    by_score = np.argsort(scores[order])
+    keys = np.append(0, np.cumsum(rises))[by_score] * order.size + np.arange(order.size)
+    return np.asarray(order[by_score[np.sort(keys) % order.size]])
 
 
 def _cuts(ordered: Floats, trim: float) -> Counts:

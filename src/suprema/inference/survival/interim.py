@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...numerics.arrays import Floats, Ints
+from ...numerics.arrays import Floats, Ints, blockwise
 from ...numerics.box.problem import EPSILON
 from .logrank import WEIGHT_POWERS
-from .risk_sets import Flags, RiskSets, risk_sets
+from .risk_sets import Counts, Flags, RiskSets, risk_sets
 from .strata import Strata
 
 # Roundings allowed for in look - entry, so that an event at 2.2 after entry at 1.1 is seen by a look at 3.3.
@@ -29,13 +32,17 @@ class Trial:
 
     def at(self, look: float) -> tuple[RiskSets, Strata]:
         """The risk sets of those who had entered by `look`, censored there: over all strata, and in each."""
+
+        def cut(entry: Floats, time: Floats) -> Floats:
+            slack = ROUNDINGS * EPSILON * np.maximum(np.abs(entry), abs(look))
+            return np.minimum(time, np.maximum(look - entry, 0.0) + slack)
+
         entered = self.entry <= look + ROUNDINGS * EPSILON * abs(look)
-        entry, time = self.entry[entered], self.time[entered]
-        follow_up = np.maximum(look - entry, 0.0) + ROUNDINGS * EPSILON * np.maximum(np.abs(entry), abs(look))
-        seen = self.event[entered] & (time <= follow_up)
-        columns = np.minimum(time, follow_up), seen, self.first[entered]
+        rows = slice(None) if entered.all() else entered
+        time = blockwise(cut, self.entry[rows], whole := self.time[rows])
+        columns = time, self.event[rows] & (time == whole), self.first[rows]
         pooled = risk_sets(*columns)
-        return pooled, Strata.of(pooled, *columns, None if self.strata is None else self.strata[entered])
+        return pooled, Strata.of(pooled, *columns, None if self.strata is None else self.strata[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,33 +64,58 @@ def scores_at(trial: Trial, looks: Floats, weights: str) -> Scores:
     """
     scores, covariance = np.empty(looks.size), np.empty((looks.size, looks.size))
     entered, events = [], []
-    spreads: list[tuple[Strata, Floats]] = []
+    # All that is kept of an earlier look: its table would take several times the memory.
+    spreads: list[tuple[NDArray[Any], Floats]] = []
     for j, look in enumerate(looks.tolist()):
-        table, strata = trial.at(look)
-        rows = np.flatnonzero(strata.table.events)
-        scores[j], spread, hazard = _factors(strata.table, rows, weights, table)
-        entered.append(table.size)
-        events.append(int(table.events.sum()))
+        pooled, strata = trial.at(look)
+        table, rows = strata.table, np.flatnonzero(strata.table.events)
+        scores[j], spread, hazard = _factors(table, rows, weights, pooled)
+        entered.append(pooled.size)
+        events.append(int(pooled.events.sum()))
         covariance[j, j] = (spread[rows] * hazard).sum()
         if weights == "logrank":
             covariance[j, :j] = covariance.diagonal()[:j]
         else:
-            covariance[j, :j] = [
-                (early[then.rows_for(strata, rows)] * hazard).sum() for then, early in spreads
-            ]
-            spreads.append((strata, np.append(spread, 0.0)))
+            places = table.times if trial.strata is None else strata.places()
+            now = places[rows]
+            covariance[j, :j] = [blockwise(partial(_terms, *early), now, hazard).sum() for early in spreads]
+            spreads.append((places, spread))
         covariance[:j, j] = covariance[j, :j]
+        del pooled, strata, table
     return Scores(scores, covariance, tuple(entered), tuple(events))
 
 
 def _factors(table: RiskSets, rows: Ints, weights: str, pooled: RiskSets) -> tuple[float, Floats, Floats]:
     """A look's score; w · r₁r₂/r at each of its times; and w · d/r in the `rows` that have events."""
-    at_risk = table.at_risk.astype(np.float64)
-    weight, hazard = at_risk ** WEIGHT_POWERS[weights], table.events / at_risk
-    if weights == "gehan":
-        # The paper's scale, and its variance, which makes no allowance for tied events.
-        weight /= math.sqrt(max(pooled.size_first * (pooled.size - pooled.size_first) * pooled.size, 1))
-    else:
-        hazard *= (at_risk - table.events) / np.maximum(at_risk - 1, 1)
-    spread = weight * (table.at_risk_first * (at_risk - table.at_risk_first) / at_risk)
-    return float((weight * table.excess_first())[rows].sum()), spread, (weight * hazard)[rows]
+    # Gehan's has the paper's scale, and its variance, which makes no allowance for tied events.
+    gehan, size = weights == "gehan", pooled.size
+    scale = math.sqrt(max(pooled.size_first * (size - pooled.size_first) * size, 1)) if gehan else 1.0
+
+    def weight(at_risk: Counts) -> Floats:
+        return np.asarray(at_risk.astype(np.float64) ** WEIGHT_POWERS[weights] / scale)
+
+    def score(rows: Ints) -> Floats:
+        part = table.only(rows)
+        return weight(part.at_risk) * part.excess_first()
+
+    def spread(at_risk: Counts, first: Counts) -> Floats:
+        return weight(at_risk) * (first * (at_risk - first) / at_risk)
+
+    def hazard(rows: Ints) -> Floats:
+        at_risk, events = table.at_risk[rows], table.events[rows]
+        untied = 1.0 if gehan else (at_risk - events) / np.maximum(at_risk - 1, 1)
+        return weight(at_risk) * (events / at_risk * untied)
+
+    spreads = blockwise(spread, table.at_risk, table.at_risk_first)
+    return float(blockwise(score, rows).sum()), spreads, blockwise(hazard, rows)
+
+
+def _terms(then: NDArray[Any], spread: Floats, now: NDArray[Any], hazard: Floats) -> Floats:
+    """Each hazard times an earlier look's spread at its next time in that stratum, if it has one."""
+    if not then.size:
+        return np.zeros(now.size)
+    rows = np.minimum(np.searchsorted(then, now), then.size - 1)
+    found = then[rows] >= now
+    if np.iscomplexobj(now):
+        found &= then[rows].real == now.real
+    return np.where(found, spread[rows] * hazard, 0.0)

@@ -6,7 +6,7 @@ an event counts as having outlived it. Times that differ only by rounding are ti
 smallest of them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,6 +50,10 @@ class RiskSets:
     def leaving(self) -> Counts:
         """Subjects whose follow-up ends at each time, by an event or by censoring."""
         return -np.diff(self.at_risk, append=0)
+
+    def only(self, rows: slice | NDArray[np.intp]) -> "RiskSets":
+        """Some of the rows."""
+        return RiskSets(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     def at_risk_at(self, times: ArrayLike) -> tuple[Counts, Counts]:
         """The numbers at risk at any times, in the first group and in the second."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -71,20 +71,11 @@ class Strata:
     def tables(self, chosen: Flags) -> Iterator[RiskSets]:
         """Those of some of the strata."""
         ends = np.append(self.starts[1:], self.table.times.size)
-        columns = [getattr(self.table, column.name) for column in fields(RiskSets)]
         for start, end in zip(self.starts[chosen].tolist(), ends[chosen].tolist(), strict=True):
-            yield RiskSets(*(column[start:end] for column in columns))
+            yield self.table.only(slice(start, end))
 
-    def rows_for(self, other: Strata, rows: Ints) -> Ints:
-        """For these rows of another table, ours with that stratum and the next time, or else our size."""
-        if np.array_equal(self.codes, [0]) and np.array_equal(other.codes, [0]):
-            return np.searchsorted(self.table.times, other.table.times[rows])
-        ours, theirs = self._places(), other._places()[rows]
-        found = np.searchsorted(ours, theirs)
-        return np.where(np.append(ours.real, -1)[found] == theirs.real, found, ours.size)
-
-    def _places(self) -> NDArray[np.complex128]:
-        """Stratum and time as one number, since complex numbers sort by the real part first."""
+    def places(self) -> NDArray[np.complex128]:
+        """Each row's stratum and time as one number, since complex numbers sort by the real part first."""
         lengths = np.diff(self.starts, append=self.table.times.size)
         return np.asarray(self.codes.repeat(lengths) + 1j * self.table.times)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ....inference.inputs import warn
 from ..cells import MOST_DISTINCT, Cells, listed
 from ..columns import folded
 
@@ -33,6 +34,7 @@ def groups(cells: Cells, two: bool) -> NDArray[Any]:
     kinds = list(dict.fromkeys(found))
     if two and len(kinds) != 2:
         raise _not_two_groups(cells, found, kinds)
+    _warn_of_lookalikes(cells, kinds)
     labels: list[Any] = _spellings(cells, found, kinds)
     if all(re.fullmatch(r"0|-?[1-9]\d{0,14}", kind) for kind in kinds):
         labels = [int(kind) for kind in kinds]  # so that dose 5 sorts before dose 10, as it does in Python
@@ -41,6 +43,16 @@ def groups(cells: Cells, two: bool) -> NDArray[Any]:
         labels = doses if len(set(doses)) == len(doses) else labels
     label_of = dict(zip(kinds, labels, strict=True))
     return np.array([label_of[each] for each in found], dtype=object)[cells.codes]
+
+
+def _warn_of_lookalikes(cells: Cells, kinds: list[str]) -> None:
+    """Of "site 1" beside "site-1" or "site1.", but not of "ER+" beside "ER-"."""
+    seen: dict[str, str] = {}
+    for kind in kinds:
+        other = seen.setdefault(re.sub(r"[.,;]$|(?<=[^\W\d_])[ _.-]+(?=\w)", "", kind), kind)
+        if other != kind:
+            warn(f"{cells.label} has the labels {listed([other, kind])}, which count as different")
+            return
 
 
 def _spellings(cells: Cells, found: list[str], kinds: list[str]) -> list[str]:
