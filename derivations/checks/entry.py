@@ -133,6 +133,7 @@ class Entry:
         claim: what the formula is the probability (or value) of.
         domain: each symbol, with the sympy set in which it lies.
         expression: the formula as a textbook would give it.
+        where: what the expression's other symbols stand for. Each may use those before it.
         source: the paper and equation number.
         standing: "exact", "approximation", "bound", "conjecture"; "definition" for a definition or a
             transcription, which needs no evidence; or "misprint" for a formula known to be wrong, which needs
@@ -158,6 +159,9 @@ class Entry:
     comparisons: Sequence[Comparison] = ()
     checks: Sequence[Check] = ()
     erratum: Erratum = "formula"
+    where: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    #: For the page: the formula as it was written, and an equation for each of its abbreviations.
+    _statement: tuple[sp.Basic, ...] = field(default=(), init=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.steps, str):
@@ -176,11 +180,28 @@ class Entry:
             raise ValueError(
                 f"{self.id}: the expression must be a sympy expression, such as sp.Rational(1, 3)"
             )
+        self._write_out()
         if missing := self.expression.free_symbols - set(self.domain):
             lacks = f"the domain lacks {', '.join(sorted(map(str, missing)))}"
             has = f"it has {', '.join(sorted(names)) or 'no symbols'}"
             raise ValueError(f"{self.id}: {lacks}; {twin(missing, self.domain) or has}")
-        typed_at(self.expression, sys._getframe(2), self)
+        for part in {self.expression, *self._statement}:
+            typed_at(part, sys._getframe(2), self)
+
+    def _write_out(self) -> None:
+        """Put its meaning in place of each abbreviation, so that nothing but the page need know of them."""
+        good = isinstance(self.where, Mapping) and all(
+            isinstance(name, sp.Symbol) and isinstance(meaning, sp.Expr | int) and name not in self.domain
+            for name, meaning in self.where.items()
+        )
+        require(good, self.id, "where", "a dict from symbols that are not in the domain to sympy expressions")
+        full, used = self.expression, []
+        for name, meaning in reversed(list(self.where.items())):
+            if name in full.free_symbols:
+                full = full.subs(name, meaning)
+                used.append(sp.Eq(name, meaning, evaluate=False))
+        object.__setattr__(self, "_statement", (self.expression, *reversed(used)))
+        object.__setattr__(self, "expression", full)
 
     def lambdify(self, module: Literal["numpy", "mpmath"] = "numpy") -> Callable[..., Any]:
         """The textbook formula as a function of the domain's symbols, by position or by name.

@@ -24,6 +24,7 @@ from .text import (
     grade_counts,
     label,
     standing,
+    statement,
     tally,
     wrong_numbers,
 )
@@ -148,11 +149,12 @@ def _entry(entry: Entry, result: Result) -> str:
         for check in result.checks
         if (svg := chart(check))
     ]
+    formula = "".join(mathml(part, block=True) for part in statement(entry))
     badges = " ".join(map(badge, filter(None, (result.verdict, result.grade))))
     return (
         f'<article id="entry-{entry.id}"><h3>{badges} {entry.id}</h3>'
         f"<p>{escape(entry.claim)}</p>"
-        f'<div class="formula" tabindex="0">{mathml(entry.expression, block=True)}</div>'
+        f'<div class="formula" tabindex="0">{formula}</div>'
         + facts(found)
         + f"<h4>Derivation</h4>{_list('ol', map(escape, entry.steps))}" * bool(entry.steps)
         + f'<h4>Checks</h4><div class="checks">{"".join(map(_check, result.checks)) or "None."}</div>'

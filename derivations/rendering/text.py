@@ -19,7 +19,7 @@ KINDS = {
     "derivation": "Sympy derives the formula from the definition, for general parameters.",
     "lemma": "Sympy proves a step, a property or small cases.",
     "stable form": "Sympy proves another way of writing the formula equal to it.",
-    "precision": "The formula agrees to 30 digits or more with a route that shares no code with it.",
+    "precision": "The formula agrees, to the stated digits, with a route that shares no code with it.",
     "export": (
         "The floating-point evaluator agrees with mpmath, in both tails and on both sides of each switch."
     ),
@@ -57,13 +57,19 @@ def standing(entry: Entry) -> str:
     return CONJECTURE if entry.standing == "conjecture" else entry.standing
 
 
+def statement(entry: Entry) -> tuple[sp.Basic, ...]:
+    """The formula as it was written, and then what its abbreviations stand for."""
+    return entry._statement
+
+
 def formulas(entry: Entry) -> list[sp.Expr]:
     return [entry.expression, *([sp.sympify(entry.remainder.bound)] if entry.remainder else [])]
 
 
 def description(entry: Entry) -> str:
     """Everything that an entry says of itself."""
-    lines = [entry.id, entry.claim, "", _indented(entry.expression), ""]
+    formula, *meanings = (f"{_indented(part)}\n" for part in statement(entry))
+    lines = [entry.id, entry.claim, "", formula, *["where"] * bool(meanings), *meanings]
     facts = {
         "Domain": ", ".join(
             f"{pretty(symbol)} ∈ {_inline(values)}" for symbol, values in entry.domain.items()
@@ -96,7 +102,7 @@ def description(entry: Entry) -> str:
     return "\n".join(lines)
 
 
-def _indented(expression: sp.Expr) -> str:
+def _indented(expression: sp.Basic) -> str:
     return textwrap.indent(pretty(expression), "    ")
 
 

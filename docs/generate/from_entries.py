@@ -15,7 +15,7 @@ from suprema.derivations.checks.evidence import Context
 from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.expressions.typesetting.names import legend
 from suprema.derivations.expressions.typesetting.printers import latex
-from suprema.derivations.rendering.text import ERRATA, formulas, standing
+from suprema.derivations.rendering.text import ERRATA, formulas, standing, statement
 
 from .markdown import escaped, fenced, machine, table
 
@@ -28,7 +28,7 @@ def _link(entry: Entry) -> str:
     return f"[`{entry.id}`](formulas.md#{entry.id.replace('.', '').lower()})"
 
 
-def _formula(expression: sp.Expr) -> str:
+def _formula(expression: sp.Basic) -> str:
     return fenced("math", latex(expression))
 
 
@@ -50,7 +50,7 @@ def catalogue() -> Iterator[str]:
             yield from map(escaped, introductions.get(entry, ()))
             yield f"### {entry.id}"
             yield escaped(f"{entry.claim.rstrip('.')}.")
-            yield _formula(entry.expression)
+            yield from map(_formula, statement(entry))
             domain = ", ".join(f"$`{latex(s)} \\in {latex(values)}`$" for s, values in entry.domain.items())
             facts = {
                 "Symbols": _symbols(entry),
@@ -82,7 +82,7 @@ def _errata_of(kind: str) -> Iterator[str]:
         if entry.standing == "misprint" and entry.erratum == kind:
             yield f"### {escaped(entry.source)}"
             yield f"**Printed.** {escaped(entry.claim.rstrip('.'))}:"
-            yield _formula(entry.expression)
+            yield from map(_formula, statement(entry))
             yield f"**Correction.** {escaped(entry.correction)}"
             yield fenced("sh", f"suprema verify {entry.id} --verbose")
     numbers = [

@@ -93,8 +93,8 @@ def _judge(entry: Entry, run: Run, isolated: Isolated) -> Result:
         return Result(entry.id, "failed" if "failed" in outcomes else "undecided", results)
     misprint = entry.standing == "misprint"
     if entry.standing != "definition" and len(relatives_passing(results)) > 1:
-        reason = "its proofs hold for twice the formula, and for the formula plus 1. Add a check of a value"
-        return Result(entry.id, "undecided", results, reason=reason)
+        lack = "its proofs hold for twice the formula, and for the formula plus 1. Add a check of a value"
+        return Result(entry.id, "undecided", results, reason=lack)
     if grade := _grade(entry, [result for result in results if result.grade and result.refutes == misprint]):
         return Result(entry.id, "refuted" if misprint else "verified", results, grade)
     return Result(entry.id, "undecided", results, reason=_lack(entry, results))

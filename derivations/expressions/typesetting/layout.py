@@ -54,7 +54,7 @@ class Layout(Printer):
             return self._sum(self._written.terms(expression))
         if isinstance(expression, sp.Mul) or (isinstance(expression, sp.Pow) and is_divisor(expression)):
             return self._sum([expression])
-        if isinstance(expression, sp.Rational) and expression.q > 1:
+        if isinstance(expression, sp.Rational) and (expression.q > 1 or expression < 0):
             return self._sum([expression])
         if isinstance(expression, sp.exp) and (
             self._e_is_taken or sp.count_ops(expression.exp) > _MOST_OPERATIONS

@@ -29,11 +29,11 @@ class _Place:
     variables: dict[str, Any]
 
 
-_PLACES: dict[sp.Expr, list[_Place]] = defaultdict(list)
+_PLACES: dict[sp.Basic, list[_Place]] = defaultdict(list)
 
 
-def typed_at(expression: sp.Expr, frame: FrameType, owner: object) -> None:
-    """Note, while the owner lives, that this frame's call has the formula as its `expression=`."""
+def typed_at(expression: sp.Basic, frame: FrameType, owner: object) -> None:
+    """Note, while the owner lives, that this frame's call has the formula in `expression=` or `where=`."""
     if frame.f_globals.get("__name__") != "dataclasses":  # a copy, such as a mutant
         variables = {**frame.f_globals, **frame.f_locals}
         _PLACES[expression].append(place := _Place(frame.f_code.co_filename, frame.f_lineno, variables))
@@ -122,12 +122,13 @@ def _statements(place: _Place) -> Iterator[ast.stmt]:
     around = [
         n for n in ast.walk(tree) if isinstance(n, ast.Call | ast.FunctionDef) and _holds(n, place.line)
     ]
-    typed = [k.value for n in around if isinstance(n, ast.Call) for k in n.keywords if k.arg == "expression"]
+    keywords = [k for n in around if isinstance(n, ast.Call) for k in n.keywords]
+    typed = [k.value for k in keywords if k.arg in ("expression", "where")]
     if not typed:
         return
     earlier = [*tree.body, *(s for node in around if isinstance(node, ast.FunctionDef) for s in node.body)]
-    needed: list[ast.stmt] = [ast.Expr(typed[0])]
-    wanted = _names(typed[0])
+    needed: list[ast.stmt] = [*map(ast.Expr, typed)]
+    wanted = set().union(*map(_names, typed))
     for statement in reversed([s for s in earlier if (s.end_lineno or 0) < place.line]):
         plain = isinstance(statement, ast.FunctionDef) and not statement.decorator_list
         if (plain and getattr(statement, "name", "") in wanted) or (

@@ -252,11 +252,14 @@ def first_mode_tail(df: int | None) -> Callable[[Any, Any], Any]:
     return lambda c, t: 1 - reference.lower_tail_by_first_mode(c, t, df)
 
 
+Z = sp.Symbol("Z", positive=True)
+
 mandl = Entry(
     id="ornstein_uhlenbeck.mandl",
     claim="P(max X ≥ c) as 1 − Z·exp(−n₀t), the first term of the eigenfunction series",
     domain={c: REALS, t: POSITIVE},
-    expression=1 + phi(c) * D(n_0(c) - 1, -c) / (n_0(c) * D_nu(n_0(c), -c)) * sp.exp(-n_0(c) * t),
+    expression=1 - Z * sp.exp(-n_0(c) * t),
+    where={Z: -phi(c) * D(n_0(c) - 1, -c) / (n_0(c) * D_nu(n_0(c), -c))},
     source=f"Mandl (1962), as used by {PAPER}, section 3 and Table 2",
     standing="approximation",
     steps=(

@@ -175,16 +175,7 @@ ENTRY = {"limit": limit, "corrected": corrected}
 
 # The series ----------------------------------------------------------------------------------------------
 
-#: The coefficient of each power of 1/√n.
-COEFFICIENTS = (
-    1,
-    -2 * z / 3,
-    2 * z**2 / 3 - 4 * z**4 / 9,
-    z * (40 * z**4 - 76 * z**2 + 12) / 135,
-    z**2 * (40 * z**6 - 216 * z**4 + 270 * z**2 - 60) / 405,
-    -z * (560 * z**8 - 3472 * z**6 + 5364 * z**4 - 1776 * z**2 - 48) / 8505,
-    -(z**2) * (5600 * z**10 - 65520 * z**8 + 237528 * z**6 - 300636 * z**4 + 98280 * z**2 + 7560) / 382725,
-)
+P = sp.symbols("P:7")
 
 
 def exact(n: int, z: Any) -> Any:
@@ -195,7 +186,17 @@ expansion = Entry(
     id="kolmogorov.expansion",
     claim="P(D⁺ₙ ≥ z/√n) for large n, through the term in n⁻³",
     domain={n: NATURALS, z: POSITIVE},
-    expression=sp.exp(-2 * z**2) * sum(a / sp.sqrt(n) ** i for i, a in enumerate(COEFFICIENTS)),
+    expression=sp.exp(-2 * z**2) * sum((P[i] / sp.sqrt(n) ** i for i in range(1, 7)), 1),
+    where={
+        P[1]: -2 * z / 3,
+        P[2]: -(z**2) * (4 * z**2 - 6) / 9,
+        P[3]: z * (40 * z**4 - 76 * z**2 + 12) / 135,
+        P[4]: z**2 * (40 * z**6 - 216 * z**4 + 270 * z**2 - 60) / 405,
+        P[5]: -z * (560 * z**8 - 3472 * z**6 + 5364 * z**4 - 1776 * z**2 - 48) / 8505,
+        P[6]: -(z**2)
+        * (5600 * z**10 - 65520 * z**8 + 237528 * z**6 - 300636 * z**4 + 98280 * z**2 + 7560)
+        / 382725,
+    },
     source="derived here from Birnbaum and Tingey (1951)",
     standing="approximation",
     steps=(

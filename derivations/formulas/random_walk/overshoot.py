@@ -41,6 +41,8 @@ q = sp.Symbol("q", positive=True)
 HALF = sp.S.Half
 
 rho = -sp.zeta(HALF) / sp.sqrt(2 * sp.pi)
+#: For an entry's `where`.
+RHO = sp.Symbol("rho", positive=True)
 nu_value = sp.Symbol("nu_value", positive=True)
 
 SERIES_COEFFICIENT = sp.zeta(HALF - k) / (sp.sqrt(2 * sp.pi) * (-8) ** k * sp.factorial(k) * (2 * k + 1))
@@ -226,7 +228,8 @@ nu_exponential = Entry(
     id="overshoot.nu_exponential",
     claim="ν(μ) for small μ",
     domain={mu: POSITIVE},
-    expression=sp.exp(-rho * mu),
+    expression=sp.exp(-RHO * mu),
+    where={RHO: rho},
     source=f"{PAPER}, (2.13)",
     standing="approximation",
     steps=(

@@ -8,13 +8,13 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from ...checks import Comparison, Entry, Form, Order, PreciseTail, Published, Symbolic, Tails
+from ...checks import Comparison, Entry, Form, Order, PreciseTail, Precision, Published, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.precise import value_at
 from ..diffusion import brownian
 from ..diffusion.brownian import PAPER, b, eta, m, xi
 from .exact import WORSLEY, h, law_at, mu, s, stepwise, tail
-from .overshoot import HALF, SERIES_COEFFICIENT, k, nu, nu_exponential, nu_value, rho
+from .overshoot import HALF, RHO, SERIES_COEFFICIENT, k, nu, nu_exponential, nu_value, rho
 
 BROWNIAN = brownian.bridge.expression
 DOMAIN = {b: POSITIVE, eta: REALS, xi: REALS, m: NATURALS}
@@ -161,11 +161,31 @@ large_deviation = Entry(
     ),
 )
 
+
+def shift_of_the_line(f: sp.Expr) -> sp.Expr:
+    """How much higher a line Brownian motion needs, to have this chance's slope in the end ξ."""
+    return m * f.diff(xi) / (2 * f) - b
+
+
+def shift_in_the_limit(**_: Any) -> float:
+    """The exact law's, from the r that gives its chance in (2.17): a series in 1/√m with no first power."""
+    shifts = []
+    for point in DIFFUSING:
+        gap = point["eta"] * point["m"] - point["xi"]
+        product = -point["m"] * np.log(stepwise(**point).total) / 2
+        shifts.append((np.sqrt(gap**2 + 4 * product) - gap) / 2 - point["b"])
+    powers = (ROOTS[0] / np.array(ROOTS)[:, None]) ** np.array([0, *range(2, len(ROOTS) + 1)])
+    return float(np.linalg.solve(powers, shifts)[0])
+
+
+CORRECTED = sp.exp(-2 * ((b + RHO) * (b + RHO + eta * m - xi)) / m)
+
 corrected = Entry(
     id="random_walk.corrected",
     claim="P(Sₙ ≥ b + ηn for some n < m | Sₘ = ξ), when b, ηm and ξ grow as √m: the corrected diffusion",
     domain=DOMAIN,
-    expression=sp.exp(-2 * (b + rho) * (b + rho + eta * m - xi) / m),
+    expression=CORRECTED,
+    where={RHO: rho},
     source=f"{PAPER}, (2.17)",
     standing="approximation",
     steps=(
@@ -183,6 +203,13 @@ corrected = Entry(
         Symbolic(
             "reflection with the overshoot's phase, through μ²", partial(is_reflected, 2), shows="lemma"
         ),
+        Precision(
+            "the shift ρ, extrapolated from the plain recursion",
+            shift_in_the_limit,
+            DIFFUSING[:1],
+            of=shift_of_the_line,
+            digits=6,
+        ),
         order(DIFFUSING, -0.5, "o"),
         *orders(DIFFUSING, FALLING_TIED, -1.5),
         Published(
@@ -194,18 +221,20 @@ corrected = Entry(
     ),
 )
 
-GAP = (2 * (b + rho) + eta * m - xi) / sp.sqrt(m)
+x, A, B = sp.symbols("x A B", real=True)
 
 expansion = Entry(
     id="random_walk.expansion",
     claim="P(Sₙ ≥ b + ηn for some n < m | Sₘ = ξ), when b, ηm and ξ grow as √m: (2.17) and two more terms",
     domain=DOMAIN,
-    expression=corrected.expression
-    * (
-        1
-        - sp.zeta(-HALF) * (GAP**3 - 3 * GAP) / (3 * sp.sqrt(2 * sp.pi) * m ** (3 * HALF))
-        + sp.zeta(-3 * HALF) * (GAP**5 - 10 * GAP**3 + 15 * GAP) / (20 * sp.sqrt(2 * sp.pi) * m ** (5 * HALF))
-    ),
+    expression=CORRECTED
+    * (1 + A * (x**3 - 3 * x) / m ** (3 * HALF) + B * (x**5 - 10 * x**3 + 15 * x) / m ** (5 * HALF)),
+    where={
+        RHO: rho,
+        x: (2 * b + 2 * RHO + eta * m - xi) / sp.sqrt(m),
+        A: -sp.zeta(-HALF) / (3 * sp.sqrt(2 * sp.pi)),
+        B: sp.zeta(-3 * HALF) / (20 * sp.sqrt(2 * sp.pi)),
+    },
     source=f"derived here; extends {PAPER}, (2.17)",
     standing="approximation",
     steps=(
@@ -242,15 +271,18 @@ diffusion = Entry(
 )
 
 
+def with_the_line_raised(time: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    return {RHO: rho, brownian.z: (b + RHO) / sp.sqrt(time), brownian.d: (mu - eta) * sp.sqrt(time)}
+
+
 corrected_free = Entry(
     id="random_walk.corrected_free",
     claim=(
         "P(Sₙ ≥ b + ηn for some n ≤ m) with drift μ, when b and (μ − η)m grow as √m: the corrected diffusion"
     ),
     domain={b: POSITIVE, eta: REALS, mu: REALS, m: NATURALS},
-    expression=brownian.maximum.expression.subs(
-        {brownian.z: (b + rho) / sp.sqrt(m), brownian.d: (mu - eta) * sp.sqrt(m)}
-    ),
+    expression=brownian.maximum.expression,
+    where=with_the_line_raised(m),
     source=f"{PAPER}, (2.17), integrated over the end",
     standing="approximation",
     steps=(
@@ -268,7 +300,8 @@ expansion_free = Entry(
     id="random_walk.expansion_free",
     claim="The same with its next term, which lengthens the time by a quarter of a step",
     domain=corrected_free.domain,
-    expression=corrected_free.expression.subs(m, m + sp.Rational(1, 4)),
+    expression=brownian.maximum.expression,
+    where=with_the_line_raised(m + sp.Rational(1, 4)),
     source=f"derived here; extends {PAPER}, (2.17)",
     standing="approximation",
     steps=(

@@ -115,7 +115,7 @@ def test_a_negative_exponent_makes_no_fraction():
 
 def test_each_special_symbol_is_explained():
     text = description(entry("ornstein_uhlenbeck.mandl"))
-    assert re.search(r"^ +1 \+ ", text, re.MULTILINE) and "ₙᵤ" not in text
+    assert re.search(r"^ +1 − Z", text, re.MULTILINE) and "ₙᵤ" not in text
     assert all(f"\n  {name}(" in text for name in ("φ", "D", "∂₁D", "n₀"))
     assert [(pretty(f), meaning) for f, meaning in legend(sp.sin(x) * sp.uppergamma(n, x))] == [
         ("Γ(·, ·)", "the upper incomplete gamma function")
@@ -124,3 +124,16 @@ def test_each_special_symbol_is_explained():
 
 def test_a_name_stays_text_in_latex():
     assert latex(sp.Symbol(r"\input{a}%")) == r"\text{\textbackslash{}input\{a\}\%}"
+
+
+def test_an_abbreviation_is_written_out_everywhere_but_on_the_page():
+    u, v, unused = sp.symbols("u v unused")
+    mine = Entry(
+        id="mine", claim="", domain=DOMAIN, expression=1 - v, where={u: y + x, v: n * u, unused: sp.pi}
+    )
+    assert mine.expression == 1 - n * (x + y)
+    assert " ".join(description(mine).split()).startswith("mine 1 − v where u = y + x v = n·u Domain")
+    with pytest.raises(ValueError, match="`where`"):
+        Entry(id="mine", claim="", domain=DOMAIN, expression=x, where={x: y})
+    with pytest.raises(ValueError, match="the domain lacks v"):
+        Entry(id="mine", claim="", domain=DOMAIN, expression=u, where={u: v + 1})

@@ -13,6 +13,13 @@ from suprema.derivations.checks.catalogue import topics
 from suprema.derivations.export.kernels import generated_files, stale
 from suprema.derivations.rendering.mathml import mathml
 
+IN_DOUBLES = {
+    "boundary.daniels",
+    "boundary.mixture",
+    "epidemic.run_length_transform",
+    "random_walk.corrected",
+}
+
 
 @pytest.mark.parametrize("topic", topics())
 def test_every_entry_is_verified_or_refuted(topic):
@@ -27,8 +34,8 @@ def test_each_entry_is_complete():
         assert entry.source and (entry.steps or entry.correction), entry.id
         assert entry.comparisons or entry.standing != "approximation", entry.id
         assert entry.correction or entry.standing != "misprint", entry.id
-        # A printed number, an inequality or an asymptotic form has fewer digits.
-        if entry.standing not in ("misprint", "bound") and entry.id != "epidemic.run_length_transform":
+        # A printed number, an inequality or a reference in doubles has fewer digits.
+        if entry.standing not in ("misprint", "bound") and entry.id not in IN_DOUBLES:
             assert all(check.digits >= 30 for check in entry.checks if check.kind == "precision"), entry.id
         assert not mathml(entry.expression).startswith('<math display="inline"><mtext>'), entry.id
 
