@@ -10,14 +10,14 @@ import mpmath as mp
 
 from docs.generate.markdown import machine, table
 
-from . import growth, peers
+from . import boundaries, compiled, growth, peers, trials
 from .timing import PeerMissing
 
 INTRODUCTION = """# Speed
 
 `python -m tests.benchmarks > docs/speed.md`, in a clone, writes this page in a few minutes. The R peers are
-Debian's `r-cran-rpact`, `r-cran-strucchange` and `r-cran-mvtnorm`; a row is skipped where its peer is
-absent. Everything runs on one core. Measured on {machine}.
+Debian's `r-cran-rpact`, `r-cran-strucchange`, `r-cran-mvtnorm` and `r-cran-qqconf`; a row is skipped where
+its peer is absent. Everything runs on one core. Measured on {machine}.
 
 ## Against the peers
 
@@ -25,8 +25,8 @@ Each time is the median of repeated calls with fresh arguments, and each ratio i
 in the same run. Peers have their default settings. Errors are relative, against mpmath or a plain
 recursion. For correlated looks they are absolute, and for spending bounds they are in the alpha spent, as a
 share of alpha. For the mean change the reference is itself good to only about 1e-3, and the peer gives the
-limit law. With one common factor SciPy's sampling reaches its own tolerance of 1e-5 early, while our work
-hardly depends on the matrix, so those two ratios are lower.
+limit law. A compiled law runs beside the normal law, which shows what a special function costs, and its error
+is against the law that it was fitted to.
 """
 
 
@@ -40,7 +40,7 @@ def duration(seconds):
 
 
 def races():
-    for work, peer, least, race in peers.RACES:
+    for work, peer, least, race in (*peers.RACES, *trials.RACES, *boundaries.RACES, *compiled.RACES):
         if not wanted("peers", work, peer):
             continue
         try:
@@ -50,7 +50,7 @@ def races():
             continue
         ratio = theirs.seconds / ours.seconds
         with mp.workdps(30):
-            errors = [f"{error(timing.value):.0e}" if error else "" for timing in (ours, theirs)]
+            errors = ["" if each.value is None else f"{error(each.value):.0e}" for each in (ours, theirs)]
         aim = f"{float(f'{least:.2g}'):g}×" + ", missed" * (ratio < least)
         yield (
             work,
@@ -61,6 +61,14 @@ def races():
             duration(theirs.seconds),
             *errors,
         )
+
+
+def alone():
+    for work, most, job in (*boundaries.ALONE, *compiled.ALONE):
+        if wanted("alone", work):
+            ours, error = job()
+            aim = duration(most) + ", missed" * (ours.seconds > most)
+            yield work, f"**{duration(ours.seconds)}**", aim, f"{error:.0e}"
 
 
 def cost(*job):
@@ -77,6 +85,8 @@ def show(headings, rows):
 
 print(INTRODUCTION.format(machine=machine()))
 show(("work", "peer", "ratio", "aim", "ours", "theirs", "our error", "their error"), races())
+print("\n## With no peer\n\nErrors are relative, against a closed form or one of our laws.\n")
+show(("work", "time", "aim", "error"), alone())
 if sys.platform != "linux":
     sys.exit("Peak memory is measured on Linux only.")
 print(

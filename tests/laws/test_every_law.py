@@ -126,3 +126,7 @@ def test_the_overshoot_function_at_its_ends():
 def test_a_parameter_outside_its_domain_is_named(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_a_corridor_too_narrow_to_weigh_holds_no_path():
+    assert laws.RepeatedSignificance(3).cdf(5e-324) == laws.ChangePointMax(3).cdf(5e-324) == 0

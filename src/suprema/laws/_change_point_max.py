@@ -21,6 +21,7 @@ from scipy import special
 from .._generated import change_point_max as kernels
 from ..numerics.arrays import Floats, check_sides, integer, require
 from ..numerics.quadrature import panels
+from ..numerics.shards import tracked
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk.recursion import first_exits
 from ..numerics.walk.reversal import is_resolved, reversible_log_odds
@@ -52,7 +53,7 @@ class _Splits:
 
     def log_odds(self, levels: Floats) -> Floats:
         """ln(cdf/sf)."""
-        return np.array([self._log_odds(level) for level in levels.tolist()])
+        return np.array([self._log_odds(level) for level in tracked(levels.tolist(), "Levels")])
 
     def _log_odds(self, b: float) -> float:
         count, log_one = self.m1 - self.m0 + 1, float(special.log_ndtr(-b))

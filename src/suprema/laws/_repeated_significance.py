@@ -11,6 +11,7 @@ from scipy import special
 from .._generated import repeated_significance as kernels
 from ..numerics.arrays import Floats, check_sides, integer, piecewise, real, require
 from ..numerics.quadrature import panels
+from ..numerics.shards import tracked
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk.recursion import first_exits
 from ._law import Law
@@ -38,7 +39,7 @@ class _Looks:
 
     def log_odds(self, levels: Floats) -> Floats:
         """ln(cdf/sf)."""
-        return np.array([self._log_odds(level) for level in levels.tolist()])
+        return np.array([self._log_odds(level) for level in tracked(levels.tolist(), "Levels")])
 
     def _log_odds(self, b: float) -> float:
         n = np.arange(self.m0, self.m + 1.0)

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.arrays import LOG_HALF, Floats, log1mexp
+from ..numerics.arrays import LOG_HALF, Floats, Ints, log1mexp
 from ..numerics.roots import invert_tail
+from ..numerics.shards import about
 
 #: Each tail is compiled to a little past this.
 SMALLEST_TAIL = 1e-30
+_USUAL_TRIES = 6  # of a quantile
 
 
 class Tail:
@@ -77,14 +79,14 @@ class Tail:
         """The x at which the upper or the lower tail is p, for 0 < p ≤ ½."""
         log_tail = self.logsf if upper else self.logcdf
         low, high = (np.broadcast_to(end, log_p.shape) for end in self.support(*parameters))
-        return invert_tail(
-            lambda x, index: log_tail(x, *(parameter[index] for parameter in parameters)),
-            log_p,
-            self.guess(log_p, upper, *parameters),
-            (low, high),
-            upper=upper,
-            tolerance=self.tolerance,
-        )
+        guess = self.guess(log_p, upper, *parameters)
+        with about(_USUAL_TRIES, "Solving") as step:
+
+            def tried(x: Floats, index: Ints) -> Floats:
+                step()
+                return log_tail(x, *(parameter[index] for parameter in parameters))
+
+            return invert_tail(tried, log_p, guess, (low, high), upper=upper, tolerance=self.tolerance)
 
 
 class Printed(Tail):

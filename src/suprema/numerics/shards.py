@@ -4,9 +4,12 @@ The shards and their seeds depend on the job alone, and their results are added 
 joblib's business: here by default, elsewhere inside `joblib.parallel_config`.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
+from itertools import islice
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -84,6 +87,16 @@ def tracked(items: Iterable[Item], label: str, count: int | None = None) -> Iter
     finally:
         _BUSY.discard(report)
         report(label, count, count)
+
+
+@contextmanager
+def about(count: int, label: str) -> Iterator[Callable[[], object]]:
+    """Progress for a search of about so many steps. Call what this gives as each step begins."""
+    steps = tracked(range(count), label)
+    try:
+        yield partial(next, islice(steps, count), None)  # Further steps count as the last.
+    finally:
+        deque(steps, maxlen=0)
 
 
 def _on_workers(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:

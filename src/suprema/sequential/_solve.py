@@ -1,7 +1,6 @@
 """Solving for bounds and drifts. Every equation is put on the probit scale, where it is nearly linear."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -11,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri, ndtri_exp
 
 from ..numerics.arrays import Floats
-from ..numerics.shards import tracked
+from ..numerics.shards import about, tracked
 from ..numerics.walk.recursion import Look, Walk
 from ._crossing import exits_of, log_rejecting
 
@@ -96,17 +95,14 @@ def searching(
     function: Callable[[Tried], Found], label: str, tries: int
 ) -> Iterator[Callable[[Tried], Found]]:
     """The function with a memory, and with each new call reported as progress, out of about so many."""
-    steps = tracked(range(tries), label)
+    with about(tries, label) as step:
 
-    @cache
-    def remembered(tried: Tried) -> Found:
-        next(steps, None)
-        return function(tried)
+        @cache
+        def remembered(tried: Tried) -> Found:
+            step()
+            return function(tried)
 
-    try:
         yield remembered
-    finally:
-        deque(steps, maxlen=0)
 
 
 def rising_root(function: Callable[[float], float], start: float, scale: float) -> float:

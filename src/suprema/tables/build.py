@@ -58,7 +58,7 @@ def critical_values(
 def exact_table(name: str, function: Callable[..., Mapping[str, Cell]], axes: Axes) -> Table:
     """A table of `exact.TABLES`."""
     size = _size(axes, MOST_CELLS)
-    # A bad value is most often at the end of a range: meet those rows first, the largest before the others.
+    # A bad value is most often at the end of a range: meet those rows first.
     corners = list(itertools.product(*map(_ends, axes.values())))
     task = partial(_cells, function, list(axes))
     known = {row: task([row])[0] for row in tracked(corners, "Checking")}
@@ -96,9 +96,9 @@ def _title(start: str, fixed: Mapping[str, Cell]) -> str:
 
 
 def _ends(values: Sequence[Cell]) -> list[Cell]:
-    """The largest and the least number, and every word or expression."""
+    """The largest and the least number, but first one that is 0 or less; and every word or expression."""
     numbers = [value for value in values if isinstance(value, int | float | Decimal)]
-    ends: list[Cell] = [max(numbers), min(numbers)] if numbers else []
+    ends: list[Cell] = [*sorted([max(numbers), min(numbers)], key=lambda end: end > 0)] if numbers else []
     return list(dict.fromkeys([*ends, *(value for value in values if isinstance(value, str))]))
 
 

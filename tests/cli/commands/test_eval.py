@@ -2,6 +2,8 @@
 
 import json
 import math
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -60,6 +62,14 @@ def test_weights_and_flags(cli):
     assert law.sf(rows[0]["critical_value"]) == pytest.approx(0.05, rel=1e-10)
 
 
+def test_the_manuals_commands_for_familiar_tables(cli):
+    page = (Path(__file__).parents[3] / "docs/boundaries.md").read_text("utf-8")
+    rows = re.findall(r"^\|.*\| `(.*)` \| ([\d.]+) \|$", page, re.MULTILINE)
+    assert len(rows) == 9
+    for words, shown in rows:
+        assert f"{float(cli(f'eval {words} --isf 0.05').out):.{len(shown) - 2}f}" == shown
+
+
 def values(done):
     return {name: float(value) for name, value in map(str.split, done.out.splitlines())}
 
@@ -88,6 +98,16 @@ def test_slow_work_is_told_in_steps(cli, monkeypatch, line, steps):
     assert cli(line).status == 0
     assert told == [(done, steps) for done in range(steps + 1)]
     assert PROGRESS.get() is None
+
+
+@pytest.mark.parametrize(
+    "line", ["repeated-significance --m 4 --isf 0.1", "change-point-max --m 9 --pdf 2", "ecdf-band --n 9"]
+)
+def test_one_slow_value_is_told_in_steps_too(cli, monkeypatch, line):
+    told = []
+    monkeypatch.setattr("suprema.cli.progress._Follower.__call__", lambda _, *report: told.append(report[1:]))
+    assert cli(f"eval {line}").status == 0
+    assert any(0 < done < total for done, total in told)
 
 
 def test_a_table_starts_with_its_ends_and_keeps_its_order():

@@ -39,6 +39,7 @@ _MEANINGS = {
     "logsf": "The logarithm of the upper tail.",
     "logcdf": "The logarithm of the lower tail.",
     "pdf": "The density.",
+    "logpdf": "The logarithm of the density.",
     "isf": "The critical values at these levels.",
     "ppf": "The quantiles at these probabilities.",
 }

@@ -15,6 +15,7 @@ from scipy.special import betaincinv
 from ... import _figures as figures
 from ...numerics.arrays import Floats
 from ...numerics.empirical.order_band import crossing_probability
+from ...numerics.shards import about
 from .. import inputs
 from ..result import Report
 from .null_distribution import NullDistribution
@@ -143,17 +144,19 @@ def local_bounds(n: int, confidence: float, sides: int) -> tuple[float, Floats]:
     noise = 1e-12 * (1 - confidence) + (0 if apart else n * _ULP)
     # The count of independent statistics grows as ln n times the square of the score.
     u, slope, last = target - math.log1p(math.log(n) * max(1.5, 1.5 - target)), 0.9, None
-    for _ in range(40):
-        level = -math.expm1(-math.exp(u))
-        lower = np.asarray(betaincinv(ranks, ranks[::-1], level / sides), dtype=np.float64)
-        upper, copies = (np.ones(n), sides) if apart else (1 - lower[::-1], 1)
-        crossed = copies * crossing_probability(lower, upper)
-        gap = math.log(-math.log1p(-min(crossed, 1 - 1e-13))) - target
-        if abs(gap) <= 1e-10 or abs(crossed - (1 - confidence)) <= noise:
-            return level, lower
-        if last and (gap - last[1]) * (u - last[0]) > 0:
-            slope = (gap - last[1]) / (u - last[0])
-        u, last = u - min(max(gap / slope, -2), 2), (u, gap)
+    with about(5, "Solving") as step:
+        for _ in range(40):
+            step()
+            level = -math.expm1(-math.exp(u))
+            lower = np.asarray(betaincinv(ranks, ranks[::-1], level / sides), dtype=np.float64)
+            upper, copies = (np.ones(n), sides) if apart else (1 - lower[::-1], 1)
+            crossed = copies * crossing_probability(lower, upper)
+            gap = math.log(-math.log1p(-min(crossed, 1 - 1e-13))) - target
+            if abs(gap) <= 1e-10 or abs(crossed - (1 - confidence)) <= noise:
+                return level, lower
+            if last and (gap - last[1]) * (u - last[0]) > 0:
+                slope = (gap - last[1]) / (u - last[0])
+            u, last = u - min(max(gap / slope, -2), 2), (u, gap)
     raise ArithmeticError(f"no local level was found for n = {n} and confidence {confidence}")
 
 

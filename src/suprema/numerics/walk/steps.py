@@ -112,7 +112,8 @@ class Look:
     def _occupied(self, low: float, high: float) -> tuple[float, float]:
         """The part of (low, high) that holds enough paths to matter."""
         mean, spread = self.drift * self.time, math.sqrt(self.time)
-        if low == high or self._all_gone or max(low - mean, mean - high) > FARTHEST * spread:
+        closed = low == high or high - low < 1e-320  # the weights of a narrower corridor would all be 0
+        if closed or self._all_gone or max(low - mean, mean - high) > FARTHEST * spread:
             return 0.0, 0.0
         nearest = min(max(mean, low), high)
         if low < nearest - FARTHEST * spread:
