@@ -31,7 +31,7 @@ class Tail:
     tolerance: float = 4e-16
     #: Whether a value takes a millisecond or more, so that few should be asked for.
     costly: bool = False
-    #: How far the lower tail is compiled: no further than its values keep eleven digits.
+    #: How far the lower tail is compiled.
     smallest_lower: float = SMALLEST_TAIL
     #: Why the method has no density, moments, samples or compiled form, if it has none.
     not_whole: str = ""

@@ -121,10 +121,11 @@ def _doubt(error: float) -> None:
 
 class _Exact(LogOddsTail):
     tolerance = 1e-11
-    smallest_lower = 1e-12
 
-    def __init__(self, weight: Curve, sides: int, tie: float) -> None:
+    def __init__(self, weight: Curve, sides: int, tie: float, span: tuple[float, float]) -> None:
         self._window = partial(_window_of, weight, sides, tie)
+        if sides == 1 and _is_positive(sides, tie, *span):
+            self.smallest_lower = 1e-12  # It falls as a power of x, and each decade of x costs a fresh start.
         self._sides, self._tie = sides, tie
 
     def support(self, t0: Floats, t1: Floats) -> tuple[Floats, float]:
@@ -190,7 +191,7 @@ class WeightedBrownianMax(Law):
         super().__init__(method, {"t0": first, "t1": last}, weight=weight, bridge=bridge, sides=sides)
         require(first <= last, last, "t1 must be at least t0")
         span = (float(first.min()), float(last.max())) if first.size and last.size else (0.0, 1.0)
-        self._exact = _Exact(curve("the weight", weight, *span), sides, tie)
+        self._exact = _Exact(curve("the weight", weight, *span), sides, tie, span)
         self._exact.curve(*span)  # checks the weight
 
     def _tail(self, method: str) -> Tail:
