@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from suprema import crossing
+from suprema import crossing, derivations
 from suprema.laws import Kuiper
 from tests.laws.properties import assert_broadcasts, assert_distribution, assert_inverts
 
@@ -22,6 +22,15 @@ def test_against_the_recursion_for_the_turned_circle(z):
     n, c, ranks = 2000, z / 2000**0.5, np.arange(1, 2000)
     stays = 1 - crossing.order_statistics((ranks + 1) / n - c, ranks / n).total
     assert Kuiper(n).cdf(c) == pytest.approx(n * stays, rel=1e-9)
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [("8/3", "supported"), ("2.6667", "refuted")])
+def test_check_confirms_the_limit_and_its_correction(factor, verdict):
+    """Both kuiper.expansion and kuiper.corrected have these two terms."""
+    limit = "sum(2*(4*k^2*z^2 - 1)*exp(-2*k^2*z^2), k, 1, oo)"
+    correction = f"{factor}*z/sqrt(n)*sum(k^2*(4*k^2*z^2 - 3)*exp(-2*k^2*z^2), k, 1, oo)"
+    claim = f"Kuiper(n).sf(z/sqrt(n)) ~ {limit} - {correction} as n -> oo for z = 3/2"
+    assert derivations.check(claim).verdict == verdict
 
 
 def test_few_terms_of_a_long_sum_will_do(monkeypatch):
