@@ -27,7 +27,7 @@ def bridge_stays(k: Any, a: Any, b: Any, modes: int = 40) -> Any:
 
 
 def band(curve: Curve, method: str, start: float, end: float) -> list[Any]:
-    """The critical value, then the lower and the upper limits at `start` and at each later event."""
+    """The window, `start` and each later event, the critical value, and the limits at those times."""
     size, times = len(curve.time), [start, *(row.time for row in curve.rows() if start < row.time <= end)]
     variances = [(curve.error(time) / curve(time)) ** 2 for time in times]
     if method == "hall-wellner":
@@ -50,4 +50,4 @@ def band(curve: Curve, method: str, start: float, end: float) -> list[Any]:
         for sign in (-1, 1)
     )
     rows = range(len(times))  # a curve that never rises is within these limits only if it is within those:
-    return [critical, *(max(low[i:]) for i in rows), *(min(high[: i + 1]) for i in rows)]
+    return [start, end, times, critical, [max(low[i:]) for i in rows], [min(high[: i + 1]) for i in rows]]

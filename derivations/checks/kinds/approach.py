@@ -109,7 +109,8 @@ class Approach:
             value = self._evaluate(point)
         except Exception:  # nobody promised that the reference reaches this point
             return False
-        if usable := bool(value and mp.isfinite(value)):
+        least = 0 if self._convert else 1e-290  # a double is about to underflow
+        if usable := bool(mp.isfinite(value) and abs(value) > least):
             self.points.insert(place, point)
             if self._noisy:
                 self._measure(point)

@@ -18,6 +18,7 @@ from ...expressions.extrapolation.words import amount, held_digits, monomial, nu
 from ...expressions.precise import Point, Undecided, number, trusted, value_at
 from ..entry import Entry, Grade
 from ..evidence import Context, Finding, row_of
+from ..options import require
 from .approach import DIGITS, DOUBLE_DIGITS, Approach, as_ball, is_long
 from .numeric import NumericCheck
 
@@ -42,6 +43,8 @@ class Order(NumericCheck):
         rate: "O" if the quotient stays bounded, so that the claim need not be sharp; "o" if it goes to 0.
         relative: take the relative error, not the absolute.
         digits: how many digits `exact` has, if that is neither any number nor a double's 13.
+        more: how many points to add besides those that are needed. By default, as many as are cheap, so that
+            a faster machine may see further.
     """
 
     kind = "order"
@@ -53,6 +56,12 @@ class Order(NumericCheck):
     rate: Literal["O", "o"] = field(default="O", kw_only=True)
     relative: bool = field(default=False, kw_only=True)
     digits: int | None = field(default=None, kw_only=True)
+    more: int | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require((self.more or 0) >= 0, self._name, "more", "0 or more")
+        require(self.digits is None or self.digits > 0, self._name, "digits", "1 or more")
 
     def supports(self, figures: Mapping[str, Any]) -> Grade:
         return "computed" if figures.get("settled_digits", 0) >= 4 else "measured"
@@ -131,13 +140,17 @@ class _Quotient:
         return samples
 
     def extend(self) -> None:
-        """Add the points that are cheap, and then those that are needed."""
+        """Add the points that are asked for or cheap, and then those that are needed."""
         while len(self.approach.points) < _MOST_POINTS and (
-            self._add(_SPARE_SECONDS)
-            or (len(self.approach.points) == 3 and self._add(10 * _SPARE_SECONDS))
-            or (self._holds(_trend(self.samples())) is None and self._add(_NEEDED_SECONDS))
+            self._add_spare() or (self._holds(_trend(self.samples())) is None and self._add(_NEEDED_SECONDS))
         ):
             pass
+
+    def _add_spare(self) -> bool:
+        count = len(self.approach.points)
+        if self.check.more is None:
+            return self._add(_SPARE_SECONDS * (10 if count == 3 else 1))
+        return count < len(self.check.points) + self.check.more and self._add(_NEEDED_SECONDS)
 
     def _add(self, seconds: float) -> bool:
         samples, approach = self.samples(), self.approach

@@ -286,6 +286,7 @@ def proposition(
                 cases(*((size, 2.0, math.log(size)) for size in (100, 200, 400))),
                 along="m",
                 exponent=-1,
+                more=0,
                 relative=True,
             ),
         ),
@@ -392,6 +393,7 @@ cusum_tail = Entry(
             cases(*((size, 1.0, size / 8) for size in (200, 800, 3200))),
             along="m",
             exponent=-1,
+            more=5,
             relative=True,
         ),
         Export(

@@ -210,6 +210,7 @@ conditional = Entry(
             scaled([200, 400, 800]),
             along="m",
             exponent=-1,
+            more=0,
             relative=True,
         ),
         Export(

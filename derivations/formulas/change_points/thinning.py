@@ -72,6 +72,7 @@ thinned = Entry(
             [{"b": level, "s": 3 / level, "g": 2} for level in (8.0, 12.0, 18.0, 27.0)],
             along="b",
             exponent=-3,
+            more=0,
             digits=10,
         ),
     ),

@@ -299,6 +299,7 @@ mandl = Entry(
             of=lambda tail: tail.subs(t, sp.log(sp.Symbol("growth", positive=True))),
             along="growth",
             exponent=-2,
+            more=0,
             digits=20,
         ),
         Published(

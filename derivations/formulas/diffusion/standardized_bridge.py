@@ -256,7 +256,7 @@ def by_inversion(b: Any, T: Any, d: int = 1) -> Any:
 def order(exponent: int, **setting: Any) -> Order:
     points = [{"b": level, **setting} for level in (16, 20, 25, 32, 40, 50)]
     title = f"relative error against Laplace inversion, at {where(setting)}"
-    return Order(title, by_inversion, points, along="b", exponent=exponent, relative=True, digits=20)
+    return Order(title, by_inversion, points, along="b", exponent=exponent, more=0, relative=True, digits=20)
 
 
 siegmund = Entry(

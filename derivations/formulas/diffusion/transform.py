@@ -347,6 +347,7 @@ expansion = Entry(
             value=in_the_level,
             along="b",
             exponent=-12,
+            more=4,
         ),
     ),
 )

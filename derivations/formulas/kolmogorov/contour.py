@@ -231,6 +231,7 @@ stirling = Entry(
             grid(m=[16, 32, 64, 128]),
             along="m",
             exponent=-13,
+            more=6,
         ),
     ),
 )

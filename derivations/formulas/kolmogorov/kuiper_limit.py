@@ -129,7 +129,13 @@ def order(exponent: float) -> Order:
 
     points = grid(n=[256, 400, 576, 784, 1024], z=[1.75])
     return Order(
-        "against the exact law at c√n = 1.75", exact, points, along="n", exponent=exponent, value=value
+        "against the exact law at c√n = 1.75",
+        exact,
+        points,
+        along="n",
+        exponent=exponent,
+        more=0,
+        value=value,
     )
 
 

@@ -96,7 +96,7 @@ def by_size(sides: int) -> tuple[Comparison, ...]:
 def order(sides: int, exponent: float) -> Order:
     """The level is low enough for the later reflections of two sides to count."""
     title, points = "against the exact law at c√n = 0.8", at_z([100 * 4**i for i in range(8)], [0.8])
-    return Order(title, exact_sf(sides), points, along="n", exponent=exponent, digits=10)
+    return Order(title, exact_sf(sides), points, along="n", exponent=exponent, more=4, digits=10)
 
 
 def inverts(method: str) -> Export:
@@ -223,6 +223,7 @@ expansion = Entry(
                 grid(n=range(first, 5 * first // 2, first // 8), z=[level]),
                 along="n",
                 exponent=-3.5,
+                more=2,
                 thorough=level != 1.5,
             )
             for level, first in ((0.5, 4000), (1.5, 400), (3, 400))

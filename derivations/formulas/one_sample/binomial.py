@@ -248,8 +248,9 @@ def tail_evidence(alternative: str) -> dict[str, Any]:
                 of=lambda f: f + sign * phi(edge) * skewness_shift(edge) / SPREAD,
                 along="n",
                 exponent=-1,
+                more=0,
             ),
-            Order("the exact tail at p = ½", exact, symmetric, along="n", exponent=-1),
+            Order("the exact tail at p = ½", exact, symmetric, along="n", exponent=-1, more=0),
             Export(f"binomial_test, {alternative}, normal method", runtime, symmetric),
         ),
         "comparisons": [
@@ -306,6 +307,7 @@ def critical_evidence(exact: Any) -> dict[str, Any]:
                 of=lambda f: f + skewness_shift(z),
                 along="n",
                 exponent=-0.5,
+                more=4,
             )
             for title, chance in (("p = 0.2, past the constant for skewness", 0.2), ("p = ½", 0.5))
         ],

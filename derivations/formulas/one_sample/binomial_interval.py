@@ -165,6 +165,7 @@ def normal_evidence(interval: str, variance: sp.Expr, *printed: Published) -> di
                 growing(400, 1600, 6400),
                 along="n",
                 exponent=-1,
+                more=10,
             ),
             Export(
                 f"binomial_test, {interval} interval", runtime, grid(t=[0.25, 0.75], n=[20, 10**12], z=SIGNED)

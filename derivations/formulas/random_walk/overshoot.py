@@ -245,6 +245,7 @@ nu_exponential = Entry(
             grid(mu=[0.0125, 0.025, 0.05, 0.1]),
             along="mu",
             exponent=3,
+            more=6,
         ),
     ),
 )

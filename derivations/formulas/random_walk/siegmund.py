@@ -61,7 +61,7 @@ def by_the_plain_recursion(**point: Any) -> Any:
 def order(points: list[dict[str, Any]], exponent: float, rate: Literal["O", "o"] = "O") -> Order:
     title = "relative error against the plain recursion" + ", as the paper claims" * (rate == "o")
     return Order(
-        title, by_the_plain_recursion, points, along="m", exponent=exponent, rate=rate, relative=True
+        title, by_the_plain_recursion, points, along="m", exponent=exponent, more=1, rate=rate, relative=True
     )
 
 
@@ -154,6 +154,7 @@ large_deviation = Entry(
             DEVIATING,
             along="m",
             exponent=-1,
+            more=0,
             relative=True,
             digits=10,
         ),

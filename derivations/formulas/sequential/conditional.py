@@ -159,6 +159,7 @@ conditional = Entry(
             scaled(xi=1.5),
             along="m",
             exponent=-1,
+            more=1,
             relative=True,
         ),
     ),

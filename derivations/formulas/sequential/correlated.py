@@ -292,6 +292,7 @@ markov = Entry(
             [{"n": n, "rho": 1 / n} for n in (8, 16, 32, 64)],
             along="n",
             exponent=-4,
+            more=8,
             value=third_exit_approximated,
         ),
         Export(

@@ -340,6 +340,7 @@ spliced_power = Entry(
             value=from_single_crossings,
             along="b",
             exponent=-4,
+            more=10,
             rate="o",
             relative=True,
         ),

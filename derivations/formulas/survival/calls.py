@@ -3,7 +3,7 @@
 A p-value from random draws is held against independent draws, to four standard errors of their difference.
 """
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import suprema
 from suprema import datasets
 
 from ...checks import Call, result_call
+from ...checks.runtime.results import numbers
 from ...expressions.algebra import grid
 from ...references.procedures import survival as reference
 from ...simulation.constant_hazard import Design
@@ -22,6 +23,7 @@ ALTERNATIVES = ["two-sided", "less", "greater"]
 TIME = (1, 2, 2, 2, 3, 5, 5, 8, 9, 9, 11, 14)
 EVENT = (0, 1, 1, 0, 1, 0, 1, 1, 1, 0, 1, 0)
 GROUP = tuple("baaabbbbbaba")
+UNFINISHED = (0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 0)  # each group has a median, and its curve stays above 0
 RANDOM, SINGLE = (TIME, EVENT, GROUP), (TIME, (1,) * 9 + (0,) * 3, GROUP)
 DRAWS = 20_000
 
@@ -40,6 +42,16 @@ def curve_call(method: str, **arguments: list[float]) -> Call:
         partial(of, reference.Curve),
         grid(confidence=[0.8], transform=["log-log", "linear"], **arguments),
     )
+
+
+def of_the_group(label: str) -> Any:
+    return suprema.kaplan_meier(TIME, UNFINISHED, group=GROUP, confidence=0.6).curves[label]
+
+
+@cache
+def alone(label: str) -> dict[str, Any]:
+    own = np.array([TIME, UNFINISHED])[:, np.array(GROUP) == label].tolist()
+    return {**reference.kaplan_meier(*own, confidence=0.6), "confidence": 0.6}
 
 
 CURVE = (
@@ -61,10 +73,8 @@ CURVE = (
     ),
     Call(
         "kaplan_meier, group",
-        lambda label: suprema.kaplan_meier(TIME, EVENT, group=GROUP).curves[label].interval(8.5),
-        lambda label: reference.Curve(
-            *np.array([TIME, EVENT])[:, np.array(GROUP) == label].tolist()
-        ).interval(8.5),
+        lambda label: numbers([getattr(of_the_group(label), field) for field in alone(label)]),
+        lambda label: numbers(alone(label)),
         grid(label=["a", "b"]),
     ),
 )

@@ -145,10 +145,10 @@ def from_the_local_walk(tail: sp.Expr) -> sp.Expr:
 
 def gaussian_walk_tail(z: float, N: int) -> float:
     """The tail of A for N Gaussian steps: the bridge's exact maximum, integrated over the end."""
-    nodes, weights = np.polynomial.legendre.leggauss(16)
-    ends = z * nodes[8:]  # reversing the path shows that the integrand is even
+    nodes, weights = np.polynomial.legendre.leggauss(32)  # 13 digits up to N = 128
+    ends = z * nodes[16:]  # reversing the path shows that the integrand is even
     crosses = suprema.laws.RandomWalkMax(N, end=ends * N**0.5).sf((z + ends) / 2 * N**0.5)
-    within = 2 * z * np.sum(weights[8:] * crosses * np.exp(-(ends**2) / 2)) / np.sqrt(2 * np.pi)
+    within = 2 * z * np.sum(weights[16:] * crosses * np.exp(-(ends**2) / 2)) / np.sqrt(2 * np.pi)
     return float(within + 2 * Phi.value(-z))
 
 
@@ -189,6 +189,7 @@ boundary_shift = Entry(
             grid(z=[2.7], N=[16, 32, 64]),
             along="N",
             exponent=-1,
+            more=1,
             relative=True,
         ),
         Export(

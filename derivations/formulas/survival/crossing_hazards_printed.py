@@ -105,6 +105,7 @@ two_sided_leading = Entry(
             of=lambda f: f / (1 + 3 / (8 * z**2)),
             along="z",
             exponent=-4,
+            more=7,
             relative=True,
         ),
         Published(

@@ -212,6 +212,7 @@ new_crossings = Entry(
             grid(mu=[3.0], level=[12.0, 18.0, 27.0]),
             along="level",
             exponent=-2,
+            more=2,
         ),
         Export(
             "cutpoint_test, the thinned recursion against all the cuts, regular steps",

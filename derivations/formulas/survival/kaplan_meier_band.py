@@ -26,7 +26,7 @@ WINDOW, BIAS = (0.1, 1.3), 0.25
 def limits(method: str, confidence: float, transform: str, window: tuple[float, float]) -> list[Any]:
     options: dict[str, Any] = {"confidence": confidence, "transform": transform, "window": window}
     band = suprema.kaplan_meier(TIME, EVENT, band=method, **options).band
-    return [band.critical, band.low, band.high] if band else []
+    return [band.start, band.end, band.times, band.critical, band.low, band.high] if band else []
 
 
 def referred(method: str, confidence: float, transform: str, window: tuple[float, float]) -> list[Any]:

@@ -37,6 +37,8 @@ def test_each_entry_is_complete():
         # A printed number, an inequality or a reference in doubles has fewer digits.
         if entry.standing not in ("misprint", "bound") and entry.id not in IN_DOUBLES:
             assert all(check.digits >= 30 for check in entry.checks if check.kind == "precision"), entry.id
+        # So that the verdict and the grade do not depend on the machine's speed.
+        assert all(check.more is not None for check in entry.checks if check.kind == "order"), entry.id
         assert not mathml(entry.expression).startswith('<math display="inline"><mtext>'), entry.id
 
 
