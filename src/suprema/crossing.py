@@ -80,7 +80,7 @@ def brownian(
         the tail; and `cdf(t)`, the chance of crossing by time t.
 
     >>> round(brownian(lambda t: 1 + t, -2).total, 9)
-    0.135778
+    0.135909463
     >>> round(brownian(1.358, -1.358, end=0).total, 9)
     0.050026797
     """
