@@ -156,7 +156,9 @@ def _kind_evidence(kind: str, checks: Sequence[CheckResult]) -> str:
         parts.append(f"{min(digits)} digits")
     if shares := [f["catches"] for f in plain if f.get("catches")]:
         parts.append(f"would catch {percent(min(shares))}")
-    briefs = list(dict.fromkeys(f["brief"] for f in figures if "brief" in f))
+    bounds = sorted((f for f in figures if "ratio" in f), key=lambda f: f.get("catches") or 0)
+    # Of several checks of a bound, the line has room for the sharpest.
+    briefs = dict.fromkeys(f["brief"] for f in figures if "brief" in f and f not in bounds[1:])
     return f"{kind} " + (" and ".join(filter(None, [" ".join(parts), *briefs])) or f"×{len(checks)}")
 
 

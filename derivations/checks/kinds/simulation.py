@@ -75,7 +75,8 @@ class Simulation(NumericCheck):
             return Finding(True, summary, figures | {"brief": f"{held}, would catch {least}"}, rows)
         allowed = f"the {float(f'{100 * self.bias:.3g}'):g}% allowed for bias"
         score = f"z = {worst['z']:+.1f}" + f" beyond {allowed}" * bool(self.bias)
-        score = f"within {allowed}" if self.bias and not worst["z"] else score
+        if self.bias and abs(worst["z"]) < 0.05:
+            score = f"{'at the edge of' if worst['z'] else 'within'} {allowed}"
         weakest = (
             f" ({percent(shares[-1])} at the weakest point)" if len(set(map(percent, shares))) > 1 else ""
         )
