@@ -17,12 +17,12 @@ from .balls import ball, precision
 from .balls.evaluation import evaluate
 from .factors import added, power, product
 from .recognition import fraction, rational
-from .tree import ONE, Node, number
+from .tree import ONE, Node, number, text
 
 #: A constant with its value.
 Known = tuple[Node, Any]
 
-_MOST_BITS = 800
+_MOST_BITS = 500
 #: The digits that must be left over, for some thousands of forms are tried.
 _SPARE = 8
 
@@ -77,17 +77,18 @@ def _known(node: Node) -> Known:
         return node, ball(evaluate(node, {}))
 
 
-def _root(square: Fraction, inside: Node = ONE) -> Node:
-    """√(square·inside), with what is a square taken out."""
+def _root(square: Fraction, inside: Node = ONE, beside: Node = ONE) -> Node:
+    """√(square·inside)·beside, with the root above or below, whichever is shorter."""
     whole, free = Fraction(1, square.denominator), 1
     for prime, count in fmpz(square.numerator * square.denominator).factor_smooth(15):
         whole, free = whole * int(prime) ** (count // 2), free * int(prime) ** (count % 2)
-    return product(number(whole), power(product(number(free), inside), _HALF))
+    roots = [power(product(number(free), inside), sign * _HALF) for sign in (1, -1)]
+    forms = [product(number(whole), roots[0]), product(number(whole * free), inside, roots[1])]
+    return min((product(form, beside) for form in forms), key=lambda form: len(text(form)))
 
 
 def _multiples(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
     """A long fraction, or its root, times a power of π and one other constant."""
-    sign = number(1 if value > 0 else -1)
     for rank, (node, size) in enumerate([_known(ONE), *hints, *map(_known, _ADDENDS)]):
         for halves in range(-16, 17) if rank == 0 else range(-3, 4):
             rest = value / size / arb.pi() ** (arb(halves) / 2)
@@ -95,11 +96,8 @@ def _multiples(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node
             if square is not None and not halves % 2 and (exact := rational(rest)) is not None:
                 yield _length(exact) + bool(rank), product(number(exact), power(_PI, halves * _HALF), node)
             elif square is not None:
-                root = _root(square, _PI if halves % 2 else ONE)
-                form = product(
-                    sign, number(1 if size > 0 else -1), root, power(_PI, Fraction(halves // 2)), node
-                )
-                yield _length(square) + bool(rank), form
+                root = _root(square, _PI if halves % 2 else ONE, power(_PI, Fraction(halves // 2)))
+                yield _length(square) + bool(rank), product(number(1 if rest > 0 else -1), root, node)
 
 
 def _relation(values: Sequence[arb]) -> list[Fraction] | None:

@@ -106,16 +106,16 @@ def negated(node: Node) -> Node:
 
 
 def summands(node: Node) -> list[Node]:
-    """The terms, each with its sign."""
-    if node.head not in ("+", "-", "neg"):
+    """The terms, each with its sign. A sum in brackets is one term."""
+    if node.head not in ("+", "-"):
         return [node]
-    *first, last = map(summands, node.args)
-    return [*(first[0] if first else ()), *(last if node.head == "+" else map(negated, last))]
+    first, last = node.args
+    return [*summands(first), last if node.head == "+" else negated(last)]
 
 
 def added(terms: Iterable[Node]) -> Node:
     total = ZERO
-    for term in (part for whole in terms for part in summands(whole) if part != ZERO):
+    for term in filter(lambda node: node != ZERO, terms):
         if total == ZERO:
             total = term
         else:

@@ -1,6 +1,5 @@
 """Recognising a number from its digits. A form counts only if it explains many more digits than it has."""
 
-import math
 from fractions import Fraction
 
 from flint import arb
@@ -30,11 +29,10 @@ def rational(ball: arb, small: int = 0) -> Fraction | None:
 
 def _simplest(low: Fraction, high: Fraction) -> Fraction:
     """By the continued fraction that the two ends share."""
-    wholes = []
-    while math.ceil(low) > high:
-        wholes.append(whole := math.floor(low))
-        low, high = 1 / (high - whole), 1 / (low - whole)
-    value = Fraction(math.ceil(low))
-    for whole in reversed(wholes):
-        value = whole + 1 / value
-    return value
+    (a, b), (c, d) = low.as_integer_ratio(), high.as_integer_ratio()
+    p, q, last_p, last_q = 1, 0, 0, 1
+    while (whole := -(-a // b)) * d > c:
+        whole -= 1
+        p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
+        a, b, c, d = d, c - whole * d, b, a - whole * b
+    return Fraction(whole * p + last_p, whole * q + last_q)

@@ -43,7 +43,12 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
             yield probe.samples(tree, path.window(start, 1.4, 18), 24, 3, floor, True)
         else:
             yield probe.samples(
-                tree, path.window(start, 1.12 if probe.is_dear else 1.25, 30), 60, 3, floor, probe.is_dear
+                tree,
+                path.window(*((start, 1.12) if probe.is_dear else (15 * start, 1.25)), 30),
+                60,
+                3,
+                floor,
+                probe.is_dear,
             )
 
     def far(stops: Iterator[Any], seconds: float) -> Iterator[list[Sample]]:

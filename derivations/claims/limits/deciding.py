@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -84,7 +85,7 @@ def _sympy_holds(family: Family, finding: Finding) -> bool | None:
         return None
     tree = substitute(substitute(tree, {probe.path.name: probe.path.variable(symbol("#"))}), probe.parameters)
     try:
-        with time_limit(_SYMPY_SECONDS):
+        with time_limit(_SYMPY_SECONDS, time.process_time):
             limit = sp.limit(to_sympy(tree, {"#": x}), x, sp.oo)
             is_zero, is_finite = limit.is_zero, limit.is_finite
     except (Exception, TimedOut):  # sympy gives up in many ways

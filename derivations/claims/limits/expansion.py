@@ -218,6 +218,7 @@ def _exponential(probe: Probe, coefficient: arb, powers: list[Fraction]) -> Node
     ):
         base = _number(probe, coefficient.exp())
         if rational(coefficient) is None:
+            probe.hints.extend([(base, coefficient.exp())] * _is_exact(probe, base))
             return Node("^", (base, path.monomial(powers)))
     return Node("exp", (product(_number(probe, coefficient), path.monomial(powers)),))
 

@@ -9,7 +9,7 @@ from ...expressions.tree import ZERO, Node
 from ..reading import Statement
 from .behaviour import Behaviour, by_envelope, follow, has_poles, strays, waves
 from .probe import Probe
-from .terms import amplitude, by_size, other_reading, written
+from .terms import amplitude, other_reading, written
 
 Outcome = Literal["holds", "fails", "open"]
 
@@ -37,7 +37,7 @@ def judge(probe: Probe, statement: Statement) -> Finding:
         return _against(probe, statement, scale, None if statement.remainder.kind == "O" else 1e-3)
     if statement.right == ZERO:
         return Finding("open", probe, ZERO, Behaviour(None, []), "~ 0 has no meaning: write = o(1)")
-    terms = by_size(probe, written(statement.right, name))
+    terms = written(probe, statement.right)
     coefficient, scale = split(product(terms[-1].outer, terms[-1].term), name)
     # The next fraction of the same length must be told apart, and so must a change of 1%.
     ratio, unit = factors(split(terms[-1].term, name)[0]).ratio, float(abs(probe.constant(coefficient)))

@@ -21,7 +21,7 @@ from .expansion import expansion_of
 from .family import Family
 from .judging import Finding, error, judge
 from .probe import Probe
-from .terms import Written, amplitude, by_size, is_larger, written
+from .terms import Written, amplitude, is_larger, written
 
 _MOST_STEPS = 8
 
@@ -37,7 +37,7 @@ class Fault(NamedTuple):
 def located(probe: Probe, statement: Statement, scale: Node) -> Fault | None:
     """The leading term of the error, as a power and logarithms times something that the claim writes."""
     name = probe.path.name
-    terms = by_size(probe, written(statement.right, name)) if statement.right != ZERO else []
+    terms = written(probe, statement.right)
     tried: list[Node] = []
     for reference in (scale, *(term.shape(name) for term in reversed(terms))):
         if any(_differ_by_powers(probe, reference, other) for other in tried):
@@ -136,7 +136,7 @@ def _extended(family: Family, probe: Probe, statement: Statement, lost: Written)
     if lost.put([]) != statement.right:
         return None
     name = probe.path.name
-    last = by_size(probe, written(statement.right, name))[-1]
+    last = written(probe, statement.right)[-1]
     if is_larger(probe, last.shape(name), lost.shape(name)) <= 0:
         return None
     fault = located(probe, statement, lost.shape(name))
@@ -187,7 +187,7 @@ def _reweighted(
 ) -> tuple[str, Statement | None]:
     assert fault.term is not None
     name = probe.path.name
-    alike = [term for term in written(statement.right, name) if term.shape(name) == fault.term.shape(name)]
+    alike = [term for term in written(probe, statement.right) if term.shape(name) == fault.term.shape(name)]
     options = []
     for term in alike:
         old, shape = split(term.term, name)
@@ -210,7 +210,7 @@ def _completed(
 ) -> tuple[str, Statement | None]:
     """With the term that is missing. Past the last term, it is the remainder that is wrong."""
     name = probe.path.name
-    terms = by_size(probe, written(statement.right, name)) if statement.right != ZERO else []
+    terms = written(probe, statement.right)
     size = amplitude(probe, fault.size)
     later = [term for term in terms if is_larger(probe, size, amplitude(probe, term.shape(name))) >= 0]
     new, words = in_bracket(family, probe, statement, fault, later[0].outer if later else ONE)
@@ -260,7 +260,7 @@ def _expanded(family: Family, finding: Finding, faults: list[str]) -> Repairs:
     if family.region.ranges or statement.right == ZERO:
         return
     try:
-        right, is_exact = expansion_of(probe, len(written(statement.right, probe.path.name)))
+        right, is_exact = expansion_of(probe, len(written(probe, statement.right)))
     except Undecided:
         return
     if is_exact:
@@ -274,7 +274,7 @@ def _weakened(family: Family, finding: Finding, faults: list[str]) -> Repairs:
     path, name = probe.path, probe.path.name
     if path.is_finite and not path.limit.side:
         yield None, replace(statement, limit=path.limit._replace(side=-path.side))
-    terms = by_size(probe, written(statement.right, name)) if statement.right != ZERO else []
+    terms = written(probe, statement.right)
     trend = finding.behaviour.trend
     growth = min(float(trend.term.powers[0]), 100) if trend and trend.term else 0.0
     least = Fraction(max(growth, 0)).limit_denominator(6)
@@ -284,9 +284,7 @@ def _weakened(family: Family, finding: Finding, faults: list[str]) -> Repairs:
     for size in sizes:
         right = statement.right
         while dropped := [
-            t
-            for t in written(right, name)
-            if right != ZERO and is_larger(probe, amplitude(probe, t.shape(name)), size) <= 0
+            t for t in written(probe, right) if is_larger(probe, amplitude(probe, t.shape(name)), size) <= 0
         ]:
             right = dropped[-1].put([])
             if len(dropped) == len(terms):

@@ -16,7 +16,7 @@ from .family import Family
 from .judging import Finding, error
 from .mending import in_bracket, located
 from .probe import Probe
-from .terms import amplitude, by_size, written
+from .terms import amplitude, written
 
 _LEAST = Fraction(1, 1000)
 
@@ -28,7 +28,7 @@ def next_term(family: Family, finding: Finding) -> str | None:
     with effort(3):
         if (fault := located(probe, statement, finding.scale)) is None or fault.term:
             return None
-        outer = by_size(probe, written(statement.right, probe.path.name))[-1].outer
+        outer = written(probe, statement.right)[-1].outer
         words = in_bracket(family, probe, statement, fault, outer)[1]
     return words if words[0] == "-" else f"+{words}"
 
@@ -87,7 +87,7 @@ def _start(probe: Probe, relative: Node, least: Fraction) -> Fraction | None:
 def curve(family: Family, finding: Finding) -> Curve | None:
     probe, statement = finding.probe, family.statement
     path = probe.path
-    terms = by_size(probe, written(statement.right, path.name))
+    terms = written(probe, statement.right)
     first = amplitude(probe, terms[0].shape(path.name))
     ratio, count = (2, 12) if probe.has_quadrature else (1.12, 30)
     stops = [*path.window(4 * math.exp(min(probe.onset, 600)), ratio, count)]

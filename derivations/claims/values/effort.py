@@ -31,7 +31,7 @@ def interrupting() -> Iterator[None]:
     """For code of others, which does not consult the budget."""
     consult()
     try:
-        with time_limit(min(2 * seconds_left(), 1e6)):  # on a busy machine the clock runs faster
+        with time_limit(min(seconds_left(), 1e6), time.process_time):
             yield
     except TimedOut:
         raise TooLong("its values take too long to compute") from None

@@ -29,6 +29,8 @@ class Area(NamedTuple):
 def area(g: Function, kinks: Sequence[Function], bumps: Sequence[Function], reach: float) -> Area:
     """`reach` is how far out the scan goes at least, since the mass may lie far from 0."""
     height = _height(g)
+    if all(height(arb(k) / 3 + 0.01) == _NOTHING for k in range(-120, 121)) and not (kinks or bumps):
+        return Area(arb(0), [])
     grid, tails = _scan(height, reach)
     peaks = [*_peaks(height, grid)]
     for bump in map(_height, bumps):
@@ -154,6 +156,9 @@ def _panel(g: Callable[[Any], Any], a: Any, b: Any, tolerance: Any, narrowest: b
     for degree in (6, 12, 24, 48, 96, 192):
         nodes = (((middle + half * x).mid(), weight) for x, weight in _rule(degree, ctx.prec))
         total = half * sum(w * accurately(g, u, ctx.prec - 24, each) for u, w in nodes)
+        total += arb(
+            0, (abs(total) * arb(2) ** (6 - ctx.prec) * (1 + abs(middle) / half)).upper()
+        )  # rounded nodes
         if last is not None:
             move = abs(total.mid() - last.mid()).upper()
             # Doubling the degree gains at least as much as it did the last time.

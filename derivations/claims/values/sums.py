@@ -147,7 +147,7 @@ def _until_negligible(curve: Curve, terms: list[Any], most: int) -> Any:
     quiet, patience = 0, 4
     while len(terms) < most:
         consult()
-        terms.append(curve.at(fmpq(len(terms))))
+        terms.append(accurately(curve.at, fmpq(len(terms)), ctx.prec - 24, largest * arb(2) ** -ctx.prec))
         size = abs(ball(terms[-1])).upper()
         largest = max(largest, size)
         quiet = quiet + 1 if size * len(terms) <= largest * arb(2) ** -ctx.prec else 0

@@ -161,7 +161,7 @@ def _fits(samples: Sequence[Sample], shape: _Shape) -> Iterator[tuple[arb, Serie
 def _dies(speeds: Sequence[arb], shifts: Sequence[arb], rate: float) -> bool:
     """Whether each speed is below the one before by this power of x, or lost in the noise."""
     return all(
-        later.contains(0) or abs(later) < abs(earlier) * (-rate * (one + other) / 2).exp()
+        later.contains(0) or abs(later) < abs(earlier).upper() * (-rate * (one + other) / 2).exp()
         for (earlier, later), (one, other) in zip(pairwise(speeds), pairwise(shifts), strict=True)
     )
 
@@ -182,10 +182,10 @@ def _inverse(
 ) -> arb_mat:
     """What takes values to coefficients. Sequences on the same nodes share it."""
     step = next((-power for power, _ in monomials if power), Fraction(1))
-    rows = []
+    rows, counts = [], [(int(-power / step), logs) for power, logs in monomials]
     for node in nodes:
         log = arb(node).log()
         unit = (-log * step.numerator / step.denominator).exp()
-        rows.append([(unit ** int(-power / step) * log**logs).mid() for power, logs in monomials])
+        rows.append([(unit**count * log**logs).mid() for count, logs in counts])
     identity = arb_mat([[int(i == j) for j in range(len(rows))] for i in range(len(rows))])
     return arb_mat(rows).solve(identity, nonstop=True, algorithm="approx")

@@ -197,7 +197,7 @@ def envelope(peaks: Sequence[Sample]) -> Trend | None:
     far = logs[0].x > 30
     clear = abs(total) > 0.3 * ((logs[-1].x / logs[0].x).log() if far else width) and abs(total) > 0.7
     size = Term(None, (float(total / width),))
-    if clear and all(rise < 0 for rise in rises):
+    if clear and all(later.value < log.value for log, later in zip(logs, logs[2:], strict=False)):
         return Trend("settles", arb(0, abs(peaks[-1].value).upper()), size)
     if clear and all(rise > 0 for rise in rises) and rises[-1] > rises[0] / 2:
         return Trend("grows", None, size)
