@@ -55,9 +55,11 @@ def closed_form(value: arb, hints: Sequence[Known] = ()) -> Node | None:
         return number(exact)
     if not value.is_finite() or _spare(value, 0) < _SPARE or abs(abs(value).log()) > 1000:
         return None if exact is None else number(exact)
+    hints = [(node, size) for node, size in hints if size.rel_accuracy_bits() > _MOST_BITS]
     with precision(2 * _MOST_BITS):
         value += arb(0, abs(value).upper() * arb(2) ** -_MOST_BITS)
         forms = [*_multiples(value, hints), *_powers(value, hints), *_sums(value, hints), *_surds(value)]
+        forms += _scaled_sums(value)
         length, form = min(forms, key=lambda found: found[0], default=(math.inf, None))
     return form if _spare(value, length) > _SPARE else None if exact is None else number(exact)
 
@@ -149,6 +151,7 @@ def _sums(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
         *combinations([*hints, *usual], 1),
         *combinations([*hints, *usual[:_IN_PAIRS]], 2),
         *combinations([*hints[:3], *usual[:_IN_TRIPLES]], 3),
+        [_known(power(_PI, Fraction(k))) for k in range(1, 5)],
         *([*hints[:count], *usual[:most]] for count in (0, 3) for most in (6, 13)),
     ]
     for group in groups:
@@ -158,6 +161,16 @@ def _sums(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
             yield length, added(product(number(w), node) for (node, _), w in zip(terms, weights, strict=True))
             if _spare(value, length) > 3 * _SPARE:
                 return
+
+
+def _scaled_sums(value: arb) -> Iterator[tuple[float, Node]]:
+    """A root times a short polynomial in π and 1/π, or in γ and log 2."""
+    groups = [[power(_PI, Fraction(k)) for k in ks] for ks in ((1,), (1, -1), (1, -1, 3))] + [[_EULER, _LOG2]]
+    roots = [_of("sqrt", n) for n in (2, 3, 6, _PI, _of("*", 2, _PI))]
+    for (root, scale), group in ((_known(root), [*group, ONE]) for root in roots for group in groups):
+        if weights := _relation([value / scale, *(_known(node)[1] for node in group)]):
+            total = added(product(number(w), node) for node, w in zip(group, weights, strict=True))
+            yield 2 + _relation_length(weights), product(root, total)
 
 
 def _surds(value: arb) -> Iterator[tuple[float, Node]]:

@@ -1,21 +1,22 @@
 """An expansion from values alone: find the leading factor, fit the series, recognise, subtract, repeat."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 from flint import arb
 
 from ...expressions.balls import precision
-from ...expressions.constants import closed_form
+from ...expressions.constants import Known, closed_form
 from ...expressions.extrapolation import Term, fitted
 from ...expressions.extrapolation.words import held_digits, numeral
 from ...expressions.factors import Factors, added, factors, product, quotient
 from ...expressions.precise import Undecided
 from ...expressions.recognition import rational
-from ...expressions.tree import ONE, Node, free_symbols, number, substitute, symbol, text
+from ...expressions.tree import ONE, Node, free_symbols, number, substitute, symbol, text, walk
 from ..ranges.region import varying
 from ..reading import Statement
 from ..values.effort import seconds_left
@@ -132,13 +133,15 @@ def _pieces(probe: Probe, terms: int) -> list[_Piece]:
     while len(pieces) < terms and seconds_left() > 0:
         rest = _rest(probe, pieces)
         with precision(_BITS):
-            if not (found := _leading(probe, rest, pieces[-1].factor if pieces else _sign(probe))):
+            if not (found := _leading(probe, rest, [piece.factor for piece in pieces[-1:]])):
                 break
             factor, term = found
             count = len(pieces)
-            for value, powers in _series(probe, Node("/", (rest, factor)), term, terms - count):
+            for value, powers in islice(
+                _series(probe, Node("/", (rest, factor)), term, terms - count), terms - count
+            ):
                 first = next((piece for piece in pieces if piece.factor == factor), None)
-                form = _coefficient(probe, value, first)
+                form = _coefficient(probe, value, factor, first)
                 if (
                     len(pieces) > count
                     and _is_exact(probe, _written(pieces))
@@ -150,53 +153,55 @@ def _pieces(probe: Probe, terms: int) -> list[_Piece]:
         if len(pieces) == count:
             break
     if not pieces:
-        raise Undecided(
-            f"no expansion was found: {probe.obstacle or 'the values oscillate, or do not settle'}"
-        )
-    pieces = pieces[:terms]
+        has_values = probe.value(probe.statement.left, probe.path.rung(4 + probe.onset)).is_finite()
+        cause = "the values oscillate or do not settle" if has_values else probe.obstacle
+        raise Undecided(f"no expansion was found: {cause}")
     if probe.path.whole:
         tree = _over_last(probe, pieces[:1])
         samples = probe.samples(
-            tree, probe.path.window(4 * math.exp(probe.onset), 1.4, 8), 4, 3, probe.negligible
+            tree, probe.path.window(240 * math.exp(probe.onset), 1.4, 1), 4, 3, probe.negligible
         )
         if samples and strays(probe, _over_last(probe, pieces), samples, 0.5):
             raise Undecided(f"the expansion differs with {probe.path.name} mod 12: expand each residue apart")
     return pieces
 
 
-def _sign(probe: Probe) -> Node:
+def _sign(probe: Probe, tree: Node) -> Node:
     """(−1)ⁿ if the values alternate."""
     start = probe.path.rung(4.5 + probe.onset)
-    values = [probe.value(probe.statement.left, start + k, 2) for k in range(3)] if probe.path.whole else []
+    values = [probe.value(tree, start + k, 2) for k in range(3)] if probe.path.whole else []
     alternates = values and values[0] * values[1] < 0 and values[1] * values[2] < 0
     return Node("^", (number(-1), symbol(probe.path.name))) if alternates else ONE
 
 
-def _number(probe: Probe, value: arb) -> Node:
+def _number(probe: Probe, value: arb, hints: Sequence[Known] = ()) -> Node:
     """Its closed form, or a name for the ball."""
-    if (form := closed_form(value, probe.hints)) is not None:
+    if (form := closed_form(value, [*probe.hints, *hints])) is not None:
         return form
     probe.given[name := f"#c{len(probe.given)}"] = abs(value)
     return product(number(1 if value > 0 else -1), symbol(name))
 
 
-def _coefficient(probe: Probe, value: arb, first: _Piece | None) -> Node:
+def _coefficient(probe: Probe, value: arb, factor: Node, first: _Piece | None) -> Node:
     """As a multiple of the first with the same factor, if that is likelier to be recognised."""
     if first is None:
-        return _number(probe, value)
+        bases = [part.args[0] for part in walk(factor) if part.head == "^" and not free_symbols(part.args[0])]
+        return _number(probe, value, [(base, probe.constant(base, _BITS)) for base in bases])
     ratio = value / probe.constant(first.coefficient, _BITS)
     if first.factor == ONE and rational(value) is None and (exact := rational(ratio)) is not None:
         return product(number(exact), first.coefficient)
     return _number(probe, value) if first.factor == ONE else product(_number(probe, ratio), first.coefficient)
 
 
-def _leading(probe: Probe, tree: Node, factor: Node) -> tuple[Node, Term] | None:
+def _leading(probe: Probe, tree: Node, earlier: list[Node]) -> tuple[Node, Term] | None:
     """A factor, found term by term from log |tree|, and the powers and logarithms that are left."""
+    factor = _sign(probe, tree)
     for _ in range(7):
-        rest = Node("/", (tree, factor))
-        term = first_term(probe, rest)
-        if term and all(isinstance(power, Fraction) for power in term.powers):
-            return factor, term
+        for tried in dict.fromkeys([*earlier, factor]):
+            term = first_term(probe, rest := Node("/", (tree, tried)))
+            if term and all(isinstance(power, Fraction) for power in term.powers):
+                return tried, term
+        earlier = []
         term = first_term(probe, Node("log", (Node("abs", (rest,)),)))
         powers = [power for power in term.powers if isinstance(power, Fraction)] if term else []
         if not term or term.coefficient is None or term.growth <= 0 or len(powers) < len(term.powers):
@@ -218,7 +223,6 @@ def _exponential(probe: Probe, coefficient: arb, powers: list[Fraction]) -> Node
     ):
         base = _number(probe, coefficient.exp())
         if rational(coefficient) is None:
-            probe.hints.extend([(base, coefficient.exp())] * _is_exact(probe, base))
             return Node("^", (base, path.monomial(powers)))
     return Node("exp", (product(_number(probe, coefficient), path.monomial(powers)),))
 

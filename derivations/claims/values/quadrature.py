@@ -59,6 +59,8 @@ def area(g: Function, kinks: Sequence[Function], bumps: Sequence[Function], reac
         piece = _panel(g, a, b, tolerance, arb(2) ** (16 - ctx.prec) * max(abs(a), abs(b), 1) > b - a)
         if piece is None:
             panels += [(a, middle := ((a + b) / 2).mid()), (middle, b)]
+        elif piece.rad() > 1e-5 * size:
+            raise Undecided("an integral diverges, or is too rough to compute")
         else:
             total += piece
     raise Undecided("an integral is too rough to compute")

@@ -9,7 +9,7 @@ from suprema.derivations.expressions.precise import Undecided
 EQUAL = """
 integral(exp(-7*t)/(1 + t), t, 0, oo) = exp(7)*e1(7)
 integral(exp(-10^12*t)/(1 + t), t, 0, oo) = hyperu(1, 1, 10^12)
-integral(t^100000*exp(-t), t, 0, oo) = factorial(20000)
+integral(t^20000*exp(-t), t, 0, oo) = factorial(20000)
 integral(1 + exp(-10^14*(t - 3/10)^2), t, 0, 1) = 1 + sqrt(pi)/10^7
 integral(exp(-(t - 10^6)^2), t, -oo, oo) = sqrt(pi)
 integral(t^(-9/10)*(1 - t)^(-2/3), t, 0, 1) = beta(1/10, 1/3)
