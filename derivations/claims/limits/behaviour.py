@@ -12,15 +12,13 @@ from flint import arb
 from ...expressions.balls import precision
 from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend, trend_of
 from ...expressions.factors import factors, power
-from ...expressions.tree import Node, walk
-from ..values.features import parts_in, phases
+from ...expressions.tree import Node
+from .hazards import has_extreme_exponent, is_premature, is_rough, waves
 from .paths import PERIOD
 from .probe import Probe
 
 #: The draws in each stretch of an envelope.
 _DRAWS = 20
-#: Their zeros are the poles of these.
-_POLES = {"tan": "cos", "sec": "cos", "cot": "sin", "csc": "sin"}
 
 
 class Behaviour(NamedTuple):
@@ -38,18 +36,17 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
 
     def window() -> Iterator[list[Sample]]:
         if probe.has_quadrature:
-            yield probe.samples(tree, path.window(start, 2, 14), 24, 4, floor, True)
+            stops, digits = path.window(max(start, PERIOD), 2, 14), 24
         elif any(part.head == "law" for part in probe.parts):
-            yield probe.samples(tree, path.window(start, 1.4, 18), 24, 3, floor, True)
+            stops, digits = path.window(max(start, PERIOD), 1.4, 18), 24
         else:
-            yield probe.samples(
-                tree,
-                path.window(*((start, 1.12) if probe.is_dear else (15 * start, 1.25)), 30),
-                60,
-                3,
-                floor,
-                probe.is_dear,
-            )
+            stops, digits = path.window(*((start, 1.12) if probe.is_dear else (15 * start, 1.25)), 30), 60
+        yield (samples := probe.samples(tree, stops, digits, 3, floor, probe.is_dear))
+        if len(resolved(samples)) < 10 and not _swings(
+            samples
+        ):  # an error like exp(−X²) is soon out of reach
+            stops = path.window(start * 0.75, 1.12, 30, 2)
+            yield probe.samples(tree, stops, digits, 3, floor, probe.is_dear)
 
     def far(stops: Iterator[Any], seconds: float) -> Iterator[list[Sample]]:
         samples = probe.samples(tree, stops, 16 if probe.is_dear else 50, seconds, floor, probe.is_dear)
@@ -59,7 +56,7 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
         yield from window()
     if not near_only:
         yield from far(islice(path.ladder(), 20), 5) if probe.is_dear else far(path.ladder(), 0.5)
-        yield from () if probe.is_dear else far(path.tower(), 0.5)
+        yield from () if probe.is_dear or is_rough(probe) else far(path.tower(), 0.5)
         yield from () if probe.is_dear else window()
 
 
@@ -71,6 +68,9 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
     """The trend of a quotient that does not oscillate. A fitted one is preferred to a rough one."""
     best = Behaviour(None, [])
     for samples in runs(probe, tree, probe.negligible, near_only):
+        if samples and is_premature(probe, samples[-1].x):
+            best = best if best.samples else Behaviour(None, samples)
+            continue
         clear, rest = resolved(samples), samples[-3:]
         undivided = _undivided(probe, tree, clear)
         found = trend_of(undivided, clear) if undivided else trend(clear)
@@ -80,7 +80,8 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
         elif not clear:
             found = trend(samples)
         term = found and found.term
-        if found and (not term or term.coefficient is not None):
+        least = 40 if term and has_extreme_exponent(probe) else 0  # a loose fit takes X^0.001 for a constant
+        if found and (not term or (term.coefficient and term.coefficient.rel_accuracy_bits() >= least)):
             return Behaviour(found, samples)
         if term and _is_credible(term, samples, probe):
             best = (
@@ -90,7 +91,7 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
             )
             if term.powers[0] != 0 and (is_far(samples, probe) or math.isinf(term.powers[0])):
                 break
-        elif not best.trend and len(samples) > len(best.samples) / 2:
+        elif not best.trend and samples and not (best.samples and samples[-1].x < best.samples[-1].x):
             best = Behaviour(None, samples)
         if _swings(samples):
             break
@@ -142,15 +143,10 @@ def is_constant(term: Term | None) -> bool:
 
 def _is_credible(term: Term, samples: list[Sample], probe: Probe) -> bool:
     """A slope that no series confirms may yet turn, if the stops are near or an exponent is extreme."""
-    exponents = [c for part in probe.parts if part.head == "^" for c in probe.constants(part.args[1])]
-    numerals = [node.value for exponent in exponents for node in walk(exponent) if node.head == "number"]
-    is_extreme = any(max(x, x.denominator) > 50 for x in numerals) or any(
-        probe.magnitude(c) > 4 for c in exponents
-    )
+    if has_extreme_exponent(probe):
+        return False
     if is_far(samples, probe):
-        return not is_extreme and not (
-            term.powers[0] == 0 and waves(probe, Node("list", tuple(probe.parts[:1])))
-        )
+        return term.powers[0] != 0 or not waves(probe, probe.claim)
     reach = float(samples[-1].x.log()) - probe.onset
     return (
         len(samples) > 5
@@ -179,43 +175,6 @@ def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) 
     return sorted(gaps, key=lambda r: -gaps[r])
 
 
-def waves(probe: Probe, tree: Node) -> list[Node]:
-    """The phases in the tree that turn without end."""
-
-    def turns(phase: Node) -> bool:
-        near, far = (probe.value(phase, probe.path.rung(log + probe.onset)) for log in (4.0, 16.0))
-        return not abs(far - near) < 0.5
-
-    return [phase for phase in phases(tree, probe.path.name) if turns(phase)]
-
-
-def has_poles(probe: Probe, tree: Node) -> bool:
-    """Whether a divisor seems to come near zero again and again, which no sample would show."""
-    for part in parts_in(tree, probe.path.name):
-        if part.head in _POLES:
-            divisor = Node(_POLES[part.head], part.args)
-        elif part.head in ("/", "log") or (part.head == "^" and not _is_positive(probe, part.args[1])):
-            divisor = part.args[part.head == "/"]
-        elif (
-            part.head in ("gamma", "factorial", "digamma")
-            and probe.value(part.args[0], probe.path.rung(16.0)) < -9
-        ):
-            divisor = Node("sinpi", part.args)
-        else:
-            continue
-        if waves(probe, divisor):
-            start = probe.path.rung(9.0 + probe.onset)
-            stops = [start + k + (0 if probe.path.whole else Fraction(k * 89 % 256, 256)) for k in range(200)]
-            sizes = sorted(abs(s.value).mid() for s in probe.samples(divisor, stops, 2, 1, probe.negligible))
-            if not sizes or not sizes[0] > sizes[len(sizes) // 2] / 8:
-                return True
-    return False
-
-
-def _is_positive(probe: Probe, tree: Node) -> bool:
-    return bool(probe.value(tree, probe.path.rung(9.0)) > 0)
-
-
 def by_envelope(probe: Probe, tree: Node) -> Behaviour:
     """The trend of the largest values in stretches of X, far out if that can be reached."""
     best = Behaviour(None, [])
@@ -225,16 +184,16 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
         draws = random.Random(0)
         stops = [
             probe.path._replace(residue=draws.randrange(PERIOD)).rung(
-                log + max(width * log, 0.4) * k / _DRAWS
+                log + max(width * log, 0.4) * draws.random()
             )
             for log in logs
-            for k in range(_DRAWS)
+            for _ in range(_DRAWS)
         ]
         samples = probe.samples(tree, stops, 3, 5, probe.negligible)
         stretches = [samples[k : k + _DRAWS] for k in range(0, len(samples) - _DRAWS + 1, _DRAWS)]
         peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]
         peaks = [Sample(peak.x, abs(peak.value).upper()) for peak in peaks]
-        if found := envelope(peaks):
+        if (found := envelope(peaks)) and not is_premature(probe, peaks[-1].x):
             return Behaviour(found, peaks, True)
         best = max(best, Behaviour(None, peaks, True), key=lambda behaviour: len(behaviour.samples))
     return best

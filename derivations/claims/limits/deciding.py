@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
+from flint import arb
 
 from ...checks.limits import TimedOut, time_limit
 from ...expressions.extrapolation.words import monomial, numeral
@@ -18,8 +19,8 @@ from ..ranges.region import at
 from ..reading import Statement
 from ..values.effort import seconds_left
 from ..verdict import Decision
-from .behaviour import waves
 from .family import Family
+from .hazards import waves
 from .judging import Finding, error
 from .mending import mend
 from .prospects import curve, next_term, within_one_percent
@@ -126,7 +127,7 @@ def _trend(statement: Statement, finding: Finding) -> str:
     if trend.kind == "oscillates":
         return f"{subject} keeps swinging up to about {numeral(trend.limit, 2)}"
     if trend.limit.contains(0):
-        return f"{subject} tends to 0" + f" within {numeral(trend.limit.rad(), 1)}" * bool(trend.limit.rad())
+        return f"{subject} tends to 0" + f" within {numeral(max(trend.limit.rad(), arb(1e-99)), 1)}"
     return f"{subject} tends to {numeral(trend.limit, 8)}"
 
 

@@ -13,9 +13,9 @@ from ...expressions.factors import Factors, added, factors, power, product
 from ...expressions.recognition import rational
 from ...expressions.tree import ONE, ZERO, Node, free_symbols, number, symbol, walk
 from ..ranges import samples
-from ..ranges.region import Point, numeral, varying
+from ..ranges.region import Point, numeral, rounded, varying
 from ..reading import Statement
-from ..values.effort import seconds_left
+from ..values.effort import effort, seconds_left
 from .judging import Finding, judge
 from .paths import Path, paths
 from .probe import Probe
@@ -48,7 +48,8 @@ class Family:
             for path in paths(statement):
                 if any(f.probe is self.probe(path, point) for f in found):
                     continue
-                finding = judge(self.probe(path, point), statement)
+                with effort(math.inf if count < len(plain) else 2):
+                    finding = judge(self.probe(path, point), statement)
                 # Next to an end convergence can be as slow as one likes, so such a point can only refute.
                 found += [finding] * (count < len(plain) or finding.outcome != "open")
                 if finding.outcome == "fails" or seconds_left() < 0:
@@ -59,13 +60,26 @@ class Family:
         return [f for f in found if f.probe.path.side in sides] or found
 
     def _outskirts(self, base: Point) -> Iterator[Point]:
-        """Each parameter next to an end that is open, or well out towards an infinite one."""
+        """Each parameter next to an open end, far towards an infinite one, and at the claim's numbers."""
+        probe = self.probe(paths(self.statement)[0], base)
+        written = [part.value for part in walk(probe.claim) if part.head == "number"]
+        largest = max([8, *written])
         for name, span in self.region.ranges.items():
             low, high = self.region.ends(name, base)
-            for end, is_closed, share in ((low, span.low_closed, 0.0), (high, span.high_closed, 1.0)):
-                value = samples.spread(low, high, share, 24 if math.isinf(end) else 2)
+            values = (
+                [] if probe.is_dear else [sign * x for x in dict.fromkeys(written) for sign in (1, -1)][:12]
+            )
+            for end, is_closed, inwards in ((low, span.low_closed, 1), (high, span.high_closed, -1)):
+                if math.isinf(end):
+                    other = low if inwards < 0 else high
+                    start = 0 if math.isinf(other) else round(other)
+                    values.append(start - inwards * (2 * math.ceil(min(largest, 1000)) + Fraction(7, 10)))
+                elif not is_closed:
+                    steps = [min(high - low, 1) * Fraction(1, n) for n in (50, 10**6)[: 2 - probe.is_dear]]
+                    values += [rounded(end + inwards * step, step / 10) for step in steps]
+            for value in values:
                 point = samples.moved(self.region, base, name, numeral(round(value) if span.whole else value))
-                yield from [point] if point and not is_closed else ()
+                yield from [point] if point else ()
 
     def holds(self, statement: Statement) -> bool:
         found = self.findings(statement)

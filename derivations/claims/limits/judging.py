@@ -7,7 +7,8 @@ from flint import arb
 from ...expressions.factors import factors, product, split
 from ...expressions.tree import ZERO, Node
 from ..reading import Statement
-from .behaviour import Behaviour, by_envelope, follow, has_poles, strays, waves
+from .behaviour import Behaviour, by_envelope, follow, strays
+from .hazards import has_spikes, waves
 from .probe import Probe
 from .terms import amplitude, other_reading, written
 
@@ -44,6 +45,9 @@ def judge(probe: Probe, statement: Statement) -> Finding:
     unit = unit if unit > 1e-200 else 1e-4
     resolution = unit / (10 * max(10, abs(ratio.numerator), ratio.denominator))
     found = _against(probe, statement, scale, resolution, len(terms) > 1)
+    is_zero = found.behaviour.samples and found.behaviour.samples[-1].value.contains(0)
+    if len(terms) == 1 and probe.constant(coefficient) == 0 and not is_zero:
+        return found._replace(outcome="open", reason="the right side is 0")
     if found.outcome == "open" and not waves(probe, statement.right):
         found = _by_ratio(probe, statement) or found
     other = other_reading(probe, terms) if statement == probe.statement else None
@@ -88,8 +92,10 @@ def _against(
         if found.outcome == "holds" and waves(probe, scale) + [scale] * (swings and not by_amplitude):
             reason = "the error is small beside the wave, but not at its zeros: write an O term with no wave"
             return found._replace(outcome="open", reason=reason)
-    if found.outcome == "holds" and has_poles(probe, Node("list", (statement.left, statement.right))):
-        return found._replace(outcome="open", reason="it seems to have poles without end, which samples miss")
+    if found.outcome == "holds" and has_spikes(probe, Node("list", (statement.left, statement.right))):
+        return found._replace(
+            outcome="open", reason="it may have narrow peaks without end, which samples miss"
+        )
     return found
 
 

@@ -19,9 +19,10 @@ from ..values.effort import effort, seconds_left
 from .behaviour import first_term, is_constant
 from .expansion import expansion_of
 from .family import Family
+from .hazards import is_larger
 from .judging import Finding, error, judge
 from .probe import Probe
-from .terms import Written, amplitude, is_larger, written
+from .terms import Written, amplitude, written
 
 _MOST_STEPS = 8
 
@@ -88,7 +89,7 @@ def mend(family: Family, finding: Finding) -> tuple[str | None, str | None]:
     """The first fault in words, and a corrected claim that has passed the same check."""
     faults: list[str] = []
     seen = {family.statement.text}
-    sources = ((_refitted, 20), (_misread, 6), (_expanded, 10), (_weakened, 10))
+    sources = ((_refitted, 20), (_misread, 15), (_expanded, 10), (_weakened, 10))
     for source, seconds in sources:
         with effort(seconds):
             for words, candidate in source(family, finding, faults):

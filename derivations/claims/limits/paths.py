@@ -64,18 +64,20 @@ class Path(NamedTuple):
         """Such as "n = 120" or "x - 1 = 1e-8"."""
         return f"{text(self.distance)} = {shown(1 / x if self.is_finite else x, digits, self.whole)}"
 
-    def _stop(self, x: float | int, seed: Any) -> Fraction:
+    def _stop(self, x: Fraction | int, seed: Any, step: int = PERIOD) -> Fraction:
         """Near x. A real stop has arbitrary last bits, so that no wave can hide between the stops."""
         if self.whole:
-            return Fraction(int(x) // PERIOD * PERIOD + self.residue)
-        return int(x) + Fraction(random.Random(seed).getrandbits(16), 2**16)
+            return Fraction(x // step * step + self.residue)
+        unit = 1 if x > 50 else Fraction(1, 16)
+        return (x // unit + Fraction(random.Random(seed).getrandbits(16), 2**16)) * unit
 
-    def window(self, start: float, ratio: float, count: int) -> Iterator[Fraction]:
+    def window(self, start: float, ratio: float, count: int, step: int = PERIOD) -> Iterator[Fraction]:
         """Close stops, for Richardson's extrapolation."""
-        x = Fraction(max(start, PERIOD))
+        least = step if self.whole or step == PERIOD else 0
+        x = Fraction(max(start, least))
         for k in range(count):
-            yield self._stop(int(x), k)
-            x = max(x + PERIOD, x * Fraction(ratio))
+            yield self._stop(x, k, step)
+            x = max(x + least, x * Fraction(ratio))
 
     def rung(self, log: float) -> Fraction:
         bits = max(int(log / math.log(2)) - 40, 0)

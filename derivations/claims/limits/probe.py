@@ -44,12 +44,16 @@ class Probe:
         other.given = self.given
         return other
 
+    @property
+    def claim(self) -> Node:
+        """The two sides and the remainder."""
+        left, right, remainder = self.statement.left, self.statement.right, self.statement.remainder
+        return Node("list", (left, right, *([remainder.size] if remainder else [])))
+
     @cached_property
     def parts(self) -> list[Node]:
-        """Every node of the two sides and the remainder, with the parameters' values."""
-        left, right, remainder = self.statement.left, self.statement.right, self.statement.remainder
-        sides = (left, right, *([remainder.size] if remainder else []))
-        return [*walk(substitute(Node("list", sides), self.parameters))]
+        """Every node of the claim, with the parameters' values."""
+        return [*walk(substitute(self.claim, self.parameters))]
 
     @cached_property
     def has_quadrature(self) -> bool:

@@ -11,8 +11,8 @@ from ...expressions.tree import ONE, ZERO, Node, text
 from ..ranges.region import at
 from ..values.effort import effort, seconds_left
 from ..verdict import Curve
-from .behaviour import waves
 from .family import Family
+from .hazards import waves
 from .judging import Finding, error
 from .mending import in_bracket, located
 from .probe import Probe

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cmp_to_key, lru_cache
+from functools import cmp_to_key
 from typing import NamedTuple
 
 from ...expressions.factors import added, factors, product, quotient, split, summands
 from ...expressions.tree import ONE, ZERO, Node, free_symbols
-from .behaviour import waves
+from .hazards import is_larger, waves
 from .probe import Probe
 
 
@@ -92,20 +92,6 @@ def amplitude(probe: Probe, tree: Node) -> Node:
         return probe.path.name in free_symbols(factor) and not swings
 
     return factors(tree).only(counts).node
-
-
-@lru_cache(maxsize=4096)
-def is_larger(probe: Probe, one: Node, other: Node) -> int:
-    """1 if the first outgrows the second, −1 if the reverse, and 0 if they keep their ratio."""
-    ratio = Node("log", (Node("abs", (Node("/", (one, other)),)),))
-    if one == other:
-        return 0
-    for logs in ((500.0, 2000.0), (40.0, 120.0), (5.0, 7.0)):
-        stops = [probe.path.rung(log + probe.onset) for log in logs]
-        if len(found := probe.samples(ratio, stops, 4, 1, 1e-6)) == 2:
-            rise = found[1].value - found[0].value
-            return 1 if rise > 0.02 else -1 if rise < -0.02 else 0
-    return 0
 
 
 def _by_size(probe: Probe, terms: Sequence[Written]) -> list[Written]:

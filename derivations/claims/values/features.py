@@ -16,7 +16,7 @@ _PI = Node("constant", value="pi")
 #: Their last argument is a phase.
 _WAVE_NAMES = "sin cos tan cot sec csc sinc si ci besselj bessely struveh clsin clcos"
 _WAVES = frozenset(_WAVE_NAMES.split())
-_STEPS = frozenset(["floor", "ceil", "frac", "primepi"])
+STEPS = frozenset(["floor", "ceil", "frac", "primepi"])
 
 
 class Curve(NamedTuple):
@@ -93,7 +93,7 @@ def _kinks(node: Node, name: str) -> Iterator[Node]:
             yield part.args[0]
         elif part.head in ("min", "max"):
             yield from (Node("-", (a, b)) for i, a in enumerate(part.args) for b in part.args[:i])
-        elif part.head in _STEPS:
+        elif part.head in STEPS:
             yield Node("sinpi", part.args)
 
 
@@ -115,6 +115,6 @@ def is_smooth(node: Node, name: str) -> bool:
         whole = {**COUNTING, **INDICES}.get(part.head, ())
         if any(at < len(part.args) and name in free_symbols(part.args[at]) for at in whole):
             return False
-        if part.head in (*_STEPS, "abs", "sign", "min", "max", "law", "fib", "fac2", *BINDERS[:2]):
+        if part.head in (*STEPS, "abs", "sign", "min", "max", "law", "fib", "fac2", *BINDERS[:2]):
             return False
     return True
