@@ -201,6 +201,8 @@ def envelope(peaks: Sequence[Sample]) -> Trend | None:
         return Trend("settles", arb(0, abs(peaks[-1].value).upper()), size)
     if clear and all(rise > 0 for rise in rises) and rises[-1] > rises[0] / 2:
         return Trend("grows", None, size)
-    early, late = (max(log.value.mid() for log in half) for half in (logs[: len(logs) // 2], logs[len(logs) // 2 :]))
+    early, late = (
+        max(log.value.mid() for log in half) for half in (logs[: len(logs) // 2], logs[len(logs) // 2 :])
+    )
     level = abs(late - early) < 0.1 and all(log.value > late - 0.5 for log in logs)
     return Trend("oscillates", late.exp()) if level and logs[-1].x > 2 * logs[0].x else None

@@ -50,7 +50,9 @@ def ours(case):
     # A repair that only gives up terms for an O is true, but mends nothing.
     is_mended = bool(decision.corrected) and ("~" in decision.corrected or "~" not in case.text)
     if says_true != case.is_true or not (case.is_true or is_mended):
-        print(f"{decision.verdict}: {case.text}\n  {decision.reason}\n  {decision.corrected}", file=sys.stderr)
+        print(
+            f"{decision.verdict}: {case.text}\n  {decision.reason}\n  {decision.corrected}", file=sys.stderr
+        )
     return Outcome(case, says_true, time.perf_counter() - start, is_mended)
 
 

@@ -37,13 +37,21 @@ def _limit(statement):
     x = sp.Symbol("x", positive=True, integer=statement.limit.variable in statement.whole or None)
     for path in paths(statement):
         probe = next(Family(statement).generic(path))
-        last = statement.remainder.size if statement.remainder else written(probe, statement.right)[-1].shape(path.name)
+        last = (
+            statement.remainder.size
+            if statement.remainder
+            else written(probe, statement.right)[-1].shape(path.name)
+        )
         values = {**probe.parameters, path.name: substitute(path.variable(symbol("#")), probe.parameters)}
         left, right, scale = (
-            unfold(to_sympy(substitute(tree, values), {"#": x})).doit() for tree in (statement.left, statement.right, last)
+            unfold(to_sympy(substitute(tree, values), {"#": x})).doit()
+            for tree in (statement.left, statement.right, last)
         )
         limit = sp.limit((left - right) / scale, x, sp.oo)
-        if limit.has(sp.Limit, sp.nan, sp.Sum, sp.Integral, sp.core.function.AppliedUndef) or limit.free_symbols:
+        if (
+            limit.has(sp.Limit, sp.nan, sp.Sum, sp.Integral, sp.core.function.AppliedUndef)
+            or limit.free_symbols
+        ):
             return None
         if statement.remainder and statement.remainder.kind == "O":
             holds = not limit.has(sp.oo, -sp.oo, sp.zoo)
@@ -56,7 +64,9 @@ def _limit(statement):
 
 def _range(statement):
     symbols = {
-        name: sp.Symbol(name, real=True, integer=span.whole or None, positive=to_sympy(span.low).is_nonnegative or None)
+        name: sp.Symbol(
+            name, real=True, integer=span.whole or None, positive=to_sympy(span.low).is_nonnegative or None
+        )
         for name, span in statement.ranges.items()
     }
     gap = unfold(to_sympy(statement.left, symbols) - to_sympy(statement.right, symbols)).doit()
