@@ -79,6 +79,8 @@ class Comparison:
 
     `setting` says what is held fixed. The points rise in `along`, which they all name.
     `exact(**point)` is a float; `value(entry, **point)` replaces the formula's own value.
+    `ratios` are closed forms in `along` between which the formula over the exact value lies. With them the
+    regions are proved, and not read off the points.
     """
 
     setting: str
@@ -86,6 +88,7 @@ class Comparison:
     points: Sequence[Point]
     exact: Callable[..., Any]
     value: Callable[..., Any] | None = None
+    ratios: Sequence[sp.Expr] = ()
 
 
 @dataclass(frozen=True, eq=False)

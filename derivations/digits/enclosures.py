@@ -21,12 +21,21 @@ def enclosed(expression: sp.Expr, **point: Any) -> Any:
 
 def enclosed_series(entry: Entry, **point: Any) -> Any:
     """A partial sum, with the entry's bound on the rest as its radius."""
+    finite, rest = _truncated(entry, math.isqrt(ctx.prec) + 1)
+    return enclosed(finite, **point) + arb(0, 1) * enclosed(rest, **point)
+
+
+def bracket(entry: Entry, terms: int) -> tuple[sp.Expr, sp.Expr]:
+    """Two closed forms between which the entry's series lies."""
+    finite, rest = _truncated(entry, terms)
+    return finite - rest, finite + rest
+
+
+def _truncated(entry: Entry, count: int) -> tuple[sp.Expr, sp.Expr]:
     assert entry.remainder is not None
-    count = math.isqrt(ctx.prec) + 1
     (infinite,) = entry.expression.atoms(sp.Sum)
     index, first, _ = infinite.limits[0]
     finite = entry.expression.xreplace(
         {infinite: sp.Sum(infinite.function, (index, first, first + count - 1))}
     )
-    rest = enclosed(entry.remainder.bound, **point, **{entry.remainder.terms.name: count})
-    return enclosed(finite, **point) + arb(0, 1) * rest
+    return finite, entry.remainder.bound.subs(entry.remainder.terms, count)

@@ -6,6 +6,7 @@ from functools import reduce
 from typing import Any
 
 import sympy as sp
+from sympy.functions.special.hyper import TupleArg
 
 from .functions import Phi, Special, phi
 from .tree import BINDERS, Node, symbol, text
@@ -66,6 +67,7 @@ _REWRITTEN: dict[tuple[str, int], Callable[..., Any]] = {
 }
 _VARIADIC = {"min": sp.Min, "max": sp.Max, "list": sp.Tuple}
 _HEADS = {function: head for (head, _), function in _TWINS.items()} | {sp.Min: "min", sp.Max: "max"}
+_HEADS |= {sp.hyper: "hyper", TupleArg: "list", sp.bernoulli: "bernoulli"}
 
 
 def to_sympy(node: Node, symbols: Mapping[str, sp.Symbol] | None = None) -> Any:

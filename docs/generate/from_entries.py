@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 import joblib
 import sympy as sp
@@ -13,6 +14,8 @@ from suprema.derivations.checks.catalogue import topic as topic_of
 from suprema.derivations.checks.entry import Check, Comparison
 from suprema.derivations.checks.evidence import Context
 from suprema.derivations.checks.running.runner import run_check
+from suprema.derivations.claims.ranges.bounding import cells_between
+from suprema.derivations.expressions.translation import from_sympy
 from suprema.derivations.expressions.typesetting.names import legend
 from suprema.derivations.expressions.typesetting.printers import latex
 from suprema.derivations.rendering.text import ERRATA, formulas, standing, statement
@@ -101,7 +104,9 @@ def approximations() -> Iterator[str]:
     yield (
         "For each approximation, the region in which its relative error against the exact value is "
         "within 1% and within 10%. One variable runs over a grid in the range given, with the others held "
-        "fixed. A region's ends are points of that grid."
+        "fixed. A region's ends are points of that grid. Where the exact value is a closed form, or a series "
+        "with a bound on its remainder, there is no grid: ball arithmetic proves the bound at every real "
+        "point of the region, whose ends are multiples of 0.001."
     )
     for topic, members in _by_topic():
         rows = [(_link(entry), *_regions(entry, c)) for entry in members for c in entry.comparisons]
@@ -111,13 +116,30 @@ def approximations() -> Iterator[str]:
 
 
 def _regions(entry: Entry, comparison: Comparison) -> tuple[str, ...]:
-    errors = []
-    for point in comparison.points:
-        value = comparison.value(entry, **point) if comparison.value else entry.at(8, **point)
-        errors.append(abs(float(value) / float(comparison.exact(**point)) - 1))
     grid = [float(point[comparison.along]) for point in comparison.points]
     examined = f"{comparison.along} from {grid[0]:.6g} to {grid[-1]:.6g}"
+    if comparison.ratios:
+        regions = (proved_spans(comparison, Fraction(1, share)) for share in (100, 10))
+        return escaped(comparison.setting), f"{examined}, **proved**", *regions
+    errors = [abs(ratio - 1) for ratio in ratios_on_the_grid(entry, comparison)]
     return escaped(comparison.setting), examined, *(spans(grid, errors, limit) for limit in (0.01, 0.1))
+
+
+def ratios_on_the_grid(entry: Entry, comparison: Comparison) -> Iterator[float]:
+    for point in comparison.points:
+        value = comparison.value(entry, **point) if comparison.value else entry.at(8, **point)
+        yield float(value) / float(comparison.exact(**point))
+
+
+def proved_spans(comparison: Comparison, limit: Fraction) -> str:
+    name, unit = comparison.along, Fraction(1, 1000)
+    cells = range(*(round(comparison.points[end][name] * 1000) for end in (0, -1)))
+    proved = set(cells).intersection(
+        *(cells_between(from_sympy(r), 1 - limit, 1 + limit, name, cells, unit) for r in comparison.ratios)
+    )
+    starts, stops = (sorted(k for k in proved if k + step not in proved) for step in (-1, 1))
+    runs = (f"{a / 1000:g} to {(b + 1) / 1000:g}" for a, b in zip(starts, stops, strict=True))
+    return "everywhere" if len(proved) == len(cells) else ", ".join(runs) or "nowhere"
 
 
 def spans(grid: Sequence[float], errors: Sequence[float], limit: float) -> str:

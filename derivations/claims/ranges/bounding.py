@@ -13,8 +13,8 @@ from flint import arb
 
 from ...expressions.balls import Unenclosable, ball, enclose, precision
 from ...expressions.precise import Undecided
-from ...expressions.tree import Node, substitute, text
-from ..reading import read_expression
+from ...expressions.tree import Node, infinite, substitute
+from ..reading import Range, read_expression
 from . import algebra
 from .proving import cover, one_period
 from .readings import shown
@@ -79,6 +79,9 @@ def bound(expression: str, *, latex: bool = False, timeout: float = 60) -> Bound
     tree = substitute(statement.left, fixed)
     if len((region := region.of(tree)).ranges) > 2:
         raise ValueError(f"bound takes one or two variables, not {len(region.ranges)}")
+    ends = [end for span in region.ranges.values() for end in (span.low, span.high)]
+    if len(region.ranges) == 2 and any(map(infinite, ends)):
+        raise ValueError("with two variables, bound needs finite ranges")
     try:
         _check_order(region)
         start = time.process_time()
@@ -96,11 +99,27 @@ def bound(expression: str, *, latex: bool = False, timeout: float = 60) -> Bound
     )
 
 
+def cells_between(
+    tree: Node, floor: Fraction, ceiling: Fraction, name: str, cells: range, unit: Fraction
+) -> set[int]:
+    """Those k for which the tree is proved to stay between two values, from k units to k + 1."""
+    low, high = cells.start * unit, cells.stop * unit
+    terrain = Terrain(tree, Region({name: Range(numeral(low), numeral(high))}), lambda value: False)
+    with precision(_BITS):
+        for found in terrain.enclosures(terrain.root):
+            if ball(found.low) >= ball(floor) and ball(found.high) <= ball(ceiling):
+                return set(cells)
+            if ball(found.high) < ball(floor) or ball(found.low) > ball(ceiling):
+                return set()
+    halves = (cells[: len(cells) // 2], cells[len(cells) // 2 :]) if len(cells) > 1 else ()
+    return {k for half in halves for k in cells_between(tree, floor, ceiling, name, half, unit)}
+
+
 def _check_order(region: Region) -> None:
     """A range that depends on another variable is measured from its low end, so it must never be reversed."""
     for at, (name, span) in enumerate(region.ranges.items()):
         outer, length = Region(dict(list(region.ranges.items())[:at])), Node("-", (span.high, span.low))
-        if at and "oo" not in text(length) and not algebra.is_positive(length, outer, False):
+        if at and not algebra.is_positive(length, outer, False):
             found = cover(length, outer, False, 2.0)
             if not (found.complete and all(algebra.vanishes(length, point) for point in found.anchors)):
                 raise ValueError(f"the range of {name} may be empty for some values of the other variable")
@@ -125,7 +144,8 @@ def least(tree: Node, region: Region, seconds: float) -> Extreme:
     floors = [*descent.stuck, *((floor, box) for floor, _, box, *_ in descent.waiting[:1])]
     floor, box = min(floors, key=lambda pair: pair[0], default=(descent.best, descent.terrain.root))
     if not floor.is_finite() and not descent.best == floor:  # noqa: SIM201
-        where = ", ".join(map(" = ".join, descent.named(descent.terrain.centre(box)).items()))
+        place = descent.terrain.place(descent.terrain.centre(box))
+        where = ", ".join(f"{name} = {shown(x, 6)}" for name, x in place.items())
         raise Undecided(
             f"the expression is unbounded or not real near {where}, or balls cannot follow it there"
         )
@@ -150,7 +170,7 @@ class _Descent:
         width = self.best - floor
         return bool(
             width <= _WIDTH * abs(self.best).min(abs(floor))
-            or (floor <= 0 <= self.best and width <= _NOUGHT * self.scale)
+            or (floor <= 0 <= self.best and width <= (_NOUGHT * self.scale if self.scale > 0 else 1e-20))
         )
 
     def add(self, box: Box, floor: Any, bits: int) -> None:

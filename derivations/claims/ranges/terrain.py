@@ -220,7 +220,9 @@ class Terrain:
                 isinstance(end, float) or way * (place - rational(end)) >= 0
                 for end, way in ((first, 1), (last, -1))
             )
-            if inside and self._is_delicate(enclose(line, {name: place})):
+            if inside and (
+                (self.has_steps and place == 0) or self._is_delicate(enclose(line, {name: place}))
+            ):
                 self._anchors[line][anchor] = place
         return self._anchors[line]
 

@@ -110,6 +110,10 @@ def _tight(head: str, parts: Sequence[Any]) -> Any:
 def _is_monotone(head: str, parts: Sequence[Any], x: Interval) -> bool:
     if head == "lambertw":
         return True
+    if head == "hyper":
+        return bool(x.low >= 0) and all(parameter > 0 for parameter in (*parts[0], *parts[1]))
+    if head == "hyperu":
+        return bool(parts[0] > 0 and x.low > 0)
     if head in ("besseli", "lowergamma") and len(parts) == 2:
         return bool(parts[0] >= 0 and x.low >= 0)
     if head in _TURNING and len(parts) == 1:

@@ -310,6 +310,17 @@ def exact_factor(b: Any, s: Any, d: Any) -> Any:
     return reference.ratio(mp.mpf(s), mp.mpf(b), int(d)) / scaled_point(b, s, d)[1]
 
 
+def over_the_exact_factor(rate: int, df: int) -> sp.Expr:
+    kummer = [sp.hyper([sp.Rational(rate + j, 2)], [sp.Rational(df + j, 2)], b**2 / 2) for j in (0, 2)]
+    ratio = (
+        sp.horner(SERIES, beta, alpha, gamma, v).subs(SCALED)
+        * (g + p)
+        / (2 * rate)
+        / (b / df * kummer[1] / kummer[0])
+    )
+    return ratio.subs(p, sp.sqrt(g**2 + 4 * rate)).subs(d, df)
+
+
 SERIES = wkb_series()
 
 expansion = Entry(
@@ -336,6 +347,7 @@ expansion = Entry(
             grid(b=[k / 4 for k in range(4, 33)], s=[1], d=[3]),
             lambda **point: float(exact_factor(**point)),
             in_the_level,
+            [over_the_exact_factor(1, 3)],
         ),
     ),
     checks=(

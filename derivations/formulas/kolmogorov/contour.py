@@ -201,12 +201,13 @@ def solves_the_recurrence(series: sp.Expr) -> sp.Expr:
 
 
 STIRLING_TERMS = sp.Sum(sp.bernoulli(2 * k) / (2 * k * (2 * k - 1) * m ** (2 * k - 1)), (k, 1, 6))
+STIRLING = sp.log(2 * sp.pi * m) / 2 + STIRLING_TERMS
 
 stirling = Entry(
     id="kolmogorov_contour.stirling",
     claim="ln(m!·exp(m)/mᵐ), by six terms of Stirling's series",
     domain={m: POSITIVE},
-    expression=sp.log(2 * sp.pi * m) / 2 + STIRLING_TERMS,
+    expression=STIRLING,
     source="Stirling's series",
     standing="approximation",
     steps=(
@@ -222,7 +223,15 @@ stirling = Entry(
             region="|m| ≥ 16 for full precision",
         ),
     ),
-    comparisons=(Comparison("any", "m", grid(m=[1, 2, 4, 8, 16]), lambda m: float(log_factor(m))),),
+    comparisons=(
+        Comparison(
+            "any",
+            "m",
+            grid(m=[1, 2, 4, 8, 16]),
+            lambda m: float(log_factor(m)),
+            ratios=[STIRLING / (sp.loggamma(m + 1) + m - m * sp.log(m))],
+        ),
+    ),
     checks=(
         Symbolic("the factorial's recurrence", solves_the_recurrence, shows="lemma"),
         Order(

@@ -26,6 +26,7 @@ from ...checks import (
     Simulation,
     Symbolic,
 )
+from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, Special, horner, phi, unfold
 from ...expressions.precise import value_at
@@ -236,7 +237,15 @@ nu_exponential = Entry(
         "The series for ln ν is odd, so its first term leaves an error of order μ³; the paper claims o(μ²).",
     ),
     forms=(Form("nu_exponential_log", of=lambda f: sp.expand_log(sp.log(f), force=True).evalf(30)),),
-    comparisons=(Comparison("ν", "mu", grid(mu=np.arange(1, 101) / 20), lambda mu: laws.nu(mu)),),
+    comparisons=(
+        Comparison(
+            "ν",
+            "mu",
+            grid(mu=np.arange(1, 101) / 20),
+            lambda mu: laws.nu(mu),
+            ratios=[sp.exp(-rho * mu - exact) for exact in bracket(nu_series, 20)],
+        ),
+    ),
     checks=(
         Symbolic("the Taylor series of ν, through μ²", agrees_to_second_order, shows="lemma"),
         Order(

@@ -10,6 +10,7 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
+from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, phi
 from ...references.crossing_hazards import strip_survival
@@ -94,7 +95,13 @@ two_sided_leading = Entry(
         ),
     ),
     comparisons=(
-        Comparison("two sides", "z", grid(z=np.arange(10, 101) / 10), lambda z: laws.CrossingHazards().sf(z)),
+        Comparison(
+            "two sides",
+            "z",
+            grid(z=np.arange(10, 101) / 10),
+            lambda z: laws.CrossingHazards().sf(z),
+            ratios=[PRINTED_LEADING / exact for exact in bracket(two_sided, 4)],
+        ),
     ),
     checks=(
         Symbolic("the printed series without its small terms", drops_the_small_terms),
