@@ -238,6 +238,8 @@ def _wrapped(text: str, most: int | None = None) -> list[str]:
 def mutation_lines(result: MutationResult, width: int) -> str:
     if not result.sound:
         return f"untested  {result.id:<{width}}  the formula itself does not pass its checks"
+    if result.defined:
+        return f"defined   {result.id:<{width}}  a definition, with nothing to hold a mutant against"
     counts = (
         f"{result.killed} killed, {result.equivalent} equal to the formula, {len(result.survivors)} survived"
     )

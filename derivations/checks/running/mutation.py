@@ -31,6 +31,8 @@ class MutationResult:
     survivors: Sequence[Mutant]
     #: False if the unaltered formula does not pass, in which case killing mutants would show nothing.
     sound: bool = True
+    #: True for a definition that offers no evidence, as it need not.
+    defined: bool = False
 
 
 def mutation_results(
@@ -47,6 +49,8 @@ def _mutate(sample: int | None, entry: Entry, run: Run, isolated: Isolated) -> M
         if check.witness and (run.thorough or not check.thorough)
     }
     checks = sorted(ranks, key=ranks.__getitem__)
+    if entry.standing == "definition" and not checks:
+        return MutationResult(entry.id, 0, 0, (), defined=True)
     limits = [min(seconds, run.seconds) for seconds in _SECONDS]
     try:
         sound = all(isolated(run.seconds, _try, None, check).outcome == "passed" for check in checks)
@@ -69,7 +73,9 @@ def _mutate(sample: int | None, entry: Entry, run: Run, isolated: Isolated) -> M
                 except (TimedOut, Undecided):
                     slow.append(check)
                     continue
-                if result.outcome == "failed" or result.raised:  # the formula itself raised nothing
+                # The formula itself raised nothing, and its orders settled.
+                unsettled = result.kind == "order" and result.outcome == "undecided"
+                if result.outcome == "failed" or result.raised or unsettled:
                     return True
             open_checks = slow
         return False

@@ -49,3 +49,8 @@ def test_equal_mutants_do_not_count(cli, tmp_path):
 def test_a_formula_that_fails_its_checks_is_not_mutated(cli, tmp_path):
     status, result = mutate(cli, tmp_path, "x", "Published('wrong', [({'x': 1}, '2.0')])")
     assert (status, result["tested"]) == (1, False)
+
+
+def test_a_bare_definition_is_not_mutated(cli):
+    done = cli("verify law.density --mutate --jobs 1")
+    assert done.status == 0 and done.out.startswith("defined")
