@@ -5,6 +5,7 @@ look keeps its digits when it spends less than a float can hold, or little besid
 """
 
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import mpmath as mp
@@ -47,11 +48,13 @@ def exported(name: str, points: list[dict[str, Any]], tolerance: float | None = 
     return Export(f"spending_bounds, {name}, alpha spent at a look", second_look, points, tolerance=tolerance)
 
 
-def as_rpact_prints(*spent: str, **shape: float) -> Published:
+def as_rpact_prints(*spent: str, **shape: float) -> list[Published]:
     points = [{"s": START, "t": t, "alpha": 0.025} | shape for t in (0.3, 0.7)]
-    return Published(
-        "the alpha that rpact 3.3.4 has spent at two looks", list(zip(points, spent, strict=True))
-    )
+    step = (points[1] | {"s": 0.3}, str(Decimal(spent[1]) - Decimal(spent[0])))
+    return [
+        Published("the alpha that rpact 3.3.4 has spent at two looks", list(zip(points, spent, strict=True))),
+        Published("their difference, to both roundings", [step], within=1e-8),
+    ]
 
 
 def bounds(name: str, entry: Callable[[], Entry], **shape: float) -> Call:
@@ -102,7 +105,7 @@ obrien_fleming: Entry = Entry(
     checks=(
         Symbolic("the first passage of Brownian motion", as_brownian_motion_crosses, shows="derivation"),
         Precision("the first-passage density", first_passage_between, ORDINARY),
-        as_rpact_prints(".00004273", ".00738449"),
+        *as_rpact_prints(".00004273", ".00738449"),
         bounds("obrien-fleming", lambda: obrien_fleming),
         # Looks 1e-4 apart lose four digits in the difference. A design's probabilities promise 1e-10.
         exported("obrien-fleming", STEPS, tolerance=1e-10),
@@ -126,7 +129,7 @@ pocock: Entry = Entry(
         ),
     ),
     checks=(
-        as_rpact_prints(".01039338", ".01974320"),
+        *as_rpact_prints(".01039338", ".01974320"),
         bounds("pocock", lambda: pocock),
         exported("pocock", STEPS),
     ),
@@ -149,7 +152,7 @@ power: Entry = Entry(
         ),
     ),
     checks=(
-        as_rpact_prints(".00123238", ".01024909", r=2.5),
+        *as_rpact_prints(".00123238", ".01024909", r=2.5),
         bounds("power", lambda: power, r=2.5),
         exported("power", [point | {"r": r} for point in STEPS[::2] for r in (0.01, 3.0, 40.0)]),
     ),
@@ -172,7 +175,7 @@ hwang_shih_decani: Entry = Entry(
         ),
     ),
     checks=(
-        as_rpact_prints(".00108218", ".00720391", gamma=-4),
+        *as_rpact_prints(".00108218", ".00720391", gamma=-4),
         bounds("hwang-shih-decani", lambda: hwang_shih_decani, gamma=-4),
         exported(
             "hwang-shih-decani", [p | {"gamma": g} for p in STEPS[::2] for g in (-40.0, 1e-18, 1e-9, 40.0)]
