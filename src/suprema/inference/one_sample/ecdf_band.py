@@ -97,7 +97,9 @@ class EcdfBand(Report):
 
     def _ecdf(self, sample: Floats, curve: tuple[Floats, Floats] | None, figure: Figure) -> None:
         (axes,) = figures.panels(figure)
-        draw_band(axes, band_around(sample, self.lower, self.upper), self.confidence, curve)
+        values, counts = np.unique(sample, return_counts=True)
+        band = band_around(values, np.cumsum(counts) / self.n, self.lower, self.upper)
+        draw_band(axes, band, self.confidence, curve)
         axes.set(xlabel="value", ylabel="distribution function", title=self.title)
         figures.legend(axes, loc="lower right")
 
@@ -160,12 +162,15 @@ def local_bounds(n: int, confidence: float, sides: int) -> tuple[float, Floats]:
     raise ArithmeticError(f"no local level was found for n = {n} and confidence {confidence}")
 
 
-def band_around(sample: Floats, lower: Floats, upper: Floats) -> Band:
-    """The distribution functions that are within these bounds at each ordered observation."""
-    values, counts = np.unique(sample, return_counts=True)
-    reached = np.append(0, np.cumsum(counts))
+def band_around(values: Floats, shares: Floats, lower: Floats, upper: Floats) -> Band:
+    """The distribution functions that are within these bounds at each ordered observation.
+
+    `shares` is the sample's own function at its distinct `values`.
+    """
+    estimate, n = np.append(0, shares), lower.size
+    reached = slice(None) if values.size == n else np.rint(n * estimate).astype(np.intp)
     low, high = np.append(0, lower)[reached], np.append(upper, 1)[reached]
-    return Band(np.append(-np.inf, values), reached / sample.size, low, high)
+    return Band(np.append(-np.inf, values), estimate, low, high)
 
 
 def draw_band(axes: Axes, band: Band, confidence: float, hypothesis: tuple[Floats, Floats] | None) -> None:

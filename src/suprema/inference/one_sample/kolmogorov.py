@@ -121,7 +121,7 @@ def kolmogorov_test(
         confidence=confidence,
         band_margin=margin,
         note=ties_note(seen, sample.size) if method == "exact" else None,
-        band=band_around(sample, *_bounds(sample.size, margin, confidence, alternative)),
+        band=band_around(seen.values, seen.sample, *_bounds(sample.size, margin, confidence, alternative)),
         _null_curve=null.curve(seen.values, CURVE_POINTS),
         _largest_gap=gap,
     )
