@@ -42,8 +42,8 @@ def decide(statement: Statement, timeout: float) -> Decision:
         reason = f"it is past its time limit of {timeout:g} s"
     except Undecided as obstacle:
         reason = str(obstacle)
-    except (ArithmeticError, MemoryError, RecursionError) as obstacle:
-        reason = f"its numbers are beyond the arithmetic ({type(obstacle).__name__})"
+    except Exception as obstacle:  # the other claims still run
+        reason = f"the computation broke off: {obstacle!r:.200}"
     return Decision(statement.text, "undecided", reason)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 import suprema
-from suprema import datasets, derivations, laws, sequential
+from suprema import crossing, datasets, derivations, laws, sequential
 from suprema.cli.main import command as root
 from suprema.inference.result import Report, Result
 from suprema.laws._law import Law, LawWithDensity
@@ -23,7 +23,7 @@ def api() -> Iterator[str]:
     yield "# Python reference"
     yield "These are the public names. Every other module and name is private, and may change."
     seen: set[type] = set()
-    for module in (laws, sequential, suprema, datasets, derivations):
+    for module in (laws, crossing, sequential, suprema, datasets, derivations):
         yield f"## {module.__name__}"
         yield from _prose(module)
         for base in {laws: (Law, LawWithDensity), suprema: (Report, Result)}.get(module, ()):

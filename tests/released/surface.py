@@ -21,6 +21,9 @@ RECORD = Path(__file__).with_name("surface.json")
 JSON_COMMANDS = [
     "verify crossing_hazards kolmogorov.limit --json --jobs 1",
     "verify savage.variance --mutate --sample 1 --json --jobs 1",
+    "check '2 > 1' --json",
+    "expand 'x as x -> oo' --terms 1 --json",
+    "bound 'x for x in [0, 1]' --json",
     "table kolmogorov --n 5 --alpha 0.05 --format json",
     "design --information 0.5,1 --power 0.9 --format json",
     "test logrank {gastric} --json",

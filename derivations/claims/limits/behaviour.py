@@ -193,7 +193,8 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
         stretches = [samples[k : k + _DRAWS] for k in range(0, len(samples) - _DRAWS + 1, _DRAWS)]
         peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]
         peaks = [Sample(peak.x, abs(peak.value).upper()) for peak in peaks]
-        if (found := envelope(peaks)) and not is_premature(probe, peaks[-1].x):
+        found = envelope(peaks)
+        if found and not (is_premature(probe, peaks[-1].x) or (found.term and has_extreme_exponent(probe))):
             return Behaviour(found, peaks, True)
         best = max(best, Behaviour(None, peaks, True), key=lambda behaviour: len(behaviour.samples))
     return best

@@ -88,7 +88,7 @@ def curve(family: Family, finding: Finding) -> Curve | None:
     probe, statement = finding.probe, family.statement
     path = probe.path
     terms = written(probe, statement.right)
-    first = amplitude(probe, terms[0].shape(path.name))
+    first = amplitude(probe, terms[0].shape(path.name)) if terms else ONE
     ratio, count = (2, 12) if probe.has_quadrature else (1.12, 30)
     stops = [*path.window(4 * math.exp(min(probe.onset, 600)), ratio, count)]
     order = Node("/", (split(finding.scale, path.name)[1] if finding.scale != ZERO else ONE, first))

@@ -1,0 +1,69 @@
+"""`python -m tests.benchmarks.claims.expansions` counts the exact terms of `expand` and PARI's `asympnum`.
+
+PARI is given each sequence divided by its leading factor, and the step of the powers. We are given neither.
+"""
+
+import subprocess
+import time
+from fractions import Fraction
+
+from docs.generate.markdown import table
+from suprema.derivations import expand
+from suprema.derivations.claims.limits.expansion import MOST_TERMS
+from suprema.derivations.claims.reading import read_expression
+from suprema.derivations.claims.values import value
+from suprema.derivations.expressions.recognition import rational
+
+#: The digits of our values. PARI takes values to more than the precision that it is asked for.
+DIGITS = 280
+#: A name, our expression, PARI's quotient, and the step.
+SEQUENCES = [
+    ("n!", "factorial(n)", "n!/(sqrt(2*Pi*n)*(n/exp(1))^n)", "1"),
+    ("Catalan numbers", "binomial(2*n, n)/(n + 1)", "binomial(2*n,n)/(n+1)*sqrt(Pi*n^3)/4^n", "1"),
+    ("Mills' ratio", "Phi(-n)", "erfc(n/sqrt(2))*exp(n^2/2)*n*sqrt(Pi/2)", "2"),
+    ("Wallis's product", "product(4*k^2/(4*k^2 - 1), k, 1, n)", "prod(k=1,n,4*k^2/(4*k^2-1))*2/Pi", "1"),
+    (
+        "Franel numbers",
+        "sum(binomial(n, k)^3, k, 0, n)",
+        "sum(k=0,n,binomial(n,k)^3)*sqrt(3)*Pi*n/2/8^n",
+        "1",
+    ),
+    (
+        "Laguerre's Lₙ(−1)",
+        "sum(binomial(n, k)/factorial(k), k, 0, n)",
+        "sum(k=0,n,binomial(n,k)/k!)*2*sqrt(Pi)*n^(1/4)/exp(2*sqrt(n)-1/2)",
+        "1/2",
+    ),
+]
+
+
+def ours(expression):
+    """The exact coefficients, over the first."""
+    start = time.perf_counter()
+    terms = expand(f"{expression} as n -> oo", MOST_TERMS, timeout=120).terms
+    seconds, found = time.perf_counter() - start, []
+    for term in terms:
+        if not term.recognised:
+            break
+        ratio = read_expression(f"({term.term})/({terms[0].term}) as n -> oo").left
+        found.append(rational(value(ratio, {"n": Fraction(1)}, 400)))
+    return found, seconds
+
+
+def theirs(quotient, step):
+    script = f"default(realprecision,{DIGITS}); print(asympnum(n->{quotient}*1.,{step}))"
+    start = time.perf_counter()
+    done = subprocess.run(
+        ["gp", "-q", "-s", "500M"], input=script, capture_output=True, text=True, check=True
+    )
+    return [x for x in map(Fraction, done.stdout.strip("[]\n").split(",")) if x], time.perf_counter() - start
+
+
+def row(name, expression, quotient, step):
+    (mine, seconds), (other, other_seconds) = ours(expression), theirs(quotient, step)
+    differ = sum(a != b for a, b in zip(mine, other, strict=False))
+    return name, f"{len(mine)} in {seconds:.0f} s", f"{len(other)} in {other_seconds:.1f} s", str(differ)
+
+
+if __name__ == "__main__":
+    print(table(["sequence", "`expand`", "`asympnum`", "that differ"], [row(*case) for case in SEQUENCES]))
