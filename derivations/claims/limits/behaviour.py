@@ -19,6 +19,8 @@ from .probe import Probe
 
 #: The draws in each stretch of an envelope.
 _DRAWS = 20
+#: Fewer samples decide nothing.
+_FEWEST = 5
 
 
 class Behaviour(NamedTuple):
@@ -36,7 +38,7 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
 
     def window() -> Iterator[list[Sample]]:
         if probe.has_quadrature:
-            stops, digits = path.window(max(start, PERIOD), 2, 14), 24
+            stops, digits = path.window(max(start, PERIOD), 1.93, 14), 24  # not 2, the period of many a sum
         elif any(part.head == "law" for part in probe.parts):
             stops, digits = path.window(max(start, PERIOD), 1.4, 18), 24
         else:
@@ -68,12 +70,12 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
     """The trend of a quotient that does not oscillate. A fitted one is preferred to a rough one."""
     best = Behaviour(None, [])
     for samples in runs(probe, tree, probe.negligible, near_only):
-        if samples and is_premature(probe, samples[-1].x):
-            best = best if best.samples else Behaviour(None, samples)
+        if len(samples) < _FEWEST or is_premature(probe, samples[-1].x):
+            best = best if len(best.samples) >= len(samples) or best.trend else Behaviour(None, samples)
             continue
         clear, rest = resolved(samples), samples[-3:]
         undivided = _undivided(probe, tree, clear)
-        found = trend_of(undivided, clear) if undivided else trend(clear)
+        found = trend_of(undivided, clear) if undivided else trend(clear) if len(clear) >= _FEWEST else None
         is_zero = len(clear) < len(samples) > 4 and all(abs(s.value) < 4 * probe.negligible for s in rest)
         if is_zero and not (found and found.term and found.term.growth < 0 and found.term.coefficient):
             found = Trend("settles", arb(0, max(abs(s.value).upper() for s in rest)))
@@ -91,7 +93,7 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
             )
             if term.powers[0] != 0 and (is_far(samples, probe) or math.isinf(term.powers[0])):
                 break
-        elif not best.trend and samples and not (best.samples and samples[-1].x < best.samples[-1].x):
+        elif not best.trend and (len(best.samples) < _FEWEST or samples[-1].x > best.samples[-1].x):
             best = Behaviour(None, samples)
         if _swings(samples):
             break
@@ -150,7 +152,7 @@ def _is_credible(term: Term, samples: list[Sample], probe: Probe) -> bool:
     reach = float(samples[-1].x.log()) - probe.onset
     return (
         len(samples) > 5
-        and reach > (3 if math.isinf(term.powers[0]) else 5)
+        and reach > {-math.inf: 2, math.inf: 3}.get(float(term.powers[0]), 5)
         and abs(float(term.powers[0])) > 0.2
     )
 

@@ -28,7 +28,7 @@ def next_term(family: Family, finding: Finding) -> str | None:
     with effort(3):
         if (fault := located(probe, statement, finding.scale)) is None or fault.term:
             return None
-        outer = written(probe, statement.right)[-1].outer
+        outer = next((term.outer for term in reversed(written(probe, statement.right))), ONE)
         words = in_bracket(family, probe, statement, fault, outer)[1]
     return words if words[0] == "-" else f"+{words}"
 
