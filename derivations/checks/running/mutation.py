@@ -73,8 +73,8 @@ def _mutate(sample: int | None, entry: Entry, run: Run, isolated: Isolated) -> M
                 except (TimedOut, Undecided):
                     slow.append(check)
                     continue
-                # The formula itself raised nothing, and its orders settled.
-                unsettled = result.kind == "order" and result.outcome == "undecided"
+                # The formula itself raised nothing, and its numbers settled.
+                unsettled = result.kind != "symbolic" and result.outcome == "undecided"
                 if result.outcome == "failed" or result.raised or unsettled:
                     return True
             open_checks = slow

@@ -123,6 +123,7 @@ def printed_method(statistic: int, title: str, points: Any) -> Export:
 
 def linear_clumps(formula: sp.Expr) -> list[sp.Expr]:
     """With ξ₀ = w − ζ, which covers the theorem's ξ₀ > −ζ."""
+    w = sp.Dummy("w", positive=True)
     return by_laplaces_method(
         formula.subs(xi0, w - zeta), zeta + (w - zeta) * t, t * (1 - t), [zeta / (zeta + w)]
     )
