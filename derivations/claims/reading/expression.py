@@ -10,17 +10,23 @@ from fractions import Fraction
 from suprema import laws
 from suprema.laws._law import FUNCTIONS as LAW_FUNCTIONS
 
-from ...expressions.tree import BINDERS, CONSTANTS, INFINITY, LawCall, Node, number
+from ...expressions.tree import BINDERS, CONSTANTS, INFINITY, LawCall, Node, number, substitute, walk
 from .latex import latex_tokens
-from .tokens import MOST_NESTING, Token, fault, tokens
-from .vocabulary import ALIASES, CONSTANT_ALIASES, FUNCTIONS
+from .tokens import MOST_CHARACTERS, MOST_NESTING, Token, fault, tokens
+from .vocabulary import ALIASES, CALLED, CONSTANT_ALIASES, FUNCTIONS, LISTS, NAMED, SHORTHANDS
 
 MOST_EXPONENT = 1000
-KEYWORDS = ("as", "for", "in", "and")
+FOR = ("for", "when", "where", "if")
+KEYWORDS = ("as", "in", "and", *FOR)
 
+_LAWS = [name for name in dir(laws) if name[0].isupper()]
+_MAY_BE_BARE = ("log", "exp", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "asin", "acos", "atan")
 _BARS = {"|": ("|", "abs"), "⌊": ("⌋", "floor"), "⌈": ("⌉", "ceil")}
-_DERIVATIVES = {"airyai": 1, "airybi": 1, "airyaizero": 1, "airybizero": 1, "jtheta": 3}
-_DERIVATIVES |= dict.fromkeys(("besselj", "bessely", "besseli", "besseljzero", "besselyzero", "zeta"), 2)
+_HINTS = {
+    "\\": "this looks like LaTeX, which needs --latex",
+    "≈": "≈ does not say how near: write ~ with a limit, or bound the error as in abs(A - B) < 0.01",
+    **dict.fromkeys("∑∏∫", "write sum(term, k, a, b), product(term, k, a, b) or integral(f, t, a, b)"),
+}
 
 
 class Parser:
@@ -30,6 +36,8 @@ class Parser:
         self.line, self.tokens = line, latex_tokens(line) if latex else tokens(line)
         self.variables = {*variables, *_introduced([token.text for token in self.tokens])}
         self.at = self.nesting = self.bars = 0
+        #: Whether `+ ...` may end a sum, as on the right of ~.
+        self.is_series = False
 
     @property
     def next(self) -> Token:
@@ -47,8 +55,8 @@ class Parser:
         raise self.unexpected(" or ".join(f"'{text}'" for text in texts))
 
     def unexpected(self, wanted: str) -> ValueError:
-        if self.next.text == "\\":
-            return self.fault("this looks like LaTeX, which needs --latex")
+        if self.next.text in _HINTS:
+            return self.fault(_HINTS[self.next.text])
         found = "the end" if self.next.kind == "end" else repr(self.next.text[:20])
         return self.fault(f"expected {wanted} but found {found}")
 
@@ -69,6 +77,8 @@ class Parser:
             *KEYWORDS,
         ):
             left = self.node(self.expect("+", "-").text, start, left, self.product())
+        if self.is_series and self.next.text in ("+", "-") and self.tokens[self.at + 1].text == "...":
+            self.at += 2
         return left
 
     def product(self) -> Node:
@@ -91,10 +101,13 @@ class Parser:
             return token.text not in KEYWORDS
         return token.text in ("(", "√", "⌊", "⌈") or (token.text == "|" and not self.bars)
 
-    def signed(self) -> Node:
+    def _go_deeper(self) -> None:
         self.nesting += 1
         if self.nesting > MOST_NESTING:
             raise self.fault(f"the limit is {MOST_NESTING} levels of nesting")
+
+    def signed(self) -> Node:
+        self._go_deeper()
         if sign := self.take("-", "+"):
             inner = self.signed()
             result = self.node("neg", sign.start, inner) if sign.text == "-" else inner
@@ -155,21 +168,28 @@ class Parser:
 
     def _named(self, token: Token) -> Node:
         name = ALIASES.get(token.text, token.text)
+        if (name, 0) in SHORTHANDS and name not in self.variables:
+            return self._written_out(name, token.start, [])
+        if name in _MAY_BE_BARE and token.text not in self.variables and self._is_operand_next():
+            return self._call(name, token.start)
         if name in FUNCTIONS and (exponent := self._exponent_of_function()):
             return self.node("^", token.start, self._call(name, token.start), exponent)
         if self.next.text == "(":
-            if name in FUNCTIONS or name in ("O", "o", "log2"):
+            if name in CALLED or name in ("O", "o"):
                 return self._call(name, token.start)
-            if name in dir(laws) and inspect.isclass(getattr(laws, name)):
+            if name in _LAWS:
                 return self._law(name, token.start)
             if name not in (*CONSTANTS, *CONSTANT_ALIASES) and token.text not in self.variables:
-                close = difflib.get_close_matches(name, [*FUNCTIONS, *dir(laws)], 1, 0.7)
+                close = difflib.get_close_matches(name, [*sorted(CALLED), *_LAWS], 1, 0.7)
                 hint = f" (is it {close[0]}?)" if close else ""
                 raise self.fault(f"unknown function {name[:30]}{hint}", token.start)
             if token.text in ("E", "γ", "euler", "catalan") or (token.text == "pi" and self._lone_argument()):
                 raise self.fault(f"{name} could be a function or a factor here: write *", token.start)
         name = token.text if token.text in self.variables else CONSTANT_ALIASES.get(token.text, token.text)
         return self.node("constant" if name in CONSTANTS else "symbol", token.start, value=name)
+
+    def _is_operand_next(self) -> bool:
+        return self.next.kind in ("name", "number") and self.next.text not in KEYWORDS
 
     def _lone_argument(self) -> bool:
         """Whether the bracket holds one token, as in π(x), which counts primes."""
@@ -216,44 +236,65 @@ class Parser:
             return self.node("string", token.start, value=token.text[1:-1])
         return number(int(token.text == "True")) if self.take("True", "False") else self.sum()
 
-    def _list(self) -> Node:
+    def _nested(self, depth: int) -> Node:
+        """An expression, a list of them, or two lists in a list."""
+        if not depth:
+            return self.sum()
         start, items = self.expect("[").start, []
         while self.next.text != "]":
-            items.append(self.sum())
+            items.append(self._nested(depth - 1))
             if not self.take(","):
                 break
         self.expect("]")
-        self.expect(",")
-        return Node("list", tuple(items), span=(start, self.tokens[self.at - 2].end))
+        if depth == 2 and len(items) != 2:
+            raise self.fault("expected two lists", start)
+        return self.node("list", start, *items)
+
+    def _bare_argument(self, name: str) -> Node:
+        """The x of `ln x`. Anything longer needs brackets."""
+        self._go_deeper()
+        argument = self.atom()
+        self.nesting -= 1
+        if self._factor_follows() or self.next.text in ("*", "/", "^", "!", "!!"):
+            raise self.fault(f"it is not clear where the argument of {name} ends: write brackets")
+        return argument
 
     def _call(self, name: str, start: int) -> Node:
-        if name == "hyper":
-            self.expect("(")
-            parts = self._list(), self._list(), self.sum()
+        if name in LISTS:
+            parts = [self.expect("," if at else "(") and self._nested(n) for at, n in enumerate(LISTS[name])]
             self.expect(")")
             return self.node(name, start, *parts)
-        args, named = self._arguments()
-        if (name, len(args)) == ("polygamma", 1):
-            name = "digamma"
-        if "derivative" in named and name in _DERIVATIVES:
-            args += [number(1)] * (name == "zeta" and len(args) == 1)
-            if len(args) == _DERIVATIVES[name] and named["derivative"].head != "string":
-                args.append(named.pop("derivative"))
-        counts = FUNCTIONS.get(name, (1,))
+        args, named = self._arguments() if self.next.text == "(" else ([self._bare_argument(name)], {})
+        if any(value.head == "string" for value in named.values()):
+            raise self.fault(f"{name} takes only numbers", start)
+        counts = sorted({*FUNCTIONS.get(name, ()), *(n for head, n in SHORTHANDS if head == name)}) or [1]
+        optional = list(NAMED.get(name, {}).items())
+        later = optional[max(0, len(args) + len(optional) - counts[-1]) :]
+        while len(args) + len(later) == counts[-1] and named.keys() & dict(later).keys():
+            keyword, default = later.pop(0)
+            args.append(named.pop(keyword, number(default)))
         if len(args) not in counts:
             wanted = " or ".join(map(str, counts)) if len(counts) < 4 else f"{counts[0]} to {counts[-1]}"
-            raise self.fault(
-                f"{name} takes {wanted} argument{'s' * (counts != (1,))}, not {len(args)}", start
-            )
+            raise self.fault(f"{name} takes {wanted} argument{'s' * (counts != [1])}, not {len(args)}", start)
         if name in BINDERS and args[1].head != "symbol":
             raise self.fault(f"the second argument of {name} must be a variable", args[1].span[0])
-        call = self.node("log", start, *args, number(2)) if name == "log2" else self.node(name, start, *args)
+        call = self._written_out(name, start, args)
         if name in ("gammainc", "betainc") and named.get("regularized") in (number(0), number(1)):
             complete = Node("gamma", (args[0],)) if name == "gammainc" else Node("beta", tuple(args[:2]))
             call = self.node("/", start, call, complete) if named.pop("regularized").value else call
         if named:
             raise self.fault(f"{name} takes no such argument as {next(iter(named))}", start)
         return call
+
+    def _written_out(self, name: str, start: int, args: list[Node]) -> Node:
+        call = self.node(name, start, *args)
+        if (name, len(args)) not in SHORTHANDS:
+            return call
+        names, formula = SHORTHANDS[name, len(args)]
+        written = substitute(formula, dict(zip(names, args, strict=True)))
+        if sum(1 for _ in walk(written)) > MOST_CHARACTERS:
+            raise self.fault(f"written out, {name} passes the limit of {MOST_CHARACTERS:,} characters", start)
+        return replace(written, span=call.span)
 
     def _law(self, name: str, start: int) -> Node:
         law = getattr(laws, name)
@@ -282,7 +323,7 @@ def _introduced(words: list[str]) -> Iterator[str]:
     opened: list[str] = []  # for each open bracket the word before it, or "" once its first comma has passed
     in_clauses = False
     for before, word, after in zip(["", *words], words, words[1:], strict=False):
-        in_clauses = in_clauses or word in ("as", "for")
+        in_clauses = in_clauses or word in ("as", *FOR) or (word == "," and not opened)
         if word in ("(", "["):
             opened.append(ALIASES.get(before, before))
         elif word in (")", "]"):
@@ -292,8 +333,9 @@ def _introduced(words: list[str]) -> Iterator[str]:
                 yield after
             opened[-1] = ""
         elif in_clauses and not opened:
-            starts = before in ("as", "for", ",", "and") and (
-                word not in CONSTANT_ALIASES or after[:1] != "<"
-            )
-            if starts or (before[:1] == "<" and after[:1] == "<"):
+            starts = before in ("as", "all", ",", "and", "|", *FOR)
+            if (starts and (word not in CONSTANT_ALIASES or after[:1] not in "<>")) or {
+                before[:1],
+                after[:1],
+            } <= {"<", ">"}:
                 yield word

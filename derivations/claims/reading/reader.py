@@ -1,10 +1,11 @@
 """The grammar of whole claims, and what a claim must satisfy to have one meaning."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from ...expressions.tree import BINDERS, CONSTANTS, INFINITY, ONE, ZERO, Node, free_symbols, infinite, walk
-from .expression import KEYWORDS, Parser
+from .expression import FOR, KEYWORDS, Parser
 from .sizes import MOST_MAGNITUDE, is_outsized, is_reversed
 from .statement import Limit, Range, Remainder, Statement
 from .vocabulary import ALIASES, COUNTING, FUNCTIONS, INDICES, is_size
@@ -62,9 +63,9 @@ class _Reader(Parser):
     def _links(self) -> list[tuple[str, Node]]:
         links = []
         while relation := self.take("=", "~", "->", *_ORDERS):
+            self.is_series = relation.text == "~"
             links.append((relation.text, self.sum()))
-            if relation.text == "~" and self.take("+", "-"):
-                self.expect("...")
+            self.is_series = False
         if not links:
             raise self.unexpected("an operator, or one of = ~ < <= > >=")
         return links
@@ -74,20 +75,31 @@ class _Reader(Parser):
         ranges: dict[str, Range] = {}
         while self.next.kind != "end":
             comma = self.take(",", "and")
-            if limit is None and self.take("as"):
+            is_approach = comma and self.next.kind == "name" and self.tokens[self.at + 1].text == "->"
+            if limit is None and (self.take("as") or is_approach):
                 limit = self._limit()
-            elif self.take("for") or (comma and (ranges or limit)):
+            elif self.take(*FOR) or comma:
+                self.take("all")
                 start = self.next.start
                 for name, span in self._ranges():
-                    if name in ranges:
-                        raise self.fault(f"{name} has two ranges", start)
-                    ranges[name] = span
+                    ranges[name] = self._shared(name, ranges[name], span, start) if name in ranges else span
             else:
-                raise self.unexpected("'as' or 'for'" if comma else "an operator, 'as' or 'for'")
+                raise self.unexpected("an operator, 'as' or 'for'")
         return limit, ranges
+
+    def _shared(self, name: str, one: Range, other: Range, start: int) -> Range:
+        """`x > 0, x < 1`."""
+        for above, below in ((one, other), (other, one)):
+            if infinite(above.high) and infinite(below.low):
+                whole = above.whole or below.whole
+                span = _range(above.low, below.high, above.low_closed, below.high_closed)
+                return _whole_range(span) if whole else span
+        raise self.fault(f"{name} has two ranges", start)
 
     def _variable(self) -> str:
         token = self.next
+        if token.text in CONSTANTS:
+            raise self.fault(f"{token.text} is a constant, and cannot be a variable")
         if token.kind != "name" or token.text in (*CONSTANTS, *KEYWORDS):
             raise self.unexpected("a variable")
         self.at += 1
@@ -106,10 +118,15 @@ class _Reader(Parser):
     def _ranges(self) -> list[tuple[str, Range]]:
         """`x in ...`, `a = 1/3`, `x > 0` or `0 < x <= 1`. Several names may share a range: `x, y in ...`."""
         words = [token.text for token in self.tokens[self.at :]] + [""] * 3
-        if self.next.kind != "name" or words[1] not in (",", "in", "=", *_ORDERS) or words[0] in CONSTANTS:
-            low, first = self.sum(), self.expect("<", "<=")
-            name, second = self._variable(), self.expect("<", "<=")
-            return [(name, _range(low, self.sum(), first.text == "<=", second.text == "<="))]
+        if self.take("|"):
+            name, _, order = self._variable(), self.expect("|"), self.expect("<", "<=")
+            end, closed = self.sum(), order.text == "<="
+            return [(name, _range(Node("neg", (end,)), end, closed, closed))]
+        is_named = words[0] in self.variables and words[0] not in CONSTANTS and words[3] not in _ORDERS
+        if self.next.kind != "name" or not (
+            words[1] in (",", "in", "=") or (is_named and words[1] in _ORDERS)
+        ):
+            return [self._between()]
         names = [self._variable()]
         while self.take(","):
             names.append(self._variable())
@@ -119,14 +136,29 @@ class _Reader(Parser):
         elif sign == "=":
             low = self.sum()
             span = _range(low, self.sum(), whole=True) if self.take("..") else Range(low, low)
+            if re.match(r",\s*\d+\s*(,|$)", self.line[self.next.start :]):
+                raise self.fault("write whole numbers as a range, such as 'n in 1..oo'")
         elif sign[0] == ">":
             span = _range(self.sum(), INFINITY, low_closed=sign == ">=")
         else:
             span = _range(_MINUS_INFINITY, self.sum(), high_closed=sign == "<=")
         return [(name, span) for name in names]
 
+    def _between(self) -> tuple[str, Range]:
+        """`0 < x <= 1`, `1 >= x > 0` or `0 < x`."""
+        first, order = self.sum(), self.expect(*_ORDERS).text
+        name, rises = self._variable(), order[0] == "<"
+        second = self.take(order[0], order[0] + "=")
+        last = self.sum() if second else INFINITY if rises else _MINUS_INFINITY
+        closed = ("=" in order, bool(second and "=" in second.text))
+        return name, _range(first, last, *closed) if rises else _range(last, first, *closed[::-1])
+
     def _interval(self) -> Range:
         start = self.at
+        if self.next.text in ("R", "Z", "N") and self.tokens[self.at + 1].text in ("", ",", *KEYWORDS):
+            if self.next.text == "N":
+                raise self.fault("the natural numbers may start at 0 or at 1: write 0..oo or 1..oo")
+            return _range(_MINUS_INFINITY, INFINITY, whole=self.expect("R", "Z").text == "Z")
         if opening := self.take("(", "["):
             low = self.sum()
             if self.take(","):

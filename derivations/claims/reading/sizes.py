@@ -1,5 +1,6 @@
 """What can be seen at once of the constants in a claim."""
 
+from contextlib import suppress
 from typing import Any
 
 from flint import arb
@@ -31,7 +32,9 @@ def _rough(node: Node) -> Any:
     if all(part.head in _QUICK for part in walk(node)):
         try:
             with precision(1024):
-                found = enclose(node, {})
+                found = arb.nan()
+                with suppress(Unenclosable):
+                    found = enclose(node, {})
                 if found.is_finite() and not found.contains(0):
                     return found
                 return _by_logarithm(node, found)

@@ -18,18 +18,20 @@ _SIGNS = {
     "**": "^",
     "==": "=",
     "∼": "~",
+    "∣": "|",
     "→": "->",
     "⟶": "->",
     "{": "(",
     "}": ")",
 }
 _NAMES = {"π": "pi", "∞": "oo", "∈": "in", "Γ": "gamma", "Φ": "Phi", "φ": "phi", "ϕ": "phi", "ζ": "zeta"}
-_NAMES |= {"ψ": "psi", "𝒪": "O", "ℯ": "e"}
+_NAMES |= {"ψ": "psi", "∀": "for"}
+_LOWERED = "₀₁₂₃₄₅₆₇₈₉"
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ⁿˣᵏᐟ", "0123456789-+()nxk/")
 _PATTERN = re.compile(
-    r"""(?P<space>[\s\u200b\u2061\u2062\ufeff]+)
+    r"""(?P<space>[\s\u200b\u2061\u2062\ufeff]+|\#.*|[.;]\s*$(?<!\.\.))
     | (?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
-    | (?P<name>[A-Za-z][A-Za-z0-9_]*|[α-ωΑ-Ωϕ∞∈𝒪ℯ][0-9_]*(?<![πφϕ∞∈][0-9_])|[πφϕ∞∈])
+    | (?P<name>[πφϕ∞∈∀]|[A-Za-z][A-Za-z0-9_₀-₉]*|[α-ωΑ-Ω][0-9_₀-₉]*)
     | (?P<raised>[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ⁿˣᵏᐟ]+)
     | (?P<fraction>[¼-¾⅐-⅞])
     | (?P<string>'\w*'|"\w*")
@@ -70,7 +72,7 @@ def tokens(line: str) -> list[Token]:
 
 
 def _cut(line: str) -> Iterator[Token]:
-    for match in _PATTERN.finditer(line):
+    for match in _PATTERN.finditer("".join(map(_upright, line))):
         kind, word = str(match.lastgroup), match.group()
         if kind in ("raised", "fraction"):
             plain = word.translate(_RAISED) if kind == "raised" else unicodedata.normalize("NFKC", word)
@@ -80,4 +82,13 @@ def _cut(line: str) -> Iterator[Token]:
                 yield Token(token.kind, token.text, *match.span())
         elif kind != "space":
             spelling = {"name": _NAMES, "sign": _SIGNS}.get(kind, {}).get(word, word)
+            spelling = re.sub(
+                f"[{_LOWERED}]+", lambda low: "_" + unicodedata.normalize("NFKC", low[0]), spelling
+            )
             yield Token(kind, spelling.replace("−", "-"), *match.span())
+
+
+def _upright(character: str) -> str:
+    """The plain form of a letter from a mathematical font, as in a PDF, or of a wide character."""
+    is_styled = unicodedata.decomposition(character).startswith(("<font>", "<wide>"))
+    return unicodedata.normalize("NFKC", character)[0] if is_styled else character

@@ -12,13 +12,13 @@ import numpy as np
 from flint import arb
 from scipy import optimize
 
-from ...expressions.balls import Unenclosable, ball, precision
-from ...expressions.tree import Node, free_symbols, walk
-from . import samples
-from .landmarks import recognised, telling_parts
-from .readings import Reading, is_costly
-from .region import End, Point, Region, at, length, number_at, numeral, rounded, size
-from .search import Search, for_a_while
+from ....expressions.balls import Unenclosable, ball, precision
+from ....expressions.tree import Node, free_symbols, walk
+from .. import samples
+from ..landmarks import recognised, telling_parts
+from ..readings import Reading, is_costly
+from ..region import End, Point, Region, at, length, number_at, numeral, rounded, size
+from ..search import Search, for_a_while
 
 #: Each descent looks so much closer than the one before.
 _ZOOM = 10**6
