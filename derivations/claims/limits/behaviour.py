@@ -13,7 +13,7 @@ from ...expressions.balls import precision
 from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend, trend_of
 from ...expressions.factors import factors, power
 from ...expressions.tree import Node
-from .hazards import has_extreme_exponent, is_premature, is_rough, waves
+from .hazards import has_extreme_exponent, has_slow_exponential, is_premature, is_rough, waves
 from .paths import PERIOD
 from .probe import Probe
 
@@ -44,9 +44,8 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
         else:
             stops, digits = path.window(*((start, 1.12) if probe.is_dear else (15 * start, 1.25)), 30), 60
         yield (samples := probe.samples(tree, stops, digits, 3, floor, probe.is_dear))
-        if len(resolved(samples)) < 10 and not _swings(
-            samples
-        ):  # an error like exp(−X²) is soon out of reach
+        # An error like exp(−X²) is soon out of reach.
+        if len(resolved(samples)) < 10 and not _swings(samples):
             stops = path.window(start * 0.75, 1.12, 30, 2)
             yield probe.samples(tree, stops, digits, 3, floor, probe.is_dear)
 
@@ -68,36 +67,41 @@ def is_far(samples: list[Sample], probe: Probe) -> bool:
 
 def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
     """The trend of a quotient that does not oscillate. A fitted one is preferred to a rough one."""
-    best = Behaviour(None, [])
+    rough: list[Behaviour] = []
+    farthest: list[Sample] = []
     for samples in runs(probe, tree, probe.negligible, near_only):
+        farthest = max(farthest, samples, key=lambda run: (len(run) >= _FEWEST, run[-1].x if run else 0))
         if len(samples) < _FEWEST or is_premature(probe, samples[-1].x):
-            best = best if len(best.samples) >= len(samples) or best.trend else Behaviour(None, samples)
             continue
-        clear, rest = resolved(samples), samples[-3:]
-        undivided = _undivided(probe, tree, clear)
-        found = trend_of(undivided, clear) if undivided else trend(clear) if len(clear) >= _FEWEST else None
-        is_zero = len(clear) < len(samples) > 4 and all(abs(s.value) < 4 * probe.negligible for s in rest)
-        if is_zero and not (found and found.term and found.term.growth < 0 and found.term.coefficient):
-            found = Trend("settles", arb(0, max(abs(s.value).upper() for s in rest)))
-        elif not clear:
-            found = trend(samples)
-        term = found and found.term
-        least = 40 if term and has_extreme_exponent(probe) else 0  # a loose fit takes X^0.001 for a constant
-        if found and (not term or (term.coefficient and term.coefficient.rel_accuracy_bits() >= least)):
+        found = _trend(probe, tree, samples)
+        if found and (found.term is None or _is_fitted(found.term, probe)):
             return Behaviour(found, samples)
-        if term and _is_credible(term, samples, probe):
-            best = (
-                best
-                if best.trend and is_far(best.samples, probe) and not is_far(samples, probe)
-                else Behaviour(found, samples)
-            )
-            if term.powers[0] != 0 and (is_far(samples, probe) or math.isinf(term.powers[0])):
+        if found and found.term and _is_credible(found.term, samples, probe):
+            rough.append(Behaviour(found, samples))
+            power = found.term.powers[0]
+            if power != 0 and (is_far(samples, probe) or math.isinf(power)):
                 break
-        elif not best.trend and (len(best.samples) < _FEWEST or samples[-1].x > best.samples[-1].x):
-            best = Behaviour(None, samples)
         if _swings(samples):
             break
-    return best
+    return max(rough, key=lambda behaviour: behaviour.samples[-1].x, default=Behaviour(None, farthest))
+
+
+def _trend(probe: Probe, tree: Node, samples: list[Sample]) -> Trend | None:
+    clear, last = resolved(samples), max(abs(sample.value).upper() for sample in samples[-3:])
+    if term := _undivided(probe, tree, clear):
+        found: Trend | None = trend_of(term, clear)
+    else:
+        found = trend(clear) if len(clear) >= _FEWEST else None if clear else trend(samples)
+    is_explained = found and found.term and found.term.growth < 0 and found.term.coefficient is not None
+    if len(clear) < len(samples) and last < 4 * probe.negligible and not is_explained:
+        return Trend("settles", arb(0, last))
+    return found
+
+
+def _is_fitted(term: Term, probe: Probe) -> bool:
+    """A loose fit would take X^0.001 for a constant."""
+    least = 40 if has_extreme_exponent(probe) else 0
+    return term.coefficient is not None and term.coefficient.rel_accuracy_bits() >= least
 
 
 def _swings(samples: list[Sample]) -> bool:
@@ -130,11 +134,8 @@ def first_term(probe: Probe, tree: Node) -> Term | None:
         term = _undivided(probe, tree, resolved(samples)) or leading(resolved(samples))
         if term and term.coefficient is not None and term.coefficient.rel_accuracy_bits() > held:
             best, held = term, term.coefficient.rel_accuracy_bits()
-        if (
-            held > (30 if probe.is_dear else 100)
-            or (term and term.powers[0] in (math.inf, -math.inf))
-            or _swings(samples)
-        ):
+        is_hopeless = (term and term.powers[0] in (math.inf, -math.inf)) or _swings(samples)
+        if is_hopeless or held > (30 if probe.is_dear else 100):
             break
     return best
 
@@ -149,23 +150,16 @@ def _is_credible(term: Term, samples: list[Sample], probe: Probe) -> bool:
         return False
     if is_far(samples, probe):
         return term.powers[0] != 0 or not waves(probe, probe.claim)
-    reach = float(samples[-1].x.log()) - probe.onset
-    return (
-        len(samples) > 5
-        and reach > {-math.inf: 2, math.inf: 3}.get(float(term.powers[0]), 5)
-        and abs(float(term.powers[0])) > 0.2
-    )
+    power, reach = float(term.powers[0]), float(samples[-1].x.log()) - probe.onset
+    if math.isinf(power):
+        return reach > (3 if power > 0 else 2)
+    return reach > 5 and abs(power) > 0.2 and not has_slow_exponential(probe)
 
 
 def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) -> list[int]:
     """The residues of a whole variable whose values leave the curve of the samples, the worst first."""
-    base = int(
-        min(samples[len(samples) // 2].x, arb(10) ** 9, arb(240) if probe.is_dear else arb(10) ** 9)
-        .mid()
-        .floor()
-        .unique_fmpz()
-    )
-    base = max(base, int(min(samples[0].x, arb(10) ** 9).floor().unique_fmpz())) // PERIOD * PERIOD
+    middle = min(samples[len(samples) // 2].x, arb(240 if probe.is_dear else 10**9))
+    base = int(float(min(max(middle, samples[0].x), arb(10**9)))) // PERIOD * PERIOD
     steps = [0, PERIOD, 1, 2, 3, 4, 6, 7] if probe.is_dear else [0, PERIOD, *range(1, PERIOD)]
     found = probe.samples(tree, [Fraction(base + step) for step in steps], 8, 3, probe.negligible)
     if len(found) < len(steps):
@@ -184,13 +178,8 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
     near = [3 + probe.onset + (0.8 if probe.is_dear else 1.2) * k for k in range(10)]
     for logs, width in [*[(far, 0.1)] * (not probe.is_dear), (near, 0.0)]:
         draws = random.Random(0)
-        stops = [
-            probe.path._replace(residue=draws.randrange(PERIOD)).rung(
-                log + max(width * log, 0.4) * draws.random()
-            )
-            for log in logs
-            for _ in range(_DRAWS)
-        ]
+        places = [log + max(width * log, 0.4) * draws.random() for log in logs for _ in range(_DRAWS)]
+        stops = [probe.path._replace(residue=draws.randrange(PERIOD)).rung(log) for log in places]
         samples = probe.samples(tree, stops, 3, 5, probe.negligible)
         stretches = [samples[k : k + _DRAWS] for k in range(0, len(samples) - _DRAWS + 1, _DRAWS)]
         peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]

@@ -94,11 +94,19 @@ def is_rough(probe: Probe) -> bool:
 
 def has_extreme_exponent(probe: Probe) -> bool:
     """As in x^1000 or x^1.001, with which a slope can turn beyond any sample."""
-    exponents = [c for part in probe.parts if part.head == "^" for c in probe.constants(part.args[1])]
-    numerals = [node.value for exponent in exponents for node in walk(exponent) if node.head == "number"]
-    return any(max(abs(x), x.denominator) > 50 for x in numerals) or any(
-        probe.magnitude(c) > 4 for c in exponents
-    )
+    return any(_is_extreme(probe, part.args[1]) for part in probe.parts if part.head == "^")
+
+
+def has_slow_exponential(probe: Probe) -> bool:
+    """As 4.001^n beside 4^n may be, which looks like a power for a long time."""
+    parts = parts_in(substitute(probe.claim, probe.parameters), probe.path.name)
+    varying = (part for part in parts if part.head in ("^", "exp") and free_symbols(part.args[-1]))
+    return any(_is_extreme(probe, part.args[0]) for part in varying)
+
+
+def _is_extreme(probe: Probe, tree: Node) -> bool:
+    numerals = [node.value for node in walk(tree) if node.head == "number"]
+    return any(max(abs(x), x.denominator) > 50 for x in numerals) or probe.magnitude(tree) > 4
 
 
 def is_premature(probe: Probe, x: arb) -> bool:
