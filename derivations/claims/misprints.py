@@ -97,7 +97,7 @@ def _factors(node: Node, whole: bool) -> Iterator[Node]:
     if whole or node.head in ("symbol", "constant", *BINDERS) or _is_call(node):
         yield from (Node("*", (_TWO, node)), Node("/", (node, _TWO)))
     if node.head == "symbol":
-        yield from (Node(sign, (node, ONE)) for sign in "+-")
+        yield from (Node(sign, (node, shift)) for shift in (ONE, number(Fraction(1, 2))) for sign in "+-")
     if whole:
         roots = [Node("sqrt", (square,)) for square in (_TWO, _PI, Node("*", (_TWO, _PI)))]
         symbols = [Node("symbol", value=name) for name in sorted(free_symbols(node))]

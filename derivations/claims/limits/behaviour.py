@@ -13,7 +13,7 @@ from ...expressions.balls import precision
 from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend, trend_of
 from ...expressions.factors import factors, power
 from ...expressions.tree import Node
-from .hazards import has_extreme_exponent, has_slow_exponential, is_premature, is_rough, waves
+from .hazards import has_extreme_exponent, has_slow_exponential, is_arithmetic, is_premature, is_rough, waves
 from .paths import PERIOD
 from .probe import Probe
 
@@ -74,7 +74,7 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
         if len(samples) < _FEWEST or is_premature(probe, samples[-1].x):
             continue
         found = _trend(probe, tree, samples)
-        if found and (found.term is None or _is_fitted(found.term, probe)):
+        if found and (found.term is None or _is_fitted(found.term, samples, probe)):
             return Behaviour(found, samples)
         if found and found.term and _is_credible(found.term, samples, probe):
             rough.append(Behaviour(found, samples))
@@ -98,10 +98,15 @@ def _trend(probe: Probe, tree: Node, samples: list[Sample]) -> Trend | None:
     return found
 
 
-def _is_fitted(term: Term, probe: Probe) -> bool:
+def _is_fitted(term: Term, samples: list[Sample], probe: Probe) -> bool:
     """A loose fit would take X^0.001 for a constant."""
-    least = 40 if has_extreme_exponent(probe) else 0
-    return term.coefficient is not None and term.coefficient.rel_accuracy_bits() >= least
+    if term.coefficient is None:
+        return False
+    return term.coefficient.rel_accuracy_bits() >= 60 or not _may_turn(probe, samples)
+
+
+def _may_turn(probe: Probe, samples: list[Sample]) -> bool:
+    return has_extreme_exponent(probe) or has_slow_exponential(probe, samples[-1].x)
 
 
 def _swings(samples: list[Sample]) -> bool:
@@ -146,14 +151,14 @@ def is_constant(term: Term | None) -> bool:
 
 def _is_credible(term: Term, samples: list[Sample], probe: Probe) -> bool:
     """A slope that no series confirms may yet turn, if the stops are near or an exponent is extreme."""
-    if has_extreme_exponent(probe):
+    if _may_turn(probe, samples):
         return False
     if is_far(samples, probe):
         return term.powers[0] != 0 or not waves(probe, probe.claim)
     power, reach = float(term.powers[0]), float(samples[-1].x.log()) - probe.onset
     if math.isinf(power):
         return reach > (3 if power > 0 else 2)
-    return reach > 5 and abs(power) > 0.2 and not has_slow_exponential(probe)
+    return reach > 5 and abs(power) > 0.2
 
 
 def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) -> list[int]:
@@ -185,7 +190,8 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
         peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]
         peaks = [Sample(peak.x, abs(peak.value).upper()) for peak in peaks]
         found = envelope(peaks)
-        if found and not (is_premature(probe, peaks[-1].x) or (found.term and has_extreme_exponent(probe))):
+        is_doubtful = found and (_may_turn(probe, peaks) if found.term else is_arithmetic(probe))
+        if found and not is_doubtful and not is_premature(probe, peaks[-1].x):
             return Behaviour(found, peaks, True)
         best = max(best, Behaviour(None, peaks, True), key=lambda behaviour: len(behaviour.samples))
     return best

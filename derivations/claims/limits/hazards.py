@@ -97,11 +97,25 @@ def has_extreme_exponent(probe: Probe) -> bool:
     return any(_is_extreme(probe, part.args[1]) for part in probe.parts if part.head == "^")
 
 
-def has_slow_exponential(probe: Probe) -> bool:
-    """As 4.001^n beside 4^n may be, which looks like a power for a long time."""
-    parts = parts_in(substitute(probe.claim, probe.parameters), probe.path.name)
-    varying = (part for part in parts if part.head in ("^", "exp") and free_symbols(part.args[-1]))
-    return any(_is_extreme(probe, part.args[0]) for part in varying)
+def has_slow_exponential(probe: Probe, x: arb) -> bool:
+    """Whether an exponential still looks like a power at x, as do exp(X^0.1), and 4.001^X beside 4^X."""
+    name, stop = probe.path.name, fraction(x) if x.log() < 3000 else x
+    logs = [probe.path.monomial([Fraction(level == k) for level in range(3)]) for k in (1, 2)]
+    for part in parts_in(substitute(probe.claim, probe.parameters), name):
+        if part.head in ("^", "exp") and name in free_symbols(exponent := part.args[-1]):
+            if part.head == "^" and x.log() < 30 and _is_extreme(probe, part.args[0]):
+                return True
+            is_new = is_larger(probe, exponent, ONE) > 0 and all(
+                is_larger(probe, exponent, log) for log in logs
+            )
+            if is_new and not abs(probe.value(exponent, stop, 2)) > 5 * x.log():
+                return True
+    return False
+
+
+def is_arithmetic(probe: Probe) -> bool:
+    """The errors of number theory have peaks that grow, though far too slowly to be seen."""
+    return any(part.head == "primepi" or (probe.is_dear and part.head in STEPS) for part in probe.parts)
 
 
 def _is_extreme(probe: Probe, tree: Node) -> bool:

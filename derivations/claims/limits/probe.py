@@ -150,13 +150,10 @@ class Probe:
                 if is_steady and sum(a.value * b.value < 0 for a, b in pairwise(found)) > 2:
                     break
                 # A call in C cannot be stopped, so foresee its cost.
-                if (
-                    costs[-1] > 0.01
-                    and start + costs[-1] * (1 + min(costs[-1] / costs[-2], 30) ** 1.3) > deadline
-                ):
+                if costs[-1] > 0.004 and start + costs[-1] * (1 + (costs[-1] / costs[-2]) ** 1.3) > deadline:
                     self.obstacle = "its values take too long to compute"
                     break
-                costs[-1] = max(costs[-1], 0.003)
+                costs[-1] = max(costs[-1], 0.001)
         finally:
             IN_DOUBLES.reset(token)
         return found

@@ -297,7 +297,17 @@ _RULES: dict[tuple[str, int], Callable[..., Any]] = {
 }
 _ANY_SIZE = frozenset([*_ELEMENTARY.split(), "loggamma", "digamma", "lambertw", "floor", "ceil", "sign"])
 #: Their cost grows with their parameters, which stand before the last argument.
-_SERIES = ("hyper", "polylog", "lerchphi", "legen", "hermite", "lowerbeta", "coulomb")
+_SERIES = (
+    "hyper",
+    "uppergamma",
+    "lowergamma",
+    "polylog",
+    "lerchphi",
+    "legen",
+    "hermite",
+    "lowerbeta",
+    "coulomb",
+)
 _HUGE = arb(2) ** _MOST_ARGUMENT_BITS
 
 

@@ -192,15 +192,28 @@ def envelope(peaks: Sequence[Sample]) -> Trend | None:
     logs = [Sample(peak.x.log(), abs(peak.value).log()) for peak in peaks]
     if len(peaks) < 4 or not all(log.value.is_finite() for log in logs):
         return None
-    rises = [b.value - a.value for a, b in pairwise(logs)]
-    total, width = logs[-1].value - logs[0].value, logs[-1].x - logs[0].x
-    far = logs[0].x > 30
-    clear = abs(total) > 0.3 * ((logs[-1].x / logs[0].x).log() if far else width) and abs(total) > 0.7
-    size = Term(None, (float(total / width),))
-    if clear and all(later.value < log.value for log, later in zip(logs, logs[2:], strict=False)):
-        return Trend("settles", arb(0, abs(peaks[-1].value).upper()), size)
-    if clear and all(rise > 0 for rise in rises) and rises[-1] > rises[0] / 2:
-        return Trend("grows", None, size)
+    first, middle, last = logs[0], logs[len(logs) // 2], logs[-1]
+    total, width = last.value - first.value, last.x - first.x
+    # Far out, what is no power of x is measured against log x.
+    scale = arb.log if first.x > 30 and abs(total) < 0.02 * width else arb
+    before, after = (
+        (b.value - a.value) / (scale(b.x) - scale(a.x)) for a, b in ((first, middle), (middle, last))
+    )
+    slopes = [(b.value - a.value) / (scale(b.x) - scale(a.x)) for a, b in pairwise(logs)]
+    jitter = (
+        sum(abs(a - 2 * b + c) for a, b, c in zip(slopes, slopes[1:], slopes[2:], strict=False))
+        / len(logs) ** 2
+    )
+    # A slope that flattens is a logarithm's, and a small power beneath it may yet turn it.
+    is_steady = abs(after) + 2 * jitter > (0.85 if first.x > 30 else 0.8) * abs(before)
+    if abs(total) > 0.7 and abs(after) > 0.15 and is_steady:
+        size = Term(None, (float(total / width),))
+        if all((b.value - a.value) * total > 0 for a, b in zip(logs, logs[2:], strict=False)):
+            return (
+                Trend("grows", None, size)
+                if total > 0
+                else Trend("settles", arb(0, last.value.exp().upper()), size)
+            )
     early, late = (
         max(log.value.mid() for log in half) for half in (logs[: len(logs) // 2], logs[len(logs) // 2 :])
     )

@@ -100,7 +100,10 @@ def test_a_near_miss_is_refuted(text):
         "exp(-x*sin(x)^2) = o(1) as x -> oo",
         "erf(log(x) - 10000) ~ -1 as x -> oo",
         "a*x^2 + x ~ a*x^2 as x -> oo for a in [-1, 1]",
+        "gamma(x)*exp(log(x)^(1/5)) = O(gamma(x)*log(x)^10) as x -> oo",
         # True, but only beyond them.
+        "log(log(x))^40*sin(x) = O(log(x)^(1/3)) as x -> oo",
+        "sum(abs(1/k), k, 1, n)^8 = O(n^(1/3)) as n -> oo",
         "gamma(x)*x^1000 = O(gamma(x)*exp(x^(1/1000))) as x -> oo",
         # True or false by how it is read.
         "besselj(0, x) ~ sqrt(2/(pi*x))*cos(x - pi/4) as x -> oo",
