@@ -51,7 +51,7 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
 
     def far(stops: Iterator[Any], seconds: float) -> Iterator[list[Sample]]:
         samples = probe.samples(tree, stops, 16 if probe.is_dear else 50, seconds, floor, probe.is_dear)
-        yield from [samples] * is_far(samples, probe)
+        yield from [samples] * (is_far(samples, probe) or _swings(samples))
 
     if probe.is_dear or near_only:
         yield from window()
@@ -71,18 +71,21 @@ def follow(probe: Probe, tree: Node, near_only: bool = False) -> Behaviour:
     farthest: list[Sample] = []
     for samples in runs(probe, tree, probe.negligible, near_only):
         farthest = max(farthest, samples, key=lambda run: (len(run) >= _FEWEST, run[-1].x if run else 0))
+        if _swings(samples[-6:]):
+            return Behaviour(None, farthest)
         if len(samples) < _FEWEST or is_premature(probe, samples[-1].x):
             continue
         found = _trend(probe, tree, samples)
-        if found and (found.term is None or _is_fitted(found.term, samples, probe)):
+        is_fitted = found is not None and (found.term is None or _is_fitted(found.term, samples, probe))
+        if found and is_fitted and not _has_stalled(found, samples, probe):
             return Behaviour(found, samples)
-        if found and found.term and _is_credible(found.term, samples, probe):
+        if found and (is_fitted or (found.term and _is_credible(found.term, samples, probe))):
             rough.append(Behaviour(found, samples))
-            power = found.term.powers[0]
+            power = found.term.powers[0] if found.term else 0
             if power != 0 and (is_far(samples, probe) or math.isinf(power)):
                 break
-        if _swings(samples):
-            break
+        elif _swings(samples):
+            return Behaviour(None, farthest)
     return max(rough, key=lambda behaviour: behaviour.samples[-1].x, default=Behaviour(None, farthest))
 
 
@@ -103,6 +106,14 @@ def _is_fitted(term: Term, samples: list[Sample], probe: Probe) -> bool:
     if term.coefficient is None:
         return False
     return term.coefficient.rel_accuracy_bits() >= 60 or not _may_turn(probe, samples)
+
+
+def _has_stalled(found: Trend, samples: list[Sample], probe: Probe) -> bool:
+    """Precise values that give a loose fit have something beneath it, such as a faint wave in log X."""
+    last = samples[-1].value
+    if is_far(samples, probe) or found.limit is None or last.rel_accuracy_bits() < 60:
+        return False
+    return bool(found.limit.rad() > 1e-6 * abs(last - found.limit.mid()))
 
 
 def _may_turn(probe: Probe, samples: list[Sample]) -> bool:
@@ -179,13 +190,13 @@ def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) 
 def by_envelope(probe: Probe, tree: Node) -> Behaviour:
     """The trend of the largest values in stretches of X, far out if that can be reached."""
     best = Behaviour(None, [])
-    far = [40 * 2.0**k + 3 * probe.onset for k in range(6)]
+    far = [3 * probe.onset + (31 * 1.25**k if probe.is_dear else 40 * 2.0**k) for k in range(6)]
     near = [3 + probe.onset + (0.8 if probe.is_dear else 1.2) * k for k in range(10)]
-    for logs, width in [*[(far, 0.1)] * (not probe.is_dear), (near, 0.0)]:
+    for logs, width, seconds in ((far, 0.1, 1.5), (near, 0.0, 5)):
         draws = random.Random(0)
         places = [log + max(width * log, 0.4) * draws.random() for log in logs for _ in range(_DRAWS)]
         stops = [probe.path._replace(residue=draws.randrange(PERIOD)).rung(log) for log in places]
-        samples = probe.samples(tree, stops, 3, 5, probe.negligible)
+        samples = probe.samples(tree, stops, 3, seconds, probe.negligible)
         stretches = [samples[k : k + _DRAWS] for k in range(0, len(samples) - _DRAWS + 1, _DRAWS)]
         peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]
         peaks = [Sample(peak.x, abs(peak.value).upper()) for peak in peaks]

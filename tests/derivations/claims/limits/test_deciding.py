@@ -82,6 +82,7 @@ def test_a_law_in_doubles_says_so():
         "sin(log(x)) = o(1) as x -> oo",
         "sum((-1)^k, k, 0, n) ~ 1 as n -> oo",
         "sum(cos(pi*k/6), k, 1, n) = o(1) as n -> oo",
+        "sum(1 - (1 - 2^(-k))^n, k, 0, oo) = (log(n) + euler)/log(2) + 1/2 + o(1) as n -> oo",
         "exp(1/x) = O(1) as x -> 0",
         "erf(log(log(x)) - 100) ~ -1 as x -> oo",
         "x^a = O(x^2) as x -> oo for a in (0, 2.001)",
