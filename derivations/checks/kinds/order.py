@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +12,7 @@ import sympy as sp
 from flint import arb
 
 from ...expressions.balls import ball, precision
-from ...expressions.extrapolation import Sample, Term, Trend, leading, trend
+from ...expressions.extrapolation import Sample, Term, Trend, is_hump, leading, trend
 from ...expressions.extrapolation.words import amount, held_digits, monomial, numeral
 from ...expressions.precise import Point, Undecided, number, trusted, value_at
 from ..entry import Entry, Grade
@@ -260,7 +259,6 @@ class _Quotient:
 
 
 def _trend(samples: Sequence[Sample]) -> Trend | None:
-    """The extrapolator's, but for a rough limit that the samples are leaving ever faster: that is a hump."""
     found = trend(samples)
     if found is None:
         # Between close samples the rounding can hide the motion, which wider steps then show.
@@ -268,11 +266,7 @@ def _trend(samples: Sequence[Sample]) -> Trend | None:
         for sample in samples[1:]:
             wide += [sample] * bool(sample.x > 1.35 * wide[-1].x)
         found = trend(wide) if 3 < len(wide) < len(samples) else None
-        if found is None:
-            return None
-    before, last = (abs(b.value - a.value) / (b.x / a.x).log() for a, b in pairwise(samples[-3:]))
-    rough = found.limit is not None and not 1000 * found.limit.rad() < abs(samples[-1].value)
-    return None if rough and last > before else found
+    return None if found is None or is_hump(found, samples) else found
 
 
 def _is_clear(value: arb) -> bool:

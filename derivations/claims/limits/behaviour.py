@@ -10,10 +10,18 @@ from typing import Any, NamedTuple
 from flint import arb
 
 from ...expressions.balls import precision
-from ...expressions.extrapolation import Sample, Term, Trend, envelope, leading, trend, trend_of
+from ...expressions.extrapolation import Sample, Term, Trend, envelope, is_hump, leading, trend, trend_of
 from ...expressions.factors import factors, power
 from ...expressions.tree import Node
-from .hazards import has_extreme_exponent, has_slow_exponential, is_arithmetic, is_premature, is_rough, waves
+from .hazards import (
+    has_extreme_exponent,
+    has_geometric_sum,
+    has_slow_exponential,
+    is_arithmetic,
+    is_premature,
+    is_rough,
+    waves,
+)
 from .paths import PERIOD
 from .probe import Probe
 
@@ -98,7 +106,7 @@ def _trend(probe: Probe, tree: Node, samples: list[Sample]) -> Trend | None:
     is_explained = found and found.term and found.term.growth < 0 and found.term.coefficient is not None
     if len(clear) < len(samples) and last < 4 * probe.negligible and not is_explained:
         return Trend("settles", arb(0, last))
-    return found
+    return None if found and is_hump(found, clear or samples) else found
 
 
 def _is_fitted(term: Term, samples: list[Sample], probe: Probe) -> bool:
@@ -113,7 +121,7 @@ def _has_stalled(found: Trend, samples: list[Sample], probe: Probe) -> bool:
     last = samples[-1].value
     if is_far(samples, probe) or found.limit is None or last.rel_accuracy_bits() < 60:
         return False
-    return bool(found.limit.rad() > 1e-6 * abs(last - found.limit.mid()))
+    return has_geometric_sum(probe) or bool(found.limit.rad() > 1e-6 * abs(last - found.limit.mid()))
 
 
 def _may_turn(probe: Probe, samples: list[Sample]) -> bool:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from flint import arb
 
 from ...expressions.recognition import fraction
-from ...expressions.tree import BINDERS, ONE, Node, free_symbols, substitute, walk
+from ...expressions.tree import BINDERS, ONE, Node, free_symbols, infinite, substitute, walk
 from ..values.features import STEPS, parts_in, phases
 from .probe import Probe
 
@@ -111,6 +111,13 @@ def has_slow_exponential(probe: Probe, x: arb) -> bool:
             if is_new and not abs(probe.value(exponent, stop, 2)) > 5 * x.log():
                 return True
     return False
+
+
+def has_geometric_sum(probe: Probe) -> bool:
+    """An infinite sum over scales cᵏ has a wave in log X, which may be fainter than 1e-15."""
+    sums = (part for part in probe.parts if part.head == "sum" and infinite(part.args[3]))
+    powers = (part for one in sums for part in parts_in(one.args[0], one.args[1].value) if part.head == "^")
+    return any(not free_symbols(base := part.args[0]) and base.head != "neg" for part in powers)
 
 
 def is_arithmetic(probe: Probe) -> bool:

@@ -124,6 +124,15 @@ def _series(name: str, *parts: Any, **flags: bool) -> Any:
     return value.real if value.imag == 0 else arb.nan()
 
 
+def _lower_gamma(a: Any, x: Any) -> Any:
+    """Just below a large a, flint takes seconds and gives no digit. There the complement loses few."""
+    a, x = ball(a), ball(x)
+    if not (a > 200 and a - 12 * a.sqrt() < x):
+        return x.gamma_lower(a)
+    with ctx.workprec(ctx.prec + 160):
+        return a.gamma() - x.gamma_upper(a)
+
+
 def _hyper(above: Sequence[Any], below: Sequence[Any], z: Any) -> Any:
     if len(above) > len(below) + 1:
         return NotImplemented
@@ -225,7 +234,6 @@ _RENAMED = {
     ("airyai", 1): "airy_ai",
     ("airybi", 1): "airy_bi",
     ("uppergamma", 2): "gamma_upper",
-    ("lowergamma", 2): "gamma_lower",
     ("expint", 2): "expint",
     ("polylog", 2): "polylog",
     ("hermite", 2): "hermite_h",
@@ -249,6 +257,7 @@ _RULES: dict[tuple[str, int], Callable[..., Any]] = {
     ("gamma", 1): _gamma,
     # Far out, flint's erfc gives only a bound.
     ("erfc", 1): lambda x: (ball(x) ** 2).gamma_upper(arb(0.5), 1) if x > 1000 else ball(x).erfc(),
+    ("lowergamma", 2): _lower_gamma,
     ("rf", 2): _rising,
     ("binomial", 2): _binomial,
     ("beta", 2): lambda a, b: _gamma(b) / _rising(a, b) if a > 0 and _is_short(b - 1) else NotImplemented,

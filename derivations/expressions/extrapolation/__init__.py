@@ -5,6 +5,6 @@ finite list of values proves a limit.
 """
 
 from .fitting import Sample, fitted
-from .trends import Term, Trend, envelope, leading, trend, trend_of
+from .trends import Term, Trend, envelope, is_hump, leading, trend, trend_of
 
-__all__ = ["Sample", "Term", "Trend", "envelope", "fitted", "leading", "trend", "trend_of"]
+__all__ = ["Sample", "Term", "Trend", "envelope", "fitted", "is_hump", "leading", "trend", "trend_of"]

@@ -74,6 +74,14 @@ def trend_of(term: Term, samples: Sequence[Sample]) -> Trend:
     return Trend("settles", arb(0, (abs(samples[-1].value) * doubt + samples[-1].value.rad()).upper()), term)
 
 
+def is_hump(found: Trend, samples: Sequence[Sample]) -> bool:
+    """Whether the limit is a rough one that the samples are leaving ever faster."""
+    before, last = (abs(b.value - a.value) / (b.x / a.x).log() for a, b in pairwise(samples[-3:]))
+    return bool(
+        found.limit is not None and not 1000 * found.limit.rad() < abs(samples[-1].value) and last > before
+    )
+
+
 def leading(samples: Sequence[Sample]) -> Term | None:
     """The leading term, or None if it has not yet shown."""
     sign = 1 if samples and samples[-1].value > 0 else -1
