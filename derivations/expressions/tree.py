@@ -102,8 +102,9 @@ def _written(node: Node) -> tuple[str, int]:
     """The text, and how tightly it binds."""
     head, args = node.head, node.args
     if head == "number":
-        numeral = _numeral(node.value)
-        return (numeral, _ATOM) if numeral else _written(number(node.value))
+        if not (numeral := _numeral(abs(node.value))):
+            return _written(number(node.value))
+        return ("-" + numeral, _SIGNED) if node.value < 0 else (numeral, _ATOM)
     if head in ("symbol", "constant"):
         return node.value, _ATOM
     if head == "neg":
@@ -134,8 +135,8 @@ def _operand(node: Node, level: int) -> str:
 
 
 def _numeral(value: Fraction) -> str | None:
-    """The decimal that is exactly this number, if it is not negative and there is one."""
-    if value < 0 or pow(10, value.denominator.bit_length(), value.denominator):
+    """The decimal that is exactly this number, if there is one."""
+    if pow(10, value.denominator.bit_length(), value.denominator):
         return None
     places = value.denominator.bit_length()
     whole = "".join(map(str, Decimal(value.numerator * 10**places // value.denominator).as_tuple().digits))

@@ -134,7 +134,7 @@ def _saturated(search: Search) -> Iterator[str]:
             yield f"{text(node):.60} differs from 1 by less than the last digit computed, if at all"
         if node.head.isalnum() and node.args and node.head not in _UNEVEN and not is_costly(node):
             nudged = replace(node, args=(*node.args[:-1], Node("*", (node.args[-1], _NUDGE))))
-            if all(_is_unmoved(node, nudged, reading) for reading in best):
+            if all(_is_unmoved(node, nudged, r, digits) for r in best for digits in (30, min(r.asked, 3000))):
                 yield f"{text(node):.60} differs from a constant by less than the last digit computed"
 
 
@@ -142,8 +142,8 @@ def _is_sure(law: Node, reading: Reading) -> bool:
     return _agree(_equal(law, ONE), reading.point, 30, least=5)
 
 
-def _is_unmoved(node: Node, nudged: Node, reading: Reading) -> bool:
-    with suppress(Unenclosable), precision(bits(min(reading.asked, reading.digits))):
+def _is_unmoved(node: Node, nudged: Node, reading: Reading, digits: int) -> bool:
+    with suppress(Unenclosable), precision(bits(min(digits, reading.digits))):
         argument, value, other = (number_at(tree, reading.point) for tree in (node.args[-1], node, nudged))
         is_ball = type(value) is arb and value.rel_accuracy_bits() > 50
         return is_ball and not ball(argument).contains(0) and bool(value.overlaps(ball(other)))
