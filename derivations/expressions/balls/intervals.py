@@ -111,7 +111,10 @@ def _is_monotone(head: str, parts: Sequence[Any], x: Interval) -> bool:
     if head == "lambertw":
         return True
     if head == "hyper":
-        return bool(x.low >= 0) and all(parameter > 0 for parameter in (*parts[0], *parts[1]))
+        # By Euler's integral, or term by term. On a wide ball flint would spend seconds on that integral.
+        above, below = parts[:2]
+        is_integral = len(below) == 1 and any(0 < a < below[0] for a in above)
+        return is_integral or (bool(x.low >= 0) and all(parameter > 0 for parameter in (*above, *below)))
     if head == "hyperu":
         return bool(parts[0] > 0 and x.low > 0)
     if head in ("besseli", "lowergamma") and len(parts) == 2:

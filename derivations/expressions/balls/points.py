@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -115,15 +115,6 @@ def _gamma(x: Any) -> Any:
     return fmpq(fmpz.fac_ui(int(x.p) - 1)) if _is_short(x - 1) else ball(x).gamma()
 
 
-def _series(name: str, *parts: Any, **flags: bool) -> Any:
-    """For wide real balls flint turns to a quadrature, which can take minutes; not so for complex ones."""
-    balls = [ball(part) for part in parts]
-    if all(part.is_exact() or part.rel_accuracy_bits() > ctx.prec // 2 for part in balls):
-        return getattr(arb, name)(*balls, **flags)
-    value = getattr(acb, name)(*map(acb, balls), **flags)
-    return value.real if value.imag == 0 else arb.nan()
-
-
 def _lower_gamma(a: Any, x: Any) -> Any:
     """Just below a large a, flint takes seconds and gives no digit. There the complement loses few."""
     a, x = ball(a), ball(x)
@@ -149,9 +140,9 @@ def _hyper(above: Sequence[Any], below: Sequence[Any], z: Any) -> Any:
     if (len(above), len(below)) == (2, 1):
         (a, b), (c,) = above, below
         wholes = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
-        return _series("hypgeom_2f1", z, a, b, c, **{k: is_whole(v) for k, v in wholes.items()})
+        return ball(z).hypgeom_2f1(*map(ball, (a, b, c)), **{k: is_whole(v) for k, v in wholes.items()})
     if len(below) == 1:
-        return _series(f"hypgeom_{len(above)}f1", z, *above, *below)
+        return getattr(ball(z), f"hypgeom_{len(above)}f1")(*map(ball, (*above, *below)))
     return ball(z).hypgeom([*map(ball, above)], [*map(ball, below)])
 
 
@@ -159,7 +150,7 @@ def _tricomi(a: Any, b: Any, x: Any) -> Any:
     """At 0 flint gives the regular part, though the function is infinite."""
     if not (x > 0 or (x == 0 and b < 1) or (is_whole(a) and a <= 0)):
         raise Indeterminate
-    return _series("hypgeom_u", x, a, b)
+    return ball(x).hypgeom_u(ball(a), ball(b))
 
 
 def _theta(kind: Any, z: Any, q: Any) -> Any:
@@ -178,7 +169,7 @@ def _bessel(kind: str, step: int, sign: int) -> Callable[..., Any]:
     """A derivative is a binomial combination of neighbouring orders."""
 
     def function(order: Any, x: Any, derivative: Any = 0) -> Any:
-        n, of = whole(rational(derivative), 0, 100), partial(_series, f"bessel_{kind}", x)
+        n, of = whole(rational(derivative), 0, 100), getattr(ball(x), f"bessel_{kind}")
         terms = (step**j * math.comb(n, j) * of(ball(order - n + 2 * j)) for j in range(n + 1))
         return sum(terms, arb(0)) * fmpq(sign, 2) ** n
 

@@ -58,7 +58,8 @@ def _drifting(search: Search, run: Run) -> Iterator[str]:
     distance = symbol(run.name) if far else Node("-", (symbol(run.name), numeral(run.target)))
     with precision(4000):
         first, middle, last = (abs(size(number_at(distance, r.point))) for r in run.readings[-3:])
-    if 2 < first < middle < last < math.inf and _is_slow(gaps[-3:], middle - first, last - middle):
+    falls = all(a > b for a, b in itertools.pairwise(gaps[-5:]))
+    if falls and 2 < first < middle < last < math.inf and _is_slow(gaps[-3:], middle - first, last - middle):
         yield f"the margin is still falling as {_goal(run)}, beyond the points tried"
     turns = sum(bool(a > b < c) for a, b, c in zip(gaps, gaps[1:], gaps[2:], strict=False))
     if far and run.ended_early and turns > 1 and run.name in search.region.reals:
