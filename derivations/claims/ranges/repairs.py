@@ -159,10 +159,10 @@ def _sharp(tree: Node, region: Region, old: Fraction, is_upper: bool) -> Iterato
     """The extreme, rounded outwards to about as many digits as the bound that failed."""
     if 0 < len(region.ranges) <= 2:
         try:
-            low = least(Node("neg", (tree,)) if is_upper else tree, region, 1.0).low
+            low, high, *_ = least(Node("neg", (tree,)) if is_upper else tree, region, 2.0)
         except (Unenclosable, Undecided, ValueError):
             return
-        if ball(low).is_finite() and 1e-300 < abs(ball(low)) < 1e300:
+        if 1e-300 < abs(ball(low)) < 1e300 and high - low < abs(low) / 100:
             extreme = -fraction(low) if is_upper else fraction(low)
             digits = len(Context(prec=7).divide(old.numerator, old.denominator).normalize().as_tuple().digits)
             context = Context(prec=max(digits, 3), rounding=ROUND_CEILING if is_upper else ROUND_FLOOR)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -57,8 +58,11 @@ def _sharpen(search: Search) -> None:
         for digits in for_a_while(ladder, 0.3 if search.region.ranges else 1.0, 1):
             if reading.sign == 0 or reading.digits < reading.asked / 2:
                 break
+            start = time.process_time()
             reading = search.visit(reading.point, False, search.digits + digits, 3.0) or reading
-            if reading.asked < digits:
+            # The next step may cost fifty times as much, and nothing interrupts one call of flint.
+            is_slow = digits >= 1000 and time.process_time() - start > 0.05
+            if reading.asked < digits or is_slow:
                 break
 
 
