@@ -197,7 +197,6 @@ def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) 
 
 def by_envelope(probe: Probe, tree: Node) -> Behaviour:
     """The trend of the largest values in stretches of X, far out if that can be reached."""
-    best = Behaviour(None, [])
     far = [3 * probe.onset + (31 * 1.25**k if probe.is_dear else 40 * 2.0**k) for k in range(6)]
     near = [3 + probe.onset + (0.8 if probe.is_dear else 1.2) * k for k in range(10)]
     for logs, width, seconds in ((far, 0.1, 1.5), (near, 0.0, 5)):
@@ -212,5 +211,6 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
         is_doubtful = found and (_may_turn(probe, peaks) if found.term else is_arithmetic(probe))
         if found and not is_doubtful and not is_premature(probe, peaks[-1].x):
             return Behaviour(found, peaks, True)
-        best = max(best, Behaviour(None, peaks, True), key=lambda behaviour: len(behaviour.samples))
-    return best
+        if len(peaks) > 3:
+            break  # what is unclear far out, nearer peaks cannot settle
+    return Behaviour(None, peaks, True)
