@@ -63,6 +63,10 @@ class Probe:
     def is_dear(self) -> bool:
         return any(self._varies(part) and part.head in (*BINDERS, "law") for part in self.parts)
 
+    @cached_property
+    def _has_loops(self) -> bool:
+        return any(self._varies(part) and part.head in BINDERS for part in self.parts)
+
     def _varies(self, node: Node) -> bool:
         return self.path.name in free_symbols(node)
 
@@ -149,8 +153,10 @@ class Probe:
                 costs.append(time.process_time() - start)
                 if is_steady and sum(a.value * b.value < 0 for a, b in pairwise(found)) > 2:
                     break
-                # A call in C cannot be stopped, so foresee its cost.
-                if costs[-1] > 0.004 and start + costs[-1] * (1 + (costs[-1] / costs[-2]) ** 1.3) > deadline:
+                # A call in C cannot be stopped, so foresee its cost. Sums and integrals stop by themselves.
+                step = 1.0 if len(found) < 2 else float(min(found[-1].x / found[-2].x, arb(100)))
+                growth = min((costs[-1] / costs[-2]) ** 1.3, step**3, 2 if self._has_loops else math.inf)
+                if start + costs[-1] * (1 + growth) > deadline:
                     self.obstacle = "its values take too long to compute"
                     break
                 costs[-1] = max(costs[-1], 0.001)
