@@ -64,7 +64,8 @@ def runs(probe: Probe, tree: Node, floor: Any, near_only: bool = False) -> Itera
     if probe.is_dear or near_only:
         yield from window()
     if not near_only:
-        yield from far(islice(path.ladder(), 20), 5) if probe.is_dear else far(path.ladder(), 0.5)
+        yield from far(islice(path.ladder(), 20), 5) if probe.is_dear else ()
+        yield from far(path.ladder(), 4 if probe.is_dear else 0.5)
         yield from () if probe.is_dear or is_rough(probe) else far(path.tower(), 0.5)
         yield from () if probe.is_dear else window()
 
@@ -195,6 +196,12 @@ def strays(probe: Probe, tree: Node, samples: list[Sample], slack: float = 0.0) 
     return sorted(gaps, key=lambda r: -gaps[r])
 
 
+def _creeps(samples: list[Sample]) -> bool:
+    """Whether the values only move one way, so that they are no wave, however level their peaks."""
+    values = [sample.value for sample in sorted(samples, key=lambda sample: sample.x.mid())]
+    return not any(a < b for a, b in pairwise(values)) or not any(a > b for a, b in pairwise(values))
+
+
 def by_envelope(probe: Probe, tree: Node) -> Behaviour:
     """The trend of the largest values in stretches of X, far out if that can be reached."""
     far = [3 * probe.onset + (31 * 1.25**k if probe.is_dear else 40 * 2.0**k) for k in range(6)]
@@ -208,7 +215,9 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
         peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]
         peaks = [Sample(peak.x, abs(peak.value).upper()) for peak in peaks]
         found = envelope(peaks)
-        is_doubtful = found and (_may_turn(probe, peaks) if found.term else is_arithmetic(probe))
+        is_doubtful = found and (
+            _may_turn(probe, peaks) if found.term else is_arithmetic(probe) or _creeps(samples)
+        )
         if found and not is_doubtful and not is_premature(probe, peaks[-1].x):
             return Behaviour(found, peaks, True)
         if len(peaks) > 3:

@@ -90,18 +90,30 @@ def leading(samples: Sequence[Sample]) -> Term | None:
     if len(samples) < (3 if start == 0 else 6):
         return None
     with ctx.workprec(working_bits(samples)):
-        moves = [abs(b.value - a.value) for a, b in pairwise(samples[-5:])]
-        # Far out, moves that halve from sample to sample die faster than any fit can follow.
-        is_stopping = _is_far(samples) and all(b.contains(0) or b < a / 2 for a, b in pairwise(moves))
-        rest = Term(samples[-1].value + arb(0, 2 * moves[-1].upper()), (Fraction(0),))
-        if is_stopping and moves[-1] < 1e-20 * abs(samples[-1].value):
-            return rest
+        rest = _at_rest(samples) if _is_far(samples) else None
+        if rest is not None and rest.rel_accuracy_bits() > 66:
+            return Term(rest, (Fraction(0),))
         logs = [Sample(sample.x.log(), abs(sample.value).log()) for sample in samples]
         slopes = [Sample((a.x * b.x).sqrt(), (b.value - a.value) / (b.x - a.x)) for a, b in pairwise(logs)]
         found = _far(samples, slopes) if _is_far(samples) else _near(samples, slopes, sign)
-        return found or (
-            rest if is_stopping and moves[-1] < 1e-3 * abs(samples[-1].value) else _steady(slopes)
-        )
+        if rest is not None and not (found and found.coefficient is not None):
+            return Term(rest, (Fraction(0),))
+        return found or _steady(slopes)
+
+
+def _at_rest(samples: Sequence[Sample]) -> arb | None:
+    """The limit, if it is clearly not zero and the moves shrink like a geometric series or faster.
+
+    Far out, they do so for any power of 1/log x. For 1/log log x, and for all that diverges, they slacken.
+    """
+    moves = [abs(b.value - a.value) for a, b in pairwise(samples[-7:])]
+    ratios = [arb(0) if b.contains(0) else (b / a).upper() for a, b in pairwise(moves)]
+    if not all(ratio < 0.5 for ratio in ratios[-3:]) and not all(
+        later < 0.88 and later < ratio + 0.001 for ratio, later in pairwise(ratios)
+    ):
+        return None
+    limit = samples[-1].value + arb(0, (2 * moves[-1] / (1 - ratios[-1])).upper())
+    return limit if limit.rel_accuracy_bits() > 3 else None
 
 
 def _is_far(samples: Sequence[Sample]) -> bool:

@@ -9,7 +9,7 @@ from suprema.derivations.expressions.balls import precision
 from suprema.derivations.expressions.extrapolation import Sample, envelope, leading, trend
 
 NEAR = [arb(12 * k) for k in range(2, 26)]
-FAR = [arb(2) ** int(4 * 1.25**k) for k in range(28)]
+FAR = [arb(3 * 1.25**k).exp().mid() for k in range(28)]
 
 
 def sampled(function, stops, error=1e-50):
@@ -40,6 +40,11 @@ def test_the_limit_is_within_its_error(function, stops, error, resolved):
 @pytest.mark.parametrize("function", [lambda x: 3 + 1 / x.log(), lambda x: 3 + x.log().log() / 1000])
 def test_a_slow_logarithm_is_not_taken_for_a_limit(function):
     assert trend(sampled(function, NEAR)) is None
+
+
+def test_far_out_a_limit_shows_beneath_logarithms_that_no_series_fits():
+    assert trend(sampled(lambda x: 3 + x.log().log().sqrt() / x.log(), FAR)).limit.contains(3)
+    assert trend(sampled(lambda x: 3 + x.log().log().log() / 100, FAR)) is None
 
 
 @pytest.mark.parametrize("stops", [NEAR, FAR])

@@ -100,6 +100,7 @@ def test_a_near_miss_is_refuted(text):
         "tan(x) = O(x) as x -> oo",
         "exp(-x*sin(x)^2) = o(1) as x -> oo",
         "sum(exp(-x*1.3^k), k, 0, oo) ~ -(log(x) + euler)/log(1.3) + 1/2 as x -> 0+",
+        "gamma(x)*(3 - 1/sqrt(log(x)) + log(log(log(x)))/1000) = O(gamma(x)) as x -> oo",
         "erf(log(x) - 10000) ~ -1 as x -> oo",
         "a*x^2 + x ~ a*x^2 as x -> oo for a in [-1, 1]",
         "gamma(x)*exp(log(x)^(1/5)) = O(gamma(x)*log(x)^10) as x -> oo",
