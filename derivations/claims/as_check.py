@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import sympy as sp
+
 from ..checks.entry import Check, Entry, Grade
 from ..checks.evidence import Context, Finding
 from ..expressions.precise import Undecided
@@ -12,6 +14,7 @@ from ..expressions.translation import from_sympy
 from ..expressions.tree import text
 from . import limits, ranges
 from .reading import read_claim
+from .verdict import Decision
 
 _FORMULA = re.compile(r"\bformula\b")
 
@@ -36,20 +39,29 @@ class Claim(Check):
                 f"{self._name}: the text must use the word formula, or it says nothing of the entry"
             )
 
-    def supports(self, figures: Mapping[str, Any]) -> Grade:
-        return "computed"
+    def supports(self, figures: Mapping[str, Any]) -> Grade | None:
+        return "computed" if figures.get("notices_a_factor") else None
 
     def examine(self, entry: Entry, context: Context) -> Finding:
-        try:
-            statement = read_claim(_FORMULA.sub(f"({text(from_sympy(entry.expression))})", self.text))
-        except ValueError as fault:
-            raise Undecided(str(fault)) from None
-        decision = (limits if statement.limit else ranges).decide(statement, explain=not context.probing)
+        decision = self._decided(entry.expression, explain=not context.probing)
         if decision.verdict == "undecided":
             raise Undecided(decision.reason)
-        figures = {
+        figures: dict[str, Any] = {
             "claim": decision.claim,
             "corrected": decision.corrected,
-            "brief": f"claim {decision.verdict}",
+            "brief": decision.verdict,
         }
+        if not context.probing:  # a claim that holds for twice the formula and for half of it is no evidence
+            others = (
+                self._decided(other, explain=False) for other in (2 * entry.expression, entry.expression / 2)
+            )
+            figures["notices_a_factor"] = any(other.verdict == "refuted" for other in others)
         return Finding(decision.verdict != "refuted", f"{decision.verdict}: {decision.reason}", figures)
+
+    def _decided(self, formula: sp.Expr, explain: bool) -> Decision:
+        try:
+            statement = read_claim(_FORMULA.sub(f"({text(from_sympy(formula))})", self.text))
+        except ValueError as fault:
+            raise Undecided(str(fault)) from None
+        decide = limits.decide if statement.limit else ranges.decide
+        return decide(statement, explain)

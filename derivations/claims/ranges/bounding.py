@@ -67,7 +67,7 @@ def bound(expression: str, *, latex: bool = False, timeout: float = 60) -> Bound
         timeout: in seconds of processor time.
 
     >>> found = bound("Phi(x) - 1/(1 + exp(-1.702*x)) for x in [-10, 10]")
-    >>> print(f"{found.maximum[1]:.6}")
+    >>> print(f"{found.maximum[0]:.6}")
     0.00948632
     """
     if not timeout > 0:

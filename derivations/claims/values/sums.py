@@ -111,6 +111,9 @@ def _infinite(curve: Curve) -> Any:
     bits = ctx.prec
     if (found := _until_negligible(curve, terms, 3 * bits)) is not None:
         return found
+    is_geometric = curve.smooth and _is_negligible(curve, 16 * bits, max(abs(ball(t)).upper() for t in terms))
+    if is_geometric and (found := _until_negligible(curve, terms, 17 * bits)) is not None:
+        return found
     turns = [turn for turn in _frequencies(curve, 2**20) if turn > 1e-30]
     if curve.smooth and not turns:
         try:
