@@ -214,9 +214,14 @@ def by_envelope(probe: Probe, tree: Node) -> Behaviour:
         stretches = [samples[k : k + _DRAWS] for k in range(0, len(samples) - _DRAWS + 1, _DRAWS)]
         peaks = [max(stretch, key=lambda sample: abs(sample.value).upper()) for stretch in stretches]
         peaks = [Sample(peak.x, abs(peak.value).upper()) for peak in peaks]
-        found = envelope(peaks)
+        if len(peaks) > 3 and (last := max(peak.value for peak in peaks[-3:])) < 4 * probe.negligible:
+            found: Trend | None = Trend("settles", arb(0, last))
+        else:
+            found = envelope(peaks)
         is_doubtful = found and (
-            _may_turn(probe, peaks) if found.term else is_arithmetic(probe) or _creeps(samples)
+            _may_turn(probe, peaks)
+            if found.kind != "oscillates"
+            else is_arithmetic(probe) or _creeps(samples)
         )
         if found and not is_doubtful and not is_premature(probe, peaks[-1].x):
             return Behaviour(found, peaks, True)

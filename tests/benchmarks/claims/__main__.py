@@ -58,7 +58,9 @@ def ours(case):
 
 def theirs(case):
     start = time.perf_counter()
-    return Outcome(case, sympy_alone(case.text), time.perf_counter() - start)
+    if (says_true := sympy_alone(case.text)) == (not case.is_true):
+        print(f"SymPy says {says_true}: {case.text}", file=sys.stderr)
+    return Outcome(case, says_true, time.perf_counter() - start)
 
 
 def row(name, outcomes):

@@ -56,7 +56,8 @@ def theirs(quotient, step):
     done = subprocess.run(
         ["gp", "-q", "-s", "500M"], input=script, capture_output=True, text=True, check=True
     )
-    return [x for x in map(Fraction, done.stdout.strip("[]\n").split(",")) if x], time.perf_counter() - start
+    found = [Fraction(x) for x in done.stdout.strip("[]\n").split(",") if x]
+    return [x for x in found if x], time.perf_counter() - start
 
 
 def row(name, expression, quotient, step):

@@ -27,6 +27,7 @@ def verdict(text):
             "3",
         ),
         ("besselj(0, x) = sqrt(2/(pi*x))*cos(x {} pi/4) + O(x^(-3/2)) as x -> oo", "-", "+"),
+        ("Si(x) ~ pi/2 - cos(x)/x - sin(x)/x^2 + {}*cos(x)/x^3 as x -> oo", "2", "3"),
         ("partition(n) ~ exp(pi*sqrt(2*n/3))/({}*n*sqrt(3)) as n -> oo", "4", "2"),
         ("ellipk(1 - h) = log(16/h)/2 + O({}) as h -> 0+", "h*log(h)", "h"),
         ("erf(x) = 1 + O(exp(-x^2)/{}) as x -> oo", "x", "x^2"),
