@@ -2,8 +2,6 @@
 
 import json
 import math
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -60,14 +58,6 @@ def test_weights_and_flags(cli):
     assert [(row["weight"], row["bridge"]) for row in rows] == [("max(t, 1/2)", True), ("1 + 2*t", True)]
     law = laws.WeightedBrownianMax([(0, 0.5), (0.5, 0.5), (1, 1)], 0.2, bridge=True)
     assert law.sf(rows[0]["critical_value"]) == pytest.approx(0.05, rel=1e-10)
-
-
-def test_the_manuals_commands_for_familiar_tables(cli):
-    page = (Path(__file__).parents[3] / "docs/boundaries.md").read_text("utf-8")
-    rows = re.findall(r"^\|.*\| `(.*)` \| ([\d.]+) \|$", page, re.MULTILINE)
-    assert len(rows) == 9
-    for words, shown in rows:
-        assert f"{float(cli(f'eval {words} --isf 0.05').out):.{len(shown) - 2}f}" == shown
 
 
 def values(done):

@@ -1,0 +1,12 @@
+"""The page of familiar tables prints what its commands print."""
+
+import re
+from pathlib import Path
+
+
+def test_the_manuals_commands_for_familiar_tables(cli):
+    page = (Path(__file__).parents[2] / "docs/familiar-tables.md").read_text("utf-8")
+    rows = re.findall(r"^\|.*\| `(.*)` \| ([\d.]+) \|$", page, re.MULTILINE)
+    assert len(rows) == 9
+    for words, shown in rows:
+        assert f"{float(cli(f'eval {words} --isf 0.05').out):.{len(shown) - 2}f}" == shown
