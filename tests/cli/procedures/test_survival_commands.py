@@ -29,7 +29,10 @@ def test_a_command_gives_the_functions_result(line, call, tmp_path, capsys):
     data, picture = tmp_path / "trial.csv", tmp_path / "trial.svg"
     data.write_text("time,status,arm,marker,early\n" + "".join(rows))
     assert run(["test", *line.split(), str(data), "--json", "--plot", str(picture)]) == 0
-    assert json.loads(capsys.readouterr().out) == call().to_dict()
+    out, err = capsys.readouterr()
+    notes = [line.removeprefix("note: ") for line in err.splitlines()]
+    assert notes
+    assert json.loads(out) == call().to_dict() | {"notes": notes}
     assert "<svg" in picture.read_text(encoding="utf-8")
 
 
@@ -73,7 +76,8 @@ def test_curves_for_some_groups_and_strata_from_two_columns(tmp_path, capsys):
 
     curves = suprema.kaplan_meier(*ARMS[:2], group=site, band="equal-precision", window=(100, 900))
     found = printed("kaplan-meier", "--group site --groups 2,0 --band equal-precision --window 100,900")
-    assert found == {"curves": {label: curves.curves[label].to_dict() for label in "02"}, "rows_used": 60}
+    assert found["curves"] == {label: curves.curves[label].to_dict() for label in "02"}
+    assert found["rows_used"] == 60
     assert list(printed("kaplan-meier", "--groups combined")["curves"]) == ["combined"]
     crossed = suprema.logrank_test(*ARMS, strata=2 * site + sex)
     assert printed("logrank", "--strata site --strata sex")["pvalue"] == pytest.approx(crossed.pvalue)

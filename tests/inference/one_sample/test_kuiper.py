@@ -62,7 +62,7 @@ def test_the_unit_of_the_period():
 def test_the_command(cli, tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["angle", *map(str, ANGLES)]))
     printed = json.loads(cli("test kuiper a.csv --period 6.25 --json --plot a.svg").out)
-    assert printed.items() >= kuiper_test(ANGLES, period=6.25).to_dict().items()
+    assert printed | {"notes": []} == kuiper_test(ANGLES, period=6.25).to_dict()
     assert (tmp_path / "a.svg").exists()
     assert "give --cdf" in cli("test kuiper a.csv").err
     (tmp_path / "a.csv").write_text("onset\n22:30\n01:15\n")

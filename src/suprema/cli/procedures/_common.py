@@ -1,4 +1,4 @@
-"""What the `suprema test` commands share: the file and its columns, and the printing of a result.
+"""What the `suprema test` commands share: the file and its columns.
 
 A command is a function from columns and options to a result::
 
@@ -14,7 +14,6 @@ arrives as `rng`, and the workers' options. `result_command` is the same for a c
 
 import dataclasses
 import functools
-import json
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -28,6 +27,7 @@ from ...inference.result import Report
 from .. import reading
 from ..reading.columns import ENTRY, EVENT, GROUP, OPTIONAL_EVENT, OUTCOME, PREDICTOR, TIME, Column, X
 from ._file_options import column_option, file_options, option
+from ._output import show
 
 __all__ = [
     "ENTRY",
@@ -82,7 +82,7 @@ def data_command(
                     result = procedure(**table.values, **arguments)
                 except DataError as error:
                     raise table.reworded(error) from None
-            _show(result, as_json, plot, _counts(table, options))
+            show(result, as_json, plot, _counts(table, options), table.notes)
             if not as_json:
                 part = f"{table.rows.size} of " * (table.rows.size < table.total)
                 click.echo(f"{part}{table.total} row{'s' * (table.total > 1)} used")
@@ -109,7 +109,7 @@ def result_command(*, random: bool = False, plot: bool = True) -> Callable[[Proc
     def decorate(procedure: Procedure) -> click.Command:
         @functools.wraps(procedure)
         def run(as_json: bool, plot: Path | None = None, **arguments: Any) -> None:
-            _show(procedure(**arguments), as_json, plot, {})
+            show(procedure(**arguments), as_json, plot, {})
 
         return _command(run, random, plot)
 
@@ -133,12 +133,6 @@ def _command(run: Callable[..., None], random: bool, plot: bool) -> click.Comman
         text = "Also draw the result to a .png, .svg or .pdf file."
         command.params.append(option("--plot", type=path, callback=_checked_plot, help=text))
     return command
-
-
-def _show(result: Report, as_json: bool, plot: Path | None, more: dict[str, int]) -> None:
-    if plot is not None:
-        result.plot(plot)
-    click.echo(json.dumps(result.to_dict() | more, allow_nan=False) if as_json else str(result))
 
 
 def _counts(table: reading.Table, options: reading.Options) -> dict[str, int]:
