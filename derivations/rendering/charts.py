@@ -1,14 +1,16 @@
 """A check's numbers as a small SVG chart."""
 
-import html
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
 
 from ..checks.evidence import where
 from ..checks.running.runner import CheckResult
 from ..claims.verdict import Curve
+from .pages import render
 
 _WIDTH, _HEIGHT = 360, 200
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 346, 22, 164
@@ -55,37 +57,34 @@ def _decades(axis: _Axis) -> list[tuple[float, str]]:
     return [tick for tick in ticks if axis.low <= tick[0] <= axis.high]
 
 
+class _Dot(NamedTuple):
+    x: float
+    y: float
+    tip: str
+    good: bool = True
+
+
+class _Line(NamedTuple):
+    points: Sequence[tuple[float, float]]
+    style: str
+
+
 def _frame(
     title: str,
     across: tuple[_Axis, str, Sequence[tuple[float, str]]],
     up: tuple[_Axis, str, Sequence[tuple[float, str]]],
-    marks: Sequence[str],
+    marks: Sequence[_Dot | _Line],
 ) -> str:
-    (x, x_label, x_ticks), (y, y_label, y_ticks) = across, up
-    parts = [
-        *(f'<path class="grid" d="M{_LEFT} {y(at)}H{_RIGHT}"/>' for at, _ in y_ticks),
-        *(_text(_LEFT - 5, y(at) + 4, label, "end") for at, label in y_ticks),
-        *(_text(x(at), _BOTTOM + 14, label) for at, label in x_ticks),
-        f'<path class="axis" d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}"/>',
-        _text((_LEFT + _RIGHT) / 2, _HEIGHT - 5, x_label),
-        _text(2, 12, y_label, "start"),
-        *marks,
-    ]
-    label = html.escape(title)
-    return f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
-
-
-def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
-    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}">{html.escape(text)}</text>'
-
-
-def _dot(x: float, y: float, tip: str, good: bool = True) -> str:
-    style = "" if good else ' class="off"'
-    return f'<circle{style} cx="{x:g}" cy="{y:g}" r="2.6"><title>{html.escape(tip)}</title></circle>'
-
-
-def _line(points: Sequence[tuple[float, float]], style: str) -> str:
-    return f'<path class="{style}" d="M{"L".join(f"{x:g} {y:g}" for x, y in points)}"/>'
+    svg = render(
+        "chart.html",
+        title=title,
+        width=_WIDTH,
+        height=_HEIGHT,
+        **dict(zip(("x", "x_label", "x_ticks", "y", "y_label", "y_ticks"), across + up, strict=True)),
+        lines=[mark for mark in marks if isinstance(mark, _Line)],
+        dots=[mark for mark in marks if isinstance(mark, _Dot)],
+    )
+    return Markup(svg)
 
 
 def _float_errors(check: CheckResult) -> str:
@@ -109,9 +108,9 @@ def _float_errors(check: CheckResult) -> str:
         (x, "size of the value", [tick for tick in sizes if x.low <= tick[0] <= x.high]),
         (y, "relative error (dashed: the tolerance)", _decades(y)),
         [
-            _line([(x(depth(row["log_p"])), y(height(row["tolerance"]))) for row in rows], "limit"),
+            _Line([(x(depth(row["log_p"])), y(height(row["tolerance"]))) for row in rows], "limit"),
             *(
-                _dot(
+                _Dot(
                     *at,
                     f"{r['function']}, {where(r['point'])}: {r['error']:.1e}",
                     r["error"] <= r["tolerance"],
@@ -135,13 +134,13 @@ def _simulated(check: CheckResult) -> str:
     y = _axis(
         [0.0, *(g + side * b for g, b in zip(gaps, bars, strict=True) for side in (-1, 1))], _BOTTOM, _TOP
     )
-    marks = [_line([(_LEFT, y(0)), (_RIGHT, y(0))], "fit")]
+    marks: list[_Dot | _Line] = [_Line([(_LEFT, y(0)), (_RIGHT, y(0))], "fit")]
     for i, (row, gap, bar) in enumerate(zip(rows, gaps, bars, strict=True)):
         tip = (
             f"{where(row['point'])}: {row['estimate']:.6g} ± {row['standard_error']:.2g}, z = {row['z']:+.1f}"
         )
-        marks.append(_line([(x(i), y(gap - bar)), (x(i), y(gap + bar))], "bar"))
-        marks.append(_dot(x(i), y(gap), tip, check.outcome == "passed" and not check.refutes))
+        marks.append(_Line([(x(i), y(gap - bar)), (x(i), y(gap + bar))], "bar"))
+        marks.append(_Dot(x(i), y(gap), tip, check.outcome == "passed" and not check.refutes))
     labelled = list(enumerate(rows))[:: math.ceil(len(rows) / 6)]
     unit = "%" * relative
     return _frame(
@@ -171,8 +170,8 @@ def _convergence(check: CheckResult) -> str:
         (x, along, _decades(x)),
         (y, f"error (line: the claimed order, {exponent:.3g})".replace("-", "−"), _decades(y)),
         [
-            _line([(x(u), y(v)) for u, v in line], "fit"),
-            *(_dot(x(u), y(v), tip) for (u, v), tip in zip(points, tips, strict=True)),
+            _Line([(x(u), y(v)) for u, v in line], "fit"),
+            *(_Dot(x(u), y(v), tip) for (u, v), tip in zip(points, tips, strict=True)),
         ],
     )
 
@@ -186,8 +185,8 @@ def error_and_order(curve: Curve) -> str:
         (x, curve.along, _decades(x)),
         (y, "error (line: the claimed order), over the first term", _decades(y)),
         [
-            _line([(x(u), y(order)) for u, _, order in curve.points], "fit"),
-            *(_dot(x(u), y(v), f"error 10^{v:.2f}, order 10^{order:.2f}") for u, v, order in curve.points),
+            _Line([(x(u), y(order)) for u, _, order in curve.points], "fit"),
+            *(_Dot(x(u), y(v), f"error 10^{v:.2f}, order 10^{order:.2f}") for u, v, order in curve.points),
         ],
     )
 

@@ -2,11 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from html import escape
 
 from ..claims.verdict import Decision
 from .charts import error_and_order
-from .report import badge, facts, page
+from .pages import render
 
 
 def _findings(decision: Decision) -> dict[str, str]:
@@ -33,19 +32,5 @@ def tally(decisions: Sequence[Decision]) -> str:
 
 
 def decisions_page(decisions: Sequence[Decision]) -> str:
-    header = (
-        f'<header><h1>Claims</h1><p class="tally">{tally(decisions)}</p>'
-        "<p><b>Proved</b>: by ball arithmetic over the whole range, or by sympy with the numbers agreeing. "
-        "<b>Supported</b>: the numbers agree at the points stated, which is no proof.</p></header>"
-    )
-    return page("claims", [header, "<main>", *map(_article, decisions), "</main>"])
-
-
-def _article(decision: Decision) -> str:
-    found = {"grounds": decision.reason, **_findings(decision)}
-    chart = f"<figure>{error_and_order(decision._curve)}</figure>" if decision._curve else ""
-    return (
-        f"<article><h3>{badge(decision.verdict)} {escape(decision.claim)}</h3>"
-        + facts({name.capitalize(): escape(words) for name, words in found.items()})
-        + f'<div class="charts">{chart}</div></article>'
-    )
+    articles = [(each, _findings(each), each._curve and error_and_order(each._curve)) for each in decisions]
+    return render("decisions.html", tally=tally(decisions), articles=articles)
