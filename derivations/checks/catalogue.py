@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import os
 import pkgutil
 import runpy
 import sys
@@ -10,6 +11,8 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 from types import ModuleType
+
+from suprema._files import protect
 
 from .entry import Entry
 from .tail import PreciseTail
@@ -87,7 +90,12 @@ def _file_entries(name: str) -> list[Entry]:
     path = Path(name).resolve()
     if not path.is_file():
         raise ValueError(f"there is no file {name}")
-    return _run_file(path, path.read_bytes())
+    protect(name)
+    found = _run_file(path, path.read_bytes())
+    for module in list(sys.modules.values()):  # the neighbours that it imports are inputs too
+        if (file := getattr(module, "__file__", None)) and os.path.dirname(file) == str(path.parent):
+            protect(file)
+    return found
 
 
 @cache

@@ -1,16 +1,17 @@
-"""Progress, lost workers and legacy code pages."""
+"""Progress, lost workers, the standard streams and the list of commands."""
 
 import os
 import re
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from suprema.cli import progress
-from suprema.cli.streams import spelled
+from suprema.cli.main import run
 from suprema.numerics.shards import PROGRESS, tracked
 
 SLOW_TABLE = "table repeated-significance --m 300:800"
@@ -94,7 +95,7 @@ def test_a_legacy_code_page_loses_nothing(tmp_path):
     rows = "".join(f"{time},1,{('对照', 'Łódź')[time % 2]}\n" for time in range(1, 41))
     (tmp_path / "trial.csv").write_text(f"time,event,group\n{rows}", encoding="utf-8")
     formula, _ = start("eval change-point-max --help", PYTHONIOENCODING="cp1252").communicate()
-    assert "|S_k - kS_m/m| / sqrt(k(1 - k/m))" in " ".join(formula.decode("cp1252").split())
+    assert "√" in formula.decode("unicode_escape")
     labels, _ = start(f"test logrank {tmp_path / 'trial.csv'}", PYTHONIOENCODING="cp1252").communicate()
     assert rb"\u5bf9\u7167" in labels
     assert b"?" not in formula + labels
@@ -105,9 +106,46 @@ def test_a_pipe_gets_utf8_unless_another_encoding_is_asked_for():
     assert "√" in start("eval change-point-max --help", **legacy).communicate()[0].decode("utf-8")
 
 
+@pytest.mark.parametrize("line", ["table kolmogorov --n 1:2000 --sides 1", "data gastric", "--help"])
+def test_a_broken_pipe_is_no_failed_formula(line):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "suprema", *line.split()]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the shell closes the streams")
 @pytest.mark.parametrize(
-    ("text", "plain"),
-    [("10⁻¹²", "10^(-12)"), ("m² ≤ é", "m² <= é"), ("δ√r/2", "delta sqrt r/2"), ("Ομάδα α", "Ομάδα alpha")],
+    ("line", "status", "message"),
+    [
+        ("data gastric >&-", 2, "suprema: standard output is closed\n"),
+        ("table kolmogorov --n 5 >&-", 2, "suprema: standard output is closed\n"),
+        ("table kolmogorov --n 5 --output t.csv >&- 2>&-", 0, ""),
+        ("test sign - <&-", 2, "suprema: the file is empty\n"),
+    ],
 )
-def test_spelling(text, plain):
-    assert spelled(text, "cp1252") == plain
+def test_a_closed_stream(tmp_path, line, status, message):
+    shell = f"'{sys.executable}' -m suprema {line}"
+    done = subprocess.run(shell, shell=True, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (status, message)
+
+
+def test_windows_does_not_expand_an_expression_as_a_pattern(monkeypatch, capsys, tmp_path):
+    (tmp_path / "text").touch()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["suprema", "t*t"])
+    monkeypatch.setattr("click.core.os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    assert run() == 2
+    assert "there is no command 't*t'" in capsys.readouterr().err
+
+
+def test_help_says_what_the_product_is_and_puts_every_command_under_a_heading(cli):
+    text = cli("--help").out
+    assert " ".join(text.split("\n\n")[1].split()) == (
+        "Verify asymptotic formulas, and compute boundary-crossing probabilities: the p-values and critical "
+        "values of sequential trials, crossing-hazards, change-point and Kolmogorov tests."
+    )
+    assert re.search(r"Your own claims:\n  check ", text)
+    assert "Commands:" not in text

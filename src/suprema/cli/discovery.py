@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from collections.abc import Mapping, Sequence
 from types import ModuleType
 from typing import Any
 
@@ -9,11 +10,35 @@ import click
 
 
 class CommandFiles(click.Group):
-    """Finds a command by its file's name, and imports only the one that runs."""
+    """Finds a command by its file's name, and imports only the one that runs.
 
-    def __init__(self, *arguments: Any, package: ModuleType, noun: str, **settings: Any) -> None:
+    `--help` lists the commands under the headings of `sections`, and any others after those.
+    """
+
+    def __init__(
+        self,
+        *arguments: Any,
+        package: ModuleType,
+        noun: str,
+        sections: Mapping[str, Sequence[str]] | None = None,
+        **settings: Any,
+    ) -> None:
         super().__init__(*arguments, **settings)
-        self._package, self._noun = package, noun
+        self._package, self._noun, self._sections = package, noun, sections or {}
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        left = self.list_commands(ctx)
+        width = max(map(len, left))
+        for heading, members in [*self._sections.items(), ("Commands", left)]:
+            names = [name for name in members if name in left]
+            left = [name for name in left if name not in names]
+            if names:
+                with formatter.section(heading):
+                    formatter.write_dl([(name.ljust(width), self._summary(ctx, name)) for name in names])
+
+    def _summary(self, ctx: click.Context, name: str) -> str:
+        """The first sentence of the command's help, whole."""
+        return self.get_command(ctx, name).get_short_help_str(limit=200)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         files = (module.name for module in pkgutil.iter_modules(self._package.__path__))

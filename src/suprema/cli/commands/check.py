@@ -92,8 +92,7 @@ def command(
 
 def _lines(argument: str, place: str) -> Iterator[tuple[str, str]]:
     """The claims that an argument gives, each with the words that say where it stands."""
-    from ..reading.formats import load
-    from ..reading.text import as_utf8
+    from ..reading import read_text
 
     if re.fullmatch(r"--[a-z][-a-z]+(=\S*)?", argument):
         raise ValueError(f"no such option: {argument}")
@@ -106,10 +105,7 @@ def _lines(argument: str, place: str) -> Iterator[tuple[str, str]]:
     if not is_file:
         yield place, argument
         return
-    notes: list[str] = []
-    lines = re.split(r"\r\n?|\n", as_utf8(load(argument), None, notes).decode())
-    for note in notes:
-        click.echo(f"suprema: {note}", err=True)
+    lines = re.split(r"\r\n?|\n", read_text(argument))
     claims = [(number, line.partition("#")[0].strip()) for number, line in enumerate(lines, 1)]
     if not any(claim for _, claim in claims):
         raise ValueError(f"{argument} holds no claim")

@@ -37,8 +37,6 @@ def command(selection: tuple[str, ...], check: bool, output: Path | None, unchec
     if output is not None:
         if not selection:
             raise ValueError("--output needs the file or the entries to export")
-        if any(output.exists() and Path(name).exists() and output.samefile(name) for name in sources):
-            raise ValueError(f"--output would overwrite the formulas in {output}")
         if output.suffix.lower() not in (".py", ".c", ".r"):
             click.echo(
                 f"warning: {output.name} gets Python; for C end its name in .c, and for R in .R", err=True

@@ -70,8 +70,6 @@ def data_command(
     def decorate(procedure: Procedure) -> click.Command:
         @functools.wraps(procedure)
         def run(file: str, as_json: bool, plot: Path | None = None, **arguments: Any) -> None:
-            if plot is not None and file != "-" and plot.exists() and plot.samefile(file):
-                raise ValueError("--plot would overwrite the data")
             given = [field.name for field in dataclasses.fields(reading.Options) if field.name in arguments]
             options = reading.Options(**{name: arguments.pop(name) for name in given})
             request = dict(part for column in columns for part in arguments.pop(column.name).items())

@@ -8,5 +8,6 @@ Rows are numbered as a spreadsheet shows them.
 from .columns import Column
 from .options import Options
 from .table import Table, read
+from .text import read_text
 
-__all__ = ["Column", "Options", "Table", "read"]
+__all__ = ["Column", "Options", "Table", "read", "read_text"]

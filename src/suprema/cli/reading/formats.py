@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import BinaryIO
 
+from ..._files import protect
 from .options import MAX_BYTES, MAX_EXPANSION, SMALL_BYTES
 
 _GZIP = b"\x1f\x8b"
@@ -54,6 +55,7 @@ _ZIPPED = {
 
 def load(source: str) -> bytes:
     """The bytes of a file, or of standard input for "-", unpacked if they are gzipped."""
+    protect(sys.stdin if source == "-" else source)
     if source == "-":
         content = _within_limit(sys.stdin.buffer)
     else:

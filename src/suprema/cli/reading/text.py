@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from ..._files import decode
+from .formats import load
 from .options import MAX_ROWS
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -31,6 +33,14 @@ _PAGES = {
 _SAMPLE_BYTES = 65_536
 # The csv module's own limit, 128 kB, is less than some notes in a cell.
 _MAX_CELL = 2**24
+
+
+def read_text(source: str) -> str:
+    """The text of a file, or of standard input for "-"."""
+    text, _ = decode(load(source))
+    if "\0" in text:
+        raise ValueError("the file is not text")
+    return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
 def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
