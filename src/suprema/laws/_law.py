@@ -153,7 +153,6 @@ class Law:
 
         `rng` or, as in SciPy, `random_state` is a seed or a generator. With neither, each call differs.
         """
-        tail = self._whole(method, "samples")
         if rng is not None and random_state is not None:
             raise ValueError("give rng or random_state, not both")
         seed = random_state if rng is None else rng
@@ -163,6 +162,10 @@ class Law:
         if len(self._shape) > uniform.ndim or any(mine not in (1, asked) for mine, asked in trailing):
             raise ValueError(f"the parameters' shape {self._shape} does not broadcast to the size {size}")
         uniform[uniform == 0] = 2.0**-54  # the end of the support may be infinite
+        return self._sample(uniform, method)
+
+    def _sample(self, uniform: Floats, method: str | None) -> Any:
+        tail = self._whole(method, "samples")
         if uniform.size < (_COSTLY_COMPILED_FROM if tail.costly else _COMPILED_FROM) * math.prod(self._shape):
             return self.ppf(uniform, method=method)
         if not self._shape:
