@@ -31,6 +31,7 @@ LAWS = [
     laws.RandomWalkMax(9, drift=-0.2),
     laws.RandomWalkMax(9, end=2, method="corrected"),
     laws.RepeatedSignificance(4, drift=0.3, sides=1),
+    laws.Smirnov(20, 30, method="corrected"),
     laws.StandardizedBridgeMax(0.15, 0.85, df=3),
     laws.WeightedBrownianMax(1, 0.3, sides=1),
 ]
@@ -46,7 +47,7 @@ def pointwise(function, x):
 
 def rule(law, left, right):
     """Gauss's rule between two levels, cut where a law may have a kink: at 0 and the multiples of 1/2n."""
-    n = getattr(law, "n", 0)
+    n = 0 if isinstance(law, laws.Smirnov) else getattr(law, "n", 0)
     kinks = np.arange(2 * n + 1) / (2 * n) if 0 < n < 100 else np.zeros(1)
     if isinstance(law, laws.ChangePointError):  # it is smooth in √|x|
         kinks = np.outer([-1, 1], 4.0 ** np.arange(-12, 4)).ravel()

@@ -11,4 +11,5 @@ from ._overshoot import RHO as RHO
 from ._overshoot import nu as nu
 from ._random_walk import RandomWalkMax as RandomWalkMax
 from ._repeated_significance import RepeatedSignificance as RepeatedSignificance
+from ._smirnov import Smirnov as Smirnov
 from ._weighted_brownian import WeightedBrownianMax as WeightedBrownianMax

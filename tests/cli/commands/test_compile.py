@@ -111,6 +111,26 @@ def test_the_file_gives_the_law_or_says_that_it_cannot(cli, words, suffix):
 
 
 @pytest.mark.parametrize("suffix", LANGUAGES)
+@pytest.mark.parametrize(("m", "n", "sides"), [(3, 3, 1), (7, 12, 2), (150, 150, 2)])
+def test_a_law_with_steps_is_written_as_its_table(cli, m, n, sides, suffix):
+    program, run = LANGUAGES[suffix]
+    if program and not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    assert cli(f"compile smirnov --m {m} --n {n} --sides {sides} --output law.{suffix} --name f").status == 0
+    assert cli(f"compile smirnov --m 1 --n 2 --output other.{suffix}").status == 0
+    law = laws.Smirnov(m, n, sides=sides)
+    levels = np.r_[np.arange(-1, 170) / 168, 0.1 + 0.2, -np.inf, np.inf, np.nan]
+    tails = np.r_[0, 1e-40, 1e-20, 0.05, 0.3, 0.95, 1, law.sf(2 / 3), np.nan]
+    rows = run(asked := dict(zip(FUNCTIONS, [levels] * 3 + [tails] * 2, strict=True)))
+    for name, points in asked.items():
+        (values, flagged), rows = rows[: points.size].T, rows[points.size :]
+        tail = law.sf(points) if points is levels else points
+        assert not flagged[(tail == 0) | (tail > 1e-30) | (m < 100) | (name in ("cdf", "ppf"))].any()
+        np.testing.assert_array_equal(flagged, np.isnan(values) & ~np.isnan(points))
+        np.testing.assert_array_equal(values[flagged == 0], getattr(law, name)(points[flagged == 0]))
+
+
+@pytest.mark.parametrize("suffix", LANGUAGES)
 def test_the_head_says_what_it_is_and_how_to_make_it_again(cli, suffix):
     cli(f"compile standardized-bridge-max --t0 0.15 --t1 0.85 --df 2 --output 'sup wald.{suffix}'")
     path, compiled = Path(f"sup wald.{suffix}"), laws.StandardizedBridgeMax(0.15, 0.85, df=2).compile()

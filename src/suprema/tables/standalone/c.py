@@ -2,7 +2,7 @@
 
 from .language import Language
 
-_BODY = """
+_START = """
 #include <errno.h>
 #include <math.h>
 
@@ -14,6 +14,15 @@ double ${name}_ppf(double p);   // the x whose lower tail is p
 
 $constants
 
+static double ${name}_outside(double argument)
+{
+    if (!isnan(argument))
+        errno = EDOM;
+    return NAN;
+}
+"""
+
+_BODY = """
 $log_odds_note
 static const double ${name}_LOG_ODDS[$log_odds_rows][$columns] = {
 $log_odds
@@ -38,13 +47,6 @@ static double ${name}_piecewise(const double table[][$columns], int rows, double
     for (int column = 2; column < $columns; column++)
         total = total * offset + table[piece][column];
     return total;
-}
-
-static double ${name}_outside(double argument)
-{
-    if (!isnan(argument))
-        errno = EDOM;
-    return NAN;
 }
 
 // ln(cdf/sf). It counts as infinite from `lowest` down and from `highest` up.
@@ -98,6 +100,66 @@ double ${name}_ppf(double p)
 }
 """
 
+_STEPS = """
+$steps_note
+static const double ${name}_STEPS[$step_rows][4] = {
+$steps
+};
+
+// The first row whose column, times the sign, is at least t; or else the last row.
+static int ${name}_row(int column, int sign, double t)
+{
+    int before = -1, row = $step_rows - 1;
+    while (row - before > 1) {
+        int middle = (before + row) / 2;
+        if (sign * ${name}_STEPS[middle][column] >= t)
+            row = middle;
+        else
+            before = middle;
+    }
+    return row;
+}
+
+static double ${name}_tail(double x, int column)
+{
+    x -= ${name}_SLACK;
+    if (x <= ${name}_LAST || x > (column == 2 ? ${name}_LAST : ${name}_HIGH))
+        return ${name}_STEPS[${name}_row(0, 1, x)][column];
+    return ${name}_outside(x);
+}
+
+double ${name}_sf(double x)
+{
+    return ${name}_tail(x, 1);
+}
+
+double ${name}_cdf(double x)
+{
+    return ${name}_tail(x, 2);
+}
+
+double ${name}_logsf(double x)
+{
+    return ${name}_tail(x, 3);
+}
+
+// The least value whose upper tail is at most p, or infinity.
+double ${name}_isf(double p)
+{
+    if (p == 0 || (p >= ${name}_LEAST_TAIL && p <= 1))
+        return ${name}_STEPS[${name}_row(1, -1, -p)][0];
+    return ${name}_outside(p);
+}
+
+// The least value x with P(X <= x) >= p.
+double ${name}_ppf(double p)
+{
+    if (p == 0 || p == 1)
+        return p == 0 ? ${name}_STEPS[0][0] : ${name}_HIGH;
+    return p > 0 && p < 1 ? ${name}_STEPS[${name}_row(2, 1, p) - 1][0] : ${name}_outside(p);
+}
+"""
+
 C = Language(
     needs="C99 and libm; do not compile it with -ffast-math",
     refusal="NaN, and errno is set to EDOM",
@@ -108,6 +170,7 @@ C = Language(
     constant="static const double {name} = {value};",
     choice="{} ? {} : {}",
     local="    double {} = {};",
-    body=_BODY,
+    body=_START + _BODY,
+    steps=_START + _STEPS,
     private="{name}_{key}",
 )

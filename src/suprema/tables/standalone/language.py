@@ -21,7 +21,8 @@ class Language:
     constant: str
     local: str
     choice: str
-    #: A `string.Template`, which `source` fills.
+    #: Two `string.Template`s, which `source` fills: for a smooth law, and for one with steps.
     body: str
+    steps: str
     #: A finite number, in a form that is read back to the last bit.
     exactly: Callable[[float], str] = repr

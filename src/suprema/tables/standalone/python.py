@@ -2,6 +2,12 @@
 
 from .language import Language
 
+_CHECKED = """def _checked(result, argument):
+    if np.any(np.isnan(result) & ~np.isnan(np.asarray(argument, dtype=float))):
+        warnings.warn("an argument is outside the fitted range, and gives NaN", RuntimeWarning, stacklevel=3)
+    return result if np.ndim(result) else float(result)
+"""
+
 _BODY = '''
 import warnings
 
@@ -61,11 +67,7 @@ def _piecewise(table, t):
     return total
 
 
-def _checked(result, argument):
-    if np.any(np.isnan(result) & ~np.isnan(np.asarray(argument, dtype=float))):
-        warnings.warn("an argument is outside the fitted range, and gives NaN", RuntimeWarning, stacklevel=3)
-    return result if np.ndim(result) else float(result)
-
+$checked
 
 $constants
 
@@ -80,6 +82,57 @@ $coordinates
 ])
 '''
 
+_STEPS = '''
+import warnings
+
+import numpy as np
+
+
+def ${name}_sf(x):
+    """The upper tail P(X >= x)."""
+    return _checked(_tail(x, 1), x)
+
+
+def ${name}_cdf(x):
+    """The lower tail P(X < x)."""
+    return _checked(_tail(x, 2), x)
+
+
+def ${name}_logsf(x):
+    """The natural logarithm of the upper tail."""
+    return _checked(_tail(x, 3), x)
+
+
+def ${name}_isf(p):
+    """The least value whose upper tail is at most p, or infinity."""
+    p = np.asarray(p, dtype=float)
+    x = _STEPS[np.searchsorted(-_STEPS[:-1, 1], -p), 0]
+    return _checked(np.where((p == 0) | (p >= _LEAST_TAIL) & (p <= 1), x, np.nan), p)
+
+
+def ${name}_ppf(p):
+    """The least value x with P(X <= x) >= p."""
+    p = np.asarray(p, dtype=float)
+    x = np.where(p == 1, _HIGH, _STEPS[np.searchsorted(_STEPS[1:, 2], p), 0])
+    return _checked(np.where((p >= 0) & (p <= 1), x, np.nan), p)
+
+
+def _tail(x, column):
+    x = np.asarray(x, dtype=float) - _SLACK
+    known = (x <= _LAST) | (x > (_LAST if column == 2 else _HIGH))
+    return np.where(known, _STEPS[np.searchsorted(_STEPS[:-1, 0], x), column], np.nan)
+
+
+$checked
+
+$constants
+
+$steps_note
+_STEPS = np.array([
+$steps
+])
+'''
+
 PYTHON = Language(
     needs="numpy",
     refusal="NaN with a RuntimeWarning",
@@ -90,6 +143,7 @@ PYTHON = Language(
     constant="{name} = {value}",
     choice="np.where({}, {}, {})",
     local="        {} = {}",
-    body=_BODY,
+    body=_BODY.replace("$checked", _CHECKED),
+    steps=_STEPS.replace("$checked", _CHECKED),
     private="_{key}",
 )

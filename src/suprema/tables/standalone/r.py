@@ -2,7 +2,7 @@
 
 from .language import Language
 
-_BODY = """
+_START = """
 # The upper tail P(X >= x).
 ${name}_sf <- function(x) .$name$$sf(x)
 # The lower tail P(X < x).
@@ -16,6 +16,14 @@ ${name}_ppf <- function(p) .$name$$quantile(p, 1)
 
 .$name <- local({
 
+checked <- function(result, argument) {
+  if (any(is.na(result) & !is.na(argument)))
+    warning("an argument is outside the fitted range, and gives NaN", call. = FALSE)
+  result
+}
+"""
+
+_BODY = """
 sf <- function(x) 1 / (1 + exp(log_odds(x, SF_IS_ONE, HIGH)))
 cdf <- function(x) 1 / (1 + exp(-log_odds(x, LOW, CDF_IS_ONE)))
 logsf <- function(x) -log1p(exp(log_odds(x, LOW, HIGH)))
@@ -52,12 +60,6 @@ piecewise <- function(table, t) {
   total
 }
 
-checked <- function(result, argument) {
-  if (any(is.na(result) & !is.na(argument)))
-    warning("an argument is outside the fitted range, and gives NaN", call. = FALSE)
-  result
-}
-
 $constants
 
 $log_odds_note
@@ -74,6 +76,40 @@ environment()
 })
 """
 
+_STEPS = """
+sf <- function(x) look_up(x, 2)
+cdf <- function(x) look_up(x, 3)
+logsf <- function(x) look_up(x, 4)
+
+look_up <- function(levels, column) {
+  result <- levels + NaN
+  x <- levels - SLACK
+  known <- which(x <= LAST | x > (if (column == 3) LAST else HIGH))
+  result[known] <- STEPS[findInterval(x[known], STEPS[, 1], left.open = TRUE) + 1, column]
+  checked(result, levels)
+}
+
+# The least value whose upper tail is at most p, or the least value x with P(X <= x) >= p.
+quantile <- function(p, sign) {
+  result <- p + NaN
+  inside <- which(p == 0 | p <= 1 & p >= (if (sign < 0) LEAST_TAIL else 0))
+  column <- if (sign < 0) -STEPS[, 2] else STEPS[-1, 3]
+  result[inside] <- STEPS[findInterval(sign * p[inside], column, left.open = TRUE) + 1, 1]
+  result[which(p == 1 & sign > 0)] <- HIGH
+  checked(result, p)
+}
+
+$constants
+
+$steps_note
+STEPS <- matrix(ncol = 4, byrow = TRUE, c(
+$steps
+))
+
+environment()
+})
+"""
+
 R = Language(
     needs="base R",
     refusal="NaN with a warning",
@@ -84,7 +120,8 @@ R = Language(
     constant="{name} <- {value}",
     choice="ifelse({}, {}, {})",
     local="  {} <- {}",
-    body=_BODY,
+    body=_START + _BODY,
+    steps=_START + _STEPS,
     private="{key}",
     exactly=float.hex,  # R may read a decimal one bit off, which a tail feels near an end of the support
 )

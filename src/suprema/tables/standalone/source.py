@@ -7,6 +7,7 @@ from pathlib import Path
 from string import Template
 
 from ...laws._compiled import CompiledLaw
+from ...laws._steps import CompiledSteps
 from ...numerics.axis import Axis
 from ...numerics.polynomials import Polynomials
 from .c import C
@@ -25,6 +26,7 @@ _MEANINGS = {
     "LEAST_ODDS": "their log odds",
     "SF_IS_ONE": "past these a tail is 1, within the error",
     "UNIT": "the change of variable",
+    "SLACK": "a level so little above a value counts as that value",
 }
 
 
@@ -42,18 +44,36 @@ def language_of(path: Path, name: str) -> Language:
 
 def source(law: CompiledLaw, language: Language, name: str, command: str) -> str:
     """The file that defines `name`_sf and the others, and says that `command` made it."""
+    if isinstance(law, CompiledSteps):
+        kind, (facts, code) = "a table of its steps", _stepped(law, language, name)
+    else:
+        kind, (facts, code) = "piecewise polynomials", _smooth(law, language, name)
+    facts = {
+        "Law": law._title,
+        "Range": "{!r} <= x <= {!r}".format(*law.range),
+        **facts,
+        "Outside": f"0 or 1 where that is as accurate, and otherwise {language.refusal}",
+        "Defines": ", ".join(f"{name}_{function}" for function in ("sf", "cdf", "logsf", "isf", "ppf")),
+        "Needs": language.needs,
+        "Made by": command,
+    }
+    lines = [f"A distribution as {kind}. Generated: make it again rather than edit it.", ""]
+    lines += [f"{label + ':':9}{_on_one_line(text)}" for label, text in facts.items()]
+    return "".join(f"{language.comment} {line}".rstrip() + "\n" for line in lines) + code
+
+
+def _smooth(law: CompiledLaw, language: Language, name: str) -> tuple[dict[str, str], str]:
     fitted = law._fitted
-    constants = _constants(law)
-    names = {key: language.private.format(name=name, key=key) for key in constants}
+    names, constants = _definitions(_constants(law), language, name)
     coordinate, level = _change_of_variable(fitted.axis, language)
-    definitions = [
-        language.constant.format(name=names[key], value=_number(value, language))
-        + (f"  {language.comment} {_MEANINGS[key]}" if key in _MEANINGS else "")
-        for key, value in constants.items()
-    ]
-    return _head(law, language, name, command) + Template(language.body).substitute(
+    smallest = [f"{1 / (1 + math.exp(abs(end))):.0e}" for end in fitted.coordinate.edges[[0, -1]]]
+    facts = {
+        "Tails": f"the lower one down to {smallest[0]}, the upper one down to {smallest[1]}",
+        "Error": f"{law.error:.1e}, relative, in either tail: measured against the law at points not fitted",
+    }
+    return facts, Template(language.body).substitute(
         name=name,
-        constants="\n".join(definitions),
+        constants=constants,
         coordinate=coordinate.format_map(names),
         level="\n".join(language.local.format(key, value.format_map(names)) for key, value in level.items()),
         columns=2 + fitted.log_odds.coefficients.shape[1],
@@ -66,22 +86,31 @@ def source(law: CompiledLaw, language: Language, name: str, command: str) -> str
     )
 
 
-def _head(law: CompiledLaw, language: Language, name: str, command: str) -> str:
-    (first, last), odds = law.range, law._fitted.coordinate.edges
-    smallest = [f"{1 / (1 + math.exp(abs(end))):.0e}" for end in odds[[0, -1]]]
-    facts = {
-        "Law": law._title,
-        "Range": f"{first!r} <= x <= {last!r}",
-        "Tails": f"the lower one down to {smallest[0]}, the upper one down to {smallest[1]}",
-        "Error": f"{law.error:.1e}, relative, in either tail: measured against the law at points not fitted",
-        "Outside": f"0 or 1 where that is as accurate, and otherwise {language.refusal}",
-        "Defines": ", ".join(f"{name}_{function}" for function in ("sf", "cdf", "logsf", "isf", "ppf")),
-        "Needs": language.needs,
-        "Made by": command,
-    }
-    lines = ["A distribution as piecewise polynomials. Generated: make it again rather than edit it.", ""]
-    lines += [f"{label + ':':9}{_on_one_line(text)}" for label, text in facts.items()]
-    return "".join(f"{language.comment} {line}".rstrip() + "\n" for line in lines)
+def _stepped(law: CompiledSteps, language: Language, name: str) -> tuple[dict[str, str], str]:
+    steps = law.steps
+    rows = [row for row in zip(*steps[:4], strict=True) if row[0] < math.inf] + [(math.inf, 0, 1, -math.inf)]
+    least = float(steps.sf[-1])
+    constants = {"HIGH": law.ppf(1), "LAST": law.range[1], "LEAST_TAIL": least, "SLACK": steps.slack}
+    facts = {"Tails": f"the upper one down to {least:.0e}" if least else "both, in full"}
+    return facts, Template(language.steps).substitute(
+        name=name,
+        constants=_definitions(constants, language, name)[1],
+        steps_note=_comment("A row is a value x, P(X >= x), P(X < x) and ln P(X >= x).", language),
+        steps=",\n".join(
+            language.row.format(", ".join(_number(float(v), language) for v in r)) for r in rows
+        ),
+        step_rows=len(rows),
+    )
+
+
+def _definitions(constants: dict[str, float], language: Language, name: str) -> tuple[dict[str, str], str]:
+    """The constants' names in the file, and the lines that define them."""
+    names = {key: language.private.format(name=name, key=key) for key in constants}
+    return names, "\n".join(
+        language.constant.format(name=names[key], value=_number(value, language))
+        + (f"  {language.comment} {_MEANINGS[key]}" if key in _MEANINGS else "")
+        for key, value in constants.items()
+    )
 
 
 def _on_one_line(text: str) -> str:
