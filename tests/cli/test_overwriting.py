@@ -23,7 +23,7 @@ FILES = {
 def folder(cli, tmp_path):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
-    (tmp_path / "soft.html").symlink_to("claims.txt")
+    (tmp_path / "soft.txt").symlink_to("claims.txt")
     (tmp_path / "hard.html").hardlink_to(tmp_path / "claims.txt")
     (tmp_path / "here").symlink_to(".")
     names = set(os.listdir(tmp_path))
@@ -40,8 +40,8 @@ def folder(cli, tmp_path):
         "verify mine.py --jobs 1 --report beside_mine.py",
         "export mine.py --output ./mine.py",
         "check claims.txt --report claims.txt",
-        "check claims.txt --report soft.html",
-        "check soft.html --report here/claims.txt",
+        "check claims.txt --report soft.txt",
+        "check soft.txt --report here/claims.txt",
         "check claims.txt --report hard.html",
         "check - --report claims.txt",
         "test kaplan-meier data.svg --plot data.svg",

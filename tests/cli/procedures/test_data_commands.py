@@ -85,11 +85,11 @@ def test_tables(suprema, line, column, cells):
     assert [row[column] for row in rows] == cells
 
 
-def test_the_rows_used_and_any_warning_are_told(suprema, tmp_path):
+def test_the_rows_used_are_told(suprema, tmp_path):
     assert suprema("test logrank gastric.csv")[1].endswith("\n90 rows used\n")
     (tmp_path / "marks.csv").write_text("x\n1\nNA\n-999\n2\n4\n2.5\n")
-    status, out, err = suprema("test sign marks.csv --drop-missing")
+    status, out, err = suprema("test sign marks.csv --drop-missing --not-missing -999")
     assert (status, out.splitlines()[-1]) == (0, "5 of 6 rows used")
-    assert err.splitlines()[-1].startswith("warning: column 'x' has -999 in 1 row")
+    assert err.splitlines()[-1].startswith("note: dropped 1 of 6 rows")
     out = suprema("test sign marks.csv --drop-missing --missing -999 --json")[1]
     assert json.loads(out)["rows_used"] == 4

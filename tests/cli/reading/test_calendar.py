@@ -86,8 +86,7 @@ def test_a_column_that_only_labels_never_blocks():
     unlabelled = {"x": FLOW, "time": None}
     assert series("day", ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"], time="day") == unlabelled
     assert series("date", [""] * 6) == unlabelled
-    with pytest.warns(UserWarning, match="row 5, column 'week' is out of order"):
-        assert series("week", [50, 51, 52, 1, 2, 3]) == unlabelled
+    assert series("week", [50, 51, 52, 1, 2, 3]) == unlabelled
     both = "year,date,flow\n" + "".join(
         f"{day.year},{day:%F},{x}\n" for day, x in zip(MONTHS, FLOW, strict=True)
     )
@@ -157,8 +156,8 @@ def test_a_fault_of_follow_up_is_named(settings, message):
         table(SPANS, **settings)
 
 
-def test_an_end_that_marks_a_gap_is_warned_of():
-    with pytest.warns(UserWarning, match="row 2 runs from .* to '31/12/9999'"):
+def test_an_end_that_marks_a_gap_is_refused():
+    with pytest.raises(ValueError, match="row 2, column 'stop': '31/12/9999' is 7976 years from"):
         table(SPANS.replace("01/03/2024", "31/12/9999"), start="start", end="stop")
 
 
@@ -182,9 +181,9 @@ def test_two_arms_of_three_with_the_follow_up_capped():
         [f"wave {k}" for k in range(7, 13)],
     ],
 )
-def test_any_other_column_that_counts_down_is_warned_of(labels):
+def test_any_other_column_that_counts_down_is_refused(labels):
     assert series("Runde", labels)["x"] == FLOW
-    with pytest.warns(UserWarning, match="'Runde' counts down"):
+    with pytest.raises(ValueError, match="'Runde' counts down"):
         series("Runde", labels, range(5, -1, -1))
     assert series("Runde", labels, range(5, -1, -1), order="reversed")["x"] == FLOW
 
@@ -198,10 +197,10 @@ def test_any_other_column_that_counts_down_is_warned_of(labels):
     ],
     ids=["unknown periods", "a new year", "negative"],
 )
-def test_labels_that_run_backwards_on_the_whole_are_warned_of(labels):
+def test_labels_that_run_backwards_on_the_whole_are_refused(labels):
     rows = [f"{label},{FLOW[k % 6] + k % 5}" for k, label in enumerate(labels)]
     table("\n".join(["when,flow", *rows]), (X, WHEN), x="flow")
-    with pytest.warns(UserWarning, match="column 'when' counts down"):
+    with pytest.raises(ValueError, match="column 'when' counts down"):
         table("\n".join(["when,flow", *rows[::-1]]), (X, WHEN), x="flow")
 
 
@@ -214,7 +213,7 @@ def followed(spell, extra=""):
 def test_dates_that_pass_for_numbers_are_not_subtracted_in_silence():
     assert followed("{:%Y%m%d}.0".format) == followed(lambda day: day.toordinal() - 696_594) == [400] * 6
     for style in ("{:%Y%m}", "{:%y%m%d}"):
-        with pytest.warns(UserWarning, match="if they are dates, the result is wrong"):
+        with pytest.raises(ValueError, match=r"may hold dates.*--date-order"):
             followed(style.format)
     with pytest.raises(ValueError, match="row 8, column 'b': '20219999' is not a date"):
         followed("{:%Y%m%d}".format, "20200101,20219999,0\n")

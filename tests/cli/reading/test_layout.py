@@ -87,18 +87,13 @@ def test_skipped_rows_keep_their_numbers():
         table(TRIAL, skip=50)
 
 
-@pytest.mark.parametrize("rest", [[1120, 1160, 963, 1210], [0.5, -1.5, 0.25, 2.5]])
+@pytest.mark.parametrize("rest", [[1120, 1160, 963, 1210], [0.5, -1.5, 0.25, 2.5], [2, 1, 0, 3]])
 def test_a_first_zero_that_may_be_a_heading_needs_a_choice(rest):
     content = "\n".join(map(str, [0, *rest]))
     with pytest.raises(ValueError, match="may be data or pandas' default heading"):
         table(content, [X])
     assert values(content, [X], header=True)["x"] == values(content, [X], skip=1)["x"] == rest
     assert values(content, [X], header=False)["x"] == [0, *rest]
-
-
-def test_a_first_zero_among_counts_is_data_and_says_so():
-    read = table("0\n2\n1\n0\n3\n", [X])
-    assert (read.rows.size, read.notes) == (5, ["took row 1 for data; if it is a heading, give --header"])
 
 
 def test_a_remark_under_the_table_names_the_footer():
@@ -122,29 +117,31 @@ def stata(version):
 
 
 @pytest.mark.parametrize(
-    ("name", "content"),
+    ("name", "content", "message"),
     [
-        (".ods", zipped("content.xml")),
-        (".xlsb", zipped("xl/workbook.bin")),
-        ("zip archive", zipped("trial.csv")),
-        ("Parquet", b"PAR1\x15\x04"),
-        ("Stata", stata(114)),
-        ("Stata", gzip.compress(stata(118))),
-        ("SPSS", b"$FL2@(#) SPSS DATA FILE"),
-        ("SAS file", bytes(12) + b"\xc2\xea\x81\x60\xb3\x14\x11\xcf"),
-        ("SAS transport", b"HEADER RECORD*******LIBRARY HEADER RECORD!!!!!!!"),
-        ("R file", gzip.compress(b"X\n\0\0\0\3")),
-        ("HTML", pd.DataFrame({"time": FLOW}).to_html().encode()),
-        ("bzip2", bz2.compress(TRIAL.encode())),
-        ("xz", lzma.compress(TRIAL.encode())),
-        ("damaged or cut short", gzip.compress(TRIAL.encode())[:-6]),
+        ("a.ods", zipped("content.xml"), "another format (.ods)"),
+        ("a.zip", zipped("trial.csv"), "an archive"),
+        ("a.xlsx", zipped("trial.csv"), "not a readable xlsx workbook"),
+        ("a.parquet", b"PAR1\x15\x04", "Parquet"),
+        ("a.DTA", stata(114), "Stata"),
+        ("a.dta.gz", gzip.compress(stata(118)), "Stata"),
+        ("a.csv", stata(118), "neither text nor xlsx"),
+        ("a.xls", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(16), ".xls workbook"),
+        ("a.xls", pd.DataFrame({"time": FLOW}).to_html().encode(), "HTML"),
+        ("a.csv.bz2", bz2.compress(TRIAL.encode()), "an archive"),
+        ("a.csv", lzma.compress(TRIAL.encode()), "neither text nor xlsx"),
+        ("a.csv.gz", gzip.compress(TRIAL.encode())[:-6], "damaged or cut short"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
-def test_another_format_is_named(name, content):
-    with pytest.raises(ValueError, match=re.escape(name)) as caught:
-        table(content, encoding="cp1252")
-    assert "encoding" not in str(caught.value)
+def test_another_format_is_named(cli, tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content)
+    assert message in cli(f"test logrank {name}").err
+
+
+def test_text_that_is_named_xls_is_read(cli, tmp_path):
+    (tmp_path / "export.xls").write_text(TRIAL.replace(",", "\t"))
+    assert cli("test logrank export.xls").out.endswith("4 rows used\n")
 
 
 def test_a_small_gzip_file_takes_little_memory():
@@ -190,7 +187,7 @@ def test_a_calculated_zero_is_a_value():
 
 def test_a_formula_gives_away_a_sum_that_its_value_would_not():
     content = workbook(data=[["x"], *zip([1, -1, 2, -2, 0, 1]), ["=SUM(A2:A7)"]])
-    with pytest.raises(ValueError, match="row 8 is a summary"):
+    with pytest.raises(ValueError, match="row 8 looks like a summary"):
         table(patched(content, EMPTY_RESULT, b"<v>1</v>"), [X])
 
 

@@ -80,7 +80,7 @@ def test_a_doubtful_coding_is_asked_for(heading, codes):
 
 
 def test_the_codes_are_told_with_their_counts():
-    (note,) = events("status", "120921", event_value=("1",)).notes
+    (note,) = events("status", "120921", event_value=("1",), censored_value=("0", "2", "9")).notes
     assert note == "column 'status': counted '1' (2) as events and '2' (2), '0' (1), '9' (1) as censored"
 
 
@@ -123,11 +123,11 @@ def column(numbers):
 
 
 @pytest.mark.parametrize("mark", [-99.99, -9999, 999, 99.9, -1, 9.96921e36, -32768])
-def test_a_sentinel_is_warned_of(mark):
+def test_a_sentinel_is_refused(mark):
     content = column([*LEVELS[:4], mark, *LEVELS[4:]])
-    with pytest.warns(UserWarning, match="first row 6") as caught:
+    with pytest.raises(ValueError, match="first row 6") as caught:
         table(content, [X])
-    advised = re.search(r"--missing (\S+)", str(caught[0].message))[1]
+    advised = re.search(r"--missing (\S+)", str(caught.value))[1]
     assert values(content, [X], missing=(advised,), drop_missing=True) == {"x": LEVELS}
 
 
@@ -155,7 +155,7 @@ def test_a_summary_is_refused_with_its_extent(name):
     content = "site,x\n" + "".join(
         f"{a},{b}\n" for a, b in [*((f"S{i}", x) for i, x in enumerate(SAMPLE)), *rows]
     )
-    with pytest.raises(ValueError, match=f"a summary of the rows above .* give --footer {len(rows)} "):
+    with pytest.raises(ValueError, match=f"a summary of other rows .* give --footer {len(rows)} "):
         table(content, [X])
     assert values(content, [X], footer=len(rows)) == {"x": SAMPLE.tolist()}
     assert table(content, [X], footer=0).rows.size == 24 + len(rows)
@@ -237,19 +237,19 @@ def test_a_mark_for_no_column_is_refused():
         table(column(LEVELS), [X], missing=("y=11",))
 
 
-def test_an_unknown_statistic_and_a_total_on_top_are_warned_of():
+def test_an_unknown_statistic_and_a_total_on_top_are_refused():
     rows = "".join(f"{2001 + i},{x}\n" for i, x in enumerate(LEVELS))
-    with pytest.warns(UserWarning, match=r"row 12 may be a summary.*'CV %'"):
+    with pytest.raises(ValueError, match=r"row 12 looks like a summary.*'CV %'"):
         table(f"year,x\n{rows}CV %,4.6\n", [X])
-    with pytest.warns(UserWarning, match="row 2, column 'x' is the sum of the rows below"):
+    with pytest.raises(ValueError, match="row 2 looks like a summary"):
         table(f"year,x\n,{sum(LEVELS)}\n{rows}", [X])
 
 
 @pytest.mark.parametrize("label", ["Subtotal", "North Total", "Mean:"])
-def test_a_summary_among_the_data_is_warned_of(label):
+def test_a_summary_among_the_data_is_refused(label):
     rows = [f"S{i},{x}" for i, x in enumerate(SAMPLE)]
     content = "\n".join(["site,x", *rows[:9], f"{label},51.7", *rows[9:]])
-    with pytest.warns(UserWarning, match=f"row 11 is labelled '{label}'"):
+    with pytest.raises(ValueError, match=f"row 11 .*labelled '{label}'"):
         table(content, [X])
     named = "".join(f"{['Total', 'Partial'][i % 2]},{x}\n" for i, x in enumerate(SAMPLE))
     assert table(f"resection,x\n{named}", [X]).rows.size == SAMPLE.size
@@ -277,19 +277,27 @@ def test_a_key_under_or_beside_a_long_table_is_heeded(end, settings):
 
 
 @pytest.mark.parametrize("censored", ["'--,Alive", "7,"])
-def test_dropping_all_who_are_censored_is_warned_of(censored):
-    with pytest.warns(UserWarning, match="every row that is left has an event"):
+def test_dropping_all_who_are_censored_is_refused(censored):
+    with pytest.raises(ValueError, match="--drop-missing would bias"):
         table(f"time,status\n3,Dead\n{censored}\n5,Dead\n", [TIME, EVENT], drop_missing=True)
 
 
-def test_rows_that_a_filter_hides_are_warned_of():
+def test_rows_that_a_filter_hides_are_refused():
     book = workbook(lambda s: setattr(s.row_dimensions[4], "hidden", True), data=[["x"], *zip(LEVELS)])
-    with pytest.warns(UserWarning, match="1 hidden or filtered row, first row 4"):
-        assert values(book, [X]) == {"x": LEVELS}
+    with pytest.raises(ValueError, match="1 hidden or filtered row, first row 4"):
+        table(book, [X])
 
 
-def test_labels_that_differ_only_in_punctuation_are_warned_of():
-    with pytest.warns(UserWarning, match="'site 1', 'site-1.', which count as different"):
+def test_labels_that_differ_only_in_punctuation_are_refused():
+    with pytest.raises(ValueError, match=r"'Site 1', 'Site-1\.'; give --similar-labels"):
         table("group\nSite 1\nSite-1.\n", [GROUP])
-    for pair in (["ER+", "ER-"], ["1.5", "15"], ["<65", ">65"]):
+    for pair in (
+        ["ER+", "ER-"],
+        ["1.5", "15"],
+        ["<65", ">65"],
+        ["1-2", "12"],
+        ["A", "A-"],
+        ["1.01", "1.1"],
+        ["か", "が"],
+    ):
         assert table("\n".join(["group", *pair]), [GROUP], delimiter=",").rows.size == 2

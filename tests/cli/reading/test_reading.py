@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from suprema.cli import reading
-from suprema.cli.reading import formats, text
+from suprema.cli.reading import layout, source
 from suprema.cli.reading.columns import ENTRY, EVENT, GROUP, OPTIONAL_EVENT, OUTCOME, PREDICTOR, TIME, X
 from tests.cli.reading.files import table, values, workbook
 
@@ -45,6 +45,14 @@ SAME = {
     "usual names": CLEAN.replace("time,event,group", " Survival Time (days) ,STATUS,Treatment_Arm"),
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "a note of two lines": CLEAN.replace("group", "group,note").replace("Öl\n2", 'Öl,"a\nb"\n2'),
+    **{
+        f"a line break in the first column, by {mark!r}": (
+            'note,time,event,group\n"a\nb",2.5,1,Öl\n,2754,0,placebo\n'
+            '"c ""d""\r\n",30.25,1,placebo\ne,8,0,Öl\n'
+        ).replace(",", mark)
+        for mark in ",;\t"
+    },
+    "a line break in the first heading": CLEAN.replace("time", '"time\n(days)"'),
     "marks": "time,group\n2.5,Öl\n2754+,placebo\n30.25,placebo\n8 *,Öl\n",
     "marks and flags": CLEAN.replace("2754", "2754+"),
     **{f"{yes}/{no}": with_events(yes, no) for yes, no in [("TRUE", "false"), ("Yes", "NO"), ("1.0", "0.0")]},
@@ -85,10 +93,10 @@ REFUSED = [
     (with_events(1, 0, "censored"), "may flag the censored rows or the events"),
     (with_events("relapse", "well"), "row 2, column 'event': 'relapse' is no event flag"),
     ("time,event,group\n" + "".join(f"1,{i},{i % 2}\n" for i in range(20)), "are these times?"),
-    ((CLEAN * 5).encode() + b"1,1,\xd6l\n", "line 26 has a byte that is not UTF-8"),
+    (CLEAN.encode() + b"1,1,\xd6l\n", "(read as cp1252; see --encoding)"),
     ("", "the file is empty"),
     ("time,event,group\n", "the file has no rows of data"),
-    (b"\xd0\xcf\x11\xe0", "an old .xls workbook"),
+    (b"\xd0\xcf\x11\xe0\0\0\0\0", "an old .xls workbook"),
     (SAME["workbook"][:900], "not a readable xlsx workbook"),
 ]
 
@@ -146,7 +154,7 @@ def test_a_sample_is_found(content, expected):
         ("x,y\n1,5\n2,6\n", "could each be x"),
         ("time,event\n1,1\n2,0\n", "found no column for x"),
         ("2,5\n4,1\n", "for decimal commas, give --decimal ,"),
-        ("site,flow\na,1\nb,2\nTotal,3\n", "row 4 is a summary"),
+        ("site,flow\na,1\nb,2\nTotal,3\n", "row 4 looks like a summary"),
         ("x\n105\n1.271\n", "'1.271' may have three decimals or grouped thousands"),
         ("x\n1,271\n2,754\n", "'1,271' may have three decimals or grouped thousands"),
     ],
@@ -165,7 +173,8 @@ def test_the_decimal_option_decides():
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1), st.sampled_from(".,"))
 def test_every_float_survives(numbers, decimal):
     content = "id;x\n" + "".join(f"a;{number!r}\n".replace(".", decimal) for number in numbers)
-    assert values(content, [X], decimal=decimal) == {"x": numbers}
+    real = {"totals": "keep", "not_missing": tuple(map(repr, numbers))}
+    assert values(content, [X], decimal=decimal, **real) == {"x": numbers}
 
 
 @pytest.mark.parametrize(
@@ -186,6 +195,10 @@ def test_every_float_survives(numbers, decimal):
             "%B %dth, %Y",
             "%A, %d %B %Y",
             "%m/%d/%Y 12:00 AM",
+            "%a %d/%m/%Y 12:00 a.m.",
+            "%d de %B de %Y",
+            "%Y年%m月%d日",
+            "%d%b%Y:00:00:00",
         ],
     ],
 )
@@ -198,6 +211,7 @@ def test_dates(spelling):
 def test_dates_keep_their_zones():
     entry = values("entry\n2024-03-01T00:00:00Z\n2024-03-02 00:30+02:00\n", [ENTRY])["entry"]
     assert [each.isoformat() for each in entry] == ["2024-03-01T00:00:00+00:00", "2024-03-02T00:30:00+02:00"]
+    assert values("entry\n2 Mar 2024 0:30 GMT+0200\n", [ENTRY])["entry"] == entry[1:]
     with pytest.raises(ValueError, match=r"row 3.*has no time zone"):
         table("entry\n2024-03-01T00:00:00Z\n2024-03-02\n", [ENTRY])
 
@@ -220,6 +234,16 @@ def test_code_pages(page, label):
     read = table(CLEAN.replace("Öl", label).encode(page))
     assert read.values["group"][0] == label
     assert page in read.notes[0]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("labels", [("♂", "♀"), ("муж", "жен"), ("Łódź", "Öl"), ("α", "β")])
+def test_unicode_is_never_taken_for_a_code_page(labels, encoding):
+    content = "x,group\n" + "".join(f"−{i},{labels[i % 2]}\n" for i in range(2, 42))
+    assert values(content.encode(encoding), [X, GROUP]) == {
+        "x": [*range(-2, -42, -1)],
+        "group": [*labels] * 20,
+    }
 
 
 def test_labels_merge_across_case_and_numbers_stay_numbers():
@@ -263,10 +287,10 @@ def test_two_likely_sheets_need_a_choice():
 def test_limits(tmp_path, monkeypatch):
     huge = tmp_path / "huge.csv"
     with huge.open("wb") as stream:
-        stream.truncate(formats.MAX_BYTES + 1)
+        stream.truncate(source.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="limit of 1 GB"):
         reading.read(str(huge), {X: None}, reading.Options())
-    monkeypatch.setattr(text, "MAX_ROWS", 3)
+    monkeypatch.setattr(layout, "MAX_ROWS", 3)
     assert values("x\n1\n2\n3\n", [X]) == {"x": [1, 2, 3]}
     with pytest.raises(ValueError, match="limit of 3 rows"):
         table("x\n1\n2\n3\n4\n", [X])

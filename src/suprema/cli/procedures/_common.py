@@ -12,7 +12,6 @@ Each column arrives as the keyword of its name. With `random=True` the command a
 arrives as `rng`, and the workers' options. `result_command` is the same for a command that reads no file.
 """
 
-import dataclasses
 import functools
 import warnings
 from collections.abc import Callable
@@ -26,7 +25,7 @@ from ...inference.inputs import ALTERNATIVES, DEFAULT_SEED, DataError
 from ...inference.result import Report
 from .. import reading
 from ..reading.columns import ENTRY, EVENT, GROUP, OPTIONAL_EVENT, OUTCOME, PREDICTOR, TIME, Column, X
-from ._file_options import column_option, file_options, option
+from ._file_options import column_option, file_options, option, popped_options
 from ._output import show
 
 __all__ = [
@@ -70,12 +69,11 @@ def data_command(
     def decorate(procedure: Procedure) -> click.Command:
         @functools.wraps(procedure)
         def run(file: str, as_json: bool, plot: Path | None = None, **arguments: Any) -> None:
-            given = [field.name for field in dataclasses.fields(reading.Options) if field.name in arguments]
-            options = reading.Options(**{name: arguments.pop(name) for name in given})
+            options = popped_options(arguments)
             request = dict(part for column in columns for part in arguments.pop(column.name).items())
+            table = reading.read(file, request, options)
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("default", UserWarning)
-                table = reading.read(file, request, options)
                 try:
                     result = procedure(**table.values, **arguments)
                 except DataError as error:
@@ -91,7 +89,9 @@ def data_command(
 
         command = _command(run, random, plot)
         command.params[:0] = [click.Argument(["file"]), *map(column_option, columns)]
-        command.params += file_options(columns)
+        command.params += file_options(
+            columns, circular=any(each.name == "period" for each in command.params)
+        )
         command.epilog = (
             "FILE is a CSV, TSV or xlsx file, gzipped or not, or - for standard input. "
             "COL is a heading or a number."
@@ -136,7 +136,8 @@ def _command(run: Callable[..., None], random: bool, plot: bool) -> click.Comman
 def _counts(table: reading.Table, options: reading.Options) -> dict[str, int]:
     """What the JSON gains under the options that leave rows out. The result has its own size."""
     counts = {"dropped_rows": table.dropped} if options.drop_missing else {}
-    return counts | {"rows_used": table.rows.size} if counts or options.groups or options.footer else counts
+    chosen = options.groups or options.footer or "drop" in (options.totals, options.hidden_rows)
+    return counts | {"rows_used": table.rows.size} if counts or chosen else counts
 
 
 def _window(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:

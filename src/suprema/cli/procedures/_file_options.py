@@ -1,7 +1,8 @@
 """The options that say how to read a file. Each but the columns is a field of `reading.Options`."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
@@ -10,10 +11,13 @@ import click
 from ..reading import order
 from ..reading.columns import Column, Request, X
 from ..reading.follow_up import END, START
-from ..reading.options import MAX_ROWS
+from ..reading.options import Options
+from ..reading.source import MAX_ROWS
 from ..reading.values import dates, units
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+# The options whose values are in the unit of the data.
+_MEASURES = ("period", "cdf", "value", "sigma", "baseline", "rate", "window", "max_time")
 
 
 def option(*names: str, **settings: Any) -> click.Option:
@@ -29,12 +33,20 @@ def column_option(column: Column) -> click.Option:
     return option(*names, metavar="COL", multiple=True, callback=partial(_named, column), help=text)
 
 
-def file_options(columns: Sequence[Column]) -> list[click.Option]:
+def file_options(columns: Sequence[Column], circular: bool) -> list[click.Option]:
     """Those that bear on these columns, and those that bear on every file."""
     kinds, options = {column.kind for column in columns}, []
     if any(column.name == "group" for column in columns):
         options.append(
             option("--groups", multiple=True, metavar="A,B", help="Use only the rows of these groups.")
+        )
+    if kinds & {"group", "labels"}:
+        text = "Whether labels such as 'site 1' and 'site-1' are one group or two."
+        options.append(option("--similar-labels", type=click.Choice(["merge", "keep"]), help=text))
+    if circular:
+        text = "A turn in the column's own unit, such as 6.283185307 for radians.  [default: --period]"
+        options.append(
+            option("--turn", type=click.FloatRange(0, math.inf, True, True), metavar="T", help=text)
         )
     if "event" in kinds:
         options += _survival_options()
@@ -42,20 +54,29 @@ def file_options(columns: Sequence[Column]) -> list[click.Option]:
         text = "The order of the rows: as in the file, reversed, or sorted by time.  [default: oldest first]"
         options.append(option("--order", type=click.Choice(order.ORDERS), help=text))
     if kinds & {"calendar", "order", "event"}:
-        options.append(
-            option("--date-order", type=click.Choice(dates.ORDERS), help="Order of day, month and year.")
-        )
+        text = "The order of day, month and year; none if numbers such as 190101 are no dates."
+        options.append(option("--date-order", type=click.Choice([*dates.ORDERS, "none"]), help=text))
+    unit = "The unit of durations such as 36:00:00, and of times beside dates.  [default: by the heading]"
+    either = click.Choice(["drop", "keep"])
     rows = {"type": click.IntRange(0, MAX_ROWS), "metavar": "N"}
     mark = "A further mark for a missing value, such as -99, or status=9 for one column. May be repeated."
     return [
         *options,
+        option("--time-unit", type=click.Choice(list(units.DAYS)), help=unit),
         option("--missing", multiple=True, metavar="CODE", help=mark),
+        option(
+            "--not-missing", multiple=True, metavar="VALUE", help="A real value that looks like such a mark."
+        ),
         option("--drop-missing", is_flag=True, help="Drop the rows that lack a value, and count them."),
         option("--skip", default=0, help="Ignore the first N rows of the file.", **rows),
         option("--header/--no-header", default=None, help="Whether the first row then holds the headings."),
         option(
             "--footer", help="Ignore the last N rows that are not empty; 0 says that all are data.", **rows
         ),
+        option(
+            "--totals", type=either, help="What to do with rows that look like totals or other summaries."
+        ),
+        option("--hidden-rows", type=either, help="What to do with a workbook's hidden and filtered rows."),
         option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
         option("--delimiter", callback=_checked_delimiter, metavar="CHAR", help="A character, tab or space."),
         option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
@@ -64,14 +85,16 @@ def file_options(columns: Sequence[Column]) -> list[click.Option]:
 
 
 def _survival_options() -> list[click.Option]:
-    code = "The code of an event, such as 2; other codes are censored. May be repeated."
-    unit = "The unit of the times, where they meet dates.  [default: by the heading]"
+    code = "The code of an event, such as 2. May be repeated."
+    censored = "The code of a censored time, where there are three codes or more. May be repeated."
+    random = "Let --drop-missing drop rows even if whether they are censored sets them apart."
     return [
         option("--event-value", multiple=True, metavar="CODE", help=code),
+        option("--censored-value", multiple=True, metavar="CODE", help=censored),
+        option("--missing-at-random", is_flag=True, help=random),
         option("--no-censoring", is_flag=True, help="Count every time as an event."),
         option("--start", metavar="COL", help=f"Column of {START.help}; with --end, in place of a time."),
         option("--end", metavar="COL", help=f"Column of {END.help}."),
-        option("--time-unit", type=click.Choice(list(units.DAYS)), help=unit),
         option("--max-time", type=float, metavar="T", help="Cap the follow-up: censor all later times at T."),
     ]
 
@@ -91,3 +114,18 @@ def _checked_delimiter(context: click.Context, parameter: click.Parameter, given
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
         raise click.BadParameter(f"must be one character other than a quote, or tab or space; got {given!r}")
     return delimiter
+
+
+def popped_options(arguments: dict[str, Any]) -> Options:
+    """Take the options of the file out of a command's arguments, and leave the test's own."""
+    test = {
+        "period": arguments.get("period"),
+        "one_sided": arguments.get("alternative", "two-sided") != "two-sided",
+        "compared_with": next(
+            (f"--{name.replace('_', '-')}" for name in _MEASURES if arguments.get(name)), None
+        ),
+    }
+    if arguments.get("turn") and not test["period"]:
+        raise ValueError("--turn goes with --period")
+    names = [field.name for field in fields(Options) if field.name in arguments and field.name not in test]
+    return Options(**{name: arguments.pop(name) for name in names} | test)

@@ -1,157 +1,116 @@
 """The rows below the header, gathered into the columns that are needed."""
 
+from array import array
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice
-from operator import itemgetter
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...inference.inputs import warn
-from .cells import MOST_DISTINCT, UNCALCULATED, Cells, RowError, cleaned
+from .cells import MISSING, Cells, Numerals, cleaned, counted
+from .delimited import Delimited
 from .layout import COMMENT_MARKS, Layout, is_comment, remark
-from .values.numbers import is_number
-from .values.summaries import MOST_ROWS, labelled
+from .options import Options
+from .values import numbers
+from .values.totals import TAIL_ROWS
 
-# Small enough that the rows are freed before the garbage collector's older generations see them.
-CHUNK_ROWS = 512
+# A smaller file takes the csv module a few milliseconds, and its messages can quote numbers as written.
+LARGE_BYTES = 200_000
 
 
 class Body(NamedTuple):
-    """The columns by position, the last rows in full, rows labelled as summaries, and the text at the end."""
+    """The columns by position, the last rows in full by their number, and the text at the end."""
 
     columns: dict[int, Cells]
-    tail: list[list[str]]
-    labelled: dict[int, str]
+    tail: dict[int, list[str]]
     remarks: list[str]
 
 
-class _Gathered:
-    """A column as it grows. Repeated texts are shared until there are so many that the search is a waste."""
+def gather(
+    layout: Layout, positions: Sequence[int], numeric: Sequence[int], options: Options, notes: list[str]
+) -> Body:
+    """The cells at `positions` of every row but the empty ones, the comments and the footer.
 
-    def __init__(self) -> None:
-        self._known = defaultdict[str, int](count().__next__)
-        self._later: list[str] = []
-        self._codes: list[NDArray[np.int32]] = []
-
-    def extend(self, texts: Iterable[str]) -> None:
-        if len(self._known) > MOST_DISTINCT:
-            self._later += texts
-        else:
-            self._codes.append(np.fromiter(map(self._known.__getitem__, texts), np.int32))
-
-    def cells(self, label: str, heading: str, rows: NDArray[np.int32]) -> Cells:
-        later = len(self._known) + np.arange(len(self._later), dtype=np.int32)
-        texts = cleaned(chain(self._known, self._later))
-        return Cells(label, heading, texts, np.concatenate([*self._codes, later]), rows)
+    Of the columns that are `numeric`, only the values are needed and not their spelling.
+    """
+    if isinstance(text := layout.table, Delimited) and len(text.content) > LARGE_BYTES and not options.footer:
+        plain = [i for i in numeric if numbers.are_plain(layout.column(i), options.decimal, text.delimiter)]
+        for floats in (plain, []) if plain else ([],):
+            if body := _at_once(layout, text, positions, floats):
+                return body
+    return _row_by_row(layout, positions, options.footer or 0, notes)
 
 
-def gather(layout: Layout, positions: Sequence[int], footer: int, notes: list[str]) -> Body:
-    """The cells at `positions` of every row but the empty ones, the comments and the last `footer`."""
-    columns = {position: _Gathered() for position in positions}
-    numbers, tail = [np.empty(0, np.int32)], deque[list[str]](maxlen=2 * MOST_ROWS)
-    comments, labels = dict[int, list[str]](), dict[int, str]()
-    left_out = _footer(layout, footer, comments) if footer else {}
-    rows = islice(layout.rows(), layout.start, min(left_out) - 1 if left_out else None)
-    for first in count(layout.start + 1, CHUNK_ROWS):
-        if not (chunk := list(islice(rows, CHUNK_ROWS))):
+def _at_once(layout: Layout, text: Delimited, positions: Sequence[int], floats: list[int]) -> Body | None:
+    """The body, unless it has a row that is empty, a comment or of another width."""
+    found = text.columns(layout.start, len(layout.headings), floats, {0, *positions} - {*floats})
+    if found is None:
+        return None
+    rows = np.arange(found[0][1].size, dtype=np.int32) + (layout.start + 1)
+    columns = {}
+    for i, (texts, values) in found.items():
+        held, codes = (Numerals(values), rows - rows[0]) if texts is None else (cleaned(texts), values)
+        columns[i] = Cells(layout.label(i), layout.headings[i], held, codes, rows)
+    if not floats and np.all([each.among(MISSING) for each in columns.values()], axis=0).any():
+        return None
+    if layout.comments and 0 not in floats and any(t.startswith(COMMENT_MARKS) for t in columns[0].texts):
+        return None
+    tail = text.last_rows(min(TAIL_ROWS, rows.size))
+    return Body(
+        columns,
+        dict(zip(rows[-len(tail) :].tolist(), map(cleaned, tail), strict=True)),
+        _remarks(tail, layout),
+    )
+
+
+def _row_by_row(layout: Layout, positions: Sequence[int], footer: int, notes: list[str]) -> Body:
+    comments: dict[int, list[str]] = {}
+    left_out = deque(_filled(layout, comments), maxlen=footer) if footer else ()
+    columns = [(i, defaultdict[str, int](count().__next__), array("i")) for i in positions]
+    kept, tail, width = array("i"), deque[tuple[int, list[str]]](maxlen=TAIL_ROWS), len(layout.headings)
+    for number, row in _filled(layout, comments):
+        if left_out and number == left_out[0][0]:
             break
-        kept = np.arange(first, first + len(chunk), dtype=np.int32)
-        plain = _is_plain(chunk, layout, positions[0])
-        if not plain:
-            filled = dict(_filled(enumerate(chunk, first), layout, comments))
-            for number, row in filled.items():
-                _check_width(row, number, layout)
-            chunk, kept = list(filled.values()), np.array(list(filled), dtype=np.int32)
-        for i, column in columns.items():
-            column.extend(map(itemgetter(i), chunk) if plain else ("".join(row[i : i + 1]) for row in chunk))
-        labels |= {int(kept[i]): chunk[i][0].strip() for i in labelled(list(map(itemgetter(0), chunk)))}
-        numbers.append(kept)
-        tail += chunk[-2 * MOST_ROWS :]
-    row_numbers = np.concatenate(numbers)
-    if not row_numbers.size:
+        if len(row) != width:
+            row = _fitted(row, number, layout)
+        for i, known, codes in columns:
+            codes.append(known[row[i]])
+        kept.append(number)
+        tail.append((number, row))
+    if not kept:
         raise ValueError("the file has no rows of data")
-    within = sorted(number for number in comments if number > row_numbers[0])
-    if within:
-        notes.append(f"skipped {_rows(len(within), 'comment')} among the data, first row {within[0]}")
-    gaps = int(row_numbers[-1]) - layout.start - row_numbers.size - sum(n < row_numbers[-1] for n in comments)
-    if len(layout.headings) == 1 and gaps:  # there an empty row cannot be told from a missing value
-        notes.append(f"skipped {_rows(gaps, 'empty')} among the values")
+    if within := [number for number in comments if number > kept[0]]:
+        notes.append(f"skipped {counted(len(within), 'comment row')} among the data, first row {within[0]}")
+    gaps = kept[-1] - layout.start - len(kept) - sum(number < kept[-1] for number in comments)
+    if width == 1 and gaps:
+        notes.append(f"skipped {counted(gaps, 'empty row')} among the values")
+    rows = np.array(kept, np.int32)
     cells = {
-        i: column.cells(layout.label(i), layout.headings[i], row_numbers) for i, column in columns.items()
+        i: Cells(layout.label(i), layout.headings[i], cleaned(known), np.array(codes, np.int32), rows)
+        for i, known, codes in columns
     }
-    ends = (*list(comments.values())[-MOST_ROWS:], *tail, *list(left_out.values())[:MOST_ROWS])
-    remarks = [remark(row, layout.delimiter) for row in ends if not any(map(is_number, row))]
-    return Body(cells, [cleaned(row) for row in tail], labels, remarks)
+    ends = [*list(comments.values())[-TAIL_ROWS:], *(row for _, row in (*tail, *islice(left_out, TAIL_ROWS)))]
+    return Body(cells, {number: cleaned(row) for number, row in tail}, _remarks(ends, layout))
 
 
-def check_workbook_cells(layout: Layout, columns: dict[int, Cells], notes: list[str]) -> None:
-    """Refuse formulas with no result, and rows of which merged cells leave it open if they are one or two."""
-    if layout.sheet is None:
-        return
-    for cells in columns.values():
-        if UNCALCULATED in cells.texts:
-            row = int(cells.rows[(cells.codes == cells.texts.index(UNCALCULATED)).argmax()])
-            raise RowError(
-                f"row {row}, {cells.label}: the formula was never calculated; open the workbook in a "
-                "spreadsheet, recalculate it and save it",
-                row,
-            )
-    rows = next(iter(columns.values())).rows
-    if (hidden := np.intersect1d(layout.sheet.hidden, rows)).size:
-        warn(f"the data include {_rows(hidden.size, 'hidden or filtered')}, first row {hidden[0]}")
-    repeats = np.zeros(rows.size, dtype=int)
-    for merge in (merge for merge in layout.sheet.merges if merge.position in columns):
-        repeats[slice(*np.searchsorted(rows, [merge.first, merge.last], side="right"))] += 1
-    if repeats.max() == len(columns):
-        raise ValueError(
-            f"row {rows[repeats.argmax()]} is merged with the row above in every column that is read, so it "
-            "may or may not be another observation; unmerge the cells"
-        )
-    if repeats.any():
-        notes.append(
-            f"a merged cell counts for each of its rows, first in row {rows[(repeats > 0).argmax()]}"
-        )
+def _remarks(rows: list[list[str]], layout: Layout) -> list[str]:
+    return [remark(row, layout.delimiter) for row in rows if not any(map(numbers.is_number, row))]
 
 
-def _rows(number: int, kind: str) -> str:
-    return f"{number} {kind} row{'s' * (number > 1)}"
-
-
-def _is_plain(chunk: list[list[str]], layout: Layout, position: int) -> bool:
-    """Whether all the rows are of the header's width, and none is empty or a comment."""
-    if set(map(len, chunk)) != {len(layout.headings)} or not all(
-        map(str.strip, map(itemgetter(position), chunk))
-    ):
-        return False
-    starts = "".join(map(itemgetter(0), chunk))
-    return not (layout.comments and any(mark in starts for mark in COMMENT_MARKS))
-
-
-def _filled(
-    rows: Iterable[tuple[int, list[str]]], layout: Layout, comments: dict[int, list[str]]
-) -> Iterator[tuple[int, list[str]]]:
-    for number, row in rows:
-        if layout.comments and is_comment(row):
+def _filled(layout: Layout, comments: dict[int, list[str]]) -> Iterator[tuple[int, list[str]]]:
+    # A line of just "" is how a missing value is written in a text file of one column.
+    gap = [""] if len(layout.headings) == 1 and layout.delimiter is not None else None
+    for number, row in islice(enumerate(layout.table.rows(), 1), layout.start, None):
+        if row and row[0][:1].isalnum():
+            yield number, row
+        elif layout.comments and is_comment(row):
             comments[number] = row
-        elif not _empty(row, layout):
+        elif row == gap or "".join(row).strip():
             yield number, row
 
 
-def _footer(layout: Layout, footer: int, comments: dict[int, list[str]]) -> dict[int, list[str]]:
-    rows = _filled(islice(enumerate(layout.rows(), 1), layout.start, None), layout, comments)
-    return dict(deque(rows, maxlen=footer))
-
-
-def _empty(row: list[str], layout: Layout) -> bool:
-    # A line of just "" is how a missing value is written in a text file of one column.
-    quoted = row == [""] and len(layout.headings) == 1 and layout.delimiter is not None
-    return not quoted and not "".join(row).strip()
-
-
-def _check_width(row: list[str], number: int, layout: Layout) -> None:
+def _fitted(row: list[str], number: int, layout: Layout) -> list[str]:
     """A value beyond the header means that cells may have shifted, and so does a gap between spaces."""
     width = len(layout.headings)
     problem = f"row {number} has {len(row)} cells where the table has {width} columns"
@@ -159,3 +118,4 @@ def _check_width(row: list[str], number: int, layout: Layout) -> None:
         raise ValueError(f"{problem}; a cell that holds {layout.delimiter!r} must be in quotes")
     if layout.delimiter == " " and len(row) < width:
         raise ValueError(f"{problem}; if it is a remark under the table, --footer leaves it out")
+    return row + [""] * (width - len(row))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +25,6 @@ MISSING = MISSING_LABELS | frozenset(_MARKS_OR_NAMES.split("|"))
 # What stands in a workbook's cell for a formula with no result.
 UNCALCULATED = "#UNCALCULATED!"
 SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Я/0¡¿]+[!?]")
-# Past this many different texts a column holds measurements, which seldom repeat.
-MOST_DISTINCT = 50_000
 _SHOWN_LENGTH = 40
 
 
@@ -37,16 +36,28 @@ class RowError(ValueError):
         self.row = row
 
 
+class Numerals(Sequence[str]):
+    """Finite numbers that were parsed with the file, spelt only when a message needs it."""
+
+    def __init__(self, values: NDArray[np.float64]) -> None:
+        self.values = values
+
+    def __len__(self) -> int:
+        return self.values.size
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return list(Numerals(self.values[index]))
+        return repr(float(self.values[index])).removesuffix(".0")
+
+
 @dataclass(frozen=True)
 class Cells:
-    """Row `rows[i]` of the file holds `texts[codes[i]]`.
-
-    The texts are in order of first appearance. Beyond `MOST_DISTINCT` of them, each row has its own.
-    """
+    """Row `rows[i]` of the file holds `texts[codes[i]]`. The texts are in order of first appearance."""
 
     label: str
     heading: str
-    texts: list[str]
+    texts: Sequence[str]
     codes: NDArray[np.int32]
     rows: NDArray[np.int32]
 
@@ -57,6 +68,8 @@ class Cells:
 
     def among(self, words: frozenset[str]) -> NDArray[np.bool_]:
         """For each row, whether its text is one of `words`, in any letter case."""
+        if isinstance(self.texts, Numerals):
+            return np.zeros(self.rows.size, dtype=bool)
         found = np.fromiter(map(words.__contains__, map(str.lower, self.texts)), bool, len(self.texts))
         return found[self.codes]
 
@@ -67,9 +80,9 @@ class Cells:
         codes = self.codes[kept]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
         renumbered = np.cumsum(used, dtype=np.int32) - 1
-        return replace(
-            self, texts=list(compress(self.texts, used)), codes=renumbered[codes], rows=self.rows[kept]
-        )
+        old = self.texts
+        texts = Numerals(old.values[used]) if isinstance(old, Numerals) else list(compress(old, used))
+        return replace(self, texts=texts, codes=renumbered[codes], rows=self.rows[kept])
 
 
 def cleaned(texts: Iterable[str]) -> list[str]:
@@ -97,3 +110,8 @@ def listed(texts: Sequence[str], limit: int = 5) -> str:
         text if len(text) <= _SHOWN_LENGTH else text[: _SHOWN_LENGTH - 3] + "..." for text in texts[:limit]
     )
     return ", ".join(map(repr, short)) + (", ..." if len(texts) > limit else "")
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 row" and "2 rows"."""
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 
@@ -98,6 +99,7 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+@lru_cache(maxsize=2**12)
 def key(heading: str) -> str:
     """A heading reduced to its letters and digits, without a remark in brackets or a unit at its end."""
     words = re.findall(r"[^\W_]+", _REMARK.sub(" ", folded(heading[:LONGEST_HEADING])))

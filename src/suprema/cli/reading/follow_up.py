@@ -6,17 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...inference import ties
-from ...inference.inputs import calendar, warn
+from ...inference.inputs import calendar
 from ...numerics.arrays import Floats
 from .cells import Cells, listed
 from .columns import ENTRY, Column, Request
 from .options import Options
-from .values import units
+from .values import missing, units
 
 START = Column("start", "calendar", "the dates or times at which follow-up starts")
 END = Column("end", "calendar", "the dates or times of the event or of censoring")
 # No subject is followed for so many days: such an end or start is a date like 9999-12-31, which marks a gap.
 _LONGEST_DAYS = 120 * 365
+# So does a year's end, like 1900-01-01, if it lies beyond the others by this and their range.
+_APART_DAYS = 5 * 365
 
 
 def requested(request: Request, options: Options) -> Request:
@@ -45,15 +47,29 @@ def between(start: NDArray[Any], end: NDArray[Any], cells: tuple[Cells, Cells]) 
     # Dates are subtracted as whole microseconds, so that equal durations are equal floats.
     time = (end - start).astype("m8[us]") / np.timedelta64(1, "D") if first.dated else end - start
 
-    def span(row: int) -> str:
-        since, until = (listed([each.texts[each.codes[row]]]) for each in cells)
-        return f"row {cells[1].rows[row]} runs from {since} to {until}"
-
     if time.min() < 0:
-        raise ValueError(f"{span(int((time < 0).argmax()))}, which is earlier")
-    if first.dated and time.max() > _LONGEST_DAYS:
-        warn(f"{span(int(time.argmax()))}; if either marks a missing date, give it to --missing")
+        row = int((time < 0).argmax())
+        since, until = (listed([each.texts[each.codes[row]]]) for each in cells)
+        raise ValueError(f"row {cells[1].rows[row]} runs from {since} to {until}, which is earlier")
     return time, first.dated
+
+
+def check_sentinels(cells: Cells, moments: NDArray[Any], genuine: set[str]) -> None:
+    """Refuse a first or last date that stands for one that is not known."""
+    days = calendar(moments, cells.label).values
+    for place in (days.argmax(), days.argmin()):
+        rest, text = days[days != days[place]], cells.texts[cells.codes[place]]
+        if not rest.size or missing.plain(text) in genuine:
+            continue
+        gap, day = np.abs(rest - days[place]).min(), str(moments[place])[5:10]
+        far = gap > max(_APART_DAYS, np.ptp(rest))
+        if (far and day in ("01-01", "12-30", "12-31", "09-09")) or (
+            gap > _LONGEST_DAYS and np.ptp(rest) < gap
+        ):
+            raise ValueError(
+                f"row {cells.rows[place]}, {cells.label}: {listed([text])} is {gap / 365.25:.0f} years "
+                f"from any other date; {missing.choices(text)}"
+            )
 
 
 def capped(

@@ -1,35 +1,33 @@
 """Where the table is: which delimiter or sheet, and which row is the header."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections import deque
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 
-from . import text, workbook
 from .cells import MISSING, SPREADSHEET_ERROR, listed
 from .columns import BOOKKEEPING_NAMES, TIME, Request, folded, key, matches
-from .options import MAX_COLUMNS, Options
+from .delimited import Delimited
+from .options import Options
+from .source import MAX_ROWS, as_text
 from .values.numbers import is_number
+from .workbook import SIGNATURE, Sheet, Workbook
 
 # The header is looked for in this many rows that are not empty; in fewer if they are very wide.
 TOP_ROWS, TOP_CELLS, FEWEST_TOP_ROWS = 100, 20_000, 5
-MOST_COMMENTS = 10_000
+MOST_COMMENTS, MAX_COLUMNS = 10_000, 1_000_000
 COMMENT_MARKS = ("#", "%")
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 DELIMITERS = ("\t", ";", "|", ",", " ")
 # Starts like a number and has no word in it: a value, perhaps mistyped, but no heading.
 _VALUE = re.compile(r"\W*\d(?!.*[^\W\d]{3})|[+-]?inf(inity)?$", re.IGNORECASE)
 
-Rows = Callable[[], Iterator[list[str]]]
-
 
 @dataclass(frozen=True)
 class Layout:
     """One way to see the file as a table."""
 
-    rows: Rows
-    delimiter: str | None
+    table: Delimited | Sheet
     start: int  # the number of rows before the data
     headings: list[str]  # all empty if the table has no header
     above: dict[int, list[str]]  # the rows above the header, by their number
@@ -38,7 +36,12 @@ class Layout:
     first: int  # the number of the first row of data
     comments: bool  # whether a row that starts with one of the marks is a comment, and no label such as #1
     remarks: list[str]  # the text above the data, in comments, in a row of units, and in a key beside them
-    sheet: workbook.Sheet | None = None
+    code_page: str | None = None  # if it had to be guessed
+
+    @property
+    def delimiter(self) -> str | None:
+        """None in a workbook."""
+        return self.table.delimiter
 
     @property
     def regular(self) -> float:
@@ -59,12 +62,12 @@ class Layout:
 
 def find(content: bytes, request: Request, options: Options, notes: list[str]) -> Layout:
     """The table in a file."""
-    if content.startswith(workbook.SIGNATURE):
-        layout = _in_workbook(workbook.Workbook(content), request, options, notes)
+    if content.startswith(SIGNATURE):
+        layout = _in_workbook(Workbook(content), request, options, notes)
     elif options.sheet is not None:
         raise ValueError("--sheet is for xlsx workbooks, and the file is not one")
     else:
-        layout = _in_text(text.as_utf8(content, options.encoding, notes), request, options)
+        layout = _in_text(content, request, options, notes)
     if options.header is None and not any(layout.headings):
         layout = _under_numbers(layout, notes)
     if not layout.sample:
@@ -73,14 +76,21 @@ def find(content: bytes, request: Request, options: Options, notes: list[str]) -
     return layout
 
 
-def _in_text(content: bytes, request: Request, options: Options) -> Layout:
-    known = options.delimiter or text.declared_delimiter(content)
-    content = text.skipped(content, options.skip) if options.skip else content
+def _in_text(content: bytes, request: Request, options: Options, notes: list[str]) -> Layout:
+    text, code_page = as_text(content, options.encoding)
+    if code_page:
+        notes.append(f"read the file as {code_page}, for want of an --encoding")
+    content = text.rstrip("\n ").encode()
+    if len(content) > MAX_ROWS and content.count(b"\n") > MAX_ROWS:
+        raise ValueError(f"the file exceeds the limit of {MAX_ROWS:,} rows")
+    if b" " in content and b" \n" in content:
+        content = re.sub(rb"(?m)^ +$", b"", content)  # else such a line would pass for a quoted empty cell
+    declared = re.match(r'"?sep=([ -~\t])"?\n', text, re.IGNORECASE)  # which Excel honours
+    known = options.delimiter or (declared[1] if declared else None)
+    if options.skip:  # the lines are emptied, so that the others keep their numbers
+        content = b"\n" * options.skip + b"".join(content.split(b"\n", options.skip)[options.skip :])
     quoted = re.match(rb'\s*".*\n"', content) is not None
-    layouts = [
-        _layout(partial(text.rows, content, each), each, request, options, quoted)
-        for each in ([known] if known else DELIMITERS)
-    ]
+    layouts = [_layout(Delimited(content, each), request, options, quoted) for each in known or DELIMITERS]
 
     def merit(layout: Layout) -> tuple[float, ...]:
         plausible = True
@@ -89,7 +99,10 @@ def _in_text(content: bytes, request: Request, options: Options) -> Layout:
         splits = len(layout.headings) > 1 and layout.regular > 0.5
         return plausible, layout.recognised, splits, layout.regular
 
-    return max(layouts, key=merit)
+    best = max(layouts, key=merit)
+    if not best.sample:  # perhaps because a stray quote swallowed them
+        deque(best.table.rows(), maxlen=0)
+    return replace(best, code_page=code_page)
 
 
 def _are_spaced_numbers(layout: Layout) -> bool:
@@ -100,16 +113,14 @@ def _are_spaced_numbers(layout: Layout) -> bool:
     )
 
 
-def _in_workbook(book: workbook.Workbook, request: Request, options: Options, notes: list[str]) -> Layout:
-    names = book.visible or book.names
+def _in_workbook(book: Workbook, request: Request, options: Options, notes: list[str]) -> Layout:
+    every = list(book.sheets)
+    names = [name for name in every if book.sheets[name].sheet_state == "visible"] or every
     if options.sheet is not None:
-        names = [name for name in book.names if folded(name) == folded(options.sheet)]
+        names = [name for name in every if folded(name) == folded(options.sheet)]
     if not names:
-        raise ValueError(f"no sheet {options.sheet!r}; the workbook has {listed(book.names)}")
-    layouts = {}
-    for name in names:
-        sheet = book.sheet(name)
-        layouts[name] = replace(_layout(sheet.rows, None, request, options), sheet=sheet)
+        raise ValueError(f"no sheet {options.sheet!r}; the workbook has {listed(every)}")
+    layouts = {name: _layout(Sheet(book, name), request, options) for name in names}
     merits = {name: (bool(layout.sample), layout.recognised) for name, layout in layouts.items()}
     best = [name for name in names if merits[name] == max(merits.values())]
     if len(best) > 1 and layouts[best[0]].sample:
@@ -119,10 +130,8 @@ def _in_workbook(book: workbook.Workbook, request: Request, options: Options, no
     return layouts[best[0]]
 
 
-def _layout(
-    rows: Rows, delimiter: str | None, request: Request, options: Options, quoted: bool = False
-) -> Layout:
-    every = _top(rows, options.skip)
+def _layout(table: Delimited | Sheet, request: Request, options: Options, quoted: bool = False) -> Layout:
+    every, delimiter = _top(table, options.skip), table.delimiter
     comments = _has_comments(every)
     top = dict(islice(((n, row) for n, row in every.items() if not (comments and is_comment(row))), TOP_ROWS))
     scores = {number: _recognised(row, request) for number, row in top.items()}
@@ -145,9 +154,7 @@ def _layout(
         if number != header and (number not in body or not any(map(is_number, row)))
     ]
     remarks += dict.fromkeys(cell for row in sample for cell in row if "=" in cell)
-    return Layout(
-        rows, delimiter, header or first - 1, headings, above, sample, recognised, first, comments, remarks
-    )
+    return Layout(table, header or first - 1, headings, above, sample, recognised, first, comments, remarks)
 
 
 def remark(row: list[str], delimiter: str | None) -> str:
@@ -210,33 +217,29 @@ def _under_numbers(layout: Layout, notes: list[str]) -> Layout:
     if not (labels and rest) or labels != [str(i) for i in range(len(labels))]:
         return layout
     below = replace(layout, start=layout.first, first=layout.first + 1, headings=top, sample=rest)
-    doubts = max(_unlikeness(label, below.column(i)) for i, label in enumerate(top))
-    if doubts == 1:
+    if not any(_is_unlike(label, below.column(i)) for i, label in enumerate(top)):
         raise ValueError(
             f"row {layout.first} ({listed(top)}) may be data or pandas' default heading; "
             "give --no-header or --header"
         )
-    role = "pandas' default heading; if it is data, give --no-header"
-    notes.append(
-        f"took row {layout.first} for " + (role if doubts else "data; if it is a heading, give --header")
-    )
-    return below if doubts else layout
+    notes.append(f"row {layout.first} is pandas' default heading")
+    return below
 
 
-def _unlikeness(label: str, cells: list[str]) -> int:
-    """In how many ways, of two, a whole number differs from the cells under it: in its form and its size."""
+def _is_unlike(label: str, cells: list[str]) -> bool:
+    """Whether an integer differs from the cells under it both in its form and in its size."""
     values = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"-?\d+([.,]\d+)?", cell)]
     if not label or not values:
-        return 2 * bool(cells)
+        return bool(cells)
     low, high = min(values), max(values)
     far = len(values) > 3 and max(low - int(label), int(label) - high) > max((high - low) / 2, 1)
-    return far + (not any(cell.lstrip("-").isdecimal() for cell in cells))
+    return far and not any(cell.lstrip("-").isdecimal() for cell in cells)
 
 
-def _top(rows: Rows, skip: int) -> dict[int, list[str]]:
+def _top(table: Delimited | Sheet, skip: int) -> dict[int, list[str]]:
     """The first rows that are not empty, by their number. Excel's `sep=` line is no row of the table."""
     top, plain, cells = dict[int, list[str]](), 0, 0
-    for number, row in islice(enumerate(rows(), 1), skip, None):
+    for number, row in islice(enumerate(table.first_rows(), 1), skip, None):
         if len(row) > MAX_COLUMNS:
             raise ValueError(f"row {number} exceeds the limit of {MAX_COLUMNS:,} columns")
         if not (width := _width(row)) or (number == 1 and row[0].lower() == "sep="):

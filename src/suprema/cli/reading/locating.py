@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from ...inference.inputs import warn
 from .cells import UNCALCULATED, listed
 from .columns import BOOKKEEPING_NAMES, EVENT, GROUP, TIME, Column, Request, folded, key, matches
 from .layout import Layout, is_familiar, is_value, numbered
 from .values import dates
 from .values.numbers import is_number
 
-_MOST_SEARCHED, _MOST_CALENDARS = 200, 3
+_MOST_CALENDARS = 4
 
 
 def locate(layout: Layout, request: Request, notes: list[str]) -> dict[Column, int]:
@@ -70,23 +69,11 @@ def _usual(layout: Layout, column: Column, request: Request, found: dict[Column,
     )
 
 
-def calendars(layout: Layout, column: Column, taken: Sequence[int]) -> dict[int, bool]:
-    """The columns that may say when each row was observed, and whether their headings say so."""
-    free = [i for i in used_columns(layout)[:_MOST_SEARCHED] if i not in taken]
-    named = {i: key(layout.headings[i]) in (column.name, *column.usual) for i in free}
-    found = [i for i in free if named[i] or dates.look_like_a_calendar(layout.column(i))]
-    return {i: named[i] for i in sorted(found, key=lambda i: not named[i])[:_MOST_CALENDARS]}
-
-
-def warn_of_countdown(layout: Layout, taken: Sequence[int]) -> None:
-    """For a series with no calendar to order it: any column that counts down may be one."""
-    for i in used_columns(layout)[:_MOST_SEARCHED]:
-        if i not in taken and dates.count_down(cells := layout.column(i)):
-            warn(
-                f"{layout.label(i)} counts down ({listed(cells, 2)}), but the rows are taken in the file's "
-                "order; give --order reversed if they run newest first, or else --order file"
-            )
-            return
+def calendars(layout: Layout, column: Column, free: Sequence[int]) -> list[int]:
+    """Which of the `free` columns may say when each row was observed, by their headings or their cells."""
+    named = [i for i in free if key(layout.headings[i]) in (column.name, *column.usual)]
+    unnamed = [i for i in free if i not in named and dates.look_like_a_calendar(layout.column(i))]
+    return (named + unnamed)[:_MOST_CALENDARS]
 
 
 def used_columns(layout: Layout) -> list[int]:

@@ -1,13 +1,6 @@
-"""What a user can say about a file, and the limits of its size."""
+"""What a user can say about a file."""
 
 from dataclasses import dataclass
-
-# Twice the largest file that is benchmarked. Reading takes up to 200 bytes of memory a row.
-MAX_ROWS = 20_000_000
-MAX_BYTES = 1_000_000_000
-MAX_COLUMNS = 1_000_000
-# Tables compress 3 to 30 times, and a run of one byte 1000 times. Any file may unpack to the small size.
-MAX_EXPANSION, SMALL_BYTES = 100, 20_000_000
 
 
 @dataclass(frozen=True)
@@ -21,14 +14,26 @@ class Options:
     skip: int = 0
     header: bool | None = None
     footer: int | None = None
+    totals: str | None = None
+    hidden_rows: str | None = None
     missing: tuple[str, ...] = ()
+    not_missing: tuple[str, ...] = ()
     drop_missing: bool = False
+    missing_at_random: bool = False
     date_order: str | None = None
     order: str | None = None
     event_value: tuple[str, ...] = ()
+    censored_value: tuple[str, ...] = ()
     no_censoring: bool = False
     groups: tuple[str, ...] = ()
+    similar_labels: str | None = None
     start: str | None = None
     end: str | None = None
     time_unit: str | None = None
     max_time: float | None = None
+    turn: float | None = None
+
+    # These three are the test's own business, but decide which doubts about the file matter.
+    period: float | None = None
+    one_sided: bool = False
+    compared_with: str | None = None  # an option whose value is in the unit of the data

@@ -1,27 +1,35 @@
-"""The order of a series, and its labels. A column that would only label the result never blocks it."""
+"""The order of a series, and its labels."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...inference.inputs import calendar, warn
+from ...inference.inputs import calendar
 from ...numerics.arrays import Floats
-from .cells import Cells, RowError
+from .cells import Cells, RowError, listed
+from .columns import key
+from .layout import Layout
 from .options import Options
 from .values import dates, numbers
 
 ORDERS = ("file", "reversed", "time")
-_YEARS = (1500, 2200)
+_CHOICES = "give --order time to sort the rows, --order reversed if they run newest first, or --order file"
+# Counters that start again, from the coarsest, with the least and the greatest value after which they do.
+# A month of working days may end on the 25th.
+_CYCLES = {"quarter": (4, 4), "month": (12, 12), "week": (52, 53), "day": (25, 31)}
+# So few steps all go down by chance in about one column in a hundred.
+_FEW_STEPS = 4
 
 
 class _Axis(NamedTuple):
     """A column read as times. A doubtful one has a `problem`, no labels, and perhaps several readings."""
 
     cells: Cells
-    named: bool
     readings: list[Floats]
     labels: NDArray[Any] | None
     problem: str | None = None
@@ -34,75 +42,102 @@ class _Axis(NamedTuple):
 
     def merit(self) -> tuple[bool, ...]:
         times = self.readings[0]
-        moves = np.count_nonzero(np.diff(times[~np.isnan(times)]))
-        return (
-            bool(moves),
-            bool(self.directions()),
-            moves == times.size - 1,
-            self.labels is not None,
-            self.dated,
-        )
+        steps, directed = np.diff(times[~np.isnan(times)]), bool(self.directions())
+        strict = directed and np.count_nonzero(steps) == times.size - 1
+        return bool(steps.any()), strict, self.dated, directed, self.labels is not None
+
+    def backward_steps(self) -> NDArray[np.bool_]:
+        """For each row but the first, whether it is earlier than the row above. Month 1 follows month 12."""
+        times = self.readings[0]
+        steps = np.diff(times[np.maximum.accumulate(np.where(np.isnan(times), 0, np.arange(times.size)))])
+        least, most = _CYCLES.get(key(self.cells.heading), (0, -math.inf))
+        if (steps > 0).any() and np.nanmax(times) <= most:
+            usual = np.median(steps[steps > 0])
+            if usual == 1 or np.unique(times).size < times.size:  # else the rows may be interleaved
+                return np.asarray(steps + least > usual) & (steps < 0)
+        return steps < 0
 
 
 def arrange(
-    candidates: Mapping[int, tuple[Cells, bool]], options: Options, delimiter: str | None, notes: list[str]
+    candidates: Mapping[int, Cells], layout: Layout, others: list[int], options: Options, notes: list[str]
 ) -> tuple[NDArray[np.intp] | slice, NDArray[Any] | None]:
-    """The rows from the oldest, and their labels. Each candidate comes with whether it is named as a time."""
-    axes = [_axis(cells, named, options, delimiter) for cells, named in candidates.values()]
+    """The rows from the oldest, and their labels. The `others` are the columns that are not read."""
+    axes = [_axis(cells, options, layout.delimiter) for cells in candidates.values()]
+    axes.sort(key=lambda each: [*_CYCLES, key(each.cells.heading)].index(key(each.cells.heading)))
     axis = max(axes, key=_Axis.merit, default=None)
-    order = options.order or (_inferred(axis, notes) if axis else "file")
+    finer = [each for each in axes if each is not axis and each.labels is not None]
+    order = options.order
+    if order is None and axis is not None and axis.merit()[0]:
+        order = _inferred(axis, finer, notes)
+    elif order is None:
+        _check_countdown(layout, others)
     rows: NDArray[np.intp] | slice = slice(None, None, -1 if order == "reversed" else 1)
     if order == "time":
         if axis is None or axis.problem:
             raise ValueError(f"--order time needs times: {axis.problem if axis else 'name them with --time'}")
-        rows = np.argsort(axis.readings[0], kind="stable")
-    if axis is None:
-        return rows, None
-    if axis.labels is None:
+        if not axis.dated:
+            dates.check_not_packed(axis.cells, options.date_order)
+        rows = np.lexsort([each.readings[0] for each in (*reversed(finer), axis)])
+    if axis is not None and axis.labels is None:
         notes.append(f"the result is not labelled, because of {axis.problem}")
-    elif (np.diff(axis.readings[0][rows]) >= 0).all():
-        if axis.cells.heading.lower() != "time":
-            notes.append(f"time is {axis.cells.label}")
-        return rows, axis.labels[rows]
-    return rows, None
+    if axis is None or axis.labels is None or (np.diff(axis.readings[0][rows]) < 0).any():
+        return rows, None
+    if axis.cells.heading.lower() != "time":
+        notes.append(f"time is {axis.cells.label}")
+    return rows, axis.labels[rows]
 
 
-def _axis(cells: Cells, named: bool, options: Options, delimiter: str | None) -> _Axis:
-    cells = replace(cells, texts=dates.first_years(cells.texts))
+def _axis(cells: Cells, options: Options, delimiter: str | None) -> _Axis:
+    cells = replace(cells, texts=dates.unpacked(dates.as_numbers(cells.texts), options.date_order))
     if dates.mostly(cells.texts):
         try:
-            labels = dates.parse(cells, options.date_order)
-            return _Axis(cells, named, [calendar(labels, "time").values], labels, dated=True)
+            labels = dates.parse([cells], options.date_order)[0]
+            return _Axis(cells, [calendar(labels, "time").values], labels, dated=True)
         except RowError as error:
-            return _Axis(cells, named, dates.guesses(cells, options.date_order), None, str(error), dated=True)
+            return _Axis(cells, dates.guesses(cells, options.date_order), None, str(error), dated=True)
     values = np.full(cells.rows.size, np.nan)
     try:
         found = numbers.scan(cells, options.decimal, delimiter)
         values = np.where(np.isfinite(found.values), found.values, np.nan)
         found.checked(cells, np.ones(values.size, dtype=bool))
     except RowError as error:
-        return _Axis(cells, named, [values], None, str(error).replace("not a number", "no number or date"))
-    return _Axis(cells, named, [values], values, dated=_YEARS[0] <= values.min() <= values.max() <= _YEARS[1])
+        return _Axis(cells, [values], None, str(error).replace("not a number", "no number or date"))
+    return _Axis(
+        cells, [values], values, dated=dates.YEARS[0] <= values.min() <= values.max() <= dates.YEARS[1]
+    )
 
 
-def _inferred(axis: _Axis, notes: list[str]) -> str:
-    directions, label = axis.directions(), axis.cells.label
-    known = ~np.isnan(axis.readings[0])
-    steps, rows = np.diff(axis.readings[0][known]), axis.cells.rows[known][1:]
-    if directions == {1} or not steps.size:
-        return "file"
-    if directions == {-1} and steps.all():
-        notes.append(f"{label} runs newest first, so the rows were reversed; --order file keeps them")
+def _inferred(axis: _Axis, finer: list[_Axis], notes: list[str]) -> str:
+    """The order that the best column shows. Where it stands still, as a year does, the others must go on."""
+    directions, label, times = axis.directions(), axis.cells.label, axis.readings[0]
+    if directions == {-1} and np.diff(times[~np.isnan(times)]).all():
+        notes.append(f"{label} runs newest first, so the rows were reversed")
         return "reversed"
-    if directions:
+    if -1 in directions:
         raise ValueError(
-            f"{label} seems to run newest first, but does not settle the order of all rows; give --order "
-            "reversed, --order time (which keeps the file's order within one time) or --order file"
+            f"{label} seems to run newest first, but does not settle the order of all rows; {_CHOICES}"
         )
-    backwards = np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0)
-    problem = f"row {rows[(steps > 0 if backwards else steps < 0).argmax()]}, {label} is out of order"
-    # Weeks and days of the month start again, but a calendar does not, nor does a series count down.
-    if (axis.dated and axis.named) or backwards:
-        raise ValueError(f"{problem}; give --order time to sort the rows, --order reversed, or --order file")
-    warn(f"{problem}, so it does not label the result; the rows count in the file's order (see --order)")
+    faults = [] if directions else [(axis, axis.backward_steps())]
+    for each, steps in (*faults, *((each, each.backward_steps() & (np.diff(times) == 0)) for each in finer)):
+        if steps.any():
+            raise ValueError(
+                f"row {each.cells.rows[steps.argmax() + 1]}, {each.cells.label} is out of order; {_CHOICES}"
+            )
     return "file"
+
+
+def _check_countdown(layout: Layout, positions: list[int]) -> None:
+    """With no calendar to order a series, any column whose numbers and months run backwards may be one."""
+    for i in positions:
+        places = [dates.ordinals(cell) for cell in layout.column(i)]
+        steps = [(above > below) - (above < below) for above, below in pairwise(places)]
+        if len(steps) <= _FEW_STEPS:
+            continue
+        years = [place[0] for place in places if place and dates.YEARS[0] <= place[0] <= dates.YEARS[1]]
+        by_year = len(years) == len(places) and years[0] > years[-1] and years == sorted(years, reverse=True)
+        # In random order the sum of n steps has a standard deviation of √(n/3).
+        if by_year or sum(steps) >= max(2 * math.sqrt(len(steps)), len(steps) / 2):
+            raise ValueError(
+                f"{layout.label(i)} counts down ({listed(layout.column(i), 2)}); give --order reversed if "
+                "the rows run newest first, or else --order file"
+            )

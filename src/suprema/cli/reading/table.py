@@ -1,20 +1,25 @@
 """From a file to the arrays that a test takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...inference.inputs import DataError, warn
-from . import body, follow_up, formats, order
-from .cells import Cells, RowError, listed
+from ...inference.inputs import DataError
+from . import body, follow_up, order, rows
+from .cells import MISSING, Cells, RowError, listed
 from .columns import ENTRY, TIME, Column, Request, key, matches
 from .follow_up import END, START
 from .layout import Layout, find, is_value
-from .locating import calendars, is_bookkeeping, locate, used_columns, warn_of_countdown
+from .locating import calendars, is_bookkeeping, locate, used_columns
 from .options import Options
-from .values import dates, events, labels, missing, numbers, summaries, units
+from .source import load
+from .values import dates, events, labels, missing, numbers, units
+from .workbook import Sheet
+
+# A total's label is looked for in the first columns, and a series' times in many.
+_LABELLING, _MOST_SEARCHED = 3, 200
 
 Flags = NDArray[np.bool_]
 
@@ -46,8 +51,11 @@ def read(source: str, request: Request, options: Options) -> Table:
     reading = _Reading(source, request, options)
     try:
         return reading.table()
-    except RowError as error:
-        raise ValueError(f"{error}{reading.advice(error.row)}") from None
+    except ValueError as error:
+        advice = reading.advice(error.row) if isinstance(error, RowError) else ""
+        if (page := reading.layout.code_page) and not str(error).isascii() and "--encoding" not in str(error):
+            advice += f" (read as {page}; see --encoding)"
+        raise ValueError(f"{error}{advice}") from None
 
 
 class _Reading:
@@ -56,79 +64,107 @@ class _Reading:
     def __init__(self, source: str, request: Request, options: Options) -> None:
         self.request, self.options, self.notes = request, options, list[str]()
         self.event = next((column for column in request if column.kind == "event"), None)
-        if self.event and options.no_censoring and (request[self.event] or options.event_value):
-            raise ValueError(f"--no-censoring contradicts --{self.event.name} and --event-value")
+        self.coded = bool(options.event_value or options.censored_value)
+        if self.event and options.no_censoring and (request[self.event] or self.coded):
+            raise ValueError(
+                f"--no-censoring contradicts --{self.event.name}, --event-value and --censored-value"
+            )
         sought = {
             column: asked
             for column, asked in request.items()
             if asked or column.guessed or (column.name == "group" and options.groups)
         }
-        sought = dict(follow_up.requested(sought, options))
-        self.layout = layout = find(formats.load(source), sought, options, self.notes)
-        if not _seeks_events(layout, sought, options):
-            sought = {column: asked for column, asked in sought.items() if column != self.event}
-        self.positions = locate(layout, sought, self.notes)
-        self.when = next((column for column in request if column.kind == "order"), None)
-        self.calendars: dict[int, bool] = {}
-        if self.when in self.positions:
-            self.calendars = {self.positions.pop(self.when): True}
-        elif self.when:
-            self.calendars = calendars(layout, self.when, list(self.positions.values()))
-        needed = [*self.positions.values(), *self.calendars]
-        self.body = body.gather(layout, needed, options.footer or 0, self.notes)
-        self.rows = self.body.columns[needed[0]].rows
+        self.sought = follow_up.requested(sought, options)
+        self.layout = find(load(source), self.sought, options, self.notes)
 
     def table(self) -> Table:
-        options, notes, columns = self.options, self.notes, self.body.columns
-        body.check_workbook_cells(self.layout, {i: columns[i] for i in self.positions.values()}, notes)
-        missing.check_declared(options.missing, [c.name for c in self.request], self.layout.headings)
-        whole = {
-            c: missing.declared(columns[i], c.name, options.missing, notes) for c, i in self.positions.items()
-        }
+        self._gather()
+        options, notes, total = self.options, self.notes, self.rows.size
+        if isinstance(sheet := self.layout.table, Sheet):
+            read = {i: self.body.columns[i] for i in self.positions.values()}
+            self._keep(rows.shown(sheet, read, self._wanted(), options.hidden_rows, notes))
         scans = {
-            c: self._scanned(c, each) for c, each in whole.items() if c.kind in ("number", "time", "event")
+            c: self._scanned(c, each)
+            for c, each in self.cells.items()
+            if c.kind in ("number", "time", "event")
         }
-        wanted = self._wanted(whole)
-        self._check_summary(whole, scans, wanted)
-        kept = missing.complete(whole, wanted, options.drop_missing, notes)
-        if options.footer != 0:
-            summaries.warn_of_labels(self.body.labelled, self.rows[kept])
-        cells = {column: each.only(kept) for column, each in whole.items()}
-        values = self._calendars(cells)
-        marked = None
+        used = self._wanted() & (self._complete() if options.drop_missing else True)
+        scanned = {self.positions[column]: (self.cells[column], scan) for column, scan in scans.items()}
+        self._keep(data := rows.without_totals(self.layout, self.body, scanned, used, options, notes))
+        wanted = self._wanted()
+        kept = missing.complete(self.cells, wanted, options.drop_missing, notes)
+        cells = {column: each.only(kept) for column, each in self.cells.items()}
+        values, marked = self._dates(cells), None
         for column, each in cells.items():
             if column.kind in ("group", "labels"):
-                values[column] = labels.groups(each, two=column.kind == "group")
-            elif column.kind == "event":
-                values[column] = self._flags(whole, column, kept)
-            elif column not in values:
-                scan = scans.get(column) or numbers.scan(
-                    whole[column], options.decimal, self.layout.delimiter
+                values[column] = labels.groups(
+                    each, column.kind == "group", self.layout.code_page, options.one_sided
                 )
-                values[column], marks, _ = self._checked(column, each, scan.checked(whole[column], kept))
-                marked = marks if marks.any() else marked
+            elif column.kind == "event":
+                values[column] = self._flags(column, wanted, kept)
+            elif column not in values:
+                scan = (
+                    scans[column].only(data) if column in scans else self._scanned(column, self.cells[column])
+                )
+                scan = scan.checked(self.cells[column], kept)
+                values[column] = self._checked(column, each, scan)
+                marked = scan.marked if scan.marked.any() else marked
         named: dict[str, NDArray[Any] | None] = {column.name: values.get(column) for column in self.request}
         for name in {column.name for column in values if column.place}:
             named[name] = np.column_stack([each for column, each in values.items() if column.name == name])
         titles = {column.name: each.label for column, each in cells.items()}
-        rows = self.rows[kept]
+        numbered = self.rows[kept]
         if self.event is not None:
-            flags = _with_marks(values.get(self.event), marked, rows)
-            if flags is not None and flags.all() and rows.size < wanted.sum():
-                warn(
-                    "every row that is left has an event; if those that were dropped are the censored ones, "
-                    "the result is biased: give them a time and a code"
-                )
-            named[self.event.name] = self._events(flags, rows.size)
+            named[self.event.name] = self._events(values.get(self.event), marked, numbered)
             self._follow_up(named, titles, values, cells, self.event)
         if self.when is not None:
-            axes = {i: (columns[i].only(kept), by_name) for i, by_name in self.calendars.items()}
-            sequence, times = order.arrange(axes, options, self.layout.delimiter, notes)
-            if times is None and not options.order and sequence == slice(None, None, 1):
-                warn_of_countdown(self.layout, list(self.positions.values()))
+            axes = {i: self.body.columns[i].only(kept) for i in self.calendars}
+            sequence, times = order.arrange(axes, self.layout, self.unread, options, notes)
             named = {name: None if each is None else each[sequence] for name, each in named.items()}
-            named[self.when.name], rows = times, rows[sequence]
-        return Table(named, titles, rows, self.rows.size, int(wanted.sum()) - rows.size, notes)
+            named[self.when.name], numbered = times, numbered[sequence]
+        return Table(named, titles, numbered, total, int(wanted.sum()) - numbered.size, notes)
+
+    def _gather(self) -> None:
+        layout, options, sought = self.layout, self.options, self.sought
+        if not _seeks_events(layout, sought, options):
+            sought = {column: asked for column, asked in sought.items() if column != self.event}
+        self.positions = locate(layout, sought, self.notes)
+        self.when = next((column for column in self.request if column.kind == "order"), None)
+        self.calendars = [self.positions.pop(self.when)] if self.when in self.positions else []
+        self.unread = [i for i in used_columns(layout)[:_MOST_SEARCHED] if i not in self.positions.values()]
+        if self.when and not self.calendars:
+            self.calendars = calendars(layout, self.when, self.unread)
+        labelling = [i for i in self.unread if i < _LABELLING and i not in self.calendars]
+        numeric = [i for column, i in self.positions.items() if column.kind in ("number", "time")] + labelling
+        needed = [*self.positions.values(), *self.calendars, *labelling]
+        self.body = body.gather(layout, needed, numeric, options, self.notes)
+        self.rows = self.body.columns[needed[0]].rows
+        missing.check_declared(
+            options.missing + options.not_missing, [c.name for c in self.request], layout.headings
+        )
+        self.cells = {
+            column: self._respelt(column, self.body.columns[i]) for column, i in self.positions.items()
+        }
+
+    def _respelt(self, column: Column, cells: Cells) -> Cells:
+        """The column as the user's options say to read it."""
+        if column.kind == "event" and (
+            blanks := MISSING.intersection(map(str.lower, self.options.censored_value))
+        ):
+            cells = replace(
+                cells, texts=["censored" if text.lower() in blanks else text for text in cells.texts]
+            )
+        cells = missing.declared(cells, column.name, self.options.missing, self.notes)
+        if column.kind in ("group", "labels"):
+            return labels.merged(cells, self.options, self.layout.code_page, self.notes)
+        return cells
+
+    def _keep(self, kept: Flags) -> None:
+        self.rows, self.cells = (
+            self.rows[kept],
+            {column: each.only(kept) for column, each in self.cells.items()},
+        )
+        self.body = self.body._replace(columns={i: each.only(kept) for i, each in self.body.columns.items()})
 
     def advice(self, row: int) -> str:
         """The option that helps if a faulty row is a heading or a remark."""
@@ -140,108 +176,102 @@ class _Reading:
         after = self.rows.size - int(np.searchsorted(self.rows, row))
         if after < min(len(self.body.tail), self.rows.size / 2):
             usual = sum(map(is_value, first))
-            if all(sum(map(is_value, cells)) < usual for cells in self.body.tail[-after:]):
+            if all(sum(map(is_value, cells)) < usual for cells in list(self.body.tail.values())[-after:]):
                 return f"; if the data end above that row, give --footer {after}"
         return ""
-
-    def _unit(self, cells: Cells) -> str | None:
-        return self.options.time_unit or units.of_heading(cells.heading)
 
     def _scanned(self, column: Column, cells: Cells) -> numbers.Numbers:
         decimal, delimiter = self.options.decimal, self.layout.delimiter
         if column.kind == "event":  # only in case a summary counts them
             return numbers.scan(cells, decimal or ("," if delimiter == ";" else "."), delimiter)
         if units.are_durations(cells):
-            unit = self._unit(cells) or "days"
+            unit = units.of_durations(cells, self.options)
             self.notes.append(f"{cells.label} holds durations, which count in {unit}")
             return units.durations(cells, unit)
         if column.kind == "time" and not numbers.is_number(cells.texts[0]) and dates.mostly(cells.texts):
             raise ValueError(f"{cells.label} holds dates; for the time between two, give --start and --end")
         return numbers.scan(cells, decimal, delimiter)
 
-    def _wanted(self, cells: dict[Column, Cells]) -> Flags:
+    def _wanted(self) -> Flags:
         """The rows of the groups that were asked for, and those that may be: their label is missing."""
         if not self.options.groups:
             return np.ones(self.rows.size, dtype=bool)
-        group = next((column for column in cells if column.name == "group"), None)
+        group = next((column for column in self.cells if column.name == "group"), None)
         if group is None:
             raise ValueError("--groups needs the column of groups; name it with --group")
-        chosen = labels.chosen(cells[group], self.options.groups, two=group.kind == "group")
-        return chosen | missing.gaps(cells[group], group)
+        chosen = labels.chosen(self.cells[group], self.options.groups, two=group.kind == "group")
+        return chosen | missing.gaps(self.cells[group], group)
 
-    def _check_summary(
-        self, cells: dict[Column, Cells], scans: dict[Column, numbers.Numbers], used: Flags
-    ) -> None:
-        if self.options.footer is not None or not scans:
-            return
-        formulas = self.layout.sheet.aggregates if self.layout.sheet else {}
-        aggregates = [row for column in scans for row in formulas.get(self.positions[column], ())]
-        columns = [(cells[column], scan) for column, scan in scans.items()]
-        found = summaries.find(columns, self.layout.sample, self.body.tail, aggregates)
-        if found is None:
-            return
-        if self.options.drop_missing:
-            used = used & _complete(cells)
-        if not used[-found.length :].any():
-            return
-        first, last, sure = self.rows[-found.length], self.rows[-1], found.chance < summaries.CERTAIN
-        verb = "may be" if not sure else "is" if first == last else "are"
-        which = f"row {last}" if first == last else f"rows {first} to {last}"
-        message = (
-            f"{which} {verb} a summary of the rows above ({found.reason}); "
-            f"give --footer {found.length} to leave that out, or --footer 0 if it is data"
-        )
-        if sure:
-            raise ValueError(message)
-        warn(message)
+    def _complete(self, but: Column | None = None) -> Flags:
+        lacking: Flags = np.any([missing.gaps(each, c) for c, each in self.cells.items() if c != but], axis=0)
+        return ~lacking
 
-    def _flags(self, cells: dict[Column, Cells], event: Column, kept: Flags) -> Flags:
+    def _flags(self, event: Column, wanted: Flags, kept: Flags) -> Flags:
         """One arm's codes alone could mislead: its 1s are no events if another arm has 2s."""
-        rows = _complete(cells) if self.options.groups else kept
+        cells, complete = self.cells[event], self._complete() if self.options.groups else kept
         remarks = self.layout.remarks + self.body.remarks
-        return events.events(
-            cells[event].only(rows), kept[rows], self.options.event_value, remarks, self.notes
-        )
+        codes = events.event_codes(cells.only(complete), kept[complete], self.options, remarks, self.notes)
+        flags = np.array([labels.word(text) in codes for text in cells.texts])[cells.codes]
+        if not self.options.missing_at_random and (dropped := wanted & ~kept).any():
+            unknown = missing.gaps(cells, event)
+            only_unknown = int((dropped & unknown & self._complete(but=event)).sum())
+            missing.check_dropped(flags[kept], flags[dropped & ~unknown], only_unknown, cells.label)
+        return flags[kept]
 
-    def _calendars(self, cells: dict[Column, Cells]) -> dict[Column, NDArray[Any]]:
+    def _dates(self, cells: dict[Column, Cells]) -> dict[Column, NDArray[Any]]:
         """The columns of dates. One may show the order of day and month for the others."""
-        dated = {c: each for c, each in cells.items() if c.kind == "calendar" and dates.are_dates(each)}
-        shared = self.options.date_order or (
-            dates.shared_order(list(dated.values())) if len(dated) > 1 else None
-        )
-        return {column: dates.parse(each, shared) for column, each in dated.items()}
+        stated = self.options.date_order
+        dated = {
+            c: replace(each, texts=dates.unpacked(each.texts, stated))
+            for c, each in cells.items()
+            if c.kind == "calendar"
+        }
+        plain = {c: each for c, each in dated.items() if stated == "none" or not dates.are_dates(each)}
+        for each in plain.values():
+            dates.check_not_packed(each, stated)
+        dated = {column: each for column, each in dated.items() if column not in plain}
+        found = dict(zip(dated, dates.parse(list(dated.values()), stated), strict=True))
+        for column, moments in found.items():
+            genuine = missing.marks_of(cells[column], column.name, self.options.not_missing)
+            follow_up.check_sentinels(cells[column], moments, genuine)
+        return found
 
-    def _checked(self, column: Column, cells: Cells, found: numbers.Numbers) -> numbers.Numbers:
-        censorable = self.event is not None and not self.options.no_censoring and column.is_duration
+    def _checked(self, column: Column, cells: Cells, found: numbers.Numbers) -> NDArray[np.float64]:
+        values, options = found.values, self.options
+        censorable = self.event is not None and not options.no_censoring and column.is_duration
         if not censorable and found.marked.any():
             raise cells.error(
                 cells.codes[found.marked.argmax()], "is marked as censored, but must be exact here"
             )
-        if column.kind == "time" and found.values.min() < 0:
-            first = int((found.values < 0).argmax())
-            hint = "; if it marks a missing one, give it to --missing" * missing.is_sentinel(
-                found.values[first]
-            )
+        if column.kind == "time" and values.min() < 0:
+            first = int((values < 0).argmax())
+            hint = "; if it marks a missing one, give it to --missing" * missing.is_sentinel(values[first])
             raise cells.error(cells.codes[first], f"is a negative time{hint}")
-        missing.warn_of_sentinels(cells, found.values)
-        summaries.warn_of_total_on_top(cells, found.values)
-        return found
+        if units.are_durations(cells):
+            return values
+        missing.check_sentinels(cells, values, missing.marks_of(cells, column.name, options.not_missing))
+        return units.on_circle(cells, values, options.period, options.turn) if options.period else values
 
-    def _events(self, flags: Flags | None, size: int) -> Flags | None:
-        """With no events in sight, all times count as events only if no other column could hold the flags."""
+    def _events(self, flags: Flags | None, marked: Flags | None, numbered: NDArray[np.int32]) -> Flags | None:
+        """By the flags, the marks on the times, or both. With neither, no other column may hold the flags."""
+        if marked is not None and flags is not None and (flags & marked).any():
+            raise ValueError(
+                f"row {numbered[flags & marked][0]} is an event, but its time is marked as censored"
+            )
+        if marked is not None and flags is None:
+            return ~marked
         if flags is not None or (self.event and self.event.optional and not self.options.end):
             return flags
         if not self.options.no_censoring:
-            layout, read = self.layout, self.positions.values()
-            others = [i for i in used_columns(layout) if i not in read and not is_bookkeeping(layout, i)]
-            if others or self.options.event_value:
-                names = listed([layout.headings[i] or str(i + 1) for i in others], limit=20)
+            others = [i for i in self.unread if not is_bookkeeping(self.layout, i)]
+            if others or self.coded:
+                names = listed([self.layout.headings[i] or str(i + 1) for i in others], limit=20)
                 raise ValueError(
                     f"found no column for event{f' among {names}' * bool(others)}; name it with --event, "
                     "or give --no-censoring if every time is an event"
                 )
             self.notes.append("no column of events and no marks of censoring: every time counts as an event")
-        return np.ones(size, dtype=bool)
+        return np.ones(numbered.size, dtype=bool)
 
     def _follow_up(
         self,
@@ -264,7 +294,11 @@ class _Reading:
         else:
             time = values[column]
             dated = units.are_durations(cells[column])
-            unit = self._unit(cells[column]) or ("days" if dated else None)
+            unit = (
+                self.options.time_unit
+                or units.of_heading(cells[column].heading)
+                or ("days" if dated else None)
+            )
         if self.options.time_unit and not dated and ENTRY not in values:
             self.notes.append("--time-unit changes nothing here: the result is in the unit of the times")
         if self.options.max_time is not None:
@@ -278,11 +312,6 @@ class _Reading:
         named[column.name] = time
 
 
-def _complete(cells: dict[Column, Cells]) -> Flags:
-    lacking: Flags = np.logical_or.reduce([missing.gaps(each, column) for column, each in cells.items()])
-    return ~lacking
-
-
 def _seeks_events(layout: Layout, request: Request, options: Options) -> bool:
     """Optional events are sought only beside an outcome that is a time: `status` censors no weight."""
     if options.no_censoring:
@@ -294,16 +323,3 @@ def _seeks_events(layout: Layout, request: Request, options: Options) -> bool:
     )
     timed = matches(TIME, None, [layout.headings[i] for i in outcomes])
     return bool(timed) or "event" in map(key, layout.headings)
-
-
-def _with_marks(flags: Flags | None, marked: Flags | None, rows: NDArray[np.int32]) -> Flags | None:
-    """The events according to the column of flags, the marks on the times, or both."""
-    if marked is None:
-        return flags
-    if flags is None:
-        return ~marked
-    if (flags & marked).any():
-        raise ValueError(
-            f"row {rows[(flags & marked).argmax()]} is an event, but its time is marked as censored"
-        )
-    return flags

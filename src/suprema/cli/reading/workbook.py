@@ -8,146 +8,99 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from functools import cache
+from typing import Any
+from xml.etree import ElementTree
 
 from .cells import UNCALCULATED
-from .formats import check_size, check_workbook
-from .options import MAX_ROWS
+from .source import check_size
 
 SIGNATURE = b"PK\x03\x04"
-# openpyxl's streaming reader shows neither merged cells nor that a value is a formula's: the XML does.
-_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
-_FORMULA = re.compile(
-    rb"<(?:\w+:)?c\b([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v\b[^<>/]*>([^<]*))?"
-)
-_AGGREGATE = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"[^<>]*><f[^<>]*>[^<>]{0,40}?[(,]\$?\1\$?(\d+):\$?\1\$?(\d+)[,)]'
-)
-_HIDDEN = re.compile(rb"""<(?:\w+:)?row\b(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*\br=["'](\d+)""")
-_PLACE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
+# openpyxl needs ten times the XML in memory. This is a full sheet, 1,048,576 rows, of six columns.
+_MAX_BYTES = 300_000_000
+# It would make every cell up to a stray one in a far corner, so a larger range is streamed.
+_MOST_CELLS = 2_000_000
 # Excel counts a 29 February 1900, so the days before it are numbered from a day later.
 _PHANTOM_LEAP_DAY = datetime.datetime(1900, 3, 1)
-_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
-
-
-class Merge(NamedTuple):
-    """The cell at `position` of row `first` reaches down to row `last`."""
-
-    position: int
-    first: int
-    last: int
-
-
-class Sheet:
-    """One sheet's values: for a formula, the result that was saved with it."""
-
-    def __init__(self, sheet: Any, recalculated: bool) -> None:
-        self._sheet = sheet
-        sheet.reset_dimensions()  # some programs declare a range smaller than the data
-        with _reading(), sheet._get_source() as stream:
-            xml = stream.read()
-            merges = (Merge(_position(at), int(first), int(last)) for at, first, last in _MERGE.findall(xml))
-            self.merges = [merge for merge in merges if merge.last > merge.first]
-            self._uncalculated = _uncalculated(xml, recalculated)
-            self.aggregates = _aggregates(xml)
-            self.hidden = list(map(int, _HIDDEN.findall(xml))) if b"hidden=" in xml else []
-
-    def rows(self) -> Iterator[list[str]]:
-        """The rows from the first. A merged cell is repeated in the rows that have something of their own."""
-        starting = defaultdict(list)
-        for merge in self.merges:
-            starting[merge.first].append(merge)
-        reaching: dict[int, tuple[int, str]] = {}
-        cells = self._sheet.iter_rows()
-        for number in range(1, MAX_ROWS):
-            with _reading():
-                if (found := next(cells, None)) is None:
-                    return
-                row = [_text(cell) for cell in found]
-            fills = dict.fromkeys(self._uncalculated.get(number, ()), UNCALCULATED)
-            reaching = {position: held for position, held in reaching.items() if held[0] >= number}
-            if fills or any(row):
-                fills |= {position: text for position, (_, text) in reaching.items()}
-            row += [""] * (max(fills, default=-1) + 1 - len(row))
-            for position, text in fills.items():
-                row[position] = text
-            reaching |= {
-                m.position: (m.last, row[m.position])
-                for m in starting.get(number, ())
-                if m.position < len(row)
-            }
-            yield row
-        raise ValueError(f"the sheet exceeds the limit of {MAX_ROWS:,} rows")
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|(?:\[[^]]*]|[_*].|[eE][+-])')
 
 
 class Workbook:
     """A workbook's sheets by name."""
 
     def __init__(self, content: bytes) -> None:
-        import openpyxl
-
         with _reading():
             archive = zipfile.ZipFile(io.BytesIO(content))
-        check_workbook(archive.namelist())
-        check_size(sum(member.file_size for member in archive.infolist()), len(content))
+        check_size(sum(member.file_size for member in archive.infolist()), len(content), _MAX_BYTES)
+        self._content = content
         with _reading():
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
-            self._recalculated = any(_RECALCULATE.search(archive.read(name)) for name in parts)
-        self._sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
-        self.names = list(self._sheets)
-        self.visible = [name for name, sheet in self._sheets.items() if sheet.sheet_state == "visible"]
+            self.sheets = {sheet.title: sheet for sheet in self.opened().worksheets}
+            # openpyxl reports this request even where the file does not make it.
+            parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+            settings = (each for part in parts for each in ElementTree.fromstring(part).findall("{*}calcPr"))
+            self.asks_to_calculate = any(each.get("fullCalcOnLoad") in ("1", "true") for each in settings)
 
-    def sheet(self, name: str) -> Sheet:
-        """One of `names`."""
-        return Sheet(self._sheets[name], self._recalculated)
+    def opened(self, **mode: bool) -> Any:
+        import openpyxl
 
-
-def _uncalculated(xml: bytes, recalculated: bool) -> dict[int, list[int]]:
-    """The positions, by row, of the formulas that have no result.
-
-    Libraries that write formulas do not calculate them. They store nothing, or else 0 and a request that
-    the spreadsheet calculate everything on opening. A 0 among other results in its column is a result.
-    """
-    blank, zero, calculated = [], [], set()
-    for attributes, value in _FORMULA.findall(xml) if re.search(rb"[<:]f[\s>/]", xml) else ():
-        if (place := _PLACE.search(attributes)) is None:
-            if not value or (recalculated and value == b"0"):
-                raise ValueError("it has formulas that were never calculated")
-            continue
-        cell = int(place[2]), _position(place[1])
-        if value == b"0" and recalculated:
-            zero.append(cell)
-        elif value:
-            calculated.add(cell[1])
-        elif recalculated or b"str" not in attributes:  # else the result is an empty text
-            blank.append(cell)
-    found = defaultdict(list)
-    for number, position in blank + [cell for cell in zero if cell[1] not in calculated]:
-        found[number].append(position)
-    return found
+        return openpyxl.load_workbook(io.BytesIO(self._content), keep_links=False, **mode)
 
 
-def _aggregates(xml: bytes) -> dict[int, list[int]]:
-    """The rows, by position, with a formula such as SUM(B2:B11) on the column above, from its top."""
-    found = defaultdict(list)
-    for letters, number, first, last in _AGGREGATE.findall(xml):
-        if int(first) < int(last) / 2 and int(last) < int(number):
-            found[_position(letters)].append(int(number))
-    return found
+class Sheet:
+    """One sheet as it shows: for a formula, the result that was saved with it."""
 
+    delimiter = None
 
-def _position(letters: bytes) -> int:
-    from openpyxl.utils import column_index_from_string
+    def __init__(self, book: Workbook, name: str) -> None:
+        sheet = saved = book.sheets[name]
+        self.hidden = [number for number, row in sheet.row_dimensions.items() if row.hidden or row.ht == 0]
+        #: The position of each merged cell, with its first and last row.
+        self.merges = [
+            (m.min_col - 1, m.min_row, m.max_row) for m in sheet.merged_cells if m.max_row > m.min_row
+        ]
+        #: The formulas of each column, by row.
+        self.formulas = defaultdict[int, dict[int, str]](dict)
+        self._rows: list[list[str]] = []
+        with _reading():
+            large = sheet.max_row * sheet.max_column > _MOST_CELLS
+            if large or any(cell.data_type == "f" for row in sheet.iter_rows() for cell in row):
+                saved = book.opened(read_only=True, data_only=True)[name]
+                saved.reset_dimensions()  # some programs declare a range smaller than the data
+            for number, cells in enumerate(saved.iter_rows(), 1):
+                self._rows.append(row := [_text(cell) for cell in cells])
+                for i, cell in enumerate(cells):
+                    if hasattr(cell, "row") and (written := sheet.cell(number, i + 1)).data_type == "f":
+                        self.formulas[i][number] = str(written.value)
+                        if not row[i] and (book.asks_to_calculate or cell.data_type != "str"):
+                            row[i] = UNCALCULATED
+        # Some libraries that write formulas store 0, and ask the spreadsheet to calculate them on opening.
+        for i, numbers in self.formulas.items() if book.asks_to_calculate else ():
+            if all(self._rows[number - 1][i] in ("0", UNCALCULATED) for number in numbers):
+                for number in numbers:
+                    self._rows[number - 1][i] = UNCALCULATED
+        for i, first, last in self.merges:
+            for row in filter(any, self._rows[first:last]):
+                row += [""] * (i + 1 - len(row))
+                row[i] = "".join(self._rows[first - 1][i : i + 1])
 
-    return column_index_from_string(letters.decode()) - 1
+    def rows(self) -> Iterator[list[str]]:
+        """The rows from the first. A merged cell is repeated in the rows that have something of their own."""
+        return iter(self._rows)
+
+    first_rows = rows
+
+    def aggregates(self, position: int) -> list[int]:
+        """The rows with a formula such as SUM(B2:B11), on other rows of the same column."""
+        from openpyxl.utils import get_column_letter
+
+        span = re.compile(r"[(,]\$?{0}\$?\d+:\$?{0}\$?\d+[,)]".format(get_column_letter(position + 1)))
+        return [number for number, formula in self.formulas[position].items() if span.search(formula)]
 
 
 @contextmanager
 def _reading() -> Iterator[None]:
     """openpyxl warns about styles that do not matter here, and fails on a damaged file in many ways."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"):
         try:
             yield
         except Exception as error:
@@ -156,14 +109,25 @@ def _reading() -> Iterator[None]:
 
 def _text(cell: Any) -> str:
     value = cell.value
-    if isinstance(value, float):
+    if cell.data_type == "n" and value is not None:
         text = repr(value)
         # As text, 1.234 might mean a thousand and more; 1.2340 cannot.
-        return text + "0" if text[-4:-3] == "." else text
+        return text + "0" * (text[-4:-3] == ".") + "+" * _shows_censoring(cell.number_format)
     if isinstance(value, datetime.datetime) and value.year < 1920 and _shows_no_date(cell.number_format):
         # Formatted as h:mm, a duration of more than a day comes as a moment of the calendar's first years.
         value -= cell.parent.parent.epoch + datetime.timedelta(days=value < _PHANTOM_LEAP_DAY)
-    return "" if value is None else str(value)
+    return (
+        ""
+        if value is None
+        else str(value) + "+" * (cell.data_type == "d" and _shows_censoring(cell.number_format))
+    )
+
+
+@cache
+def _shows_censoring(style: str) -> bool:
+    """Whether a number format such as `0"+"` or `">"0` adds a mark. A plus in front is only a sign."""
+    shown = _LITERAL.sub(lambda found: "".join(filter(None, found.groups())), style.partition(";")[0])
+    return re.search(r"^\W*[>≥]|[0#?ls].*([+*]|cens)", shown, re.IGNORECASE) is not None
 
 
 def _shows_no_date(style: str) -> bool:

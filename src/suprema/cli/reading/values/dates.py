@@ -1,23 +1,24 @@
-"""Dates in their common spellings. The order of day and month is taken from the column, never guessed."""
+"""Dates in their common spellings. The order of day and month is taken from the columns, never guessed."""
 
 import datetime
-import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import pairwise
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from dateutil import parser
 from numpy.typing import NDArray
 
-from ....inference.inputs import warn
 from ..cells import Cells, listed
 from .numbers import is_number
 
 ORDERS = ("dmy", "mdy", "ymd")
+YEARS = (1500, 2200)
 _LONGEST = 80  # characters; searching a longer text for the time of day would take quadratic time
 _TRIED = 20  # cells
+_HOUR = datetime.timedelta(hours=1)
 # In English, German, French, Spanish, Italian, Portuguese and Dutch. Any start of three letters will do.
 _MONTHS = (
     "january januar jänner janvier enero gennaio janeiro januari",
@@ -33,62 +34,40 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember décembre decembre diciembre dicembre dezembro",
 )
-_MONTH_OF = {
-    name[:length]: number
-    for number, names in enumerate(_MONTHS, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
 _NAME = "[a-zà-ü]{3,10}"
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
-_CLOCK = re.compile(
-    r"[\st,:]+(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(:(?P<second>[0-5]\d(\.\d+)?))?\s*(?P<half>[ap]\.?m\.?)?"
-    r"\s*(?P<utc>z|utc|gmt)?((?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>\d\d)?)?$"
-)
-_YYYY, _MM, _DD = r"((?:19|20)\d\d)", r"(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
-_COMPACT = re.compile(rf"{_YYYY}{_MM}{_DD}(?:[.,]0+)?")
-# Dates that pass for numbers, and do not show their order. A leading zero may have been lost.
-_PACKED = [
-    re.compile(pattern)
-    for day_and_month in (f"(?:{_DD}|[1-9]){_MM}", f"(?:{_MM}|[1-9]){_DD}")
-    for pattern in (day_and_month + _YYYY, day_and_month + r"\d\d")
-] + [re.compile(_YYYY + _MM), re.compile(rf"\d\d{_MM}{_DD}")]
-_PART = rf"(\d{{1,4}}|{_NAME})(?:(?<=\d)(?:st|nd|rd|th))?"
-_BETWEEN = r"(?:[\s,./年月년월-]+(?:(?:of|de)\s+)?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
-_THREE_PARTS = re.compile(_BETWEEN.join([_PART] * 3) + r"[.日일]?")
+_CLOCK = re.compile(r"[\st,:]+(\d{1,2}:\d\d[\d:.]*\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|gmt)?(?:[+-][\d:]{2,5})?)$")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[.,]0+)?")
+_NUMERIC = re.compile(r"(?:[a-z]+\.?,? )?(\d{1,4})[\s,./年년-]+(\d\d?)[\s,./月월-]+(\d{1,4})[.日일]?")
 # Months, quarters, half years and weeks: 2020-01, 2020Q1, 2020-W05, Jan 2020, 1Q2020, and Excel's Jan-20.
 _YEAR, _PERIOD = r"(?P<year>[12]\d{3})", rf"(?P<kind>[qthswm]?)(?P<number>\d\d?|{_NAME})"
-_PERIODS = [
-    re.compile(pattern)
-    for pattern in (
-        rf"{_YEAR}(?:[\s/:_年년-]+|\.?(?=[a-z])){_PERIOD}[月월]?",
-        rf"{_PERIOD}(?:[\s/-]+|(?<=[a-z])[.,]?\s*){_YEAR}",
-        rf"(?P<number>[1-4])\.? ?(?P<kind>[qt])(?:uartal)?\s*{_YEAR}",
-        r"(?P<kind>q)(?P<number>[1-4])(?:[ '’-]+(?:fy)?)(?P<year>\d\d)",
-        r"(?P<kind>)(?P<number>\d\d)\.(?P<year>(?:19|20)\d\d)",
-        rf"(?P<kind>)(?P<number>{_NAME})\.?-(?P<year>\d\d)",
-    )
-]
+_PERIODS = (
+    rf"{_YEAR}(?:[\s/:_年년-]+|\.?(?=[a-z])){_PERIOD}[月월]?",
+    rf"{_PERIOD}(?:[\s/-]+|(?<=[a-z])[.,]?\s*){_YEAR}",
+    rf"(?P<number>[1-4])\.? ?(?P<kind>[qt])(?:uartal)?\s*{_YEAR}",
+    r"(?P<kind>q)(?P<number>[1-4])(?:[ '’-]+(?:fy)?)(?P<year>\d\d)",
+    r"(?P<kind>)(?P<number>\d\d)\.(?P<year>(?:19|20)\d\d)",
+    rf"(?P<kind>)(?P<number>{_NAME})\.?-(?P<year>\d\d)",
+)
 _SEASON = re.compile(r"(?:FY ?)?([12]\d{3})(?:[/–-](?:[12]\d)?(\d\d))?", re.IGNORECASE)
 _MONTHS_IN = {"": 1, "m": 1, "q": 3, "t": 3, "h": 6, "s": 6}
 # Numbers that are points in time: years, spreadsheets' days, 202403, 20240301, and Unix seconds or ms.
-_CALENDARS = ((1500, 2200), (20_000, 60_000), (190_001, 220_012), (1.9e7, 2.2e7), (1e8, 4e9), (1e11, 4e12))
+_CALENDARS = (YEARS, (20_000, 60_000), (190_001, 220_012), (1.9e7, 2.2e7), (1e8, 4e9), (1e11, 4e12))
 
 
-def are_dates(cells: Cells) -> bool:
-    """Whether a column that may hold numbers or dates holds dates. 20240301 is one if most are like it."""
-    tried = cells.texts[:_TRIED]
-    if not is_number(tried[0]) or 2 * sum(map(bool, map(_COMPACT.fullmatch, tried))) > len(tried):
-        return True
-    whole = [text.removesuffix(".0") for text in tried]
-    # A few numbers may fit by chance, and so do spreadsheets' days, which have five digits.
-    if len(whole) > 4 and max(map(len, whole)) > 5 and any(all(map(p.fullmatch, whole)) for p in _PACKED):
-        warn(
-            f"{cells.label} counts as plain numbers ({listed(tried, 2)}); if they are dates, the result is "
-            "wrong: write them like 2024-03-01"
-        )
-    return False
+class _Words(parser.parserinfo):  # type: ignore[misc]
+    JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
+    MONTHS = [  # noqa: RUF012
+        tuple({name[:end] for name in names.split() for end in range(3, len(name) + 1)} - {"jui"})
+        for names in _MONTHS
+    ]
+
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        """Subjects have entered already: two digits mean the last such year that is not in the future."""
+        latest = datetime.date.today().year + 1
+        return year if century_specified or year > 99 else latest - (latest - year) % 100
+
+
+_WORDS = _Words()
 
 
 def mostly(texts: Sequence[str]) -> bool:
@@ -96,38 +75,63 @@ def mostly(texts: Sequence[str]) -> bool:
     return 2 * sum(bool(_readings(_split(text)[0])) for text in texts[:_TRIED]) > len(texts[:_TRIED])
 
 
-def first_years(texts: list[str]) -> list[str]:
-    """Seasons and fiscal years, such as 2006/07 and FY2006, as their first years. Others as they are."""
+def are_dates(cells: Cells) -> bool:
+    """Whether a column that may hold numbers or dates holds dates. 20240301 is one if most are like it."""
+    tried = cells.texts[:_TRIED]
+    return not is_number(tried[0]) or 2 * sum(map(bool, map(_COMPACT.fullmatch, tried))) > len(tried)
+
+
+def unpacked(texts: Sequence[str], order: str | None) -> Sequence[str]:
+    """Numbers such as 190131, 31012019 or 201901 with dashes, if all are dates in that order."""
+    if order not in ORDERS or not all(re.fullmatch(r"\d{5,8}(\.0)?", text) for text in texts):
+        return texts
+    digits = [each.zfill(len(each) + len(each) % 2) for each in (t.removesuffix(".0") for t in texts)]
+    for pattern in (r"((?:19|20)\d\d)(\d\d)",) * (order == "ymd") + (r"(\d\d)(\d\d)(\d\d|(?:19|20)\d\d)",):
+        dashed = [
+            "-".join(found.groups()) if (found := re.fullmatch(pattern, each)) else "" for each in digits
+        ]
+        if all(order in _readings(each) for each in dashed):
+            return dashed
+    return texts
+
+
+def check_not_packed(cells: Cells, order: str | None) -> None:
+    """Refuse numbers that all spell dates. A few do by chance, as do a spreadsheet's days in one month."""
+    texts = cells.texts[:_TRIED]
+    fitting = [each for each in ORDERS if order != "none" and unpacked(texts, each) is not texts]
+    if fitting and max(map(float, texts)) < 1e5:  # as 50301 for 1 March 2005, but over more than one month
+        fitting = ["ymd"] if "ymd" in fitting and np.ptp(list(map(float, texts))) > 200 else []
+    if fitting and len(texts) > 3:
+        raise ValueError(
+            f"{cells.label} may hold dates ({listed(texts, 2)}); give --date-order "
+            f"{' or '.join(fitting)} if it does, or --date-order none for plain numbers"
+        )
+
+
+def as_numbers(texts: Sequence[str]) -> Sequence[str]:
+    """Months' names as 1 to 12, and seasons such as 2006/07 or FY2006 as first years. Others as they are."""
+    if all(_WORDS.month(text.rstrip(".")) for text in texts):
+        return [str(_WORDS.month(text.rstrip("."))) for text in texts]
     years = []
-    for text in texts:
-        found = _SEASON.fullmatch(text)
+    for found in map(_SEASON.fullmatch, texts):
         if found is None or (found[2] and int(found[2]) != (int(found[1]) + 1) % 100):
             return texts
         years.append(found[1])
     return years
 
 
-def count_down(texts: Sequence[str]) -> bool:
-    """Whether some cells run backwards, by the numbers and the months in them, though a cycle may restart."""
-    places = []
-    for text in texts:
-        words = re.findall(rf"(?:^-)?\d+(?:\.\d+)?|{_NAME}", text[:_LONGEST].lower().replace("−", "-"))
-        numbers = [
-            float(_MONTH_OF.get(word, word)) for word in words if word in _MONTH_OF or word[-1].isdecimal()
-        ]
-        places.append(sorted(numbers, key=lambda number: number < _CALENDARS[0][0]))  # the year first
-    steps = [(above > below) - (above < below) for above, below in pairwise(places)]
-    if all(place and _CALENDARS[0][0] <= place[0] <= _CALENDARS[0][1] for place in places):
-        years = [place[0] for place in places]
-        if len(steps) > 3 and years[0] > years[-1] and years == sorted(years, reverse=True):
-            return True
-    # In random order this sum has a standard deviation of √(n/3).
-    return len(steps) > 3 and sum(steps) >= max(2 * math.sqrt(len(steps)), len(steps) / 2)
+def ordinals(text: str) -> list[float]:
+    """The numbers and months in any label, the year first."""
+    words = re.findall(rf"(?:^-)?\d+(?:\.\d+)?|{_NAME}", text[:_LONGEST].lower().replace("−", "-"))
+    found = [
+        float(_WORDS.month(word) or word) for word in words if _WORDS.month(word) or word[-1].isdecimal()
+    ]
+    return sorted(found, key=lambda number: number < YEARS[0])
 
 
-def look_like_a_calendar(texts: list[str]) -> bool:
+def look_like_a_calendar(cells: Sequence[str]) -> bool:
     """Whether the first cells of a column are dates, or numbers such as years that move in even steps."""
-    if mostly(texts := first_years(texts)):
+    if mostly(texts := as_numbers(cells)):
         return True
     values = np.array([float(t.replace(",", ".")) for t in texts if re.fullmatch(r"\d{4,13}([.,]\d+)?", t)])
     if values.size < 4 or not any(low <= values.min() and values.max() <= high for low, high in _CALENDARS):
@@ -137,146 +141,118 @@ def look_like_a_calendar(texts: list[str]) -> bool:
     return bool(moves.size and moves.min() > 0 and np.mean(moves < 1.15 * moves.min()) > 0.5)
 
 
-def parse(cells: Cells, order: str | None) -> NDArray[Any]:
-    """Each row's date. Without `order`, all the orders that fit the whole column must agree."""
-    column = _Column(cells)
-    fitting = column.fitting(order)
-    for index, reading in column.readings.items():
-        if len({reading[each] for each in fitting}) > 1:
-            choices = " or ".join(f"{each} ({reading[each]})" for each in fitting)
-            raise cells.error(index, f"is an ambiguous date; give --date-order {choices}")
-    moments = column.moments(fitting[0])
-    unzoned = np.isnan(column.offsets)
-    if unzoned.all():
-        return moments[cells.codes]
-    if unzoned.any():
-        problem = f"has {'a' if unzoned[0] else 'no'} time zone, unlike the first date"
-        raise cells.error(int((unzoned != unzoned[0]).argmax()), problem)
-    zones = {
-        each: datetime.timezone(datetime.timedelta(seconds=each)) for each in set(column.offsets.tolist())
-    }
-    local = moments + column.offsets.astype("timedelta64[s]")
-    zoned = [
-        at.replace(tzinfo=zones[by]) for at, by in zip(local.tolist(), column.offsets.tolist(), strict=True)
-    ]
-    return np.array(zoned, dtype=object)[cells.codes]
-
-
-def shared_order(columns: Sequence[Cells]) -> str | None:
-    """The order of day and month that the columns of one file show between them, if they do."""
-    fitting = set(ORDERS).intersection(*(_Column(cells).fitting(None) for cells in columns))
-    return fitting.pop() if len(fitting) == 1 else None
+def parse(columns: Sequence[Cells], order: str | None) -> list[NDArray[Any]]:
+    """Each row's date, in each column. Without `order`, all the orders that fit the columns must agree."""
+    splits = [list(map(_split, cells.texts)) for cells in columns]
+    fitting = [_fitting(cells, split, order) for cells, split in zip(columns, splits, strict=True)]
+    shared, found = [each for each in ORDERS if all(each in orders for orders in fitting)], []
+    for cells, split, own in zip(columns, splits, fitting, strict=True):
+        orders = shared or own
+        for index, reading in enumerate(_readings(day) for day, _ in split) if len(orders) > 1 else ():
+            if reading[orders[0]] != reading[orders[1]] or reading[orders[0]] != reading[orders[-1]]:
+                choices = " or ".join(f"{each} ({reading[each]})" for each in orders)
+                raise cells.error(index, f"is an ambiguous date; give --date-order {choices}")
+        zoned = [clock.tzinfo is not None for _, clock in split]
+        if any(zoned) and not all(zoned):
+            raise cells.error(
+                zoned.index(not zoned[0]), f"has {'no' if zoned[0] else 'a'} time zone, unlike the first date"
+            )
+        moments = [datetime.datetime.combine(_readings(day)[orders[0]], clock) for day, clock in split]
+        found.append((np.array(moments, object) if zoned[0] else _as_datetime64(moments))[cells.codes])
+    return found
 
 
 def guesses(cells: Cells, order: str | None) -> list[NDArray[np.float64]]:
     """Each row's day, or NaN, under each of the orders that fit the most of a doubtful column."""
-    column = _Column(cells)
-    days = [column.moments(each)[cells.codes] for each in ([order] if order else ORDERS)]
-    fewest = min(np.isnat(each).sum() for each in days)
-    return [
-        (each - np.datetime64(0, "s")) / np.timedelta64(1, "D")
-        for each in days
-        if np.isnat(each).sum() == fewest
-    ]
+    split, columns = list(map(_split, cells.texts)), []
+    for each in [order] if order in ORDERS else ORDERS:
+        days = [_readings(day)[each].toordinal() if each in _readings(day) else np.nan for day, _ in split]
+        hours = [
+            c.hour + c.minute / 60 + c.second / 3600 - (c.utcoffset() or _HOUR * 0) / _HOUR for _, c in split
+        ]
+        columns.append((np.array(days) + np.array(hours) / 24)[cells.codes])
+    return [each for each in columns if np.isnan(each).sum() == min(np.isnan(c).sum() for c in columns)]
 
 
-class _Column:
-    """However many times of day a column has, its days are few, and each is worked out once."""
-
-    def __init__(self, cells: Cells) -> None:
-        self._cells, firsts = cells, dict[str, int]()
-        self._first_alike = np.empty(len(cells.texts), np.int32)
-        self._seconds, self.offsets = np.empty((2, len(cells.texts)))
-        for index, text in enumerate(cells.texts):
-            day, self._seconds[index], self.offsets[index] = _split(text)
-            self._first_alike[index] = firsts.setdefault(day, index)
-        self.readings = {index: _readings(day) for day, index in firsts.items()}
-
-    def fitting(self, order: str | None) -> list[str]:
-        """The orders under which every text is a date."""
-        fitting = [order] if order else list(ORDERS)
-        for index, reading in self.readings.items():
-            if not reading:
-                raise self._cells.error(index, "is not a date such as 2024-03-01")
-            if reading.keys().isdisjoint(fitting):
-                source = "of --date-order" if order else "of the rows above"
-                raise self._cells.error(
-                    index, f"is not a date in the order {source} ({' or '.join(fitting)})"
-                )
-            fitting = [each for each in fitting if each in reading]
-        return fitting
-
-    def moments(self, order: str) -> NDArray[np.datetime64]:
-        """Each text's moment under one order, in UTC if it has a zone."""
-        days = np.empty(len(self._cells.texts), "datetime64[us]")
-        days[list(self.readings)] = [reading.get(order) for reading in self.readings.values()]
-        seconds = self._seconds - np.nan_to_num(self.offsets)
-        moments: NDArray[np.datetime64] = days[self._first_alike] + np.rint(1e6 * seconds).astype(
-            "timedelta64[us]"
-        )
-        return moments
+def _as_datetime64(moments: list[datetime.datetime]) -> NDArray[np.datetime64]:
+    epoch, tick = datetime.datetime(1970, 1, 1), datetime.timedelta(microseconds=1)
+    return np.array([(each - epoch) // tick for each in moments]).astype(
+        "datetime64[us]"
+    )  # numpy's own is slower
 
 
-def _split(text: str) -> tuple[str, float, float]:
-    """The day as it is written, the seconds from its start, and those by which its zone leads UTC, or NaN."""
-    if len(text) > _LONGEST:
-        return "", 0, math.nan
-    found = _CLOCK.search(text := text.lower())
-    if found is None or (hour := int(found["hour"])) > (12 if found["half"] else 24):
-        return text, 0, math.nan
-    if found["half"]:
-        hour = hour % 12 + 12 * found["half"].startswith("p")
-    offset = 0 if found["utc"] else math.nan
-    if found["sign"]:
-        offset = int(found["sign"] + "60") * (60 * int(found["hours"]) + int(found["minutes"] or 0))
-    return (
-        text[: found.start()],
-        3600 * hour + 60 * int(found["minute"]) + float(found["second"] or 0),
-        offset,
-    )
+def _fitting(cells: Cells, split: list[tuple[str, datetime.time]], order: str | None) -> list[str]:
+    """The orders under which every text is a date."""
+    fitting = [order] if order in ORDERS else list(ORDERS)
+    days = [day for day, _ in split]
+    for day in dict.fromkeys(days):
+        if not (reading := _readings(day)):
+            raise cells.error(days.index(day), "is not a date such as 2024-03-01")
+        if reading.keys().isdisjoint(fitting):
+            source = "of --date-order" if order in ORDERS else "of the rows above"
+            raise cells.error(
+                days.index(day), f"is not a date in the order {source} ({' or '.join(fitting)})"
+            )
+        fitting = [each for each in fitting if each in reading]
+    return fitting
 
 
-def _period(text: str) -> datetime.date | None:
-    """The first day of a month, quarter, half year or ISO week."""
-    for found in filter(None, (pattern.fullmatch(text) for pattern in _PERIODS)):
-        kind, number = found["kind"], found["number"]
-        if not number.isdecimal():  # the first letter of "may" or "sep" is no kind
-            kind, number = "", kind + number
+def _split(text: str) -> tuple[str, datetime.time]:
+    """The day as it is written, and the time of day. However many moments a column has, its days are few."""
+    text = text.lower() if len(text) <= _LONGEST else ""
+    if found := _CLOCK.search(text):
         with suppress(ValueError):
-            if kind == "w":
-                return datetime.date.fromisocalendar(_year(found["year"]), int(number), 1)
-            return datetime.date(_year(found["year"]), _MONTHS_IN[kind] * (_month(number) - 1) + 1, 1)
-    return None
+            return text[: found.start()], _clock(found[1])
+    return text, datetime.time()
 
 
+@lru_cache(maxsize=2**17)  # the seconds of a day
+def _clock(text: str) -> datetime.time:
+    with suppress(ValueError):
+        return datetime.time.fromisoformat(text.upper())
+    # dateutil takes GMT+2 for a zone behind Greenwich, as POSIX does, and the M of P.M. for a zone.
+    moment: datetime.datetime = parser.parse(
+        re.sub(r"(?<=[AP])\.|(?<=M)\.|(GMT|UTC)(?=[+-])", "", text.upper())
+    )
+    offset = moment.utcoffset()
+    return moment.time().replace(tzinfo=None if offset is None else datetime.timezone(offset))
+
+
+@lru_cache(maxsize=2**16)  # the days of 180 years
 def _readings(day: str) -> dict[str, datetime.date]:
     """The date meant under each order that gives a valid one."""
-    if (start := _period(day)) is not None:
-        return dict.fromkeys(ORDERS, start)
-    day = _WEEKDAY.sub("", day)
-    found = _COMPACT.fullmatch(day) or _THREE_PARTS.fullmatch(day)
-    if found is None:
-        return {}
-    parts, readings = found.groups(), {}
-    for order in ORDERS:
-        part = dict(zip(order, parts, strict=True))
-        with suppress(ValueError):
-            readings[order] = datetime.date(_year(part["y"]), _month(part["m"]), int(part["d"]))
-    # A leading year of four digits or a month's name leaves no doubt; 01-Mar-24 is day first by custom.
-    if readings and (len(parts[0]) == 4 or not "".join(parts).isdecimal()):
-        return dict.fromkeys(ORDERS, next(iter(readings.values())))
-    return readings
+    readings = {}
+    if found := _COMPACT.fullmatch(day) or _NUMERIC.fullmatch(day):
+        for order in ORDERS:
+            part = dict(zip(order, found.groups(), strict=True))
+            with suppress(ValueError):
+                readings[order] = datetime.date(_year(part["y"]), int(part["m"]), int(part["d"]))
+        return (
+            dict.fromkeys(ORDERS, readings["ymd"]) if len(found[1]) == 4 and "ymd" in readings else readings
+        )
+    with suppress(ValueError, OverflowError):
+        if found := next(filter(None, (re.fullmatch(pattern, day) for pattern in _PERIODS)), None):
+            return dict.fromkeys(ORDERS, _start(_year(found["year"]), found["kind"], found["number"]))
+        # dateutil would fill in what is missing. A month's name leaves no doubt: 01-Mar-24 is day first.
+        if (
+            len(re.findall(r"\d+", day)) == 2
+            and ":" not in day
+            and any(map(_WORDS.month, re.findall(_NAME, day)))
+        ):
+            return dict.fromkeys(ORDERS, parser.parse(day, _WORDS, dayfirst=True).date())
+    return {}
 
 
-def _month(part: str) -> int:
-    return _MONTH_OF.get(part) or int(part)
+def _start(year: int, kind: str, number: str) -> datetime.date:
+    """The first day of a month, quarter, half year or ISO week."""
+    if not number.isdecimal():  # the first letter of "may" or "sep" is no kind
+        return datetime.date(year, _WORDS.month(kind + number) or 0, 1)
+    if kind == "w":
+        return datetime.date.fromisocalendar(year, int(number), 1)
+    return datetime.date(year, _MONTHS_IN[kind] * (int(number) - 1) + 1, 1)
 
 
-def _year(part: str) -> int:
-    if len(part) == 4:
-        return int(part)
-    if len(part) != 2:
-        raise ValueError(part)
-    # Subjects have entered already: two digits mean the last such year that is not in the future.
-    latest = datetime.date.today().year + 1
-    return latest - (latest - int(part)) % 100
+def _year(digits: str) -> int:
+    if len(digits) not in (2, 4):
+        raise ValueError(digits)
+    return _WORDS.convertyear(int(digits), len(digits) == 4)

@@ -1,13 +1,15 @@
 """Event flags: by the user's codes, by the coding that the heading states, or by common words."""
 
 import re
+import shlex
 from collections.abc import Collection, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cells import Cells, listed
+from ..cells import MISSING, Cells, listed
 from ..columns import CENSORING_NAMES, EVENT, LONGEST_HEADING, folded, key, matches
+from ..options import Options
 from .labels import word, words
 from .units import is_unit
 
@@ -34,16 +36,12 @@ _NEGATION = re.compile(r"\b(no|not|non|never|without|free|keine?|nicht|sans|pas|
 MAX_CODES = 10
 
 
-def events(
-    cells: Cells,
-    used: NDArray[np.bool_],
-    event_values: Sequence[str],
-    remarks: Sequence[str],
-    notes: list[str],
-) -> NDArray[np.bool_]:
-    """For each row that is `used`, whether it is an event. The others too show what the codes are.
+def event_codes(
+    cells: Cells, used: NDArray[np.bool_], options: Options, remarks: Sequence[str], notes: list[str]
+) -> set[str]:
+    """The codes that mean an event, as words. The rows that are not `used` too show what the codes are.
 
-    `event_values` are the user's codes for an event, and `remarks` the file's text outside the table.
+    `remarks` are the file's text outside the table.
     """
     found = words(cells, "must hold event flags: are these times?")
     codes = list(dict.fromkeys(found))
@@ -53,14 +51,14 @@ def events(
         raise cells.error(
             unknown, f"is no event flag, and the column has {len(codes)} values: are these times?"
         )
-    chosen = [word(value) for value in event_values]
-    for value in chosen:
-        if value not in codes:
-            raise ValueError(f"--event-value {value!r} is not in {cells.label}, which has {listed(codes)}")
-    coding = {code: code in chosen for code in codes} if chosen else _by_heading(cells, codes)
+    chosen = dict.fromkeys(map(word, options.event_value), True)
+    for code in set(map(word, options.censored_value)) - MISSING:  # those were spelt out before
+        if chosen.setdefault(code, False):
+            raise ValueError(f"--event-value and --censored-value both name {code!r}")
+    coding = _by_options(cells, codes, chosen) if chosen else _by_heading(cells, codes)
     if coding:
         notes.append(_tally(cells, used, found, coding))
-        return np.array([coding[code] for code in found])[cells.codes[used]]
+        return {code for code in codes if coding[code]}
     if unknown is not None:
         if set(codes) == {"1", "2"}:
             raise ValueError(f"{cells.label} is coded 1/2; say which is the event: --event-value 2, or 1")
@@ -83,7 +81,28 @@ def events(
             )
     if cells.heading and not matches(EVENT, None, [cells.heading]) and not _state(_phrase(cells.heading)):
         notes.append(_tally(cells, used, found, {code: meanings[code] for code in codes}))
-    return np.array([meanings[code] for code in found])[cells.codes[used]]
+    return {code for code in codes if meanings[code]}
+
+
+def _by_options(cells: Cells, codes: list[str], given: dict[str, bool]) -> dict[str, bool]:
+    """Whether each code is an event according to the user. One code that is left is the other state."""
+    for code, is_event in given.items():
+        if code not in codes:
+            option = "--event-value" if is_event else "--censored-value"
+            raise ValueError(f"{option} {code!r} is not in {cells.label}, which has {listed(codes)}")
+    described = _descriptions(_phrase(cells.heading), codes)[1]
+    coding = {code: False for code in codes if _state(described.get(code, code)) is False} | given
+    left = [code for code in codes if code not in coding]
+    lacking = {True, False} - set(coding.values())
+    if len(left) == len(lacking) == 1:
+        coding[left.pop()] = lacking.pop()
+    if left:
+        raise ValueError(
+            f"{cells.label} also has {listed(left)}; say what each is: censored (--censored-value "
+            f"{shlex.quote(left[-1])}), an event (--event-value {shlex.quote(left[-1])}), or unknown "
+            f"(--missing {shlex.quote(f'event={left[-1]}')} --drop-missing)"
+        )
+    return {code: coding[code] for code in codes}
 
 
 def _tally(cells: Cells, used: NDArray[np.bool_], found: list[str], coding: dict[str, bool]) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cells import Cells
+from ..cells import Cells, Numerals
 
 CENSORING_MARKS = ("+", "*")
 _LONGEST = 60  # characters
@@ -51,12 +52,18 @@ class Numbers(NamedTuple):
             if re.fullmatch(r"\d{1,9}:[0-5]\d", text):
                 raise cells.error(index, f"may be hours or minutes; write {text}:00 or 0:{text}")
             raise cells.error(index, "is not a number")
-        return Numbers(self.values[kept], self.marked[kept], self.decimal)
+        return self.only(kept)
+
+    def only(self, kept: NDArray[np.bool_]) -> "Numbers":
+        """Those of the rows that are `kept`."""
+        return self if kept.all() else Numbers(self.values[kept], self.marked[kept], self.decimal)
 
 
 def scan(cells: Cells, decimal: str | None, delimiter: str | None) -> Numbers:
     """The column's numbers. Unless `decimal` gives the decimal mark, the column has to show it."""
     texts = cells.texts
+    if isinstance(texts, Numerals):
+        return Numbers(texts.values, np.zeros(len(texts), dtype=bool))
     if not all(map(str.isascii, texts)):
         texts = [text.translate(_ASCII) for text in texts]
     joined = "\n".join(chain(texts, [""]))
@@ -85,7 +92,18 @@ def is_number(text: str) -> bool:
     return any(map(str.isdecimal, text)) and any(pattern.fullmatch(text) for pattern in _NUMBER.values())
 
 
-def _plain(texts: list[str], joined: str, decimal: str) -> NDArray[np.float64] | None:
+def are_plain(first: list[str], decimal: str | None, delimiter: str) -> bool:
+    """Whether a column's first cells are numbers that Python reads, and settle that its mark is a point."""
+    if (
+        decimal == ","
+        or not first
+        or not all(re.fullmatch(r"[+-]?[0-9.]+([eE][+-]?\d+)?", each) for each in first)
+    ):
+        return False
+    return bool(decimal) or delimiter == "," or not all(map(_NUMBER[","].fullmatch, first))
+
+
+def _plain(texts: Sequence[str], joined: str, decimal: str) -> NDArray[np.float64] | None:
     """The quick way, for a column with no grouped thousands and no fault."""
     if "_" in joined or (decimal == "," and "." in joined):  # Python would read 1_0 as ten
         return None
@@ -105,7 +123,7 @@ def _number(text: str, decimal: str) -> float:
     return math.nan
 
 
-def _decimal_mark(cells: Cells, texts: list[str], delimiter: str | None) -> str:
+def _decimal_mark(cells: Cells, texts: Sequence[str], delimiter: str | None) -> str:
     """The mark that the first telling cell shows; failing that the file's custom, if the column suits it."""
     doubtful: dict[str, int] = {}
     for index, text in enumerate(texts):

@@ -1,12 +1,14 @@
-"""Units of time: in a heading, and in cells that hold durations such as `2 days, 3:00:00`."""
+"""Units: of time, in a heading and in durations such as `2 days, 3:00:00`; and of a turn of a circle."""
 
 import math
 import re
 
 import numpy as np
 
-from ..cells import Cells
+from ....numerics.arrays import Floats
+from ..cells import Cells, listed
 from ..columns import LONGEST_HEADING, folded
+from ..options import Options
 from .numbers import CENSORING_MARKS, Numbers
 
 # The length of each unit in days. A month is a twelfth of a Julian year.
@@ -35,6 +37,8 @@ _DURATION = re.compile(
     r"(?:\+?(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:\.\d+)?))? ?[+*]?"
 )
 _TRIED = 20  # cells
+_ROUNDED = 0.003  # as 2π is to 6.3
+_TURNS = {1: "fractions of a turn", math.tau: "radians", 24: "hours", 360: "degrees"}
 
 
 def is_unit(word: str) -> bool:
@@ -64,6 +68,59 @@ def are_durations(cells: Cells) -> bool:
     """Whether most of a column's first cells are durations."""
     tried = [text for text in cells.texts[:_TRIED] if any(map(str.isdecimal, text))]
     return 2 * sum(not math.isnan(_days(text)) for text in tried) > len(tried)
+
+
+def of_durations(cells: Cells, options: Options) -> str:
+    """The unit in which durations count. On a circle of 24, 1440 or 86400, a turn is a day."""
+    unit = of_heading(cells.heading)
+    if options.time_unit or any(re.search("[a-z]", text.lower()) for text in cells.texts[:_TRIED]):
+        return options.time_unit or unit or "days"
+    unit = {24.0: "hours", 1440.0: "minutes", 86400.0: "seconds", 1.0: unit or "days"}.get(
+        options.period or 0, unit
+    )
+    if unit is None and options.compared_with:
+        raise ValueError(
+            f"{cells.label} holds times such as {listed(cells.texts[:1])}; say in what unit "
+            f"{options.compared_with} counts them: --time-unit hours, minutes, seconds or days"
+        )
+    return unit or "days"
+
+
+def on_circle(cells: Cells, values: Floats, period: float, turn: float | None) -> Floats:
+    """The observations in the unit of `period`. Unless `turn` gives theirs, they must seem to be in it."""
+    if turn is not None:
+        return values * (period / turn)
+    if period == 24 and 100 < values.max() <= 2400 and np.isin(values % 100, range(60)).all():
+        raise cells.error(
+            cells.codes[values.argmax()], "may be hhmm; write it as hh:mm:ss, or give --turn 24"
+        )
+    other = _likely_turn(cells.heading, values, period)
+    if not math.isclose(other, period, rel_tol=_ROUNDED):
+        raise ValueError(
+            f"{cells.label} runs from {values.min():g} to {values.max():g}, but the period is {period:g}; "
+            f"give --turn {other:.15g} if it holds {_TURNS[other]}, or else --turn {period:.15g}"
+        )
+    return values
+
+
+def _likely_turn(heading: str, values: Floats, period: float) -> float:
+    words, size = set(re.findall(r"[a-z]+|°", heading.lower())), np.abs(values).max()
+    if words & {"rad", "radian", "radians"}:
+        return math.tau
+    if words & {"deg", "degree", "degrees", "°"}:
+        return 360 if period < 180 else period  # an axis comes round after 180°
+    if values.size < 3 or (period == 24 and of_heading(heading) == "hours"):
+        return period
+    whole = not (values % 1).any()
+    # Values may wrap round, but seldom to a hundred radians.
+    if math.isclose(period, math.tau, rel_tol=_ROUNDED) and 3 * math.tau < size <= 360:
+        return 360
+    smaller = (
+        turn
+        for turn in ((24,) if whole else (1, math.tau, 24))
+        if size <= turn * (1 + _ROUNDED) <= period / 3
+    )
+    return next(smaller, period)
 
 
 def durations(cells: Cells, unit: str) -> Numbers:

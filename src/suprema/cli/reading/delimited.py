@@ -1,0 +1,92 @@
+"""Delimited text as rows of cells, by the csv module, or as whole columns, by numpy's faster parser."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# The csv module's own limit, 128 kB, is less than some notes in a cell.
+_MAX_CELL = 2**24
+
+
+@dataclass(frozen=True)
+class Delimited:
+    """UTF-8 text with Unix line ends. A space as the delimiter stands for any run of spaces and tabs."""
+
+    content: bytes
+    delimiter: str
+
+    def first_rows(self) -> Iterator[list[str]]:
+        """The rows, for a trial of the delimiter: under a wrong one, right quotes look stray."""
+        with suppress(csv.Error):
+            yield from self._reader(strict=False)
+
+    def rows(self) -> Iterator[list[str]]:
+        """The rows. If a cell spans lines all quotes must be right, lest a stray one swallow a row."""
+        number = 0
+        try:
+            for number, row in enumerate(reader := self._reader(strict=False), 1):  # noqa: B007
+                yield row
+            if reader.line_num > number:
+                number = 0
+                for _ in self._reader(strict=True):
+                    number += 1
+        except csv.Error:
+            raise ValueError(
+                f'row {number + 1} opens a quote (") that does not close at the end of a cell'
+            ) from None
+
+    def _reader(self, strict: bool) -> Any:
+        csv.field_size_limit(_MAX_CELL)
+        lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(self.content), encoding="utf-8")
+        if self.delimiter == " ":
+            lines = (line.strip().replace("\t", " ") for line in lines)
+        return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=strict)
+
+    def columns(
+        self, start: int, width: int, numeric: Collection[int], textual: Collection[int]
+    ) -> dict[int, tuple[list[str] | None, NDArray[Any]]] | None:
+        """The columns below row `start`, or None unless each line there is a row of `width` cells.
+
+        A `numeric` column comes as finite floats, and a `textual` one as its texts and an index for each row.
+        """
+        stream = io.BytesIO(self.content)
+        if any(line.count(b'"') % 2 for line in islice(stream, start)):
+            return None
+        if b'"' in self.content and self.content.find(b' "', stream.tell()) >= 0:
+            return None  # numpy does not see a quote after a space
+        lines = self.content.count(b"\n", stream.tell()) + 1
+        known = {i: defaultdict[str, int](count().__next__) for i in textual}
+        try:
+            table = np.loadtxt(
+                stream,
+                dtype=[
+                    (str(i), "i4" if i in known else "f8" if i in numeric else "U1") for i in range(width)
+                ],
+                converters={i: texts.__getitem__ for i, texts in known.items()},
+                delimiter=self.delimiter.strip(" ") or None,
+                quotechar='"',
+                comments=None,
+                encoding="utf-8",
+            )
+        except ValueError:
+            return None
+        if table.size != lines or not all(np.isfinite(table[str(i)]).all() for i in numeric):
+            return None
+        return {
+            i: (list(known[i]) if i in known else None, table[str(i)].copy()) for i in (*numeric, *textual)
+        }
+
+    def last_rows(self, number: int) -> list[list[str]]:
+        """The last rows of a text in which each line is one."""
+        end = len(self.content)
+        for _ in range(number):
+            end = self.content.rfind(b"\n", 0, end)
+        return list(Delimited(self.content[end + 1 :], self.delimiter).rows())
