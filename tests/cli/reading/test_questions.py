@@ -186,8 +186,14 @@ def test_hidden_rows(ask):
 @pytest.mark.parametrize(
     ("style", "marks"),
     [
-        *((style, True) for style in ('0"+"', r"0.0\+", "0+", 'General"*"', '">"0', '0" (censored)"')),
-        *((style, False) for style in ("+0;-0", "0.00E+00", '0" days"', "_(* #,##0_)", "0_+", "[>100]0")),
+        *(
+            (style, True)
+            for style in ('0"+"', r"0.0\+", "0+", 'General"*"', '">"0', '[>9]0"+";0', '0" (censored)"')
+        ),
+        *(
+            (style, False)
+            for style in ("+0;-0", "0.00E+00", '0" days"', "_(* #,##0_)", "0_+", '[>=60]0"+";0')
+        ),
     ],
 )
 def test_a_number_format_may_mark_censoring(style, marks):
@@ -284,6 +290,14 @@ def test_years_and_months_settle_the_order_together(spell, key):
     assert values(clean, (X, WHEN))["x"] == values(mixed, (X, WHEN), order="time")["x"] == SERIES
     with pytest.raises(ValueError, match="out of order"):
         table(mixed, (X, WHEN))
+
+
+@pytest.mark.parametrize("spell", ["wave {}".format, lambda i: f"{(22 + i // 10) % 24}:{i % 10 * 6:02}"])
+def test_labels_that_are_no_dates_still_show_a_disorder(spell):
+    rows = [f"{spell(i)},{x}\n" for i, x in enumerate(SERIES)]
+    assert values("time,x\n" + "".join(rows), (X, WHEN)) == {"x": SERIES, "time": None}
+    with pytest.raises(ValueError, match="row 22, column 'time' is out of order"):
+        table("time,x\n" + "".join(rows[::2] + rows[1::2]), (X, WHEN))
 
 
 def test_clean_files_are_seldom_refused():

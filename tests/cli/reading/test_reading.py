@@ -216,6 +216,10 @@ def test_dates_keep_their_zones():
         table("entry\n2024-03-01T00:00:00Z\n2024-03-02\n", [ENTRY])
 
 
+def test_midnight_may_end_a_day():
+    assert values("entry\n2024-02-29 24:00\n", [ENTRY]) == {"entry": [datetime.datetime(2024, 3, 1)]}
+
+
 def test_day_or_month_first_is_never_guessed():
     content = "entry\n01/01/2024\n01/02/2024\n"
     with pytest.raises(ValueError, match=r"row 3.*--date-order dmy \(2024-02-01\) or mdy \(2024-01-02\)"):

@@ -17,7 +17,7 @@ from ..reading.values import dates, units
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 # The options whose values are in the unit of the data.
-_MEASURES = ("period", "cdf", "value", "sigma", "baseline", "rate", "window", "max_time")
+_MEASURES = ("period", "cdf", "value", "sigma", "baseline", "rate", "window", "resolution", "max_time")
 
 
 def option(*names: str, **settings: Any) -> click.Option:

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cells import MISSING, Cells, Numerals, cleaned, counted
+from .cells import Cells, Numerals, cleaned, counted
 from .delimited import Delimited
 from .layout import COMMENT_MARKS, Layout, is_comment, remark
 from .options import Options
 from .values import numbers
-from .values.totals import TAIL_ROWS
+from .values.totals import TAIL_ROWS, are_mentioned
 
 # A smaller file takes the csv module a few milliseconds, and its messages can quote numbers as written.
 LARGE_BYTES = 200_000
+_LABELLING = 3  # columns
 
 
 class Body(NamedTuple):
@@ -32,36 +33,39 @@ def gather(
 ) -> Body:
     """The cells at `positions` of every row but the empty ones, the comments and the footer.
 
-    Of the columns that are `numeric`, only the values are needed and not their spelling.
+    Of the columns that are `numeric`, only the values are needed. The first few may label a total.
     """
-    if isinstance(text := layout.table, Delimited) and len(text.content) > LARGE_BYTES and not options.footer:
-        plain = [i for i in numeric if numbers.are_plain(layout.column(i), options.decimal, text.delimiter)]
-        for floats in (plain, []) if plain else ([],):
-            if body := _at_once(layout, text, positions, floats):
-                return body
-    return _row_by_row(layout, positions, options.footer or 0, notes)
+    text, labelled = layout.table, sorted({*positions, *range(min(len(layout.headings), _LABELLING))})
+    if isinstance(text, Delimited) and len(text.content) > LARGE_BYTES and not options.footer:
+        floats = [i for i in labelled if i in numeric or i not in positions]
+        floats = [i for i in floats if numbers.are_plain(layout.column(i), options.decimal, text.delimiter)]
+        if {*labelled} - {*positions, *floats} and not are_mentioned(text.content.decode()):
+            labelled = sorted({*positions, *floats})
+        body = _at_once(layout, text, labelled, floats)
+        if body is None and floats and b"\n\n" not in text.content:  # perhaps for a value that is missing
+            body = _at_once(layout, text, labelled, [])
+        if body is not None:
+            return body
+    return _row_by_row(layout, labelled, options.footer or 0, notes)
 
 
 def _at_once(layout: Layout, text: Delimited, positions: Sequence[int], floats: list[int]) -> Body | None:
     """The body, unless it has a row that is empty, a comment or of another width."""
-    found = text.columns(layout.start, len(layout.headings), floats, {0, *positions} - {*floats})
+    marked = layout.comments and any(mark.encode() in text.content for mark in COMMENT_MARKS)
+    found = text.columns(layout.start, len(layout.headings), floats, {*positions, *[0] * marked} - {*floats})
     if found is None:
         return None
-    rows = np.arange(found[0][1].size, dtype=np.int32) + (layout.start + 1)
+    rows = np.arange(found[positions[0]][1].size, dtype=np.int32) + (layout.start + 1)
     columns = {}
     for i, (texts, values) in found.items():
         held, codes = (Numerals(values), rows - rows[0]) if texts is None else (cleaned(texts), values)
         columns[i] = Cells(layout.label(i), layout.headings[i], held, codes, rows)
-    if not floats and np.all([each.among(MISSING) for each in columns.values()], axis=0).any():
+    if not floats and all("" in each.texts for each in columns.values()):
         return None
-    if layout.comments and 0 not in floats and any(t.startswith(COMMENT_MARKS) for t in columns[0].texts):
+    if marked and 0 not in floats and any(each.startswith(COMMENT_MARKS) for each in columns[0].texts):
         return None
     tail = text.last_rows(min(TAIL_ROWS, rows.size))
-    return Body(
-        columns,
-        dict(zip(rows[-len(tail) :].tolist(), map(cleaned, tail), strict=True)),
-        _remarks(tail, layout),
-    )
+    return Body(columns, dict(enumerate(map(cleaned, tail), int(rows[-len(tail)]))), _remarks(tail, layout))
 
 
 def _row_by_row(layout: Layout, positions: Sequence[int], footer: int, notes: list[str]) -> Body:

@@ -1,6 +1,7 @@
 """The order of a series, and its labels."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -101,10 +102,25 @@ def _axis(cells: Cells, options: Options, delimiter: str | None) -> _Axis:
         values = np.where(np.isfinite(found.values), found.values, np.nan)
         found.checked(cells, np.ones(values.size, dtype=bool))
     except RowError as error:
+        values = _places(cells) if np.isnan(values).all() else values
         return _Axis(cells, [values], None, str(error).replace("not a number", "no number or date"))
     return _Axis(
         cells, [values], values, dated=dates.YEARS[0] <= values.min() <= values.max() <= dates.YEARS[1]
     )
+
+
+def _places(cells: Cells) -> Floats:
+    """Where labels such as "wave 3", or times within one day, put their rows. NaN for any others."""
+    places = np.full(len(cells.texts), np.nan)
+    if len(cells.texts) == cells.rows.size and all(
+        re.fullmatch(r"\d\d?(:\d\d){1,2}", each) for each in cells.texts
+    ):
+        hours = np.array([np.polyval(dates.ordinals(each)[::-1], 1 / 60) for each in cells.texts])
+        places = (hours - hours[0]) % 24 if hours.max() < 24 else hours
+    elif stem := re.fullmatch(r"(\D+)\d{1,9}", cells.texts[0]):
+        ends = (each.removeprefix(stem[1]) for each in cells.texts)
+        places = np.array([float(end) if end.isdecimal() else np.nan for end in ends])
+    return np.asarray(places[cells.codes])
 
 
 def _inferred(axis: _Axis, finer: list[_Axis], notes: list[str]) -> str:

@@ -18,8 +18,7 @@ from .source import load
 from .values import dates, events, labels, missing, numbers, units
 from .workbook import Sheet
 
-# A total's label is looked for in the first columns, and a series' times in many.
-_LABELLING, _MOST_SEARCHED = 3, 200
+_MOST_SEARCHED = 200  # columns, for those that are not named
 
 Flags = NDArray[np.bool_]
 
@@ -134,10 +133,9 @@ class _Reading:
         self.unread = [i for i in used_columns(layout)[:_MOST_SEARCHED] if i not in self.positions.values()]
         if self.when and not self.calendars:
             self.calendars = calendars(layout, self.when, self.unread)
-        labelling = [i for i in self.unread if i < _LABELLING and i not in self.calendars]
-        numeric = [i for column, i in self.positions.items() if column.kind in ("number", "time")] + labelling
-        needed = [*self.positions.values(), *self.calendars, *labelling]
-        self.body = body.gather(layout, needed, numeric, options, self.notes)
+        numeric = [i for column, i in self.positions.items() if column.kind in ("number", "time")]
+        needed = [*self.positions.values(), *self.calendars]
+        self.body = body.gather(layout, needed, [] if options.missing else numeric, options, self.notes)
         self.rows = self.body.columns[needed[0]].rows
         missing.check_declared(
             options.missing + options.not_missing, [c.name for c in self.request], layout.headings

@@ -112,21 +112,26 @@ def _text(cell: Any) -> str:
     if cell.data_type == "n" and value is not None:
         text = repr(value)
         # As text, 1.234 might mean a thousand and more; 1.2340 cannot.
-        return text + "0" * (text[-4:-3] == ".") + "+" * _shows_censoring(cell.number_format)
+        return text + "0" * (text[-4:-3] == ".") + "+" * _shows_censoring(_section(cell.number_format, value))
     if isinstance(value, datetime.datetime) and value.year < 1920 and _shows_no_date(cell.number_format):
         # Formatted as h:mm, a duration of more than a day comes as a moment of the calendar's first years.
         value -= cell.parent.parent.epoch + datetime.timedelta(days=value < _PHANTOM_LEAP_DAY)
-    return (
-        ""
-        if value is None
-        else str(value) + "+" * (cell.data_type == "d" and _shows_censoring(cell.number_format))
-    )
+    return "" if value is None else str(value)
+
+
+def _section(style: str, value: float) -> str:
+    """The part of a number format such as `[>=60]0"+";0` that applies to a value."""
+    first, *rest = style.split(";", 1)
+    if rest and (found := re.search(r"\[([<>=]+)(-?\d+(?:\.\d+)?)]", first)):
+        relation = "<" if value < float(found[2]) else ">" if value > float(found[2]) else "="
+        return first if relation in found[1] else _section(rest[0], value)
+    return first
 
 
 @cache
 def _shows_censoring(style: str) -> bool:
     """Whether a number format such as `0"+"` or `">"0` adds a mark. A plus in front is only a sign."""
-    shown = _LITERAL.sub(lambda found: "".join(filter(None, found.groups())), style.partition(";")[0])
+    shown = _LITERAL.sub(lambda found: "".join(filter(None, found.groups())), style)
     return re.search(r"^\W*[>≥]|[0#?ls].*([+*]|cens)", shown, re.IGNORECASE) is not None
 
 

@@ -18,7 +18,8 @@ ORDERS = ("dmy", "mdy", "ymd")
 YEARS = (1500, 2200)
 _LONGEST = 80  # characters; searching a longer text for the time of day would take quadratic time
 _TRIED = 20  # cells
-_HOUR = datetime.timedelta(hours=1)
+# A time of day is held as a moment after this one, so that it may be 24:00.
+_EPOCH, _DAY = datetime.datetime(1970, 1, 1), datetime.timedelta(days=1)
 # In English, German, French, Spanish, Italian, Portuguese and Dutch. Any start of three letters will do.
 _MONTHS = (
     "january januar jänner janvier enero gennaio janeiro januari",
@@ -143,6 +144,10 @@ def look_like_a_calendar(cells: Sequence[str]) -> bool:
 
 def parse(columns: Sequence[Cells], order: str | None) -> list[NDArray[Any]]:
     """Each row's date, in each column. Without `order`, all the orders that fit the columns must agree."""
+    with suppress(ValueError):  # ISO 8601, which leaves no doubt
+        every = [list(map(datetime.datetime.fromisoformat, cells.texts)) for cells in columns]
+        if not any(is_number(cells.texts[0]) for cells in columns):
+            return list(map(_by_row, columns, every))
     splits = [list(map(_split, cells.texts)) for cells in columns]
     fitting = [_fitting(cells, split, order) for cells, split in zip(columns, splits, strict=True)]
     shared, found = [each for each in ORDERS if all(each in orders for orders in fitting)], []
@@ -152,36 +157,33 @@ def parse(columns: Sequence[Cells], order: str | None) -> list[NDArray[Any]]:
             if reading[orders[0]] != reading[orders[1]] or reading[orders[0]] != reading[orders[-1]]:
                 choices = " or ".join(f"{each} ({reading[each]})" for each in orders)
                 raise cells.error(index, f"is an ambiguous date; give --date-order {choices}")
-        zoned = [clock.tzinfo is not None for _, clock in split]
-        if any(zoned) and not all(zoned):
-            raise cells.error(
-                zoned.index(not zoned[0]), f"has {'no' if zoned[0] else 'a'} time zone, unlike the first date"
-            )
-        moments = [datetime.datetime.combine(_readings(day)[orders[0]], clock) for day, clock in split]
-        found.append((np.array(moments, object) if zoned[0] else _as_datetime64(moments))[cells.codes])
+        found.append(_by_row(cells, [at + (_readings(day)[orders[0]] - _EPOCH.date()) for day, at in split]))
     return found
 
 
 def guesses(cells: Cells, order: str | None) -> list[NDArray[np.float64]]:
     """Each row's day, or NaN, under each of the orders that fit the most of a doubtful column."""
     split, columns = list(map(_split, cells.texts)), []
+    clocks = np.array([(at - _EPOCH.replace(tzinfo=at.tzinfo and datetime.UTC)) / _DAY for _, at in split])
     for each in [order] if order in ORDERS else ORDERS:
         days = [_readings(day)[each].toordinal() if each in _readings(day) else np.nan for day, _ in split]
-        hours = [
-            c.hour + c.minute / 60 + c.second / 3600 - (c.utcoffset() or _HOUR * 0) / _HOUR for _, c in split
-        ]
-        columns.append((np.array(days) + np.array(hours) / 24)[cells.codes])
+        columns.append((clocks + days)[cells.codes])
     return [each for each in columns if np.isnan(each).sum() == min(np.isnan(c).sum() for c in columns)]
 
 
-def _as_datetime64(moments: list[datetime.datetime]) -> NDArray[np.datetime64]:
-    epoch, tick = datetime.datetime(1970, 1, 1), datetime.timedelta(microseconds=1)
-    return np.array([(each - epoch) // tick for each in moments]).astype(
-        "datetime64[us]"
-    )  # numpy's own is slower
+def _by_row(cells: Cells, moments: list[datetime.datetime]) -> NDArray[Any]:
+    """Each row's moment, from each text's. Those with a zone stay as they are."""
+    zoned = [each.tzinfo is not None for each in moments]
+    if any(zoned) and not all(zoned):
+        problem = f"has {'no' if zoned[0] else 'a'} time zone, unlike the first date"
+        raise cells.error(zoned.index(not zoned[0]), problem)
+    if zoned[0]:
+        return np.array(moments, dtype=object)[cells.codes]
+    tick = datetime.timedelta(microseconds=1)  # numpy's own conversion is slower
+    return np.array([(each - _EPOCH) // tick for each in moments]).astype("datetime64[us]")[cells.codes]
 
 
-def _fitting(cells: Cells, split: list[tuple[str, datetime.time]], order: str | None) -> list[str]:
+def _fitting(cells: Cells, split: list[tuple[str, datetime.datetime]], order: str | None) -> list[str]:
     """The orders under which every text is a date."""
     fitting = [order] if order in ORDERS else list(ORDERS)
     days = [day for day, _ in split]
@@ -197,25 +199,25 @@ def _fitting(cells: Cells, split: list[tuple[str, datetime.time]], order: str | 
     return fitting
 
 
-def _split(text: str) -> tuple[str, datetime.time]:
+def _split(text: str) -> tuple[str, datetime.datetime]:
     """The day as it is written, and the time of day. However many moments a column has, its days are few."""
     text = text.lower() if len(text) <= _LONGEST else ""
     if found := _CLOCK.search(text):
         with suppress(ValueError):
             return text[: found.start()], _clock(found[1])
-    return text, datetime.time()
+    return text, _EPOCH
 
 
 @lru_cache(maxsize=2**17)  # the seconds of a day
-def _clock(text: str) -> datetime.time:
+def _clock(text: str) -> datetime.datetime:
+    if text.startswith("24:"):
+        return _clock(f"00{text[2:]}") + _DAY
     with suppress(ValueError):
-        return datetime.time.fromisoformat(text.upper())
+        return datetime.datetime.combine(_EPOCH, datetime.time.fromisoformat(text.upper()))
     # dateutil takes GMT+2 for a zone behind Greenwich, as POSIX does, and the M of P.M. for a zone.
-    moment: datetime.datetime = parser.parse(
-        re.sub(r"(?<=[AP])\.|(?<=M)\.|(GMT|UTC)(?=[+-])", "", text.upper())
-    )
-    offset = moment.utcoffset()
-    return moment.time().replace(tzinfo=None if offset is None else datetime.timezone(offset))
+    plain = re.sub(r"(?<=[APM])\.|(GMT|UTC)(?=[+-])", "", text.upper())
+    moment: datetime.datetime = parser.parse(plain, default=_EPOCH, tzinfos=lambda _, offset: offset)
+    return moment
 
 
 @lru_cache(maxsize=2**16)  # the days of 180 years

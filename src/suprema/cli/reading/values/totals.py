@@ -34,32 +34,39 @@ _UNEXPLAINED, _TRIES = 30.0, 3.0
 _MOST_SORTED = 2_000
 _ROUNDED = 0.002  # the relative error of a statistic that is given to three digits
 _WORDS = (
-    "(grand |sub-?)?totale?s?|sum|mean|average|median|(ins)?gesamt|(zwischen)?summe|mittelwert|durchschnitt|"
-    "moyenne|suma|promedio|totaal|razem|итого|всего|[小合总總][计計]|平均|[합소]계|평균"
+    "total|totaal|sum|mean|average|median|gesamt|mittelwert|durchschnitt|moyenne|promedio|razem|"
+    "итого|всего|合计|合計|小计|小計|总计|總計|平均|합계|소계|평균"
 )
-_TOTAL = re.compile(rf"(.*[\s,(_-])?({_WORDS})[ :)]*|({_WORDS})[\s,:(_-].*", re.IGNORECASE)
+_WORD = f"(grand |sub-?|ins|zwischen)?({_WORDS})(me|e?s?|a)"
+_TOTAL = re.compile(rf"(.*[\s,(_-])?{_WORD}[ :)]*|{_WORD}[\s,:(_-].*", re.IGNORECASE)
 _STATISTIC = re.compile(
-    rf"{_WORDS}|m[eé]di|av[eg]|overall|std|s\.?[de]\b|standard|varian|m(in|ax)(im|\.?$)|count\b|n$"
+    rf"{_WORD}|m[eé]di|av[eg]|overall|std|s\.?[de]\b|standard|varian|m(in|ax)(im|\.?$)|count\b|n$"
 )
 _DIGIT = re.compile(r"\d")
 _SPAN = re.compile(r"[12]\d{3} ?(-|–|to) ?[12]\d{3}|[12]\d\d0'?s")  # of years
+
+
+def are_mentioned(text: str) -> bool:
+    """Whether a text may hold a total's label. Far faster than a search for the pattern."""
+    return any(map(text.lower().__contains__, _WORDS.split("|")))
 
 
 def labelled(cells: Cells, columns: Sequence[Floats]) -> Found:
     """The rows with a total's label, and sums that have no number where nearly all rows have one."""
     if isinstance(cells.texts, Numerals):
         return
-    texts, found = [text[:80] for text in cells.texts], list[int]()
-    if re.search(_WORDS, "\n".join(texts).lower()):
-        places = np.flatnonzero(np.array([bool(_TOTAL.fullmatch(text)) for text in texts])[cells.codes])
+    texts, found = cells.texts, list[int]()
+    if are_mentioned("\n".join(texts)):
+        places = np.flatnonzero(np.array([bool(_TOTAL.fullmatch(text[:80])) for text in texts])[cells.codes])
         once = np.bincount(cells.codes)[cells.codes[places]] == 1
         # In a column of few labels it may be a group's name, as "Total" is beside "Partial".
         sure = 3 * len(texts) > cells.rows.size or any(_sum_up(each, places, np.mean) for each in columns)
         if 2 * places.size <= cells.rows.size:
             found += places[once | sure].tolist()
-    places = np.flatnonzero(np.array([not _DIGIT.search(text) for text in texts])[cells.codes])
-    if 0 < _FEWEST * places.size <= cells.rows.size:
-        found += places.tolist() if any(_sum_up(each, places, np.sum) for each in columns) else []
+    if len(texts) <= _MOST_SORTED:  # among more rows the sum of a run stands out by itself
+        places = np.flatnonzero(np.array([not _DIGIT.search(text) for text in texts])[cells.codes])
+        if 0 < _FEWEST * places.size <= cells.rows.size and any(_sum_up(v, places, np.sum) for v in columns):
+            found += places.tolist()
     for place in found:
         yield place, f"labelled {listed([cells.texts[cells.codes[place]]])}"
 
