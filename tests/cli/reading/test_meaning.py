@@ -122,7 +122,7 @@ def column(numbers):
     return "x\n" + "\n".join(map(str, numbers))
 
 
-@pytest.mark.parametrize("mark", [-99.99, -9999, 999, 99.9, -1, 9.96921e36, -32768])
+@pytest.mark.parametrize("mark", [-99.99, -9999, 999, 99.9, -1, 9.96921e36, -32768, -888.8, -1000])
 def test_a_sentinel_is_refused(mark):
     content = column([*LEVELS[:4], mark, *LEVELS[4:]])
     with pytest.raises(ValueError, match="first row 6") as caught:

@@ -151,6 +151,7 @@ NORTH, SOUTH = (round(sum(part), 2) for part in (SERIES[:15], SERIES[15:]))
         {15: ("North Total", NORTH)},
         {15: ("Summe Nord", 7)},
         {15: ("", NORTH)},
+        {0: ("All sites", round((NORTH + SOUTH) / 40, 1))},
         {15: ("R1", NORTH), 40: ("R2", SOUTH)},
         {0: ("R1", NORTH), 15: ("R2", SOUTH)},
         {15: ("Subtotal", NORTH), 40: ("Subtotal", SOUTH)},
@@ -250,6 +251,10 @@ def test_times_of_day_go_round_once_a_day(ask, period):
     assert ask(f"kuiper --period {period}", CLOCKS)["statistic"] == pytest.approx(right)
 
 
+def test_hours_and_minutes_on_a_circle_of_a_day(ask):
+    assert ask("kuiper --period 24", [(time[:5],) for (time,) in CLOCKS]) == ask("kuiper --period 24", CLOCKS)
+
+
 def test_times_of_day_have_no_unit_for_a_distribution(ask):
     line = "kolmogorov --cdf uniform:0,24"
     assert "--time-unit hours" in ask(line, CLOCKS)
@@ -258,7 +263,7 @@ def test_times_of_day_have_no_unit_for_a_distribution(ask):
 
 
 @pytest.mark.parametrize(
-    ("turn", "period"), [(math.tau, 360), (math.tau, 24), (1, 24), (24, 360), (360, math.tau)]
+    ("turn", "period"), [(math.tau, 360), (math.tau, 24), (1, 24), (24, 360), (1440, 24), (360, math.tau)]
 )
 def test_a_circle_in_another_unit(ask, turn, period):
     line, rows = f"kuiper --period {period}", [("x",), *((m / 1440 * turn,) for m in MINUTES)]
@@ -298,6 +303,13 @@ def test_labels_that_are_no_dates_still_show_a_disorder(spell):
     assert values("time,x\n" + "".join(rows), (X, WHEN)) == {"x": SERIES, "time": None}
     with pytest.raises(ValueError, match="row 22, column 'time' is out of order"):
         table("time,x\n" + "".join(rows[::2] + rows[1::2]), (X, WHEN))
+
+
+def test_a_counter_under_any_heading_shows_a_disorder(ask):
+    rows = [("obs", "x"), *sorted(enumerate(SERIES, 1), key=lambda row: row[1])]
+    settled(
+        ask, "mean-change", rows, {"--time 1 --order time": None, "--order file": [row[1:] for row in rows]}
+    )
 
 
 def test_clean_files_are_seldom_refused():

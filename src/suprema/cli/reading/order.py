@@ -71,7 +71,7 @@ def arrange(
     if order is None and axis is not None and axis.merit()[0]:
         order = _inferred(axis, finer, notes)
     elif order is None:
-        _check_countdown(layout, others)
+        _check_counters(layout, others)
     rows: NDArray[np.intp] | slice = slice(None, None, -1 if order == "reversed" else 1)
     if order == "time":
         if axis is None or axis.problem:
@@ -142,8 +142,8 @@ def _inferred(axis: _Axis, finer: list[_Axis], notes: list[str]) -> str:
     return "file"
 
 
-def _check_countdown(layout: Layout, positions: list[int]) -> None:
-    """With no calendar to order a series, any column whose numbers and months run backwards may be one."""
+def _check_counters(layout: Layout, positions: list[int]) -> None:
+    """With no calendar to order a series, a column that counts down or out of turn may be one."""
     for i in positions:
         places = [dates.ordinals(cell) for cell in layout.column(i)]
         steps = [(above > below) - (above < below) for above, below in pairwise(places)]
@@ -156,4 +156,12 @@ def _check_countdown(layout: Layout, positions: list[int]) -> None:
             raise ValueError(
                 f"{layout.label(i)} counts down ({listed(layout.column(i), 2)}); give --order reversed if "
                 "the rows run newest first, or else --order file"
+            )
+        counts = [int(cell) for cell in layout.column(i) if cell.isdecimal() and len(cell) < 10]
+        if len(counts) == len(places) and counts != sorted(counts) == [
+            *range(min(counts), min(counts) + len(counts))
+        ]:
+            raise ValueError(
+                f"{layout.label(i)} numbers the rows, but out of order; give --time {i + 1} --order time to "
+                "sort them by it, or else --order file"
             )

@@ -1,5 +1,6 @@
 """From a file to the arrays that a test takes."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -152,6 +153,10 @@ class _Reading:
             cells = replace(
                 cells, texts=["censored" if text.lower() in blanks else text for text in cells.texts]
             )
+        if self.options.period in (24, 1440) and re.fullmatch(
+            r"\d\d?:\d\d", cells.texts[0]
+        ):  # hours and minutes
+            cells = replace(cells, texts=[text + ":00" * (text.count(":") == 1) for text in cells.texts])
         cells = missing.declared(cells, column.name, self.options.missing, self.notes)
         if column.kind in ("group", "labels"):
             return labels.merged(cells, self.options, self.layout.code_page, self.notes)

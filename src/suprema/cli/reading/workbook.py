@@ -116,7 +116,8 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.datetime) and value.year < 1920 and _shows_no_date(cell.number_format):
         # Formatted as h:mm, a duration of more than a day comes as a moment of the calendar's first years.
         value -= cell.parent.parent.epoch + datetime.timedelta(days=value < _PHANTOM_LEAP_DAY)
-    return "" if value is None else str(value)
+    mark = "+" if cell.data_type == "d" and _shows_censoring(cell.number_format) else ""
+    return "" if value is None else f"{value}{mark}"
 
 
 def _section(style: str, value: float) -> str:
@@ -132,7 +133,7 @@ def _section(style: str, value: float) -> str:
 def _shows_censoring(style: str) -> bool:
     """Whether a number format such as `0"+"` or `">"0` adds a mark. A plus in front is only a sign."""
     shown = _LITERAL.sub(lambda found: "".join(filter(None, found.groups())), style)
-    return re.search(r"^\W*[>≥]|[0#?ls].*([+*]|cens)", shown, re.IGNORECASE) is not None
+    return re.search(r"^\W*[>≥]|[0#?lsm].*([+*]|cens)", shown, re.IGNORECASE) is not None
 
 
 def _shows_no_date(style: str) -> bool:

@@ -36,9 +36,12 @@ _MONTHS = (
     "december dezember décembre decembre diciembre dicembre dezembro",
 )
 _NAME = "[a-zà-ü]{3,10}"
-_CLOCK = re.compile(r"[\st,:]+(\d{1,2}:\d\d[\d:.]*\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|gmt)?(?:[+-][\d:]{2,5})?)$")
+_CLOCK = re.compile(
+    r"[\st,:]+(\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|gmt)?(?:[+-][\d:]{2,5})?)$"
+)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[.,]0+)?")
-_NUMERIC = re.compile(r"(?:[a-z]+\.?,? )?(\d{1,4})[\s,./年년-]+(\d\d?)[\s,./月월-]+(\d{1,4})[.日일]?")
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ?)?"
+_NUMERIC = re.compile(_WEEKDAY + r"(\d{1,4})[\s,./年년-]+(\d\d?)[\s,./月월-]+(\d{1,4})[.日일]?")
 # Months, quarters, half years and weeks: 2020-01, 2020Q1, 2020-W05, Jan 2020, 1Q2020, and Excel's Jan-20.
 _YEAR, _PERIOD = r"(?P<year>[12]\d{3})", rf"(?P<kind>[qthswm]?)(?P<number>\d\d?|{_NAME})"
 _PERIODS = (
@@ -241,7 +244,9 @@ def _readings(day: str) -> dict[str, datetime.date]:
             and ":" not in day
             and any(map(_WORDS.month, re.findall(_NAME, day)))
         ):
-            return dict.fromkeys(ORDERS, parser.parse(day, _WORDS, dayfirst=True).date())
+            return dict.fromkeys(
+                ORDERS, parser.parse(" ".join(re.findall(r"\d+|[^\W\d]+", day)), _WORDS, dayfirst=True).date()
+            )
     return {}
 
 

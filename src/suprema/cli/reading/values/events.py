@@ -99,8 +99,8 @@ def _by_options(cells: Cells, codes: list[str], given: dict[str, bool]) -> dict[
     if left:
         raise ValueError(
             f"{cells.label} also has {listed(left)}; say what each is: censored (--censored-value "
-            f"{shlex.quote(left[-1])}), an event (--event-value {shlex.quote(left[-1])}), or unknown "
-            f"(--missing {shlex.quote(f'event={left[-1]}')} --drop-missing)"
+            f"{shlex.quote(max(left))}), an event (--event-value {shlex.quote(max(left))}), or unknown "
+            f"(--missing {shlex.quote(f'event={max(left)}')} --drop-missing)"
         )
     return {code: coding[code] for code in codes}
 

@@ -1,5 +1,6 @@
 """Missing values: the usual marks, the user's own, and numbers that may be such marks."""
 
+import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -37,10 +38,12 @@ _OTHERS = [
 ]
 _SENTINELS = np.array([*_NINES, *_OTHERS], dtype=float)
 _SENTINELS = np.concatenate(
-    [_SENTINELS, -_SENTINELS, [-1, -9, -9.9, -9.99, -66, -77, -88, -98, -666, -(2**31)]]
+    [_SENTINELS, -_SENTINELS, [-1, -9, -9.9, -9.99, -66, -77, -88, -96, -97, -98, -666, -(2**31)]]
 )
 # netCDF and climate models fill gaps with values from this size on.
 _FILL = 1e20
+# Such as -888.8, 9990 and -1000, which are doubted only if they are very far out.
+_PATTERNED = re.compile(r"-?([1789])(\1|\.)*0*|255")
 # A value is compared with so many of the nearest, and stands out if it beats them by this factor.
 _NEIGHBOURS, _FACTOR = 10, 3
 # Dropped rows are questioned if Fisher's exact test tells them from the rest, by their events, at this level.
@@ -147,7 +150,7 @@ def _fisher(first: Flags, second: Flags) -> float:
 
 def is_sentinel(value: float) -> bool:
     """Whether a number is of the kind that stands for a missing one."""
-    return bool(value in _SENTINELS or abs(value) >= _FILL)
+    return bool(value in _SENTINELS or abs(value) >= _FILL or _PATTERNED.fullmatch(f"{value:.15g}"))
 
 
 def check_sentinels(cells: Cells, values: Floats, genuine: set[str]) -> None:
@@ -175,6 +178,8 @@ def _stands_out(value: float, times: int, distinct: Floats, counts: NDArray[np.i
     nearest, gap = np.argsort(np.abs(distinct - value))[:_NEIGHBOURS], max(low - value, value - high)
     if abs(value) >= _FILL:
         return abs(value) > _FACTOR**6 * max(-low, high)
+    if value not in _SENTINELS:
+        return abs(value) > 99 and gap > _FACTOR**2 * (high - low)
     if value <= -99 and low >= 0:
         return True
     if times > _FACTOR * counts[nearest].max() and (distinct.size >= _NEIGHBOURS or abs(value) > 99):

@@ -32,15 +32,15 @@ _BEYOND = 0.1
 _UNEXPLAINED, _TRIES = 30.0, 3.0
 # Quartiles take a sort for each row that is tried, and one of them among more rows than this is harmless.
 _MOST_SORTED = 2_000
-_ROUNDED = 0.002  # the relative error of a statistic that is given to three digits
+_ROUNDED = 0.005  # the relative error of a statistic that is given to three digits
 _WORDS = (
-    "total|totaal|sum|mean|average|median|gesamt|mittelwert|durchschnitt|moyenne|promedio|razem|"
+    "total|overall|sum|mean|average|median|totaal|gesamt|mittelwert|durchschnitt|moyenne|promedio|razem|"
     "итого|всего|合计|合計|小计|小計|总计|總計|平均|합계|소계|평균"
 )
 _WORD = f"(grand |sub-?|ins|zwischen)?({_WORDS})(me|e?s?|a)"
 _TOTAL = re.compile(rf"(.*[\s,(_-])?{_WORD}[ :)]*|{_WORD}[\s,:(_-].*", re.IGNORECASE)
 _STATISTIC = re.compile(
-    rf"{_WORD}|m[eé]di|av[eg]|overall|std|s\.?[de]\b|standard|varian|m(in|ax)(im|\.?$)|count\b|n$"
+    rf"{_WORD}|m[eé]di|av[eg]|std|s\.?[de]\b|standard|varian|m(in|ax)(im|\.?$)|count\b|n$"
 )
 _DIGIT = re.compile(r"\d")
 _SPAN = re.compile(r"[12]\d{3} ?(-|–|to) ?[12]\d{3}|[12]\d\d0'?s")  # of years
@@ -52,7 +52,7 @@ def are_mentioned(text: str) -> bool:
 
 
 def labelled(cells: Cells, columns: Sequence[Floats]) -> Found:
-    """The rows with a total's label, and sums that have no number where nearly all rows have one."""
+    """The rows with a total's label, and sums or means whose label lacks the number that others have."""
     if isinstance(cells.texts, Numerals):
         return
     texts, found = cells.texts, list[int]()
@@ -65,7 +65,10 @@ def labelled(cells: Cells, columns: Sequence[Floats]) -> Found:
             found += places[once | sure].tolist()
     if len(texts) <= _MOST_SORTED:  # among more rows the sum of a run stands out by itself
         places = np.flatnonzero(np.array([not _DIGIT.search(text) for text in texts])[cells.codes])
-        if 0 < _FEWEST * places.size <= cells.rows.size and any(_sum_up(v, places, np.sum) for v in columns):
+        statistic = np.sum if cells.among(MISSING)[places].any() else np.mean  # data too may lack a label
+        if 0 < _FEWEST * places.size <= cells.rows.size and any(
+            _sum_up(v, places, statistic) for v in columns
+        ):
             found += places.tolist()
     for place in found:
         yield place, f"labelled {listed([cells.texts[cells.codes[place]]])}"

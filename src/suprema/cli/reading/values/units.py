@@ -38,7 +38,7 @@ _DURATION = re.compile(
 )
 _TRIED = 20  # cells
 _ROUNDED = 0.003  # as 2π is to 6.3
-_TURNS = {1: "fractions of a turn", math.tau: "radians", 24: "hours", 360: "degrees"}
+_TURNS = {1: "fractions of a turn", math.tau: "radians", 24: "hours", 360: "degrees", 1440: "minutes"}
 
 
 def is_unit(word: str) -> bool:
@@ -112,9 +112,12 @@ def _likely_turn(heading: str, values: Floats, period: float) -> float:
     if values.size < 3 or (period == 24 and of_heading(heading) == "hours"):
         return period
     whole = not (values % 1).any()
-    # Values may wrap round, but seldom to a hundred radians.
+    # Values may wrap round, but seldom to a hundred radians, or to just under another turn in no order.
     if math.isclose(period, math.tau, rel_tol=_ROUNDED) and 3 * math.tau < size <= 360:
         return 360
+    for turn in (360, 1440):
+        if 3 * period < 0.8 * turn < size <= turn and (np.diff(values) < 0).any():
+            return turn
     smaller = (
         turn
         for turn in ((24,) if whole else (1, math.tau, 24))
