@@ -89,6 +89,13 @@ def test_dates_that_pass_for_numbers(ask, style, order):
     assert ask(f"{line} --date-order {order}", rows) == ask("kaplan-meier", [HEAD, *ROWS])
 
 
+def test_one_faulty_date_does_not_make_the_rest_numbers(ask):
+    line, rows = "kaplan-meier --start a --end b", followed("{:%y%m%d}".format)
+    rows[3] = ("050231", "051332", 1)
+    assert "--date-order ymd" in ask(line, rows)
+    assert "'050231' is not a date" in ask(f"{line} --date-order ymd", rows)
+
+
 def test_numbers_that_pass_for_dates(ask):
     rows = [("a", "b", "event"), *((190101 + i, 190201 + 2 * i, 1) for i in range(9))]
     clean = [("time", "event"), *((100 + i, 1) for i in range(9))]
@@ -303,6 +310,12 @@ def test_labels_that_are_no_dates_still_show_a_disorder(spell):
     assert values("time,x\n" + "".join(rows), (X, WHEN)) == {"x": SERIES, "time": None}
     with pytest.raises(ValueError, match="row 22, column 'time' is out of order"):
         table("time,x\n" + "".join(rows[::2] + rows[1::2]), (X, WHEN))
+
+
+def test_years_months_and_days_may_be_far_apart():
+    days = [datetime.date(2001, 1, 20) + datetime.timedelta(17 * i) for i in range(40)]
+    rows = "".join(f"{day:%Y,%m,%d},{x}\n" for day, x in zip(days, SERIES, strict=True))
+    assert values(f"year,month,day,x\n{rows}", (X, WHEN))["x"] == SERIES
 
 
 def test_a_counter_under_any_heading_shows_a_disorder(ask):

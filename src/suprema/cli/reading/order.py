@@ -78,7 +78,8 @@ def arrange(
             raise ValueError(f"--order time needs times: {axis.problem if axis else 'name them with --time'}")
         if not axis.dated:
             dates.check_not_packed(axis.cells, options.date_order)
-        rows = np.lexsort([each.readings[0] for each in (*reversed(finer), axis)])
+        disordered = [each for each in finer if each.backward_steps().any()]  # a fiscal year's months are not
+        rows = np.lexsort([each.readings[0] for each in reversed([axis, *(finer if disordered else [])])])
     if axis is not None and axis.labels is None:
         notes.append(f"the result is not labelled, because of {axis.problem}")
     if axis is None or axis.labels is None or (np.diff(axis.readings[0][rows]) < 0).any():
@@ -104,17 +105,15 @@ def _axis(cells: Cells, options: Options, delimiter: str | None) -> _Axis:
     except RowError as error:
         values = _places(cells) if np.isnan(values).all() else values
         return _Axis(cells, [values], None, str(error).replace("not a number", "no number or date"))
-    return _Axis(
-        cells, [values], values, dated=dates.YEARS[0] <= values.min() <= values.max() <= dates.YEARS[1]
-    )
+    years = dates.YEARS[0] <= values.min() and values.max() <= dates.YEARS[1]
+    return _Axis(cells, [values], values, dated=bool(years))
 
 
 def _places(cells: Cells) -> Floats:
     """Where labels such as "wave 3", or times within one day, put their rows. NaN for any others."""
     places = np.full(len(cells.texts), np.nan)
-    if len(cells.texts) == cells.rows.size and all(
-        re.fullmatch(r"\d\d?(:\d\d){1,2}", each) for each in cells.texts
-    ):
+    clocks = all(re.fullmatch(r"\d\d?(:\d\d){1,2}", each) for each in cells.texts)
+    if clocks and len(cells.texts) == cells.rows.size:
         hours = np.array([np.polyval(dates.ordinals(each)[::-1], 1 / 60) for each in cells.texts])
         places = (hours - hours[0]) % 24 if hours.max() < 24 else hours
     elif stem := re.fullmatch(r"(\D+)\d{1,9}", cells.texts[0]):
@@ -130,15 +129,13 @@ def _inferred(axis: _Axis, finer: list[_Axis], notes: list[str]) -> str:
         notes.append(f"{label} runs newest first, so the rows were reversed")
         return "reversed"
     if -1 in directions:
-        raise ValueError(
-            f"{label} seems to run newest first, but does not settle the order of all rows; {_CHOICES}"
-        )
-    faults = [] if directions else [(axis, axis.backward_steps())]
-    for each, steps in (*faults, *((each, each.backward_steps() & (np.diff(times) == 0)) for each in finer)):
-        if steps.any():
-            raise ValueError(
-                f"row {each.cells.rows[steps.argmax() + 1]}, {each.cells.label} is out of order; {_CHOICES}"
-            )
+        raise ValueError(f"{label} seems to run newest first, but does not order every row; {_CHOICES}")
+    tied = np.ones(times.size - 1, dtype=bool)
+    for each in (axis, *finer):
+        if (faults := each.backward_steps() & tied).any() and not (each is axis and directions):
+            row = each.cells.rows[faults.argmax() + 1]
+            raise ValueError(f"row {row}, {each.cells.label} is out of order; {_CHOICES}")
+        tied &= np.diff(each.readings[0]) == 0
     return "file"
 
 
@@ -158,9 +155,7 @@ def _check_counters(layout: Layout, positions: list[int]) -> None:
                 "the rows run newest first, or else --order file"
             )
         counts = [int(cell) for cell in layout.column(i) if cell.isdecimal() and len(cell) < 10]
-        if len(counts) == len(places) and counts != sorted(counts) == [
-            *range(min(counts), min(counts) + len(counts))
-        ]:
+        if len(set(counts)) == len(places) == np.ptp(counts or [0]) + 1 and counts != sorted(counts):
             raise ValueError(
                 f"{layout.label(i)} numbers the rows, but out of order; give --time {i + 1} --order time to "
                 "sort them by it, or else --order file"

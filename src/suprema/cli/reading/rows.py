@@ -92,7 +92,5 @@ def _totals(
             if computed.size < cells.rows.size / 2:  # else each value follows from the earlier ones
                 yield from ((int(place), "by a formula") for place in computed)
     if footer:
-        tail = [
-            body.tail[number] for number in cells.rows[-totals.TAIL_ROWS :].tolist() if number in body.tail
-        ]
+        tail = [body.tail[row] for row in cells.rows[-totals.TAIL_ROWS :].tolist() if row in body.tail]
         yield from totals.footer(list(scans.values()), layout.sample, tail)

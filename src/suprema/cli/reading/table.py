@@ -19,6 +19,7 @@ from .source import load
 from .values import dates, events, labels, missing, numbers, units
 from .workbook import Sheet
 
+_NUMERIC = ("number", "time", "event")
 _MOST_SEARCHED = 200  # columns, for those that are not named
 
 Flags = NDArray[np.bool_]
@@ -66,9 +67,7 @@ class _Reading:
         self.event = next((column for column in request if column.kind == "event"), None)
         self.coded = bool(options.event_value or options.censored_value)
         if self.event and options.no_censoring and (request[self.event] or self.coded):
-            raise ValueError(
-                f"--no-censoring contradicts --{self.event.name}, --event-value and --censored-value"
-            )
+            raise ValueError(f"--no-censoring contradicts --{self.event.name} and the codes of events")
         sought = {
             column: asked
             for column, asked in request.items()
@@ -83,11 +82,7 @@ class _Reading:
         if isinstance(sheet := self.layout.table, Sheet):
             read = {i: self.body.columns[i] for i in self.positions.values()}
             self._keep(rows.shown(sheet, read, self._wanted(), options.hidden_rows, notes))
-        scans = {
-            c: self._scanned(c, each)
-            for c, each in self.cells.items()
-            if c.kind in ("number", "time", "event")
-        }
+        scans = {c: self._scanned(c, each) for c, each in self.cells.items() if c.kind in _NUMERIC}
         used = self._wanted() & (self._complete() if options.drop_missing else True)
         scanned = {self.positions[column]: (self.cells[column], scan) for column, scan in scans.items()}
         self._keep(data := rows.without_totals(self.layout, self.body, scanned, used, options, notes))
@@ -97,16 +92,14 @@ class _Reading:
         values, marked = self._dates(cells), None
         for column, each in cells.items():
             if column.kind in ("group", "labels"):
-                values[column] = labels.groups(
-                    each, column.kind == "group", self.layout.code_page, options.one_sided
-                )
+                two = column.kind == "group"
+                values[column] = labels.groups(each, two, self.layout.code_page, options.one_sided)
             elif column.kind == "event":
                 values[column] = self._flags(column, wanted, kept)
             elif column not in values:
-                scan = (
-                    scans[column].only(data) if column in scans else self._scanned(column, self.cells[column])
-                )
-                scan = scan.checked(self.cells[column], kept)
+                whole = self.cells[column]
+                scan = scans[column].only(data) if column in scans else self._scanned(column, whole)
+                scan = scan.checked(whole, kept)
                 values[column] = self._checked(column, each, scan)
                 marked = scan.marked if scan.marked.any() else marked
         named: dict[str, NDArray[Any] | None] = {column.name: values.get(column) for column in self.request}
@@ -138,24 +131,16 @@ class _Reading:
         needed = [*self.positions.values(), *self.calendars]
         self.body = body.gather(layout, needed, [] if options.missing else numeric, options, self.notes)
         self.rows = self.body.columns[needed[0]].rows
-        missing.check_declared(
-            options.missing + options.not_missing, [c.name for c in self.request], layout.headings
-        )
-        self.cells = {
-            column: self._respelt(column, self.body.columns[i]) for column, i in self.positions.items()
-        }
+        names = [column.name for column in self.request]
+        missing.check_declared(options.missing + options.not_missing, names, layout.headings)
+        self.cells = {c: self._respelt(c, self.body.columns[i]) for c, i in self.positions.items()}
 
     def _respelt(self, column: Column, cells: Cells) -> Cells:
         """The column as the user's options say to read it."""
-        if column.kind == "event" and (
-            blanks := MISSING.intersection(map(str.lower, self.options.censored_value))
-        ):
-            cells = replace(
-                cells, texts=["censored" if text.lower() in blanks else text for text in cells.texts]
-            )
-        if self.options.period in (24, 1440) and re.fullmatch(
-            r"\d\d?:\d\d", cells.texts[0]
-        ):  # hours and minutes
+        blanks = MISSING.intersection(map(str.lower, self.options.censored_value))
+        if column.kind == "event" and blanks:
+            cells = replace(cells, texts=["censored" if t.lower() in blanks else t for t in cells.texts])
+        if self.options.period in (24, 1440) and re.fullmatch(r"\d\d?:\d\d", cells.texts[0]):  # hh:mm
             cells = replace(cells, texts=[text + ":00" * (text.count(":") == 1) for text in cells.texts])
         cells = missing.declared(cells, column.name, self.options.missing, self.notes)
         if column.kind in ("group", "labels"):
@@ -163,10 +148,8 @@ class _Reading:
         return cells
 
     def _keep(self, kept: Flags) -> None:
-        self.rows, self.cells = (
-            self.rows[kept],
-            {column: each.only(kept) for column, each in self.cells.items()},
-        )
+        self.rows = self.rows[kept]
+        self.cells = {column: each.only(kept) for column, each in self.cells.items()}
         self.body = self.body._replace(columns={i: each.only(kept) for i, each in self.body.columns.items()})
 
     def advice(self, row: int) -> str:

@@ -1,6 +1,7 @@
 """Dates in their common spellings. The order of day and month is taken from the columns, never guessed."""
 
 import datetime
+import operator
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,6 +19,7 @@ ORDERS = ("dmy", "mdy", "ymd")
 YEARS = (1500, 2200)
 _LONGEST = 80  # characters; searching a longer text for the time of day would take quadratic time
 _TRIED = 20  # cells
+_NEARLY_ALL = 0.8  # the rest are faults, to be named
 # A time of day is held as a moment after this one, so that it may be 24:00.
 _EPOCH, _DAY = datetime.datetime(1970, 1, 1), datetime.timedelta(days=1)
 # In English, German, French, Spanish, Italian, Portuguese and Dutch. Any start of three letters will do.
@@ -86,25 +88,32 @@ def are_dates(cells: Cells) -> bool:
 
 
 def unpacked(texts: Sequence[str], order: str | None) -> Sequence[str]:
-    """Numbers such as 190131, 31012019 or 201901 with dashes, if all are dates in that order."""
-    if order not in ORDERS or not all(re.fullmatch(r"\d{5,8}(\.0)?", text) for text in texts):
+    """Numbers such as 190131, 31012019 or 201901 with dashes, if nearly all are dates in that order."""
+
+    def dashed(text: str, pattern: str) -> str:
+        digits = text.removesuffix(".0")
+        found = re.fullmatch(pattern, digits.zfill(len(digits) + len(digits) % 2))  # a leading zero is lost
+        return "-".join(found.groups()) if found and order in _readings("-".join(found.groups())) else text
+
+    if order not in ORDERS:
         return texts
-    digits = [each.zfill(len(each) + len(each) % 2) for each in (t.removesuffix(".0") for t in texts)]
-    for pattern in (r"((?:19|20)\d\d)(\d\d)",) * (order == "ymd") + (r"(\d\d)(\d\d)(\d\d|(?:19|20)\d\d)",):
-        dashed = [
-            "-".join(found.groups()) if (found := re.fullmatch(pattern, each)) else "" for each in digits
-        ]
-        if all(order in _readings(each) for each in dashed):
-            return dashed
-    return texts
+    patterns = [r"((?:19|20)\d\d)(\d\d)"] * (order == "ymd") + [r"(\d\d)(\d\d)(\d\d|(?:19|20)\d\d)"]
+    readings = [[dashed(text, pattern) for text in texts] for pattern in patterns]
+    best = max(readings, key=lambda each: _changed(texts, each))
+    return best if _changed(texts, best) > _NEARLY_ALL * len(texts) else texts
+
+
+def _changed(texts: Sequence[str], others: Sequence[str]) -> int:
+    return sum(map(operator.ne, texts, others))
 
 
 def check_not_packed(cells: Cells, order: str | None) -> None:
     """Refuse numbers that all spell dates. A few do by chance, as do a spreadsheet's days in one month."""
     texts = cells.texts[:_TRIED]
     fitting = [each for each in ORDERS if order != "none" and unpacked(texts, each) is not texts]
-    if fitting and max(map(float, texts)) < 1e5:  # as 50301 for 1 March 2005, but over more than one month
-        fitting = ["ymd"] if "ymd" in fitting and np.ptp(list(map(float, texts))) > 200 else []
+    values = [float(text) for text in texts if text.removesuffix(".0").isdecimal()]
+    if fitting and max(values) < 1e5:  # as 50301 for 1 March 2005, but over more than one month
+        fitting = ["ymd"] if "ymd" in fitting and np.ptp(values) > 200 else []
     if fitting and len(texts) > 3:
         raise ValueError(
             f"{cells.label} may hold dates ({listed(texts, 2)}); give --date-order "

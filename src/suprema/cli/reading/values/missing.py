@@ -18,28 +18,9 @@ Flags = NDArray[np.bool_]
 
 # Nines and their like, and the ends of integers of 16 and 32 bits.
 _NINES = [float("9" * digits + end) for digits in range(2, 10) for end in ("", ".9", ".99", ".999")]
-_OTHERS = [
-    777,
-    888,
-    997,
-    998,
-    7777,
-    8888,
-    9997,
-    9998,
-    77777,
-    88888,
-    99997,
-    99998,
-    32767,
-    32768,
-    65535,
-    2**31 - 1,
-]
-_SENTINELS = np.array([*_NINES, *_OTHERS], dtype=float)
-_SENTINELS = np.concatenate(
-    [_SENTINELS, -_SENTINELS, [-1, -9, -9.9, -9.99, -66, -77, -88, -96, -97, -98, -666, -(2**31)]]
-)
+_OTHERS = [int(first * digits + last) for digits in (2, 3, 4) for first, last in ("77", "88", "97", "98")]
+_SIGNED = np.array([*_NINES, *_OTHERS, 2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31])
+_SENTINELS = np.array([*_SIGNED, *-_SIGNED, -1, -9, -9.9, -9.99, -66, -77, -88, -96, -97, -98, -666])
 # netCDF and climate models fill gaps with values from this size on.
 _FILL = 1e20
 # Such as -888.8, 9990 and -1000, which are doubted only if they are very far out.
@@ -131,7 +112,7 @@ def check_dropped(events: Flags, lost: Flags, unknown: int, label: str) -> None:
         advice = f"give --censored-value '' if an empty cell in {label} means censored"
     elif (events.all() and not lost.all()) or _fisher(events, lost) < _UNLIKELY:
         found = (
-            f"it drops {(~lost).sum()} censored in {lost.size}, and leaves {(~events).sum()} in {events.size}"
+            f"it drops {(~lost).sum()} censored in {lost.size}, leaving {(~events).sum()} in {events.size}"
         )
         advice = "fill in their values, such as the time when a censored subject was last seen"
     else:

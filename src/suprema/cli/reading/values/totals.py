@@ -20,6 +20,7 @@ Found = Iterator[tuple[int, str]]
 
 # A summary under the data has up to so many rows, and is compared with as many above it.
 _MOST_ROWS, TAIL_ROWS = 60, 120
+_MOST_COLUMNS = 30  # whose kinds of cell are compared
 _FEWEST = 4  # rows that are summed up
 # Rows are questioned if data would look so less often than this.
 _UNLIKELY = 1e-3
@@ -66,9 +67,8 @@ def labelled(cells: Cells, columns: Sequence[Floats]) -> Found:
     if len(texts) <= _MOST_SORTED:  # among more rows the sum of a run stands out by itself
         places = np.flatnonzero(np.array([not _DIGIT.search(text) for text in texts])[cells.codes])
         statistic = np.sum if cells.among(MISSING)[places].any() else np.mean  # data too may lack a label
-        if 0 < _FEWEST * places.size <= cells.rows.size and any(
-            _sum_up(v, places, statistic) for v in columns
-        ):
+        few = 0 < _FEWEST * places.size <= cells.rows.size
+        if few and any(_sum_up(values, places, statistic) for values in columns):
             found += places.tolist()
     for place in found:
         yield place, f"labelled {listed([cells.texts[cells.codes[place]]])}"
@@ -107,9 +107,8 @@ def sums(cells: Cells, numbers: Numbers) -> Found:
                 break
             end = first + int(equal.argmax())
             tried = 1 if end == values.size - 1 else end - start
-            product *= tried * _chance(
-                ordered[end], _half_unit(cells, numbers, order[end]), ordered[start:end]
-            )
+            width = _half_unit(cells, numbers, order[end])
+            product *= tried * _chance(ordered[end], width, ordered[start:end])
             places, start = [*places, order[end]], end + 1
         # Rows that no sum covers are one more thing to explain.
         if product * (1 if start == values.size else _UNEXPLAINED) < _UNLIKELY:
@@ -122,20 +121,16 @@ def footer(columns: Sequence[tuple[Cells, Numbers]], top: list[list[str]], tail:
     most = min(_MOST_ROWS, rows.size - _FEWEST, len(tail) - 1)
     if most < 1:
         return
-    width = min(len(tail[0]), _MOST_ROWS)
-    kinds = np.array(
-        [list(map(_kind, (row + [""] * width)[:width])) for row in top[: rows.size - len(tail)] + tail]
-    )
+    width, seen = min(len(tail[0]), _MOST_COLUMNS), top[: rows.size - len(tail)] + tail
+    kinds = np.array([list(map(_kind, (row + [""] * width)[:width])) for row in seen])
     differs = (kinds != kinds[0]) & (kinds[0] != "")
+    coincidences = [list(_coincidences(cells, numbers, most)) for cells, numbers in columns]
     best, length, reason = _UNLIKELY, 0, ""
-    for count, *found in zip(
-        range(1, most + 1), *(_coincidences(*each, most) for each in columns), strict=True
-    ):
-        matches = [match for column in found for match in column]
+    for count in range(1, most + 1):
+        matches = [match for column in coincidences for match in column[count - 1]]
         odd = differs[-count:] & ~differs[:-count].any(axis=0)
-        explained = (
-            np.isin(np.arange(count), [row for row, _, _ in matches]) if matches else np.zeros(count, bool)
-        )
+        explained = np.zeros(count, dtype=bool)
+        explained[[row for row, _, _ in matches]] = True
         chance = math.prod(each for _, _, each in matches) * (_MISSHAPEN if odd[explained].any() else 1)
         if matches and rows[-count] - rows[-count - 1] > 1 == rows[-count - 1] - rows[-count - 2]:
             chance *= _APART
@@ -178,11 +173,7 @@ def _coincidences(cells: Cells, numbers: Numbers, most: int) -> Iterator[list[tu
         central = [("sum", n * (centre + shift)), ("mean", centre + shift), ("median", median)]
         others = [("standard deviation", sd[0]), ("standard deviation", sd[1]), ("variance", sd[0] ** 2)]
         others += [("variance", sd[1] ** 2), ("count", n), ("minimum", low), ("maximum", high)]
-        secondary = [
-            ("standard error", sd[0] / math.sqrt(n)),
-            ("range", high - low),
-            ("lower quartile", first),
-        ]
+        secondary = [("standard error", sd[0] / math.sqrt(n)), ("range", high - low), ("quartile", first)]
         secondary += [("upper quartile", third), ("interquartile range", third - first)]
         names, statistics = zip(*central, *others, *secondary, strict=True)
         # One digit says too little of a rounded statistic, and a float keeps no more than 15.
@@ -191,7 +182,7 @@ def _coincidences(cells: Cells, numbers: Numbers, most: int) -> Iterator[list[tu
         reach = np.where(finer | (np.abs(block) > 19 * width), 1.001 * width, 0) + 1e-11 * np.abs(block)
         equal = np.abs(block[:, None] - statistics) <= reach[:, None]
         equal[:, -len(secondary) :] &= equal[:, : len(central)].any()  # which no summary gives alone
-        equal[block == 0] &= high > low  # as the first censored time after a run of events
+        equal[:, len(central) :] &= high > low and (low, high) != (0, 1)  # which say nothing of flags
         taken: dict[str, tuple[int, float]] = {}
         for row, which in np.argwhere(equal).tolist():
             if names[which] not in taken and all(row != other for other, _ in taken.values()):

@@ -38,6 +38,7 @@ _DURATION = re.compile(
 )
 _TRIED = 20  # cells
 _ROUNDED = 0.003  # as 2π is to 6.3
+_DAY_LONG: dict[float | None, str] = {24: "hours", 1440: "minutes", 86400: "seconds"}
 _TURNS = {1: "fractions of a turn", math.tau: "radians", 24: "hours", 360: "degrees", 1440: "minutes"}
 
 
@@ -75,9 +76,7 @@ def of_durations(cells: Cells, options: Options) -> str:
     unit = of_heading(cells.heading)
     if options.time_unit or any(re.search("[a-z]", text.lower()) for text in cells.texts[:_TRIED]):
         return options.time_unit or unit or "days"
-    unit = {24.0: "hours", 1440.0: "minutes", 86400.0: "seconds", 1.0: unit or "days"}.get(
-        options.period or 0, unit
-    )
+    unit = _DAY_LONG.get(options.period, unit or ("days" if options.period == 1 else None))
     if unit is None and options.compared_with:
         raise ValueError(
             f"{cells.label} holds times such as {listed(cells.texts[:1])}; say in what unit "
@@ -118,12 +117,8 @@ def _likely_turn(heading: str, values: Floats, period: float) -> float:
     for turn in (360, 1440):
         if 3 * period < 0.8 * turn < size <= turn and (np.diff(values) < 0).any():
             return turn
-    smaller = (
-        turn
-        for turn in ((24,) if whole else (1, math.tau, 24))
-        if size <= turn * (1 + _ROUNDED) <= period / 3
-    )
-    return next(smaller, period)
+    smaller = (24,) if whole else (1, math.tau, 24)
+    return next((turn for turn in smaller if size <= turn * (1 + _ROUNDED) <= period / 3), period)
 
 
 def durations(cells: Cells, unit: str) -> Numbers:
