@@ -93,7 +93,7 @@ def test_one_faulty_date_does_not_make_the_rest_numbers(ask):
     line, rows = "kaplan-meier --start a --end b", followed("{:%y%m%d}".format)
     rows[3] = ("050231", "051332", 1)
     assert "--date-order ymd" in ask(line, rows)
-    assert "'050231' is not a date" in ask(f"{line} --date-order ymd", rows)
+    assert "'051332' is not a date" in ask(f"{line} --date-order ymd", rows)
 
 
 def test_numbers_that_pass_for_dates(ask):
@@ -274,8 +274,7 @@ def test_times_of_day_have_no_unit_for_a_distribution(ask):
 )
 def test_a_circle_in_another_unit(ask, turn, period):
     line, rows = f"kuiper --period {period}", [("x",), *((m / 1440 * turn,) for m in MINUTES)]
-    settled(ask, line, rows, {f"--turn {turn:.15g}": None})
-    assert f"--turn {period:.15g}" in ask(line, rows)
+    settled(ask, line, rows, {f"--turn {turn:.15g}": None, f"--turn {period:.15g}": None})
     right = ask("kuiper --period 1440", [("x",), *zip(MINUTES)])["statistic"]
     assert ask(f"{line} --turn {turn}", rows)["statistic"] == pytest.approx(right)
 

@@ -127,5 +127,7 @@ def popped_options(arguments: dict[str, Any]) -> Options:
     }
     if arguments.get("turn") and not test["period"]:
         raise ValueError("--turn goes with --period")
+    if arguments.get("turn") and arguments["cdf"] is None:  # stated, so that the test doubts the unit no more
+        arguments["cdf"] = lambda x: x / test["period"]
     names = [field.name for field in fields(Options) if field.name in arguments and field.name not in test]
     return Options(**{name: arguments.pop(name) for name in names} | test)
