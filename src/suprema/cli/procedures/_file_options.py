@@ -44,7 +44,7 @@ def file_options(columns: Sequence[Column], circular: bool) -> list[click.Option
         text = "Whether labels such as 'site 1' and 'site-1' are one group or two."
         options.append(option("--similar-labels", type=click.Choice(["merge", "keep"]), help=text))
     if circular:
-        text = "A turn in the column's own unit, such as 6.283185307 for radians.  [default: --period]"
+        text = "A turn in the column's own unit, such as 6.283185307 for radians, if it is not --period."
         options.append(
             option("--turn", type=click.FloatRange(0, math.inf, True, True), metavar="T", help=text)
         )

@@ -20,6 +20,7 @@ Found = Iterator[tuple[int, str]]
 
 # A summary under the data has up to so many rows, and is compared with as many above it.
 _MOST_ROWS, TAIL_ROWS = 60, 120
+_LONGEST_RUN = 50_000  # of rows under a subtotal that has no label
 _MOST_COLUMNS = 30  # whose kinds of cell are compared
 _FEWEST = 4  # rows that are summed up
 # Rows are questioned if data would look so less often than this.
@@ -99,13 +100,13 @@ def sums(cells: Cells, numbers: Numbers) -> Found:
             yield place, f"the sum of the others in {cells.label}"
     for side, order in (("above", range(values.size)), ("below", range(values.size)[::-1])):
         ordered, start, product, places = values[:: order.step], 0, 1.0, list[int]()
-        excess = np.cumsum(ordered) - 2 * ordered  # of the rows before each row, over that row
         while len(places) < _MOST_ROWS:
-            first, before = start + (2 if places else _FEWEST), ordered[:start].sum()
-            equal = np.abs(excess[first:] - before) < 1e-9 * np.abs(ordered[first:])
+            run = ordered[start : start + _LONGEST_RUN]
+            first = 2 if places else _FEWEST
+            equal = (np.abs(np.cumsum(run) - 2 * run) < 1e-9 * np.abs(run))[first:]
             if not equal.any():
                 break
-            end = first + int(equal.argmax())
+            end = start + first + int(equal.argmax())
             tried = 1 if end == values.size - 1 else end - start
             width = _half_unit(cells, numbers, order[end])
             product *= tried * _chance(ordered[end], width, ordered[start:end])
