@@ -17,6 +17,7 @@ FILES = {
     "semicolons": PLAIN.replace(",", ";"),
     "decimal commas": PLAIN.replace(",", ";").replace(".", ","),
     "spaces": PLAIN.replace(",", " \t "),
+    "long labels late": PLAIN.replace(",b\n", ",a\n") + "150,3,1," + "b" * 17,
     "quoted": PLAIN.replace(",a", ',"a, b"'),
     "a heading of two lines": PLAIN.replace("id,", '"a\nb",'),
     **{
@@ -27,7 +28,17 @@ FILES = {
                 for time in ("", "NA", "nan", "inf", "1_0", "3+", '"1,234"', "-2", "9999", "'3", " 3 ")
             ),
             *(f"{start}130,3,1,a" for start in ("\n", ",,,\n", "#", "# a remark\n", '"', "5,")),
-            *("130,3,1", "130,3,1,a,", '130,3,1, "a"', '"1\n30",3,1,a', "Total,3,1,a", "130,3,2,a"),
+            *(
+                "130,3,1",
+                "130,3,1,a,",
+                '130,3,1, "a"',
+                '"1\n30",3,1,a',
+                "Total,3,1,a",
+                "130,3,2,a",
+                "130,3,1,é",
+                "130,3,1,男",
+                "130,3,1," + "a" * 17,
+            ),
         ]
     },
 }

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .cells import Cells, Numerals, cleaned, counted
-from .delimited import Delimited
+from .delimited import FEW, SHORT, Delimited
 from .layout import COMMENT_MARKS, Layout, is_comment, remark
 from .options import Options
 from .values import numbers
@@ -41,18 +41,29 @@ def gather(
         floats = [i for i in floats if numbers.are_plain(layout.column(i), options.decimal, text.delimiter)]
         if {*labelled} - {*positions, *floats} and not are_mentioned(text.content.decode()):
             labelled = sorted({*positions, *floats})
-        body = _at_once(layout, text, labelled, floats)
-        if body is None and floats and b"\n\n" not in text.content:  # perhaps for a value that is missing
-            body = _at_once(layout, text, labelled, [])
+        few = [i for i in labelled if i not in floats and _are_few(layout.column(i))]
+        body = _at_once(layout, text, labelled, floats, few)
+        if (
+            body is None and (floats or few) and b"\n\n" not in text.content
+        ):  # later cells are unlike the first
+            body = _at_once(layout, text, labelled, [], [])
         if body is not None:
             return body
     return _row_by_row(layout, labelled, options.footer or 0, notes)
 
 
-def _at_once(layout: Layout, text: Delimited, positions: Sequence[int], floats: list[int]) -> Body | None:
+def _are_few(first: list[str]) -> bool:
+    return 2 * len(set(first)) <= FEW and all(len(each) < SHORT and each.isascii() for each in first)
+
+
+def _at_once(
+    layout: Layout, text: Delimited, positions: Sequence[int], floats: list[int], few: list[int]
+) -> Body | None:
     """The body, unless it has a row that is empty, a comment or of another width."""
     marked = layout.comments and any(mark.encode() in text.content for mark in COMMENT_MARKS)
-    found = text.columns(layout.start, len(layout.headings), floats, {*positions, *[0] * marked} - {*floats})
+    found = text.columns(
+        layout.start, len(layout.headings), floats, {*positions, *[0] * marked} - {*floats}, few
+    )
     if found is None:
         return None
     rows = np.arange(found[positions[0]][1].size, dtype=np.int32) + (layout.start + 1)
