@@ -12,6 +12,7 @@ from .piecewise import TRAILING, Piecewise, chebyshev
 DEGREE = 7
 _BUCKETS = 2**15
 _NARROWEST = 1e-13  # a piece's width, as a share of the range: what halving has not cured by then is a jump
+_LONGEST_RANGE = 1e3  # that counts there: a heavy tail's is far longer than its centre is wide
 _MOST_HALVED = 2000  # pieces at once: more than this are following noise
 
 
@@ -45,7 +46,9 @@ class Polynomials:
             dropped = (values - values[:, :1]) @ chebyshev()[1][:, DEGREE + 1 : DEGREE + 1 + TRAILING]
             allowed = tolerance * (np.ptp(values, axis=1) / width if inverse else 1)
             rounding = np.spacing(np.abs(values).max(axis=1))
-            narrow = (width < _NARROWEST * (edges[-1] - edges[0])) | (width.size > _MOST_HALVED)
+            narrow = (width < _NARROWEST * min(edges[-1] - edges[0], _LONGEST_RANGE)) | (
+                width.size > _MOST_HALVED
+            )
             return np.asarray((np.abs(dropped).sum(axis=1) <= allowed + 2 * rounding) | narrow)
 
         pieces = Piecewise.fit(function, edges, accept)

@@ -12,34 +12,34 @@ SLACK = 1e-10
 BISECTIONS = 60  # of a ridge's logarithm, down to rounding
 
 
-def correlation_of(covariance: Floats) -> Floats:
+def correlation_of(covariance: Floats, name: str = "covariance", slack: float = SLACK) -> Floats:
     """The correlation of a square matrix, or a ValueError that says why the matrix is no covariance."""
     if not np.isfinite(covariance).all():
         i, j = np.argwhere(~np.isfinite(covariance))[0]
-        raise ValueError(f"covariance must be finite, but covariance[{i}, {j}] is {covariance[i, j]}")
+        raise ValueError(f"{name} must be finite, but {name}[{i}, {j}] is {covariance[i, j]}")
     variances = covariance.diagonal()
     if variances.min() <= 0:
         i = variances.argmin()
-        raise ValueError(f"every variance must be positive, but covariance[{i}, {i}] is {variances[i]:g}")
+        raise ValueError(f"every variance must be positive, but {name}[{i}, {i}] is {variances[i]:g}")
     correlation = standardised(covariance)
-    if np.abs(correlation).max() > 1 + SLACK:
+    if np.abs(correlation).max() > 1 + slack:
         i, j = divmod(int(np.abs(correlation).argmax()), variances.size)
         raise ValueError(
-            f"covariance is not positive semidefinite: covariance[{i}, {j}] makes a correlation of "
+            f"{name} is not positive semidefinite: {name}[{i}, {j}] makes a correlation of "
             f"{correlation[i, j]:.12g}, outside [-1, 1]"
         )
     asymmetry = np.abs(correlation - correlation.T)
-    if asymmetry.max() > SLACK:
+    if asymmetry.max() > slack:
         i, j = divmod(int(asymmetry.argmax()), variances.size)
         raise ValueError(
-            f"covariance must be symmetric, but covariance[{i}, {j}] is {covariance[i, j]} "
-            f"and covariance[{j}, {i}] is {covariance[j, i]}"
+            f"{name} must be symmetric, but {name}[{i}, {j}] is {covariance[i, j]} "
+            f"and {name}[{j}, {i}] is {covariance[j, i]}"
         )
     correlation = np.clip((correlation + correlation.T) / 2, -1.0, 1.0)
     least = np.linalg.eigvalsh(correlation)[0]
-    if least < -SLACK:
+    if least < -slack:
         raise ValueError(
-            f"covariance is not positive semidefinite: its correlation matrix has the eigenvalue {least:.3g}"
+            f"{name} is not positive semidefinite: its correlation matrix has the eigenvalue {least:.3g}"
         )
     return correlation
 

@@ -44,17 +44,18 @@ def exit_probability(box: Box) -> Estimate:
 def unstructured_exit_probability(box: Box) -> Estimate:
     """The same by the methods for any correlation, if every coordinate can be both inside and outside."""
     if box.size <= box_homotopy.MAX_SIZE:
-        return box_homotopy.exit_probability(box, _tolerance(box.size))
+        return box_homotopy.exit_probability(box, tolerance_for(box.size))
     box, head = box.select(_by_importance(box)), box_homotopy.MAX_SIZE
-    value, error, _ = box_homotopy.exit_probability(box.select(range(head)), _tolerance(head))
-    allowance = _tolerance(box.size) * value / math.sqrt(box.size - head)
+    value, error, _ = box_homotopy.exit_probability(box.select(range(head)), tolerance_for(head))
+    allowance = tolerance_for(box.size) * value / math.sqrt(box.size - head)
     terms = [box_lattice.first_exit(box.select(range(k + 1)), allowance) for k in range(head, box.size)]
     # Each size has shifts of its own, so the terms' errors are independent.
     error += math.hypot(*(term.error for term in terms))
     return Estimate(min(value + sum(term.value for term in terms), 1.0), error)
 
 
-def _tolerance(size: int) -> float:
+def tolerance_for(size: int) -> float:
+    """The relative error aimed at for so many coordinates."""
     return next(tolerance for greatest, tolerance in TOLERANCES if size <= greatest)
 
 
@@ -85,7 +86,7 @@ class LastLook:
     def __init__(self, correlation: Floats, earlier: Floats, sides: int) -> None:
         box = Box(correlation, np.append(earlier, 0.0), sides)
         self._box = box.select(np.append(box.select(range(earlier.size)).binding(), earlier.size))
-        self._tolerance = _tolerance(self._box.size)
+        self._tolerance = tolerance_for(self._box.size)
         self._markov: tuple[Chain, Look] | None = None
         self._repeated: tuple[LastLook, Estimate] | None = None
         self._factor: Factor | None = None
@@ -94,9 +95,9 @@ class LastLook:
             before = LastLook(self._box.correlation[:-1, :-1], self._box.bounds[:-2], sides)
             self._repeated, self._tolerance = (before, before.beyond(self._box.bounds[-2])), before._tolerance
         elif self._box.size > 1 and (chain := Chain.of(self._box.correlation)):
-            self._markov, self._tolerance = (chain, chain.arrival(self._box)), _tolerance(1)
+            self._markov, self._tolerance = (chain, chain.arrival(self._box)), tolerance_for(1)
         elif factor := Factor.of(self._box.correlation):
-            self._factor, self._tolerance = factor, _tolerance(1)
+            self._factor, self._tolerance = factor, tolerance_for(1)
 
     def beyond(self, bound: float, tolerance: float | None = None) -> Estimate:
         """P(inside at the earlier looks, and at `bound` or beyond it at this one)."""

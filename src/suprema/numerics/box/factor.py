@@ -23,6 +23,18 @@ ROUNDING = 1e-12  # relative; it allows for exponents near -700
 NEGLIGIBLE = 80.0  # V² may exceed the least bound's square by so much before its density is out of reach
 
 
+def loadings_of(correlation: Floats) -> Floats:
+    """The λ whose products are the correlations, if there are any such; the caller must check."""
+    size = len(correlation)
+    products = correlation - np.eye(size)
+    i, j = divmod(int(np.abs(products).argmax()), size)
+    # Away from the columns i and j, row i is row j times λ_i / λ_j. If those are empty, any ratio will do.
+    rest = np.where(np.arange(size) == i, 0.0, products[j])
+    square = products[i, j] * (products[i] @ rest) / norm if (norm := rest @ rest) else abs(products[i, j])
+    products[i, i] = square
+    return products[i] / math.sqrt(square) if square > 0 else np.zeros(size)
+
+
 @dataclass(frozen=True, eq=False)
 class Factor:
     """The λ and s that give a correlation to within `distance`."""
@@ -34,18 +46,10 @@ class Factor:
     @classmethod
     def of(cls, correlation: Floats) -> Factor | None:
         """The factor of this correlation, or None if there is none that suits the rule."""
-        size = len(correlation)
-        products = correlation - np.eye(size)
-        i, j = divmod(int(np.abs(products).argmax()), size)
-        # Away from the columns i and j, row i is row j times λ_i / λ_j.
-        rest = np.where(np.arange(size) == i, 0.0, products[j])
-        if not (norm := rest @ rest) > 0 or (square := products[i, j] * (products[i] @ rest) / norm) <= 0:
-            return None
-        products[i, i] = square
-        loadings = products[i] / math.sqrt(square)
+        loadings = loadings_of(correlation)
         variances = 1 - loadings * loadings
         distance = float(np.abs(loadings * loadings[:, None] + np.diag(variances) - correlation).max())
-        suits = distance <= FACTOR_DISTANCE and variances.min() >= LEAST_VARIANCE
+        suits = len(correlation) > 2 and distance <= FACTOR_DISTANCE and variances.min() >= LEAST_VARIANCE
         return cls(loadings, np.sqrt(variances), distance) if suits else None
 
     def exit_probability(self, box: Box) -> Estimate:

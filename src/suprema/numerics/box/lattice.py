@@ -10,13 +10,13 @@ estimate, so the same call always gives the same bits.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, chunks
 from .problem import EPSILON, FARTHEST, Box, Estimate
 
 MAX_SIZE = 20
@@ -41,7 +41,7 @@ def integrate(
 ) -> tuple[float, float]:
     """The mean and its error, for values in [0, 1] at `size` − 1 uniforms, aiming at `allowance(mean)`."""
     for points, root in LATTICES:
-        means = _shifted_means(integrand, size, _lattice(points, root))
+        means = _shifted_means(integrand, size, points, root)
         # The second term allows for a sliver of the cube that every point has missed.
         error = STANDARD_ERRORS * float(means.std(ddof=1)) / math.sqrt(SHIFTS) + 1 / (points * SHIFTS)
         if error <= allowance(float(means.mean())):
@@ -51,7 +51,7 @@ def integrate(
 
 def on_bound(size: int) -> Floats:
     """Uniforms that put the coordinate which is drawn first on its bound."""
-    uniforms = _fold(_lattice(*LATTICES[1]), _shifts(size)[0])
+    uniforms = _fold(_points(*LATTICES[1], size - 1, slice(None)), _shifts(size)[0])
     uniforms[0] = 1.0
     return uniforms
 
@@ -84,18 +84,24 @@ def _median(low: float, high: float) -> float:
     return float(np.clip(ndtri((ndtr(low) + ndtr(high)) / 2), -FARTHEST, FARTHEST))
 
 
-def _shifted_means(integrand: Callable[[Floats], Floats], size: int, lattice: Floats) -> Floats:
+def shifted(points: int, root: int, dimensions: int, chunk: int = CHUNK) -> Iterator[tuple[int, Floats]]:
+    """Each shift's number with its uniforms, of the shape (dimensions, some points) at a time."""
+    for part in chunks(points, chunk):
+        lattice = _points(points, root, dimensions, part)
+        for k, shift in enumerate(_shifts(dimensions + 1)):
+            yield k, _fold(lattice, shift)
+
+
+def _shifted_means(integrand: Callable[[Floats], Floats], size: int, points: int, root: int) -> Floats:
     sums = np.zeros(SHIFTS)
-    for start in range(0, lattice.shape[1], CHUNK):
-        for k, shift in enumerate(_shifts(size)):
-            uniforms = _fold(lattice[:, start : start + CHUNK], shift)
-            sums[k] += integrand(uniforms).sum()
-    return sums / int(lattice.shape[1])
+    for k, uniforms in shifted(points, root, size - 1):
+        sums[k] += integrand(uniforms).sum()
+    return sums / points
 
 
 def _fold(lattice: Floats, shift: Floats) -> Floats:
-    shifted = lattice[: shift.size] + shift[:, None]
-    return 2 * np.abs(shifted - np.rint(shifted))
+    moved = lattice + shift[:, None]
+    return 2 * np.abs(moved - np.rint(moved))
 
 
 def _staying(factor: Floats, bounds: Floats, sides: int, uniforms: Floats) -> Floats:
@@ -118,21 +124,28 @@ def _shifts(size: int) -> Floats:
     return np.random.default_rng(size).random((SHIFTS, size - 1))
 
 
+def _points(points: int, root: int, dimensions: int, part: slice) -> Floats:
+    generator = _generator(points, root, max(dimensions, MAX_SIZE))[:dimensions]
+    return np.outer(generator, np.arange(points)[part]) % points / points
+
+
 @cache
-def _lattice(points: int, root: int) -> Floats:
-    """(dimensions, points): a lattice built component by component (Nuyens and Cools, Math. Comp. 75, 2006).
+def _generator(points: int, root: int, dimensions: int) -> Ints:
+    """That of a lattice built component by component (Nuyens and Cools, Math. Comp. 75, 2006).
 
     In the order of the powers of a primitive root, the worst-case errors of all candidates for the next
     component are one circular correlation.
     """
-    powers: Ints = np.array([pow(root, k, points) for k in range(points - 1)])
+    powers: Ints = np.ones(1, dtype=np.intp)
+    while powers.size < points - 1:
+        powers = np.append(powers, powers * pow(root, powers.size, points) % points)[: points - 1]
     x = powers / points
     kernel = 2 * math.pi**2 * (x * x - x + 1 / 6)
     spectrum, product, generator = np.fft.rfft(kernel), np.ones(points - 1), []
-    for dimension in range(1, MAX_SIZE):
+    for dimension in range(1, dimensions + 1):
         errors = np.fft.irfft(spectrum * np.fft.rfft(product).conj(), points - 1)
         # Symmetries make exact ties; take the first of them, so that rounding does not choose.
         best = int(np.argmax(errors <= errors.min() + 1e-11 * points))
         generator.append(powers[best])
         product *= 1 + np.roll(kernel, -best) * (0.5 / dimension**1.5)
-    return np.outer(generator, np.arange(points)) % points / points
+    return np.array(generator)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..walk.recursion import Look, Walk, first_exits
+from ..walk.recursion import Exits, Look, Walk, first_exits
 from .problem import FARTHEST, Box, Estimate
 
 # The greatest distance from the product of the correlations in between: rounding over 20 looks, with room.
@@ -39,14 +39,18 @@ class Chain:
         distance = float(np.abs(np.triu(with_first / with_first[:, None] - correlation)).max())
         return cls(with_first**-2, np.sign(with_first), distance) if distance <= MARKOV_DISTANCE else None
 
+    def exits(self, bounds: Floats, sides: int) -> Exits:
+        """Where the sequence first passes its bounds."""
+        return first_exits(self.times, *self._corridor(bounds, sides))
+
     def exit_probability(self, box: Box) -> Estimate:
         """P(some coordinate is outside)."""
-        total = first_exits(self.times, *self._corridor(box)).total
+        total = self.exits(box.bounds, box.sides).total
         return Estimate(total, RECURSION_ERROR * total + box.sensitivity(self.distance))
 
     def arrival(self, box: Box) -> Look:
         """The paths that reach the last look."""
-        lower, upper = self._corridor(box)
+        lower, upper = self._corridor(box.bounds, box.sides)
         # If the open side changes, a far bound is reached by paths that were far out at an earlier look.
         walk = Walk(reach=FARTHEST) if box.sides == 1 and self.signs.min() < 0 else Walk()
         for time, low, high in zip(self.times[:-1].tolist(), lower.tolist(), upper.tolist(), strict=False):
@@ -66,8 +70,8 @@ class Chain:
             value, RECURSION_ERROR * value + min(box.sensitivity(self.distance), relative), staying
         )
 
-    def _corridor(self, box: Box) -> tuple[Floats, Floats]:
-        limit = box.bounds * np.sqrt(self.times)
-        if box.sides == 2:
+    def _corridor(self, bounds: Floats, sides: int) -> tuple[Floats, Floats]:
+        limit = bounds * np.sqrt(self.times)
+        if sides == 2:
             return -limit, limit
         return np.where(self.signs < 0, -limit, -math.inf), np.where(self.signs > 0, limit, math.inf)

@@ -27,9 +27,9 @@ def first_exit(box: Box, tolerance: float) -> Estimate | None:
     low = -high if box.sides == 2 else np.full(box.size, -math.inf)
     low[0], high[0] = high[0], math.inf
     with np.errstate(all="ignore"):
-        if (saddle := _saddle(slopes, low, high)) is None:
+        if (found := saddle(slopes, low, high)) is None:
             return None
-        shifts, log_largest = saddle
+        shifts, log_largest = found
         log_weights = partial(_log_weights, slopes, low, high, shifts)
         mean, error = lattice.integrate(
             lambda uniforms: np.exp(log_weights(uniforms).sum(axis=0) - log_largest),
@@ -41,7 +41,7 @@ def first_exit(box: Box, tolerance: float) -> Estimate | None:
     return Estimate(scale * mean, scale * error, staying) if mean <= 1 + SOLVED else None
 
 
-def _saddle(slopes: Floats, low: Floats, high: Floats) -> tuple[Floats, float] | None:
+def saddle(slopes: Floats, low: Floats, high: Floats) -> tuple[Floats, float] | None:
     """The shifts, and the logarithm of the largest weight, by Newton's method.
 
     With L the slopes, the weight is largest at the draws L'ψ, for the shifts (L − I)'ψ. Here ψ_k is the mean
@@ -63,7 +63,7 @@ def _saddle(slopes: Floats, low: Floats, high: Floats) -> tuple[Floats, float] |
 
 def _truncated(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
     """The log chance, mean and variance of a standard normal variable between two limits."""
-    log_chance = _interval(low, high)[2]
+    log_chance = interval(low, high)[2]
     limits = np.stack([low, high])
     densities = np.exp(-limits * limits / 2 - LOG_ROOT_TWO_PI - log_chance) * [[1], [-1]]
     mean = densities.sum(axis=0)
@@ -71,11 +71,17 @@ def _truncated(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
     return log_chance, mean, variance.clip(EPSILON, 1)
 
 
-def _interval(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
+def interval(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
     """The sign that moves an interval to the left, and there the log chances of being below it and in it."""
     sign = np.where(low + high > 0, -1.0, 1.0)
     below, upto = log_ndtr(np.minimum(sign * low, sign * high)), log_ndtr(np.maximum(sign * low, sign * high))
     return sign, below, upto + np.log(-np.expm1(below - upto))
+
+
+def drawn(sign: Floats, below: Floats, log_chance: Floats, uniforms: Floats) -> Floats:
+    """Standard normal values inside the intervals that `interval` describes."""
+    share = np.where(sign < 0, uniforms, 1 - uniforms).clip(EPSILON, 1 - EPSILON)
+    return np.asarray(sign * ndtri_exp(np.logaddexp(below, log_chance + np.log(share))))
 
 
 def _log_weights(slopes: Floats, low: Floats, high: Floats, shifts: Floats, uniforms: Floats) -> Floats:
@@ -83,9 +89,8 @@ def _log_weights(slopes: Floats, low: Floats, high: Floats, shifts: Floats, unif
     draws, logs = np.zeros((2, low.size, uniforms.shape[1]))
     for k, shift in enumerate(shifts.tolist()):
         centre = slopes[k, :k] @ draws[:k] + shift
-        sign, below, logs[k] = _interval(low[k] - centre, high[k] - centre)
+        sign, below, logs[k] = interval(low[k] - centre, high[k] - centre)
         if k < len(uniforms):
-            share = np.where(sign < 0, uniforms[k], 1 - uniforms[k]).clip(EPSILON, 1 - EPSILON)
-            draws[k] = shift + sign * ndtri_exp(np.logaddexp(below, logs[k] + np.log(share)))
+            draws[k] = shift + drawn(sign, below, logs[k], uniforms[k])
             logs[k] += shift * (shift / 2 - draws[k])
     return logs
