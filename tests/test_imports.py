@@ -11,7 +11,8 @@ from suprema import laws, sequential
 for law in (
     laws.CrossingHazards(), laws.Kolmogorov(50), laws.Kolmogorov(10**5, sides=1),
     laws.OrnsteinUhlenbeckMax(1), laws.StandardizedBridgeMax(0.1, 0.9, df=2),
-    laws.Smirnov(20, 31), laws.BrownianMax(1), laws.RandomWalkMax(5), laws.ChangePointMax(9),
+    laws.Smirnov(20, 31), laws.Dunnett(3, 9), laws.CorrelatedMax([[2, 1], [1, 2]]),
+    laws.BrownianMax(1), laws.RandomWalkMax(5), laws.ChangePointMax(9),
     laws.RepeatedSignificance(5), laws.EpidemicMax(9, 1), laws.ChangePointError(1),
 ):
     law.sf(law.isf(0.05))

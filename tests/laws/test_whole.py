@@ -20,7 +20,9 @@ LAWS = [
     laws.BrownianMax(2, slope=0.3, end=1),
     laws.ChangePointError(1.5),
     laws.ChangePointMax(8),
+    laws.CorrelatedMax([[1, 0.5, -0.25], [0.5, 1, 0.25], [-0.25, 0.25, 1]]),
     laws.CrossingHazards(0.6),
+    laws.Dunnett(4, 60, sides=1),
     laws.EpidemicMax(4, 2),
     laws.Kolmogorov(7),
     laws.Kolmogorov(30, sides=1),  # many faint kinks, which can pass for noise
@@ -184,7 +186,10 @@ def test_scipy_s_habits():
 
 @each_law
 def test_the_arguments_are_read_back_and_make_the_same_law(law):
-    again, x = eval(repr(law), vars(laws) | {type(law).__name__: type(law)}), law.compile().isf(0.2)
+    again, x = (
+        eval(repr(law), vars(laws) | {"inf": math.inf, type(law).__name__: type(law)}),
+        law.compile().isf(0.2),
+    )
     assert again.sf(x) == copy.deepcopy(law).sf(x) == law.sf(x)
     with pytest.raises(AttributeError, match="does not change"):
         law.method = "limit"

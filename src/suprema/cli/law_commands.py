@@ -1,7 +1,7 @@
 """What `eval` and `table` share: a subcommand for each law, made from its signature."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import partial
@@ -10,8 +10,11 @@ from typing import Any
 import click
 
 from ..laws._law import Law
+from ..numerics.arrays import Floats
 from ..tables import catalogue
+from ..tables.build import sampling_error
 from ..tables.table import Cell
+from . import matrices
 from .expressions import Expressions
 from .options import Command, Numbers
 
@@ -36,8 +39,10 @@ def unknown(name: str, names: Sequence[str]) -> click.UsageError:
     return click.UsageError(f"there is no law or table {name!r}; choose from {', '.join(names)}")
 
 
-def parameter_options(function: Callable[..., Any], metavar: str) -> Callable[[Command], Command]:
-    """Add an option for each of the function's parameters."""
+def parameter_options(
+    function: Callable[..., Any], metavar: str, optional: Collection[str] = ()
+) -> Callable[[Command], Command]:
+    """Add an option for each of the function's parameters. None that is `optional` is required."""
 
     def decorate(command: Command) -> Command:
         for parameter in reversed(catalogue.parameters(function)):
@@ -45,7 +50,12 @@ def parameter_options(function: Callable[..., Any], metavar: str) -> Callable[[C
                 f"--{parameter.name.replace('_', '-')}",
                 parameter.help[:1].upper() + parameter.help[1:],
             )
-            command = click.option(flag, parameter.name, help=text, **_settings(parameter, metavar))(command)
+            settings = _settings(parameter, metavar)
+            if parameter.name in optional:
+                settings["required"] = False
+            if parameter.matrix:
+                command = matrices.reading_options(command)
+            command = click.option(flag, parameter.name, help=text, **settings)(command)
         return command
 
     return decorate
@@ -59,6 +69,8 @@ def _settings(parameter: catalogue.Parameter, metavar: str) -> dict[str, Any]:
         settings["default"] = str(parameter.default)
     if parameter.choices:
         return settings | {"type": click.Choice(parameter.choices)}
+    if parameter.matrix:
+        return settings | {"type": matrices.MatrixFile()}
     if parameter.curve:
         return settings | {"type": Expressions()}
     return settings | {"type": Numbers(infinite=True), "metavar": metavar}
@@ -118,6 +130,11 @@ def single(name: str, values: Sequence[Cell]) -> Cell:
     if len(values) != 1:
         raise ValueError(f"--{name} takes one value here; `suprema table` takes lists")
     return values[0]
+
+
+def say_sampling_error(law: Law, function: str, points: Floats) -> None:
+    if (error := float(sampling_error(law, function, points).max())) > 0:
+        click.echo(f"Found by quasi-Monte Carlo, with an estimated error of at most {error:.1e}.", err=True)
 
 
 def say_certified(certify: bool) -> None:

@@ -23,7 +23,7 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]  # not generic in olde
     name = "list"
 
     def __init__(self, infinite: bool = False) -> None:
-        self._words = ("inf", "oo") if infinite else ()
+        self._words = ("inf", "infinity", "oo") if infinite else ()
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[Decimal]:
         if isinstance(value, list):

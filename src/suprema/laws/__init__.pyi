@@ -1,6 +1,8 @@
 from ._brownian import BrownianMax as BrownianMax
 from ._change_point_error import ChangePointError as ChangePointError
 from ._change_point_max import ChangePointMax as ChangePointMax
+from ._correlated_max import CorrelatedMax as CorrelatedMax
+from ._correlated_max import Dunnett as Dunnett
 from ._crossing_hazards import CrossingHazards as CrossingHazards
 from ._epidemic import EpidemicMax as EpidemicMax
 from ._kolmogorov import Kolmogorov as Kolmogorov

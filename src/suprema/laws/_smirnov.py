@@ -210,7 +210,7 @@ class Smirnov(Law):
 
     methods = ("auto", "exact", "limit", "corrected")
 
-    def __init__(self, m: ArrayLike, n: ArrayLike, *, sides: int = 2, method: str = "auto") -> None:
+    def __init__(self, m: ArrayLike, n: ArrayLike, sides: int = 2, *, method: str = "auto") -> None:
         self._sides = check_sides(sides)
         sizes = {"m": integer("m", m, 1, MAX_N), "n": integer("n", n, 1, MAX_N)}
         super().__init__(method, sizes, sides=self._sides)

@@ -4,16 +4,17 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from decimal import Decimal
+from decimal import MAX_PREC, Decimal, localcontext
 from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..laws._law import Law
+from ..numerics.arrays import Floats
 from ..numerics.shards import in_order, tracked
 from .catalogue import parameters
-from .table import MOST_CELLS, Cell, Table
+from .table import MOST_CELLS, Cell, FromFile, Table
 
 #: The values that each argument takes.
 Axes: TypeAlias = Mapping[str, Sequence[Cell]]
@@ -31,8 +32,14 @@ def critical_values(
     axes: Axes,
     alpha: Sequence[Decimal],
     precise: Callable[..., Decimal] | None = None,
+    *,
+    across: str = "alpha",
+    squared: bool = False,
 ) -> Table:
-    """The law's critical values. `precise(alpha, **parameters)` replaces the float evaluator."""
+    """The law's critical values, or their squares.
+
+    `precise(alpha, **parameters)` replaces the float evaluator. An axis `trim` is t0, with t1 = 1 − trim.
+    """
     for level in alpha:
         if not 0 < level < 1:
             raise ValueError(f"alpha must be in (0, 1), not {level}")
@@ -40,19 +47,41 @@ def critical_values(
             raise ValueError(f"alpha = {level} rounds to {float(level):g} in floating point: use --digits")
     grid = {**axes, "alpha": alpha}
     size = _size(grid, MOST_PRECISE_CELLS if precise else MOST_CELLS)
-    costly = _check_parameters(law, axes)
-    task: Callable[..., Sequence[float | Decimal]]
+    checked = _laws(law, axes)
+    costly = max(each._chosen(None).costly for each in checked)
+    if squared and any(np.min(each.support()[0]) < 0 for each in checked if getattr(each, "sides", 1) == 1):
+        raise ValueError("--squared is for a statistic that is never negative, and this one can be")
+    task: Callable[..., Sequence[tuple[Any, float]]]
     if precise:
         task, length = partial(_one_by_one, precise, list(grid)), 1
     else:
         # A shard holds all the levels of its parameters, which some laws solve for together.
         whole = len(alpha) * (1 if costly else math.ceil(size / len(alpha) / _SHARDS))
         task, length = partial(_vectorised, law, list(grid)), min(whole, _LONGEST_SHARD)
-    rows = [(*row, value) for row, value in _filled(task, list(itertools.product(*grid.values())), length)]
-    fixed = _fixed(axes)
+    found = _filled(task, list(itertools.product(*grid.values())), length)
+    scale = {"scale": "squared"} if squared else {}
+    with localcontext(prec=MAX_PREC):
+        rows = [(*row, *scale.values(), value * value if squared else value) for row, (value, _) in found]
+    error = max((2 * value * error if squared else error for _, (value, error) in found if error), default=0)
+    fixed = _fixed({name: values for name, values in grid.items() if name != across}) | scale
     return Table(
-        _title(f"Critical values of {name}", fixed), [*grid, "critical_value"], rows, "alpha", fixed=fixed
+        _title(f"Critical values of {name}", fixed),
+        [*grid, *scale, "critical_value"],
+        rows,
+        across,
+        notes={"largest_error": float(f"{error:.1e}")} if error else {},
+        fixed=fixed,
     )
+
+
+def sampling_error(law: Law, function: str, points: Floats) -> Floats:
+    """The estimated error of a tail or a quantile that is found by sampling, and otherwise 0."""
+    is_sampled = np.array_equal(getattr(law, "method_used", ""), "qmc")
+    if is_sampled and function in ("sf", "cdf"):
+        return np.asarray(law.sf_error(points))
+    if is_sampled and function in ("isf", "ppf"):
+        return np.asarray(law.isf_error(points if function == "isf" else 1 - points))
+    return np.zeros_like(points)
 
 
 def exact_table(name: str, function: Callable[..., Mapping[str, Cell]], axes: Axes) -> Table:
@@ -71,14 +100,12 @@ def exact_table(name: str, function: Callable[..., Mapping[str, Cell]], axes: Ax
 
 
 def plain(value: Cell) -> Any:
-    """A typed decimal as the int or float that a function takes."""
+    """A typed decimal as the int or float that a function takes, and a file as what it holds."""
+    if isinstance(value, FromFile):
+        return value.value
     if not isinstance(value, Decimal):
         return value
     return int(value) if value == value.to_integral_value() and abs(value) < 2**53 else float(value)
-
-
-def _plain_list(values: Sequence[Cell]) -> list[Any]:
-    return [plain(value) for value in values]
 
 
 def _size(axes: Axes, limit: int) -> int:
@@ -118,32 +145,33 @@ def _filled(
 
 
 def _arrays(law: type[Law]) -> set[str]:
-    return {parameter.name for parameter in parameters(law) if parameter.broadcasts}
+    return {parameter.name for parameter in parameters(law) if parameter.broadcasts} | {"trim"}
 
 
-def _check_parameters(law: type[Law], axes: Axes) -> bool:
-    """Build the law and its method for the whole table, so that a bad value is refused before any work.
+def _untrimmed(arguments: dict[str, Any]) -> dict[str, Any]:
+    trim = arguments.pop("trim", None)
+    return arguments if trim is None else arguments | {"t0": trim, "t1": 1 - trim}
 
-    Returns whether its values are costly.
-    """
+
+def _laws(law: type[Law], axes: Axes) -> list[Law]:
+    """The law of the whole table for each setting of its options, so that a bad value is refused early."""
     arrays = [name for name in axes if name in _arrays(law)]
     options = [name for name in axes if name not in arrays]
     mesh = dict(
         zip(arrays, np.ix_(*(np.array(axes[name], dtype=np.float64) for name in arrays)), strict=True)
     )
-    settings = itertools.product(*(_plain_list(axes[name]) for name in options))
-    laws = (law(**mesh, **dict(zip(options, values, strict=True))) for values in settings)  # type: ignore[arg-type]
-    return max(each._chosen(None).costly for each in laws)
+    settings = itertools.product(*(map(plain, axes[name]) for name in options))
+    return [law(**_untrimmed(mesh | dict(zip(options, values, strict=True)))) for values in settings]
 
 
-def _vectorised(law: type[Law], names: Sequence[str], rows: list[Row]) -> list[float]:
-    """One call for each setting of the options that do not broadcast, such as `sides`."""
+def _vectorised(law: type[Law], names: Sequence[str], rows: list[Row]) -> list[tuple[float, float]]:
+    """Values and sampling errors, by one call for each setting of the options that do not broadcast."""
     arrays = _arrays(law) | {"alpha"}
     options = [i for i, name in enumerate(names) if name not in arrays]
     groups = defaultdict(list)
     for position, row in enumerate(rows):
         groups[tuple(row[i] for i in options)].append(position)
-    result = np.empty(len(rows))
+    values, errors = np.empty((2, len(rows)))
     for positions in groups.values():
         columns = zip(names, zip(*(rows[position] for position in positions), strict=True), strict=True)
         arguments: dict[str, Any] = {
@@ -151,12 +179,17 @@ def _vectorised(law: type[Law], names: Sequence[str], rows: list[Row]) -> list[f
             for name, column in columns
         }
         alpha = arguments.pop("alpha")
-        result[positions] = law(**arguments).isf(alpha)
-    return [float(value) for value in result]
+        chosen = law(**_untrimmed(arguments))
+        values[positions], errors[positions] = chosen.isf(alpha), sampling_error(chosen, "isf", alpha)
+    return list(zip(values.tolist(), errors.tolist(), strict=True))
 
 
-def _one_by_one(precise: Callable[..., Decimal], names: Sequence[str], rows: list[Row]) -> list[Decimal]:
-    return [precise(row[-1], **dict(zip(names[:-1], row, strict=False))) for row in rows]
+def _one_by_one(
+    precise: Callable[..., Decimal], names: Sequence[str], rows: list[Row]
+) -> list[tuple[Decimal, float]]:
+    with localcontext(prec=MAX_PREC):
+        settings = [_untrimmed(dict(zip(names[:-1], row, strict=False))) for row in rows]
+    return [(precise(row[-1], **each), 0.0) for row, each in zip(rows, settings, strict=True)]
 
 
 def _cells(

@@ -33,7 +33,8 @@ def exact_tables() -> Mapping[str, Callable[..., Mapping[str, Cell]]]:
 class Parameter:
     """An argument of a law's constructor or of a table's function.
 
-    With `choices` it is a word. Otherwise it is a `flag`, a `curve` (a function of time) or a number.
+    With `choices` it is a word. Otherwise it is a `flag`, a `curve` (a function of time), a `matrix` or a
+    number.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Parameter:
     help: str
     flag: bool
     curve: bool
+    matrix: bool
 
 
 def parameters(function: Callable[..., Any]) -> list[Parameter]:
@@ -67,6 +69,7 @@ def parameters(function: Callable[..., Any]) -> list[Parameter]:
                 helps.get(name, ""),
                 flag=kind is bool,
                 curve=any(get_origin(part) is Callable for part in get_args(kind)),
+                matrix="matrix" in getattr(kind, "__metadata__", ()),
             )
         )
     return found

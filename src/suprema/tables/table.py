@@ -12,6 +12,12 @@ Cell: TypeAlias = int | float | Decimal | str | None
 MOST_CELLS = 1_000_000
 
 
+class FromFile(str):
+    """An argument that was read from a file. A table shows the file's name, and a law gets the `value`."""
+
+    value: object
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows under named columns.
@@ -28,3 +34,7 @@ class Table:
     notes: Mapping[str, Cell] = field(default_factory=dict)
     #: Columns of one value, which the title states. The formats for reading leave them out.
     fixed: Collection[str] = ()
+    #: With `across`: the column that changes from line to line. Any others group the lines.
+    down: str | None = None
+    #: With `across`: the decimals of each value in the formats for reading, in place of seven digits.
+    decimals: int | None = None

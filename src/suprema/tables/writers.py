@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from .table import Cell, Table
 
@@ -21,12 +22,58 @@ _LATEX = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "−": "-",
     "\n": " ",
 }
+_GREEK = ("alpha", "beta", "gamma", "delta", "mu", "rho", "sigma", "theta")
+_SYMBOLS = {name: f"\\{name}" for name in _GREEK} | {"df": r"\mathrm{df}", "trim": r"\pi_0"}
+_NUMBER = re.compile(r"(-?)(?:(inf)|([\d.]+)(?:e([+-]\d+))?)")
+
+
+class _Style(NamedTuple):
+    """How a format for reading keeps text as text, and whether it sets mathematics between dollar signs."""
+
+    escaped: Callable[[str], str] = str
+    mathematical: bool = False
+
+    def heading(self, name: str) -> str:
+        symbol = self._symbol(name)
+        return (
+            f"${symbol}$" if symbol else self.escaped(name.replace("_", " ") if self.mathematical else name)
+        )
+
+    def setting(self, name: str, cell: Cell) -> str:
+        if not self.mathematical:
+            return f"{name}={_shown(cell)}"
+        symbol, value = self._symbol(name), self.cell(cell)
+        if symbol and not isinstance(cell, str):
+            return f"${symbol} = {value.strip('$')}$"
+        return f"{self.heading(name)} = {value}"
+
+    def cell(self, cell: Cell, shown: str | None = None) -> str:
+        """A number needs mathematics only for a minus sign, a power of ten or infinity."""
+        shown = shown or _shown(cell)
+        number = self.mathematical and not isinstance(cell, str) and _NUMBER.fullmatch(shown)
+        if not number:
+            return self.escaped(shown)
+        sign, infinite, digits, power = number.groups()
+        if infinite:
+            return f"${sign}\\infty$"
+        if power:
+            return f"${sign}{digits} \\times 10^{{{int(power)}}}$"
+        return f"${shown}$" if sign else shown
+
+    def _symbol(self, name: str) -> str | None:
+        if not self.mathematical:
+            return None
+        if letter := re.fullmatch(r"([A-Za-z])(\d?)", name):
+            return "_".join(filter(None, letter.groups()))
+        return _SYMBOLS.get(name)
 
 
 def _shown(cell: Cell) -> str:
     """A cell for reading: seven significant digits of a float."""
     if cell is None:
         return "-"
+    if isinstance(cell, Decimal) and cell.is_infinite():
+        cell = float(cell)
     if isinstance(cell, float):
         short = f"{cell:.4g}"
         return short if float(short) == cell else _seven_digits(cell)
@@ -44,22 +91,34 @@ def in_full(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
-def _grid(table: Table) -> list[list[str]]:
+def _grid(table: Table, style: _Style) -> list[list[str]]:
     """The heading and rows as people read them."""
-    shown = [i for i, name in enumerate(table.columns) if name not in table.fixed]
+    shown = [i for i, name in enumerate(table.columns) if name not in table.fixed or name == table.down]
     if table.across is None:
-        return [[table.columns[i] for i in shown], *([_shown(row[i]) for i in shown] for row in table.rows)]
+        headings = [style.heading(table.columns[i]) for i in shown]
+        return [headings, *([style.cell(row[i]) for i in shown] for row in table.rows)]
     position = list(table.columns).index(table.across)
-    keys = [i for i in shown[:-1] if i != position]
-    headings = list(dict.fromkeys(row[position] for row in table.rows))
-    lines: dict[tuple[Cell, ...], dict[Cell, Cell]] = {}
+    keys = sorted((i for i in shown[:-1] if i != position), key=lambda i: table.columns[i] == table.down)
+    groups: dict[tuple[Cell, ...], dict[tuple[Cell, ...], dict[Cell, str]]] = {}
     for row in table.rows:
-        value = _seven_digits(row[-1]) if isinstance(row[-1], float) else row[-1]
-        lines.setdefault(tuple(row[i] for i in keys), {})[row[position]] = value
+        key = tuple(row[i] for i in keys)
+        line = groups.setdefault(key[:-1], {}).setdefault(key, {})
+        line[row[position]] = style.cell(row[-1], _rounded(row[-1], table.decimals))
+    across = list(dict.fromkeys(row[position] for row in table.rows))
     return [
-        [*(table.columns[i] for i in keys), *(f"{table.across}={_shown(heading)}" for heading in headings)],
-        *([*map(_shown, key), *(_shown(values.get(h)) for h in headings)] for key, values in lines.items()),
+        [*(style.heading(table.columns[i]) for i in keys), *(style.setting(table.across, h) for h in across)],
+        *(
+            [*map(style.cell, key), *(line[h] for h in across)]
+            for lines in groups.values()
+            for key, line in lines.items()
+        ),
     ]
+
+
+def _rounded(value: Cell, decimals: int | None) -> str:
+    if decimals is not None:
+        return f"{value:z.{decimals}f}"
+    return _seven_digits(value) if isinstance(value, float) else _shown(value)
 
 
 def _aligned(grid: list[list[str]]) -> Iterator[list[str]]:
@@ -73,15 +132,15 @@ def _notes(table: Table) -> list[str]:
 
 def _text(table: Table) -> Iterator[str]:
     yield f"{table.title}\n"
-    yield from ("  ".join(row) + "\n" for row in _aligned(_grid(table)))
+    yield from ("  ".join(row) + "\n" for row in _aligned(_grid(table, _Style())))
     yield from (f"{note}\n" for note in _notes(table))
 
 
 def _markdown(table: Table) -> Iterator[str]:
     def escaped(text: str) -> str:
-        return re.sub(r"[\\|*`<>\[\]&]|(?<!\w)_|_(?!\w)", r"\\\g<0>", text).replace("\n", " ")
+        return re.sub(r"[\\|*`<>\[\]&$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", text).replace("\n", " ")
 
-    for number, row in enumerate(_aligned([[escaped(cell) for cell in row] for row in _grid(table)])):
+    for number, row in enumerate(_aligned(_grid(table, _Style(escaped, mathematical=True)))):
         yield f"| {' | '.join(row)} |\n"
         if number == 0:
             yield f"| {' | '.join('-' * (len(cell) - 1) + ':' for cell in row)} |\n"
@@ -90,7 +149,7 @@ def _markdown(table: Table) -> Iterator[str]:
 
 def _latex(table: Table) -> Iterator[str]:
     escapes = str.maketrans(_LATEX)
-    grid = [[cell.translate(escapes) for cell in row] for row in _grid(table)]
+    grid = _grid(table, _Style(lambda text: text.translate(escapes), mathematical=True))
     yield f"% {table.title.translate(escapes)}\n\\begin{{tabular}}{{{'r' * len(grid[0])}}}\n\\hline\n"
     for number, row in enumerate(_aligned(grid)):
         yield " & ".join(row) + " \\\\\n" + "\\hline\n" * (number == 0)

@@ -17,13 +17,16 @@ SETTINGS = {
     "brownian-max": {"m": 2, "slope": -0.5},
     "change-point-error": {"delta": 1.5},
     "change-point-max": {"m": 9, "sides": 1},
+    "correlated-max": {"correlation": 0.5 ** abs(np.arange(4) - np.arange(4)[:, None])},
     "crossing-hazards": {"p": 0.4},
+    "dunnett": {"treatments": 3, "df": 9},
     "epidemic-max": {"m": 9, "delta": 1},
     "kolmogorov": {"n": 5},
     "kuiper": {"n": 9},
     "ornstein-uhlenbeck-max": {"duration": 2},
     "random-walk-max": {"m": 5, "end": 0},
     "repeated-significance": {"m": 4},
+    "smirnov": {"m": 6, "n": 9},
     "standardized-bridge-max": {"t0": 0.1, "t1": 0.9},
     "weighted-brownian-max": {"weight": 2, "t0": 0.5},
 }
@@ -38,6 +41,9 @@ def test_every_law_and_method_gives_pythons_value(cli, name, method):
         | ({"runs": 1000, "statistic": 2} if method == "simulation" else {})
     )
     law = getattr(laws, law_names()[name])(**settings)
+    if "correlation" in settings:
+        np.savetxt("matrix.txt", settings["correlation"])
+        settings["correlation"] = "matrix.txt"
     line = " ".join([name, *(f"--{key} {value}" for key, value in settings.items())])
     x = law.isf([0.05, 0.02]).tolist()
     rows = json.loads(cli(f"table {line} --alpha 0.05,0.02 --format json").out)["rows"]

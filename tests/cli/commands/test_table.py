@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from scipy import special
@@ -21,13 +22,16 @@ SMALL = {
     "brownian-max": "--m 2 --slope -0.5,1",
     "change-point-error": "--delta 1,2",
     "change-point-max": "--m 8,9",
+    "correlated-max": "--correlation matrix.csv --df 5,inf",
     "crossing-hazards": "--sides 1,2",
+    "dunnett": "--treatments 2,3 --df 9",
     "epidemic-max": "--m 9 --delta 1,2",
     "kolmogorov": "--n 5,6",
     "kuiper": "--n 5,6",
     "ornstein-uhlenbeck-max": "--duration 1 --rate 1,2",
     "random-walk-max": "--m 5 --end 0,1",
     "repeated-significance": "--m 4,5",
+    "smirnov": "--m 5,6 --n 7 --method corrected",
     "standardized-bridge-max": "--t0 0.1 --t1 0.9 --df 1,2",
     "weighted-brownian-max": "--weight 1+t,2 --t0 0.5",
 }
@@ -58,6 +62,7 @@ def test_the_formats_agree(cli):
 
 @pytest.mark.parametrize("name", law_names())
 def test_every_law_has_a_table_that_eval_inverts(cli, name):
+    Path("matrix.csv").write_text("4,1\n1,2\n")
     rows = json.loads(cli(f"table {name} {SMALL[name]} --alpha 0.05 --format json").out)["rows"]
     assert len(rows) == 2
     for row in rows:

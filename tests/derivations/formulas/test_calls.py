@@ -30,6 +30,7 @@ PRESENTING = {"plot", "to_dict", "method_used"}
 SHARED = {"compile", "pdf", "logpdf", "logcdf", "support", "median", "interval", "mean", "var", "std", "rvs"}
 #: Names and fields that no route gives to six digits: estimates of a numerical or of a simulation's error.
 INEXACT = {"error", "bound_errors", "CompiledLaw.error", "EpidemicMax.standard_error"}
+INEXACT |= {"CorrelatedMax.sf_error", "CorrelatedMax.isf_error"}
 
 
 def public_names():

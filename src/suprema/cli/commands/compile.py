@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from ... import laws
 from ..._files import replacing
@@ -58,8 +59,16 @@ def _subcommand(law_name: str) -> click.Command:
         with replacing(output) as temporary, working(), shared.telling_doubts():
             chosen = law(**{key: build.plain(value) for key, value in settings.items()})
             (compiled,) = (each.compile() for each in tracked([chosen], "Compiling"))
-            temporary.write_text(source(compiled, language, name, line), encoding="utf-8", newline="\n")
+            error = float(build.sampling_error(chosen, "isf", np.array(0.05)))
+            sampling = (
+                f"The law's own 5% point is by quasi-Monte Carlo, to within {error:.1e}." if error else ""
+            )
+            temporary.write_text(
+                source(compiled, language, name, line, sampling), encoding="utf-8", newline="\n"
+            )
         click.echo(f"wrote {output}, with a measured error of {compiled.error:.1e}")
+        if sampling:
+            click.echo(sampling, err=True)
 
     return click.command(law_name, help=catalogue.summary(law))(shared.parameter_options(law, "NUMBER")(run))
 

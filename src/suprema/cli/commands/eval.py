@@ -78,7 +78,9 @@ def _law_values(name: str) -> click.Command:
                 raise ValueError(f"--digits takes up to {build.MOST_PRECISE_CELLS:,} values")
             values: list[Cell] = [precise(point, **settings) for point in tracked(points, "Evaluating")]
         else:
-            values = _in_steps(law(**_plain(settings)), function, _as_floats(function, points))
+            chosen, floats = law(**_plain(settings)), _as_floats(function, points)
+            values = _in_steps(chosen, function, floats)
+            shared.say_sampling_error(chosen, function, floats)
         click.echo("\n".join(map(in_full, values)))
         shared.say_certified(certify)
 

@@ -42,7 +42,7 @@ def language_of(path: Path, name: str) -> Language:
     return language
 
 
-def source(law: CompiledLaw, language: Language, name: str, command: str) -> str:
+def source(law: CompiledLaw, language: Language, name: str, command: str, note: str = "") -> str:
     """The file that defines `name`_sf and the others, and says that `command` made it."""
     if isinstance(law, CompiledSteps):
         kind, (facts, code) = "a table of its steps", _stepped(law, language, name)
@@ -52,13 +52,14 @@ def source(law: CompiledLaw, language: Language, name: str, command: str) -> str
         "Law": law._title,
         "Range": "{!r} <= x <= {!r}".format(*law.range),
         **facts,
+        "Note": note,
         "Outside": f"0 or 1 where that is as accurate, and otherwise {language.refusal}",
         "Defines": ", ".join(f"{name}_{function}" for function in ("sf", "cdf", "logsf", "isf", "ppf")),
         "Needs": language.needs,
         "Made by": command,
     }
     lines = [f"A distribution as {kind}. Generated: make it again rather than edit it.", ""]
-    lines += [f"{label + ':':9}{_on_one_line(text)}" for label, text in facts.items()]
+    lines += [f"{label + ':':9}{_on_one_line(text)}" for label, text in facts.items() if text]
     return "".join(f"{language.comment} {line}".rstrip() + "\n" for line in lines) + code
 
 

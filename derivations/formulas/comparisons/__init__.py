@@ -1,0 +1,1 @@
+"""Many comparisons at once: the largest of correlated t statistics."""

@@ -1,0 +1,105 @@
+"""A symmetric matrix from a file: whole or as a triangle, with or without names for rows and columns."""
+
+from itertools import islice, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import MISSING, Cells, cleaned, counted, listed
+from .delimited import Delimited
+from .layout import DELIMITERS, find, is_comment
+from .options import Options
+from .source import load
+from .values import numbers
+
+_TOP_ROWS = 10  # that show the delimiter
+_Rows = dict[int, list[str]]
+
+
+def read_matrix(source: str, options: Options, most: int, notes: list[str]) -> NDArray[np.float64]:
+    """The matrix, of up to `most` rows, with NaN for a missing value."""
+    table, rows = find(load(source), {}, options, notes).table, _Rows()
+    if isinstance(table, Delimited):  # the rows of a triangle are not regular, as those of a table are
+        table = max((Delimited(table.content, each) for each in DELIMITERS), key=_merit)
+    for number, row in enumerate(table.rows(), 1):
+        if number > options.skip and any(cells := cleaned(row)) and not is_comment(row):
+            rows[number] = cells[: max(i for i, cell in enumerate(cells) if cell) + 1]
+        if len(rows) > 2 * most or len(row) > 2 * most:
+            raise ValueError(f"the matrix exceeds the limit of {most:,} rows and columns")
+    body = _without_names(rows)
+    size, width = len(body), max(map(len, body.values()))
+    if size != width:
+        shape = f"{counted(size, 'row')} and {counted(width, 'column')}"
+        raise ValueError(f"the matrix must be square, but rows {min(body)} to {max(body)} give it {shape}")
+    texts = np.array([row + [""] * (size - len(row)) for row in body.values()], dtype=object)
+    empty = texts == ""
+    omitted = empty.all(axis=0) & empty.all(axis=1)
+    if (gaps := empty & ~(omitted | omitted[:, None])).any() and not _is_triangle(empty):
+        row, column = np.argwhere(gaps)[0]
+        raise ValueError(f"row {list(body)[row]} has no value for column {column + 1} of the matrix")
+    distinct: dict[str, int] = {}
+    codes = [distinct.setdefault(text, len(distinct)) for text in np.where(empty, texts.T, texts).flat]
+    entries = Cells("the matrix", "", list(distinct), np.array(codes, np.int32), np.repeat(list(body), size))
+    found = numbers.scan(entries, options.decimal, table.delimiter)
+    found.checked(entries, ~entries.among(MISSING))
+    return found.values.reshape(size, size)
+
+
+def _merit(table: Delimited) -> int:
+    """The cells that are numbers, less those that hold a digit and a space or a delimiter."""
+    rows = (cleaned(row) for row in table.first_rows() if any(map(str.isdecimal, "".join(row))))
+    cells = [cell for row in islice(rows, _TOP_ROWS) for cell in row if any(map(str.isdecimal, cell))]
+    return sum(1 if numbers.is_number(cell) else -any(map(cell.count, DELIMITERS)) for cell in cells)
+
+
+def _without_names(rows: _Rows) -> _Rows:
+    """The rows from the first to the last that hold values, less the headings and the rows' names."""
+    numbers_of = [number for number, row in rows.items() if _holds_values(row)]
+    if not numbers_of:
+        raise ValueError("the file has no rows of numbers")
+    above = [row for number, row in rows.items() if number < numbers_of[0]]
+    body = {number: row for number, row in rows.items() if numbers_of[0] <= number <= numbers_of[-1]}
+    first, *rest = body.values()
+    headings = above[-1] if above else []
+    # Numbers head the columns if they count upwards, and there is a row too many or the rows repeat them.
+    labels = first[not _is_entry(first[0]) or not first[0] :]
+    repeated = [row[0] for row in rest] == labels and labels != first
+    if rest and (repeated or (_counts_up(labels) and len(labels) == len(rest) > 1)):
+        headings, body = first, dict(list(body.items())[1:])
+    while True:
+        names, width = [row[0] if row else "" for row in body.values()], max(map(len, body.values()))
+        numbered = width == len(body) + 1 and (_counts_up(names) or names == headings[-len(names) :])
+        if width == 1 or not (numbered or not any(map(numbers.is_number, names))):
+            break
+        if all(name.lower() in MISSING for name in names) and width == len(body):  # an omitted coefficient
+            break
+        if all(names) and set(names) <= set(headings) and names[-1] != headings[-1]:
+            raise ValueError(
+                f"the matrix has a column {listed(headings[-1:])}, but ends with the row {listed(names[-1:])}"
+            )
+        body = {number: row[1:] for number, row in body.items()}
+    for number, row in body.items():
+        if wrong := [cell for cell in row if not _is_entry(cell)]:
+            raise ValueError(f"row {number}: {listed(wrong[:1])} is not a number")
+    return body
+
+
+def _holds_values(row: list[str]) -> bool:
+    """Whether a row is mostly values, unlike a title, a row of names or a footnote."""
+    values = sum(bool(cell) and _is_entry(cell) for cell in row)
+    return values > 0 and (2 * values > sum(map(bool, row)) or all(map(_is_entry, [c for c in row if c][1:])))
+
+
+def _is_entry(cell: str) -> bool:
+    return cell.lower() in MISSING or numbers.is_number(cell)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    integers = all(cell.removeprefix("-").isdecimal() for cell in cells)
+    return integers and all(int(a) < int(b) for a, b in pairwise(cells))
+
+
+def _is_triangle(empty: NDArray[np.bool_]) -> bool:
+    """Whether exactly the cells on one side of the diagonal are empty."""
+    above = ~np.tri(len(empty), dtype=bool)
+    return bool((empty == above).all() or (empty == above.T).all())
