@@ -30,20 +30,6 @@ def enumerated_variance(m: int, n: int, r: int | None = None) -> Fraction:
     return sum(((value - mean) ** 2 for value in values), Fraction(0)) / len(values)
 
 
-def logrank_contrast(time: Sequence[float], event: Sequence[bool], first: Sequence[bool]) -> Any:
-    """The largest |2U(t) − U(end)| of the log-rank process U, over its hypergeometric standard deviation."""
-    subjects = list(zip(time, event, first, strict=True))
-    sums, variance = [Fraction(0)], Fraction(0)
-    for now in sorted({t for t, e, _ in subjects if e}):
-        at_risk = [bool(f) for t, _, f in subjects if t >= now]
-        failing = [bool(f) for t, e, f in subjects if t == now and e]
-        share, n, d = Fraction(sum(at_risk), len(at_risk)), len(at_risk), len(failing)
-        sums.append(sums[-1] + sum(failing) - d * share)
-        variance += d * share * (1 - share) * (n - d) / max(n - 1, 1)
-    square = max((2 * value - sums[-1]) ** 2 for value in sums) / variance
-    return mp.sqrt(mp.mpf(square.numerator) / square.denominator)
-
-
 def redistributed_survival(time: Sequence[float], event: Sequence[int], at: float) -> Fraction:
     """The mass beyond `at` once each censored subject has shared its own among those who outlast it."""
     subjects = sorted(zip(time, (not e for e in event), strict=True))

@@ -14,6 +14,11 @@ STEP = [0.1, -0.4, 0.6, 0.0, -0.3, 1.9, 2.4, 1.6, 2.2, 2.0]
 FRAME = pd.DataFrame({"x": STEP, "time": np.arange(1.0, 11), "event": [1, 1, 0, 1, 1, 1, 0, 1, 1, 1]})
 PAIRING = {
     "kaplan_meier": lambda a, b: suprema.kaplan_meier(a.time, b.event),
+    "logrank": lambda a, b: suprema.logrank_test(a.time, b.event, b.x > 1, strata=b[["event"]] * 0),
+    "crossing_hazards": lambda a, b: suprema.crossing_hazards_test(a.time, a.event, b.x > 1),
+    "repeated_rank": lambda a, b: suprema.repeated_rank_test(
+        a.time * 0, a.time, b.event, b.x > 1, looks=[20], alpha_per_look=0.05
+    ),
     "hazard_change": lambda a, b: suprema.hazard_change_test(a.time, b.event, method="asymptotic"),
     "cutpoint": lambda a, b: suprema.cutpoint_test(b.x, a.time, event=a.event),
     "mean_change": lambda a, b: suprema.mean_change_test(b.x, time=a.time, sigma=1),
@@ -22,11 +27,25 @@ PAIRING = {
 
 
 @pytest.mark.parametrize("name", PAIRING)
-def test_one_index_in_two_orders_is_warned_of_at_the_callers_line(name):
-    with pytest.warns(UserWarning, match="same index in different orders") as caught:
-        PAIRING[name](FRAME, FRAME[::-1])
-    assert [warning.filename for warning in caught] == [__file__]
-    PAIRING[name](FRAME, FRAME.set_axis(range(100, 110)))  # unrelated indexes can only go by position
+def test_series_are_aligned_by_their_index(name):
+    want, shuffled = PAIRING[name](FRAME, FRAME).to_dict(), FRAME.sample(frac=1, random_state=0)
+    assert PAIRING[name](FRAME, shuffled).to_dict() == PAIRING[name](shuffled, FRAME).to_dict() == want
+
+
+@pytest.mark.parametrize("name", PAIRING)
+def test_indexes_that_do_not_match_are_refused(name):
+    for one, other in [(FRAME.drop(0), FRAME.drop(9)), (FRAME, FRAME.drop(3))]:
+        with pytest.raises(ValueError, match=r"different indexes.*to_numpy"):
+            PAIRING[name](one, other)
+    repeated = FRAME.set_axis([0, 1, 2, 3, 4] * 2)
+    assert PAIRING[name](repeated, repeated).to_dict() == PAIRING[name](FRAME, FRAME).to_dict()
+    with pytest.raises(ValueError, match="repeated labels"):
+        PAIRING[name](repeated, repeated[::-1])
+
+
+def test_an_array_beside_series_in_two_orders_is_refused():
+    with pytest.raises(ValueError, match="group has no index"):
+        suprema.logrank_test(FRAME.time[::-1], FRAME.event, [0, 1] * 5)
 
 
 @pytest.mark.parametrize("scale", [1, 2.0**-200, 2.0**20])

@@ -56,7 +56,6 @@ def test_printout():
 
 def test_json_is_strict_and_leaves_out_the_plots_arrays():
     assert json.loads(json.dumps(EXAMPLE.to_dict(), allow_nan=False)) == {
-        "notes": [],
         "statistic": None,
         "pvalue": 1.23456789e-20,
         "method": "exact",

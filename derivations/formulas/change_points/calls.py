@@ -12,10 +12,12 @@ from ...references.epidemic import cusum_tails
 from ...references.procedures import series as reference
 from ...simulation.change_point import split_statistics
 from ...simulation.epidemic import epidemic_statistics
+from ..named_method import call_by
 
 SERIES = (0.3, -0.9, 0.4, -0.2, 1.1, -0.6, 1.7, 0.9, 2.1, 0.2, 1.5, 1.2)
 YEARS = tuple(range(2009, 2021))
 DRAWS = 40_000
+by_the_paper = partial(call_by, {"method": "normal", "independent": True})
 
 
 def shifted(size: int, start: int, end: int, shift: float) -> Any:
@@ -31,7 +33,7 @@ def among_normal_series(x: Any, statistic: str) -> dict[str, Any]:
 
 
 MEAN_CHANGE = (
-    result_call(
+    by_the_paper(
         "mean_change_test",
         reference.mean_change_test,
         [SERIES],
@@ -41,17 +43,20 @@ MEAN_CHANGE = (
         ],
         "σ known",
     ),
-    result_call("mean_change_test", reference.studentized_test, [shifted(8, 3, 8, 20)], case="a clear step"),
-    result_call(
+    by_the_paper("mean_change_test", reference.studentized_test, [shifted(8, 3, 8, 20)], case="a clear step"),
+    by_the_paper(
         "mean_change_test", reference.studentized_test, [shifted(101, 60, 101, 0.5)], case="a long series"
     ),
-    result_call(
+    by_the_paper(
         "mean_change_test",
         among_normal_series,
         [SERIES],
         grid(statistic=["likelihood-ratio", "pettitt"]),
         "simulated, to four standard errors",
         tolerance=0.11,
+    ),
+    result_call(
+        "mean_change_test", reference.over_all_orders, [(0, 0, 1, 0, 4, 1, 4)], case="counts, by default"
     ),
 )
 
@@ -71,7 +76,7 @@ def clumps_tail(n: int, delta: float, statistic: int, b: float) -> Any:
 
 
 EPIDEMIC = (
-    result_call(
+    by_the_paper(
         "epidemic_test",
         partial(reference.epidemic_test, exact_tail),
         [SERIES],
@@ -81,14 +86,14 @@ EPIDEMIC = (
         ],
         "Z₁",
     ),
-    result_call(
+    by_the_paper(
         "epidemic_test",
         partial(reference.epidemic_test, clumps_tail),
         [shifted(2100, 500, 530, 1.0)],
         grid(delta=[1.0], statistic=[2, 3]),
         "Z₂ and Z₃ of a long series",
     ),
-    result_call(
+    by_the_paper(
         "epidemic_test",
         partial(reference.epidemic_test, simulated_tail),
         [SERIES],

@@ -46,7 +46,13 @@ def two_of_each(design: Shifted) -> Any:
 
 def tested(**case: Any) -> list[bool]:
     design = Shifted(**case)
-    test = partial(suprema.mean_change_test, sigma=1 if design.known else None, confidence=1 - design.alpha)
+    test = partial(
+        suprema.mean_change_test,
+        sigma=1 if design.known else None,
+        confidence=1 - design.alpha,
+        method="normal",
+        independent=True,
+    )
     return [design.rho in test(x).confidence_set for x in two_of_each(design)]
 
 

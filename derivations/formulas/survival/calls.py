@@ -17,6 +17,7 @@ from ...expressions.algebra import grid
 from ...references.procedures import survival as reference
 from ...simulation.constant_hazard import Design
 from ...simulation.survival import Trials, largest_z
+from ..named_method import call_by
 
 ALTERNATIVES = ["two-sided", "less", "greater"]
 # Ties among events, events tied with censorings, and a censored last time.
@@ -26,6 +27,7 @@ GROUP = tuple("baaabbbbbaba")
 UNFINISHED = (0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 0)  # each group has a median, and its curve stays above 0
 RANDOM, SINGLE = (TIME, EVENT, GROUP), (TIME, (1,) * 9 + (0,) * 3, GROUP)
 DRAWS = 20_000
+by_the_limit, by_the_recursion = (partial(call_by, {"method": name}) for name in ("asymptotic", "recursion"))
 
 
 def drawn(reaching: Any) -> dict[str, float]:
@@ -79,12 +81,12 @@ CURVE = (
     ),
 )
 
-LOGRANK = result_call(
+LOGRANK = by_the_limit(
     "logrank_test", reference.logrank_test, RANDOM, grid(weights=reference.POWERS, alternative=ALTERNATIVES)
 )
 
 
-def reshuffled(time: Any, event: Any, group: Any) -> dict[str, float]:
+def reshuffled(time: Any, event: Any, group: Any, resamples: int) -> dict[str, float]:
     """For subjects in order of time, with no ties and no censoring."""
     groups = np.random.default_rng(0).permuted(np.tile(group, (DRAWS, 1)), axis=1)
     statistics = Trials(np.vstack([group, groups]), True).statistics()["B"]
@@ -113,6 +115,7 @@ def crossing_hazards_calls(table: Any) -> tuple[Call, ...]:
             name,
             reshuffled,
             (range(24), None, [letter == "a" for letter in "aaababbabbbabbababbaaaba"]),
+            [{"resamples": 9999}],
             case="random permutations, to four standard errors",
             tolerance=0.085,
         ),
@@ -122,7 +125,7 @@ def crossing_hazards_calls(table: Any) -> tuple[Call, ...]:
 VACURG = tuple(datasets.vacurg().values())
 LOOKS = {"looks": (36, 72, 108), "alpha_per_look": (0.0075, 0.0125, 0.015)}
 
-REPEATED_RANK = result_call(
+REPEATED_RANK = by_the_limit(
     "repeated_rank_test",
     reference.repeated_rank_test,
     VACURG,
@@ -150,14 +153,18 @@ def reordered(predictor: Any, outcome: Any, method: str) -> dict[str, float]:
 
 
 CUTPOINT = (
-    result_call("cutpoint_test", reference.cutpoint_test, (MARKER, EVENT), grid(trim=[0, 0.25]), "binary"),
-    result_call("cutpoint_test", reference.cutpoint_test, (MARKER, TIME), [{"event": EVENT}], "censored"),
+    by_the_recursion(
+        "cutpoint_test", reference.cutpoint_test, (MARKER, EVENT), grid(trim=[0, 0.25]), "binary"
+    ),
+    by_the_recursion(
+        "cutpoint_test", reference.cutpoint_test, (MARKER, TIME), [{"event": EVENT}], "censored"
+    ),
     result_call(
         "cutpoint_test",
         reordered,
         (range(12), (0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 0)),
         [{"method": "permutation"}],
-        "random permutations, to four standard errors",
+        "permutations, to four standard errors",
         tolerance=0.051,
     ),
 )
@@ -165,7 +172,7 @@ CUTPOINT = (
 LYMPHOMA = tuple(column.tolist() for column in datasets.lymphoma().values())
 
 
-def resampled(time: Any, event: Any, alternative: str) -> dict[str, float]:
+def resampled(time: Any, event: Any, alternative: str, resamples: int) -> dict[str, float]:
     """With no censoring and the default window, the statistic has the same law in every sample."""
     design = Design(len(time), alternative=alternative)
     (observed,) = design.studies(np.array([time]), np.array([event])).statistics()
@@ -191,7 +198,7 @@ HAZARD_CHANGE = (
         "hazard_change_test",
         resampled,
         ((0.1, 0.2, 0.25, 0.4, 0.5, 1.1, 1.6, 1.7, 3.9, 4.0), (1,) * 10),
-        grid(alternative=["two-sided", "less"]),
+        grid(alternative=["two-sided", "less"], resamples=[9999]),
         "simulated, to four standard errors",
         tolerance=0.089,
     ),

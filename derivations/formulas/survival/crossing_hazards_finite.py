@@ -231,8 +231,8 @@ NULL_TRIALS = {
         NullTrial((13, 27), (2 / 3, 0.25), grain=0.1),
         "permutation",
     ),
-    "105 + 105, no censoring": (NullTrial((105, 105)), "corrected"),
-    "200 + 400, censored 50% and 17%": (NullTrial((200, 400), (1, 0.2)), "corrected"),
+    "200 + 200, no censoring": (NullTrial((200, 200)), "corrected"),
+    "450 + 450, censored 50% and 17%": (NullTrial((450, 450), (1, 0.2)), "corrected"),
 }
 
 

@@ -33,14 +33,16 @@ def rejects(design: Design, method: str, rng: np.random.Generator, size: int) ->
 
 
 def as_the_test_has_them(designs: dict[str, tuple[Design, str]], asked: str) -> Call:
-    """The statistics of eight studies, their method, and the decisions of the limit law."""
+    """The statistics of eight studies, the decisions of the limit law, and their method if p ≤ ½."""
 
     def tested(name: str) -> list[Any]:
         design, method = designs[name]
         options = {key: value for key, value in asdict(design).items() if key not in ("n", "follow_up")}
         test = partial(suprema.hazard_change_test, **options, method=asked, resamples=1)
         results = map(test, *design.samples(np.random.default_rng(0), 8))
-        return [(r.statistic, r.asymptotic_pvalue <= LEVEL, r.method == method) for r in results]
+        return [
+            (r.statistic, r.asymptotic_pvalue <= LEVEL, r.method == method or r.pvalue > 0.5) for r in results
+        ]
 
     def simulated(name: str) -> Any:
         studies = designs[name][0].draw(np.random.default_rng(0), 8)
@@ -56,7 +58,7 @@ DESIGNS = {
     "the design of the lymphoma study, rate known": (replace(LYMPHOMA, rate=1), "simulation"),
     "10 subjects, no censoring": (Design(10), "simulation"),
     "10 subjects, no censoring, rate known": (Design(10, rate=1), "simulation"),
-    "300 subjects, 43% censored, by the limit law": (Design(300, follow_up=(0, 2)), "asymptotic"),
+    "300 subjects, 43% censored": (Design(300, follow_up=(0, 2)), "simulation"),
 }
 
 default = Entry(

@@ -106,7 +106,7 @@ def decisions(weights: str, rng: np.random.Generator, size: int) -> Any:
         seen = scores_at(Trial(*columns), looks, weights)
         if (seen.scores**2 >= special.chdtri(1, LEVEL) * seen.covariance.diagonal()).any():
             result = suprema.repeated_rank_test(
-                *columns, looks=looks, alpha_per_look=LEVEL / looks.size, weights=weights
+                *columns, looks=looks, alpha_per_look=LEVEL / looks.size, weights=weights, method="asymptotic"
             )
             rejected[k] = result.stopped_at is not None
     return rejected

@@ -52,7 +52,9 @@ def subjects() -> list[Subject]:
 def analysis(years: int, half: int = 1) -> Any:
     trial = datasets.vacurg()
     columns = (trial.entry, trial.time, trial.event, trial.group)
-    return suprema.repeated_rank_test(*columns, looks=MONTHS[years], alpha_per_look=ALPHAS[half])
+    return suprema.repeated_rank_test(
+        *columns, looks=MONTHS[years], alpha_per_look=ALPHAS[half], method="asymptotic"
+    )
 
 
 def cells(table: Any, looks: Any, spacing: int | None = None) -> list[tuple[dict[str, int], str]]:

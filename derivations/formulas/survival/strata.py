@@ -11,7 +11,7 @@ import suprema
 from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic, result_call
 from ...expressions.algebra import grid
 from ...references.procedures import strata as reference
-from .calls import ALTERNATIVES, LOOKS, RANDOM, VACURG
+from .calls import ALTERNATIVES, LOOKS, RANDOM, VACURG, by_the_limit
 
 a, b = sp.symbols("a b", positive=True, integer=True)
 WEIGHTS = ["logrank", "tarone-ware", "gehan"]
@@ -87,7 +87,7 @@ matched_pairs = Entry(
             + [{"strata": (0,) * 12, "weights": "logrank", "alternative": "two-sided", "method": "exact"}],
             "strata and relabelling",
         ),
-        result_call(
+        by_the_limit(
             "repeated_rank_test",
             reference.repeated_rank_test,
             VACURG,

@@ -64,6 +64,13 @@ def largest_t(x: Any) -> Fields:
     return {"statistic": t.max(), "location": k[t.argmax()], "sigma": sigmas[t.argmax()]}
 
 
+def over_all_orders(x: Any) -> Fields:
+    """With σ unknown, among all the orders of the same values."""
+    fields = largest_t(x)
+    others = [largest_t(order)["statistic"] for order in set(itertools.permutations(x))]
+    return fields | _with_logarithm(np.mean(np.array(others) >= fields["statistic"] - 1e-9))
+
+
 def studentized_test(x: Any) -> Fields:
     """With σ unknown: a short series whose |t| no two splits can both reach, or a long one.
 

@@ -10,7 +10,6 @@ import math
 import warnings
 from collections.abc import Collection, Mapping, Sequence, Set, Sized
 from decimal import Decimal
-from itertools import combinations
 from numbers import Integral, Real
 from typing import Any, NamedTuple, TypeAlias, cast
 
@@ -24,7 +23,9 @@ Rng: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 # Five times the largest size that is benchmarked; a test then needs a few gigabytes.
 MAX_ROWS = 50_000_000
-ALTERNATIVES = ("two-sided", "less", "greater")
+# The signs of a statistic that count against the null hypothesis.
+SIGNS = {"two-sided": (-1, 1), "less": (-1,), "greater": (1,)}
+ALTERNATIVES = tuple(SIGNS)
 DEFAULT_SEED = 0
 _EPOCH = np.datetime64("1970-01-01", "us")
 _DAY = np.timedelta64(1, "D")
@@ -76,16 +77,31 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def paired(**columns: Any) -> None:
-    """Warn if pandas would pair the rows of these columns otherwise than by position, as we do."""
-    indexes = {n: c.index for n, c in columns.items() if hasattr(getattr(c, "index", None), "equals")}
-    for (first, one), (second, other) in combinations(indexes.items(), 2):
-        if len(one) == len(other) and not one.equals(other) and one.isin(other).all():
-            warn(
-                f"{first} and {second} have the same index in different orders, but rows are paired by "
-                f"position; pass {second}.loc[{first}.index] to pair them by index, or {second}.to_numpy()"
+def aligned(**columns: Any) -> list[Any]:
+    """The columns, with the rows of each pandas object matched by its index to those of the first one."""
+    given = [name for name, column in columns.items() if column is not None]
+    indexed = [name for name in given if hasattr(getattr(columns[name], "index", None), "equals")]
+    for name in indexed[1:]:
+        first, column = indexed[0], columns[name]
+        index = columns[first].index
+        if column.index.equals(index):
+            continue
+        remedy = f"to pair the rows by position, pass {name}.to_numpy()"
+        if len(index) != len(column) or not (index.isin(column.index) & column.index.isin(index)).all():
+            raise ValueError(
+                f"{first} and {name} have different indexes, so they are not of the same subjects; {remedy}"
             )
-            return
+        if not index.is_unique:
+            raise ValueError(
+                f"{first} and {name} have an index with repeated labels, in different orders; {remedy}"
+            )
+        if plain := [other for other in given if other not in indexed]:
+            raise ValueError(
+                f"{first} and {name} have their index in different orders, and {plain[0]} has no index to "
+                f"say which it follows; make it a Series too, or, {remedy}"
+            )
+        columns[name] = column.reindex(index)
+    return list(columns.values())
 
 
 def numbers(

@@ -38,15 +38,9 @@ PRINTED_ITEMS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """The base of every result, also of those with no p-value, such as an interval or a design.
-
-    Attributes:
-        notes: what the procedure found in the data and allowed for, in words.
-    """
+    """The base of every result, also of those with no p-value, such as an interval or a design."""
 
     title: ClassVar[str] = "Result"
-
-    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as strict JSON values: NaN and infinities become None, and dates ISO text."""
@@ -68,9 +62,8 @@ class Report:
 
     def _printed(self) -> dict[str, object]:
         """The printout's rows by label. Override it to add, drop or reword rows; None is left out."""
-        fields = _shown_fields(self).items()
         return {
-            name.replace("pvalue", "p-value").replace("_", " "): v for name, v in fields if name != "notes"
+            name.replace("pvalue", "p-value").replace("_", " "): v for name, v in _shown_fields(self).items()
         }
 
     def __str__(self) -> str:
@@ -80,7 +73,6 @@ class Report:
         for label, value in rows.items():
             first, *rest = readable(value).split("\n")
             lines += [f"  {label:<{width}}  {first}", *(" " * (width + 4) + line for line in rest)]
-        lines += [f"  note: {_inline(note)}" for note in self.notes]
         return "\n".join(line.rstrip() for line in lines)
 
 

@@ -1,4 +1,6 @@
-"""Values that are equal on paper and differ by rounding, as 50.1 − 49.8 and 60.4 − 60.1 do."""
+"""Ties: values that are equal on paper though not as floats, and values that were rounded to a grid."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,12 @@ ROUNDING = 1e-9
 RESIDUE = 1e-13
 # The closest of m continuous values lie about span/m² apart. Below this share of that, chance is no excuse.
 CHANCE = 1e-3
+# By the direction of rounding, the share of a cell that lies below the value that stands for it.
+SHARES_BELOW = {"nearest": 0.5, "down": 0.0, "up": 1.0}
+WORDING = {"nearest": "rounded to the nearest", "down": "rounded down", "up": "rounded up"}
+# Rounding lifts a supremum by half a cell's count, and hides the peaks within cells. The lift wins once a value
+# is tied with about one other on average, and shows once it is this share of the counts' standard deviation.
+FEWEST_TIED, SMALLEST_LIFT = 0.5, 0.005
 
 
 def margin(values: Floats | float, span: float = np.inf) -> Floats:
@@ -40,3 +48,10 @@ def starts(ordered: Floats, span: float = np.inf) -> NDArray[np.intp]:
         near = residue(ordered)
         apart[np.searchsorted(ordered, -near) + 1 : np.searchsorted(ordered, near, side="right")] = False
     return np.flatnonzero(apart)
+
+
+def coarse(counts: NDArray[np.integer]) -> bool:
+    """Whether distinct values with these counts are tied so often that a test must allow for their rounding."""
+    n = int(counts.sum())
+    tied_with = int(counts @ counts) / n - 1
+    return tied_with >= max(FEWEST_TIED, SMALLEST_LIFT * math.sqrt(n))

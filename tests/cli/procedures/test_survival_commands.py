@@ -55,7 +55,7 @@ def test_the_crossing_plot_shows_the_statistic_and_its_boundary(method):
 
 
 def test_the_cutpoint_plot_has_the_five_percent_point_of_its_cuts():
-    result = suprema.cutpoint_test(range(90), TRIAL.time % 2)
+    result = suprema.cutpoint_test(range(90), TRIAL.time % 2, method="recursion")
     process, adjusted, naive, _ = drawn(result)[0].lines
     assert process.get_ydata().max() == result.statistic
     assert adjusted.get_ydata()[0] == pytest.approx(

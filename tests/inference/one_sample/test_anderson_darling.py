@@ -19,9 +19,8 @@ def test_the_statistic_against_its_definition(twentieths, trim):
     x = np.array(twentieths) / 20
     t = np.clip(np.concatenate([x, x - 1e-12, np.linspace(0, 1, 101)]), trim, 1 - trim)
     z = (np.sum(x <= t[:, None], axis=1) - x.size * t) / np.sqrt(x.size * t * (1 - t))
-    result = anderson_darling_sup_test(x, uniform, trim=trim)
+    result = anderson_darling_sup_test(x, uniform, trim=trim, method="exact")
     assert result.statistic == pytest.approx(np.abs(z).max(), rel=1e-9)
-    assert (result.note is not None) == (len(set(twentieths)) < x.size)
 
 
 def test_one_observation():
@@ -53,7 +52,16 @@ def test_the_limit_is_the_standardized_bridge():
     result = anderson_darling_sup_test(x, uniform)
     assert (result.method, result.note) == ("limit", None)
     assert result.pvalue == laws.StandardizedBridgeMax(0.1, 0.9).sf(result.statistic)
-    assert "may be too small" in anderson_darling_sup_test(x, uniform, trim=0.001).note
+
+
+@pytest.mark.parametrize("trim", [1e-6, 1e-4, 0.005])
+@pytest.mark.parametrize("early", [0, 3, 40])
+def test_a_large_sample_with_few_values_in_its_ends_has_nearly_the_exact_law(trim, early):
+    x = np.append(
+        np.random.default_rng(early).random(25_000), np.full(early, trim) * np.linspace(0.1, 1, early)
+    )
+    found, exact = (anderson_darling_sup_test(x, uniform, trim=trim, method=m) for m in ("auto", "exact"))
+    assert math.log(found.pvalue) == pytest.approx(math.log(exact.pvalue), rel=0.03, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -62,8 +70,7 @@ def test_the_limit_is_the_standardized_bridge():
         ({"trim": 0}, "trim must be from 1e-06 to below 0.5"),
         ({"trim": 0.5}, "trim must be from"),
         ({"method": "simulation"}, "method must be one of"),
-        ({"cdf": stats.poisson(1)}, "cdf must be continuous"),
-        ({"cdf": lambda v: np.floor(v) / 4}, "cdf must be continuous"),
+        ({"cdf": stats.bernoulli(0.01)}, "takes no value from 0.1 to 0.9"),
         ({"x": np.zeros(100_001), "method": "exact"}, "takes up to 100,000 observations"),
     ],
 )

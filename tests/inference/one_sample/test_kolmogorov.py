@@ -47,11 +47,10 @@ def test_the_band_is_centred_on_the_estimate_of_example_1_5():
 @given(st.lists(st.integers(-2, 12), min_size=1, max_size=12))
 def test_the_statistic_with_ties(alternative, tenths):
     x, grid = np.array(tenths) / 10, np.arange(-2, 13) / 10
-    result = kolmogorov_test(x, lambda v: np.clip(v, 0, 1), alternative=alternative)
+    result = kolmogorov_test(x, lambda v: np.clip(v, 0, 1), alternative=alternative, resolution=0)
     want = largest_gap(x, stats.uniform.cdf, np.concatenate([grid, grid - 1e-13]), alternative)
     assert result.statistic == pytest.approx(want, abs=1e-12)
     assert result.ties == len(tenths) - len(set(tenths))
-    assert (result.note is not None) == (result.ties > 0)
 
 
 @every_alternative
@@ -79,12 +78,9 @@ def test_a_discrete_pvalue_against_every_sample(alternative, masses):
         assert (result.method, result.note) == ("exact, discrete", None)
 
 
-def test_jumps_that_cannot_be_allowed_for_give_an_upper_bound():
+def test_a_step_function_has_the_law_of_its_distribution():
     x, law = [0, 1, 1, 2, 4, 4, 5], stats.poisson(1)
-    exact, bound = kolmogorov_test(x, law), kolmogorov_test(x, lambda v: law.cdf(v))
-    assert bound.statistic == pytest.approx(exact.statistic)
-    assert (bound.method, bound.pvalue > exact.pvalue) == ("upper bound", True)
-    assert kolmogorov_test(x * 2000, law).method == "upper bound"
+    assert kolmogorov_test(x, lambda v: law.cdf(v)).pvalue == pytest.approx(kolmogorov_test(x, law).pvalue)
 
 
 @pytest.mark.parametrize("x", [[0.3], [0.3, -1.2, 2.4]])
@@ -111,7 +107,9 @@ def test_a_steep_function_is_not_taken_for_one_with_jumps():
         ({"cdf": stats.gamma}, "could not be evaluated"),
         ({"cdf": lambda v: v}, r"must give values in \[0, 1\], but gives 2 at 2"),
         ({"cdf": lambda v: 0.5}, "one value a point"),
-        ({"cdf": stats.poisson(4, loc=0.1), "x": np.arange(1, 40) % 9 + 0.1}, "no mass at its own quantiles"),
+        ({"x": [1, 2, 4, 9], "cdf": stats.norm(4, 9.5**0.5)}, "fitted to these data"),
+        ({"resolution": 0.3}, "not multiples"),
+        ({"cdf": stats.poisson(1), "rounding": "up"}, "grid of its own"),
         ({"alternative": "larger"}, "alternative must be one of"),
         ({"confidence": 95}, "confidence must be"),
     ],

@@ -30,9 +30,9 @@ def test_the_turn_is_that_of_the_hypothesis():
 
 def test_ties_atoms_and_one_observation():
     hours = [0, 24, 1, 1, 2, 23]
-    assert "ties" in kuiper_test(hours, period=24).note
+    assert kuiper_test(hours, period=24).ties == 2
     result = kuiper_test(hours, stats.randint(0, 24), period=24)
-    assert (result.method, result.note, result.statistic) == ("upper bound", None, pytest.approx(20 / 24))
+    assert (result.method, result.note, result.statistic) == ("exact, discrete", None, pytest.approx(20 / 24))
     assert {kuiper_test([x], period=1).pvalue for x in np.arange(1, 50) / 50} == {1}
 
 
@@ -55,14 +55,15 @@ def test_the_unit_of_the_period():
     assert durations.statistic == pytest.approx(kuiper_test(minutes, period=1440).statistic)
     with pytest.raises(ValueError, match="x must be durations too"):
         kuiper_test(minutes, period=np.timedelta64(24, "h"))
-    with pytest.warns(UserWarning, match="in the unit of the period, 24"):
+    with pytest.raises(ValueError, match="in the unit of the period, 24"):
         kuiper_test(minutes / 1440, period=24)
+    assert kuiper_test(minutes / 1440, stats.uniform(0, 24), period=24).pvalue < 1e-5
 
 
 def test_the_command(cli, tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["angle", *map(str, ANGLES)]))
     printed = json.loads(cli("test kuiper a.csv --period 6.25 --json --plot a.svg").out)
-    assert printed | {"notes": []} == kuiper_test(ANGLES, period=6.25).to_dict()
+    assert printed.items() >= kuiper_test(ANGLES, period=6.25).to_dict().items()
     assert (tmp_path / "a.svg").exists()
     assert "give --cdf" in cli("test kuiper a.csv").err
     (tmp_path / "a.csv").write_text("onset\n22:30\n01:15\n")

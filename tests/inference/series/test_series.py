@@ -10,8 +10,7 @@ from scipy import stats
 
 from suprema import epidemic_test, laws, mean_change_test
 
-# About one independent series in fifty gets this warning.
-BY_CHANCE = pytest.mark.filterwarnings("ignore:the residuals are autocorrelated")
+NORMAL = {"method": "normal", "independent": True}
 
 
 def step(n, at, size, seed=0):
@@ -43,10 +42,9 @@ def test_a_known_sigma_gives_the_exact_law():
     assert result.pvalue == pytest.approx(laws.ChangePointMax(30).sf(z), rel=1e-10)
 
 
-@BY_CHANCE
 @pytest.mark.parametrize(("n", "size"), [(5, 3), (12, 1.5), (100, 0.6), (101, 0.6), (400, 0.3)])
 def test_with_sigma_unknown_the_pvalue_is_the_null_tail(n, size):
-    result = mean_change_test(step(n, n // 2, size, seed=n))
+    result = mean_change_test(step(n, n // 2, size, seed=n), **NORMAL)
     tail = np.mean(largest_t(np.random.default_rng(1).normal(size=(40_000, n))) >= result.statistic)
     assert abs(result.pvalue - tail) < 4.5 * math.hypot(math.sqrt(tail / 40_000), result.standard_error or 0)
 
@@ -79,7 +77,6 @@ def test_a_large_offset_does_no_harm():
     assert (offset.location, offset.confidence_ranges) == (plain.location, plain.confidence_ranges)
 
 
-@BY_CHANCE
 @pytest.mark.parametrize("sigma", [None, 1])
 def test_the_confidence_set_covers_the_change(sigma):
     sets = (

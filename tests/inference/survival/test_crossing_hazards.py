@@ -8,7 +8,8 @@ import pytest
 from scipy.stats import fisher_exact
 
 from suprema import crossing_hazards_test, datasets, laws
-from suprema.derivations.references.survival import logrank_contrast, savage_sums
+from suprema.derivations.references.procedures import survival as reference
+from suprema.derivations.references.survival import savage_sums
 from suprema.derivations.simulation.null_trials import NullTrial
 from suprema.inference.survival import crossing_limits
 from suprema.inference.survival.relabelling import Relabelling
@@ -79,7 +80,10 @@ def test_random_censoring_uses_the_logrank_process_in_any_row_order():
     time, event, group = NullTrial((15, 25), (1, 0.3), grain=0.2).draw(np.random.default_rng(4))
     result = crossing_hazards_test(time, event, group, resamples=500)
     assert (result.censoring, result.fraction) == ("random", 1)
-    assert result.statistic == pytest.approx(float(logrank_contrast(time, event, group)), rel=1e-13)
+    want = reference.crossing_hazards_test(
+        time.tolist(), event.tolist(), group.tolist(), "two-sided", "asymptotic"
+    )
+    assert result.statistic == pytest.approx(float(want["statistic"]), rel=1e-13)
     assert crossing_hazards_test(time[::-1], event[::-1], group[::-1], resamples=500) == result
 
 
@@ -129,9 +133,8 @@ def test_the_corrected_law_is_close_to_the_permutations_and_the_limit_is_not():
     rng = np.random.default_rng(6)
     data = rng.weibull(np.repeat([1, 1.25], 120)), None, np.repeat([0, 1], 120)
     result, permuted = (
-        crossing_hazards_test(*data, method=m, resamples=40_000) for m in ("auto", "permutation")
+        crossing_hazards_test(*data, method=m, resamples=40_000) for m in ("corrected", "permutation")
     )
-    assert result.method == "corrected"
     assert result.pvalue == pytest.approx(permuted.pvalue, rel=0.1)
     assert result.asymptotic_pvalue > 1.1 * permuted.pvalue
 

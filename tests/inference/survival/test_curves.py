@@ -49,10 +49,14 @@ def test_a_band_keeps_to_where_there_are_events_and_survivors():
     band = kaplan_meier(range(1, 10), band="equal-precision", window=(0, 9)).band
     assert (band.start, band.end) == (5, 8)
     for arguments in ({"event": [0] * 9}, {"window": (9, 20)}, {"window": (0, 4)}):
-        with pytest.warns(UserWarning, match="has no equal-precision band"):
-            assert kaplan_meier(range(1, 10), band="equal-precision", **arguments).band is None
-    with pytest.warns(UserWarning, match="log-log scale is safer"):
-        kaplan_meier(range(1, 10), band="equal-precision", transform="linear")
+        curve = kaplan_meier(range(1, 10), band="equal-precision", **arguments)
+        assert curve.band is None and "no equal-precision band" in str(curve)
+
+
+def test_a_band_is_on_a_scale_where_it_keeps_its_level():
+    linear, usual = (kaplan_meier(range(1, 10), band=BANDS[1], transform=t) for t in ("linear", "log-log"))
+    assert linear.band.low.tolist() == usual.band.low.tolist()
+    assert "log-log" in linear.note and usual.note is None
 
 
 @pytest.mark.parametrize(

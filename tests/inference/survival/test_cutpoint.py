@@ -52,14 +52,14 @@ def test_a_censored_outcome_gives_the_largest_logrank_sum():
 
 def test_one_cut_needs_no_adjustment():
     marker, time, event = patients()
-    result = cutpoint_test(marker > 1, time, event=event)
+    result = cutpoint_test(marker > 1, time, event=event, method="recursion")
     assert (result.cuts, result.pvalue) == (1, pytest.approx(result.naive_pvalue, rel=1e-10))
 
 
 @pytest.mark.parametrize("events", [12, 30, 50])
 def test_two_cuts_have_the_bivariate_normal_tail(events):
     marker = np.repeat([1, 2, 3], [50, 30, 120])
-    result = cutpoint_test(marker, (np.arange(200) < events) | (np.arange(200) % 10 == 0))
+    result = cutpoint_test(marker, (np.arange(200) < events) | (np.arange(200) % 10 == 0), method="recursion")
     z, r = result.statistic, math.sqrt(50 * 120 / (80 * 150))
 
     def second_only(first):
@@ -70,7 +70,7 @@ def test_two_cuts_have_the_bivariate_normal_tail(events):
 
 
 def test_distinct_values_have_the_law_of_a_change_point():
-    result = cutpoint_test(range(100), patients(100)[2], trim=0.29)
+    result = cutpoint_test(range(100), patients(100)[2], trim=0.29, method="recursion")
     assert result.cuts == 43
     assert result.pvalue == pytest.approx(laws.ChangePointMax(100, 29, 71).sf(result.statistic), rel=1e-9)
 
@@ -92,17 +92,20 @@ def test_a_pvalue_is_never_zero_or_above_one():
 def test_permutations_agree_with_enumeration():
     marker, outcome = [1, 2, 2, 3, 4, 5, 5, 6], [1, 1, 0, 1, 0, 0, 0, 0]
     values = [cutpoint_test(marker, order).statistic for order in set(itertools.permutations(outcome))]
-    result = cutpoint_test(marker, outcome, method="permutation", resamples=50_000)
+    result = cutpoint_test(marker, outcome)
     exact = np.mean(np.array(values) >= result.statistic - 1e-9)
-    assert abs(result.pvalue - exact) < 5 * result.standard_error
-    assert result == cutpoint_test(marker[::-1], outcome[::-1], method="permutation", resamples=50_000)
+    assert (result.method, result.pvalue) == ("enumeration", pytest.approx(exact))
+    assert result == cutpoint_test(marker[::-1], outcome[::-1])
 
 
-def test_a_rare_outcome_gets_a_note():
-    rare = np.arange(100) % 20 > 0
-    assert "only 0.5 of the rarer outcome" in cutpoint_test(range(100), rare).note
-    assert cutpoint_test(range(100), rare, method="permutation", resamples=9).note is None
-    assert cutpoint_test(range(100), np.arange(100) % 2).note is None
+def test_a_rare_outcome_is_enumerated_or_permuted():
+    """With a tenth trimmed, only three events among the first ten or the last ten reach this z."""
+    assert cutpoint_test(range(100), [1] * 3 + [0] * 97).pvalue == pytest.approx(2 * 120 / math.comb(100, 3))
+    result = cutpoint_test(range(200), np.isin(range(200), [0, 5, 9, 14]))
+    assert result.method == "permutation"
+    assert result.pvalue == pytest.approx(
+        2 * math.comb(20, 4) / math.comb(200, 4), abs=4 * result.standard_error
+    )
 
 
 def test_the_printout_has_both_pvalues_on_one_line():

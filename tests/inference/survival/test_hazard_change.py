@@ -49,9 +49,8 @@ def test_the_supremum_is_exact(seed, rate, information):
 
 def test_the_limit_law_is_the_standardized_bridge_in_the_share_of_exposure():
     time, event = sample(500)
-    result = hazard_change_test(time, event, window=WINDOW)
+    result = hazard_change_test(time, event, window=WINDOW, method="asymptotic")
     shares = [np.minimum(time, end).sum() / time.sum() for end in WINDOW]
-    assert result.method == "asymptotic"
     assert result.pvalue == pytest.approx(laws.StandardizedBridgeMax(*shares).sf(result.statistic), rel=1e-10)
 
 

@@ -30,7 +30,7 @@ def test_it_agrees_with_scipy(alternative):
     time, event, group = tied_trial()
     arms = (stats.CensoredData.right_censored(time[rows], ~event[rows]) for rows in (~group, group))
     peer = stats.logrank(*arms, alternative=alternative)
-    result = logrank_test(time, event, group, alternative=alternative)
+    result = logrank_test(time, event, group, alternative=alternative, method="asymptotic")
     assert (result.statistic, result.pvalue) == pytest.approx((peer.statistic, peer.pvalue), rel=1e-13)
 
 

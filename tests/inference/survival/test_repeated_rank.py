@@ -18,7 +18,9 @@ WEIGHTS = ["gehan", "tarone-ware", "logrank"]
 
 
 def vacurg(**options):
-    return repeated_rank_test(*COLUMNS, **{"looks": LOOKS, "alpha_per_look": ALPHAS} | options)
+    return repeated_rank_test(
+        *COLUMNS, **{"looks": LOOKS, "alpha_per_look": ALPHAS, "method": "asymptotic"} | options
+    )
 
 
 def seen_at(look):
@@ -62,7 +64,6 @@ def test_heavy_ties_against_the_sums_over_pairs_and_triples():
     assert result.z == pytest.approx(statistics / np.sqrt(want.diagonal()), 1e-13)
 
 
-@pytest.mark.filterwarnings("ignore:the group .* is too small")
 @pytest.mark.parametrize("weights", ["logrank", "tarone-ware"])
 def test_each_look_is_the_fixed_sample_test(weights):
     want = [logrank_test(*seen_at(look)[1:], weights=weights).statistic for look in LOOKS]
@@ -152,7 +153,7 @@ def test_small_trials_with_impossible_estimates(weights):
         rng = np.random.default_rng(seed)
         columns = (rng.random(10), rng.exponential(0.3, 10), None, [0, 1] * 5)
         result = repeated_rank_test(
-            *columns, looks=[0.6, 0.7, 0.8, 1.5], alpha_per_look=0.01, weights=weights
+            *columns, looks=[0.6, 0.7, 0.8, 1.5], alpha_per_look=0.01, weights=weights, method="asymptotic"
         )
         used = np.isfinite(result.z)
         least = np.linalg.eigvalsh(result.covariance[used][:, used])[0]
@@ -171,7 +172,7 @@ def test_dates(kind):
     entry, looks = kind(start + TRIAL.entry.astype(int)), kind(start + np.array(LOOKS))
     result = repeated_rank_test(entry, *COLUMNS[1:], looks=looks, alpha_per_look=ALPHAS)
     assert result.stopped_at == datetime.date(2020, 4, 18)
-    assert np.array_equal(result.bounds, vacurg().bounds)
+    assert np.array_equal(result.bounds, vacurg(method="auto").bounds)
 
 
 @pytest.mark.parametrize(("unit", "origin"), [(12, 0), (10, 0), (12, 1960), (7, -30)])
@@ -183,7 +184,9 @@ def test_the_unit_and_origin_of_time_do_not_matter(unit, origin):
 
 def test_the_order_of_the_rows_does_not_matter():
     order = np.random.default_rng(0).permutation(TRIAL.time.size)
-    assert repeated_rank_test(*(c[order] for c in COLUMNS), looks=LOOKS, alpha_per_look=ALPHAS) == vacurg()
+    assert repeated_rank_test(*(c[order] for c in COLUMNS), looks=LOOKS, alpha_per_look=ALPHAS) == vacurg(
+        method="auto"
+    )
 
 
 def test_the_plot_shows_the_statistics_and_both_bounds(tmp_path):

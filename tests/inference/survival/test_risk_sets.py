@@ -41,14 +41,6 @@ def test_rows_are_the_counts_of_the_definition(subjects):
 
 
 @given(SUBJECTS)
-def test_numbers_at_risk_at_any_time(subjects):
-    times = [-1.0, 3.0, 0.0, 0.5, 1.0, 3.5, np.inf]
-    first, second = table_of(subjects).at_risk_at(times)
-    assert list(first) == [sum(t >= at and f for t, _, f in subjects) for at in times]
-    assert list(second) == [sum(t >= at and not f for t, _, f in subjects) for at in times]
-
-
-@given(SUBJECTS)
 def test_each_group_has_the_table_it_would_have_alone(subjects):
     for flag, table in zip([True, False], table_of(subjects).groups(), strict=True):
         time, event = np.array([(t, e) for t, e, f in subjects if f == flag], dtype=float).reshape(-1, 2).T

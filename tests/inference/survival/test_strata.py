@@ -63,11 +63,10 @@ def test_random_relabelling_of_pairs_is_the_sign_test():
         logrank_test(*columns, strata=np.tile(np.arange(60), 2), method="exact")
 
 
-def test_one_against_many_warns_and_has_an_exact_pvalue():
+def test_one_against_many_has_an_exact_pvalue():
     columns = np.arange(297), None, np.arange(297) > 0
-    with pytest.warns(UserWarning, match="too small for the normal law"):
-        assert logrank_test(*columns).pvalue < 1e-60
-    assert logrank_test(*columns, method="exact").pvalue == pytest.approx(1 / 297)
+    assert logrank_test(*columns, method="asymptotic").pvalue < 1e-60
+    assert logrank_test(*columns).pvalue == pytest.approx(1 / 297)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +82,7 @@ def test_strata_that_cannot_be_used(strata, message):
 def test_repeated_looks_at_strata_that_open_late(weights):
     entry = ROW % 6 + 9 * (SITE == "a")
     options = {"strata": SITE, "looks": [8, 15, 30], "weights": weights, "alpha_per_look": 0.01}
-    result = repeated_rank_test(entry, *COLUMNS, **options)
+    result = repeated_rank_test(entry, *COLUMNS, **options, method="asymptotic")
     want = reference.repeated_rank_test(entry, *COLUMNS, **options)
     assert np.append(result.z, result.bounds) == pytest.approx(np.append(want["z"], want["bounds"]), rel=1e-8)
     assert (result.strata, result.one_arm_strata) == (5, ("e",))

@@ -7,6 +7,7 @@ import click
 from ...inference.one_sample.binomial import METHODS, binomial_test
 from ...inference.one_sample.binomial_law import INTERVALS
 from ._common import Report, alternative_option, result_command
+from ._methods import method_option
 
 
 @result_command()
@@ -14,13 +15,11 @@ from ._common import Report, alternative_option, result_command
 @click.option("--n", type=float, required=True, metavar="N", help="The number of trials.")
 @click.option("--p", default=0.5, help="The probability of success under the null hypothesis.")
 @alternative_option
-@click.option(
-    "--method", type=click.Choice(METHODS), default="exact", help="Of the p-value and critical values."
-)
 @click.option("--alpha", default=0.05, help="The level of the critical values and the power.")
 @click.option("--confidence", default=0.95, help="The confidence of the interval.")
 @click.option("--interval", type=click.Choice(INTERVALS), default=INTERVALS[0], help="The kind of interval.")
 @click.option("--p1", type=float, help="A true probability at which to report the power.")
+@method_option(METHODS, "normal has a continuity correction.")
 def command(**arguments: Any) -> Report:
     """Test a proportion exactly, with critical values, power and an interval.
 

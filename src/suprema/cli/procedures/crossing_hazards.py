@@ -2,24 +2,15 @@
 
 from typing import Any
 
-import click
-
-from ...inference.permutation import RESAMPLES
 from ...inference.survival.crossing_hazards import METHODS, crossing_hazards_test
 from ._common import EVENT, GROUP, TIME, Report, alternative_option, data_command
+from ._methods import method_option, resamples_option
 
 
 @data_command(TIME, EVENT, GROUP, random=True)
 @alternative_option
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default="auto",
-    show_default=True,
-    help="The p-value: from all or random permutations, the corrected or plain limit law, or the paper's "
-    "table. auto permutes up to about 200 events.",
-)
-@click.option("--resamples", default=RESAMPLES, show_default=True, metavar="N", help="Random permutations.")
+@method_option(METHODS, "corrected and asymptotic are limit laws, and table is the paper's.")
+@resamples_option
 def command(**arguments: Any) -> Report:
     """Compare two survival curves whose hazards may cross.
 

@@ -4,21 +4,15 @@ from typing import Any
 
 import click
 
-from ...inference.permutation import RESAMPLES
 from ...inference.survival.cutpoint import METHODS, cutpoint_test
 from ._common import OPTIONAL_EVENT, OUTCOME, PREDICTOR, Report, data_command
+from ._methods import method_option, resamples_option
 
 
 @data_command(PREDICTOR, OUTCOME, OPTIONAL_EVENT, random=True)
 @click.option("--trim", default=0.1, show_default=True, help="The least share of subjects on each side.")
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default="recursion",
-    show_default=True,
-    help="The p-value. permutation is better when the smallest side expects only a few events.",
-)
-@click.option("--resamples", default=RESAMPLES, show_default=True, metavar="N", help="Random permutations.")
+@method_option(METHODS, "recursion takes the statistics to be normal.")
+@resamples_option
 def command(**arguments: Any) -> Report:
     """Find a predictor's best cutpoint, with a p-value that allows for the search.
 

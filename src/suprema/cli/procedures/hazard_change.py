@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from ...inference.permutation import RESAMPLES
 from ...inference.survival.hazard_change import INFORMATIONS, METHODS, hazard_change_test
 from ._common import EVENT, TIME, Report, alternative_option, data_command, window_option
+from ._methods import method_option, resamples_option, rounding_option
 
 
 @data_command(TIME, EVENT, random=True)
@@ -19,13 +19,9 @@ from ._common import EVENT, TIME, Report, alternative_option, data_command, wind
     help="The score's variance. model is the paper's, for data with no censoring.",
 )
 @alternative_option
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default="auto",
-    help="The p-value: simulated, or from the Ornstein–Uhlenbeck limit. auto simulates small samples.",
-)
-@click.option("--resamples", default=RESAMPLES, metavar="N", help="Simulated samples.")
+@method_option(METHODS, "asymptotic is the paper's Ornstein–Uhlenbeck limit.")
+@rounding_option
+@resamples_option
 def command(**arguments: Any) -> Report:
     """Test a constant hazard against one change at an unknown time.
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from ...inference.permutation import RESAMPLES
 from ...inference.survival.logrank import METHODS, WEIGHT_POWERS, logrank_test
 from ._common import EVENT, GROUP, TIME, Column, Report, alternative_option, data_command
+from ._methods import method_option, resamples_option
 
 STRATA = Column("strata", "labels", "the strata", optional=True, guessed=False, repeatable=True)
 
@@ -20,13 +20,8 @@ STRATA = Column("strata", "labels", "the strata", optional=True, guessed=False, 
     help="Weight each event time equally, by the number at risk, or by its square root.",
 )
 @alternative_option
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default="asymptotic",
-    help="The normal law; or for small groups, all relabellings (exact) or random ones if they are many.",
-)
-@click.option("--resamples", type=int, default=RESAMPLES, metavar="N", help="The number of random ones.")
+@method_option(METHODS, "asymptotic is the normal law, and exact lists every relabelling.")
+@resamples_option
 def command(**arguments: Any) -> Report:
     """Compare two survival curves by the log-rank test.
 

@@ -8,14 +8,15 @@ import click
 from numpy.typing import NDArray
 
 from ...inference.survival.logrank import WEIGHT_POWERS
-from ...inference.survival.repeated_rank import repeated_rank_test
+from ...inference.survival.repeated_rank import METHODS, repeated_rank_test
 from ...sequential._spending import NAMES
 from ..options import Numbers
 from ._common import ENTRY, EVENT, GROUP, TIME, Report, alternative_option, data_command
+from ._methods import method_option, resamples_option
 from .logrank import STRATA
 
 
-@data_command(ENTRY, TIME, EVENT, GROUP, STRATA)
+@data_command(ENTRY, TIME, EVENT, GROUP, STRATA, random=True)
 @click.option(
     "--looks",
     required=True,
@@ -41,6 +42,8 @@ from .logrank import STRATA
 )
 @click.option("--information", type=Numbers(), help="In place of that, each look's fraction of the plan.")
 @click.option("--final", is_flag=True, help="The last look ends the trial, and spends all that is left.")
+@method_option(METHODS, "asymptotic is the paper's normal limit.")
+@resamples_option
 def command(
     looks: str, alpha_per_look: list[Decimal] | None, information: list[Decimal] | None, **arguments: Any
 ) -> Report:

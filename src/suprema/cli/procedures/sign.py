@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
-from ...inference.one_sample.sign import TIE_RULES, sign_test
+from ...inference.one_sample.sign import METHODS, TIE_RULES, sign_test
 from ._common import Report, X, alternative_option, data_command
+from ._methods import method_option
 
 
 @data_command(X)
@@ -19,6 +20,7 @@ from ._common import Report, X, alternative_option, data_command
     help="For observations equal to the value. auto is drop for the median, and otherwise conservative.",
 )
 @click.option("--alpha", default=0.05, help="The level of the critical values.")
+@method_option(METHODS, "That is always exact.")
 def command(**arguments: Any) -> Report:
     """Test a median, or any other quantile, by the exact sign test.
 

@@ -21,7 +21,7 @@ from . import binomial_law as law
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-METHODS = ("exact", "normal")
+METHODS = ("auto", "exact", "normal")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +101,7 @@ def binomial_test(
     p: float = 0.5,
     *,
     alternative: str = "two-sided",
-    method: str = "exact",
+    method: str = "auto",
     alpha: float = 0.05,
     confidence: float = 0.95,
     interval: str = "clopper-pearson",
@@ -115,8 +115,7 @@ def binomial_test(
     Args:
         n: at most 10¹².
         alternative: "two-sided", "greater" or "less". One side gives a one-sided interval.
-        method: "exact", or "normal" for the continuity-corrected p-value and critical values. At n = 100 and
-            p = 0.2 that p-value is 11% too low two standard deviations above the mean.
+        method: "auto" is "exact". "normal" gives the continuity-corrected p-value and critical values.
         alpha: the level of the critical values and of the power.
         interval: "clopper-pearson", which never covers less than `confidence`; "ghosh", also called "wilson";
             "wald"; or "wald-unbiased", which divides the variance by n − 1.
@@ -135,7 +134,8 @@ def binomial_test(
     alpha, confidence = inputs.probability(alpha, "alpha"), law.checked_confidence(confidence)
     alternative = inputs.alternative(alternative)
     interval = inputs.choice(interval, "interval", law.INTERVALS)
-    less, greater = _tails(successes, n, p, inputs.choice(method, "method", METHODS))
+    method = "normal" if inputs.choice(method, "method", METHODS) == "normal" else "exact"
+    less, greater = _tails(successes, n, p, method)
     region = law.region(n, p, alpha, alternative, method)
     low, high = law.confidence_limits(successes, n, confidence, alternative, interval)
     return BinomialResult(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,17 +12,18 @@ from numpy.typing import ArrayLike
 from ... import _figures as figures
 from ...laws import Kolmogorov
 from ...numerics.arrays import Floats
-from ...numerics.empirical.order_band import crossing_probability
 from .. import inputs
+from ..pvalues import Draws, Significance
 from ..result import Result
+from . import discrete
 from .ecdf_band import CURVE_POINTS, Band, band_around, draw_band, local_bounds
-from .null_distribution import ROUNDING, Comparison, NullDistribution, ties_note
+from .null_distribution import Comparison, NullDistribution
+from .rounding import Reading, Rounding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# The recursion for a discrete distribution takes up to a second here.
-MAX_EXACT_DISCRETE = 10_000
+METHODS = ("auto", "exact")
 BANDS = ("constant", "local")
 
 
@@ -31,6 +33,7 @@ class KolmogorovResult(Result):
 
     title = "Kolmogorov goodness-of-fit test"
 
+    standard_error: float | None
     alternative: str
     n: int
     location: float
@@ -65,17 +68,20 @@ def kolmogorov_test(
     alternative: str = "two-sided",
     confidence: float = 0.95,
     band: str = "constant",
+    method: str = "auto",
+    resolution: float | None = None,
+    rounding: str | None = None,
+    resamples: int | None = None,
+    rng: inputs.Rng = None,
 ) -> KolmogorovResult:
     """Test whether independent observations come from a fully specified distribution F₀.
 
     The statistic is the largest gap between the sample distribution function Fₙ and F₀ (Desu and
-    Raghavarao 2004, section 1.3.7), and its p-value is exact. Parameters estimated from the same data make
-    the p-value too large.
+    Raghavarao 2004, section 1.3.7). Rounded values are compared with the law of rounded draws from F₀.
 
     Args:
-        x: the observations. They may be tied.
-        cdf: F₀, as a function or a SciPy distribution. For a discrete SciPy distribution the p-value allows
-            for the atoms, up to 10,000 observations. For any other F₀ with jumps it is an upper bound.
+        x: the observations.
+        cdf: F₀, as a function or a SciPy distribution, continuous or not. It is fixed before the data are seen.
         alternative: "two-sided" uses sup |Fₙ − F₀|. "greater" uses sup (Fₙ − F₀), and detects a distribution
             function above F₀, that is, *smaller* values. "less" uses sup (F₀ − Fₙ).
         confidence: the chance that the band holds the whole true distribution function; at least that if
@@ -83,11 +89,18 @@ def kolmogorov_test(
         band: "constant" is the band that this test inverts. "local" is that of `ecdf_band`, which is far
             narrower in the tails and has no `band_margin`; the p-value stays Kolmogorov's, so F₀ may leave
             that band although the test accepts it, or the reverse.
+        method: "exact" takes the values as they stand. "auto" sees from their ties whether they were rounded.
+        resolution: the step of the grid to which they were rounded, or 0 for none.
+        rounding: "nearest", "down" or "up". By default it is "nearest"; if that gives a p-value under 0.1,
+            the largest of the three stands; and if the verdict clearly hangs on it, the test asks.
+        resamples: the number of simulated samples, where a discrete law is too large to compute. By default
+            they stop once the p-value is resolved.
+        rng: their seed or generator. The default is a fixed seed.
 
     Returns:
-        `statistic`, `pvalue`, `method`, `alternative`, `n`; the `location` of the largest gap and its `sign`,
-        +1 if Fₙ is above F₀ there; `ties`, the observations that repeat an earlier one, with a `note` if F₀
-        does not explain them; `band`, with arrays `x`, `estimate`, `low` and `high`, which is Fₙ ±
+        `statistic`, `pvalue`, `method`, `standard_error`, `alternative`, `n`; the `location` of the largest
+        gap and its `sign`, +1 if Fₙ is above F₀ there; `ties`, the observations that repeat an earlier one; a `note` on any
+        rounding; `band`, with arrays `x`, `estimate`, `low` and `high`, which is Fₙ ±
         `band_margin` (on one side for a one-sided test). `plot()` draws the band with F₀.
 
     >>> from statistics import NormalDist
@@ -99,20 +112,16 @@ def kolmogorov_test(
     alternative = inputs.alternative(alternative)
     confidence = inputs.probability(confidence, "confidence")
     band = inputs.choice(band, "band", BANDS)
-    null = NullDistribution(cdf)
-    seen = null.compare(sample)
+    grid = Rounding.checked(resolution, rounding, inputs.choice(method, "method", METHODS))
+    null, law = NullDistribution(cdf), Kolmogorov(sample.size, sides=len(inputs.SIGNS[alternative]))
+    test = partial(_significance, law, sample.size, alternative, Draws.checked(resamples, rng))
+    reading, found = grid.tested(sample, null, test)
+    seen = reading.seen
     at, sign, gap = _largest_gap(seen, alternative)
-    statistic = abs(gap[0] - gap[1])
-    law = Kolmogorov(sample.size, sides=2 if alternative == "two-sided" else 1)
-    if null.discrete and sample.size <= MAX_EXACT_DISCRETE:
-        pvalue, method = _discrete_pvalue(null, sample.size, statistic, alternative), "exact, discrete"
-    else:
-        pvalue, method = law.sf(statistic), "upper bound" if null.discrete or seen.has_jumps else "exact"
     margin = law.ppf(confidence) if band == "constant" else None
     return KolmogorovResult(
-        statistic=statistic,
-        pvalue=pvalue,
-        method=method,
+        statistic=max(0.0, sign * (gap[0] - gap[1])),
+        **found.fields(),
         alternative=alternative,
         n=sample.size,
         location=float(seen.values[at]),
@@ -120,7 +129,7 @@ def kolmogorov_test(
         ties=sample.size - seen.values.size,
         confidence=confidence,
         band_margin=margin,
-        note=ties_note(seen, sample.size) if method == "exact" else None,
+        note=reading.note,
         band=band_around(seen.values, seen.sample, *_bounds(sample.size, margin, confidence, alternative)),
         _null_curve=null.curve(seen.values, CURVE_POINTS),
         _largest_gap=gap,
@@ -136,15 +145,27 @@ def _largest_gap(seen: Comparison, alternative: str) -> tuple[int, int, tuple[fl
     return down, -1, (float(seen.sample_before[down]), float(seen.null_before[down]))
 
 
-def _discrete_pvalue(null: NullDistribution, n: int, statistic: float, alternative: str) -> float:
-    """P(D ≥ statistic). The sample is F₀⁻¹ of uniforms, so only the levels that F₀ takes can be crossed."""
-    reach = statistic - ROUNDING  # The observed value is an atom of D, and must count.
-    if reach <= 0:
-        return 1.0
-    ranks = np.arange(n)
-    lower = np.zeros(n) if alternative == "less" else null.level_at_most((ranks + 1) / n - reach)
-    upper = np.ones(n) if alternative == "greater" else null.level_at_least(ranks / n + reach)
-    return crossing_probability(lower, upper)
+def _significance(law: Kolmogorov, n: int, alternative: str, draws: Draws, reading: Reading) -> Significance:
+    _, sign, gap = _largest_gap(reading.seen, alternative)
+    statistic, levels = max(0.0, sign * (gap[0] - gap[1])), reading.levels
+
+    def continuous(gap: float) -> Significance:
+        return Significance.of(law.sf(gap), "exact")
+
+    if levels is None:
+        return continuous(statistic)
+
+    def exact() -> float | None:
+        lower = np.zeros(n) if alternative == "less" else np.arange(1, n + 1) / n - statistic
+        upper = np.ones(n) if alternative == "greater" else np.arange(n) / n + statistic
+        return discrete.leaves_band(levels, lower, upper)
+
+    largest = partial(_largest_of, inputs.SIGNS[alternative])
+    return discrete.significance(n, levels, statistic, largest, exact, continuous, draws)
+
+
+def _largest_of(signs: tuple[int, ...], gaps: Floats) -> Floats:
+    return np.asarray(np.max([(sign * gaps).max(axis=1) for sign in signs], axis=0))
 
 
 def _bounds(n: int, margin: float | None, confidence: float, alternative: str) -> tuple[Floats, Floats]:

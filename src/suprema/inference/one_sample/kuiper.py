@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import datetime
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _figures as figures
-from ...laws._kuiper import MAX_EXACT, Kuiper
+from ...laws import Kuiper
 from ...numerics.arrays import Floats
-from .. import inputs
+from .. import inputs, ties
+from ..pvalues import Draws, Significance
 from ..result import Result
-from .null_distribution import Comparison, NullDistribution, ties_note
+from . import discrete
+from .kolmogorov import METHODS
+from .null_distribution import Comparison, NullDistribution
+from .rounding import Reading, Rounding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Radians under a period of 360, or days under one of 24, fill less of the turn than this.
-_SLIVER = 1 / 20
+# Radians or hours under a period of 360, and days under one of 24, fill less of the turn than this.
+_SLIVER = 1 / 14
+# The exact law goes this far, and the corrected limit is then right to six digits.
+_MOST_EXACT = 10**6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +36,7 @@ class KuiperResult(Result):
 
     title = "Kuiper goodness-of-fit test"
 
+    standard_error: float | None
     n: int
     period: float | None
     above: float
@@ -51,26 +59,35 @@ class KuiperResult(Result):
 
 
 def kuiper_test(
-    x: ArrayLike, cdf: Any = None, *, period: float | datetime.timedelta | None = None
+    x: ArrayLike,
+    cdf: Any = None,
+    *,
+    period: float | datetime.timedelta | None = None,
+    method: str = "auto",
+    resolution: float | None = None,
+    rounding: str | None = None,
+    resamples: int | None = None,
+    rng: inputs.Rng = None,
 ) -> KuiperResult:
     """Test whether independent observations come from a fully specified F₀, by Kuiper's statistic.
 
     The statistic is sup (Fₙ − F₀) + sup (F₀ − Fₙ) (Kuiper 1960). It does not depend on where a circle is cut,
     and on a line it detects a change of spread better than Kolmogorov's. The p-value is exact up to 10⁶
-    observations, and then from the corrected limit. Parameters estimated from the same data make it too
-    large.
+    observations, and then from the corrected limit. Rounded values, such as months or whole hours, are
+    tested on their grid.
 
     Args:
-        x: the observations. They may be tied.
-        cdf: F₀, as a function or a SciPy distribution. If F₀ has jumps the p-value is an upper bound.
+        x: the observations.
+        cdf: F₀, as a function or a SciPy distribution, continuous or not. It is fixed before the data are seen.
         period: for angles or times of day, the length of a turn, such as 360 or 24. The observations are
             taken round to the turn in which F₀ rises from 0 to 1. With no `cdf`, F₀ is uniform on the circle.
             If it is a duration, so is `x`, and both count in days.
+        method, resolution, rounding, resamples, rng: as in `kolmogorov_test`.
 
     Returns:
-        `statistic`, `pvalue`, `method`, `n`, `period`; the largest gaps `above` and `below` F₀, and their
-        places `above_at` and `below_at`; `ties`, the observations that repeat an earlier one, with a `note`
-        if F₀ does not explain them. `plot()` draws Fₙ − F₀.
+        `statistic`, `pvalue`, `method`, `standard_error`, `n`, `period`; the largest gaps `above` and `below`
+        F₀, and their places `above_at` and `below_at`; `ties`, the observations that repeat an earlier
+        one; a `note` on any rounding. `plot()` draws Fₙ − F₀.
 
     >>> result = kuiper_test([22.5, 23.1, 23.8, 0.4, 1.2, 2.0, 3.3, 14.0], period=24)
     >>> round(result.statistic, 4), round(result.pvalue, 4)
@@ -85,26 +102,25 @@ def kuiper_test(
         raise ValueError("give the hypothesised cdf, or the period of data that may be uniform on a circle")
     turn = None if period is None else inputs.real(period, "period", positive=True)
     null = NullDistribution((lambda value: value / turn) if cdf is None else cdf)
+    grid = Rounding.checked(resolution, rounding, inputs.choice(method, "method", METHODS))
     if turn is not None:
         if cdf is None and sample.size > 2 and np.abs(sample).max() < turn * _SLIVER:
-            inputs.warn(
-                f"the observations run only from {sample.min():g} to {sample.max():g}; "
-                f"are they in the unit of the period, {turn:g}?"
+            raise inputs.DataError(
+                "x",
+                f"runs only from {sample.min():g} to {sample.max():g}, as if it were not in the unit of the "
+                f"period, {turn:g}: give the period in its unit (1 for times of day like 22:30:00, 6.283185307 "
+                "for radians), or if the unit is right give the uniform distribution as cdf",
             )
-        start = null.start_of_turn(turn)
-        # Values that are already in the turn keep their bits, which an atom of F₀ needs.
-        sample = np.clip(sample - turn * np.floor((sample - start) / turn), start, start + turn)
-    seen = null.compare(sample)
+        null.turn = null.start_of_turn(turn), turn
+        sample = _wrapped(sample, *null.turn)
+    test = partial(_significance, sample.size, Draws.checked(resamples, rng))
+    reading, found = grid.tested(sample, null, test)
+    seen = reading.seen
     above, above_at = _largest(seen.sample - seen.null, seen.values)
     below, below_at = _largest(seen.null_before - seen.sample_before, seen.values)
-    method = "exact" if sample.size <= MAX_EXACT else "corrected"
-    jumps = null.discrete or seen.has_jumps
-    # One observation has the statistic 1, which rounding must not exceed.
-    statistic = min(above + below, 1.0)
     return KuiperResult(
-        statistic=statistic,
-        pvalue=Kuiper(sample.size, method=method).sf(statistic),
-        method="upper bound" if jumps else method,
+        statistic=_statistic(seen),
+        **found.fields(),
         n=sample.size,
         period=turn,
         above=above,
@@ -112,8 +128,33 @@ def kuiper_test(
         below=below,
         below_at=below_at,
         ties=sample.size - seen.values.size,
-        note=None if jumps else ties_note(seen, sample.size),
+        note=reading.note,
         _seen=seen,
+    )
+
+
+def _wrapped(sample: Floats, start: float, period: float) -> Floats:
+    """Values that are already in the turn keep their bits, which an atom of F₀ needs."""
+    turns = np.floor((sample - start) / period + ties.ROUNDING)  # the end of the turn is its start
+    return np.asarray(np.maximum(sample - period * turns, start))
+
+
+def _statistic(seen: Comparison) -> float:
+    total = float((seen.sample - seen.null).max() + (seen.null_before - seen.sample_before).max())
+    return min(max(total, 0.0), 1.0)  # one observation has the statistic 1, which rounding must not exceed
+
+
+def _significance(n: int, draws: Draws, reading: Reading) -> Significance:
+    statistic, method = _statistic(reading.seen), "exact" if n <= _MOST_EXACT else "corrected"
+
+    def continuous(gap: float) -> Significance:
+        return Significance.of(Kuiper(n, method=method).sf(gap), method)
+
+    if reading.levels is None:
+        return continuous(statistic)
+    exact = partial(discrete.kuiper_tail, n, reading.levels, statistic)
+    return discrete.significance(
+        n, reading.levels, statistic, partial(np.ptp, axis=1), exact, continuous, draws
     )
 
 

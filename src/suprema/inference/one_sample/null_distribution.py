@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...numerics.arrays import Floats, blockwise
+from ...numerics.arrays import Floats, Ints, blockwise
 
 # The rounding error that a computed distribution function is allowed, in its range and its monotonicity.
 ROUNDING = 1e-12
 # A rise over one ulp is a jump if it is above this, and far above the rise over the ulp before.
 _SMALLEST_JUMP = 1e-9
 _DECILES = np.arange(1, 10) / 10
+# A parameter within this share of the sample's own is taken to come from it, if it is no round number.
+_FITTED, _ROUND_DIGITS = 1e-9, 6
 
 
 class Comparison(NamedTuple):
@@ -32,15 +34,10 @@ class Comparison(NamedTuple):
         return bool(np.any(self.null > self.null_before))
 
 
-def ties_note(seen: Comparison, n: int) -> str | None:
-    """A caution if a sample has ties, which a continuous distribution does not give."""
-    if seen.values.size == n:
-        return None
-    return "the data have ties; if they were rounded coarsely, the p-value is too small"
-
-
 class NullDistribution:
-    """A checked distribution function."""
+    """A checked distribution function. On a circle, `turn` is its start and its period."""
+
+    turn: tuple[float, float] | None = None
 
     def __init__(self, cdf: Any) -> None:
         # The bound method of a distribution stands for the distribution.
@@ -73,14 +70,48 @@ class NullDistribution:
             raise ValueError(f"cdf must not decrease, but does from {left:g} to {right:g}; is it a density?")
         return np.clip(shares, 0, 1)
 
-    def compare(self, x: Floats) -> Comparison:
-        """Set a sample beside this distribution."""
-        values, counts = np.unique(x, return_counts=True)
-        reached = np.cumsum(counts)
+    def compare(self, values: Floats, counts: Ints) -> Comparison:
+        """Set a sample, by its rising distinct values and their counts, beside this distribution."""
+        reached, n = np.cumsum(counts), counts.sum()
         null = self(values)
         jumps = self._source.pmf(values) if self.discrete else blockwise(self._jumps, values, null)
         before = np.maximum(null - jumps, 0)
-        return Comparison(values, reached / x.size, (reached - counts) / x.size, null, before)
+        return Comparison(values, reached / n, (reached - counts) / n, null, before)
+
+    def beyond(self, seen: Comparison, x: Floats, cut: float | None = None) -> Floats:
+        """The function at rising points that may lie outside the sample's range, where it need not be defined.
+
+        A circle is cut at `cut`, if that is given.
+        """
+        if self.turn and cut is not None:
+            turns, rest = np.divmod(np.append(cut, x) - self.turn[0], self.turn[1])
+            shares = turns + self._evaluate(self.turn[0] + rest)
+            return np.maximum.accumulate((shares[1:] - shares[0]).clip(0, 1))
+        try:
+            shares = self._evaluate(x)
+        except (ValueError, OverflowError):
+            shares = np.array([self._if_defined(point) for point in x.tolist()])
+        first, last = np.searchsorted(x, seen.values[[0, -1]])
+        lowest = np.nan_to_num(shares[:first][::-1], nan=0).clip(0, seen.null[0])
+        highest = np.nan_to_num(shares[last:], nan=1).clip(seen.null[-1], 1)
+        parts = np.minimum.accumulate(lowest)[::-1], shares[first:last].clip(0, 1), highest
+        return np.maximum.accumulate(np.concatenate(parts))
+
+    def refuse_if_fitted(self, sample: Floats) -> None:
+        """A normal or an exponential law whose mean and spread are the sample's own is no fixed hypothesis."""
+        family = getattr(getattr(self._source, "dist", self._source), "name", None)
+        if family not in ("norm", "expon") or sample.size < 4:
+            return
+        mean, spread = float(self._source.mean()), float(self._source.std())
+        with np.errstate(over="ignore", invalid="ignore"):
+            if not abs(sample.mean() - mean) <= _FITTED * spread:
+                return
+            ratios = np.array([sample.std(), sample.std(ddof=1)]) / spread
+        if np.abs(ratios - 1).min() <= _FITTED or float(f"{mean:.{_ROUND_DIGITS}g}") != mean:
+            raise ValueError(
+                "cdf has the sample's own mean, so it was fitted to these data, and this test is for a fixed "
+                "one: use scipy.stats.goodness_of_fit, or if it was fixed in advance give the method 'exact'"
+            )
 
     def curve(self, values: Floats, points: int) -> tuple[Floats, Floats]:
         """The function over the range of increasing `values`, for a plot; a little beyond it if it may."""
@@ -120,23 +151,11 @@ class NullDistribution:
                     return start
         raise ValueError(f"cdf must rise from 0 to 1 within one period, such as from 0 to {period:g}")
 
-    def level_at_most(self, shares: Floats) -> Floats:
-        """The largest value of a discrete distribution function that is at most each share."""
-        return self._levels(shares, lambda atoms: self._cdf(atoms) - self._source.pmf(atoms))
-
-    def level_at_least(self, shares: Floats) -> Floats:
-        """The smallest value of a discrete distribution function that is at least each share."""
-        return self._levels(shares, self._cdf)
-
-    def _levels(self, shares: Floats, level: Callable[[Floats], Floats]) -> Floats:
-        levels = np.clip(shares, 0, 1)
-        inner = (levels > 0) & (levels < 1)
-        if inner.any():
-            atoms = self._quantile(levels[inner])
-            if not np.all(self._source.pmf(atoms) > 0):  # In SciPy, 4 + 0.1 − 0.1 is no longer an atom.
-                raise ValueError("cdf has no mass at its own quantiles; is its loc not a whole number?")
-            levels[inner] = level(atoms)
-        return np.maximum.accumulate(levels)
+    def _if_defined(self, point: float) -> float:
+        try:
+            return float(self._evaluate(np.array([point]))[0])
+        except (ValueError, OverflowError):
+            return math.nan
 
     def _jumps(self, values: Floats, null: Floats) -> Floats:
         """The jumps of a function that does not say where they are, from the floats next below."""

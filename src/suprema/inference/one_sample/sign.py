@@ -19,6 +19,7 @@ from .quantile import draw_distribution
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+METHODS = ("auto", "exact")
 TIE_RULES = ("auto", "drop", "conservative", "below")
 
 
@@ -64,6 +65,7 @@ def sign_test(
     alternative: str = "two-sided",
     ties: str = "auto",
     alpha: float = 0.05,
+    method: str = "auto",
 ) -> SignResult:
     """Test exactly whether `value` is the population's `quantile`. For paired data, pass the differences.
 
@@ -75,6 +77,7 @@ def sign_test(
             agrees with `quantile_interval`. "below" counts them as below, as the source does. "auto" is
             "drop" for the median and "conservative" for other quantiles, where dropping would bias the test.
         alpha: the level of the critical values.
+        method: "auto" is "exact", the only one.
 
     Source: Desu and Raghavarao (2004), section 1.3.2.
 
@@ -85,6 +88,7 @@ def sign_test(
     sample, value = inputs.sample(x, "x"), inputs.real(inputs.in_days(value, "value"), "value")
     quantile, alpha = inputs.probability(quantile, "quantile"), inputs.probability(alpha, "alpha")
     alternative = inputs.alternative(alternative)
+    inputs.choice(method, "method", METHODS)
     if inputs.choice(ties, "ties", TIE_RULES) == "auto":
         ties = "drop" if quantile == 0.5 else "conservative"
     span = max(float(sample.max()), value) - min(float(sample.min()), value)

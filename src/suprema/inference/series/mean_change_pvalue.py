@@ -1,4 +1,4 @@
-"""The p-value of the best split of a series, for either statistic and a known or an unknown variance."""
+"""The p-value of the best split of a normal series, for either statistic and a known or an unknown variance."""
 
 import math
 
@@ -10,7 +10,8 @@ from ..._generated.change_point_max import thinned_drop
 from ...numerics.arrays import Floats, log1mexp
 from ...numerics.segments.split_sphere import Splits, deviations, log_t_tail, simulated_tail
 from ...numerics.walk.recursion import bridge_exits
-from .observations import LOG_RARE, Significance, log_at_least_one
+from ..pvalues import Significance
+from .observations import LOG_RARE, log_at_least_one
 
 # Past this length the error of scaling the known-variance law is no larger than the simulation's.
 _LONGEST_SIMULATED = 100
@@ -26,18 +27,18 @@ def known_variance(splits: Splits, statistic: float) -> Significance:
     if not splits.standardized:
         return _pettitt(splits, statistic)
     law = laws.ChangePointMax(splits.n, splits.first, splits.n - splits.first)
-    return Significance(law.logsf(statistic), law.method_used)
+    return Significance.of_log(law.logsf(statistic), law.method_used)
 
 
 def unknown_variance(splits: Splits, t: float, location: int, seed: int) -> Significance:
     """For the best split's `location` and its two-sample |t|."""
     n = splits.n
     if t == math.inf:
-        return Significance(-math.inf, "exact")
+        return Significance.of_log(-math.inf, "exact")
     if n <= _LONGEST_SIMULATED:
         levels = _levels(splits, splits.half, t, location)
         log_p, error = simulated_tail(splits, log_t_tail(levels, n - 2), seed)
-        return Significance(log_p, "simulation", error)
+        return Significance.of_log(log_p, "simulation", error)
 
     # Near a split that reaches t, the others move as they do near one that reaches z = t with a known
     # variance. So clumps of crossings are as large, and their rate is in proportion to one split's tail.
@@ -48,7 +49,9 @@ def unknown_variance(splits: Splits, t: float, location: int, seed: int) -> Sign
     if log_p < 0:
         log_rate = log_p if log_p < LOG_RARE else math.log(-log1mexp(np.asarray(log_p)))
         log_p = log_at_least_one(log_rate - math.log(2) - float(log_ndtr(-z)) + log_single)
-    return Significance(min(max(log_p, log_single), log_single + math.log(splits.count)), "scaled recursion")
+    return Significance.of_log(
+        min(max(log_p, log_single), log_single + math.log(splits.count)), "scaled recursion"
+    )
 
 
 def _levels(splits: Splits, others: Floats, t: float, location: int) -> Floats:
@@ -70,13 +73,13 @@ def _pettitt(splits: Splits, height: float) -> Significance:
     n = splits.n
     if height > _INDEPENDENT * n:  # only the middle matters
         z = height / math.sqrt(n // 2 * (n - n // 2) / n)
-        return Significance(math.log(2 + n % 2 * 2) + float(log_ndtr(-z)), "exact")
+        return Significance.of_log(math.log(2 + n % 2 * 2) + float(log_ndtr(-z)), "exact")
     if splits.count <= _MOST_LOOKS:
         looks, method = splits.every, "exact"
     else:
         looks, method = np.linspace(splits.first, n - splits.first, _MOST_LOOKS), "thinned"
         tilt = 4 * max(height, 1.0) / n
         height -= float(thinned_drop(tilt, laws.nu(tilt), laws.nu(tilt * math.sqrt(looks[1] - looks[0]))))
-    return Significance(
+    return Significance.of_log(
         bridge_exits(looks, -height, height, duration=n).log_total if height > 0 else 0.0, method
     )

@@ -1,13 +1,12 @@
-"""What the tests on a series share: the series with its times, its p-value, and the plot of its means."""
+"""What the tests on a series share: the series with its times, and the plot of its means."""
 
 from __future__ import annotations
 
 import datetime
 import math
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,27 +24,7 @@ Label: TypeAlias = float | datetime.date
 LOG_RARE = -40.0
 _LARGEST_VALUE = 1e290  # sums of such values do not overflow
 _MOST_DOTS = 500
-# An autocorrelation is told outside both ranges: of chance, in standard errors, and of what does not matter.
-# A positive one makes false changes: 0.05 raises a standard error by 5%, and a level of 5% to about 8%.
-_CHANCE, _HARMLESS = (-3, 2.2), (-0.1, 0.05)
-
-
-class Significance(NamedTuple):
-    """A p-value by its logarithm, the method that gave it, and its relative standard error if simulated."""
-
-    log_p: float
-    method: str
-    relative_error: float | None = None
-
-    def fields(self) -> dict[str, Any]:
-        """As a result holds it. A p-value too small for a float is given as the smallest one, never as 0."""
-        pvalue = max(math.exp(self.log_p), sys.float_info.min)
-        return {
-            "pvalue": pvalue,
-            "log10_pvalue": self.log_p / math.log(10),
-            "method": self.method,
-            "standard_error": None if self.relative_error is None else pvalue * self.relative_error,
-        }
+METHODS = ("auto", "normal", "permutation")
 
 
 def log_at_least_one(log_rate: float) -> float:
@@ -63,6 +42,8 @@ def centred(values: Floats) -> Floats:
 def norm(values: Floats) -> float:
     """The root of the sum of squares, which themselves may overflow or underflow."""
     largest = max(float(values.max()), -float(values.min()))
+    if 1e-100 < largest < 1e100:
+        return math.sqrt(values @ values)
     return largest and largest * math.sqrt(np.square(values / largest).sum())
 
 
@@ -76,6 +57,10 @@ class Series:
     @classmethod
     def checked(cls, x: ArrayLike, time: ArrayLike | None, at_least: int) -> Series:
         """A copy of a series that varies, with times that do not go back."""
+        if getattr(time, "is_monotonic_increasing", False):  # then its order is that of the series
+            time, x = inputs.aligned(time=time, x=x)
+        else:
+            x, time = inputs.aligned(x=x, time=time)
         values = inputs.numbers(x, "x", at_least=at_least).copy()
         low, high = values.min(), values.max()
         if low == high:
@@ -84,7 +69,6 @@ class Series:
             raise inputs.DataError("x", f"is beyond ±{_LARGEST_VALUE:g}", int(np.abs(values).argmax()))
         if time is None:
             return cls(values, None)
-        inputs.paired(x=x, time=time)
         times = inputs.calendar(time, "time", size=values.size)
         if (back := times.values[1:] < times.values[:-1]).any():
             problem = "is earlier than the one before it; put the rows in order of time"
@@ -94,25 +78,6 @@ class Series:
     def mean(self, start: int, end: int) -> float:
         """The mean of `values[start:end]`."""
         return float(self.values[start] + (self.values[start:end] - self.values[start]).mean())
-
-    def check_independence(self, edges: Sequence[int]) -> None:
-        """Warn if the residuals about the means of the segments between `edges` are autocorrelated."""
-        parts = [centred(part) for part in np.split(self.values, edges) if part.size]
-        residuals = np.concatenate(parts)
-        if not (size := norm(residuals)):
-            return
-        residuals /= size
-        n, lagged = residuals.size, float(residuals[1:] @ residuals[:-1])
-        # Each fitted mean, and each edge that was searched for, lowers the estimate by about 1/n.
-        score = (lagged + (2 * len(parts) - 1) / n) * math.sqrt(n)
-        if not (_CHANCE[0] < score < _CHANCE[1] or _HARMLESS[0] < lagged < _HARMLESS[1]):
-            effect = (
-                "far too small; a trend or a further change looks the same" if lagged > 0 else "too large"
-            )
-            inputs.warn(
-                f"the residuals are autocorrelated ({lagged:.2f} at lag 1), but the test assumes independent "
-                f"observations, so its p-value may be {effect}"
-            )
 
     def label(self, index: int) -> Label | None:
         """The time of one observation."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,10 +13,10 @@ from numpy.typing import ArrayLike
 from ... import _figures as figures
 from ..._generated import savage as kernels
 from ...numerics.arrays import Floats
-from .. import inputs, permutation
-from ..permutation import PLOTTED_LEVEL, RESAMPLES, Significance
+from .. import inputs, pvalues
+from ..pvalues import PLOTTED_LEVEL, Draws, Resampling, Significance
 from ..result import Result
-from . import crossing_limits
+from . import crossing_limits, rank_tails
 from .kaplan_meier import draw_groups
 from .logrank import two_samples
 from .relabelling import Relabelling
@@ -70,7 +71,7 @@ class CrossingHazardsResult(Result):
     koziol_petkau: float
     koziol_petkau_pvalue: float
     _process: SavageProcess = field(repr=False, compare=False)
-    _boundary: float | None = field(repr=False, compare=False)
+    _resampling: Resampling | None = field(repr=False, compare=False)
 
     def _draw(self, figure: Figure) -> None:
         above, below = figures.panels(figure, 2)
@@ -79,15 +80,15 @@ class CrossingHazardsResult(Result):
         above.set_title(f"{self.title}: {name} = {self.statistic:.3g}, p = {self.pvalue:.2g}")
         scale, sides = _paper_scale(process), _sides(self.alternative)
         figures.curve(below, np.append(0, process.table.times), scale * process.contrast(), steps=True)
-        if self._boundary is not None:
-            level = scale * self._boundary
+        if self._resampling:
+            level = scale * self._resampling.critical_value()
         elif self.critical_values is not None:
             level = self.critical_values[PLOTTED_LEVEL]
         elif self.method == "corrected":
             level = scale * crossing_limits.corrected_critical(PLOTTED_LEVEL, process.steps, sides)
         else:
             level = math.sqrt(self.fraction) * float(crossing_limits.LAWS[sides].isf(PLOTTED_LEVEL))
-        signs = {"two-sided": (-1, 1), "less": (-1,), "greater": (1,)}[self.alternative]
+        signs = inputs.SIGNS[self.alternative]
         figures.boundary(below, *(sign * level for sign in signs), label=f"{PLOTTED_LEVEL:.0%} boundary")
         above.axvline(self.location, color=figures.GUIDE_COLOR, linestyle=":")
         below.axvline(
@@ -104,7 +105,7 @@ def crossing_hazards_test(
     *,
     alternative: str = "two-sided",
     method: str = "auto",
-    resamples: int = RESAMPLES,
+    resamples: int | None = None,
     rng: inputs.Rng = None,
 ) -> CrossingHazardsResult:
     """Test whether two groups have the same survival, against one hazard being higher early and lower late.
@@ -121,13 +122,13 @@ def crossing_hazards_test(
         alternative: "two-sided", or that the first group's hazard starts "greater" or "less", then crosses.
         method: how the p-value is found.
             "exact" enumerates the assignments of the labels, up to 50 million.
-            "permutation" does so up to 200,000, and otherwise draws `resamples` of them.
+            "permutation" does so up to 200,000, and otherwise draws them at random.
             "corrected" is the limit law with its boundary shifted for the steps of the process.
             "asymptotic" is the limit law, which is conservative.
             "table" interpolates between the paper's smoothed critical values, for two sides only.
-            "auto" is "corrected" from about 200 events in equal groups (800 for one side) at 100 or more
-            distinct times, and otherwise "permutation".
-        resamples: the number of random permutations. Their p-value is at least 1/(resamples + 1).
+            "auto" is "corrected" where that is accurate at this p-value, and otherwise "permutation", or
+            Chernoff's "bound" if the p-value is too small for that.
+        resamples: the number of random permutations. By default they stop once the p-value is resolved.
         rng: their seed or generator. The default is a fixed seed.
 
     >>> from suprema import datasets
@@ -139,7 +140,7 @@ def crossing_hazards_test(
     alternative, method = inputs.alternative(alternative), inputs.choice(method, "method", METHODS)
     if method == "table" and alternative != "two-sided":
         raise ValueError("method 'table' is for the two-sided test only")
-    resamples, seed = permutation.checked_resamples(resamples), inputs.seed(rng)
+    draws = Draws.checked(resamples, rng)
     table, labels = two_samples(time, event, group)
     process, sides = savage_process(table), _sides(alternative)
 
@@ -147,33 +148,29 @@ def crossing_hazards_test(
     directed = _directed(contrast, alternative)
     # Of maxima that are equal but for rounding, the first.
     z = float(directed.max())
-    peak = int((directed >= z * (1 - permutation.TIE_MARGIN)).argmax())
+    peak = int((directed >= z * (1 - pvalues.TIE_MARGIN)).argmax())
     events, events_before = int(table.events.sum()), int(table.events[:peak].sum())
     fraction = events / table.size if process.singly_censored else 1.0
     scale = _paper_scale(process)
     limit_scale = scale / math.sqrt(fraction)
     asymptotic = float(crossing_limits.LAWS[sides].sf(z * limit_scale))
 
-    method = _resolved(method, process, sides)
-    permuted, critical_values = None, None
-    if method in ("exact", "permutation"):
-        permuted = _permuted(Relabelling.of(process, alternative), z, method, resamples, seed)
-        pvalue = permuted.pvalue
-    elif method == "corrected":
-        pvalue = crossing_limits.corrected_pvalue(z, process.steps, sides)
-    elif method == "table":
-        pvalue = crossing_limits.table_pvalue(z * limit_scale, table.size)
-        critical_values = crossing_limits.table_critical_values(table.size, fraction)
+    if method == "table":
+        limit = Significance.of(crossing_limits.table_pvalue(z * limit_scale, table.size), method)
+    elif method == "asymptotic":
+        limit = Significance.of(asymptotic, method)
     else:
-        pvalue = asymptotic
+        limit = Significance.of(crossing_limits.corrected_pvalue(z, process.steps, sides), "corrected")
+    accurate = method == "auto" and limit.within(_corrected_error(process, z, sides))
+    relabelling = partial(_relabelling, process, alternative, z, peak)
+    found = pvalues.find(method, accurate, lambda: limit, relabelling, draws)
+    tabled = crossing_limits.table_critical_values(table.size, fraction) if method == "table" else None
 
     excess = max(0.0, float(_directed(process.values, alternative).max()))
     early, late = labels if contrast[peak] > 0 else labels[::-1]
     return CrossingHazardsResult(
         statistic=z * scale,
-        pvalue=pvalue,
-        method=method,
-        standard_error=permuted.standard_error if permuted and method == "permutation" else None,
+        **found.fields(),
         alternative=alternative,
         location=float(table.times[peak - 1]) if peak else 0.0,
         events_by_location=events_before,
@@ -185,16 +182,16 @@ def crossing_hazards_test(
         censoring="none" if events == table.size else "single" if process.singly_censored else "random",
         fraction=fraction,
         asymptotic_pvalue=asymptotic,
-        critical_values=critical_values,
+        critical_values=tabled,
         koziol_petkau=excess * scale,
         koziol_petkau_pvalue=crossing_limits.koziol_petkau_pvalue(excess * limit_scale, sides),
         _process=process,
-        _boundary=permuted.boundary if permuted else None,
+        _resampling=found.resampling,
     )
 
 
 def _sides(alternative: str) -> int:
-    return 2 if alternative == "two-sided" else 1
+    return len(inputs.SIGNS[alternative])
 
 
 def _directed(values: Floats, alternative: str) -> Floats:
@@ -211,16 +208,20 @@ def _paper_scale(process: SavageProcess) -> float:
     return math.sqrt(process.variance / kernels.variance(*sizes))
 
 
-def _resolved(method: str, process: SavageProcess, sides: int) -> str:
-    """The method that will give the p-value."""
-    if method == "auto":
-        coarse = np.count_nonzero(process.table.events) < FEW_EVENT_TIMES
-        method = "permutation" if coarse or process.variance < CORRECTED_FROM[sides] else "corrected"
-    sizes = process.table.size_first, process.table.size - process.table.size_first
-    return permutation.resolved(method, [sizes]) if method in ("exact", "permutation") else method
+def _corrected_error(process: SavageProcess, z: float, sides: int) -> float:
+    """The error in ln p of the corrected law."""
+    coarse = np.count_nonzero(process.table.events) < FEW_EVENT_TIMES
+    if coarse or process.variance < CORRECTED_FROM[sides]:
+        return math.inf
+    # The sum with its signs reversed is no more skewed than the plain one.
+    return rank_tails.normal_error(process.table, 0, z, sides)
 
 
-def _permuted(cells: Relabelling, z: float, method: str, resamples: int, seed: int) -> Significance:
-    if method == "exact":
-        return permutation.enumerated(cells.enumerated(), z)
-    return permutation.sampled(cells.drawn, z, resamples, cells.width, seed)
+def _relabelling(process: SavageProcess, alternative: str, z: float, peak: int) -> Resampling:
+    table, cells = process.table, Relabelling.of(process, alternative)
+    weights = np.where(np.arange(table.times.size) < peak, process.weights, -process.weights)
+    # Bonferroni's bound, over the times at which the sign may be reversed.
+    tails = _sides(alternative) * (int(np.count_nonzero(table.events)) + 1)
+    bound = partial(rank_tails.log_bound, table, weights, float(weights @ table.excess_first()), tails)
+    assignments = pvalues.arrangements([(table.size_first, table.size - table.size_first)])
+    return Resampling(z, cells.drawn, cells.width, bound, assignments, cells.enumerated)

@@ -18,6 +18,7 @@ from ..._generated import cutpoint as kernels
 from ..._generated.change_point_max import thinned_drop
 from ...numerics.arrays import Floats, blockwise
 from ...numerics.walk.recursion import first_exits
+from ..pvalues import Significance
 
 # The recursion's work is the sum of 1/√step over the cuts. This much allows every cut of 10,000 subjects.
 MAX_WORK = 400_000.0
@@ -29,13 +30,14 @@ FINEST_SPACING = SPACING / 64
 SMALLEST_PVALUE = sys.float_info.min
 
 
-def search_pvalue(level: float, positions: Floats) -> tuple[float, str]:
-    """The p-value of the largest |z|, and the name of the method that gave it."""
-    if math.log(2 * positions.size) + log_ndtr(-level) < math.log(SMALLEST_PVALUE):
-        return SMALLEST_PVALUE, "bound"  # Bonferroni's, which is already too small for a float
+def significance(level: float, positions: Floats) -> Significance:
+    """The p-value of the largest |z|."""
+    log_bound = math.log(2 * positions.size) + float(log_ndtr(-level))
+    if log_bound < math.log(SMALLEST_PVALUE):
+        return Significance.of_log(log_bound, "bound")  # Bonferroni's, which is already too small for a float
     if np.sum(np.diff(positions) ** -0.5) <= MAX_WORK:
-        return max(exact_tail(level, positions), SMALLEST_PVALUE), "recursion"
-    return max(thinned_tail(level, positions), SMALLEST_PVALUE), "thinned recursion"
+        return Significance.of(max(exact_tail(level, positions), SMALLEST_PVALUE), "recursion")
+    return Significance.of(max(thinned_tail(level, positions), SMALLEST_PVALUE), "thinned recursion")
 
 
 def exact_tail(levels: float | Floats, positions: Floats) -> float:

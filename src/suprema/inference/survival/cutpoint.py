@@ -13,8 +13,8 @@ from scipy.special import ndtr, ndtri
 
 from ... import _figures as figures
 from ...numerics.arrays import Floats
-from .. import inputs, permutation, ties
-from ..permutation import PLOTTED_LEVEL, RESAMPLES
+from .. import inputs, orderings, pvalues, ties
+from ..pvalues import PLOTTED_LEVEL, Draws, Resampling
 from ..result import Result, readable
 from . import cut_search
 from .kaplan_meier import draw_groups
@@ -24,11 +24,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-METHODS = ("recursion", "permutation")
+METHODS = ("auto", "recursion", "permutation")
 # So that 0.29 of 100 subjects is 29, although the product of the floats is just below it.
 TRIM_MARGIN = 1e-12
-# With fewer events expected on the smallest side of a cut, its z is too skewed to pass for Gaussian.
-FEW_EXPECTED = 2
 
 
 class _Outcome(NamedTuple):
@@ -58,8 +56,8 @@ class CutpointResult(Result):
         statistic: the largest |z| over the cuts.
         pvalue: the p-value that allows for the search.
         naive_pvalue: what the same z would give had the cutpoint been chosen in advance.
-        method: "recursion"; "thinned recursion" for more cuts than 10,000 subjects have; "permutation"; or
-            "bound" if the p-value is too small for a float, whose smallest is then reported.
+        method: "recursion", or "thinned recursion" for more cuts than 10,000 subjects have; "enumeration" or
+            "permutation"; or "bound" for a p-value too small for those.
         standard_error: that of a permutation p-value; otherwise None.
         cutpoint, next_value: the largest predictor on the low side, and the smallest on the high side.
         z, chi_squared: the statistic with the sign of the low side's excess of events, and its square.
@@ -68,7 +66,6 @@ class CutpointResult(Result):
         outcome: "survival", or which of the two outcomes was counted as the event.
         cuts: the number of cuts that were tried.
         sizes, observed, expected: the subjects, their events, and what an irrelevant predictor would give.
-        note: a warning if events are too few for the recursion; otherwise None.
     """
 
     title = "Cutpoint test"
@@ -85,9 +82,8 @@ class CutpointResult(Result):
     sizes: tuple[int, int]
     observed: tuple[int, int]
     expected: tuple[float, float]
-    note: str | None
     _search: _Search = field(repr=False, compare=False)
-    _boundary: float | None = field(repr=False, compare=False)
+    _resampling: Resampling | None = field(repr=False, compare=False)
 
     def _printed(self) -> dict[str, object]:
         rows = super()._printed()
@@ -99,7 +95,10 @@ class CutpointResult(Result):
         search = self._search
         above, below = figures.panels(figure, 2, sharex=False)
         figures.curve(above, search.cuts, np.abs(search.z), marker="." if self.cuts <= 100 else None)
-        level = self._boundary or cut_search.critical_value(PLOTTED_LEVEL, search.positions)
+        if self._resampling:
+            level = self._resampling.critical_value()
+        else:
+            level = cut_search.critical_value(PLOTTED_LEVEL, search.positions)
         figures.boundary(above, level, label=f"{PLOTTED_LEVEL:.0%} boundary, adjusted")
         above.axhline(-ndtri(PLOTTED_LEVEL / 2), color=figures.GUIDE_COLOR, linestyle="--", label="naive")
         above.axvline(self.cutpoint, color=figures.GUIDE_COLOR, linestyle=":")
@@ -134,8 +133,8 @@ def cutpoint_test(
     *,
     event: ArrayLike | None = None,
     trim: float = 0.1,
-    method: str = "recursion",
-    resamples: int = RESAMPLES,
+    method: str = "auto",
+    resamples: int | None = None,
     rng: inputs.Rng = None,
 ) -> CutpointResult:
     """Find the cut of a predictor that best separates an outcome, and test that the two are unrelated.
@@ -152,19 +151,20 @@ def cutpoint_test(
         event: 1 for an event and 0 for censored.
         trim: each side of a cut keeps at least max(1, ⌊trim·n⌋) of the n subjects. From 0 to below 0.5.
         method: "recursion" takes the z's to be Gaussian and finds the law of their maximum over the cuts that
-            exist. "permutation" is better when the smallest side expects only a few events.
-        resamples: the number of random permutations. Their p-value is at least 1/(resamples + 1).
+            exist. "permutation" reorders the outcomes: in every way if those are few, and otherwise at
+            random. "auto" is "recursion" where that is accurate at this p-value, and otherwise "permutation".
+        resamples: the number of random permutations. By default they stop once the p-value is resolved.
         rng: their seed or generator. The default is a fixed seed.
 
     >>> result = cutpoint_test(range(20), [0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1, 0, 1, 1])
-    >>> result.cutpoint, round(result.naive_pvalue, 3), round(result.pvalue, 3)
-    (10.0, 0.008, 0.063)
+    >>> result.cutpoint, round(result.naive_pvalue, 3), result.method, round(result.pvalue, 3)
+    (10.0, 0.008, 'enumeration', 0.063)
     """
     method, trim = inputs.choice(method, "method", METHODS), inputs.real(trim, "trim")
     if not 0 <= trim < 0.5:
         raise ValueError(f"trim must be at least 0 and below 0.5; got {trim:g}")
-    resamples, seed = permutation.checked_resamples(resamples), inputs.seed(rng)
-    inputs.paired(predictor=predictor, outcome=outcome, event=event)
+    draws = Draws.checked(resamples, rng)
+    predictor, outcome, event = inputs.aligned(predictor=predictor, outcome=outcome, event=event)
     x = inputs.numbers(predictor, "predictor", at_least=2).copy()
     scored = _binary(outcome, x.size) if event is None else _censored(outcome, event, x.size)
 
@@ -178,26 +178,22 @@ def cutpoint_test(
     excess = np.cumsum(scores)[below - 1]
     z = excess / deviations
     statistic = float(np.abs(z).max())
-    best = int((np.abs(z) >= statistic * (1 - permutation.TIE_MARGIN)).argmax())
+    best = int((np.abs(z) >= statistic * (1 - pvalues.TIE_MARGIN)).argmax())
     positions = np.log(below / (x.size - below))
 
-    permuted = None
-    if method == "permutation":
-        sampler = partial(_permuted, np.sort(scores), below, deviations)
-        permuted = permutation.sampled(sampler, statistic, resamples, x.size, seed)
-        pvalue = permuted.pvalue
-    else:
-        pvalue, method = cut_search.search_pvalue(statistic, positions)
+    limit = cut_search.significance(statistic, positions)
+    smallest_side = int(min(below[0], x.size - below[-1]))
+    accurate = limit.within(orderings.split_error(scores, smallest_side, statistic))
+    reordering = partial(orderings.best_split, scores, below, deviations)
+    found = pvalues.find(method, accurate, lambda: limit, reordering, draws)
 
     low, events = int(below[best]), int(np.count_nonzero(scored.events))
     events_low = int(np.count_nonzero(scored.events[order[:low]]))
     expected_low = events_low - float(excess[best])
     return CutpointResult(
         statistic=statistic,
-        pvalue=pvalue,
-        method=method,
+        **found.fields(),
         naive_pvalue=max(2 * float(ndtr(-statistic)), cut_search.SMALLEST_PVALUE),
-        standard_error=permuted.standard_error if permuted else None,
         cutpoint=float(ordered[low - 1]) + 0.0,  # −0.0 ties with 0.0, and either may come last
         next_value=float(ordered[low]) + 0.0,
         z=math.copysign(statistic, z[best]),
@@ -208,9 +204,8 @@ def cutpoint_test(
         sizes=(low, x.size - low),
         observed=(events_low, events - events_low),
         expected=(expected_low, events - expected_low),
-        note=None if permuted else _note(scored, int(min(below[0], x.size - below[-1]))),
         _search=_Search(ordered[below - 1], positions, z, x, scored),
-        _boundary=permuted.boundary if permuted else None,
+        _resampling=found.resampling,
     )
 
 
@@ -238,15 +233,6 @@ def _censored(outcome: ArrayLike, event: ArrayLike, size: int) -> _Outcome:
     return _Outcome("survival", events - hazard, events, times)
 
 
-def _note(outcome: _Outcome, smallest_side: int) -> str | None:
-    share = float(outcome.events.mean())
-    expected = smallest_side * (min(share, 1 - share) if outcome.times is None else share)
-    if expected >= FEW_EXPECTED:
-        return None
-    kind = "of the rarer outcome" if outcome.times is None else "events"
-    return f"the smallest side expects only {expected:.2g} {kind}; method permutation is safer"
-
-
 def _canonical_order(predictor: Floats, scores: Floats) -> Counts:
     """The subjects by predictor, and by score within its ties, so that no sum depends on the rows' order."""
     order = np.argsort(predictor)
@@ -270,12 +256,3 @@ def _cuts(ordered: Floats, trim: float) -> Counts:
         problem = f"has no cut with {least} or more subjects on each side; lower trim from {trim:g}"
         raise inputs.DataError("predictor", problem)
     return below
-
-
-def _permuted(
-    scores: Floats, below: Counts, deviations: Floats, rng: np.random.Generator, count: int
-) -> Floats:
-    """The largest |z| for each of `count` shuffles of the scores."""
-    shuffled = np.tile(scores, (count, 1))
-    sums = np.cumsum(rng.permuted(shuffled, axis=1, out=shuffled), axis=1, out=shuffled)
-    return np.asarray((np.abs(sums[:, below - 1]) / deviations).max(axis=1))

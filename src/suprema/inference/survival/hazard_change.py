@@ -5,21 +5,21 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import kl_div
 
 from ... import _figures as figures
-from ...laws._law import Law
-from ...laws._ornstein_uhlenbeck import OrnsteinUhlenbeckMax, StandardizedBridgeMax
-from ...numerics.arrays import Floats
-from .. import inputs, permutation
-from ..permutation import PLOTTED_LEVEL, RESAMPLES
+from ... import laws
+from .. import inputs, pvalues, ties
+from ..pvalues import PLOTTED_LEVEL, Draws, Resampling, Significance
 from ..result import Result
-from .hazard_score import Null, Path, Score, directed
+from . import hazard_cells
+from .hazard_score import GroupedNull, Null, Path, Score, directed
 from .kaplan_meier import estimate
-from .risk_sets import risk_sets
+from .risk_sets import RiskSets, risk_sets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,15 +29,19 @@ INFORMATIONS = ("exposure", "model", "observed")
 METHODS = ("auto", "simulation", "asymptotic")
 # The default window leaves this share of the exposure on each side.
 TRIM = 0.1
-# With the exposure information, the limit law holds its level once so many events are expected on each side
-# of the window. The counts are skewed, which offsets itself only between the tails of a two-sided test.
-ASYMPTOTIC_FROM = {"two-sided": 10.0, "less": 100.0, "greater": 100.0}
-# Past this many events a simulation takes too long to run unasked.
-SIMULATED_UNASKED = 10_000
-# The tally of simulated statistics takes finite values from 0 up, and a one-sided statistic can be negative.
-TALLY_SHIFT, TALLY_CAP = 8.0, 1e6
 # The plot follows the process between observations through about so many points.
 PLOTTED_POINTS = 400
+
+
+class _Search(NamedTuple):
+    """The score, and a part of its path that holds the peak, or for rounded times the path at the cells' edges."""
+
+    score: Score
+    window: tuple[float, float]
+    path: Path
+    peak: int
+    statistic: float
+    rounding: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +59,7 @@ class HazardChangeResult(Result):
         rate: the constant hazard of the null hypothesis, known or estimated.
         window: the times between which the change was sought.
         asymptotic_pvalue: the p-value from the limit law, whatever the method.
+        note: how the times were read, if they were rounded.
     """
 
     title = "Test for a change in the hazard"
@@ -72,20 +77,24 @@ class HazardChangeResult(Result):
     window: tuple[float, float]
     information: str
     asymptotic_pvalue: float
-    _score: Score = field(repr=False, compare=False)
-    _boundary: float | None = field(repr=False, compare=False)
+    note: str | None
+    _search: _Search = field(repr=False, compare=False)
+    _resampling: Resampling | None = field(repr=False, compare=False)
 
     def _draw(self, figure: Figure) -> None:
         above, below = figures.panels(figure, 2)
         above.set_title(f"{self.title}: statistic {self.statistic:.3g}, p = {self.pvalue:.2g}")
         self._draw_survival(above)
 
-        path = self._score.path(np.linspace(*self.window, PLOTTED_POINTS))
+        score, path = self._search.score, self._search.path
+        if not self._search.rounding:
+            path = score.path(np.linspace(*self.window, PLOTTED_POINTS))
         figures.curve(below, path.times, np.where(np.isfinite(path.z), path.z, np.nan))
-        level = self._boundary
-        if level is None:
-            level = _limit_law(self._score, self.window, self.alternative).isf(PLOTTED_LEVEL)
-        signs = {"two-sided": (-1, 1), "less": (1,), "greater": (-1,)}[self.alternative]
+        if self._resampling:
+            level = self._resampling.critical_value()
+        else:
+            level = _limit_law(self._search, self.alternative).isf(PLOTTED_LEVEL)
+        signs = [-sign for sign in inputs.SIGNS[self.alternative]]
         figures.boundary(below, *(sign * level for sign in signs), label=f"{PLOTTED_LEVEL:.0%} boundary")
         above.axvline(self.location, color=figures.GUIDE_COLOR, linestyle=":")
         below.axvline(
@@ -95,8 +104,9 @@ class HazardChangeResult(Result):
         figures.legend(below)
 
     def _draw_survival(self, axes: Axes) -> None:
-        observed = np.append(0, self._score.table.times)
-        figures.curve(axes, observed, estimate(self._score.table)(observed), steps=True, label="Kaplan–Meier")
+        table = self._search.score.table
+        observed = np.append(0, table.times)
+        figures.curve(axes, observed, estimate(table)(observed), steps=True, label="Kaplan–Meier")
         times = np.union1d(np.linspace(0, observed[-1], PLOTTED_POINTS), [self.location])
         early = np.minimum(times, self.location)
         fits = {
@@ -119,14 +129,16 @@ def hazard_change_test(
     information: str = "exposure",
     alternative: str = "two-sided",
     method: str = "auto",
-    resamples: int = RESAMPLES,
+    rounding: str | None = None,
+    resamples: int | None = None,
     rng: inputs.Rng = None,
 ) -> HazardChangeResult:
     """Test whether a hazard is constant, against its changing once, at an unknown time.
 
     For a change at τ the score is U = rate × (exposure after τ) − (events from τ on). The statistic is the
     supremum of U/√V over the window, found exactly, from both sides of each jump (Matthews, Farewell and Pyke
-    1985). Censoring must be independent of the times, and times must not be coarsely rounded.
+    1985). Censoring must be independent of the times. For rounded times it is the largest value at the edges
+    of their cells.
 
     Args:
         time: each subject's time to the event or to censoring.
@@ -146,9 +158,12 @@ def hazard_change_test(
         method: how the p-value is found.
             "asymptotic" is the exact law of the limiting Ornstein–Uhlenbeck process.
             "simulation" draws the events under a constant hazard. It is not for the "model" information.
-            "auto" simulates if fewer than 10 events are expected on a side of the window (100 for a one-sided
-            test) or the information is "observed", up to 10,000 events.
-        resamples: the number of simulated samples. Their p-value is at least 1/(resamples + 1).
+            "auto" is "asymptotic" where that is accurate at this p-value, and otherwise "simulation", or
+            Chernoff's "bound" if the p-value is too small for that. It also sees from the ties whether the
+            times were rounded; the other methods take them as exact, unless `rounding` is given.
+        rounding: that the times were rounded "up", "down" or to the "nearest" value. By default the test
+            takes, of the ways that the data allow, the one that shows the least change.
+        resamples: the number of simulated samples. By default they stop once the p-value is resolved.
         rng: their seed or generator. The default is a fixed seed.
 
     >>> from suprema import datasets
@@ -161,31 +176,29 @@ def hazard_change_test(
     alternative, method = inputs.alternative(alternative), inputs.choice(method, "method", METHODS)
     if (information, method) == ("model", "simulation"):
         raise ValueError("method 'simulation' is for the information 'exposure' or 'observed', not 'model'")
-    resamples, seed = permutation.checked_resamples(resamples), inputs.seed(rng)
-    score = _score(time, event, rate, information)
-    window = _window(score, window)
-    law = _limit_law(score, window, alternative)
+    if rounding is not None:
+        inputs.choice(rounding, "rounding", ties.SHARES_BELOW)
+    draws, table = Draws.checked(resamples, rng), _table(time, event)
+    rate = None if rate is None else inputs.real(rate, "rate", positive=True)
+    if rounding or (method == "auto" and ties.coarse(table.events)):
+        search = _search_edges(table, rate, information, window, alternative, rounding)
+    else:
+        score = Score.of(table, rate, information)
+        window = _window(score, window)
+        search = _search(score, window, score.highest_part(window, alternative), alternative)
+    score, window, path, peak, statistic, rounding = search
 
-    path = score.highest_part(window, alternative)
-    heights = directed(path.z, alternative)
-    peak = int(heights.argmax())
-    statistic = float(heights[peak])
+    limit = Significance.of(_limit_law(search, alternative).sf(statistic), "asymptotic")
     if statistic == -math.inf:
         raise ValueError("the observed information is nowhere positive in the window; use 'exposure'")
-
-    asymptotic, simulated = float(law.sf(statistic)), None
-    null = Null.of(score, window, alternative)
-    if method == "simulation" or (method == "auto" and _is_small(null)):
-        sampler = partial(_shifted_draws, null)
-        simulated = permutation.sampled(sampler, float(_shifted(statistic)), resamples, null.width, seed)
+    accurate = information == "model" or limit.within(_limit_error(search, alternative))
+    found = pvalues.find(method, accurate, lambda: limit, partial(_simulation, search, alternative), draws)
 
     events_after = int(path.observed[peak])
     rate_before, rate_after = _rates(score, path, peak)
     return HazardChangeResult(
         statistic=statistic,
-        pvalue=simulated.pvalue if simulated else asymptotic,
-        method="simulation" if simulated else "asymptotic",
-        standard_error=simulated.standard_error if simulated else None,
+        **found.fields(),
         alternative=alternative,
         location=float(path.times[peak]),
         direction="decrease" if path.z[peak] > 0 else "increase",
@@ -197,19 +210,51 @@ def hazard_change_test(
         rate_known=score.known,
         window=window,
         information=information,
-        asymptotic_pvalue=asymptotic,
-        _score=score,
-        _boundary=simulated.boundary - TALLY_SHIFT if simulated else None,
+        asymptotic_pvalue=limit.pvalue,
+        note=rounding and f"the times are read as {ties.WORDING[rounding]}, and tested between their cells",
+        _search=search,
+        _resampling=found.resampling,
     )
 
 
-def _score(time: ArrayLike, event: ArrayLike | None, rate: float | None, information: str) -> Score:
-    inputs.paired(time=time, event=event)
+def _table(time: ArrayLike, event: ArrayLike | None) -> RiskSets:
+    time, event = inputs.aligned(time=time, event=event)
     times = inputs.times(time, at_least=2)
     table = risk_sets(times, inputs.events(event, times.size))
     if table.times[-1] == 0:
         raise inputs.DataError("time", "is 0 throughout, so there is no exposure")
-    return Score.of(table, None if rate is None else inputs.real(rate, "rate", positive=True), information)
+    return table
+
+
+def _search(score: Score, window: tuple[float, float], path: Path, alternative: str) -> _Search:
+    heights = directed(path.z, alternative)
+    return _Search(score, window, path, int(heights.argmax()), float(heights.max()))
+
+
+def _search_edges(
+    table: RiskSets,
+    rate: float | None,
+    information: str,
+    asked: ArrayLike | None,
+    alternative: str,
+    rounding: str | None,
+) -> _Search:
+    """The search in the reading of rounded times that shows the least change, so that it holds for all."""
+    searches, fixed = [], None if asked is None else _window(Score.of(table, rate, information), asked)
+    for reading in hazard_cells.readings(table, rounding, rate):
+        score = Score.of(reading.table, rate, information)
+        start, end = window = fixed or _window(score, None)
+        edges = reading.edges[(reading.edges >= start) & (reading.edges <= end)]
+        edges = edges[(edges < reading.table.times[-1]) & (score.known | (edges > 0))]
+        if edges.size:
+            search = _search(score, window, score.at_edges(edges), alternative)
+            searches.append(search._replace(rounding=reading.rounding))
+    if not searches:
+        raise ValueError(
+            f"the times are rounded so coarsely that no cell ends between {start:g} and {end:g}; "
+            "give a window that holds the end of one"
+        )
+    return min(searches, key=lambda search: search.statistic)
 
 
 def _window(score: Score, window: ArrayLike | None) -> tuple[float, float]:
@@ -223,31 +268,57 @@ def _window(score: Score, window: ArrayLike | None) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
-def _limit_law(score: Score, window: tuple[float, float], alternative: str) -> Law:
-    sides = 2 if alternative == "two-sided" else 1
+def _limit_law(search: _Search, alternative: str) -> laws.OrnsteinUhlenbeckMax | laws.StandardizedBridgeMax:
+    score, sides = search.score, len(inputs.SIGNS[alternative])
+    window = search.path.times[[0, -1]] if search.rounding else search.window
     start, end = score.clock(np.array(window))
     if end < 1e-100:
         raise ValueError(f"at the rate {score.rate:g} no one is expected to last until {window[1]:g}")
     if score.known:
-        return OrnsteinUhlenbeckMax(math.log(start / end), sides=sides)
+        return laws.OrnsteinUhlenbeckMax(math.log(start / end), sides=sides)
     if start >= 1:
         raise ValueError(f"window must start after 0 unless the rate is known; got {window[0]:g}")
-    return StandardizedBridgeMax(end, start, sides=sides)
+    return laws.StandardizedBridgeMax(end, start, sides=sides)
 
 
-def _is_small(null: Null) -> bool:
-    if null.information == "model" or null.width > SIMULATED_UNASKED:
-        return False
-    outside = null.later if null.known else min(null.later, null.whole - null.earlier)
-    return null.information == "observed" or outside < ASYMPTOTIC_FROM[null.alternative]
+def _limit_error(search: _Search, alternative: str) -> float:
+    """The error in ln p of the limit law, from the count of events on the smaller side of the window."""
+    score, level = search.score, max(search.statistic, 0)
+    earlier, later = score.expected_at(np.array(search.window)).tolist()
+    count = min(later, score.total - earlier)
+    if score.information == "observed" or count <= 0:
+        return math.inf
+    # Over the window the error averages under a third of that at its end.
+    error = pvalues.normal_error(level, (3 * count) ** -0.5, 3 * count, len(inputs.SIGNS[alternative]))
+    if search.rounding:
+        x = search.path.expected
+        steps = -np.diff(np.log(x / (1 - x / score.total)))
+        error += laws.RHO * level * math.sqrt(steps.max()) if steps.size else math.inf
+    return error
 
 
-def _shifted(statistics: Floats | float) -> Floats:
-    return np.asarray(np.clip(statistics + TALLY_SHIFT, 0, TALLY_CAP))
+def _simulation(search: _Search, alternative: str) -> Resampling:
+    score = search.score
+    null: GroupedNull | Null
+    if search.rounding:
+        null = GroupedNull(search.path.expected, score.total, score.information, alternative)
+    else:
+        null = Null.of(score, search.window, alternative)
+    bound = partial(_log_bound, search)
+    return Resampling(search.statistic, null.draw, null.width, bound, names=("simulation", ""))
 
 
-def _shifted_draws(null: Null, rng: np.random.Generator, size: int) -> Floats:
-    return _shifted(null.draw(rng, size))
+def _log_bound(search: _Search) -> float:
+    """Chernoff's bound for the count after the peak, and Bonferroni's over both sides of each event."""
+    score, observed, expected = (
+        search.score,
+        search.path.observed[search.peak],
+        search.path.expected[search.peak],
+    )
+    if search.statistic <= 0:
+        return 0.0
+    before = 0.0 if score.known else kl_div(score.total - observed, score.total - expected)
+    return math.log(2 * (score.table.events.sum() + 1)) - float(kl_div(observed, expected) + before)
 
 
 def _rates(score: Score, path: Path, peak: int) -> tuple[float, float]:

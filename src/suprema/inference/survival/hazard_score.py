@@ -117,6 +117,12 @@ class Score:
         parts = (self.path(ends[k : k + 2]) for k in range(ends.size - 1))
         return max(parts, key=lambda part: float(directed(part.z, alternative).max()))
 
+    def at_edges(self, edges: Floats) -> Path:
+        """The process at these rising times alone, none of which has an event."""
+        path = self.path(np.append(edges, edges[-1]))
+        rows = np.searchsorted(path.times, edges)
+        return Path(*(column[rows] for column in path))
+
     @cached_property
     def _to_come(self) -> Floats:
         return np.cumsum(self.table.events[::-1], dtype=np.float64)[::-1]
@@ -234,3 +240,29 @@ class Null:
         highest = np.fmax.reduce(start, axis=1, where=inside, initial=np.nan)
         lowest = np.fmin.reduce(end, axis=1, where=inside, initial=np.nan)
         return np.maximum(directed(highest, self.alternative), directed(lowest, self.alternative))
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedNull:
+    """The same for rounded times: the statistic at the cells' edges, where x is `expected`."""
+
+    expected: Floats
+    total: float
+    information: str
+    alternative: str
+
+    @property
+    def width(self) -> int:
+        """A binomial count takes as long as several elements."""
+        return 4 * self.expected.size
+
+    def draw(self, rng: np.random.Generator, size: int) -> Floats:
+        """So many statistics."""
+        x = self.expected[::-1]
+        means = np.diff(x, prepend=0).clip(0)
+        if self.total == math.inf:
+            counts = rng.poisson(means, (size, x.size))
+        else:
+            counts = rng.multinomial(int(self.total), np.append(means / self.total, 0), size)[:, :-1]
+        z = _stretch_ends(x, x, counts.cumsum(axis=1, dtype=np.float64), self.total, self.information)[1]
+        return np.asarray(directed(z, self.alternative).max(axis=1))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...numerics.arrays import Floats, Ints, blockwise
 from ...numerics.box.problem import EPSILON
+from . import rank_tails
 from .logrank import WEIGHT_POWERS
 from .risk_sets import Counts, Flags, RiskSets, risk_sets
 from .strata import Strata
@@ -30,29 +31,38 @@ class Trial:
     first: Flags
     strata: Ints | None = None
 
-    def at(self, look: float) -> tuple[RiskSets, Strata]:
-        """The risk sets of those who had entered by `look`, censored there: over all strata, and in each."""
+    def entered(self, look: float) -> Flags:
+        """Who had entered by `look`."""
+        return np.asarray(self.entry <= look + ROUNDINGS * EPSILON * abs(look))
+
+    def seen(self, look: float, rows: slice | Flags | Ints) -> tuple[Floats, Flags]:
+        """Some subjects' times and event flags, censored at `look`."""
 
         def cut(entry: Floats, time: Floats) -> Floats:
             slack = ROUNDINGS * EPSILON * np.maximum(np.abs(entry), abs(look))
             return np.minimum(time, np.maximum(look - entry, 0.0) + slack)
 
-        entered = self.entry <= look + ROUNDINGS * EPSILON * abs(look)
-        rows = slice(None) if entered.all() else entered
         time = blockwise(cut, self.entry[rows], whole := self.time[rows])
-        columns = time, self.event[rows] & (time == whole), self.first[rows]
+        return time, self.event[rows] & (time == whole)
+
+    def at(self, look: float) -> tuple[RiskSets, Strata]:
+        """The risk sets of those who had entered by `look`, censored there: over all strata, and in each."""
+        entered = self.entered(look)
+        rows = slice(None) if entered.all() else entered
+        columns = *self.seen(look, rows), self.first[rows]
         pooled = risk_sets(*columns)
         return pooled, Strata.of(pooled, *columns, None if self.strata is None else self.strata[rows])
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """The statistics of the looks, their estimated covariance, and the numbers of subjects and events."""
+    """The looks' statistics, their estimated covariance, subjects and events, and `rank_tails.shape`."""
 
     scores: Floats
     covariance: Floats
     entered: tuple[int, ...]
     events: tuple[int, ...]
+    shapes: list[tuple[float, float]]
 
 
 def scores_at(trial: Trial, looks: Floats, weights: str) -> Scores:
@@ -63,7 +73,7 @@ def scores_at(trial: Trial, looks: Floats, weights: str) -> Scores:
     independent increments outright.
     """
     scores, covariance = np.empty(looks.size), np.empty((looks.size, looks.size))
-    entered, events = [], []
+    entered, events, shapes = [], [], []
     # All that is kept of an earlier look: its table would take several times the memory.
     spreads: list[tuple[NDArray[Any], Floats]] = []
     for j, look in enumerate(looks.tolist()):
@@ -71,6 +81,7 @@ def scores_at(trial: Trial, looks: Floats, weights: str) -> Scores:
         table, rows = strata.table, np.flatnonzero(strata.table.events)
         scores[j], spread, hazard = _factors(table, rows, weights, pooled)
         entered.append(pooled.size)
+        shapes.append(rank_tails.shape(table, WEIGHT_POWERS[weights]))
         events.append(int(pooled.events.sum()))
         covariance[j, j] = (spread[rows] * hazard).sum()
         if weights == "logrank":
@@ -82,13 +93,24 @@ def scores_at(trial: Trial, looks: Floats, weights: str) -> Scores:
             spreads.append((places, spread))
         covariance[:j, j] = covariance[j, :j]
         del pooled, strata, table
-    return Scores(scores, covariance, tuple(entered), tuple(events))
+    return Scores(scores, covariance, tuple(entered), tuple(events), shapes)
+
+
+def variance_factors(table: RiskSets, weights: str) -> Floats:
+    """What multiplies r₁r₂ at each row in the variance of the sum with weights r^power."""
+    at_risk = table.at_risk.astype(np.float64)
+    return at_risk ** (2 * WEIGHT_POWERS[weights] - 1) * _hazard(table.at_risk, table.events, weights)
+
+
+def _hazard(at_risk: Counts, events: Counts, weights: str) -> Floats:
+    """d/r, less the allowance for tied events. Gehan's has the paper's variance, which makes none."""
+    untied = 1.0 if weights == "gehan" else (at_risk - events) / np.maximum(at_risk - 1, 1)
+    return events / at_risk * untied
 
 
 def _factors(table: RiskSets, rows: Ints, weights: str, pooled: RiskSets) -> tuple[float, Floats, Floats]:
     """A look's score; w · r₁r₂/r at each of its times; and w · d/r in the `rows` that have events."""
-    # Gehan's has the paper's scale, and its variance, which makes no allowance for tied events.
-    gehan, size = weights == "gehan", pooled.size
+    gehan, size = weights == "gehan", pooled.size  # Gehan's has the paper's scale
     scale = math.sqrt(max(pooled.size_first * (size - pooled.size_first) * size, 1)) if gehan else 1.0
 
     def weight(at_risk: Counts) -> Floats:
@@ -102,9 +124,8 @@ def _factors(table: RiskSets, rows: Ints, weights: str, pooled: RiskSets) -> tup
         return weight(at_risk) * (first * (at_risk - first) / at_risk)
 
     def hazard(rows: Ints) -> Floats:
-        at_risk, events = table.at_risk[rows], table.events[rows]
-        untied = 1.0 if gehan else (at_risk - events) / np.maximum(at_risk - 1, 1)
-        return weight(at_risk) * (events / at_risk * untied)
+        at_risk = table.at_risk[rows]
+        return weight(at_risk) * _hazard(at_risk, table.events[rows], weights)
 
     spreads = blockwise(spread, table.at_risk, table.at_risk_first)
     return float(blockwise(score, rows).sum()), spreads, blockwise(hazard, rows)

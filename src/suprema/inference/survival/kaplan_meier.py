@@ -60,6 +60,7 @@ class KaplanMeier(Report):
         midpoint: whether a quantile is the middle of a stretch where the estimate is exactly 1 − q.
         band: the simultaneous band, if one was asked for: its `method`, `start`, `end` and `critical` value,
             and its limits `low` and `high` from each of its `times`.
+        note: why there is no band, or that it is on another scale than the intervals.
     """
 
     title = "Kaplan–Meier estimate"
@@ -78,6 +79,7 @@ class KaplanMeier(Report):
     high: Floats
     midpoint: bool = False
     band: bands.Band | None = None
+    note: str | None = None
     _censorings: Floats = field(repr=False)
 
     def __call__(self, time: ArrayLike) -> Any:
@@ -135,7 +137,7 @@ class KaplanMeier(Report):
         if band := self.band:
             span = f"from {readable(band.start)} to {readable(band.end)}"
             rows["band"] = f"{bands.BANDS[band.method]}, {span}, critical value {readable(band.critical)}"
-        return rows
+        return rows | {"note": self.note} if self.note else rows
 
     def _draw(self, figure: Figure) -> None:
         _draw_curves(figure, {None: self})
@@ -231,7 +233,8 @@ def kaplan_meier(
         group: a label for each subject, for a curve for each group.
         confidence: the level of the pointwise intervals, of those for quantiles, and of the band.
         transform: the scale on which Greenwood's interval is symmetric. "log-log" stays inside (0, 1);
-            "log" is the default of R's survival, and "linear" that of SciPy. The band is on the same scale.
+            "log" is the default of R's survival, and "linear" that of SciPy. A band is on the log-log scale,
+            or Hall and Wellner's on the linear one: on the others they do not keep their level.
         midpoint: where the estimate is exactly ½ for a while, take the middle of that stretch for the
             median, as R and SAS do, and not its start. Likewise for other quantiles, but not their limits.
         band: "equal-precision" or "hall-wellner", for a band that holds at all times at once. The first is
@@ -248,35 +251,28 @@ def kaplan_meier(
     (0.6, 8.0)
     """
     if band is not None:
-        scales = bands.SOUND_SCALES[inputs.choice(band, "band", bands.BANDS)]
-        if inputs.choice(transform, "transform", TRANSFORMS) not in scales:
-            inputs.warn(
-                f"on the {transform} scale the {band} band can cover much less than it claims where the "
-                "events are few; the log-log scale is safer"
-            )
+        inputs.choice(band, "band", bands.BANDS)
     elif window is not None:
         raise ValueError("window is the band's; give band too")
     span = bands.checked_window(window)
-    inputs.paired(time=time, event=event, group=group)
+    time, event, group = inputs.aligned(time=time, event=event, group=group)
     times = inputs.times(time)
     events = inputs.events(event, times.size, allow_none=True)
 
-    def curve(rows: Any, name: str) -> KaplanMeier:
+    def curve(rows: Any) -> KaplanMeier:
         found = estimate(risk_sets(times[rows], events[rows]), confidence, transform)
         if midpoint:
             found = replace(found, midpoint=True, median=found._middle(0.5))
-        return found if band is None else replace(found, band=_band(found, band, span, name))
+        return found if band is None else _with_band(found, band, span)
 
     if group is None:
-        return curve(slice(None), "the curve")
+        return curve(slice(None))
     labels, places = inputs.labels(group, times.size, "group")
     if len(labels) > MAX_GROUPS:
         raise inputs.DataError("group", f"has {len(labels)} different labels; the limit is {MAX_GROUPS}")
     if len(set(labels)) < len(labels):
         raise inputs.DataError("group", "has labels that differ only in type, such as 1 and '1'")
-    return KaplanMeierCurves(
-        curves={label: curve(places == place, f"group {label!r}") for place, label in enumerate(labels)}
-    )
+    return KaplanMeierCurves(curves={label: curve(places == place) for place, label in enumerate(labels)})
 
 
 def estimate(table: RiskSets, confidence: float = 0.95, transform: str = "log-log") -> KaplanMeier:
@@ -330,25 +326,25 @@ def _draw_curves(figure: Figure, curves: dict[str | None, KaplanMeier]) -> None:
         figures.legend(axes)
 
 
-def _band(curve: KaplanMeier, method: str, window: tuple[float, float], name: str) -> bands.Band | None:
+def _with_band(curve: KaplanMeier, method: str, window: tuple[float, float]) -> KaplanMeier:
     alive = curve.survival > 0
     followed = curve._end if alive.all() else math.nextafter(curve._end, 0)
     found = bands.stretch(method, curve.times[alive], curve.events[alive], followed, window)
     if found is None:
-        inputs.warn(
-            f"{name} has no {method} band, which needs {bands.FIRST_EVENT[method]} or more events, "
-            "and survivors who are followed into its window"
-        )
-        return None
+        needs = f"{bands.FIRST_EVENT[method]} or more events, and survivors who are followed into its window"
+        return replace(curve, note=f"there is no {method} band, which needs {needs}")
     start, end, rows = found
     survival = curve.survival[rows]
     variance = (curve.standard_error[rows] / survival) ** 2
     critical, margin = bands.margins(method, curve.size, variance, curve.confidence)
-    low, high = _limits(survival, margin, curve.transform)
+    scale = curve.transform if curve.transform in bands.SOUND_SCALES[method] else "log-log"
+    low, high = _limits(survival, margin, scale)
     # The true curve never rises, so a lower limit holds at all earlier times, and an upper one at all later.
     low, high = np.maximum.accumulate(low[::-1])[::-1], np.minimum.accumulate(high)
     times = np.append(start, curve.times[rows][1:])
-    return bands.Band(method=method, start=start, end=end, critical=critical, times=times, low=low, high=high)
+    band = bands.Band(method=method, start=start, end=end, critical=critical, times=times, low=low, high=high)
+    note = None if scale == curve.transform else f"the band is on the {scale} scale, where it keeps its level"
+    return replace(curve, band=band, note=note)
 
 
 def _limits(survival: Floats, margin: Floats, transform: str) -> tuple[Floats, Floats]:

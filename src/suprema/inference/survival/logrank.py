@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,9 +13,10 @@ from scipy.special import ndtr, ndtri
 
 from ... import _figures as figures
 from ...numerics.arrays import Floats
-from .. import inputs, permutation
-from ..permutation import PLOTTED_LEVEL, RESAMPLES, Significance
+from .. import inputs, pvalues
+from ..pvalues import PLOTTED_LEVEL, Draws, Resampling, Significance
 from ..result import Result
+from . import rank_tails
 from .kaplan_meier import draw_groups
 from .relabelling import StratifiedRelabelling
 from .risk_sets import RiskSets, risk_sets
@@ -25,11 +27,7 @@ if TYPE_CHECKING:
 
 # Each event time is weighted by this power of the number at risk.
 WEIGHT_POWERS = {"logrank": 0.0, "gehan": 1.0, "tarone-ware": 0.5}
-METHODS = ("asymptotic", "exact", "permutation")
-# A group with fewer subjects, or fewer expected events, is too small for the normal law.
-FEWEST_SUBJECTS, FEWEST_EXPECTED = 10, 5
-# Relabelling passes over the strata one by one, some 50 µs each for a shard of permutations.
-MOST_PERMUTED_STRATA = 2_000
+METHODS = ("auto", "asymptotic", "exact", "permutation")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +58,7 @@ class LogrankResult(Result):
     one_arm_strata: tuple[str, ...] | None = None
     _table: RiskSets = field(repr=False, compare=False)
     _within: RiskSets = field(repr=False, compare=False)
-    _boundary: float | None = field(repr=False, compare=False)
+    _resampling: Resampling | None = field(repr=False, compare=False)
 
     def _printed(self) -> dict[str, object]:
         return super()._printed() | {"one arm strata": self.one_arm_strata or None}
@@ -73,8 +71,9 @@ class LogrankResult(Result):
         order = np.argsort(self._within.times, kind="stable")
         times, process = np.append(0, self._within.times[order]), np.append(0, np.cumsum(excess[order]))
         figures.curve(below, times, process / math.sqrt(variance.sum()), steps=True, label="z as it accrues")
-        signs = {"two-sided": [-1, 1], "less": [-1], "greater": [1]}[self.alternative]
-        levels = (self._boundary or -ndtri(PLOTTED_LEVEL / len(signs))) * np.array(signs)
+        signs = np.array(inputs.SIGNS[self.alternative])
+        level = self._resampling.critical_value() if self._resampling else -ndtri(PLOTTED_LEVEL / signs.size)
+        levels = level * signs
         figures.boundary(below, *levels, label=f"{PLOTTED_LEVEL:.0%} boundary, for the final value only")
         below.set(xlabel="time", ylabel="excess events in the first group (z scale)")
         below.yaxis.label.set_fontsize("small")
@@ -89,14 +88,14 @@ def logrank_test(
     weights: str = "logrank",
     alternative: str = "two-sided",
     strata: ArrayLike | None = None,
-    method: str = "asymptotic",
-    resamples: int = RESAMPLES,
+    method: str = "auto",
+    resamples: int | None = None,
     rng: inputs.Rng = None,
 ) -> LogrankResult:
     """Test whether two groups have the same survival, against one hazard being higher throughout.
 
     At each event time the first group's events are compared with its share of those at risk. The weighted
-    sum of the differences, over its hypergeometric standard deviation, is referred to the normal law (Mantel
+    sum of the differences, over its hypergeometric standard deviation, is the statistic z (Mantel
     1966; Tarone and Ware 1977). Early and late differences of opposite sign cancel: for those see
     `crossing_hazards_test`.
 
@@ -109,11 +108,13 @@ def logrank_test(
         strata: each subject's stratum, or a table whose columns are crossed. Risk sets and weights are then
             formed within each stratum, and the sums and their variances are added.
         method: how the p-value is found.
-            "asymptotic" is the normal law. It warns if a group has under 10 subjects or 5 expected events.
+            "auto" is "asymptotic" where that is accurate at this p-value, and otherwise "permutation", or
+            Chernoff's "bound" if the p-value is too small for that.
+            "asymptotic" is the normal law.
             "exact" is the share of all assignments of the labels, within strata, whose z is as extreme. It
             enumerates up to 50 million. It is exact if the groups are censored alike.
-            "permutation" does the same up to 200,000, and otherwise draws `resamples` of them.
-        resamples: the number of random permutations. Their p-value is at least 1/(resamples + 1).
+            "permutation" does the same up to 200,000, and otherwise draws them at random.
+        resamples: the number of random permutations. By default they stop once the p-value is resolved.
         rng: their seed or generator. The default is a fixed seed.
 
     >>> from suprema import datasets
@@ -124,7 +125,7 @@ def logrank_test(
     """
     weights = inputs.choice(weights, "weights", WEIGHT_POWERS)
     alternative, method = inputs.alternative(alternative), inputs.choice(method, "method", METHODS)
-    resamples, seed = permutation.checked_resamples(resamples), inputs.seed(rng)
+    draws = Draws.checked(resamples, rng)
     pooled, labels, within, names = _samples(time, event, group, strata)
     excess, variance = weighted_rows(within.table, weights)
     if not variance.any():
@@ -132,20 +133,12 @@ def logrank_test(
             "the groups cannot be compared: no stratum has an event while both are at risk in it"
         )
     z = float(excess.sum() / math.sqrt(variance.sum()))
-    extremity = {"two-sided": abs(z), "less": -z, "greater": z}[alternative]
-    expected = within.sums(within.table.expected_first())
-    if method == "asymptotic":
-        _warn_if_small(within, expected, labels)
-        permuted, pvalue = None, float(ndtr(-extremity)) * (2 if alternative == "two-sided" else 1)
-    else:
-        method, permuted = _permuted(within, weights, alternative, extremity, method, resamples, seed)
-        pvalue = permuted.pvalue
+    found = _significance(within, WEIGHT_POWERS[weights], alternative, z, float(excess.sum()), method, draws)
     events, events_first = int(pooled.events.sum()), int(pooled.events_first.sum())
-    expected_first = float(expected.sum())
+    expected_first = float(within.table.expected_first().sum())
     return LogrankResult(
         statistic=z,
-        pvalue=pvalue,
-        method=method,
+        **found.fields(),
         alternative=alternative,
         weights=weights,
         chi_squared=z * z,
@@ -153,43 +146,33 @@ def logrank_test(
         sizes=(pooled.size_first, pooled.size - pooled.size_first),
         observed=(events_first, events - events_first),
         expected=(expected_first, events - expected_first),
-        standard_error=permuted.standard_error if permuted and method == "permutation" else None,
         strata=len(names) or None,
         one_arm_strata=within.one_armed_among(names),
         _table=pooled,
         _within=within.table,
-        _boundary=permuted.boundary if permuted else None,
+        _resampling=found.resampling,
     )
 
 
-def _warn_if_small(within: Strata, expected_first: Floats, labels: tuple[str, str]) -> None:
-    both = ~within.one_armed
-    events, first = within.sums(within.table.events)[both].sum(), expected_first[both].sum()
-    groups = zip(
-        labels, (int(size[both].sum()) for size in within.sizes), (first, events - first), strict=True
-    )
-    label, size, expected = min(groups, key=lambda g: min(g[1] / FEWEST_SUBJECTS, g[2] / FEWEST_EXPECTED))
-    if size < FEWEST_SUBJECTS or expected < FEWEST_EXPECTED:
-        inputs.warn(
-            f"the group {label!r:.40} is too small for the normal law ({size} of the subjects, "
-            f"{expected:.2g} expected events), so the p-value may be far off; use the method 'permutation'"
-        )
-
-
-def _permuted(
-    within: Strata, weights: str, alternative: str, extremity: float, method: str, resamples: int, seed: int
-) -> tuple[str, Significance]:
+def _significance(
+    within: Strata, power: float, alternative: str, z: float, excess: float, method: str, draws: Draws
+) -> Significance:
+    signs = inputs.SIGNS[alternative]
+    extremity = max(sign * z for sign in signs)
+    limit = Significance.of(len(signs) * float(ndtr(-extremity)), "asymptotic")
     used = ~within.one_armed & (within.sums(within.table.events) > 0)
-    if used.sum() > MOST_PERMUTED_STRATA:
-        raise ValueError(
-            f"{used.sum():,} strata are too many to relabel (the limit is {MOST_PERMUTED_STRATA:,}), "
-            "and enough for the method 'asymptotic'"
-        )
-    method = permutation.resolved(method, zip(*(size[used].tolist() for size in within.sizes), strict=True))
-    cells = StratifiedRelabelling(within.tables(used), WEIGHT_POWERS[weights], alternative)
-    if method == "exact":
-        return method, permutation.enumerated(cells.enumerated(), extremity)
-    return method, permutation.sampled(cells.drawn, extremity, resamples, cells.width, seed)
+    assignments = pvalues.arrangements(zip(*(size[used].tolist() for size in within.sizes), strict=True))
+    accurate = assignments > pvalues.ENUMERATED_UNASKED and limit.within(
+        rank_tails.normal_error(within.table, power, max(extremity, 0), len(signs))
+    )
+
+    def relabelling() -> Resampling:
+        cells = StratifiedRelabelling(within, used, power, alternative)
+        weights = within.table.at_risk.astype(np.float64) ** power
+        bound = partial(rank_tails.log_bound, within.table, weights, excess * (extremity > 0), len(signs))
+        return Resampling(extremity, cells.drawn, cells.width, bound, assignments, cells.enumerated)
+
+    return pvalues.find(method, accurate, lambda: limit, relabelling, draws)
 
 
 def two_samples(
@@ -203,7 +186,7 @@ def _samples(
     time: ArrayLike, event: ArrayLike | None, group: ArrayLike, strata: ArrayLike | None
 ) -> tuple[RiskSets, tuple[str, str], Strata, tuple[str, ...]]:
     """The same, and then the strata's tables and labels."""
-    inputs.paired(time=time, event=event, group=group, strata=strata)
+    time, event, group, strata = inputs.aligned(time=time, event=event, group=group, strata=strata)
     times = inputs.times(time)
     observed = inputs.events(event, times.size)
     groups = inputs.groups(group, times.size)

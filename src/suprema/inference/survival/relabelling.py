@@ -9,7 +9,7 @@ cells, whatever the size of the sample.
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -19,8 +19,9 @@ from numpy.typing import NDArray
 
 from ...numerics.arrays import Floats, chunks
 from ...numerics.shards import tracked
-from .risk_sets import Counts, RiskSets
+from .risk_sets import Counts, Flags, RiskSets
 from .savage import SavageProcess
+from .strata import Strata
 
 # Drawing and sorting one member's place costs about as much as passing over this many cells.
 CELLS_PER_MEMBER = 4
@@ -28,6 +29,8 @@ CELLS_PER_MEMBER = 4
 MEMBERS_PER_CELL = 16
 # Cells in one batch of assignments: few enough for the work arrays to stay in the cache.
 BATCH_CELLS = 2**15
+# The work of one member or cell, in the elements that `pvalues` counts.
+CELL_WORK = 3
 _MIRRORED = {"two-sided": "two-sided", "less": "greater", "greater": "less"}
 
 
@@ -178,12 +181,18 @@ class _RankSums(Relabelling):
 class StratifiedRelabelling:
     """The weighted log-rank z, with the sign that `alternative` makes large, relabelled within strata."""
 
-    def __init__(self, tables: Iterable[RiskSets], power: float, alternative: str) -> None:
-        self._strata = [
-            _RankSums.weighted(t, t.at_risk.astype(float) ** power, "greater", None) for t in tables
+    def __init__(self, within: Strata, used: Flags, power: float, alternative: str) -> None:
+        self._within, self._used, self._power, self._alternative = within, used, power, alternative
+        # A row of the table is at most two cells.
+        cells = 2 * np.diff(within.starts, append=within.table.times.size)
+        self.width = int(np.minimum(np.minimum(*within.sizes), cells)[used].sum()) * CELL_WORK
+
+    @cached_property
+    def _strata(self) -> list[_RankSums]:
+        tables = self._within.tables(self._used)
+        return [
+            _RankSums.weighted(t, t.at_risk.astype(float) ** self._power, "greater", None) for t in tables
         ]
-        self._alternative = alternative
-        self.width = sum(stratum.width for stratum in self._strata)
 
     def enumerated(self) -> Iterator[Floats]:
         """The statistics of all the assignments, in batches."""

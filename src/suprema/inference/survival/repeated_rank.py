@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 from ... import _figures as figures
 from ...numerics.arrays import Floats
 from ...numerics.box.correlation import SLACK, mended, standardised
-from ...numerics.box.exits import LastLook
 from ...sequential._boundaries import checked_alpha
 from ...sequential._correlated import LEAST_ALPHA, MAX_LOOKS, checked_alphas
 from ...sequential._spending import Spending, spend
 from .. import inputs
+from ..pvalues import Draws
 from ..result import Result, readable
 from .interim import Trial, scores_at
+from .interim_bounds import Permutations, by_the_limit
 from .kaplan_meier import draw_groups
 from .logrank import WEIGHT_POWERS
 from .risk_sets import RiskSets
@@ -32,8 +33,7 @@ if TYPE_CHECKING:
 Moment: TypeAlias = float | datetime.date
 
 DEFAULT_ALPHA = 0.05
-# The signs of z that count against the null hypothesis.
-SIGNS = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}
+METHODS = ("auto", "asymptotic", "permutation")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,6 +44,7 @@ class RepeatedRankResult(Result):
         statistic: z at the look that rejects, or else at the last look with information.
         pvalue: the chance of stopping sooner than that look, or there with a z as extreme. It is at most the
             alpha spent so far exactly when the test rejects.
+        method: that of the p-value. `methods` has that of each look, or None if it has no information.
         groups: the labels, sorted.
         stopped_at: the calendar time of the first look that rejects, or None.
         looks, entered, events: each look's calendar time, and its numbers of subjects and of events.
@@ -72,6 +73,7 @@ class RepeatedRankResult(Result):
     z: Floats
     bounds: Floats
     pvalues: Floats
+    methods: tuple[str | None, ...]
     alpha_per_look: Floats
     covariance: Floats
     mended_at: tuple[Moment, ...]
@@ -108,6 +110,7 @@ class RepeatedRankResult(Result):
             "bound": _cells(self.bounds, ".4f"),
             "p-value": _cells(self.pvalues, ".4g"),
             "alpha": _cells(self.alpha_per_look, ".4g"),
+            "method": [method or "-" for method in self.methods],
         }
         cells = [[heading, *column] for heading, column in columns.items()]
         padded = [[cell.rjust(2 + max(map(len, column))) for cell in column] for column in cells]
@@ -129,7 +132,7 @@ class RepeatedRankResult(Result):
         clock = [t.replace(tzinfo=None) if isinstance(t, datetime.datetime) else t for t in self.looks]
         looks: Any = np.array(clock, dtype="datetime64[ms]" if dated else float)
         bounds = np.where(np.isfinite(self.bounds), self.bounds, np.nan)
-        for index, sign in enumerate(SIGNS[self.alternative]):
+        for index, sign in enumerate(inputs.SIGNS[self.alternative]):
             label = None if index else "bounds"
             axes.plot(looks, sign * bounds, "_--", color=figures.BOUNDARY_COLOR, markersize=12, label=label)
         axes.plot(looks, self.z, "o-", color=figures.PROCESS_COLOR, label=f"z, {self.weights} weights")
@@ -163,6 +166,9 @@ def repeated_rank_test(
     information: ArrayLike | None = None,
     final: bool = False,
     strata: ArrayLike | None = None,
+    method: str = "auto",
+    resamples: int | None = None,
+    rng: inputs.Rng = None,
 ) -> RepeatedRankResult:
     """Test at several calendar times whether two groups have the same survival, holding the overall level.
 
@@ -192,19 +198,25 @@ def repeated_rank_test(
         information: in place of that, each look's fraction of the planned information.
         final: the last look ends the trial, and spends what is left even if it falls short of the plan.
         strata: as in `logrank_test`.
+        method: "asymptotic" is the paper's, from the normal limit. "permutation" permutes the labels of those
+            who entered between the same two looks, and takes Chernoff's "bound" for a chance too small for
+            that. "auto" is "asymptotic" at each look where that is accurate, and otherwise "permutation".
+        resamples: the number of random permutations. By default it depends on the number of subjects.
+        rng: their seed or generator. The default is a fixed seed.
 
     >>> from suprema import datasets
     >>> trial = datasets.vacurg()
     >>> result = repeated_rank_test(
     ...     trial.entry, trial.time, trial.event, trial.group,
-    ...     looks=[36, 72, 108, 144], alpha_per_look=[0.0075, 0.0125, 0.015, 0.015],
+    ...     looks=[36, 72, 108, 144], alpha_per_look=[0.0075, 0.0125, 0.015, 0.015], method="asymptotic",
     ... )
     >>> result.z.round(3), result.bounds.round(3), result.stopped_at
     (array([0.993, 2.299, 2.779, 2.312]), array([2.674, 2.478, 2.307, 2.184]), 108.0)
     """
     weights = inputs.choice(weights, "weights", WEIGHT_POWERS)
     alternative = inputs.alternative(alternative)
-    signs = SIGNS[alternative]
+    signs, method = inputs.SIGNS[alternative], inputs.choice(method, "method", METHODS)
+    draws = Draws.checked(resamples, rng)
     trial, labels, names, entries = _trial(entry, time, event, group, strata)
     calendar, moments = _looks(looks, entries)
     plan = _Plan(alpha_per_look, spending, alpha, parameter, planned_events, information, final)
@@ -227,13 +239,23 @@ def repeated_rank_test(
     z[used] = seen.scores[used] / np.sqrt(covariance.diagonal())
     spent[used] = [math.fsum(part) for part in np.split(alphas, used + 1)[:-1]]
     extremity, bounds = np.max(np.outer(signs, z), axis=0), np.full(calendar.size, np.inf)
-    bounds[used], pvalues[used], error = _monitor(correlation, extremity[used], spent[used], len(signs))
+    found = by_the_limit(correlation, extremity[used], spent[used], len(signs))
+    if method != "asymptotic":
+        permutations, shapes = Permutations(trial, calendar[used], weights, signs, draws), seen.shapes
+        found = permutations.corrected(
+            found, z[used], spent[used], [shapes[k] for k in used], method != "auto"
+        )
+    bounds[used], pvalues[used], methods = (
+        found.bounds,
+        found.pvalues,
+        dict(zip(used.tolist(), found.methods, strict=True)),
+    )
     rejecting = np.flatnonzero(extremity >= bounds)
     decisive = int(rejecting[0] if rejecting.size else used[-1])
     return RepeatedRankResult(
         statistic=float(z[decisive]),
         pvalue=min(1.0, math.fsum([*spent[:decisive], pvalues[decisive]])),
-        method="asymptotic, stagewise ordering",
+        method=f"{methods[decisive]}, stagewise ordering",
         alternative=alternative,
         weights=weights,
         groups=labels,
@@ -244,10 +266,11 @@ def repeated_rank_test(
         z=z,
         bounds=bounds,
         pvalues=pvalues,
+        methods=tuple(map(methods.get, range(calendar.size))),
         alpha_per_look=spent,
         covariance=seen.covariance,
         mended_at=tuple(moments[k] for k in used[moved]),
-        error=error,
+        error=found.error,
         strata=len(names) or None,
         one_arm_strata=trial.at(calendar[-1])[1].one_armed_among(names) if names else None,
         _decisive=decisive,
@@ -259,7 +282,9 @@ def _trial(
     entry: ArrayLike, time: ArrayLike, event: ArrayLike | None, group: ArrayLike, strata: ArrayLike | None
 ) -> tuple[Trial, tuple[str, str], tuple[str, ...], inputs.Calendar]:
     """The checked columns, the labels of the groups and of the strata, and the entries as they were given."""
-    inputs.paired(entry=entry, time=time, event=event, group=group, strata=strata)
+    entry, time, event, group, strata = inputs.aligned(
+        entry=entry, time=time, event=event, group=group, strata=strata
+    )
     times = inputs.times(time)
     entries = inputs.calendar(entry, "entry", size=times.size)
     observed = inputs.events(event, times.size)
@@ -345,15 +370,3 @@ def _correlation(covariance: Floats, weights: str) -> tuple[Floats, inputs.Flags
     else:
         correlation = mended(estimate)
     return correlation.clip(-1, 1), np.abs(np.tril(correlation - estimate)).max(axis=1) > SLACK
-
-
-def _monitor(
-    correlation: Floats, extremity: Floats, alphas: Floats, sides: int
-) -> tuple[Floats, Floats, float]:
-    """Each look's bound and p-value, and the numerical error in all the alpha spent."""
-    bounds, pvalues, errors = np.empty((3, alphas.size))
-    for k, alpha in enumerate(alphas.tolist()):
-        look = LastLook(correlation[: k + 1, : k + 1], bounds[:k], sides)
-        bounds[k], errors[k], _ = look.solve(alpha)
-        pvalues[k] = look.beyond(float(extremity[k])).value
-    return bounds, pvalues, float(errors.sum())

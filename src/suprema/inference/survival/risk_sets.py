@@ -9,7 +9,7 @@ smallest of them.
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ...numerics.arrays import Floats, blockwise
 from .. import ties
@@ -54,12 +54,6 @@ class RiskSets:
     def only(self, rows: slice | NDArray[np.intp]) -> "RiskSets":
         """Some of the rows."""
         return RiskSets(*(getattr(self, column.name)[rows] for column in fields(self)))
-
-    def at_risk_at(self, times: ArrayLike) -> tuple[Counts, Counts]:
-        """The numbers at risk at any times, in the first group and in the second."""
-        rows = np.searchsorted(self.times, np.asarray(times, dtype=np.float64))
-        first = np.append(self.at_risk_first, 0)[rows]
-        return first, np.append(self.at_risk, 0)[rows] - first
 
     def expected_first(self) -> Floats:
         """The first group's expected share of each row's events, if the hazards are equal."""
