@@ -148,7 +148,7 @@ def shifted(test, n, start, end, shift):
 
 
 NORMAL = {"method": "normal", "independent": True}
-#: Each case, and the arguments that give the source's method.
+#: Each case, and the arguments that give the source's method, or say what the default must find out.
 POWERS = {
     ("mean change", "1.2σ, n = 30"): (shifted(suprema.mean_change_test, 30, 15, 30, 1.2), NORMAL),
     ("mean change", "0.6σ, n = 100"): (shifted(suprema.mean_change_test, 100, 50, 100, 0.6), NORMAL),
@@ -160,6 +160,10 @@ POWERS = {
     ),
     ("repeated rank", "ratio 1.5, 100 against 100"): (looks((100, 100), 1.5), {"method": "asymptotic"}),
     ("cutpoint", "30% against 50%, n = 200"): (cutpoint(200, 0.3, 0.2), {"method": "recursion"}),
+    ("Kolmogorov", "N(171, 10) rounded, against N(170, 10), n = 1000"): (
+        lambda rng, **more: KOLMOGOROV(rng.normal(171, 10, 1000).round(), HEIGHT, **more),
+        {"rounding": "nearest"},
+    ),
 }
 
 
@@ -180,13 +184,18 @@ def level_row(case, runs, seed):
     return [f"{share:.{digits}%}" for share, digits in zip(counts / runs, (1, 2, 1), strict=True)]
 
 
+def power(run, seed, options):
+    """A refusal is no rejection."""
+    try:
+        return rejects(run(np.random.default_rng(seed), **options), 0.05)
+    except ValueError:
+        return False
+
+
 def power_row(case, runs, seed):
     """Both methods see the same samples."""
     run, source = case
-    shares = [
-        np.mean([rejects(run(np.random.default_rng([seed, k]), **options), 0.05) for k in range(runs)])
-        for options in ({}, source)
-    ]
+    shares = [np.mean([power(run, [seed, k], options) for k in range(runs)]) for options in ({}, source)]
     return [*(f"{share:.1%}" for share in shares), f"{100 * (shares[1] - shares[0]):.1f}"]
 
 
@@ -204,7 +213,7 @@ def time_row(case, runs, seed):
 
 TABLES = {
     "levels": (LEVELS, level_row, ["at 5%", "at 0.1%", "refused"]),
-    "power": (POWERS, power_row, ["default", "source's method", "points lost"]),
+    "power": (POWERS, power_row, ["default", "compared", "points lost"]),
     "times": (LEVELS, time_row, ["median", "slowest"]),
 }
 

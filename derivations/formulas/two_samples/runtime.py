@@ -9,8 +9,7 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from suprema import laws
-from suprema.inference import two_sample
+from suprema import kolmogorov_test, laws
 
 from ...checks import Call, Tails
 from ...expressions.algebra import grid
@@ -66,7 +65,7 @@ def splits_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[Fr
 
 
 def our_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[float]:
-    result = two_sample.smirnov_test(x, y, alternative=alternative)
+    result = kolmogorov_test(x, y, alternative=alternative)
     return [result.statistic, result.pvalue]
 
 
@@ -114,7 +113,7 @@ ANY_SIZES = (
         tolerance=0.02,
     ),
     Call(
-        "smirnov_test, with ties and without",
+        "kolmogorov_test, two samples, with ties and without",
         our_test,
         splits_test,
         grid(

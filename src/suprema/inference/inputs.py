@@ -5,9 +5,7 @@ The arrays returned may share memory with the caller's: do not write to them.
 """
 
 import datetime
-import inspect
 import math
-import warnings
 from collections.abc import Collection, Mapping, Sequence, Set, Sized
 from decimal import Decimal
 from numbers import Integral, Real
@@ -67,14 +65,6 @@ class Calendar(NamedTuple):
         """One point as it was given: a number, a date, or a datetime in its own zone."""
         value = float(self.values[index])
         return date_of(value, self.zones[index] if self.zones else None) if self.dated else value
-
-
-def warn(message: str) -> None:
-    """Issue a warning at the line that called the library."""
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("suprema."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 def aligned(**columns: Any) -> list[Any]:

@@ -24,7 +24,7 @@ from ..numerics.arrays import Floats
 from ..numerics.shards import run_shards, tracked
 from . import inputs
 
-# A law counts as accurate if it gives ln p to this share of itself: 5% to within 0.5 points, and 0.1% to 0.02.
+# A law counts as accurate if it gives ln p to this share of itself: 5% to 0.5 points, and 0.1% to 0.02.
 LOG_TOLERANCE = 0.03
 # Arrangements that are enumerated unasked (two groups of ten have 184,756), and on request.
 ENUMERATED_UNASKED, MAX_ENUMERATED = 200_000, 50_000_000

@@ -16,8 +16,8 @@ CHANCE = 1e-3
 # By the direction of rounding, the share of a cell that lies below the value that stands for it.
 SHARES_BELOW = {"nearest": 0.5, "down": 0.0, "up": 1.0}
 WORDING = {"nearest": "rounded to the nearest", "down": "rounded down", "up": "rounded up"}
-# Rounding lifts a supremum by half a cell's count, and hides the peaks within cells. The lift wins once a value
-# is tied with about one other on average, and shows once it is this share of the counts' standard deviation.
+# Rounding lifts a supremum by half a cell's count, and hides the peaks within cells. The lift can win
+# once a value is tied with so many others on average, and shows once that number is this share of √n.
 FEWEST_TIED, SMALLEST_LIFT = 0.5, 0.005
 
 
@@ -51,7 +51,7 @@ def starts(ordered: Floats, span: float = np.inf) -> NDArray[np.intp]:
 
 
 def coarse(counts: NDArray[np.integer]) -> bool:
-    """Whether distinct values with these counts are tied so often that a test must allow for their rounding."""
+    """Whether values with these counts are tied so often that a test must allow for their rounding."""
     n = int(counts.sum())
     tied_with = int(counts @ counts) / n - 1
     return tied_with >= max(FEWEST_TIED, SMALLEST_LIFT * math.sqrt(n))

@@ -58,3 +58,16 @@ def test_a_bad_distribution_is_one_line(file, capsys, text, message):
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
+
+
+def test_a_group_column_gives_two_samples(cli, tmp_path):
+    first, second = [1.5, 2, 2.5, 3, 7], [2.25, 4, 5, 6, 8, 9]
+    rows = [f"{value},{label}" for label, values in (("old", second), ("new", first)) for value in values]
+    (tmp_path / "a.csv").write_text("\n".join(["value,arm", *rows]))
+    printed = json.loads(cli("test kolmogorov a.csv --group arm --alternative greater --json").out)
+    want = stats.ks_2samp(first, second, alternative="greater")
+    assert (printed["statistic"], printed["pvalue"]) == pytest.approx((want.statistic, want.pvalue))
+    assert printed["groups"] == ["new", "old"]
+    assert kolmogorov_test(first, second, alternative="greater").pvalue == printed["pvalue"]
+    for options in ("", "--group arm --cdf norm"):
+        assert "either --cdf" in cli(f"test kolmogorov a.csv {options}").err

@@ -67,4 +67,6 @@ def test_the_command(cli, tmp_path):
     assert (tmp_path / "a.svg").exists()
     assert "give --cdf" in cli("test kuiper a.csv").err
     (tmp_path / "a.csv").write_text("onset\n22:30\n01:15\n")
-    assert "write 22:30:00 or 0:22:30" in cli("test kuiper a.csv --period 24").err
+    assert json.loads(cli("test kuiper a.csv --period 24 --json").out)["statistic"] == pytest.approx(
+        1 - 2.75 / 24
+    )

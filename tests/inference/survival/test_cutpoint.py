@@ -102,7 +102,7 @@ def test_a_rare_outcome_is_enumerated_or_permuted():
     """With a tenth trimmed, only three events among the first ten or the last ten reach this z."""
     assert cutpoint_test(range(100), [1] * 3 + [0] * 97).pvalue == pytest.approx(2 * 120 / math.comb(100, 3))
     result = cutpoint_test(range(200), np.isin(range(200), [0, 5, 9, 14]))
-    assert result.method == "permutation"
+    assert (result.method, "only 0.4 of the rarer outcome" in result.note) == ("permutation", True)
     assert result.pvalue == pytest.approx(
         2 * math.comb(20, 4) / math.comb(200, 4), abs=4 * result.standard_error
     )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...inference.survival.logrank import WEIGHT_POWERS
 from ...inference.survival.repeated_rank import METHODS, repeated_rank_test
-from ...sequential._spending import NAMES
+from ...sequential.look_alphas import NAMES
 from ..options import Numbers
 from ._common import ENTRY, EVENT, GROUP, TIME, Report, alternative_option, data_command
 from ._methods import method_option, resamples_option

@@ -81,11 +81,11 @@ def anderson_darling_sup_test(
 
     Args:
         x: the observations.
-        cdf: F₀, as a function or a SciPy distribution, continuous or not. It is fixed before the data are seen.
+        cdf: F₀, as a function or a SciPy distribution, continuous or not, and fixed in advance.
         trim: the share of F₀ left out at each end, from 1e-6 to below 0.5.
-        method: "exact" is the law for this n, up to 100,000, and "limit" is `laws.StandardizedBridgeMax`; both
-            take the values as they stand. "auto" sees from their ties whether they were rounded. It is exact
-            up to n = 10,000, and then the limit, with the exact law for the ends where those hold few values.
+        method: "exact" is the law for this n, up to 100,000, and "limit" is `laws.StandardizedBridgeMax`.
+            Both take the values as they stand. "auto" sees from their ties whether they were rounded. It is
+            exact up to n = 10,000, and then the limit, with the exact law for ends that hold few values.
         resolution, rounding, resamples, rng: as in `kolmogorov_test`.
 
     Returns:

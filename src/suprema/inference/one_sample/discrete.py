@@ -18,19 +18,24 @@ from .. import pvalues
 from ..pvalues import Draws, Resampling, Significance
 from .null_distribution import ROUNDING
 
-# A smaller rise is rounding. Once so many levels are known, only rises above twice their reciprocal are split.
-NEGLIGIBLE, MANY_LEVELS = 1e-14, 8192
-# The search for levels goes out to 4 to this power times the sample's range, and halves so many times.
-REACH, HALVINGS = 20, 60
+# A smaller rise is not searched for levels. Once so many are known, only rises above the average are.
+NEGLIGIBLE, MANY_LEVELS, HALVINGS = 1e-7, 8192, 60
+# The search goes out by factors of 4 from the sample's range, at most so many times. SciPy adds up some laws
+# atom by atom, so a heavy tail is followed only so many times once it is this small.
+REACH, HEAVY_REACH, SMALL_TAIL = 20, 2, 0.01
+# The rest of it is taken to have so many even levels. It has no more that matter, so that is conservative.
+TAIL_LEVELS = 33
 # The recursion over the order statistics takes a tenth of a second at this size, and that for Kuiper's
 # statistic at this work. The latter subtracts from 1, and so loses the digits of a smaller p-value.
 MOST_EXACT, MOST_KUIPER_WORK, SMALLEST_KUIPER = 30_000, 2e6, 1e-9
 
 
 def levels_of(cdf: Callable[[Floats], Floats], points: Floats, whole: bool) -> Floats:
-    """The values that a step function takes, from 0 to 1, by bisection from rising points; integers if `whole`."""
-    outwards = max(float(points[-1] - points[0]), 1.0) * 4.0 ** np.arange(REACH)
-    points = np.concatenate([points[0] - outwards[::-1], points, points[-1] + outwards])
+    """The values that a step function takes, from 0 to 1, by bisection; over the integers if `whole`."""
+    span = max(float(points[-1] - points[0]), 1.0)
+    points = np.concatenate(
+        [_outwards(cdf, points[0], -span)[::-1], points, _outwards(cdf, points[-1], span)]
+    )
     levels = cdf(points)
     for _ in range(HALVINGS):
         rises, middles = np.diff(levels), points[:-1] / 2 + points[1:] / 2
@@ -45,7 +50,19 @@ def levels_of(cdf: Callable[[Floats], Floats], points: Floats, whole: bool) -> F
         rising = np.diff(levels) > 0
         kept = np.append(True, rising) | np.append(rising, True)
         points, levels = points[kept], levels[kept]
-    return np.union1d(levels, [0, 1])
+    tails = [(0, levels[0]), (levels[-1], 1)]
+    rest = [np.linspace(low, high, TAIL_LEVELS if high - low > NEGLIGIBLE else 2) for low, high in tails]
+    return np.unique(np.concatenate([levels, *rest]))
+
+
+def _outwards(cdf: Callable[[Floats], Floats], start: float, step: float) -> Floats:
+    """Points from the sample's end into the tail on that side."""
+    points = start + step * 4.0 ** np.arange(REACH)
+    for k in range(REACH):
+        tail = abs((step > 0) - float(cdf(points[k : k + 1])[0]))
+        if tail <= (NEGLIGIBLE if k < HEAVY_REACH else SMALL_TAIL):
+            break
+    return points[: k + 1]
 
 
 def significance(

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ... import _figures as figures
 from ...laws import Kolmogorov
@@ -15,6 +16,7 @@ from ...numerics.arrays import Floats
 from .. import inputs
 from ..pvalues import Draws, Significance
 from ..result import Result
+from ..two_sample import SmirnovResult, smirnov_test
 from . import discrete
 from .ecdf_band import CURVE_POINTS, Band, band_around, draw_band, local_bounds
 from .null_distribution import Comparison, NullDistribution
@@ -61,6 +63,24 @@ class KolmogorovResult(Result):
         figures.legend(axes, loc="lower right")
 
 
+@overload
+def kolmogorov_test(  # type: ignore[overload-overlap]
+    x: ArrayLike, cdf: Sequence[float] | NDArray[Any], *, alternative: str = ..., method: str = ...
+) -> SmirnovResult: ...
+@overload
+def kolmogorov_test(
+    x: ArrayLike,
+    cdf: object,
+    *,
+    alternative: str = ...,
+    confidence: float = ...,
+    band: str = ...,
+    method: str = ...,
+    resolution: float | None = ...,
+    rounding: str | None = ...,
+    resamples: int | None = ...,
+    rng: inputs.Rng = ...,
+) -> KolmogorovResult: ...
 def kolmogorov_test(
     x: ArrayLike,
     cdf: Any,
@@ -73,15 +93,17 @@ def kolmogorov_test(
     rounding: str | None = None,
     resamples: int | None = None,
     rng: inputs.Rng = None,
-) -> KolmogorovResult:
-    """Test whether independent observations come from a fully specified distribution F₀.
+) -> KolmogorovResult | SmirnovResult:
+    """Test whether independent observations come from a given F₀, or from the same as a second sample.
 
     The statistic is the largest gap between the sample distribution function Fₙ and F₀ (Desu and
     Raghavarao 2004, section 1.3.7). Rounded values are compared with the law of rounded draws from F₀.
 
     Args:
         x: the observations.
-        cdf: F₀, as a function or a SciPy distribution, continuous or not. It is fixed before the data are seen.
+        cdf: F₀, as a function or a SciPy distribution, continuous or not, and fixed in advance. Or a second
+            sample, whose distribution function then takes its place: the p-value is the share of all splits
+            of the pooled values whose gap is as large, so it is exact given the ties.
         alternative: "two-sided" uses sup |Fₙ − F₀|. "greater" uses sup (Fₙ − F₀), and detects a distribution
             function above F₀, that is, *smaller* values. "less" uses sup (F₀ − Fₙ).
         confidence: the chance that the band holds the whole true distribution function; at least that if
@@ -99,20 +121,25 @@ def kolmogorov_test(
 
     Returns:
         `statistic`, `pvalue`, `method`, `standard_error`, `alternative`, `n`; the `location` of the largest
-        gap and its `sign`, +1 if Fₙ is above F₀ there; `ties`, the observations that repeat an earlier one; a `note` on any
-        rounding; `band`, with arrays `x`, `estimate`, `low` and `high`, which is Fₙ ±
-        `band_margin` (on one side for a one-sided test). `plot()` draws the band with F₀.
+        gap and its `sign`, +1 if Fₙ is above F₀ there; `ties`, the observations that repeat an earlier one; a
+        `note` on any rounding; `band`, with arrays `x`, `estimate`, `low` and `high`, which is Fₙ ±
+        `band_margin` (on one side for a one-sided test). `plot()` draws the band with F₀. Two samples have
+        the sizes `m` and `n`, and no band.
 
     >>> from statistics import NormalDist
     >>> result = kolmogorov_test([0.3, 0.9, 1.1, 1.6, 2.4], NormalDist().cdf)
     >>> round(result.statistic, 4), round(result.pvalue, 4)
     (0.6179, 0.0231)
     """
+    inputs.choice(method, "method", METHODS)
+    if isinstance(cdf, Sized) and not (isinstance(cdf, str) or callable(cdf) or hasattr(cdf, "cdf")):
+        refuse_for_two_samples(band, resolution, rounding)
+        return smirnov_test(x, cast(ArrayLike, cdf), alternative=alternative)
     sample = inputs.numbers(x, "x")
     alternative = inputs.alternative(alternative)
     confidence = inputs.probability(confidence, "confidence")
     band = inputs.choice(band, "band", BANDS)
-    grid = Rounding.checked(resolution, rounding, inputs.choice(method, "method", METHODS))
+    grid = Rounding.checked(resolution, rounding, method)
     null, law = NullDistribution(cdf), Kolmogorov(sample.size, sides=len(inputs.SIGNS[alternative]))
     test = partial(_significance, law, sample.size, alternative, Draws.checked(resamples, rng))
     reading, found = grid.tested(sample, null, test)
@@ -134,6 +161,12 @@ def kolmogorov_test(
         _null_curve=null.curve(seen.values, CURVE_POINTS),
         _largest_gap=gap,
     )
+
+
+def refuse_for_two_samples(band: str, resolution: float | None, rounding: str | None) -> None:
+    """These arguments have a meaning only against a given distribution."""
+    if band != BANDS[0] or resolution is not None or rounding is not None:
+        raise ValueError("band, resolution and rounding are for one sample; two are compared as they stand")
 
 
 def _largest_gap(seen: Comparison, alternative: str) -> tuple[int, int, tuple[float, float]]:

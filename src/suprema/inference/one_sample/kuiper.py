@@ -78,7 +78,7 @@ def kuiper_test(
 
     Args:
         x: the observations.
-        cdf: F₀, as a function or a SciPy distribution, continuous or not. It is fixed before the data are seen.
+        cdf: F₀, as a function or a SciPy distribution, continuous or not, and fixed in advance.
         period: for angles or times of day, the length of a turn, such as 360 or 24. The observations are
             taken round to the turn in which F₀ rises from 0 to 1. With no `cdf`, F₀ is uniform on the circle.
             If it is a duration, so is `x`, and both count in days.
@@ -108,8 +108,8 @@ def kuiper_test(
             raise inputs.DataError(
                 "x",
                 f"runs only from {sample.min():g} to {sample.max():g}, as if it were not in the unit of the "
-                f"period, {turn:g}: give the period in its unit (1 for times of day like 22:30:00, 6.283185307 "
-                "for radians), or if the unit is right give the uniform distribution as cdf",
+                f"period, {turn:g}: give the period in its unit (1 for days, or 6.283185307 for "
+                "radians), or if the unit is right give the uniform distribution as cdf",
             )
         null.turn = null.start_of_turn(turn), turn
         sample = _wrapped(sample, *null.turn)

@@ -56,6 +56,11 @@ class NullDistribution:
         has_masses = hasattr(self._source, "pmf") and self._quantile is not None
         return bool(has_masses and self._source.pmf(self._quantile(_DECILES)).any())
 
+    @property
+    def unit_steps(self) -> bool:
+        """Whether its atoms are 1 apart, as those of SciPy's named discrete distributions are."""
+        return self.discrete and not hasattr(getattr(self._source, "dist", self._source), "xk")
+
     def __call__(self, x: Floats) -> Floats:
         """The distribution function at increasing points."""
         shares = self._evaluate(x)
@@ -79,7 +84,7 @@ class NullDistribution:
         return Comparison(values, reached / n, (reached - counts) / n, null, before)
 
     def beyond(self, seen: Comparison, x: Floats, cut: float | None = None) -> Floats:
-        """The function at rising points that may lie outside the sample's range, where it need not be defined.
+        """The function at rising points that may lie outside the sample, where it need not be defined.
 
         A circle is cut at `cut`, if that is given.
         """
@@ -98,7 +103,7 @@ class NullDistribution:
         return np.maximum.accumulate(np.concatenate(parts))
 
     def refuse_if_fitted(self, sample: Floats) -> None:
-        """A normal or an exponential law whose mean and spread are the sample's own is no fixed hypothesis."""
+        """A normal or an exponential law with the sample's own moments is no fixed hypothesis."""
         family = getattr(getattr(self._source, "dist", self._source), "name", None)
         if family not in ("norm", "expon") or sample.size < 4:
             return

@@ -17,7 +17,7 @@ from ..pvalues import Significance
 from .discrete import levels_of
 from .null_distribution import Comparison, NullDistribution
 
-# Values may be off an even grid by this share of its step, as inches are once they are written in centimetres.
+# Values may be off an even grid by this share of its step, as inches are when written in centimetres.
 # A step that no two values show must fit far better, and may be at most so many times finer than any gap.
 OFF_GRID, OFF_UNSEEN_GRID, FINEST_DIVISION = 0.1, 1e-4, 20
 # Fewer distinct values than this fit too many grids: theirs must also hold 0, as a value or as an edge.
@@ -79,7 +79,7 @@ class Rounding:
         if null.discrete or seen.has_jumps:
             if self.resolution or self.direction:
                 raise ValueError("cdf has jumps, and so a grid of its own: leave out resolution and rounding")
-            reading = Reading(seen, levels_of(partial(null.beyond, seen), seen.values, whole=False))
+            reading = Reading(seen, levels_of(partial(null.beyond, seen), seen.values, whole=null.unit_steps))
             return reading, test(reading)
         told = bool(self.resolution or self.direction)
         if self.resolution == 0 or not (told or (self.detect and _matters(seen, counts))):
@@ -100,7 +100,7 @@ def _matters(seen: Comparison, counts: Ints) -> bool:
 def _least_significant(
     ways: list[Callable[[], Reading]], counts: Ints, test: Callable[[Reading], Significance]
 ) -> tuple[Reading, Significance]:
-    """The first way of rounding unless it is in doubt, and then the one that fits best, which holds for all."""
+    """The first way of rounding unless it is in doubt, and then the best fit, which holds for all."""
     first = ways[0]()
     found = test(first)
     if len(ways) == 1 or (found.pvalue >= TRUSTED and _possible(first, counts)):
@@ -158,7 +158,7 @@ def _step(values: Floats, counts: Ints) -> float | None:
         halves = 2 * values[0] / step
         anchored = values.size >= FEW_VALUES or abs(halves - round(halves)) < OFF_UNSEEN_GRID
         if anchored and _on_grid(values, step, OFF_GRID if division == 1 else OFF_UNSEEN_GRID):
-            # With its nearest neighbour s steps away, a value is repeated with a chance of about 1/s each time.
+            # With its nearest neighbour s steps away, each repeat of a value has a chance of about 1/s.
             lonely = np.minimum(np.append(np.inf, steps), np.append(steps, np.inf))
             surprise = float(((counts - 1) * np.log(lonely)).max())
             return (

@@ -116,8 +116,8 @@ def epidemic_test(
             ratio (3.21). By default 1 if there is a baseline, and otherwise 2.
         time: a number or a date for each observation, to label the segment. They must not decrease.
         method: "normal" is the paper's law, for normal noise; an unknown sigma is then estimated as if there
-            were no change. "permutation" reorders the values, and holds for any distribution. "auto" takes the
-            noise to be normal if the series passes as that, and is otherwise "permutation".
+            were no change. "permutation" reorders the values, and holds for any distribution. "auto" takes
+            the noise to be normal if the series passes as that, and is otherwise "permutation".
         independent: the observations are known to be, so that no autocorrelation is allowed for.
         resamples: the number of random series; by default `runs`, or as many as resolve the p-value.
         runs: for method "normal", the runs of the importance sampling for statistics 2 and 3, from 1000.

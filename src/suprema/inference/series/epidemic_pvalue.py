@@ -19,8 +19,8 @@ from ..pvalues import Draws, Resampling, Significance
 from .noise import Fit, looks_normal
 from .observations import centred, log_at_least_one, norm
 
-# Once n and nδ² both pass this, Theorems 3.28 and 3.29 are closer than a simulation of the default size, and an
-# estimate of σ is as good as its value.
+# Once n and nδ² both pass this, Theorems 3.28 and 3.29 are closer than a simulation of the default size,
+# and an estimate of σ is as good as its value.
 LONG_SERIES = 2000
 LONGEST_SIMULATED = 10**5
 # The passes over a series that its statistic takes: Z₃ has a search of its own.
@@ -159,7 +159,7 @@ def _normal_gains(scan: Scan, rng: np.random.Generator, count: int) -> Floats:
 
 
 def _permutations(scan: Scan) -> Resampling:
-    """Orders cannot show that a whole series is above its baseline, so the part of that beyond chance goes."""
+    """Orders cannot show that a whole series is above its baseline, so what is beyond chance is taken off."""
     excess = _sure_excess(scan.values) if scan.which == 1 else 0.0
     values = scan.values - excess
     bound = partial(_log_permutation_bound, scan, values)

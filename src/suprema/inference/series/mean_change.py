@@ -199,8 +199,8 @@ def mean_change_test(
             middle and less near the ends. That is the statistic on the values, not on their ranks.
         confidence: the level of the likelihood confidence set for the location, from 0.5 to 0.9999.
         time: a number or a date for each observation, to label the location. They must not decrease.
-        method: "normal" is the paper's law, for normal noise. "permutation" reorders the values, and holds for
-            any distribution. "auto" is "normal" if the series passes as normal, and otherwise "permutation".
+        method: "normal" is the paper's law, for normal noise. "permutation" reorders the values, and holds
+            for any noise. "auto" is "normal" if the series passes as normal, and otherwise "permutation".
         independent: the observations are known to be, so that no autocorrelation is allowed for.
         resamples: the number of random permutations. By default they stop once the p-value is resolved.
         rng: the seed or generator of any random draws. The default is fixed.
@@ -262,7 +262,7 @@ def mean_change_test(
 def _significance(
     scan: _Scan, fit: Fit, spread: float, trim: float, method: str, draws: Draws
 ) -> tuple[_Scan, Significance]:
-    """The scan that was tested, which is of the filtered series if that is autocorrelated, and its p-value."""
+    """The scan that was tested, which is filtered if the series is autocorrelated, and its p-value."""
     log_bound = fit.log_bound(scan.sigma and scan.sigma / scan.norm, scan.splits.count)
     clear = method == "auto" and fit.clear(log_bound)
     if fit.coefficients.size:

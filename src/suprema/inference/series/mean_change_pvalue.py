@@ -1,4 +1,4 @@
-"""The p-value of the best split of a normal series, for either statistic and a known or an unknown variance."""
+"""The p-value of the best split of a normal series, for either statistic and a known or unknown σ."""
 
 import math
 

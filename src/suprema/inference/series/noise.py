@@ -1,4 +1,4 @@
-"""What the residuals about a fitted change show of the noise: its autocorrelation, and whether it is normal."""
+"""What the residuals about a fitted change show: its autocorrelation, and whether it is normal."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ from scipy.special import log_ndtr, ndtr, stdtr
 from ...numerics.arrays import Floats, chunks
 from ...numerics.segments.split_sphere import log_t_tail
 
-# The autocorrelation at lag 1 is allowed for outside this range of standard errors: a positive one by this
-# share at first, and in full one standard error later. With 100 observations, a lower start would cost an
-# independent series more than two points of power, and a higher one would let the level pass 8% at ρ = 0.2.
-CHANCE, FIRST_SHARE = (-3.0, 1.25), 0.3
+# A positive autocorrelation at lag 1 is allowed for from so many standard errors, by the number of ends that
+# were searched for: by this share at first, and in full one standard error later. With 100 observations, a
+# lower start costs an independent series over two points of power, and a higher one lets the level pass 8%.
+POSITIVE_FROM, FIRST_SHARE = {1: 1.3, 2: 1.0}, 0.3
+# A negative one only makes the p-value larger, so it takes clear evidence.
+NEGATIVE_FROM = -3.0
 # A shorter series would lose more power, so its start is later: by up to one standard error.
 USUAL_LENGTH = 100
 # A correlation below this moves no p-value by a tenth.
@@ -25,7 +27,7 @@ HIGHEST_ORDER, OBSERVATIONS_PER_LAG = 6, 12
 # A change that is found in noise alone absorbs some of the correlation: about (this + the order)(1 + ρ)/n.
 ABSORBED = 7.0
 # How many standard errors from a normal sample's the skewness and the kurtosis may be: of the series itself,
-# and of the residuals about a change that is beyond doubt. A very short series hides more, and is allowed less.
+# and of the residuals about a change that is beyond doubt. A short series hides more, and is allowed less.
 STRICT, LENIENT, STRICT_IF_SHORT, SHORT = 2.3, 3.0, 1.7, 20
 # A long series passes with up to this skewness and kurtosis, which move no p-value by a tenth; and with tails
 # that are lighter than normal, or values that repeat, which only make its p-value larger.
@@ -77,7 +79,7 @@ class Fit:
         """Those of the autoregression that the residuals show; none if they look independent."""
         n = self.values.size
         orders = min(HIGHEST_ORDER, n // OBSERVATIONS_PER_LAG)
-        if self.independent or not orders or self.deviation < 1e-12 * np.abs(self.means).max():
+        if self.independent or not orders or self.deviation <= 1e-12 * np.abs(self.means).max():
             return np.zeros(0)
         residuals = self.residuals
         products = np.array([residuals[lag:] @ residuals[: n - lag] for lag in range(orders + 1)])
@@ -85,8 +87,8 @@ class Fit:
         # Each fitted mean, and each end that was searched for, lowers the estimate by about 1/n.
         first = float(correlations[1]) + (1 + 2 * self.searched) / length
         score = first * math.sqrt(n)
-        excess = score - CHANCE[1] - max(0, 1 - n / USUAL_LENGTH)
-        shown = abs(first) > HARMLESS and (excess > 0 or score < CHANCE[0])
+        excess = score - POSITIVE_FROM[self.searched] - max(0, 1 - n / USUAL_LENGTH)
+        shown = abs(first) > HARMLESS and (excess > 0 or score < NEGATIVE_FROM)
         found = _autoregression(correlations, n, shown)
         if found.size:
             absorbed = (ABSORBED + found.size) * (1 + max(found.sum(), 0)) / length
@@ -129,7 +131,7 @@ class Fit:
         if not self.coefficients.size:
             return None
         return (
-            f"the p-value allows for autocorrelation, by an autoregression of order {self.coefficients.size}; "
+            f"the p-value allows for autocorrelation, up to lag {self.coefficients.size}; "
             "a trend or a further change counts as that, unless the observations are declared independent"
         )
 
@@ -167,7 +169,7 @@ class Fit:
 
 
 def looks_normal(values: Floats, errors: float | None = None) -> bool:
-    """Whether the skewness, the kurtosis and the farthest value are within so many standard errors of normal."""
+    """Whether the skewness, kurtosis and farthest value are within so many standard errors of normal."""
     n, mean, sums = values.size, float(values.mean()), np.zeros(3)
     errors = errors or (STRICT_IF_SHORT if n < SHORT else STRICT)
     if n <= LONG and np.unique(values).size < min(0.75 * n, 30):
@@ -200,7 +202,7 @@ def looks_normal(values: Floats, errors: float | None = None) -> bool:
 def _autoregression(correlations: Floats, n: int, shown: bool) -> Floats:
     """Yule and Walker's coefficients, by Levinson's recursion.
 
-    If lag 1 has `shown` correlation, Akaike's criterion picks the order, and otherwise Schwarz's stricter one.
+    If lag 1 has `shown` correlation, Akaike's criterion picks the order, and otherwise Schwarz's.
     """
     best, least = correlations[1 : 1 + shown].copy(), 0.0
     coefficients, criterion = np.zeros(0), 0.0

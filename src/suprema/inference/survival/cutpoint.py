@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 METHODS = ("auto", "recursion", "permutation")
 # So that 0.29 of 100 subjects is 29, although the product of the floats is just below it.
 TRIM_MARGIN = 1e-12
+# With fewer events expected on the smallest side of a cut, the result says that they are few.
+FEW_EXPECTED = 2
 
 
 class _Outcome(NamedTuple):
@@ -66,6 +68,7 @@ class CutpointResult(Result):
         outcome: "survival", or which of the two outcomes was counted as the event.
         cuts: the number of cuts that were tried.
         sizes, observed, expected: the subjects, their events, and what an irrelevant predictor would give.
+        note: that few events are why the recursion was not used, if they are.
     """
 
     title = "Cutpoint test"
@@ -82,6 +85,7 @@ class CutpointResult(Result):
     sizes: tuple[int, int]
     observed: tuple[int, int]
     expected: tuple[float, float]
+    note: str | None
     _search: _Search = field(repr=False, compare=False)
     _resampling: Resampling | None = field(repr=False, compare=False)
 
@@ -158,7 +162,7 @@ def cutpoint_test(
 
     >>> result = cutpoint_test(range(20), [0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1, 0, 1, 1])
     >>> result.cutpoint, round(result.naive_pvalue, 3), result.method, round(result.pvalue, 3)
-    (10.0, 0.008, 'enumeration', 0.063)
+    (10.0, 0.008, 'enumeration', 0.058)
     """
     method, trim = inputs.choice(method, "method", METHODS), inputs.real(trim, "trim")
     if not 0 <= trim < 0.5:
@@ -204,6 +208,7 @@ def cutpoint_test(
         sizes=(low, x.size - low),
         observed=(events_low, events - events_low),
         expected=(expected_low, events - expected_low),
+        note=_note(scored, smallest_side) if method == "auto" and not accurate else None,
         _search=_Search(ordered[below - 1], positions, z, x, scored),
         _resampling=found.resampling,
     )
@@ -231,6 +236,15 @@ def _censored(outcome: ArrayLike, event: ArrayLike, size: int) -> _Outcome:
     hazard = np.empty(size)
     hazard[np.argsort(times)] = np.repeat(np.cumsum(table.events / table.at_risk), table.leaving)
     return _Outcome("survival", events - hazard, events, times)
+
+
+def _note(outcome: _Outcome, smallest_side: int) -> str | None:
+    share = float(outcome.events.mean())
+    expected = smallest_side * (min(share, 1 - share) if outcome.times is None else share)
+    if expected >= FEW_EXPECTED:
+        return None
+    kind = "of the rarer outcome" if outcome.times is None else "events"
+    return f"the smallest side expects only {expected:.2g} {kind}, so the normal law was not used"
 
 
 def _canonical_order(predictor: Floats, scores: Floats) -> Counts:

@@ -34,7 +34,7 @@ PLOTTED_POINTS = 400
 
 
 class _Search(NamedTuple):
-    """The score, and a part of its path that holds the peak, or for rounded times the path at the cells' edges."""
+    """The score, and the part of its path that holds the peak; for rounded times, the path at the edges."""
 
     score: Score
     window: tuple[float, float]
@@ -42,6 +42,11 @@ class _Search(NamedTuple):
     peak: int
     statistic: float
     rounding: str | None = None
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The first and the last time that were tried."""
+        return (float(self.path.times[0]), float(self.path.times[-1])) if self.rounding else self.window
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +98,7 @@ class HazardChangeResult(Result):
         if self._resampling:
             level = self._resampling.critical_value()
         else:
-            level = _limit_law(self._search, self.alternative).isf(PLOTTED_LEVEL)
+            level = _limit_law(score, self._search.extent, self.alternative).isf(PLOTTED_LEVEL)
         signs = [-sign for sign in inputs.SIGNS[self.alternative]]
         figures.boundary(below, *(sign * level for sign in signs), label=f"{PLOTTED_LEVEL:.0%} boundary")
         above.axvline(self.location, color=figures.GUIDE_COLOR, linestyle=":")
@@ -185,10 +190,11 @@ def hazard_change_test(
     else:
         score = Score.of(table, rate, information)
         window = _window(score, window)
+        _limit_law(score, window, alternative)  # refuses a window in which the score is not defined
         search = _search(score, window, score.highest_part(window, alternative), alternative)
     score, window, path, peak, statistic, rounding = search
 
-    limit = Significance.of(_limit_law(search, alternative).sf(statistic), "asymptotic")
+    limit = Significance.of(_limit_law(score, search.extent, alternative).sf(statistic), "asymptotic")
     if statistic == -math.inf:
         raise ValueError("the observed information is nowhere positive in the window; use 'exposure'")
     accurate = information == "model" or limit.within(_limit_error(search, alternative))
@@ -245,7 +251,9 @@ def _search_edges(
         score = Score.of(reading.table, rate, information)
         start, end = window = fixed or _window(score, None)
         edges = reading.edges[(reading.edges >= start) & (reading.edges <= end)]
-        edges = edges[(edges < reading.table.times[-1]) & (score.known | (edges > 0))]
+        edges = edges[edges < reading.table.times[-1]]
+        clock = score.clock(edges)
+        edges = edges[(clock > ties.ROUNDING) & (score.known | (clock < 1 - ties.ROUNDING))]
         if edges.size:
             search = _search(score, window, score.at_edges(edges), alternative)
             searches.append(search._replace(rounding=reading.rounding))
@@ -268,9 +276,10 @@ def _window(score: Score, window: ArrayLike | None) -> tuple[float, float]:
     return float(ends[0]), float(ends[1])
 
 
-def _limit_law(search: _Search, alternative: str) -> laws.OrnsteinUhlenbeckMax | laws.StandardizedBridgeMax:
-    score, sides = search.score, len(inputs.SIGNS[alternative])
-    window = search.path.times[[0, -1]] if search.rounding else search.window
+def _limit_law(
+    score: Score, window: tuple[float, float], alternative: str
+) -> laws.OrnsteinUhlenbeckMax | laws.StandardizedBridgeMax:
+    sides = len(inputs.SIGNS[alternative])
     start, end = score.clock(np.array(window))
     if end < 1e-100:
         raise ValueError(f"at the rate {score.rate:g} no one is expected to last until {window[1]:g}")
@@ -284,7 +293,7 @@ def _limit_law(search: _Search, alternative: str) -> laws.OrnsteinUhlenbeckMax |
 def _limit_error(search: _Search, alternative: str) -> float:
     """The error in ln p of the limit law, from the count of events on the smaller side of the window."""
     score, level = search.score, max(search.statistic, 0)
-    earlier, later = score.expected_at(np.array(search.window)).tolist()
+    earlier, later = score.expected_at(np.array(search.extent)).tolist()
     count = min(later, score.total - earlier)
     if score.information == "observed" or count <= 0:
         return math.inf
@@ -301,7 +310,8 @@ def _simulation(search: _Search, alternative: str) -> Resampling:
     score = search.score
     null: GroupedNull | Null
     if search.rounding:
-        null = GroupedNull(search.path.expected, score.total, score.information, alternative)
+        ending = bool(score.table.events[-1])
+        null = GroupedNull(search.path.expected, score.total, ending, score.information, alternative)
     else:
         null = Null.of(score, search.window, alternative)
     bound = partial(_log_bound, search)

@@ -248,6 +248,7 @@ class GroupedNull:
 
     expected: Floats
     total: float
+    ends_with_event: bool
     information: str
     alternative: str
 
@@ -263,6 +264,9 @@ class GroupedNull:
         if self.total == math.inf:
             counts = rng.poisson(means, (size, x.size))
         else:
-            counts = rng.multinomial(int(self.total), np.append(means / self.total, 0), size)[:, :-1]
+            counts = rng.multinomial(
+                int(self.total) - self.ends_with_event, np.append(means / self.total, 0), size
+            )[:, :-1]
+        counts[:, 0] += self.ends_with_event
         z = _stretch_ends(x, x, counts.cumsum(axis=1, dtype=np.float64), self.total, self.information)[1]
         return np.asarray(directed(z, self.alternative).max(axis=1))

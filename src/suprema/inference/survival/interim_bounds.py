@@ -25,8 +25,8 @@ from .interim import Trial, variance_factors
 from .logrank import WEIGHT_POWERS
 from .risk_sets import RiskSets
 
-# The exact solver's work triples with each look. Past this many, lattice rules find the alpha that a look spends
-# to about this share of itself, which is far within the error of the normal limit.
+# The exact solver's work triples with each look. Past this many, lattice rules find the alpha that a look
+# spends to about this share of itself, which is far within the error of the normal limit.
 MOST_EXACT_LOOKS, LATTICE_TOLERANCE = 8, 1e-3
 # Several looks may be permuted, so each counts its subjects this many times against the work allowed.
 WORK_PER_SUBJECT = 5

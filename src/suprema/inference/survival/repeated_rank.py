@@ -13,9 +13,7 @@ from numpy.typing import ArrayLike
 from ... import _figures as figures
 from ...numerics.arrays import Floats
 from ...numerics.box.correlation import SLACK, mended, standardised
-from ...sequential._boundaries import checked_alpha
-from ...sequential._correlated import LEAST_ALPHA, MAX_LOOKS, checked_alphas
-from ...sequential._spending import Spending, spend
+from ...sequential.look_alphas import MAX_LOOKS, Spending, checked_alphas, spent_alphas
 from .. import inputs
 from ..pvalues import Draws
 from ..result import Result, readable
@@ -337,10 +335,8 @@ class _Plan:
             return checked_alphas(self.alpha_per_look, len(events))
         if self.spending is None:
             raise ValueError("give alpha_per_look, or a spending function as spending")
-        alpha = checked_alpha(DEFAULT_ALPHA if self.alpha is None else self.alpha)
-        spent = spend(self.spending, self.parameter, self._fractions(events), alpha, sides, self.final)
-        # An amount too small to solve for is given up: its bound would be beyond 35.
-        return np.exp(np.where(spent.log_each < math.log(LEAST_ALPHA), -math.inf, spent.log_each))
+        alpha = DEFAULT_ALPHA if self.alpha is None else self.alpha
+        return spent_alphas(self.spending, self.parameter, self._fractions(events), alpha, sides, self.final)
 
     def _fractions(self, events: tuple[int, ...]) -> Floats:
         # A default taken from the last look would let a later look change the earlier bounds.
