@@ -10,7 +10,7 @@ import mpmath as mp
 
 from docs.generate.markdown import machine, table
 
-from . import boundaries, compiled, growth, peers, trials
+from . import boundaries, comparisons, compiled, growth, peers, trials
 from .timing import PeerMissing
 
 INTRODUCTION = """# Speed
@@ -40,7 +40,13 @@ def duration(seconds):
 
 
 def races():
-    for work, peer, least, race in (*peers.RACES, *trials.RACES, *boundaries.RACES, *compiled.RACES):
+    for work, peer, least, race in (
+        *peers.RACES,
+        *trials.RACES,
+        *boundaries.RACES,
+        *compiled.RACES,
+        *comparisons.RACES,
+    ):
         if not wanted("peers", work, peer):
             continue
         try:

@@ -74,6 +74,13 @@ def test_one_sided_ballot_theorem():
     assert Smirnov(5000, 7001, sides=1).cdf(1e-12) == pytest.approx(1 / 12_001, rel=1e-11)
 
 
+def test_rounding_does_not_add_up_along_a_long_strip():
+    """A kernel's sum may be off by 1e-16 at each of 28,000 steps, which is 1e-10 of this tail."""
+    x, y = np.arange(14_313) / 14_313, np.arange(15_170) / 15_170
+    theirs = stats.ks_2samp(x, y + 0.0175, method="exact")
+    assert Smirnov(14_313, 15_170).sf(theirs.statistic) == pytest.approx(theirs.pvalue, rel=5e-11, abs=0)
+
+
 def test_large_unequal_sizes_against_scipy():
     x, y = np.arange(10_000) / 10_000, np.arange(11_001) / 11_001
     for shift in (0.005, 0.02, 0.03, 0.1):

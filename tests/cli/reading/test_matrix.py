@@ -20,6 +20,7 @@ FILES = {
     "no header": "1,4,1,-0.5\n2,1,1,0.25\n3,-0.5,0.25,9\n",
     "horizons": "h,-1,0.5,2\n-1,4,1,-0.5\n0.5,1,1,0.25\n2,-0.5,0.25,9\n",
     "stata": "symmetric e(V)[4,4]\n  a  b  o.z  _cons\na  4\nb  1  1\no.z  0  0  0\n_cons  -.5  .25  0  9\n",
+    "tabs": "Table 1\n\tlag 0\tlag 1\tlag 2\nlag 0\t4\t1\t-0.5\nlag 1\t1\t1\t0.25\nlag 2\t-0.5\t0.25\t9\n",
     "lower": "4\n1 1\n-0.5 0.25 9\n",
     "upper": "Covariances\n\n4\t1\t−0.5\n\t1\t0.25\n\t\t9\n\nSource: our fit\n",
 }
@@ -36,6 +37,8 @@ def test_each_gives_the_same_value(cli, name):
     ("text", "cause"),
     [
         ("1,0.5,O.2\n0.5,1,0.3\n0.2,0.3,1\n", "row 1: 'O.2' is not a number"),
+        ("#DIV/0!,0.2,0.5\n0.2,1,0.3\n0.5,0.3,1\n", "row 1: '#DIV/0!' is not a number"),
+        (",0.2,0.5\n0.2,1,0.3\n0.5,0.3,1\n", "row 1 has no value for column 1"),
         ("1,0.5,0.2\n0.5,1,0.3\n", "2 rows and 3 columns"),
         ("1,0.5,0.2\n0.5,1,\n0.2,0.3,1\n", "row 2 has no value for column 3"),
         (",a,b,c\na,1\nb,0.5,1\n", "has a column 'c'"),

@@ -45,11 +45,14 @@ def read_matrix(source: str, options: Options, most: int, notes: list[str]) -> N
     return found.values.reshape(size, size)
 
 
-def _merit(table: Delimited) -> int:
-    """The cells that are numbers, less those that hold a digit and a space or a delimiter."""
-    rows = (cleaned(row) for row in table.first_rows() if any(map(str.isdecimal, "".join(row))))
-    cells = [cell for row in islice(rows, _TOP_ROWS) for cell in row if any(map(str.isdecimal, cell))]
-    return sum(1 if numbers.is_number(cell) else -any(map(cell.count, DELIMITERS)) for cell in cells)
+def _merit(table: Delimited) -> tuple[bool, int]:
+    """The first rows that have only values after their first cell; or in a faulty file, the numbers."""
+    numeric = (cleaned(row[1:]) for row in table.first_rows() if any(map(str.isdecimal, "".join(row))))
+    rows = list(islice(numeric, _TOP_ROWS))
+    widths = [sum(map(bool, row)) for row in rows if all(map(_is_entry, row))]
+    if any(widths):  # a title such as "Table 1" has a single value
+        return True, sum(width > 1 for width in widths)
+    return False, sum(numbers.is_number(cell) for row in rows for cell in row)
 
 
 def _without_names(rows: _Rows) -> _Rows:
@@ -61,9 +64,9 @@ def _without_names(rows: _Rows) -> _Rows:
     body = {number: row for number, row in rows.items() if numbers_of[0] <= number <= numbers_of[-1]}
     first, *rest = body.values()
     headings = above[-1] if above else []
-    # Numbers head the columns if they count upwards, and there is a row too many or the rows repeat them.
+    # Numbers head the columns if they rise as labels do, and there is a row too many or the rows repeat them.
     labels = first[not _is_entry(first[0]) or not first[0] :]
-    repeated = [row[0] for row in rest] == labels and labels != first
+    repeated = [row[0] for row in rest] == labels != first and (_counts_up(labels) or _is_grid(labels))
     if rest and (repeated or (_counts_up(labels) and len(labels) == len(rest) > 1)):
         headings, body = first, dict(list(body.items())[1:])
     while True:
@@ -97,6 +100,15 @@ def _is_entry(cell: str) -> bool:
 def _counts_up(cells: list[str]) -> bool:
     integers = all(cell.removeprefix("-").isdecimal() for cell in cells)
     return integers and all(int(a) < int(b) for a, b in pairwise(cells))
+
+
+def _is_grid(cells: list[str]) -> bool:
+    """Whether they rise in equal steps. The first row of a matrix whose corner is faulty does not."""
+    try:
+        steps = np.diff([float(cell.replace(",", ".")) for cell in cells])
+    except ValueError:
+        return False
+    return steps.size > 1 and bool(steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-3, atol=0))
 
 
 def _is_triangle(empty: NDArray[np.bool_]) -> bool:

@@ -21,7 +21,7 @@ MAX_SAMPLED = 200
 _FACTOR_DISTANCE = 1e-12  # how far the rounding of an inverted matrix may have moved it from one factor
 _LONGEST_TIME = 1e280  # of a Markov sequence as Brownian motion
 # The error that sampling aims at in a critical value: three decimals, or more for a matrix that is small.
-_AIM, _SHARP_AIM = 5e-4, 2e-5
+_AIM, _SHARP_AIM = 6e-4, 2e-5
 # The homotopy's path is several times longer below this eigenvalue: minutes, past so many two-sided
 # coordinates.
 _NEARLY_SINGULAR, _MOST_SINGULAR = 1e-3, 8

@@ -20,9 +20,11 @@ from .bernoulli import log_binomial
 #: The largest smaller sample of the exact methods.
 MAX_EXACT = 10**6
 # On the scale z of the limit law. Above the first, a path reaches both lines with 1e-15 of its chance of
-# reaching one. Below the second, the upper tail is over 0.003, and 1 less the lower tail keeps its digits.
-# A line at the third is reached with a chance of 1e-17. The fourth is the median.
-_ONE_LINE, _COMMON, _OUT_OF_REACH, _MEDIAN = 2.4, 1.7, 4.7, 0.83
+# reaching one. A line at the second is reached with a chance of 1e-17. The third is the median.
+_ONE_LINE, _OUT_OF_REACH, _MEDIAN = 2.4, 4.7, 0.83
+# The lower tail errs by up to 5e-17 for each value of the smaller sample, and by 1e-13 for few values. So 1 less
+# that tail is right to 5e-11 if it is above these.
+_COMMON_PER_VALUE, _COMMON = 1e-6, 0.003
 _WIDEST_QUICK = 320  # counts in a strip whose matrices cost less than the gates
 _LOG_NEARLY_ALL = math.log(0.99)  # past this upper tail, the lower one is computed for itself
 _MOST_COUNTED = 10**12  # paths; with fewer, rounding recovers the number of them in a tail
@@ -86,10 +88,11 @@ class Lattice:
             return Tails.of(0.0, level <= self.lowest)
         if self.m == self.n:
             return self._counted(self._equal_sizes(level))
-        z = level / self.scale
-        if self.sides == 2 and z < _COMMON and 2 * level < _WIDEST_QUICK * self._steps[0]:
+        z, common = level / self.scale, max(_COMMON, self.m * _COMMON_PER_VALUE)
+        is_narrow = self.sides == 2 and 2 * level < _WIDEST_QUICK * self._steps[0]
+        if is_narrow and 2 * math.exp(-2 * z * z) > common:
             found = Tails.of(self._log_staying(level), False)
-            if found.logsf > -2 * _COMMON**2:
+            if found.sf > common:
                 return self._counted(found)
         if self.sides == 1 or z > _ONE_LINE or 2 * level > self.units:
             log_sf = gates.log_visit(self.m, self.n, *self._late(level), tilted=True) + math.log(self.sides)

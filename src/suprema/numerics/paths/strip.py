@@ -79,16 +79,18 @@ def staying(p: float, width: int, start: int, gains: Ints, losses: Ints) -> tupl
         _Step(kernel[kernel > 0], int(widths[k]), bool(loses[k]))
         for kernel, k in zip(binomial_rows(spans[examples], p, _REACH), examples, strict=True)
     ]
+    # Rounding leaves each kernel's sum a little off 1, and over the whole word that would add up.
+    log_unit = -float(np.bincount(word) @ [math.fsum([*step.kernel, -1]) for step in steps])
     mass, exponent = np.zeros(width), 0
     mass[start] = 1.0
     if width**3 > _WIDEST * word.size:  # so wide a strip holds too many paths to underflow
         for index in word.tolist():
             mass = steps[index].apply(mass)
-        return mass, 0.0
+        return mass, log_unit
     for letter in _shortened([step.letter() for step in steps], word, width):
         mass = letter.matrix @ mass
         exponent += letter.exponent + _rescale(mass)
-    return mass, exponent * math.log(2)
+    return mass, log_unit + exponent * math.log(2)
 
 
 def _shortened(letters: list[_Letter], word: Ints, width: int) -> list[_Letter]:
