@@ -144,6 +144,15 @@ def test_the_same_call_gives_the_same_bits_whatever_came_before():
     assert CorrelatedMax(matrix).sf([1.5, 4.5, 9])[1] == pytest.approx(first, rel=1e-14)
 
 
+def test_a_markov_sequence_too_long_for_the_recursion_is_sampled():
+    assert [CorrelatedMax(rho ** lags(200)).method_used for rho in (0.1, 0.5)] == ["qmc", "exact"]
+
+
+def test_the_largest_numbers_are_in_the_far_tails_of_a_nearly_opposite_pair():
+    law = CorrelatedMax([[1, 1e-13 - 1], [1e-13 - 1, 1]], sides=1)
+    assert law.sf([-1e300, 1e300]).tolist() == [1, 0]
+
+
 def test_independent_blocks_multiply():
     law = CorrelatedMax(np.kron(np.eye(60), 0.5 + 0.5 * np.eye(4)))
     assert law.logcdf(3) == pytest.approx(60 * Dunnett(4, math.inf).logcdf(3), rel=1e-11)

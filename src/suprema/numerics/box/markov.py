@@ -30,6 +30,7 @@ class Chain:
     distance: float
 
     @classmethod
+    @np.errstate(all="ignore")  # in a long sequence the times may overflow
     def of(cls, correlation: Floats) -> Chain | None:
         """The chain with this correlation, or None if there is none that suits the recursion."""
         neighbours = correlation.diagonal(1)

@@ -20,7 +20,7 @@ from ..piecewise import Piecewise
 _LOG_TINY = -37.0  # below it a probability and its cumulative hazard are the same float
 _PROPORTIONAL_BEYOND = 35.0  # the size of a logarithm past which its rounding outgrows the tolerance
 _DEEPEST, _MOST_HALVED = 30, 16  # halvings of a piece; and pieces at once, past which they follow noise
-_OUTWARDS = 2.0 ** np.r_[1:8, 8:501:4]
+_OUTWARDS = 2.0 ** np.r_[1:8, 8:33:4]  # past the last, a change in N is lost in the rounding of ln(tail)
 #: The ends of the first pieces: in y, and in ln y for a maximum that is positive.
 _EDGES = np.r_[-_OUTWARDS[::-1], 0.0, _OUTWARDS]
 _LOG_EDGES = np.r_[-750.0, -(2.0 ** np.arange(8, 0, -1)), -0.75, 0.0, np.log(_OUTWARDS)]

@@ -22,8 +22,8 @@ MAX_EXACT = 10**6
 # On the scale z of the limit law. Above the first, a path reaches both lines with 1e-15 of its chance of
 # reaching one. A line at the second is reached with a chance of 1e-17. The third is the median.
 _ONE_LINE, _OUT_OF_REACH, _MEDIAN = 2.4, 4.7, 0.83
-# The lower tail errs by up to 5e-17 for each value of the smaller sample, and by 1e-13 for few values. So 1 less
-# that tail is right to 5e-11 if it is above these.
+# The lower tail errs by up to 5e-17 for each value of the smaller sample, and by 1e-13 for few values. So 1
+# less that tail is right to 5e-11 if it is above these.
 _COMMON_PER_VALUE, _COMMON = 1e-6, 0.003
 _WIDEST_QUICK = 320  # counts in a strip whose matrices cost less than the gates
 _LOG_NEARLY_ALL = math.log(0.99)  # past this upper tail, the lower one is computed for itself
