@@ -15,6 +15,25 @@ def sized(**changes):
     return survival_size(**TRIAL | changes)
 
 
+@pytest.mark.parametrize(("median", "follow_up"), [(1, 70), (0.5, 36), (1e-9, 1e9)])
+def test_a_long_follow_up_ends_when_it_says(median, follow_up):
+    """Every patient has the event by then, so as many enter as there are events."""
+    trial = sized(median=median, patients=None, follow_up=follow_up)
+    assert trial.accrual_end == pytest.approx(trial.events[-1] / 30, rel=1e-12)
+    assert trial.times[-1] == trial.accrual_end + follow_up
+
+
+@pytest.mark.parametrize("median", [1e24, 1e30, 1e50])
+def test_rare_events_grow_as_the_square_of_the_time(median):
+    trial, hazard = sized(median=median, patients=None, follow_up=0), math.log(2) / median * (1 + 0.75) / 2
+    np.testing.assert_allclose(trial.times, np.sqrt(2 * trial.events / (30 * hazard)), rtol=1e-10)
+
+
+def test_a_time_on_a_flat_curve_is_refused():
+    with pytest.raises(ValueError, match=r"cannot be told.*more patients"):
+        sized(patients=sized().events[-1] * (1 + 1e-13))
+
+
 def test_each_way_to_end_the_accrual_gives_the_same_trial():
     trial = sized()
     for same in (

@@ -13,14 +13,14 @@ from suprema import sequential
 
 from ...checks import Call, Entry, Form, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NONNEGATIVE, POSITIVE, grid
-from ...expressions.functions import expm1
+from ...expressions.functions import Special, expm1
 from ...references import designs, trials
 from ...simulation.event_driven import Patients
 from .futility import as_plan, design_fields, interim_fields, protocol
 
 r, hazard, leaving, u, v = sp.symbols("r hazard leaving u v", positive=True)
 loss, length, since = sp.symbols("loss length since", nonnegative=True)
-effect = sp.Symbol("effect", real=True)
+effect, early = sp.symbols("effect early", real=True)
 
 RPACT: dict[str, Any] = {"median": 60, "accrual": 30, "patients": 1000, "dropout": 0.025, "dropout_time": 12}
 LOOKS, ALPHA, POWER, RATIO = [0.5, 0.75, 1], 0.025, 0.8, 0.75
@@ -195,6 +195,19 @@ def sized(hazard_ratio: float, dropout: float, patients: Any = None, follow_up: 
     return [events, times, entered, *ratios, end, *means, design_fields(design)]
 
 
+class erlang2(Special):
+    """1 − (1 + x)·exp(−x), accurate near 0."""
+
+    numpy = "special.gammainc(2, {0})"
+
+    @staticmethod
+    def value(x: Any) -> Any:
+        return mp.gammainc(2, 0, x)
+
+    def definition(self) -> sp.Expr:
+        return 1 - (1 + self.args[0]) * sp.exp(-self.args[0])
+
+
 @cache
 def over_entry_and_age() -> sp.Expr:
     """A patient who entered u ago has had an event at each age v < u with this density."""
@@ -228,8 +241,11 @@ events_of_period = Entry(
     forms=(
         Form(
             "events_of_period",
-            hazard / leaving * (length + sp.exp(-leaving * since) * expm1(-leaving * length) / leaving),
-            let={leaving: hazard + loss},
+            -hazard / leaving * (length * expm1(-leaving * since) + sp.exp(-leaving * since) * early),
+            let={
+                leaving: hazard + loss,
+                early: length * expm1(-leaving * length) + erlang2(leaving * length) / leaving,
+            },
         ),
     ),
     checks=(

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
 
 Floats = NDArray[np.float64]
 
@@ -34,4 +35,5 @@ def events_of_period(hazard: ArrayLike, loss: ArrayLike, length: ArrayLike, sinc
     length = _floats(length)
     since = _floats(since)
     leaving = hazard + loss
-    return hazard * (length + np.expm1(-leaving * length) * np.exp(-leaving * since) / leaving) / leaving
+    early = length * np.expm1(-leaving * length) + special.gammainc(2, leaving * length) / leaving
+    return -hazard * (early * np.exp(-leaving * since) + length * np.expm1(-leaving * since)) / leaving

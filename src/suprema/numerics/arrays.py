@@ -59,6 +59,17 @@ def integer(name: str, value: ArrayLike, low: int, high: int) -> Floats:
     return array
 
 
+def number(name: str, value: ArrayLike, low: float, high: float, ends: str = "()") -> float:
+    """One real number in a range."""
+    return single(name, real(name, value, low, high, ends))
+
+
+def single(name: str, array: Floats) -> float:
+    if array.ndim:
+        raise ValueError(f"{name} must be a single number, not an array")
+    return float(array)
+
+
 def require(valid: Bools | np.bool_, value: Floats, rule: str) -> None:
     """Raise a ValueError with the rule and the first value that breaks it."""
     if not valid.all():

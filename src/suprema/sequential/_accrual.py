@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._generated.trial_size import events_of_period
-from ..numerics.arrays import Floats, real
-from ._inputs import LARGEST, SMALLEST, number
+from ..numerics.arrays import Floats, number, real
+from ._inputs import LARGEST, SMALLEST
 from ._solve import rising_root
 
 # Of a time's logarithm. Every number given is within 1e±50, so no answer lies beyond.
 _FARTHEST_LOG = 400.0
+# The events are right to about 1e-14. If they grow more slowly than this power of the time, which is measured
+# over a small step, that leaves the time under seven digits.
+_FLATTEST, _NUDGE = 1e-7, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,8 @@ class Accrual:
 
     rates: Floats
     edges: Floats
+    #: The events and the time of the last look, if a follow-up has settled it.
+    last_look: tuple[float, float] | None = None
 
     @classmethod
     def of(cls, accrual: ArrayLike, periods: ArrayLike | None) -> Accrual:
@@ -57,7 +62,7 @@ class Accrual:
     @property
     def end(self) -> float:
         """When the last patient enters."""
-        return float(self.edges[-1])
+        return float(self.edges[1:][(self.rates > 0) & (self.edges[1:] > self.edges[:-1])][-1])
 
     def until(self, end: float) -> Accrual:
         return replace(self, edges=np.minimum(self.edges, end))
@@ -74,20 +79,25 @@ class Accrual:
 
     def time_of(self, arms: Arms, events: float) -> float:
         """When so many events are expected."""
-        return _time_when(lambda time: self.events(arms, time), events, arms)
+        if self.last_look is not None and events == self.last_look[0]:
+            return self.last_look[1]
+        time = _time_when(lambda time: self.events(arms, time), events, arms)
+        if self.events(arms, time * (1 + _NUDGE)) - events < _FLATTEST * _NUDGE * events:
+            raise ValueError(
+                f"the time of {events:.1f} events cannot be told, as by then nearly every patient has had "
+                "the event or dropped out: give more patients, or a follow_up in their place"
+            )
+        return time
 
     def closed(self, arms: Arms, events: float, patients: float | None, follow_up: float | None) -> Accrual:
         """This accrual with its end settled, if it can give so many events."""
         if patients is not None and follow_up is not None:
             raise ValueError("each of patients and follow_up settles the other: give one")
-        if patients is not None:
-            accrual = self._up_to(number("patients", patients, 1, LARGEST, "[]"))
-        elif follow_up is not None:
-            accrual = self._followed_for(arms, events, number("follow_up", follow_up, 0, LARGEST, "[]"))
-        elif self.end == math.inf:
+        if follow_up is not None:
+            return self._followed_for(arms, events, number("follow_up", follow_up, 0, LARGEST, "[]"))
+        if patients is None and self.end == math.inf:
             raise ValueError("say when accrual ends: give patients, follow_up, or the length of every period")
-        else:
-            accrual = self
+        accrual = self if patients is None else self._up_to(number("patients", patients, 1, LARGEST, "[]"))
         total = accrual.patients(accrual.end)
         if total * arms.eventually <= events:
             raise ValueError(
@@ -110,7 +120,8 @@ class Accrual:
                 f"this accrual can never give the {events:.1f} events that are needed with a follow-up of "
                 f"{follow_up:g}: all its patients have {most:.1f} by then"
             )
-        return self.until(_time_when(lambda end: self.until(end).events(arms, end + follow_up), events, arms))
+        end = _time_when(lambda end: self.until(end).events(arms, end + follow_up), events, arms)
+        return replace(self.until(end), last_look=(events, end + follow_up))
 
 
 def _time_when(expected: Callable[[float], float], events: float, arms: Arms) -> float:

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.arrays import Floats, check_sides, floats
+from ..numerics.arrays import Floats, check_sides, floats, number
 from ._design import Design, design_from, design_with, planned_for
-from ._inputs import FARTHEST_Z, checked_fractions, checked_information, checked_power, equal_looks, number
+from ._inputs import FARTHEST_Z, checked_fractions, checked_information, checked_power, equal_looks
 from ._protocol import Futility, Protocol, Spender, spending_times
 from ._solve import constant_for, lower_boundary
 from ._spending import Spending

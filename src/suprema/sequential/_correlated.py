@@ -57,7 +57,7 @@ def correlated_crossing_probability(
     absolute value if `sides` is 1. The same call always gives the same bits. The relative error is below 1e-9
     up to 6 looks, 1e-6 up to 10 and 1e-3 up to 20, in the far tail too, and 1e-10 if the covariance is Markov
     (as with independent increments). One common factor, with no loading above 0.999, gives 1e-9 for any
-    number of looks. A matrix that is singular to rounding can cost a digit; `error` says so.
+    number of looks. For a matrix that is singular to rounding, each of these is ten times as large.
 
     Args:
         covariance: the covariance or correlation matrix of up to 20 looks. It may be singular.
@@ -92,8 +92,7 @@ def correlated_bounds(
     Bound k solves P(no crossing before look k, |Z_k| ≥ bound) = alpha_per_look[k], which is equation (4.1) of
     Slud and Wei (1982). It depends on the first k looks only: adding a look changes no bit of the earlier
     bounds. The accuracy is that of `correlated_crossing_probability`. A look that spends far less than
-    those before it, however little, spends that to about 1e-5 of itself. If the matrix is singular,
-    see `bound_errors`.
+    those before it, however little, spends that to about 1e-5 of itself.
 
     Args:
         covariance: the covariance or correlation matrix of up to 20 looks. It may be singular.

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from ..numerics.arrays import Floats, floats
+from ..numerics.arrays import Floats, floats, number
 from ..numerics.shards import tracked
 from ._crossing import Crossing, crossing_probability, exits_of, log_rejecting
 from ._inputs import (
@@ -23,7 +23,6 @@ from ._inputs import (
     checked_path,
     checked_power,
     count,
-    number,
 )
 from ._interim import Interim, Shape, interim
 from ._plots import Picture

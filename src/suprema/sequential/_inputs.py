@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.arrays import Floats, floats, integer, real
+from ..numerics.arrays import Floats, floats, integer, number, real, single
 
 MOST_LOOKS = 10_000
 # Any closer, and rounding the information leaves few digits of what is spent between two looks.
@@ -18,14 +18,9 @@ FARTHEST_Z = 1e4
 _EARLIEST_LOOK = 1e-6
 
 
-def number(name: str, value: ArrayLike, low: float, high: float, ends: str = "()") -> float:
-    """One real number in a range."""
-    return _single(name, real(name, value, low, high, ends))
-
-
 def count(name: str, value: ArrayLike, low: int, high: int) -> int:
     """One whole number in a range."""
-    return int(_single(name, integer(name, value, low, high)))
+    return int(single(name, integer(name, value, low, high)))
 
 
 def probability(name: str, value: ArrayLike) -> float:
@@ -111,9 +106,3 @@ def per_look(name: str, values: ArrayLike, looks: int, if_missing: str = "") -> 
     if np.isnan(array).any():
         raise ValueError(f"{name} has a missing value (NaN){if_missing}")
     return np.full(looks, array)
-
-
-def _single(name: str, array: Floats) -> float:
-    if array.ndim:
-        raise ValueError(f"{name} must be a single number, not an array")
-    return float(array)

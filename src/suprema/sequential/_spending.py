@@ -8,8 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .._generated import spending as kernels
-from ..numerics.arrays import Floats
-from ._inputs import number
+from ..numerics.arrays import Floats, number
 
 Spending: TypeAlias = str | Callable[..., float]
 

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._generated.trial_size import information_per_event
-from ..numerics.arrays import Floats, integer
+from ..numerics.arrays import Floats, integer, number
 from ..numerics.shards import tracked
 from ._accrual import Accrual, Arms
 from ._design import Design, planned_for
-from ._inputs import FARTHEST_Z, LARGEST, SMALLEST, checked_information, checked_path, number
+from ._inputs import FARTHEST_Z, LARGEST, SMALLEST, checked_information, checked_path
 from ._interim import Interim
 from ._protocol import spending_times
 from ._stopping import Inference
@@ -195,9 +195,9 @@ def survival_size(
 ) -> SurvivalTrial:
     """The events, patients and calendar time of each look of a design, for a log-rank test of two arms.
 
-    Events follow from Schoenfeld's approximation, which is for hazard ratios near 1. Survival and dropout are
-    exponential. All times are in one unit, such as months. Accrual ends at `patients`, or as `follow_up`
-    requires, or else with the last of `accrual_periods`.
+    The events are Schoenfeld's: the log-rank z is normal with the information that it has under no effect.
+    Survival and dropout are exponential. All times are in one unit, such as months. Accrual ends at
+    `patients`, or as `follow_up` requires, or else with the last of `accrual_periods`.
 
     Args:
         design: the boundaries. With one side they test in the direction of `hazard_ratio`.
