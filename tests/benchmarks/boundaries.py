@@ -58,6 +58,35 @@ def square_root(c):
     return timing, abs(timing.value / laws.OrnsteinUhlenbeckMax(np.log(10)).sf(c) - 1)
 
 
+def many_times():
+    times = np.linspace(0.001, 1, 10**6)
+    timing = timed(lambda nudge: crossing.brownian(lambda t: 1 + t, t1=1 + nudge).cdf(times))
+    return timing, float(np.abs(timing.value / laws.BrownianMax(times, slope=1).sf(1) - 1).max())
+
+
+def steep_line():
+    timing = timed(lambda nudge: crossing.brownian(1e5, drift=1e5, t1=1 + nudge).total)
+    return timing, abs(timing.value / laws.BrownianMax(1, drift=1e5).sf(1e5) - 1)
+
+
+def weighted(job):
+    """With the weight 1 + t up to infinity, which gives Kolmogorov's limit law."""
+    timing = timed(lambda _: job(laws.WeightedBrownianMax(lambda t: 1 + t, t1=np.inf)), slow=True)
+    return timing, float(np.max(np.abs(timing.value / job(laws.Kolmogorov(1, method="limit")) - 1)))
+
+
+def sample(law):
+    return law.rvs(100, rng=0)
+
+
+def mean(law):
+    return law.mean()
+
+
+def compiled(law):
+    return law.compile().isf(0.05)
+
+
 #: The work, the peer, the least ratio aimed at, and the race.
 RACES = [
     ("order statistics against a 5% band, n = 10³", "qqconf", 1, partial(band, 10**3)),
@@ -69,4 +98,9 @@ ALONE = [
     ("Brownian motion against Daniels's boundary", 0.02, daniels),
     ("Brownian motion against ±3√t from time 0.1", 0.02, partial(square_root, 3)),
     ("Brownian motion against ±12√t, a tail near 1e-30", 0.02, partial(square_root, 12)),
+    ("the time of crossing 1 + t, at 10⁶ times", 1, many_times),
+    ("Brownian motion with drift 10⁵ against the level 10⁵", 0.05, steep_line),
+    ("100 draws of a `WeightedBrownianMax`", 2, partial(weighted, sample)),
+    ("its mean", 2, partial(weighted, mean)),
+    ("compiling it", 4, partial(weighted, compiled)),
 ]

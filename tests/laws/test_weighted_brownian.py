@@ -66,9 +66,43 @@ def test_many_points_are_as_right_as_few():
     np.testing.assert_allclose(law.sf(x)[::1000], law.sf(x[::1000]), rtol=1e-10)
 
 
-def test_it_warns_where_it_cannot_reach_its_accuracy():
-    with pytest.warns(RuntimeWarning, match="under six right digits"):
-        WeightedBrownianMax(lambda t: t**0.4999, sides=1).sf(9)
+def test_it_refuses_where_it_cannot_reach_its_tolerance():
+    def weight(t):
+        return (1 + t).astype(np.float32)
+
+    with pytest.raises(ValueError, match="too near 0 for floating point"):
+        WeightedBrownianMax(lambda t: t**0.4999).cdf(7)
+    with pytest.raises(ValueError, match="too rough"):
+        WeightedBrownianMax(weight).sf(1)
+    smooth = WeightedBrownianMax(lambda t: 1 + t).sf(1)
+    assert WeightedBrownianMax(weight, tolerance=1e-3).sf(1) == pytest.approx(smooth, rel=1e-5)
+    with pytest.raises(ValueError, match="lower tail needs a level of 1e-80"):
+        WeightedBrownianMax(sides=1).cdf(1e-100)
+
+
+def test_the_lower_tail_of_a_bridge_is_decided_in_its_last_moment():
+    x = np.array([1e-4, 1e-7])
+    law = WeightedBrownianMax(lambda t: 1 + t, bridge=True, sides=1)
+    np.testing.assert_allclose(law.cdf(x), -np.expm1(-4 * x * x), rtol=1e-9)
+
+
+def test_a_narrow_dip_of_the_weight_counts_in_any_unit():
+    def weight(t):
+        return np.where(abs(t - 0.41) <= 1e-4, 1e-9, 1e-6)
+
+    window = WeightedBrownianMax(1e-9, 0.4099, 0.4101)
+    assert WeightedBrownianMax(weight).sf(2e9) == pytest.approx(window.sf(2e9), rel=1e-9)
+
+
+def test_the_moments():
+    assert WeightedBrownianMax().mean() == pytest.approx(math.sqrt(math.pi / 2), rel=1e-10)
+    rayleigh = WeightedBrownianMax(bridge=True, sides=1)
+    assert rayleigh.var() == pytest.approx(0.5 - math.pi / 8, rel=1e-10)
+
+
+def test_a_small_sample_is_the_quantiles_of_its_uniforms():
+    sample, uniform = WeightedBrownianMax(bridge=True).rvs(40, rng=0), np.random.default_rng(0).random(40)
+    np.testing.assert_allclose(laws.Kolmogorov(1, method="limit").cdf(sample), uniform, rtol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from scipy import special, stats
 from suprema import laws
 from suprema.derivations.references import kolmogorov
 from suprema.laws._tail import Tail
+from suprema.numerics.diffusion import passage
 from suprema.tables.catalogue import law_names
 
 LAWS = [
@@ -146,14 +147,62 @@ def test_past_its_range_a_compiled_law_is_the_law():
         fast.isf([0.5, 1.5])
 
 
-def test_a_rough_law_gets_a_warning_with_its_true_error(monkeypatch):
+def test_a_rough_law_has_no_compiled_form_or_density_and_many_points_are_its_own(monkeypatch):
     smooth = Tail.log_odds
     monkeypatch.setattr(Tail, "log_odds", lambda tail, x, n: smooth(tail, x, n) + 1e-9 * np.sin(1e9 * x))
-    law = laws.Kolmogorov(100, method="limit")
-    with pytest.warns(RuntimeWarning, match="only within"):
-        assert 1e-9 < law.compile().error < 1e-8
-    with pytest.warns(RuntimeWarning, match="density at 0.1 may be off"):
-        law.pdf(0.1)
+    law = laws.Kolmogorov(10**6)
+    with pytest.raises(ValueError, match=r"cannot be compiled .* as rough as [1-9]e-09"):
+        law.compile()
+    with pytest.raises(ValueError, match=r"density at 0\.001 cannot be found"):
+        law.pdf(0.001)
+    x = np.linspace(5e-4, 3e-3, 10_000)
+    np.testing.assert_array_equal(law.sf(x)[::500], law.sf(x[::500]))
+
+
+@pytest.mark.parametrize(
+    ("law", "error"),
+    [
+        (laws.OrnsteinUhlenbeckMax(5), 2e-11),
+        (laws.Kuiper(100), 2e-11),
+        (laws.RandomWalkMax(9), 2e-11),
+        (laws.Kolmogorov(1000, sides=1), 1e-13),
+    ],
+    ids=repr,
+)
+def test_many_points_are_as_right_as_few(law, error):
+    x = np.append(np.linspace(-1, 4, 11_997) * law.isf(1e-9), [np.nan, np.inf, -np.inf])
+    for tail in (law.sf, law.cdf, law.logsf):
+        np.testing.assert_allclose(tail(x)[::-601], tail(x[::-601]), rtol=10 * error, atol=1e-300)
+        np.testing.assert_array_equal(tail(x)[-3:], tail(x[-3:]))
+    p = np.append(np.geomspace(1e-32, 0.99, 3000), [0, 1, np.nan])
+    for quantile in (law.isf, law.ppf):
+        np.testing.assert_allclose(quantile(p)[::-167], quantile(p[::-167]), rtol=error)
+        np.testing.assert_array_equal(quantile(p)[-3:], quantile(p[-3:]))
+
+
+def test_many_points_of_a_law_with_a_fit_ask_little_of_the_law(monkeypatch):
+    asked, tails = [], passage._log_tails_inside
+    monkeypatch.setattr(passage, "_log_tails_inside", lambda at: asked.append(at.c.size) or tails(at))
+    law = laws.OrnsteinUhlenbeckMax(5)
+    law.sf(np.linspace(0.1, 30, 100_000)), law.isf(np.linspace(0, 1, 100_000))
+    assert 0 < sum(asked) < 5000
+
+
+@pytest.mark.parametrize(("m", "end"), [(1e-10, 1), (1, 5e4), (1e-40, 3), (2, 0.5)])
+def test_the_moments_next_to_an_end_that_is_not_0(m, end):
+    with mp.workdps(40):
+        unit = min(m / end, m**0.5)
+        first, second = (
+            mp.quad(
+                lambda y, k=k: k * y ** (k - 1) * mp.exp(-2 * y * unit * (y * unit + end) / m), [0, 1, 9, 99]
+            )
+            for k in (1, 2)
+        )
+        law = laws.BrownianMax(m, end=end)
+        assert law.std() == pytest.approx(float(unit * mp.sqrt(second - first**2)), rel=1e-10, abs=0)
+        assert law.mean() == pytest.approx(float(end + unit * first), rel=1e-13)
+    walk = laws.RandomWalkMax(2, end=1e6, method="corrected")
+    assert walk.std() == pytest.approx(1e-6, rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize(("n", "size"), [(5, 300), (5, 5000), ([5, 50], (5000, 2))])

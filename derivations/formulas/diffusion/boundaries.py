@@ -65,6 +65,17 @@ def gamblers_ruin(upper: float, lower: float, drift: float, t1: float) -> list[A
     return [1, share, 1 - share]
 
 
+def widest_gap(resolution: float) -> float:
+    asked = []
+
+    def boundary(time: Any) -> Any:
+        asked.append(time)
+        return 1 + time
+
+    crossing.brownian(boundary, t0=1, t1=3, resolution=resolution)
+    return float(np.diff(np.unique(np.concatenate(asked))).max()) / (3 - 1)
+
+
 UNEVEN = Images([(2, 0.3), (3, 0.4), (-2.5, 0.6)])
 STAIRS = [(0.2, 1.0), (0.5, 1.6), (0.5, 0.9), (0.8, 0.7), (1.0, 1.5)]
 
@@ -117,6 +128,12 @@ daniels: Entry = Entry(
             fields,
             gamblers_ruin,
             grid(upper=[1.0], lower=[-2.0], drift=[0.3], t1=[math.inf]),
+        ),
+        Call(
+            "crossing.brownian, the resolution against the widest gap between the times that it asks for",
+            lambda resolution: crossing.brownian(np.sqrt, t0=1, t1=3, resolution=resolution).resolution,
+            widest_gap,
+            grid(resolution=[1e-4]),
         ),
         Call(
             "table brownian",

@@ -1,12 +1,12 @@
 """A boundary or a weight on the command line: numbers, or expressions in t."""
 
 import re
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import click
 
+from ..numerics.diffusion.boundary import SharplyEnclosed
 from ..tables.table import Cell
 from .options import Numbers
 
@@ -14,17 +14,26 @@ _NUMBERS = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?(:.*)?", re.IGNORECASE
 
 
 class Expression(str):
-    """The text as typed, which a table prints, and the function of t that a law calls."""
+    """The text as typed, which a table prints, and the function of t that a law calls and bounds."""
 
     def __call__(self, t: Any) -> Any:
         return _function(str(self))(t)
 
+    def enclose(self, low: float, high: float) -> tuple[float, float]:
+        return _function(str(self)).enclose(low, high)
+
+    def curvature(self, low: float, high: float) -> float:
+        return _function(str(self)).curvature(low, high)
+
+    def growth(self, end: float, start: float, level: float, slope: float) -> tuple[float, float]:
+        return _function(str(self)).growth(end, start, level, slope)
+
 
 @cache
-def _function(text: str) -> Callable[[Any], Any]:
+def _function(text: str) -> SharplyEnclosed:
     from ..derivations.claims.reading import function_of
 
-    function: Callable[[Any], Any] = function_of(text, "t")
+    function: SharplyEnclosed = function_of(text, "t")
     return function
 
 

@@ -14,6 +14,7 @@ from ..numerics.arrays import Bools, Floats, log1mexp, piecewise, real
 from ..numerics.error_free import two_product, two_sum
 from ..numerics.quadrature import gauss_legendre
 from ._law import LawWithDensity
+from ._profile import Profile
 from ._tail import Tail
 
 # Within these limits no product or square of the parameters overflows.
@@ -94,6 +95,13 @@ class _GivenEnd(Tail):
 
     def support(self, m: Floats, centre: Floats, error: Floats) -> tuple[Floats, float]:
         return np.maximum(centre, 0.0), math.inf
+
+    def moments(self, m: float, centre: float, error: float) -> tuple[float, float] | None:
+        """A rising bridge is taken backwards, as the floats next to its end may be too sparse."""
+        if centre <= 0:
+            return None
+        mean, deviation = Profile(self, (m, -centre, -error)).moments
+        return centre + (error + mean), deviation
 
     def logsf(self, x: Floats, m: Floats, centre: Floats, error: Floats) -> Floats:
         return kernels.bridge_log(x, m, x - centre - error)

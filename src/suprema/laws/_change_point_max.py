@@ -116,6 +116,8 @@ def _guess(log_p: Floats, upper: bool, sides: int, m: Floats, m0: Floats, m1: Fl
 
 
 class _Recursion(LogOddsTail):
+    accuracy = 1e-10
+
     def __init__(self, sides: int, exact_up_to: int) -> None:
         self._sides, self._exact_up_to = sides, exact_up_to
 

@@ -52,6 +52,8 @@ def _curve(m: int, delta: float) -> TailCurve:
 class _Positive(LogOddsTail):
     """The exact tails over b > 0 alone."""
 
+    accuracy = 1e-10
+
     def curve(self, m: float, delta: float) -> TailCurve:
         return _curve(int(m), delta)
 

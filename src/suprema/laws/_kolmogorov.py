@@ -26,7 +26,7 @@ def _last_kink(n: float) -> float:
 
 class _OneSided(Tail):
     scalars = True
-    tolerance = 2e-15
+    tolerance, accuracy = 2e-15, 1e-13
     logsf = staticmethod(birnbaum_tingey.log_sf)
     logcdf = staticmethod(birnbaum_tingey.log_cdf)
 
@@ -60,7 +60,7 @@ def _linear_root(log_p: Floats, n: Floats) -> Floats:
 
 
 class _TwoSided(Tail):
-    tolerance = 1e-13
+    tolerance, accuracy = 1e-13, 1e-10
     logsf = staticmethod(kolmogorov_strip.log_sf)
     logcdf = staticmethod(kolmogorov_strip.log_cdf)
 

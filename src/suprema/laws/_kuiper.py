@@ -25,7 +25,7 @@ def _limit_guess(log_p: Floats, upper: bool) -> Floats:
 
 
 class _Exact(Tail):
-    tolerance = 1e-13
+    tolerance, accuracy = 1e-13, 1e-10
     logsf = staticmethod(kuiper.log_sf)
     logcdf = staticmethod(kuiper.log_cdf)
 

@@ -1,7 +1,7 @@
 """What all laws share: broadcasting, the limits of the support, inversion, and a whole distribution."""
 
 import math
-import warnings
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, ClassVar
@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..numerics.arrays import Floats, chunks, floats, groups, piecewise, require
 from ..numerics.shards import Seed
+from ..numerics.tail_curve import UNDERFLOW
 from ._compiled import CompiledLaw
-from ._profile import Profile
-from ._tail import Printed as Printed
-from ._tail import Tail as Tail
+from ._profile import Profile, allowed_error, is_as_accurate
+from ._tail import Tail
 
 #: What can be asked of a law.
 FUNCTIONS = ("sf", "cdf", "logsf", "pdf", "isf", "ppf")
@@ -27,10 +27,11 @@ _LIMITS = {
     "pdf": (0.0, 0.0),
     "logpdf": (-math.inf, -math.inf),
 }
-_DENSITY_ERROR, _COMPILED_ERROR = 1e-9, 1e-11
+_DENSITY_ERROR = 1e-9
+_LONG_CHUNK = 2**18  # so that a curve sees how many points there are
 _SMALLEST_DENSITY = 1e-290  # below it a closed form loses digits to underflow
-# Compiling costs about as much as so many quantiles.
-_COMPILED_FROM, _COSTLY_COMPILED_FROM = 2000, 100
+# A fit costs about as much as so many quantiles, and as so many tails that are not costly.
+_FITTED_FROM, _COSTLY_FITTED_FROM, _TAILS_FITTED_FROM = 2000, 30, 10_000
 
 
 class Law:
@@ -77,24 +78,31 @@ class Law:
         return self._evaluate("logcdf", x, method)
 
     def pdf(self, x: ArrayLike, *, method: str | None = None) -> Any:
-        """The density: a closed form, or the slope of the tails to a relative 1e-9, or else a warning."""
+        """The density: a closed form, or the slope of the tails to a relative 1e-9."""
         if _has_density(self._chosen(method)):
             return self._evaluate("pdf", x, method)
         with np.errstate(under="ignore"):
-            density = np.exp(self.logpdf(x, method=method))
+            density = np.exp(self._log_density(x, method, UNDERFLOW))
         return density if density.ndim else float(density)
 
     def logpdf(self, x: ArrayLike, *, method: str | None = None) -> Any:
         """The natural logarithm of `pdf`, also where the upper tail underflows."""
+        return self._log_density(x, method, -math.inf)
+
+    def _log_density(self, x: ArrayLike, method: str | None, least: float) -> Any:
+        """Values under `least` need not be accurate."""
         tail = self._whole(method, "density")
+        allowed = max(_DENSITY_ERROR, tail.accuracy or 0)
 
         def from_tails(x: Floats, *parameters: Floats) -> Floats:
             result, errors = np.empty((2, x.size))
             for values, index in groups(*parameters):
                 result[index], errors[index] = self._profile(method, values).curve.log_density(x[index])
-            if errors.max() > _DENSITY_ERROR:
-                message = f"the density at {x[errors.argmax()]:g} may be off by a relative {errors.max():.0e}"
-                warnings.warn(f"{message}: the tail is too flat or rough there", RuntimeWarning, stacklevel=2)
+            if (rough := (errors > allowed) & (result >= least)).any():
+                raise ValueError(
+                    f"the density at {x[rough][0]:g} cannot be found to a relative {allowed:g}: the tail is "
+                    "too flat or rough there"
+                )
             return result
 
         def from_formula(x: Floats, *parameters: Floats) -> Floats:
@@ -149,7 +157,7 @@ class Law:
         rng: Seed = None,
         method: str | None = None,
     ) -> Any:
-        """Random values, as the quantiles of uniform ones; a large sample takes them from `compile`.
+        """Random values, as the quantiles of uniform ones; a large sample takes them from a fit.
 
         `rng` or, as in SciPy, `random_state` is a seed or a generator. With neither, each call differs.
         """
@@ -165,41 +173,26 @@ class Law:
         return self._sample(uniform, method)
 
     def _sample(self, uniform: Floats, method: str | None) -> Any:
-        tail = self._whole(method, "samples")
-        if uniform.size < (_COSTLY_COMPILED_FROM if tail.costly else _COMPILED_FROM) * math.prod(self._shape):
-            return self.ppf(uniform, method=method)
-        if not self._shape:
-            return self.compile(method=method).ppf(uniform)
-
-        def block(p: Floats, *parameters: Floats) -> Floats:
-            result = np.empty_like(p)
-            for values, index in groups(*parameters):
-                fitted = self._profile(method, values).fitted
-                result[index] = fitted.axis.level(fitted.coordinate(np.log(p[index] / (1 - p[index]))))
-            return result
-
-        with np.errstate(all="ignore"):
-            sample = self._broadcast(block, uniform, max(uniform.size, 1))
-        if (past_the_fit := np.isnan(sample)).any():
-            sample[past_the_fit] = self.ppf(uniform * past_the_fit, method=method)[past_the_fit]
-        return sample
+        self._whole(method, "samples")
+        return self._quantiles(uniform, False, method, sampling=True)
 
     @np.errstate(all="ignore")
     def compile(self, *, method: str | None = None) -> CompiledLaw:
         """Fit piecewise polynomials to the law, whose parameters must be scalars, for speed on many points.
 
         The result has `sf`, `cdf`, `logsf`, `isf` and `ppf`, the `range` of levels that it fits, and its
-        measured relative `error` in both tails there. It warns if that is above 1e-11.
+        measured relative `error` in both tails there. That is at most 1e-11, or a tenth of the law's own
+        promised error if that is more. A law whose values are rougher is refused.
         """
-        self._whole(method, "compiled form")
+        tail = self._whole(method, "compiled form")
         if self._shape:
             raise ValueError(f"compile needs one value of each parameter, not the shape {self._shape}")
         fitted = self._profile(method, map(float, self._parameters)).fitted
-        if not fitted.error <= _COMPILED_ERROR:
-            message = (
-                f"the fit is only within {fitted.error:.0e} of this law, whose own values are that rough"
+        if not fitted.error <= (allowed := allowed_error(tail)):
+            raise ValueError(
+                f"this law cannot be compiled to a relative {allowed:g}: its own values are as rough as "
+                f"{fitted.error:.0e}"
             )
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
         functions = {name: partial(getattr(self, name), method=method) for name in FUNCTIONS}
         return CompiledLaw(fitted, functions, self._title(method or self._method))
 
@@ -278,7 +271,18 @@ class Law:
             low, high = tail.support(*self._parameters)
             if low < x < high:
                 return float(function(np.float64(x), *self._parameters))
+        x = floats("x", x)
+        # A costly tail interpolates many points by itself.
+        is_long = not (tail.costly or self._shape) and self._is_long(x, tail, _TAILS_FITTED_FROM)
+        if is_long and name != "pdf" and is_as_accurate(tail):
+            profile = self._profile(method, map(float, self._parameters))
+            if profile.stand_in():
+                return self._broadcast(lambda x, *_: _from_fit(name, profile, x), x, _LONG_CHUNK)
         return self._inside(name, function, x, tail)
+
+    def _is_long(self, argument: Floats, tail: Tail, count: int) -> bool:
+        """Whether each set of parameters has so many values, and the tail can be fitted."""
+        return not tail.not_whole and argument.size >= count * max(math.prod(self._shape), 1)
 
     @np.errstate(all="ignore")
     def _inside(self, name: str, function: Callable[..., Floats], x: ArrayLike, tail: Tail) -> Any:
@@ -294,11 +298,15 @@ class Law:
 
         return self._broadcast(block, floats("x", x), tail.chunk)
 
-    @np.errstate(all="ignore")
     def _invert(self, probability: ArrayLike, upper: bool, method: str | None) -> Any:
-        tail = self._chosen(method)
         values = floats("the probability", probability)
         require(~((values < 0) | (values > 1)), values, "a probability must be in [0, 1]")
+        return self._quantiles(values, upper, method, sampling=False)
+
+    @np.errstate(all="ignore")
+    def _quantiles(self, probability: Floats, upper: bool, method: str | None, sampling: bool) -> Any:
+        """Many come from a fit: for a sample, and where that is as accurate."""
+        tail = self._chosen(method)
 
         def limit(p: Floats, *parameters: Floats) -> Floats:
             low, high = tail.support(*parameters)
@@ -317,7 +325,19 @@ class Law:
         def block(p: Floats, *parameters: Floats) -> Floats:
             return piecewise((p > 0) & (p < 1), interior, limit, p, *parameters)
 
-        return self._broadcast(block, values, tail.chunk)
+        def from_fits(p: Floats, *parameters: Floats) -> Floats:
+            result = np.empty_like(p)
+            for values, index in groups(*parameters) if self._shape else [(self._parameters, slice(None))]:
+                result[index] = self._profile(method, map(float, values)).quantiles(p[index], upper, sampling)
+            (rest,) = np.isnan(result).nonzero()
+            for part in chunks(rest.size, tail.chunk):
+                result[rest[part]] = block(*(column[rest[part]] for column in (p, *parameters)))
+            return result
+
+        is_long = self._is_long(probability, tail, _COSTLY_FITTED_FROM if tail.costly else _FITTED_FROM)
+        if is_long and (sampling or tail.accuracy is not None):
+            return self._broadcast(from_fits, probability, sys.maxsize)
+        return self._broadcast(block, probability, tail.chunk)
 
     def _broadcast(self, block: Callable[..., Floats], argument: Floats, chunk: int) -> Any:
         try:
@@ -335,6 +355,19 @@ class Law:
 
 class LawWithDensity(Law):
     """A law whose density has a closed form."""
+
+
+def _from_fit(name: str, profile: Profile, x: Floats) -> Floats:
+    odds = profile.many_log_odds(x) * (1 if name in ("sf", "logsf") else -1)
+    return -np.logaddexp(0.0, odds) if name.startswith("log") else np.exp(-np.logaddexp(0.0, odds))
+
+
+def steps_of(law: Law, size: int) -> list[slice]:
+    """The parts in which so many points cost no more than all at once, so that the time left can be told."""
+    tail = law._chosen(None)
+    if tail.costly and size < _COSTLY_FITTED_FROM:
+        return list(chunks(size, 1))
+    return list(chunks(size, tail.chunk if tail.accuracy is None else _LONG_CHUNK))
 
 
 def _has_density(tail: Tail) -> bool:

@@ -4,10 +4,10 @@ Both laws depend on time only through t = rate × duration; the bridge is the pr
 ln(u/(1 − u)). The two-sided maximum is that of the norm with one degree of freedom.
 
 The exact law is an inverse Laplace transform, found with 14 complex nodes on Talbot's contour
-(`numerics.laplace`). The transform is a ratio of parabolic cylinder or Kummer functions, computed as a ratio
-by stable recurrences, or by a WKB series at high levels and short times (`numerics.ou_transform`). Each tail
+(`diffusion.laplace`). The transform is a ratio of parabolic cylinder or Kummer functions, computed as a ratio
+by stable recurrences, or by a WKB series at high levels and short times (`diffusion.transform`). Each tail
 keeps its relative accuracy because its small factor is taken out before the inversion: the stationary density
-from the upper tail, and the slowest mode's decay from the lower (`numerics.ou_passage`). There is no grid in
+from the upper tail, and the slowest mode's decay from the lower (`diffusion.passage`). There is no grid in
 level or time, so the cost and the error hardly depend on either.
 """
 
@@ -58,6 +58,8 @@ class _Maximum(Tail):
 
 class _Inverted(_Maximum):
     """The exact law or its first mode, by a function that gives the logarithms of both tails."""
+
+    accuracy = 1e-10
 
     def __init__(self, sides: int, tails: Callable[[Passage], tuple[Floats, Floats]]) -> None:
         super().__init__(sides)

@@ -1,7 +1,7 @@
 """The maximum of a normal random walk less a straight line.
 
 Only the centre matters, the mean or given value of Sₘ − slope·m. The exact law comes from doubling the number
-of steps (`numerics.recursion_doubling`). Where the likeliest crossing path is very steep, it can meet the
+of steps (`numerics.walk.doubling`). Where the likeliest crossing path is very steep, it can meet the
 boundary only in a short run of looks, and the plain recursion over those is quicker.
 """
 
@@ -112,6 +112,10 @@ class _Diffusion(Tail):
     def support(self, m: Floats, centre: Floats) -> tuple[Floats, float]:
         return self._start(centre), math.inf
 
+    def moments(self, m: float, centre: float) -> tuple[float, float]:
+        law = self._law(np.array(m), np.array(centre))
+        return float(self._start(np.array(centre))) + law.mean(), law.std()
+
     def logsf(self, x: Floats, m: Floats, centre: Floats) -> Floats:
         return np.asarray(self._law(m, centre).logsf(x - self._start(centre)))
 
@@ -127,6 +131,8 @@ class _Diffusion(Tail):
 
 
 class _Exact(LogOddsTail):
+    accuracy = 1e-10
+
     def __init__(self, tied: bool) -> None:
         self._tied = tied
 

@@ -75,6 +75,8 @@ def _guess(log_p: Floats, upper: bool, sides: int, m: Floats, m0: Floats, drift:
 
 
 class _Exact(LogOddsTail):
+    accuracy = 1e-10
+
     def __init__(self, sides: int) -> None:
         self._sides = sides
 

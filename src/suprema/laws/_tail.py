@@ -29,6 +29,8 @@ class Tail:
     scalars: bool = False
     #: The relative error in p at which inversion stops.
     tolerance: float = 4e-16
+    #: The relative error that is promised in each tail, if a fit may stand in for the law on many points.
+    accuracy: float | None = None
     #: Whether a value takes a millisecond or more, so that few should be asked for.
     costly: bool = False
     #: How far the lower tail is compiled.
@@ -67,6 +69,10 @@ class Tail:
         if low.any():
             lower[low] = self.logcdf(x[low], *(parameter[low] for parameter in parameters))
         return lower - upper
+
+    def moments(self, *parameters: Any, **unused: Any) -> tuple[float, float] | None:
+        """For one value of each parameter, the mean and standard deviation, if not from the log odds."""
+        return None
 
     def guess(self, log_p: Floats, upper: bool, /, *parameters: Any, **unused: Any) -> Floats:
         """A start for `quantile`.

@@ -74,7 +74,7 @@ class Piecewise:
     def __call__(self, x: Floats) -> Floats:
         """The interpolant at the points of a vector, or of a matrix whose rows each lie in one piece."""
         inner = x if x.ndim == 1 else x[:, x.shape[1] // 2, None]
-        piece = np.searchsorted(self.edges[1:-1], inner, side="right")
+        piece = np.searchsorted(self.edges[1:-1], inner, side="right") if self.edges.size > 2 else 0
         left = self.edges[piece]
         twice = (x - left) * (4 / (self.edges[piece + 1] - left)) - 2
         later, last = np.zeros_like(x), np.zeros_like(x)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, blockwise
 from .axis import Axis
 from .piecewise import POINTS, TRAILING, Piecewise, chebyshev
 from .shards import tracked
@@ -73,7 +73,7 @@ class TailCurve:
         tolerance: float = TOLERANCE,
     ) -> None:
         self.log_odds, self.axis = log_odds, Axis(origin, unit, *ends)
-        self._edges = _first_edges(self.axis, np.array(kinks, dtype=np.float64))
+        self._edges, self._kinks = _first_edges(self.axis, np.array(kinks, dtype=np.float64))
         self._tolerance, self._fit = tolerance, cache(self._interpolate)
 
     def __call__(self, x: Floats) -> Floats:
@@ -90,7 +90,7 @@ class TailCurve:
             if fit.underflows or fit.is_infinite:
                 result[part] = fit.curve.values.max() * np.inf
             elif fit.roughness <= _LOUDEST_NOISE:
-                result[part] = fit.curve(u[part])
+                result[part] = blockwise(fit.curve, u[part])
         direct = np.isnan(result) | (u < self._edges[0]) | (u > self._edges[-1])
         if direct.any():
             result[direct] = self.log_odds(points[direct])
@@ -113,10 +113,14 @@ class TailCurve:
         result = log_tails + np.log(np.maximum(slope, 0.0)) + self.axis.log_stretch(points)
         return result[inverse], (error / np.maximum(1, np.abs(odds) / PROPORTIONAL_BEYOND))[inverse]
 
-    def between(self, first: float, last: float) -> Piecewise:
-        """The log odds as a function of the axis's coordinate, over this range of levels."""
+    def between(self, first: float, last: float, tolerance: float = 0.0) -> Piecewise:
+        """The log odds as a function of the axis's coordinate, over this range of levels.
+
+        With a looser tolerance than the curve's own, it starts from fewer pieces.
+        """
         low, high = self.axis.coordinate(np.array([first, last]))
-        edges = [low, *self._edges[(self._edges > low) & (self._edges < high)], high]
+        cuts = self._kinks if tolerance else self._edges
+        edges = [low, *cuts[(cuts > low) & (cuts < high)], high]
         curves: list[Piecewise] = []
         for ends in tracked(pairwise(edges), "Fitting", len(edges) - 1):
             pending = [_Piece(*ends, 0)]
@@ -125,7 +129,7 @@ class TailCurve:
                 if len(curves) > _MOST_PIECES or self._fit(piece).is_infinite:
                     level = self.axis.level(np.array([piece.left]))[0]
                     raise ValueError(f"the tails of this law are too rough to interpolate near {level:g}")
-                if self._is_final(piece):
+                if self._fit(piece).error <= tolerance or self._is_final(piece):
                     curves.append(self._fit(piece).curve)
                 else:
                     pending += piece.halves()[::-1]
@@ -178,14 +182,14 @@ class TailCurve:
         return _Fit(curve, error, error / allowed if error < math.inf else error)
 
 
-def _first_edges(axis: Axis, kinks: Floats) -> Floats:
-    """The kinks, and the doublings but for those that would cut off a sliver, whose slope would be noisy."""
+def _first_edges(axis: Axis, kinks: Floats) -> tuple[Floats, Floats]:
+    """The kinks with the doublings, and alone. No doubling cuts off a sliver, whose slope would be noisy."""
     first, last = axis.reach()
     fixed = np.unique(axis.coordinate(np.append(kinks[(kinks > first) & (kinks < last)], [first, last])))
     doublings = _DOUBLINGS[(fixed[0] < _DOUBLINGS) & (fixed[-1] > _DOUBLINGS)]
     after = np.searchsorted(fixed, doublings)
     room = np.minimum(fixed[after] - doublings, doublings - fixed[after - 1])
-    return np.union1d(fixed, doublings[room > np.maximum(np.abs(doublings), 1) / 4])
+    return np.union1d(fixed, doublings[room > np.maximum(np.abs(doublings), 1) / 4]), fixed
 
 
 def _without_noise(fit: _Fit) -> tuple[Piecewise, int]:

@@ -73,7 +73,10 @@ def values(done):
 def test_crossings_and_bands(cli):
     printed = values(cli("eval brownian --upper 1+t --lower -2 --drift 0.5 --t1 inf"))
     found = crossing.brownian(lambda t: 1 + t, -2, drift=0.5, t1=math.inf)
-    assert list(printed.values()) == [found.total, found.upper, found.lower, found.error]
+    parts = [printed[name] for name in ("total", "by_upper", "by_lower")]
+    assert parts == pytest.approx([found.total, found.upper, found.lower], abs=printed["error"])
+    dipped = values(cli("eval brownian --upper (3+t)*(1-exp(-(t-500)^2)) --t1 inf"))
+    assert round(dipped["total"], 5) == 0.50275
     total = values(cli("eval order-statistics --n 100 --lower t-0.1"))["total"]
     assert total == pytest.approx(laws.Kolmogorov(100, sides=1).sf(0.1), rel=1e-12)
     rows = json.loads(cli("table ecdf-band --n 6 --rank 1:6 --confidence 0.9 --format json").out)["rows"]

@@ -8,10 +8,9 @@ import click
 import numpy as np
 
 from ... import laws
-from ...laws._law import Law
-from ...numerics.arrays import Floats, chunks
+from ...laws._law import Law, steps_of
+from ...numerics.arrays import Floats
 from ...numerics.shards import tracked
-from ...numerics.tail_curve import MANY
 from ...tables import build, catalogue
 from ...tables.table import Cell
 from ...tables.writers import in_full
@@ -66,7 +65,6 @@ def _law_values(name: str) -> click.Command:
     @shared.digits_option
     @shared.certify_option
     @workers
-    @shared.telling_doubts()
     def run(digits: int | None, certify: bool, **options: Any) -> None:
         asked = [function for function in functions if options[function] is not None]
         if len(asked) != 1:
@@ -134,12 +132,9 @@ def _plain(settings: Mapping[str, Cell]) -> dict[str, Any]:
 
 
 def _in_steps(law: Law, function: str, points: Floats) -> list[Cell]:
-    """In the steps that the law would take by itself, so that the time left can be told."""
-    tail = law._chosen(None)
-    steps = list(chunks(points.size, 1 if tail.costly and points.size <= MANY else tail.chunk))
     return [
         value
-        for step in tracked(steps, "Evaluating")
+        for step in tracked(steps_of(law, points.size), "Evaluating")
         for value in getattr(law, function)(points[step]).tolist()
     ]
 

@@ -1,8 +1,10 @@
 """A boundary or a weight as users give it: a number, a function of time, or a polyline."""
 
+import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,23 +14,65 @@ from ..arrays import Bools, Floats, floats
 Boundary: TypeAlias = ArrayLike | Callable[[Any], Any]
 
 
-class Curve(NamedTuple):
-    """Checked values at an array of times, and the times at which the curve is known to break."""
+@runtime_checkable
+class Enclosed(Protocol):
+    """A function of time that can prove bounds on itself, so that no dip can be missed.
+
+    A bound may be infinite. It is NaN where the function is not real, or where none is found.
+    """
+
+    def __call__(self, t: Any) -> Any: ...
+
+    def enclose(self, low: float, high: float) -> tuple[float, float]:
+        """Bounds of its values from time `low` to `high`, which may be infinite."""
+
+
+@runtime_checkable
+class SharplyEnclosed(Enclosed, Protocol):
+    """What bounds of the values cannot show: a dip within the range of a slope, and growth beyond √t."""
+
+    def curvature(self, low: float, high: float) -> float:
+        """A bound of |f″|·(high − low)² between these times. It is infinite at a kink or a jump."""
+
+    def growth(self, end: float, start: float, level: float, slope: float) -> tuple[float, float]:
+        """Bounds of (f − level − slope·t)/√(d·ln u) on the way to `end`, for all u from `start` on.
+
+        Towards infinity d = t = eᵘ, towards 0 d = t = e⁻ᵘ, and otherwise d = end − t = end·e⁻ᵘ. This is the
+        scale of the law of the iterated logarithm. With an infinite `start` they bound the limit points.
+        """
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Checked values at an array of times, and the times at which the curve is known to break.
+
+    A number and a polyline are `straight` between those. Only `bounds` can vouch for any other curve.
+    """
 
     at: Callable[[Floats], Floats]
     corners: tuple[float, ...] = ()
+    straight: bool = False
+    bounds: Enclosed | None = None
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether it needs a dense grid."""
+        return not self.straight and not isinstance(self.bounds, SharplyEnclosed)
+
+    def curvature(self, low: float, high: float) -> float:
+        return self.bounds.curvature(low, high) if isinstance(self.bounds, SharplyEnclosed) else math.inf
 
 
 def curve(name: str, given: Boundary, t0: float, t1: float) -> Curve:
     """Read a curve that must be defined over [t0, t1]."""
     if callable(given):
-        return Curve(partial(_numbers, name, given))
+        return Curve(partial(_numbers, name, given), bounds=given if isinstance(given, Enclosed) else None)
     try:
         points = floats(name, given).copy()
     except ValueError:
         points = np.empty(0)
     if points.ndim == 0:
-        return Curve(partial(_numbers, name, partial(np.full_like, fill_value=points)))
+        return Curve(partial(_numbers, name, partial(np.full_like, fill_value=points)), straight=True)
     if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2:
         raise ValueError(
             f"{name} must be a number, a function of time, or a list of two or more (time, value) points, "
@@ -50,9 +94,15 @@ def _polyline(name: str, times: Floats, values: Floats, t0: float, t1: float) ->
         raise ValueError(
             f"{name} runs from time {times[0]:g} to {times[-1]:g}, but is needed from {t0:g} to {t1:g}"
         )
-    apart = np.where(np.append(steps == 0, False), np.nextafter(times, -np.inf), times)
-    line: Callable[[Any], Any] = partial(np.interp, xp=apart, fp=values)
-    return Curve(line, tuple(times))
+    return Curve(partial(_interpolated, times, values), tuple(times), straight=True)
+
+
+def _interpolated(times: Floats, values: Floats, t: Floats) -> Floats:
+    """From the nearer end of each segment, where `np.interp` would lose the tip of a steep one."""
+    k = np.clip(np.searchsorted(times, t, side="right") - 1, 0, times.size - 2)
+    near = k + (t - times[k] >= times[k + 1] - t)
+    share = np.where(t == times[near], 0.0, (t - times[near]) / (times[k + 1] - times[k]))
+    return np.asarray(values[near] + share * (values[k + 1] - values[k]))
 
 
 def onset(faulty: Callable[[Floats], Bools], t: Floats) -> str:

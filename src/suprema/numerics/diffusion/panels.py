@@ -30,11 +30,8 @@ def basis(u: Floats) -> Floats:
 #: From values at the nodes to the derivative's, and to the values at 0 and 1.
 DERIVATIVE = 2 * TRANSFORM @ chebyshev.chebval(2 * NODES - 1, chebyshev.chebder(np.eye(ORDER)))
 ENDS = basis(np.array([0.0, 1.0])).T
-
-
-def integral(values: Floats, u: Floats) -> Floats:
-    """The integral from 0 to each u of the polynomial in the same row."""
-    return np.asarray(u * np.einsum("kmn,kn,m->k", basis(u[:, None] * NODES), values, WEIGHTS))
+#: From values at the nodes to the Chebyshev coefficients of the integral from 0.
+INTEGRAL = TRANSFORM @ chebyshev.chebint(np.eye(ORDER), lbnd=-1, scl=0.5).T
 
 
 def graded(levels: int, pieces: int) -> tuple[Floats, Floats]:
@@ -47,9 +44,9 @@ def graded(levels: int, pieces: int) -> tuple[Floats, Floats]:
 
 
 @cache
-def towards_both_ends(pieces: int) -> tuple[Floats, Floats]:
-    """A rule on [0, 1] that is graded towards 0 and towards 1."""
-    x, weights = graded(13, pieces)
+def towards_both_ends(pieces: int, deep: bool = False) -> tuple[Floats, Floats]:
+    """A rule on [0, 1] that is graded towards 0 and towards 1: down to 1e-8, or if `deep` to 1e-12."""
+    x, weights = graded(20 if deep else 13, pieces)
     return np.append(x / 2, 1 - x / 2), np.tile(weights / 2, 2)
 
 

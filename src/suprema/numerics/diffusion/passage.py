@@ -1,6 +1,6 @@
 """Both tails of the maximum of the stationary Ornstein–Uhlenbeck process, or of its norm, over a time t.
 
-The rate is 1. Let w be the stationary density at the level c, and R the function of `ou_transform`, whose
+The rate is 1. Let w be the stationary density at the level c, and R the function of `transform`, whose
 poles −λ₀ > −λ₁ > ... are the eigenvalues of the process killed at c. Then, in t,
 
     P(max ≥ c) = P(start ≥ c) + w·I(t),   I with the Laplace transform R(s)/s,
