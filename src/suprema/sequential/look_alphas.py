@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..numerics.arrays import Floats
-from ._boundaries import checked_alpha
-from ._correlated import LEAST_ALPHA, MAX_LOOKS, checked_alphas
-from ._spending import NAMES, Spending, spend
+from .boundaries import checked_alpha
+from .correlated import LEAST_ALPHA, MAX_LOOKS, checked_alphas
+from .spending import NAMES, Spending, spend
 
 __all__ = ["MAX_LOOKS", "NAMES", "Spending", "checked_alphas", "spent_alphas"]
 

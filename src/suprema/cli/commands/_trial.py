@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from ...numerics.arrays import Floats
 from ...numerics.shards import tracked
-from ...sequential._design import Design, planned_for
-from ...sequential._inputs import checked_path
-from ...sequential._interim import Interim
-from ...sequential._survival import survival_size
+from ...sequential.design import Design, is_complete, planned_for, size_at
+from ...sequential.inputs import checked_path
+from ...sequential.interim import Interim
+from ...sequential.survival import as_run, survival_size
 from ...tables.table import Cell, Table
 
 #: The options that are arguments of `survival_size`. The first three are needed.
@@ -82,7 +82,7 @@ def answered(title: str, design: Design, asked: Questions) -> Table:
 
 
 def _plain(design: Design, asked: Questions) -> tuple[Columns, Notes]:
-    if asked.power is not None and asked.drift is None and _complete(design):
+    if asked.power is not None and asked.drift is None and is_complete(design):
         design = planned_for(design, asked.power)
     if asked.reached is not None:
         design = design.with_looks(asked.reached, final=asked.final)
@@ -99,7 +99,11 @@ def _plain(design: Design, asked: Questions) -> tuple[Columns, Notes]:
         _add_power(columns, notes, design, drift, asked.effect)
     look = asked.look or (design.looks if asked.reached is None else asked.reached.size)
     if asked.z is not None:
-        if look == design.looks and not _complete(design) and design.lower[-1] < asked.z < design.bounds[-1]:
+        if (
+            look == design.looks
+            and not is_complete(design)
+            and design.lower[-1] < asked.z < design.bounds[-1]
+        ):
             raise ValueError(
                 f"z = {asked.z:g} has not reached the bound {design.bounds[-1]:.7g}, so the trial goes on; "
                 "add --final if it ends here"
@@ -113,8 +117,9 @@ def _plain(design: Design, asked: Questions) -> tuple[Columns, Notes]:
 
 def _survival(design: Design, asked: Questions) -> tuple[Columns, Notes]:
     trial = survival_size(design, power=asked.power, **asked.survival)
+    sign = math.copysign(1, trial.hazard_ratio - 1)
     if asked.events is None and asked.path is None and asked.z is None:
-        columns, notes = _boundaries(trial.design, trial._sign)
+        columns, notes = _boundaries(trial.design, sign)
         assert trial.design.drift is not None
         _add_power(columns, notes, trial.design, trial.design.drift)
         columns |= {"events": trial.events, "patients": trial.patients, "time": trial.times}
@@ -129,9 +134,9 @@ def _survival(design: Design, asked: Questions) -> tuple[Columns, Notes]:
     if asked.events is None:
         raise ValueError("in a survival trial --path and --z need --events, the events at each look so far")
     run: dict[str, Any] = {"events": asked.events, "final": asked.final}
-    design = trial._as_run(**run)[0]
-    columns, notes = _boundaries(design, trial._sign)
-    columns = {"look": columns["look"], "events": (design.information * trial._unit).round(6)} | columns
+    design, events = as_run(trial, **run)
+    columns, notes = _boundaries(design, sign)
+    columns = {"look": columns["look"], "events": events.round(6)} | columns
     del columns["information"]
     if asked.path is not None:
         if asked.path.size > asked.events.size:
@@ -151,10 +156,6 @@ def _survival(design: Design, asked: Questions) -> tuple[Columns, Notes]:
     if asked.plot is not None:
         trial.plot(asked.plot, z=asked.drawn_path(asked.events.size), **run)
     return columns, notes
-
-
-def _complete(design: Design) -> bool:
-    return design._protocol is None or design._protocol.complete
 
 
 def _boundaries(design: Design, sign: float = 1) -> tuple[Columns, Notes]:
@@ -182,7 +183,7 @@ def _add_power(
         "expected_information": crossing.expected_information,
     }
     if effect is not None:
-        unit = design._size_at(drift, effect)
+        unit = size_at(design, drift, effect)
         columns["size"] = unit * design.information
         notes["expected_size"] = unit * crossing.expected_information
     if design.inflation is not None:

@@ -11,10 +11,10 @@ import numpy as np
 from ... import _figures as figures
 from ... import sequential
 from ...numerics.arrays import Floats, check_sides
-from ...sequential._boundaries import SHAPES
-from ...sequential._design import Design, design_with
-from ...sequential._inputs import MOST_LOOKS, checked_boundaries, checked_information, equal_looks
-from ...sequential._spending import NAMES
+from ...sequential.boundaries import SHAPES
+from ...sequential.design import Design, design_with
+from ...sequential.inputs import MOST_LOOKS, checked_boundaries, checked_information, equal_looks
+from ...sequential.spending import NAMES
 from ...tables.table import Table
 from ..options import Numbers, writes_table
 from ..workers import working

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .._generated.trial_size import events_of_period
 from ..numerics.arrays import Floats, number, real
-from ._inputs import LARGEST, SMALLEST
-from ._solve import rising_root
+from .inputs import LARGEST, SMALLEST
+from .solve import rising_root
 
 # Of a time's logarithm. Every number given is within 1e±50, so no answer lies beyond.
 _FARTHEST_LOG = 400.0

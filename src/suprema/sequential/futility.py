@@ -10,7 +10,7 @@ from scipy.special import ndtri, ndtri_exp
 
 from ..numerics.arrays import Floats
 from ..numerics.walk.recursion import Look, Walk
-from ._solve import bound_beyond, bounds_spending, rising_root
+from .solve import bound_beyond, bounds_spending, rising_root
 
 # Every drift that is tried walks through all the looks, and no lattice serves two unlike boundaries.
 MOST_LOOKS = 1000

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..numerics.arrays import Floats
-from ._futility import Corridor, corridor
-from ._inputs import CLOSEST_LOOKS
-from ._solve import bounds_spending, rising_root
-from ._spending import BETA, Spending, Spent, spend, takes_alpha
+from .futility import Corridor, corridor
+from .inputs import CLOSEST_LOOKS
+from .solve import bounds_spending, rising_root
+from .spending import BETA, Spending, Spent, spend, takes_alpha
 
 # The probits of the least and the greatest level at which a repeated p-value is sought: 6e-300 and 1 − 1e-6.
 _LEVELS = -37.0, 4.75

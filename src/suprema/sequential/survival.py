@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 from .._generated.trial_size import information_per_event
 from ..numerics.arrays import Floats, integer, number
 from ..numerics.shards import tracked
-from ._accrual import Accrual, Arms
-from ._design import Design, planned_for
-from ._inputs import FARTHEST_Z, LARGEST, SMALLEST, checked_information, checked_path
-from ._interim import Interim
-from ._protocol import spending_times
-from ._stopping import Inference
+from .accrual import Accrual, Arms
+from .design import Design, planned_for
+from .inputs import FARTHEST_Z, LARGEST, SMALLEST, checked_information, checked_path
+from .interim import Interim
+from .protocol import spending_times
+from .stopping import Inference
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -177,6 +177,12 @@ class SurvivalTrial:
             )
         information = checked_information(np.append(information, design.information[seen.size :]))
         return replace(design, information=information), seen.size
+
+
+def as_run(trial: SurvivalTrial, events: ArrayLike, final: bool) -> tuple[Design, Floats]:
+    """The design whose first looks have these events, and the events at all its looks."""
+    design = trial._as_run(events, final)[0]
+    return design, design.information * trial._unit
 
 
 def survival_size(

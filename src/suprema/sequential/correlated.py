@@ -13,7 +13,7 @@ from ..numerics.arrays import Floats, check_sides, floats
 from ..numerics.box.correlation import correlation_of
 from ..numerics.box.exits import MAX_SIZE, LastLook, exit_probability
 from ..numerics.box.problem import Box
-from ._inputs import per_look
+from .inputs import per_look
 
 MAX_LOOKS = MAX_SIZE
 METHODS = ("exact", "markov")

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..numerics.arrays import Floats
 from ..numerics.walk.recursion import first_exits
-from ._crossing import exits_of, log_rejecting
-from ._protocol import Protocol
-from ._solve import constant_for, lower_boundary
+from .crossing import exits_of, log_rejecting
+from .protocol import Protocol
+from .solve import constant_for, lower_boundary
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..numerics.arrays import Floats, check_sides, number
-from ._boundaries import checked_alpha, with_last_bound
-from ._design import Design, design_with
-from ._inputs import FARTHEST_Z, MOST_LOOKS, checked_boundaries, count, probability
-from ._solve import constant_for, lower_boundary, searching
+from .boundaries import checked_alpha, with_last_bound
+from .design import Design, design_with
+from .inputs import FARTHEST_Z, MOST_LOOKS, checked_boundaries, count, probability
+from .solve import constant_for, lower_boundary, searching
 
 _DEFAULT_ALPHA = 0.05
 

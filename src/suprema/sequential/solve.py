@@ -12,7 +12,7 @@ from scipy.special import ndtri, ndtri_exp
 from ..numerics.arrays import Floats
 from ..numerics.shards import about, tracked
 from ..numerics.walk.recursion import Look, Walk
-from ._crossing import exits_of, log_rejecting
+from .crossing import exits_of, log_rejecting
 
 Tried = TypeVar("Tried", bound=Hashable)
 Found = TypeVar("Found")

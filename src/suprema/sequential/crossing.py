@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..numerics.arrays import Floats
 from ..numerics.walk.recursion import Exits, first_exits
-from ._inputs import checked_boundaries, checked_drift, checked_information
+from .inputs import checked_boundaries, checked_drift, checked_information
 
 
 @dataclass(frozen=True, eq=False)

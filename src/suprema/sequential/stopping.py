@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from ..numerics.arrays import Floats, check_sides, number
-from ._crossing import exits_of, log_rejecting
-from ._inputs import FARTHEST_Z, checked_boundaries, checked_information, count, probability
-from ._solve import probit, rising_root
+from .crossing import exits_of, log_rejecting
+from .inputs import FARTHEST_Z, checked_boundaries, checked_information, count, probability
+from .solve import probit, rising_root
 
 
 @dataclass(frozen=True)

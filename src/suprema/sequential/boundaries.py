@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics.arrays import Floats, check_sides, floats, number
-from ._design import Design, design_from, design_with, planned_for
-from ._inputs import FARTHEST_Z, checked_fractions, checked_information, checked_power, equal_looks
-from ._protocol import Futility, Protocol, Spender, spending_times
-from ._solve import constant_for, lower_boundary
-from ._spending import Spending
+from .design import Design, design_from, design_with, planned_for
+from .inputs import FARTHEST_Z, checked_fractions, checked_information, checked_power, equal_looks
+from .protocol import Futility, Protocol, Spender, spending_times
+from .solve import constant_for, lower_boundary
+from .spending import Spending
 
 SHAPES = ("pocock", "obrien-fleming", "haybittle-peto")
 HAYBITTLE_PETO_BOUND = 3.0

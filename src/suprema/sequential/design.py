@@ -13,8 +13,8 @@ from scipy.special import ndtr, ndtri
 
 from ..numerics.arrays import Floats, floats, number
 from ..numerics.shards import tracked
-from ._crossing import Crossing, crossing_probability, exits_of, log_rejecting
-from ._inputs import (
+from .crossing import Crossing, crossing_probability, exits_of, log_rejecting
+from .inputs import (
     FARTHEST_Z,
     LARGEST,
     SMALLEST,
@@ -24,11 +24,11 @@ from ._inputs import (
     checked_power,
     count,
 )
-from ._interim import Interim, Shape, interim
-from ._plots import Picture
-from ._protocol import Protocol, spending_times
-from ._solve import lower_boundary, probit, rising_root
-from ._stopping import Inference, after_stopping
+from .interim import Interim, Shape, interim
+from .plots import Picture
+from .protocol import Protocol, spending_times
+from .solve import lower_boundary, probit, rising_root
+from .stopping import Inference, after_stopping
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -116,7 +116,7 @@ class Design:
         For fractions of a plan this is the planned total. For a repeated significance test it is the size of
         a group of unit-variance observations. It is not rounded.
         """
-        return self._size_at(self.drift_for(power), effect)
+        return size_at(self, self.drift_for(power), effect)
 
     def with_looks(self, information: ArrayLike, *, final: bool = False) -> Design:
         """The same spending functions and planned drift, at the looks as they really fell.
@@ -163,12 +163,6 @@ class Design:
         """
         return self._picture(z).render(file)
 
-    def _size_at(self, drift: float, effect: float) -> float:
-        effect = number("effect", effect, -LARGEST, LARGEST, "[]")
-        if abs(effect) < SMALLEST or (effect < 0 and self.sides == 1):
-            raise ValueError(f"effect must be positive, or with two sides nonzero, not {effect:g}")
-        return (drift / effect) ** 2
-
     def _picture(self, z: ArrayLike) -> Picture:
         drifts = Picture.drifts_up_to(self.drift_for(max(0.99, (1 + self.alpha) / 2)), self.drift, self.looks)
         return Picture(
@@ -195,6 +189,19 @@ class Design:
 
     def _log_rejecting(self, drift: float) -> tuple[float, float]:
         return log_rejecting(exits_of(self.information, self.bounds, self.lower, drift), self.sides)
+
+
+def size_at(design: Design, drift: float, effect: float) -> float:
+    """The Fisher information in each unit of the design's at which an effect has this drift."""
+    effect = number("effect", effect, -LARGEST, LARGEST, "[]")
+    if abs(effect) < SMALLEST or (effect < 0 and design.sides == 1):
+        raise ValueError(f"effect must be positive, or with two sides nonzero, not {effect:g}")
+    return (drift / effect) ** 2
+
+
+def is_complete(design: Design) -> bool:
+    """Whether its looks reach the end of the plan."""
+    return design._protocol is None or design._protocol.complete
 
 
 def design_from(protocol: Protocol, information: Floats, drift: float | None = None) -> Design:
