@@ -18,9 +18,9 @@ def correlation_of(loadings: ArrayLike) -> Any:
 
 
 def tails(x: float, loadings: ArrayLike, df: float, sides: int, step: float = 0.3) -> tuple[float, float]:
-    """P(max ≥ x) and P(max < x), for tails above 1e-15 and df of 3 or more.
+    """P(max ≥ x) and P(max < x), for tails above 1e-30 and df of 4 or more.
 
-    The step must be under half of the least standard deviation that the factors leave.
+    The step must be under the factors' standard deviation given all the statistics.
     """
     rows, counts = np.unique(np.asarray(loadings), axis=0, return_counts=True)
     nodes = step * np.arange(-round(12 / step), round(12 / step) + 1)
@@ -29,7 +29,9 @@ def tails(x: float, loadings: ArrayLike, df: float, sides: int, step: float = 0.
     means, spreads = factors @ rows.T, np.sqrt(1 - (rows**2).sum(axis=1))
     scales, shares = np.ones(1), np.ones(1)
     if df < math.inf:
-        scales = np.exp(np.arange(-30 / math.sqrt(df), 6 / math.sqrt(df), 0.12 / math.sqrt(df)))
+        # With many statistics the lower tail is steep in the scale, and its peak narrow.
+        spacing = 0.3 / math.sqrt(df + 10 * math.sqrt(counts.sum()))
+        scales = np.exp(np.arange(-30 / math.sqrt(df), 10 / math.sqrt(df), spacing))
         shares = np.exp(df * (np.log(scales) - (scales**2 - 1) / 2))
     total = np.zeros(2)
     for scale, share in zip(scales, shares / shares.sum(), strict=True):

@@ -29,7 +29,8 @@ LOADINGS = {
 
 
 def dunnett(x: float, treatments: int, df: float, sides: int, ratio: float) -> tuple[float, float]:
-    return reference.tails(x, [[(1 + 1 / ratio) ** -0.5]] * treatments, df, sides, step=0.04)
+    step = 0.6 / math.sqrt(2 + treatments * ratio)  # the lower tail's peak narrows with every treatment
+    return reference.tails(x, [[(1 + 1 / ratio) ** -0.5]] * treatments, df, sides, step)
 
 
 @cache

@@ -69,8 +69,8 @@ def our_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[float
     return [result.statistic, result.pvalue]
 
 
-def counted(m: int, n: int, h: int, sides: int) -> Any:
-    return number(reference.counted_tail(m, n, Fraction(h, math.lcm(m, n)), sides))
+def counted(m: int, n: int, h: int, sides: int) -> Fraction:
+    return reference.counted_tail(m, n, Fraction(h, math.lcm(m, n)), sides)
 
 
 ANY_SIZES = (
@@ -86,7 +86,8 @@ ANY_SIZES = (
         lambda m, n, h, sides: (laws.Smirnov(m, n, sides=sides), h / math.lcm(m, n)),
         grid(m=[120], n=[161], h=[150, 900, 3000, 4500, 6000, 19_000], sides=[1, 2]),
         deeper=grid(m=[2000], n=[3001], h=[3000, 90_000, 250_000, 350_000, 450_000], sides=[1, 2]),
-        reference=counted,
+        reference=lambda **point: number(counted(**point)),
+        lower=lambda **point: number(1 - counted(**point)),
         tolerance=TOLERANCE,
     ),
     on_splits("sf", LEVELS, reference.share_from),
