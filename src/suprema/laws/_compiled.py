@@ -19,17 +19,17 @@ class CompiledLaw:
     """
 
     def __init__(self, fitted: Fitted, functions: Mapping[str, Callable[[Floats], Any]], title: str) -> None:
-        self._fitted, self._functions, self._title = fitted, functions, title
+        self.fitted, self._functions, self.title = fitted, functions, title
 
     @property
     def error(self) -> float:
         """The largest relative error measured against the law, in a tail or in the tail at a quantile."""
-        return self._fitted.error
+        return self.fitted.error
 
     @property
     def range(self) -> tuple[float, float]:
         """The least and the greatest level fitted: as a rule, where each tail is just under 1e-30."""
-        return self._fitted.range
+        return self.fitted.range
 
     def sf(self, x: ArrayLike) -> Any:
         """The upper tail P(X ≥ x)."""
@@ -52,13 +52,13 @@ class CompiledLaw:
         return self._map("ppf", floats("the probability", p), lambda p: self._level(p / (1 - p)))
 
     def __repr__(self) -> str:
-        return f"<{self._title}, compiled with an error of {self.error:.1e}>"
+        return f"<{self.title}, compiled with an error of {self.error:.1e}>"
 
     def _log_odds(self, x: Floats) -> Floats:
-        return self._fitted.log_odds(self._fitted.axis.coordinate(x))
+        return self.fitted.log_odds(self.fitted.axis.coordinate(x))
 
     def _level(self, odds: Floats) -> Floats:
-        return self._fitted.axis.level(self._fitted.coordinate(np.log(odds, out=odds)))
+        return self.fitted.axis.level(self.fitted.coordinate(np.log(odds, out=odds)))
 
     @np.errstate(all="ignore")
     def _map(self, name: str, argument: Floats, fitted: Callable[[Floats], Floats]) -> Any:
@@ -72,7 +72,7 @@ class CompiledLaw:
         return result.reshape(argument.shape) if argument.ndim else float(result[0])
 
     def _beyond(self, name: str, x: Floats) -> Floats:
-        lowest, highest = self._fitted.saturated
+        lowest, highest = self.fitted.saturated
         asked = ~{"sf": x <= lowest, "cdf": x >= highest}.get(name, np.zeros(x.size, dtype=bool))
         result = np.ones_like(x)
         result[asked] = self._functions[name](x[asked])

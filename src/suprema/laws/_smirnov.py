@@ -233,9 +233,8 @@ class Smirnov(Law):
 
     def interval(self, confidence: ArrayLike, *, method: str | None = None) -> tuple[Any, Any]:
         """The ends of an interval that leaves at most (1 − confidence)/2 on each side."""
-        inside = floats("confidence", confidence)
-        require(~((inside < 0) | (inside > 1)), inside, "confidence must be in [0, 1]")
-        return self.ppf((1 - inside) / 2, method=method), self.ppf((1 + inside) / 2, method=method)
+        low, _ = super().interval(confidence, method=method)
+        return low, self.ppf((1 + floats("confidence", confidence)) / 2, method=method)
 
     def compile(self, *, method: str | None = None) -> CompiledLaw:
         """Tabulate the steps, or fit a smooth method, for speed on many points. The sizes must be scalars."""

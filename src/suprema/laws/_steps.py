@@ -34,7 +34,7 @@ class CompiledSteps(CompiledLaw):
     """The compiled form of a law with steps: its own values, looked up. Past `range` it calls the law."""
 
     def __init__(self, steps: Steps, functions: Mapping[str, Callable[[Floats], Any]], title: str) -> None:
-        self.steps, self._functions, self._title = steps, functions, title
+        self.steps, self._functions, self.title = steps, functions, title
 
     @property
     def error(self) -> float:

@@ -49,7 +49,7 @@ def source(law: CompiledLaw, language: Language, name: str, command: str, note: 
     else:
         kind, (facts, code) = "piecewise polynomials", _smooth(law, language, name)
     facts = {
-        "Law": law._title,
+        "Law": law.title,
         "Range": "{!r} <= x <= {!r}".format(*law.range),
         **facts,
         "Note": note,
@@ -64,7 +64,7 @@ def source(law: CompiledLaw, language: Language, name: str, command: str, note: 
 
 
 def _smooth(law: CompiledLaw, language: Language, name: str) -> tuple[dict[str, str], str]:
-    fitted = law._fitted
+    fitted = law.fitted
     names, constants = _definitions(_constants(law), language, name)
     coordinate, level = _change_of_variable(fitted.axis, language)
     smallest = [f"{1 / (1 + math.exp(abs(end))):.0e}" for end in fitted.coordinate.edges[[0, -1]]]
@@ -120,7 +120,7 @@ def _on_one_line(text: str) -> str:
 
 
 def _constants(law: CompiledLaw) -> dict[str, float]:
-    fitted, axis = law._fitted, law._fitted.axis
+    fitted, axis = law.fitted, law.fitted.axis
     pairs = {
         ("LOW", "HIGH"): fitted.support,
         ("FIRST", "LAST"): fitted.range,
