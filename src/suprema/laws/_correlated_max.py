@@ -29,6 +29,8 @@ MAX_SIZE, MAX_TREATMENTS = 1000, 10**6
 # How far from a correlation matrix one may be that was kept to six decimals, or in single precision.
 _ROUNDING = 1e-5
 _EXACT_ROUNDING = 1e-12  # an eigenvalue no further below 0 than this is left as it is
+# The relative error that is promised with a structure. Without one a fit still keeps this close to the law.
+_ACCURACY, _ROUGH = 1e-10, 2e-9
 _MOST_SHOWN = 4  # rows of a matrix in a law's repr
 _AT_ZERO = 1e-14  # a tail this near its value at 0, relatively, cannot be told from it
 _STEP = 1e-4  # of a central difference, relative
@@ -63,8 +65,8 @@ def _tail_curve(normal: _Normal, df: float) -> TailCurve:
 class _Studentised(LogOddsTail):
     """Its parameters are df, and then those of `normal`."""
 
-    def __init__(self, normal: Callable[..., _Normal], positive: bool) -> None:
-        self._normal, self._positive = normal, positive
+    def __init__(self, normal: Callable[..., _Normal], positive: bool, accuracy: float) -> None:
+        self._normal, self._positive, self.accuracy = normal, positive, accuracy
 
     def support(self, *parameters: Floats) -> tuple[float, float]:
         return 0.0 if self._positive else -math.inf, math.inf
@@ -74,6 +76,19 @@ class _Studentised(LogOddsTail):
 
     def curve(self, df: float, *rest: float) -> TailCurve:
         return _tail_curve(self._normal(*rest), df)
+
+    def moments(self, df: float, *rest: float) -> tuple[float, float] | None:
+        """From those with a known variance, since a heavy tail is out of the reach of an integral."""
+        if df == math.inf:
+            return None
+        if df <= 1:
+            return (math.inf, math.inf) if self._positive else (math.nan, math.nan)
+        mean, deviation = Profile(self, (math.inf, *rest)).moments
+        first = math.sqrt(df / 2) * float(special.poch(df / 2, -0.5))  # the mean of 1/S
+        if df <= 2:
+            return mean * first, math.inf
+        second = df / (df - 2)
+        return mean * first, math.sqrt(second * deviation**2 + (second - first**2) * mean**2)
 
     def each(self, values: Callable[[Student, Floats], Floats], x: Floats, *parameters: Floats) -> Floats:
         result = np.empty_like(x)
@@ -99,34 +114,7 @@ class _Studentised(LogOddsTail):
         return np.where(np.abs(log_p - at_zero) < _AT_ZERO, 0.0, roots)
 
 
-class _Maximum(Law):
-    """What the two laws share: the moments, which heavy tails would put out of the reach of an integral."""
-
-    def _studentised(self, method: str | None) -> _Studentised:
-        tail = self._chosen(method)
-        assert isinstance(tail, _Studentised)
-        return tail
-
-    @np.errstate(all="ignore")
-    def _moment(self, which: int, method: str | None) -> Any:
-        def block(result: Floats, df: Floats, *rest: Floats) -> Floats:
-            moments = np.empty((2, result.size))
-            for values, index in groups(np.full_like(df, math.inf), *rest):
-                moments[:, index] = np.array(Profile(self._chosen(method), values).moments)[:, None]
-            mean, deviation = moments
-            undefined = math.inf if self._chosen(method).support()[0] == 0 else math.nan
-            # The means of 1/S and 1/S².
-            first = np.where(df < math.inf, np.sqrt(df / 2) * special.poch(df / 2, -0.5), 1.0)
-            second = 1 + 2 / (df - 2)
-            if which == 0:
-                return np.where(df > 1, mean * first, undefined)
-            variance = second * deviation**2 + (second - first**2) * mean**2
-            return np.where(df > 2, np.sqrt(variance), np.where(df > 1, math.inf, undefined))
-
-        return self._broadcast(block, np.zeros(()), self._chosen(method).chunk)
-
-
-class CorrelatedMax(_Maximum):
+class CorrelatedMax(Law):
     """The largest of correlated t statistics, or of their absolute values, with one estimate of the variance.
 
     Its critical value makes a simultaneous (sup-t) confidence band. With one common factor, as for groups of
@@ -168,7 +156,7 @@ class CorrelatedMax(_Maximum):
 
     def sf_error(self, x: ArrayLike, *, method: str | None = None) -> Any:
         """An estimate from above of the absolute error in `sf(x)` and in `cdf(x)`."""
-        tail = self._studentised(method)
+        tail = self._tail(self._known(method or self._method))
         return self._inside("pdf", partial(tail.each, Student.error), x, tail)
 
     def isf_error(self, p: ArrayLike, *, method: str | None = None) -> Any:
@@ -179,12 +167,15 @@ class CorrelatedMax(_Maximum):
             below, odds, above = law.log_odds(np.concatenate([x - step, x, x + step])).reshape(3, -1)
             return np.asarray(law.error(x) * (2 + 2 * np.cosh(odds)) * 2 * step / (above - below))
 
-        tail = self._studentised(method)
+        tail = self._tail(self._known(method or self._method))
         return self._inside("pdf", partial(tail.each, shift), self.isf(p, method=method), tail)
 
     def _tail(self, method: str) -> _Studentised:
         normal = partial(_of_matrix, self._key, self._sides, method == "qmc")
-        return _Studentised(normal, normal().curve.positive)
+        maximum = normal().curve.maximum
+        return _Studentised(
+            normal, maximum.positive, _ROUGH if maximum.tolerance > _ACCURACY / 10 else _ACCURACY
+        )
 
     def _title(self, method: str) -> str:
         size = len(matrix := self.correlation)
@@ -192,7 +183,7 @@ class CorrelatedMax(_Maximum):
         return super()._title(method).replace(repr(matrix), shown)
 
 
-class Dunnett(_Maximum):
+class Dunnett(Law):
     """The largest of the t statistics that compare equal groups with a control, or of their absolute values.
 
     This is Dunnett's (1955) statistic. Each tail is right to a relative 1e-10. For groups of different sizes,
@@ -227,7 +218,7 @@ class Dunnett(_Maximum):
         super().__init__(method, parameters, sides=self._sides)
 
     def _tail(self, method: str) -> _Studentised:
-        return _Studentised(partial(_of_groups, self._sides), self._sides == 2)
+        return _Studentised(partial(_of_groups, self._sides), self._sides == 2, _ACCURACY)
 
 
 def _correlation(given: ArrayLike) -> Floats:

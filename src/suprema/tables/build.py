@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..laws._law import Law
+from ..laws._law import Law, steps_of
 from ..numerics.arrays import Floats
 from ..numerics.shards import in_order, tracked
 from .catalogue import parameters
@@ -48,7 +48,7 @@ def critical_values(
     grid = {**axes, "alpha": alpha}
     size = _size(grid, MOST_PRECISE_CELLS if precise else MOST_CELLS)
     checked = _laws(law, axes)
-    costly = max(each._chosen(None).costly for each in checked)
+    costly = max(len(steps_of(each, 2)) for each in checked) > 1  # a costly law takes a point at a time
     if squared and any(np.min(each.support()[0]) < 0 for each in checked if getattr(each, "sides", 1) == 1):
         raise ValueError("--squared is for a statistic that is never negative, and this one can be")
     task: Callable[..., Sequence[tuple[Any, float]]]
