@@ -1,8 +1,6 @@
 """What `eval` and `table` share: a subcommand for each law, made from its signature."""
 
-import warnings
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -88,16 +86,6 @@ def axes(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, 
         for name, value in given.items()
         if value is not None and value is not False and name not in unsaid
     }
-
-
-@contextmanager
-def telling_doubts() -> Iterator[None]:
-    """Give each distinct warning of the runtime as one line, after the result."""
-    with warnings.catch_warnings(record=True) as doubts:
-        warnings.simplefilter("always", RuntimeWarning)
-        yield
-    for message in dict.fromkeys(str(doubt.message) for doubt in doubts):
-        click.echo(f"suprema: warning: {message}", err=True)
 
 
 digits_option = click.option(

@@ -56,7 +56,7 @@ def _subcommand(law_name: str) -> click.Command:
         flags = [word for key, value in settings.items() for word in _flag(key, value)]
         line = shlex.join(["suprema", "compile", law_name, *flags, "--output", str(output), "--name", name])
         # The file is opened first, so that a bad path is refused before the work is done.
-        with replacing(output) as temporary, working(), shared.telling_doubts():
+        with replacing(output) as temporary, working():
             chosen = law(**{key: build.plain(value) for key, value in settings.items()})
             (compiled,) = (each.compile() for each in tracked([chosen], "Compiling"))
             error = float(build.sampling_error(chosen, "isf", np.array(0.05)))

@@ -61,7 +61,6 @@ def _law_table(name: str) -> click.Command:
     @shared.digits_option
     @shared.certify_option
     @workers
-    @shared.telling_doubts()
     @writes_table
     def subcommand(
         alpha: list[Decimal],
