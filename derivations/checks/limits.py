@@ -18,9 +18,10 @@ from typing import Any, NoReturn, TypeVar
 
 import joblib
 
-from suprema.numerics.shards import PROGRESS
+from suprema._progress import PROGRESS
 
-from ..expressions.precise import PRECISION_LOCK, Undecided
+from ..claims.functions.numbers import PRECISION_LOCK
+from ..expressions.precise import Undecided
 
 Value = TypeVar("Value")
 

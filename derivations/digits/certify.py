@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from ..checks import PreciseTail
-from ..expressions.balls import ball, precision
+from ..claims.functions.numbers import ball, precision
 
 _DOUBLINGS = 9
 

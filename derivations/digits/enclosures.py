@@ -8,15 +8,19 @@ import sympy as sp
 from flint import arb, ctx
 
 from ..checks.entry import Entry
-from ..expressions.balls import enclose
-from ..expressions.translation import from_sympy
+from ..claims.arithmetic.points import Points
+from ..claims.functions.numbers import Imprecise, ball, rational
+from ..claims.prove.translation import from_sympy
 
 _tree = lru_cache(maxsize=256)(from_sympy)
 
 
 def enclosed(expression: sp.Expr, **point: Any) -> Any:
-    """A ball that holds the value at a point of fractions or balls."""
-    return enclose(_tree(expression), point)
+    """A ball that holds the value at a point of fractions or balls. It is NaN if more bits are needed."""
+    try:
+        return ball(Points().evaluate(_tree(expression), {name: rational(x) for name, x in point.items()}))
+    except Imprecise:
+        return arb.nan()
 
 
 def enclosed_series(entry: Entry, **point: Any) -> Any:

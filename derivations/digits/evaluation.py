@@ -15,7 +15,8 @@ from suprema.laws._law import FUNCTIONS, Law, LawWithDensity
 
 from ..checks.catalogue import precise_tail
 from ..checks.entry import Entry
-from ..expressions.precise import PRECISION_LOCK, Undecided, number, trusted
+from ..claims.functions.numbers import PRECISION_LOCK
+from ..expressions.precise import Undecided, number, trusted
 from .certify import prover
 
 MOST_DIGITS = 100
@@ -98,11 +99,11 @@ class PreciseLaw:
             name: value if value is None or name == "method" else exact(name, value)
             for name, value in bound.arguments.items()
         }
-        self._float = law(**{name: _as_float(value) for name, value in self.settings.items()})
+        self.in_doubles = law(**{name: _as_float(value) for name, value in self.settings.items()})
         self.formulas = precise_tail(law.__name__)
         self._tail = self.formulas.value
         self._whole = {name for name, kind in self._tail.__annotations__.items() if kind in (int, "int")}
-        self._low, self._high = map(_plain_end, self._float._support())
+        self._low, self._high = map(_plain_end, self.in_doubles._support())
         if (lowest := self.formulas.lowest(**self.settings)) is not None:
             self._low = lowest
 
@@ -119,7 +120,7 @@ class PreciseLaw:
     def pdf(self, x: Fraction, digits: int) -> Any:
         if not self._low < x < self._high:
             return mp.mpf(0)
-        upper = self._float.sf(_as_float(x)) < 0.5
+        upper = self.in_doubles.sf(_as_float(x)) < 0.5
 
         def slope() -> Any:
             step = mp.eps * (abs(number(x)) or 1)
@@ -157,7 +158,7 @@ class PreciseLaw:
             return number(self._high if (p == 0) == upper else self._low)
         if p > Fraction(1, 2):
             p, upper = 1 - p, not upper
-        start = (self._float.isf if upper else self._float.ppf)(max(float(p), 1e-300))
+        start = (self.in_doubles.isf if upper else self.in_doubles.ppf)(max(float(p), 1e-300))
         if (end := self._high if upper else self._low) and abs(start - end) < 1e-9 * abs(end):
             beside = end + abs(end) * Fraction(-1 if upper else 1, 10**digits)
             if self._probability(beside, upper, 10) >= number(p):  # the quantile is the end, to these digits

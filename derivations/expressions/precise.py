@@ -1,6 +1,5 @@
 """Evaluating expressions in mpmath, and deciding when to trust the value."""
 
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -23,9 +22,6 @@ _MOST_SPLITS = 5
 _MOST_GROWTH_BITS = 200_000
 # Enough to lose 1e-300 to cancellation twice over.
 _MOST_EXTRA_DIGITS, _GUARD_DIGITS = 700, 320
-
-#: The working precision belongs to the whole process, and a Dask worker runs several threads.
-PRECISION_LOCK = threading.RLock()
 
 
 class Undecided(Exception):

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from ..checks.evidence import where
 from ..checks.running.runner import CheckResult
-from ..claims.verdict import Curve
+from ..claims.decision import Curve
 from .pages import render
 
 _WIDTH, _HEIGHT = 360, 200

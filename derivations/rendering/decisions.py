@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..claims.verdict import Decision
-from .charts import error_and_order
-from .pages import render
+from ..claims.decision import Decision
+
+_VERDICTS = ("proved", "supported", "refuted", "undecided", "unreadable")
 
 
 def _findings(decision: Decision) -> dict[str, str]:
@@ -13,24 +13,31 @@ def _findings(decision: Decision) -> dict[str, str]:
     found = {
         "counterexample": point if point not in decision.reason else None,
         "corrected": decision.corrected,
+        "leading order": {True: "right", False: "wrong", None: None}[decision.leading_order],
+        "error bound": decision.error_bound,
         "next term": decision.next_term,
         "range": decision.range,
     }
     return {name: words for name, words in found.items() if words}
 
 
+def grounds(decision: Decision) -> str:
+    return f"by series: {decision.reason}" if decision.method == "series" else decision.reason
+
+
 def decision_lines(decision: Decision) -> str:
-    lines = [f"{decision.verdict:<9} {decision.claim}", decision.reason]
+    lines = [f"{decision.verdict:<9} {decision.claim}", grounds(decision)]
     return "\n  ".join([*lines, *(f"{name}: {words}" for name, words in _findings(decision).items())])
 
 
 def tally(decisions: Sequence[Decision]) -> str:
-    counts = Counter(decision.verdict for decision in decisions)
-    return ", ".join(
-        f"{counts[word]} {word}" for word in ("proved", "supported", "refuted", "undecided") if word in counts
-    )
+    counts = Counter[str](decision.verdict for decision in decisions)
+    return ", ".join(f"{counts[word]} {word}" for word in _VERDICTS if word in counts)
 
 
 def decisions_page(decisions: Sequence[Decision]) -> str:
+    from .charts import error_and_order
+    from .pages import render
+
     articles = [(each, _findings(each), each._curve and error_and_order(each._curve)) for each in decisions]
     return render("decisions.html", tally=tally(decisions), articles=articles)

@@ -14,8 +14,14 @@ from suprema.derivations.checks.catalogue import topic as topic_of
 from suprema.derivations.checks.entry import Check, Comparison
 from suprema.derivations.checks.evidence import Context
 from suprema.derivations.checks.running.runner import run_check
-from suprema.derivations.claims.ranges.bounding import cells_between
-from suprema.derivations.expressions.translation import from_sympy
+from suprema.derivations.claims.arithmetic.points import Points
+from suprema.derivations.claims.arithmetic.region import Region, numeral
+from suprema.derivations.claims.functions.numbers import ball, precision
+from suprema.derivations.claims.prove.boxes import Encloser, Enclosure
+from suprema.derivations.claims.prove.chart import Chart
+from suprema.derivations.claims.prove.translation import from_sympy
+from suprema.derivations.claims.syntax.statement import Range
+from suprema.derivations.claims.syntax.tree import Node
 from suprema.derivations.expressions.typesetting.names import legend
 from suprema.derivations.expressions.typesetting.printers import latex
 from suprema.derivations.rendering.text import ERRATA, formulas, standing, statement
@@ -129,6 +135,25 @@ def ratios_on_the_grid(entry: Entry, comparison: Comparison) -> Iterator[float]:
     for point in comparison.points:
         value = comparison.value(entry, **point) if comparison.value else entry.at(8, **point)
         yield float(value) / float(comparison.exact(**point))
+
+
+def cells_between(
+    tree: Node, floor: Fraction, ceiling: Fraction, name: str, cells: range, unit: Fraction
+) -> set[int]:
+    """Those k for which the tree is proved to stay between two values, from k units to k + 1."""
+    chart = Chart(Region({name: Range(numeral(cells.start * unit), numeral(cells.stop * unit))}))
+
+    def is_inside(found: Enclosure) -> bool:
+        return bool(found.is_real and ball(found.low) >= ball(floor) and ball(found.high) <= ball(ceiling))
+
+    with precision(128):
+        found = Encloser(tree, chart, Points(), (), {}).enclose(chart.root, is_inside)
+        if is_inside(found):
+            return set(cells)
+        if ball(found.high) < ball(floor) or ball(found.low) > ball(ceiling):
+            return set()
+    halves = (cells[: len(cells) // 2], cells[len(cells) // 2 :]) if len(cells) > 1 else ()
+    return {k for half in halves for k in cells_between(tree, floor, ceiling, name, half, unit)}
 
 
 def proved_spans(comparison: Comparison, limit: Fraction) -> str:

@@ -10,9 +10,9 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+from suprema._progress import PROGRESS, tracked
 from suprema.cli import progress
 from suprema.cli.main import run
-from suprema.numerics.shards import PROGRESS, tracked
 
 SLOW_TABLE = "table repeated-significance --m 300:800"
 

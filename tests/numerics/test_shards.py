@@ -5,7 +5,8 @@ import joblib
 import numpy as np
 import pytest
 
-from suprema.numerics.shards import PROGRESS, run_shards
+from suprema._progress import PROGRESS
+from suprema.numerics.shards import run_shards
 
 
 def total(rng=7, paths=10_500, seconds=0.0):

@@ -11,9 +11,10 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from ...expressions.balls import ball, precision
-from ...expressions.extrapolation import Sample, Term, Trend, is_hump, leading, trend
-from ...expressions.extrapolation.words import amount, held_digits, monomial, numeral
+from ...claims.estimate.fitting import Sample
+from ...claims.estimate.trends import LeadingTerm, Trend, is_hump, leading, trend
+from ...claims.estimate.words import amount, held_digits, monomial, numeral
+from ...claims.functions.numbers import ball, precision
 from ...expressions.precise import Point, Undecided, number, trusted, value_at
 from ..entry import Entry, Grade
 from ..evidence import Context, Finding, row_of
@@ -188,7 +189,7 @@ class _Quotient:
             for point, error in zip(points[: len(samples)], errors, strict=False)
             if 0 < float(abs(error)) < math.inf
         ]
-        order = monomial(Term(None, (self.exponent,)), check.along) if self.exponent else "1"
+        order = monomial(LeadingTerm(None, (self.exponent,)), check.along) if self.exponent else "1"
         reach = f"{check.along} = {self.approach.size(points[len(samples) - 1]):g}"
         if len(rows) < 3 or not any(_is_clear(sample.value) for sample in samples):
             raise Undecided("the error is lost in the rounding of the exact values, so it shows no order")
@@ -206,7 +207,7 @@ class _Quotient:
         claim = f"{check.rate}({order})"
         if not holds:
             assert found.term is not None or found.limit is not None
-            term = found.term or Term(found.limit, (Fraction(0),))
+            term = found.term or LeadingTerm(found.limit, (Fraction(0),))
             return Finding(False, f"not {claim}: {self._fault(term) if explain else ''}", figures, rows)
         assert found.limit is not None
         # A slower term would have shown if it were more than the doubt that is left.
@@ -222,13 +223,13 @@ class _Quotient:
             rows,
         )
 
-    def _fault(self, term: Term) -> str:
+    def _fault(self, term: LeadingTerm) -> str:
         """The term of the error that is too large, beside what the formula has in its place."""
         first, *logs = term.powers
         if isinstance(first, float) and math.isinf(first):
             return "the error grows faster than any power"
         power = first + (self.power if isinstance(first, Fraction) else float(self.power))
-        name = monomial(Term(None, (power, *logs)), self.check.along, self.to_zero)
+        name = monomial(LeadingTerm(None, (power, *logs)), self.check.along, self.to_zero)
         if term.coefficient is None or not isinstance(first, Fraction):
             return f"the error goes about as {name}"
         excess = term.coefficient * self.stretch ** ball(first)

@@ -9,7 +9,8 @@ from typing import Any, Literal, get_args
 
 import mpmath as mp
 
-from ...expressions.precise import PRECISION_LOCK, Undecided
+from ...claims.functions.numbers import PRECISION_LOCK
+from ...expressions.precise import Undecided
 from ..entry import Check, Entry, Grade
 from ..evidence import Context, NoValue
 from ..limits import TimedOut

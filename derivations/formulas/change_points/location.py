@@ -15,9 +15,9 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Entry, Export, Form, PreciseTail, Precision, Published, Simulation, Symbolic, Tails
+from ...claims.functions.numbers import ball
 from ...digits.enclosures import enclosed
 from ...expressions.algebra import POSITIVE, UNIT, grid
-from ...expressions.balls import ball
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
 from ...references.change_point import error_tail, likelihood_set_size

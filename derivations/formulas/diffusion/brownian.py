@@ -16,9 +16,9 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Entry, Export, Form, PreciseTail, Precision, Simulation, Symbolic, Tails
+from ...claims.functions.numbers import ball
 from ...digits.enclosures import enclosed
 from ...expressions.algebra import POSITIVE, REALS, grid, log_complement
-from ...expressions.balls import ball
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
 from ...references.brownian import bridge_passes, passes_by_one

@@ -9,8 +9,8 @@ import mpmath as mp
 from flint import arb, arb_poly, ctx
 
 from ...checks import PreciseTail
+from ...claims.functions.numbers import ball, precision
 from ...digits.enclosures import enclosed
-from ...expressions.balls import ball, precision
 from ...expressions.precise import value_at
 from ...references import kolmogorov as reference
 from .one_sided import abel_complement, birnbaum_tingey

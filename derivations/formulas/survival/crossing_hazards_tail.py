@@ -8,8 +8,8 @@ from typing import Any
 import mpmath as mp
 
 from ...checks import PreciseTail
+from ...claims.functions.numbers import ball
 from ...digits.enclosures import enclosed, enclosed_series
-from ...expressions.balls import ball
 from ...expressions.precise import value_at
 from .crossing_hazards import one_sided, one_sided_lower, two_sided, two_sided_dual
 from .crossing_hazards_printed import two_sided_leading, two_sided_published

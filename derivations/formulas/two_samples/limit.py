@@ -11,7 +11,7 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic, Tails
-from ...claims.as_check import Claim
+from ...checks.kinds.claim import Claim
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.precise import mpmath_function, number, value_at
 from ...references import two_sample as reference

@@ -1,6 +1,6 @@
 """How far a long command has got, on standard error: a bar in a terminal, and a line now and then in a log.
 
-A loop reports through `numerics.shards.tracked`. A thread does the drawing, so that a slow first step does
+A loop reports through `_progress.tracked`. A thread does the drawing, so that a slow first step does
 not delay it.
 """
 
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ..numerics.shards import PROGRESS
+from .._progress import PROGRESS
 
 QUIET_SECONDS = 1.0
 _TICK_SECONDS, _LOG_SECONDS = 0.2, 10.0

@@ -20,8 +20,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._progress import tracked
 from ..numerics.arrays import Floats
-from ..numerics.shards import run_shards, tracked
+from ..numerics.shards import run_shards
 from . import inputs
 
 # A law counts as accurate if it gives ln p to this share of itself: 5% to 0.5 points, and 0.1% to 0.02.

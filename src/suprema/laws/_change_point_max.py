@@ -19,9 +19,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._generated import change_point_max as kernels
+from .._progress import tracked
 from ..numerics.arrays import Floats, check_sides, integer, require
 from ..numerics.quadrature import panels
-from ..numerics.shards import tracked
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk.recursion import first_exits
 from ..numerics.walk.reversal import is_resolved, reversible_log_odds

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._generated import repeated_significance as kernels
+from .._progress import tracked
 from ..numerics.arrays import Floats, check_sides, integer, piecewise, real, require
 from ..numerics.quadrature import panels
-from ..numerics.shards import tracked
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk.recursion import first_exits
 from ._law import Law

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._generated import smirnov as kernels
+from .._progress import tracked
 from ..numerics.arrays import Floats, check_sides, floats, groups, integer, require
 from ..numerics.paths.lattice import MAX_EXACT, Lattice, Tails
-from ..numerics.shards import tracked
 from ._compiled import CompiledLaw
 from ._kolmogorov import _TAILS, MAX_N
 from ._law import FUNCTIONS, Law

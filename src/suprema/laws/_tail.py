@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._progress import about
 from ..numerics.arrays import LOG_HALF, Floats, Ints, log1mexp
 from ..numerics.roots import invert_tail
-from ..numerics.shards import about
 
 #: Each tail is compiled to a little past this.
 SMALLEST_TAIL = 1e-30

@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from .._progress import tracked
 from .arrays import Floats, Ints, blockwise
 from .axis import Axis
 from .piecewise import POINTS, TRAILING, Piecewise, chebyshev
-from .shards import tracked
 
 MANY = 2 * POINTS
 TOLERANCE = 5e-13

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from .._progress import tracked
 from ..numerics.arrays import Floats, floats, number
-from ..numerics.shards import tracked
 from .crossing import Crossing, crossing_probability, exits_of, log_rejecting
 from .inputs import (
     FARTHEST_Z,

@@ -9,8 +9,8 @@ from typing import TypeVar
 import numpy as np
 from scipy.special import ndtri, ndtri_exp
 
+from .._progress import about, tracked
 from ..numerics.arrays import Floats
-from ..numerics.shards import about, tracked
 from ..numerics.walk.recursion import Look, Walk
 from .crossing import exits_of, log_rejecting
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._generated.trial_size import information_per_event
+from .._progress import tracked
 from ..numerics.arrays import Floats, integer, number
-from ..numerics.shards import tracked
 from .accrual import Accrual, Arms
 from .design import Design, planned_for
 from .inputs import FARTHEST_Z, LARGEST, SMALLEST, checked_information, checked_path

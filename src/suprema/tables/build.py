@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._progress import tracked
 from ..laws._law import Law, steps_of
 from ..numerics.arrays import Floats
-from ..numerics.shards import in_order, tracked
+from ..numerics.shards import in_order
 from .catalogue import parameters
 from .table import MOST_CELLS, Cell, FromFile, Table
 

@@ -8,7 +8,7 @@ import pytest
 
 import suprema
 from suprema import crossing, laws
-from suprema.numerics.shards import PROGRESS
+from suprema._progress import PROGRESS
 from suprema.tables import build
 from suprema.tables.catalogue import law_names
 

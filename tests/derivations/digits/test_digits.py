@@ -9,8 +9,8 @@ import pytest
 from suprema import laws
 from suprema.derivations import evaluate
 from suprema.derivations.checks.catalogue import precise_tail
+from suprema.derivations.claims.functions.numbers import ball, precision
 from suprema.derivations.digits.certify import prover
-from suprema.derivations.expressions.balls import ball, precision
 from suprema.derivations.references.kolmogorov import two_sided_rational
 from suprema.laws._law import LawWithDensity
 

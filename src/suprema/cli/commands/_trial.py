@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._progress import tracked
 from ...numerics.arrays import Floats
-from ...numerics.shards import tracked
 from ...sequential.design import Design, is_complete, planned_for, size_at
 from ...sequential.inputs import checked_path
 from ...sequential.interim import Interim

@@ -1,17 +1,21 @@
 """`suprema check`."""
 
-import dataclasses
 import json
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from ..._files import replacing
-from ...numerics.shards import tracked
+from ..._progress import tracked
 from ..progress import showing_progress
+
+if TYPE_CHECKING:
+    from ...derivations.claims.decision import Decision
+    from ...derivations.claims.syntax.statement import Statement
 
 MOST_CLAIMS = 10_000
 
@@ -42,71 +46,95 @@ MOST_CLAIMS = 10_000
     metavar="N",
     help="Claims to decide at once; 0 is one a core.",
 )
+@click.option(
+    "--from", "start", metavar="X", help="Bound the error of a proved expansion from this value on."
+)
+@click.option("--require-proof", is_flag=True, help="Count a claim that is only supported as a failure.")
 def command(
-    claims: tuple[str, ...], latex: bool, as_json: bool, report: Path | None, timeout: float, jobs: int
+    claims: tuple[str, ...],
+    latex: bool,
+    as_json: bool,
+    report: Path | None,
+    timeout: float,
+    jobs: int,
+    start: str | None,
+    require_proof: bool,
 ) -> int:
-    """Decide expansions, O and o claims, identities and inequalities, and mend those that are wrong.
+    """Decide expansions, O and o claims, identities and inequalities, and correct those that are wrong.
 
     A file has one claim a line, and # starts a comment; - is standard input. Exits 0 when every claim is
-    proved or supported, and otherwise 1.
+    proved or supported, 2 if a line cannot be read, and otherwise 1.
 
     \b
     Examples:
       suprema check "Phi(-x) ~ phi(x)/x*(1 - 1/x^2 + 3/x^4 - 12/x^6) as x -> oo"
+      suprema check "Phi(-x) ~ phi(x)/x*(1 - 1/x^2) as x -> oo" --from 4
       suprema check "Phi(-x) < phi(x)/x for x in [1/10, 30]"
       suprema check claims.txt --jobs 0 --report claims.html
     """
-    from ...derivations.claims.checking import decisions
-    from ...derivations.claims.reading import read_claim
+    from ...derivations.claims.checking import decisions, read_start
+    from ...derivations.claims.deciding import Options
     from ...derivations.rendering.decisions import decision_lines, decisions_page, tally
 
-    lines = [
-        line
+    options = Options(start=read_start(start), charts=report is not None)
+    statements = [
+        statement
         for count, claim in enumerate(claims, 1)
-        for line in _lines(claim, f"claim {count}: " * (len(claims) > 1))
+        for statement in _statements(claim, f"claim {count}: " if len(claims) > 1 else "", latex)
     ]
-    if len(lines) > MOST_CLAIMS:
-        raise ValueError(f"the limit is {MOST_CLAIMS:,} claims in a run")
-    statements = []
-    for place, line in lines:
-        try:
-            statements.append(read_claim(line, latex))
-        except ValueError as fault:
-            raise ValueError(f"{place}{fault}") from None
     found = []
     with showing_progress(), ExitStack() as stack:
         page = stack.enter_context(replacing(report)) if report else None
-        for decision in tracked(decisions(statements, timeout, jobs), "claims", len(statements)):
+        for decision in tracked(decisions(statements, timeout, jobs, options), "claims", len(statements)):
             found.append(decision)
             if not as_json:
                 print(decision_lines(decision), flush=True)
         if page:
             page.write_text(decisions_page(found), encoding="utf-8")
     if as_json:
-        records = [{k: v for k, v in dataclasses.asdict(d).items() if k[0] != "_"} for d in found]
-        print(json.dumps({"format": 1, "results": records}))
+        print(json.dumps({"format": 1, "results": [decision.record() for decision in found]}))
     elif len(found) > 1:
         print(tally(found))
-    return int(any(decision.verdict not in ("proved", "supported") for decision in found))
+    if unreadable := [decision for decision in found if decision.verdict == "unreadable"]:
+        raise ValueError(
+            unreadable[0].reason + (f" (and {len(unreadable) - 1} more)" if unreadable[1:] else "")
+        )
+    return int(not all(decision.verdict == "proved" if require_proof else decision for decision in found))
 
 
-def _lines(argument: str, place: str) -> Iterator[tuple[str, str]]:
-    """The claims that an argument gives, each with the words that say where it stands."""
-    from ..reading import read_text
+def _statements(argument: str, place: str, latex: bool) -> Iterator["Statement | Decision"]:
+    """The claims that an argument gives. A line of a file that cannot be read is given as its decision."""
+    from ...derivations.claims.decision import Decision
+    from ...derivations.claims.reading import read_claim
 
     if re.fullmatch(r"--[a-z][-a-z]+(=\S*)?", argument):
         raise ValueError(f"no such option: {argument}")
+    if not _is_file(argument):
+        try:
+            yield read_claim(argument, latex)
+        except ValueError as fault:
+            raise ValueError(f"{place}{fault}") from None
+        return
+    from ..reading import read_text
+
+    lines = (line.partition("#")[0].strip() for line in re.split(r"\r\n?|\n", read_text(argument)))
+    claims = [(number, line) for number, line in enumerate(lines, 1) if line]
+    if not claims:
+        raise ValueError(f"{argument} holds no claim")
+    if len(claims) > MOST_CLAIMS:
+        raise ValueError(f"the limit is {MOST_CLAIMS:,} claims in a file")
+    for number, line in claims:
+        try:
+            yield read_claim(line, latex)
+        except ValueError as fault:
+            shown = "".join(c if c.isprintable() else " " for c in line[:200])
+            yield Decision(shown, "unreadable", f"{argument}, line {number}: {fault}")
+
+
+def _is_file(argument: str) -> bool:
     try:
-        is_file: object = Path(argument).exists() or re.fullmatch(
-            r"-|[^=<>~]*\.(txt|tex|gz)", argument, re.IGNORECASE
+        return Path(argument).exists() or bool(
+            re.fullmatch(r"-|[^=<>~]*\.(txt|tex|gz)", argument, re.IGNORECASE)
         )
     except (OSError, ValueError):  # too long for a file's name
-        is_file = False
-    if not is_file:
-        yield place, argument
-        return
-    lines = re.split(r"\r\n?|\n", read_text(argument))
-    claims = [(number, line.partition("#")[0].strip()) for number, line in enumerate(lines, 1)]
-    if not any(claim for _, claim in claims):
-        raise ValueError(f"{argument} holds no claim")
-    yield from ((f"{argument}, line {number}: ", claim) for number, claim in claims if claim)
+        return False

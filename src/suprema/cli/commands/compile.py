@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import laws
 from ..._files import replacing
-from ...numerics.shards import tracked
+from ..._progress import tracked
 from ...tables import build, catalogue
 from ...tables.standalone.source import language_of, source
 from .. import law_commands as shared

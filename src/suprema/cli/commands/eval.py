@@ -8,9 +8,9 @@ import click
 import numpy as np
 
 from ... import laws
+from ..._progress import tracked
 from ...laws._law import Law, steps_of
 from ...numerics.arrays import Floats
-from ...numerics.shards import tracked
 from ...tables import build, catalogue
 from ...tables.table import Cell
 from ...tables.writers import in_full

@@ -1,6 +1,5 @@
 """`suprema expand`."""
 
-import dataclasses
 import json
 
 import click
@@ -9,17 +8,21 @@ import click
 @click.command("expand", context_settings={"ignore_unknown_options": True})
 @click.argument("expression")
 @click.option(
-    "--terms", type=int, default=4, show_default=True, metavar="N", help="How many non-zero terms, to 40."
+    "--terms", type=int, default=4, show_default=True, metavar="N", help="How many non-zero terms, to 200."
 )
 @click.option("--latex", is_flag=True, help="Read the expression as LaTeX.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @click.option(
     "--timeout", type=float, default=60, show_default=True, metavar="SECONDS", help="The time to spend."
 )
-def command(expression: str, terms: int, latex: bool, as_json: bool, timeout: float) -> None:
-    """Find an asymptotic expansion from values alone, with its leading factor.
+@click.option("--from", "start", metavar="X", help="Bound the error from this value on.")
+def command(
+    expression: str, terms: int, latex: bool, as_json: bool, timeout: float, start: str | None
+) -> None:
+    """Find an asymptotic expansion, with its leading factor and a bound on its error.
 
-    A decimal has only the digits that the values gave. Any other number was recognised from its digits.
+    Where no series reaches, it is found from values. A decimal then has only the digits that the values gave,
+    and any other number was recognised from its digits.
 
     \b
     Examples:
@@ -28,13 +31,18 @@ def command(expression: str, terms: int, latex: bool, as_json: bool, timeout: fl
     """
     from ...derivations import expand
 
-    found = expand(expression, terms, latex=latex, timeout=timeout)
+    found = expand(expression, terms, latex=latex, timeout=timeout, start=start)
     if as_json:
-        click.echo(json.dumps({"format": 1, **dataclasses.asdict(found)}))
+        click.echo(json.dumps({"format": 1, **found.record()}))
         return
     click.echo(f"{found.expression}\n  ~ {found.expansion}")
     for count, term in enumerate(found.terms, 1):
-        how = "recognised from" if term.recognised else "not recognised in"
-        click.echo(f"  term {count}: {how} {term.digits} digits")
+        if term.digits:
+            how = "recognised from" if term.recognised else "not recognised in"
+            click.echo(f"  term {count}: {how} {term.digits} digits")
+    if found.method == "series":
+        click.echo(
+            "  proved by series" + (f"\n  error bound: {found.error_bound}" if found.error_bound else "")
+        )
     if found.note:
         click.echo(f"  {found.note}")

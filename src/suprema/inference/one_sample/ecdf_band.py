@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
 from ... import _figures as figures
+from ..._progress import about
 from ...numerics.arrays import Floats
 from ...numerics.empirical.order_band import crossing_probability
-from ...numerics.shards import about
 from .. import inputs
 from ..result import Report
 from .null_distribution import NullDistribution

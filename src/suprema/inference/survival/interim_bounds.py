@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._progress import tracked
 from ...numerics.arrays import Floats, chunks
 from ...numerics.box import lattice
 from ...numerics.box.exits import LastLook
 from ...numerics.box.markov import Chain
 from ...numerics.box.problem import Box, Estimate
-from ...numerics.shards import tracked
 from .. import pvalues
 from ..pvalues import Draws, Significance
 from . import rank_tails

@@ -17,8 +17,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._progress import tracked
 from ...numerics.arrays import Floats, chunks
-from ...numerics.shards import tracked
 from .risk_sets import Counts, Flags, RiskSets
 from .savage import SavageProcess
 from .strata import Strata

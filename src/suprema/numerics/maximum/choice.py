@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from ..._progress import tracked
 from ..arrays import Floats
 from ..box import exits, homotopy
 from ..box.factor import loadings_of
 from ..box.markov import RECURSION_ERROR, Chain
 from ..box.problem import EPSILON, Box
-from ..shards import tracked
 from .curve import Maximum, from_upper, single
 from .factor import Factor
 from .sampling import NO_VARIANCE, Sampled

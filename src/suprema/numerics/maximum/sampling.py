@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from ..._progress import tracked
 from ..arrays import Floats, Ints
 from ..box import lattice, tilting
 from ..box.problem import EPSILON
-from ..shards import tracked
 from .curve import from_upper
 
 #: A variance that the other coordinates leave is none below this.

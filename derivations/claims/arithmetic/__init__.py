@@ -1,0 +1,1 @@
+"""One walk of the tree, and its arithmetics: points, intervals, Taylor models, normal forms and arrays."""

@@ -1,0 +1,1 @@
+"""Candidates to correct a refuted claim: refitted terms, single edits and sharp constants."""

@@ -1,0 +1,110 @@
+"""The trees that lie a single edit away from a given one."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from ..syntax.tree import BINDERS, ONE, Node, infinite, number
+
+#: A part of a tree, and what gives the whole tree with another part in its place.
+Place = tuple[Node, Callable[[Node], Node]]
+
+_TWO, _PI = number(2), Node("constant", value="pi")
+_SIBLINGS = """
+    sin/cos sinh/cosh tan/cot sin/sinh cos/cosh tan/tanh asin/acos atan/atanh asin/asinh erf/erfc Phi/phi
+    gamma/factorial besselj/besseli besselj/bessely besseli/besselk ellipk/ellipe uppergamma/lowergamma
+    floor/ceil min/max rf/ff chebyt/chebyu si/ci airyai/airybi fresnels/fresnelc
+"""
+_MISTAKEN = [pair for names in _SIBLINGS.split() for pair in (names.split("/"), names.split("/")[::-1])]
+
+
+def variants(tree: Node) -> Iterator[Node]:
+    """Each differs in one sign, number, exponent, factor or name. The likelier edits come first."""
+    seen, everywhere = {tree}, list(places(tree))
+    for edits in (_signs, _numbers, _exponents, _factors, _names):
+        for part, put in everywhere:
+            for other in edits(part, part is tree):
+                if (variant := put(other)) not in seen:
+                    seen.add(variant)
+                    yield variant
+
+
+def places(tree: Node, put: Callable[[Node], Node] = lambda part: part) -> Iterator[Place]:
+    """Every part that could be another expression, parents first."""
+    if infinite(tree):
+        return
+    if tree.head != "list":
+        yield tree, put
+    for at, argument in enumerate(tree.args):
+        if tree.head not in BINDERS or at != 1:
+
+            def put_argument(part: Node, at: int = at) -> Node:
+                return put(_tidied(replace(tree, args=(*tree.args[:at], part, *tree.args[at + 1 :]))))
+
+            yield from places(argument, put_argument)
+
+
+def _tidied(node: Node) -> Node:
+    """Without a factor, divisor or exponent of 1."""
+    if node.head in ("*", "/", "^") and node.args[1] == ONE:
+        return node.args[0]
+    return node.args[1] if node.head == "*" and node.args[0] == ONE else node
+
+
+def _negated(node: Node) -> Node:
+    if node.head in ("*", "/"):
+        return replace(node, args=(_negated(node.args[0]), node.args[1]))
+    return node.args[0] if node.head == "neg" else Node("neg", (node,))
+
+
+def _is_call(node: Node) -> bool:
+    return node.head.isalnum() and node.head not in ("neg", "list", "law", *BINDERS) and bool(node.args)
+
+
+def _signs(node: Node, whole: bool) -> Iterator[Node]:
+    if node.head in ("+", "-"):
+        yield Node("+" if node.head == "-" else "-", node.args)
+        yield Node("-", node.args[::-1])
+    if node.head == "neg" or whole:
+        yield _negated(node)
+    if node.head == "^" or _is_call(node):
+        yield replace(node, args=(*node.args[:-1], _negated(node.args[-1])))
+
+
+def _numbers(node: Node, whole: bool) -> Iterator[Node]:
+    if node.head == "number" and node.value.denominator == 1:
+        n: Fraction = node.value
+        yield from (number(m) for m in (n + 1, n - 1, 2 * n, n / 2, n + 2, n - 2) if m >= 0 and m % 1 == 0)
+
+
+def _exponents(node: Node, whole: bool) -> Iterator[Node]:
+    if node.head in ("^", "sqrt", "abs", "factorial"):
+        yield node.args[0]
+    if node.head == "^" and node.args[1].free:
+        yield from (Node("^", (node.args[0], Node(sign, (node.args[1], ONE)))) for sign in "+-")
+    if node.head in ("symbol", "constant") or _is_call(node):
+        yield from (Node("^", (node, _TWO)), Node("sqrt", (node,)), Node("^", (node, number(3))))
+    if whole or node.head in ("*", "/"):
+        yield Node("sqrt", (node,))
+
+
+def _factors(node: Node, whole: bool) -> Iterator[Node]:
+    if node.head in ("*", "/"):
+        yield Node("*" if node.head == "/" else "/", node.args)
+        yield from node.args if node.head == "*" else (node.args[0], Node("/", node.args[::-1]))
+    if node.head in ("+", "-"):
+        yield from node.args
+    if whole or node.head in ("symbol", "constant", *BINDERS) or _is_call(node):
+        yield from (Node("*", (_TWO, node)), Node("/", (node, _TWO)))
+    if node.head == "symbol":
+        yield from (Node(sign, (node, shift)) for shift in (ONE, number(Fraction(1, 2))) for sign in "+-")
+    if whole:
+        roots = [Node("sqrt", (square,)) for square in (_TWO, _PI, Node("*", (_TWO, _PI)))]
+        symbols = [Node("symbol", value=name) for name in sorted(node.free)]
+        for factor in (_PI, *roots, *symbols):
+            yield from (Node("*", (factor, node)), Node("/", (node, factor)))
+
+
+def _names(node: Node, whole: bool) -> Iterator[Node]:
+    alike = (other for name, other in _MISTAKEN if name == node.head)
+    yield from (replace(node, head=other) for other in alike if node.head != "ellipe" or len(node.args) == 1)

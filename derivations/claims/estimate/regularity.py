@@ -1,0 +1,246 @@
+"""What samples can say about an expression. That follows from the records, and is never assumed."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..arithmetic.forms import Forms, Undetermined
+from ..arithmetic.normal import Lattice, is_opaque, terms
+from ..arithmetic.signs import Span
+from ..functions.numbers import NoValue
+from ..functions.record import Function
+from ..functions.table import Comparison, condition, formula, resolved
+from ..syntax.tree import BINDERS, Node, call, infinite, substitute, symbol, text, walk
+
+#: Whether a tree stands in a relation to 0, by means stronger than normal forms; None if that is not shown.
+Oracle = Callable[[Node, str], bool | None]
+
+
+class Kind(IntEnum):
+    """An expression is of the last kind that any of its parts is."""
+
+    #: Analytic, and with no oscillation.
+    SMOOTH = 0
+    #: Analytic but for corners.
+    OSCILLATING = 1
+    #: A sum over a geometric grid, which oscillates in the logarithm of the variable, too faintly to be seen.
+    LOG_PERIODIC = 2
+    #: A sum of very many terms with jumps, which is noisy but has no narrow peaks.
+    AVERAGED = 3
+    #: It may have poles, narrow peaks or jumps between any samples.
+    IRREGULAR = 4
+
+
+class Regularity(NamedTuple):
+    kind: Kind = Kind.SMOOTH
+    #: For an irregular one, the part that is at fault.
+    obstacle: str = ""
+    #: The trees at whose zeros it has corners.
+    corners: frozenset[Node] = frozenset()
+    #: Whether some part is known to have a value only because samples of it had.
+    rests_on_samples: bool = False
+
+    def at_least(self, kind: Kind) -> "Regularity":
+        return self._replace(kind=max(self.kind, kind))
+
+
+def _joined(*parts: Regularity) -> Regularity:
+    worst = max(parts, key=lambda part: part.kind, default=Regularity())
+    corners = frozenset[Node]().union(*(part.corners for part in parts))
+    return worst._replace(corners=corners, rests_on_samples=any(part.rests_on_samples for part in parts))
+
+
+def _irregular(node: Node, problem: str) -> Regularity:
+    return Regularity(Kind.IRREGULAR, f"{text(node):.60} {problem}")
+
+
+class Analysis:
+    """Of trees whose symbols stay in the spans of these forms. Only the `varying` names count as moving."""
+
+    def __init__(self, forms: Forms, varying: frozenset[str], oracle: Oracle) -> None:
+        self._forms, self._varying, self._oracle = forms, varying, oracle
+
+    def of(self, node: Node) -> Regularity:
+        if node.head in ("symbol", "list") or node.free.isdisjoint(self._varying):
+            return _joined(*map(self.of, node.args)) if node.head == "list" else Regularity()
+        if node.head in BINDERS:
+            return self._of_binder(node)
+        parts = _joined(*map(self.of, node.args))
+        if node.head in ("+", "-", "*", "neg") or parts.kind == Kind.IRREGULAR:
+            return parts
+        if node.head == "/":
+            return _joined(parts, self._given(node, [Comparison(node.args[1], "!= 0")], "may have poles"))
+        if node.head == "^":
+            return _joined(parts, self._of_power(node))
+        return self._of_call(node, parts)
+
+    def _shown(self, comparison: Comparison) -> Regularity | None:
+        tree, relation = comparison
+        try:
+            if self._forms.relates(form := self._forms.evaluate(tree, self._forms.symbols), relation):
+                return Regularity()
+            has_form = not is_opaque(form)
+        except Undetermined:
+            has_form = True
+        except NoValue:
+            has_form = False
+        found = self._oracle(tree, relation)
+        if (
+            found is None
+            and not has_form
+            and relation in ("> 0", "!= 0")
+            and self.of(tree).kind == Kind.SMOOTH
+        ):
+            return Regularity(
+                rests_on_samples=True
+            )  # with no oscillation, it keeps the sign that its samples have
+        return Regularity() if found else None
+
+    def _all(self, comparisons: list[Comparison]) -> Regularity | None:
+        found = []
+        for comparison in comparisons:
+            if (shown := self._shown(comparison)) is None:
+                return None
+            found.append(shown)
+        return _joined(*found)
+
+    def _given(self, node: Node, comparisons: list[Comparison], problem: str) -> Regularity:
+        return self._all(comparisons) or _irregular(node, problem)
+
+    def _holds(self, text: str | None, function: Function, arguments: tuple[Node, ...]) -> Regularity | None:
+        values = dict(zip(function.arguments, arguments, strict=True))
+        for alternative in condition(text) if text is not None else ():
+            if found := self._all(
+                [Comparison(substitute(tree, values), relation) for tree, relation in alternative]
+            ):
+                return found
+        return None
+
+    def _of_power(self, node: Node) -> Regularity:
+        base, exponent = node.args
+        is_fixed = exponent.free.isdisjoint(self._varying)
+        if is_fixed and self._all([Comparison(exponent, "integer"), Comparison(exponent, ">= 0")]):
+            return Regularity()
+        if self.of(exponent).kind != Kind.SMOOTH and not self._is_bounded(exponent):
+            return _irregular(node, "may have narrow peaks")
+        if found := self._all([Comparison(base, "> 0")]):
+            return found
+        if self._all([Comparison(exponent, "integer")]) and (
+            found := self._all([Comparison(exponent, ">= 0")]) or self._all([Comparison(base, "!= 0")])
+        ):
+            return found if is_fixed else found.at_least(Kind.OSCILLATING)
+        if self._all([Comparison(base, ">= 0"), Comparison(exponent, ">= 0")]):
+            return Regularity(corners=frozenset([base]))
+        return _irregular(node, "may have poles, or no real value")
+
+    def _is_bounded(self, tree: Node) -> bool:
+        with suppress(NoValue):
+            self._forms.enclosure(self._forms.evaluate(tree, self._forms.symbols))
+            return True
+        return False
+
+    def _of_call(self, node: Node, parts: Regularity) -> Regularity:
+        function, arguments = resolved(node)
+        if (
+            parts.kind != Kind.SMOOTH
+            and function.name not in ("abs", "sin", "cos")
+            and not all(map(self._is_bounded, arguments))
+            and not (function.definition and function.analytic is None)
+        ):
+            return _irregular(node, "may have narrow peaks")
+        if found := self._holds(function.analytic, function, arguments):
+            is_steady = self._holds(function.nonoscillatory, function, arguments) or all(
+                map(self._is_bounded, arguments)
+            )
+            return _joined(parts, found).at_least(Kind.SMOOTH if is_steady else Kind.OSCILLATING)
+        values = dict(zip(function.arguments, arguments, strict=True))
+        for when, reduction in function.reductions.items():
+            if self._holds(when, function, arguments):
+                return self.of(substitute(formula(reduction), values))
+        if function.definition:
+            return self.of(substitute(formula(function.definition), values))
+        if (
+            not function.jumps
+            and function.real is not None
+            and self._holds(function.real, function, arguments)
+        ):
+            corners = (substitute(tree, values) for tree, _ in condition(function.analytic or "")[0])
+            return _joined(parts, Regularity(corners=frozenset(corners)))
+        return _irregular(node, "has jumps" if function.jumps else "may have poles, or no real value")
+
+    def _of_binder(self, node: Node) -> Regularity:
+        """A sum, a product or an integral of a regular term is regular if its ends are."""
+        if node.head not in ("sum", "product", "integral"):
+            return _irregular(node, "is not known to be regular")
+        body, index, *ends = node.args
+        is_integral, name = node.head == "integral", index.value + "#" * len(self._forms.spans)
+        # A rounded end of a sum is as regular as the end itself.
+        plain = [end.args[0] if end.head in ("floor", "ceil") and not is_integral else end for end in ends]
+        at_ends = _joined(*map(self.of, plain))
+        for end in () if is_integral else plain:
+            if not end.free.isdisjoint(self._varying) and not self._all([Comparison(end, "integer")]):
+                is_quick = self._grows_like_a_power(end)
+                at_ends = _joined(
+                    at_ends,
+                    Regularity(Kind.OSCILLATING, corners=frozenset([call("sinpi", end)]))
+                    if is_quick
+                    else _irregular(end, "takes its steps too seldom"),
+                )
+        try:
+            low, high = (
+                None if infinite(end) else self._forms.evaluate(end, self._forms.symbols) for end in plain
+            )
+            if is_integral and low is not None and high is not None and -1 in self._forms.signs(high - low):
+                low, high = (high, low) if 1 not in self._forms.signs(high - low) else (None, None)
+        except NoValue:
+            low = high = None
+        span = Span(low, high, not is_integral, not is_integral, None if is_integral else Lattice())
+        inner = Analysis(
+            self._forms.with_symbol(name, span),
+            self._varying | {name},
+            lambda tree, relation: None if name in tree.free else self._oracle(tree, relation),
+        )
+        term = inner.of(body := substitute(body, {index.value: symbol(name)}))
+        has_corners = bool(term.corners)
+        is_growing_sum = node.head == "sum" and not ends[1].free.isdisjoint(self._varying)
+        if is_growing_sum and term.kind == Kind.IRREGULAR and term.obstacle.endswith("has jumps"):
+            term = Regularity(Kind.AVERAGED)
+        if not is_integral and any(map(infinite, ends)) and self._is_over_geometric_grid(body, name):
+            term = term.at_least(Kind.LOG_PERIODIC)
+        term = term._replace(
+            obstacle=term.obstacle.replace(name, index.value),
+            corners=frozenset(),
+            rests_on_samples=term.rests_on_samples or any(map(infinite, ends)) or is_integral,
+        )
+        return _joined(at_ends, term.at_least(Kind.OSCILLATING) if has_corners and not is_integral else term)
+
+    def _grows_like_a_power(self, end: Node) -> bool:
+        """So that samples fall on many of the teeth that its rounding makes."""
+        with suppress(NoValue):
+            factors = (
+                factor for term in terms(self._forms.evaluate(end, self._forms.symbols)) for factor in term
+            )
+            return all(
+                atom.name and abs(float(power)) >= 1 / 3
+                for atom, power in factors
+                if atom.symbols & self._varying
+            )
+        return False
+
+    def _is_over_geometric_grid(self, body: Node, index: str) -> bool:
+        """Whether a constant to the power of the index meets a variable in a function or a denominator."""
+
+        def is_geometric(node: Node) -> bool:
+            return (
+                node.head in ("^", "exp")
+                and index in node.args[-1].free
+                and node.free.isdisjoint(self._varying)
+            )
+
+        return any(
+            node.head not in ("+", "-", "*", "neg")
+            and not (inside := node.args[1] if node.head == "/" else node).free.isdisjoint(self._varying)
+            and any(map(is_geometric, walk(inside)))
+            for node in walk(body)
+        )

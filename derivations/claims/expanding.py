@@ -1,0 +1,292 @@
+"""`expand`: an asymptotic expansion by series, or else from values alone."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import Any
+
+from flint import fmpq
+
+from .arithmetic.budget import OutOfBudget, TimedOut, allowance
+from .arithmetic.forms import Undetermined
+from .arithmetic.normal import Exact, is_opaque, symbols
+from .arithmetic.normal import terms as terms_of
+from .arithmetic.walker import ZERO as IS_ZERO
+from .checking import decided, read_start
+from .deciding import Options
+from .estimate import expansion
+from .estimate.expansion import Expander, Piece
+from .estimate.sampling import Sampler
+from .estimate.values import Estimates
+from .estimate.words import held_digits
+from .functions.numbers import Imprecise, NotReal, NoValue, Unsupported, ball, fraction, precision
+from .functions.table import VOCABULARY
+from .prove.case import Case, cases
+from .prove.judgement import Method
+from .reading import read_expression
+from .series.algebra import Series
+from .series.approach import counts
+from .series.scale import UNIT, Monomial
+from .syntax.factors import Factors, added, factors, product, quotient
+from .syntax.statement import Statement
+from .syntax.tree import ONE, ZERO, Node, call, number, text
+from .syntax.typeset import latex as typeset
+from .workers import deadline_after, within
+
+MOST_TERMS = 200
+_SERIES_BUDGET, _BUDGET = 2e7, 6e7
+#: The bits to which a constant of summation or integration is computed.
+_CONSTANT_BITS = 160
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """One term of an expansion.
+
+    Attributes:
+        term: the whole term, with the leading factor.
+        recognised: whether all its numbers are closed forms. Otherwise some are decimals.
+        digits: how many digits of its coefficient the values gave; 0 if it was derived, and needed none.
+    """
+
+    term: str
+    recognised: bool
+    digits: int
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """What `expand` found.
+
+    Attributes:
+        expression: what was understood.
+        expansion: an expression in the claims' syntax.
+        terms: its terms, the largest first.
+        note: why there are fewer than were asked for, or on which side of the limit it holds.
+        method: "series" if it is proved, and "numerical" if it comes from values.
+    """
+
+    expression: str
+    expansion: str
+    terms: tuple[Coefficient, ...]
+    note: str | None = None
+    method: Method = "series"
+    #: The claim that it makes, and the time limit and the start for the bound on its error.
+    _claim: Statement = field(default=Statement(ZERO), repr=False, compare=False)
+    _settings: tuple[float, Node | None] = field(default=(60, None), repr=False, compare=False)
+
+    @cached_property
+    def error_bound(self) -> str | None:
+        """A whole claim, itself proved, that bounds the error; or None. It is worked out on demand."""
+        timeout, start = self._settings
+        return (
+            decided(self._claim, timeout, Options(start=start)).error_bound
+            if self.method == "series"
+            else None
+        )
+
+    @property
+    def latex(self) -> str:
+        """The expansion in LaTeX."""
+        return typeset(self._claim.right, VOCABULARY)
+
+    def record(self) -> dict[str, Any]:
+        """Its fields, as `--json` prints them."""
+        names = ("expression", "expansion", "terms", "note", "method", "error_bound", "latex")
+        return {name: getattr(self, name) for name in names} | {"terms": [vars(term) for term in self.terms]}
+
+
+def expand(
+    expression: str,
+    terms: int = 4,
+    *,
+    latex: bool = False,
+    timeout: float = 60,
+    start: str | float | None = None,
+) -> Expansion:
+    """Find an asymptotic expansion, with its leading factor: by series if they reach, or else from values.
+
+    Args:
+        expression: one line, such as "binomial(2*n, n) as n -> oo".
+        terms: how many non-zero terms, at most 200. Values alone give at most 40, and may resolve fewer.
+        latex: read it as LaTeX.
+        timeout: the seconds to spend.
+        start: the value of the variable from which the error bound should hold.
+
+    Raises:
+        ValueError: if the text is no expression with a limit, or not even one term was found.
+    """
+    if not isinstance(terms, int) or not 1 <= terms <= MOST_TERMS:
+        raise ValueError(f"terms must be an integer from 1 to {MOST_TERMS}, not {terms!r}")
+    statement, settings = read_expression(expression, latex), (timeout, read_start(start))
+    if not statement.limit:
+        raise ValueError("an expansion needs a limit, such as 'as x -> oo'")
+    try:
+        return replace(within(deadline_after(timeout), _expansion, statement, terms), _settings=settings)
+    except TimedOut:
+        raise ValueError(f"no expansion was found within the time limit of {timeout:g} s") from None
+    except (NoValue, OutOfBudget) as obstacle:
+        raise ValueError(f"no expansion was found: {obstacle or 'it takes too much work'}") from None
+
+
+def _expansion(statement: Statement, count: int) -> Expansion:
+    sides = cases(statement, Estimates())
+    try:
+        return _on_side(statement, count, *sides)
+    except NotReal:
+        if len(sides) == 1:
+            raise
+        return _on_side(statement, count, sides[1])
+
+
+def _on_side(statement: Statement, count: int, case: Case, other: Case | None = None) -> Expansion:
+    expander = cache(lambda: Expander(Sampler(case, statement.left)))
+    try:
+        x = _series(case, statement.left, count)
+        pieces, cause = (
+            _pieces(case, x, expander),
+            "the rest is 0" if x.order is None else f"the rest is O({text(case.path.written(x.order))})",
+        )
+    except NotReal:
+        raise
+    except (NoValue, OutOfBudget) as obstacle:
+        if case.region.ranges:
+            name, why = (
+                next(iter(case.region.ranges)),
+                f"{obstacle}: " if isinstance(obstacle, Undetermined) else "",
+            )
+            raise Unsupported(
+                f"{why}narrow the range or fix the value of each parameter, as in 'for {name} = 1/3'"
+            ) from None
+        with allowance(_BUDGET):
+            pieces, cause = expander().pieces(min(count, expansion.MOST_TERMS)), "the values resolve no more"
+    is_proved = not any(piece.digits for piece in pieces)
+    nodes, tree = [piece.node for piece in pieces], _written(pieces)
+    notes = [f"{len(pieces)} of {count} terms: {cause}"] if len(pieces) < count else []
+    if other and not _holds_on(other, statement.left, tree, nodes[-1] if nodes else ONE):
+        notes.append("it holds from above only")
+    found = [Coefficient(text(node), True, 0) for node in nodes]
+    if not is_proved:
+        found = [
+            Coefficient(text(expander().in_decimals(n)), expander().is_exact(n), p.digits)
+            for n, p in zip(nodes, pieces, strict=True)
+        ]
+        tree = expander().in_decimals(tree)
+    limit = (
+        statement.limit._replace(side=1)
+        if statement.limit and "it holds from above only" in notes
+        else statement.limit
+    )
+    claim = replace(statement, relation="~", right=tree, limit=limit)
+    return Expansion(
+        statement.text,
+        text(tree),
+        tuple(found),
+        "; ".join(notes) or None,
+        "series" if is_proved else "numerical",
+        claim,
+    )
+
+
+def _series(case: Case, tree: Node, count: int) -> Series:
+    """With so many terms, if it has them."""
+    best = Series()
+    for tried in (count + 1, *counts(count + 4, 3)):
+        try:
+            with allowance(_SERIES_BUDGET):
+                x = case.expanded(tree, tried)
+        except Imprecise:
+            continue
+        except OutOfBudget:
+            return best if best.terms or count < 2 else _series(case, tree, count // 2)
+        terms = tuple(
+            (m, c) for m, c in x.terms if type(c) is fmpq or symbols(c) or case.forms.signs(c) != IS_ZERO
+        )
+        if len(terms) >= count or x.order is None:
+            return x._replace(terms=terms[:count])
+        if best.order is x.order:
+            break
+        best = x._replace(terms=terms)
+    if not best.terms:
+        raise Unsupported("its series has no term")
+    return best
+
+
+def _pieces(case: Case, x: Series, expander: Callable[[], Expander]) -> list[Piece]:
+    """A term's factor is the part of its monomial that is no rational power."""
+    pieces, written, firsts = [], dict[Monomial, Node](), dict[Monomial, Exact]()
+    for m, c in x.terms:
+        plain = Monomial.of(m.rank)
+        if (rest := m / plain) not in written:
+            written[rest] = case.path.written(rest)
+        if is_opaque(c):
+            with precision(_CONSTANT_BITS):
+                value = ball(case.forms.enclosure(c))
+            if not value.contains(0):
+                pieces.append(
+                    Piece(
+                        expander().constant(value),
+                        written[rest],
+                        case.path.written(plain),
+                        held_digits(value),
+                    )
+                )
+        elif (first := firsts.setdefault(rest, c)) is not c and (ratio := _ratio(c, first)) is not None:
+            coefficient = product(number(fraction(ratio)), case.path.written(UNIT, first))
+            pieces.append(Piece(coefficient, written[rest], case.path.written(plain)))
+        else:
+            pieces.append(Piece(case.path.written(UNIT, c), written[rest], case.path.written(plain)))
+    return pieces
+
+
+def _ratio(a: Exact, b: Exact) -> fmpq | None:
+    """If each is a rational times the same product."""
+    one, other = terms_of(a), terms_of(b)
+    return (
+        next((c / other[term] for term, c in one.items()), None)
+        if len(one) == 1 and one.keys() == other.keys()
+        else None
+    )
+
+
+def _holds_on(case: Case, left: Node, right: Node, last: Node) -> bool:
+    """Whether the error is smaller than the last term on the other side too, or there is no value there."""
+    ratio = call("/", call("-", left, right), last)
+    try:
+        leading = case.leading(ratio)
+        return leading is None or case.scale.compare(leading[0]) < 0
+    except NotReal:
+        pass
+    except NoValue:
+        with suppress(NoValue, KeyError):
+            sampler = Sampler(case, left)
+            return bool(abs(sampler.value(ratio, 1000 * sampler.onset, 4)) < 0.1)
+    with suppress(NoValue):
+        Sampler(case, left).value(left, Fraction(1000), 4)
+        return False
+    return True
+
+
+def _written(pieces: list[Piece]) -> Node:
+    """Terms that share a factor, or an irrational coefficient, stand in one bracket."""
+    groups: dict[Node, list[Piece]] = {}
+    for piece in pieces:
+        groups.setdefault(piece.factor, []).append(piece)
+    parts = []
+    for factor, (first, *others) in groups.items():
+        lead = factors(first.coefficient)
+        ratios = [factors(quotient(piece.coefficient, first.coefficient)) for piece in others]
+        is_common = all(ratio == Factors(ratio.ratio) for ratio in ratios)
+        if others and (factor != ONE or (is_common and lead != Factors(lead.ratio))):
+            is_plain = not any(part.head in ("+", "-", "sin", "cos") for part in (*lead.above, *lead.below))
+            outside = first if is_common or is_plain else first._replace(coefficient=ONE)
+            inner = (
+                product(quotient(p.coefficient, outside.coefficient), quotient(p.monomial, outside.monomial))
+                for p in (first, *others)
+            )
+            parts.append(Node("*", (outside.node, added(inner))))
+        else:
+            parts += [piece.node for piece in (first, *others)]
+    return added(parts)

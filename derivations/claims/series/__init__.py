@@ -1,0 +1,1 @@
+"""Asymptotic series with exact coefficients and remainders, in a variable t that goes to infinity."""
