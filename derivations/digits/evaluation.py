@@ -11,7 +11,7 @@ from typing import Any, Literal
 import mpmath as mp
 import sympy as sp
 
-from suprema.laws._law import FUNCTIONS, Law, LawWithDensity
+from suprema.laws.law import FUNCTIONS, Law, LawWithDensity
 
 from ..checks.catalogue import precise_tail
 from ..checks.entry import Entry

@@ -14,7 +14,7 @@ import suprema
 from suprema import crossing, datasets, derivations, laws, sequential
 from suprema.cli.main import command as root
 from suprema.inference.result import Report, Result
-from suprema.laws._law import Law, LawWithDensity
+from suprema.laws.law import Law, LawWithDensity
 
 from .markdown import escaped, fenced
 

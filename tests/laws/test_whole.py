@@ -13,7 +13,7 @@ from scipy import special, stats
 
 from suprema import laws
 from suprema.derivations.references import kolmogorov
-from suprema.laws._tail import Tail
+from suprema.laws.tail import Tail
 from suprema.numerics.diffusion import passage
 from suprema.tables.catalogue import law_names
 

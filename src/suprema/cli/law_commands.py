@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..laws._law import Law
+from ..laws.law import Law
 from ..numerics.arrays import Floats
 from ..tables import catalogue
 from ..tables.build import sampling_error

@@ -13,9 +13,9 @@ from .._generated import brownian as kernels
 from ..numerics.arrays import Bools, Floats, log1mexp, piecewise, real
 from ..numerics.error_free import two_product, two_sum
 from ..numerics.quadrature import gauss_legendre
-from ._law import LawWithDensity
 from ._profile import Profile
-from ._tail import Tail
+from .law import LawWithDensity
+from .tail import Tail
 
 # Within these limits no product or square of the parameters overflows.
 _SHORTEST, _LONGEST, _LARGEST = 1e-100, 1e100, 1e50

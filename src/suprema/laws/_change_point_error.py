@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from .._generated import change_point as kernels
 from ..numerics.arrays import LOG_HALF, Floats, piecewise, real
 from ..numerics.roots import invert_tail
-from ._law import LawWithDensity
-from ._tail import Tail
+from .law import LawWithDensity
+from .tail import Tail
 
 # The printed terms are u⁴ times their sum, which costs a factor of 40 in rounding error here.
 _FRACTION_FROM = 2.5

@@ -25,10 +25,10 @@ from ..numerics.quadrature import panels
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk.recursion import first_exits
 from ..numerics.walk.reversal import is_resolved, reversible_log_odds
-from ._law import Law
 from ._log_odds import LogOddsTail
 from ._overshoot import nu
-from ._tail import Printed, Tail
+from .law import Law
+from .tail import Printed, Tail
 
 _LONGEST, _LONGEST_EXACT, _EXACT_BY_DEFAULT = 10**12, 10**5, 10**4
 _SPLITS_PER_UNIT = 200.0

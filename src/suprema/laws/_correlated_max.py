@@ -18,9 +18,9 @@ from ..numerics.maximum.factor import Factor
 from ..numerics.maximum.student import Student
 from ..numerics.roots import invert_tail
 from ..numerics.tail_curve import TailCurve
-from ._law import Law
 from ._log_odds import LogOddsTail
 from ._profile import Profile
+from .law import Law
 
 #: A square matrix, which is one argument and does not broadcast. The command line reads it from a file.
 Matrix: TypeAlias = Annotated[ArrayLike, "matrix"]

@@ -6,8 +6,8 @@ from scipy import special
 
 from .._generated import crossing_hazards as kernels
 from ..numerics.arrays import Floats, check_sides, piecewise, real
-from ._law import LawWithDensity
-from ._tail import Printed, Tail
+from .law import LawWithDensity
+from .tail import Printed, Tail
 
 # Below this z the lower tail is under 0.2 (one side) and is summed directly; above it, it is 1 − sf.
 _POWER_SERIES_BELOW = 1.0

@@ -16,10 +16,10 @@ from ..numerics.segments.tail import SimulatedScan
 from ..numerics.shards import Seed, seed_sequence
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk import cusum
-from ._law import Law
 from ._log_odds import LogOddsTail
 from ._overshoot import nu
-from ._tail import Printed, Tail
+from .law import Law
+from .tail import Printed, Tail
 
 MAX_M = 10**9
 MAX_DELTA = 1e6

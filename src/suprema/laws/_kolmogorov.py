@@ -9,8 +9,8 @@ from .._generated import crossing_hazards, kolmogorov, kolmogorov_two_sided
 from ..numerics.arrays import Floats, check_sides, integer, log1mexp, piecewise
 from ..numerics.empirical import birnbaum_tingey, kolmogorov_strip
 from ..numerics.empirical.stirling import log_stirling_factor
-from ._law import Law
-from ._tail import Tail
+from .law import Law
+from .tail import Tail
 
 MAX_N = 10**12
 # The median of the two-sided limit, where its two series trade places.

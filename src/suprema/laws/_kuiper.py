@@ -9,8 +9,8 @@ from .._generated import kuiper as kernels
 from ..numerics.arrays import Floats, integer, log1mexp, piecewise, require
 from ..numerics.empirical import kuiper
 from ..numerics.empirical.stirling import log_stirling_factor
-from ._law import Law
-from ._tail import Tail
+from .law import Law
+from .tail import Tail
 
 MAX_N, MAX_EXACT = 10**12, 10**6
 # Near the limit's median, where its two series trade places.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..numerics.arrays import Floats, groups
 from ..numerics.tail_curve import UNDERFLOW, TailCurve
-from ._tail import Tail
+from .tail import Tail
 
 
 class LogOddsTail(Tail):

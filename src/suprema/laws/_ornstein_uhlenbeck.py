@@ -22,8 +22,8 @@ from .._generated.ornstein_uhlenbeck_transform import log_norm_density
 from ..numerics.arrays import Floats, check_sides, integer, log1mexp, real, require
 from ..numerics.diffusion.passage import LONGEST, SHORTEST, Passage, log_first_mode_tails, log_tails
 from ..numerics.roots import invert_tail
-from ._law import Law
-from ._tail import Printed, Tail
+from .law import Law
+from .tail import Printed, Tail
 
 # The search for the slowest mode is tested for every df up to this.
 MAX_DF = 100

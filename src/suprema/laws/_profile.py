@@ -16,7 +16,7 @@ from ..numerics.piecewise import TRAILING, Piecewise
 from ..numerics.polynomials import Polynomials
 from ..numerics.quadrature import panels
 from ..numerics.tail_curve import TOLERANCE, TailCurve
-from ._tail import SMALLEST_TAIL, Tail
+from .tail import SMALLEST_TAIL, Tail
 
 # The relative error that a compiled law may have, unless the law's own promise is far looser.
 _COMPILED_ERROR = 1e-11

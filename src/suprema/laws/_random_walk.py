@@ -19,10 +19,10 @@ from ..numerics.tail_curve import TailCurve
 from ..numerics.walk import doubling
 from ..numerics.walk.recursion import bridge_exits, first_exits
 from ._brownian import BrownianMax
-from ._law import Law
 from ._log_odds import LogOddsTail
 from ._overshoot import RHO, nu
-from ._tail import Printed, Tail
+from .law import Law
+from .tail import Printed, Tail
 
 _LONGEST, _LONGEST_EXACT = 10**12, 10**5
 _STEEPEST, _FARTHEST_END = 1e4, 1e9

@@ -14,10 +14,10 @@ from ..numerics.arrays import Floats, check_sides, integer, piecewise, real, req
 from ..numerics.quadrature import panels
 from ..numerics.tail_curve import TailCurve
 from ..numerics.walk.recursion import first_exits
-from ._law import Law
 from ._log_odds import LogOddsTail
 from ._overshoot import nu
-from ._tail import Printed, Tail
+from .law import Law
+from .tail import Printed, Tail
 
 _LONGEST, _LONGEST_EXACT, _STRONGEST_DRIFT = 10**12, 10**4, 100.0
 _LOWEST_Z = -39.0  # below it one look's lower tail underflows

@@ -12,11 +12,11 @@ from .._generated import smirnov as kernels
 from .._progress import tracked
 from ..numerics.arrays import Floats, check_sides, floats, groups, integer, require
 from ..numerics.paths.lattice import MAX_EXACT, Lattice, Tails
-from ._compiled import CompiledLaw
 from ._kolmogorov import _TAILS, MAX_N
-from ._law import FUNCTIONS, Law
-from ._steps import CompiledSteps, Steps
-from ._tail import SMALLEST_TAIL, Tail
+from .compiled import CompiledLaw
+from .law import FUNCTIONS, Law
+from .steps import CompiledSteps, Steps
+from .tail import SMALLEST_TAIL, Tail
 
 #: Up to this size of the smaller sample, where a value takes most of a second, "auto" is exact.
 EXACT_BY_DEFAULT = 300_000

@@ -21,10 +21,10 @@ from ..numerics.diffusion.strip import FARTHEST, Side, Strip, check_times
 from ..numerics.diffusion.survey import Survey, first_edges, survey
 from ..numerics.moments import smooth_moments
 from ..numerics.tail_curve import PROPORTIONAL_BEYOND, TailCurve
-from ._law import Law
 from ._log_odds import LogOddsTail
 from ._profile import Profile
-from ._tail import Tail
+from .law import Law
+from .tail import Tail
 
 # A smaller lower tail has its own march, as 1 − sf would keep under eleven digits.
 _LEAST_COMPLEMENT = 1e-3

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._progress import tracked
-from ..laws._law import Law, steps_of
+from ..laws.law import Law, steps_of
 from ..numerics.arrays import Floats
 from ..numerics.shards import in_order
 from .catalogue import parameters

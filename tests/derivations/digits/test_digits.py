@@ -12,7 +12,7 @@ from suprema.derivations.checks.catalogue import precise_tail
 from suprema.derivations.claims.functions.numbers import ball, precision
 from suprema.derivations.digits.certify import prover
 from suprema.derivations.references.kolmogorov import two_sided_rational
-from suprema.laws._law import LawWithDensity
+from suprema.laws.law import LawWithDensity
 
 
 def rounded(value, digits):

@@ -20,8 +20,8 @@ import suprema
 from suprema import derivations
 from suprema.derivations.checks.evidence import Context
 from suprema.derivations.checks.running.runner import run_check
-from suprema.laws._law import Law
-from suprema.laws._tail import Tail
+from suprema.laws.law import Law
+from suprema.laws.tail import Tail
 from suprema.tables.exact import TABLES
 
 FAULT = 1e-6

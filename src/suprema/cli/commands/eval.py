@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import laws
 from ..._progress import tracked
-from ...laws._law import Law, steps_of
+from ...laws.law import Law, steps_of
 from ...numerics.arrays import Floats
 from ...tables import build, catalogue
 from ...tables.table import Cell

@@ -6,8 +6,8 @@ import textwrap
 from pathlib import Path
 from string import Template
 
-from ...laws._compiled import CompiledLaw
-from ...laws._steps import CompiledSteps
+from ...laws.compiled import CompiledLaw
+from ...laws.steps import CompiledSteps
 from ...numerics.axis import Axis
 from ...numerics.polynomials import Polynomials
 from .c import C

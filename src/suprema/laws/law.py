@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from ..numerics.arrays import Floats, chunks, floats, groups, piecewise, require
 from ..numerics.shards import Seed
 from ..numerics.tail_curve import UNDERFLOW
-from ._compiled import CompiledLaw
 from ._profile import Profile, allowed_error, is_as_accurate
-from ._tail import Tail
+from .compiled import CompiledLaw
+from .tail import Tail
 
 #: What can be asked of a law.
 FUNCTIONS = ("sf", "cdf", "logsf", "pdf", "isf", "ppf")

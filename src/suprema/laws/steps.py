@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics.arrays import Floats, floats
-from ._compiled import CompiledLaw
+from .compiled import CompiledLaw
 
 
 class Steps(NamedTuple):
