@@ -20,6 +20,7 @@ def brownian(
     t1: float = 1,
     drift: float = 0,
     end: float | None = None,
+    tolerance: float | None = None,
 ) -> dict[str, Cell]:
     """The chance that a Brownian motion W, from 0 at time 0, reaches a boundary between t0 and t1.
 
@@ -31,8 +32,9 @@ def brownian(
         t1: when it ends. It may be inf.
         drift: the mean of W(1).
         end: the value of W(t1), for a bridge.
+        tolerance: the largest error to accept, as a share of the total; by default 1e-9.
     """
-    found = crossing.brownian(upper, lower, t0=t0, t1=t1, drift=drift, end=end)
+    found = crossing.brownian(upper, lower, t0=t0, t1=t1, drift=drift, end=end, tolerance=tolerance)
     return {"total": found.total, "by_upper": found.upper, "by_lower": found.lower, "error": found.error}
 
 

@@ -77,6 +77,9 @@ def test_crossings_and_bands(cli):
     assert parts == pytest.approx([found.total, found.upper, found.lower], abs=printed["error"])
     dipped = values(cli("eval brownian --upper (3+t)*(1-exp(-(t-500)^2)) --t1 inf"))
     assert round(dipped["total"], 5) == 0.50275
+    assert cli("eval brownian --upper 1e7-1e7*t").status == 2
+    loose = values(cli("eval brownian --upper 1e7-1e7*t --tolerance 1e-6"))
+    assert loose["total"] == pytest.approx(laws.BrownianMax(1, drift=1e7).sf(1e7), abs=loose["error"])
     total = values(cli("eval order-statistics --n 100 --lower t-0.1"))["total"]
     assert total == pytest.approx(laws.Kolmogorov(100, sides=1).sf(0.1), rel=1e-12)
     rows = json.loads(cli("table ecdf-band --n 6 --rank 1:6 --confidence 0.9 --format json").out)["rows"]
