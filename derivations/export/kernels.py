@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import suprema
 
@@ -46,11 +47,22 @@ class Module:
         return spot_check(self.language, self.text, self.kernels)
 
 
-def generated_files(selection: Sequence[str] = ()) -> dict[Path, Module | None]:
+class Text(NamedTuple):
+    """A generated file that holds no code."""
+
+    text: str
+
+    def check(self) -> list[str]:
+        return []
+
+
+def generated_files(selection: Sequence[str] = ()) -> dict[Path, Module | Text | None]:
     """What each file of `_generated` should be, for these topics or all. None if it should not exist."""
     if unknown := set(selection) - set(topics()):
         raise ValueError(f"there is no topic {min(unknown)!r}; the topics are {', '.join(topics())}")
-    files: dict[Path, Module | None] = {} if selection else dict.fromkeys(sorted(GENERATED.glob("*.py")))
+    files: dict[Path, Module | Text | None] = (
+        {} if selection else dict.fromkeys(sorted(GENERATED.glob("*.py")))
+    )
     files[GENERATED / "__init__.py"] = Module.of((), "")
     for topic in selection or topics():
         stable = [entry for entry in entries(f"{topic}.") if entry.forms]
@@ -58,7 +70,7 @@ def generated_files(selection: Sequence[str] = ()) -> dict[Path, Module | None]:
     return files
 
 
-def stale(files: Mapping[Path, Module | None]) -> list[Path]:
+def stale(files: Mapping[Path, Module | Text | None]) -> list[Path]:
     """The files that differ from what they should be. Line ends may be those of the platform."""
     return [
         path

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from ..._files import write_text
+from .. import listing
 
 
 @click.command("export")
@@ -33,7 +34,7 @@ def command(selection: tuple[str, ...], check: bool, output: Path | None, unchec
     from ...derivations.export import kernels
 
     sources = [name for name in selection if catalogue.is_file(name)]
-    files: dict[Path, kernels.Module | None]
+    files: dict[Path, kernels.Module | kernels.Text | None]
     if output is not None:
         if not selection:
             raise ValueError("--output needs the file or the entries to export")
@@ -47,6 +48,8 @@ def command(selection: tuple[str, ...], check: bool, output: Path | None, unchec
         raise ValueError(f"say with --output where the kernels of {sources[0]} go")
     else:
         files = kernels.generated_files(selection)
+        if not selection:
+            files[listing.KEPT] = kernels.Text(listing.text_to_keep())
 
     stale = kernels.stale(files)
     for path in () if check or unchecked else stale:

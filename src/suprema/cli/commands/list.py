@@ -2,6 +2,8 @@
 
 import click
 
+from ..listing import listings
+
 
 @click.command("list")
 @click.argument("selection", nargs=-1, metavar="[ID-PREFIX | FILE.py ...]")
@@ -13,9 +15,7 @@ def command(selection: tuple[str, ...]) -> None:
       suprema list
       suprema list kolmogorov
     """
-    from ...derivations import entries
-
-    found = entries(*selection)
+    found = listings(selection)
     width = max(len(entry.id) for entry in found)
     for entry in found:
         click.echo(f"{entry.id:<{width}}  {entry.standing:<13}  {entry.claim}")

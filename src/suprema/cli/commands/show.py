@@ -2,6 +2,8 @@
 
 import click
 
+from ..listing import pages
+
 
 @click.command("show")
 @click.argument("id", metavar="ID | FILE.py")
@@ -17,9 +19,4 @@ def command(id: str, latex: bool) -> None:
       suprema show crossing_hazards.one_sided --latex
       suprema show my_formula.py
     """
-    from ...derivations.checks import catalogue
-    from ...derivations.expressions.typesetting import printers
-    from ...derivations.rendering import text
-
-    entries = catalogue.entries(id) if catalogue.is_file(id) else [catalogue.entry(id)]
-    click.echo("\n\n".join(printers.latex(e.expression) if latex else text.description(e) for e in entries))
+    click.echo("\n\n".join(page.latex if latex else page.description for page in pages(id)))
