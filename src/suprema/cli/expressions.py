@@ -31,7 +31,7 @@ class Expression(str):
 
 @cache
 def _function(text: str) -> SharplyEnclosed:
-    from ..derivations.claims.reading import function_of
+    from ..derivations.claims.boundary import function_of
 
     function: SharplyEnclosed = function_of(text, "t")
     return function

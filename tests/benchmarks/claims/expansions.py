@@ -9,17 +9,20 @@ from fractions import Fraction
 
 from docs.generate.markdown import table
 from suprema.derivations import expand
-from suprema.derivations.claims.limits.expansion import MOST_TERMS
-from suprema.derivations.claims.reading import read_expression
-from suprema.derivations.claims.values import value
-from suprema.derivations.expressions.recognition import rational
+from suprema.derivations.claims.arithmetic.recognition import simple_fraction
+from suprema.derivations.claims.functions.numbers import precision
+from tests.derivations.claims.engine import tree, value
 
+#: As many as values alone can give.
+TERMS = 40
 #: The digits of our values. PARI takes values to more than the precision that it is asked for.
 DIGITS = 280
 #: A name, our expression, PARI's quotient, and the step.
 SEQUENCES = [
     ("n!", "factorial(n)", "n!/(sqrt(2*Pi*n)*(n/exp(1))^n)", "1"),
     ("Catalan numbers", "binomial(2*n, n)/(n + 1)", "binomial(2*n,n)/(n+1)*sqrt(Pi*n^3)/4^n", "1"),
+    ("C(3n, n)", "binomial(3*n, n)", "binomial(3*n,n)*sqrt(4*Pi*n/3)*(4/27)^n", "1"),
+    ("K₁(n)", "besselk(1, n)", "besselk(1,n)*exp(n)*sqrt(2*n/Pi)", "1"),
     ("Mills' ratio", "Phi(-n)", "erfc(n/sqrt(2))*exp(n^2/2)*n*sqrt(Pi/2)", "2"),
     ("Wallis's product", "product(4*k^2/(4*k^2 - 1), k, 1, n)", "prod(k=1,n,4*k^2/(4*k^2-1))*2/Pi", "1"),
     (
@@ -40,13 +43,13 @@ SEQUENCES = [
 def ours(expression):
     """The exact coefficients, over the first."""
     start = time.perf_counter()
-    terms = expand(f"{expression} as n -> oo", MOST_TERMS, timeout=120).terms
+    terms = expand(f"{expression} as n -> oo", TERMS, timeout=120).terms
     seconds, found = time.perf_counter() - start, []
     for term in terms:
         if not term.recognised:
             break
-        ratio = read_expression(f"({term.term})/({terms[0].term}) as n -> oo").left
-        found.append(rational(value(ratio, {"n": Fraction(1)}, 400)))
+        with precision(1400):
+            found.append(simple_fraction(value(tree(f"({term.term})/({terms[0].term})", "n"), 400, n=1)))
     return found, seconds
 
 
@@ -63,7 +66,7 @@ def theirs(quotient, step):
 def row(name, expression, quotient, step):
     (mine, seconds), (other, other_seconds) = ours(expression), theirs(quotient, step)
     differ = sum(a != b for a, b in zip(mine, other, strict=False))
-    return name, f"{len(mine)} in {seconds:.0f} s", f"{len(other)} in {other_seconds:.1f} s", str(differ)
+    return name, f"{len(mine)} in {seconds:.2g} s", f"{len(other)} in {other_seconds:.2g} s", str(differ)
 
 
 if __name__ == "__main__":
