@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from . import from_entries, reference, siegmund
+from . import from_entries, functions, reference, siegmund
 
 DOCS = Path(__file__).parent.parent / "reference"
 #: These come out the same on every machine.
@@ -11,6 +11,7 @@ PAGES = {
     "errata": from_entries.errata,
     "approximations": from_entries.approximations,
     "siegmund-tables": siegmund.tables,
+    "functions": functions.functions,
     "api": reference.api,
     "commands": reference.commands,
 }

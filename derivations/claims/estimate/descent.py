@@ -67,7 +67,7 @@ def descend(link: Link, region: Region, points: Points) -> tuple[Point | None, s
         options: Any = {"maxfev": _STEPS * len(start), "xatol": 1e-14, "fatol": 1e-6}
         level = math.inf
         for _ in range(_RESTARTS):
-            best = minimize(lambda z: min(margin(z), 1e300), start, method="Nelder-Mead", options=options)
+            best = minimize(lambda z: min(margin(z), 1e300), start, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
             if best.fun > level - _GAIN:
                 break
             start, level = best.x, best.fun

@@ -9,7 +9,8 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from suprema import kolmogorov_test, laws
+import suprema
+from suprema import laws
 
 from ...checks import Call, Tails
 from ...expressions.algebra import grid
@@ -65,7 +66,7 @@ def splits_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[Fr
 
 
 def our_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[float]:
-    result = kolmogorov_test(x, y, alternative=alternative)
+    result = suprema.kolmogorov_test(x, y, alternative=alternative)
     return [result.statistic, result.pvalue]
 
 

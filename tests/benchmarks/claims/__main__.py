@@ -100,15 +100,11 @@ def main():
         if " as " in pair[0].case.text and pair[0].verdict == "proved"
     ]
     if proofs:
-        print(
-            f"A proof of a limit, with its bound: {1000 * statistics.median(p[0].seconds for p in proofs):.0f} ms."
-        )
+        print(f"A proof with its bound: {1000 * statistics.median(p[0].seconds for p in proofs):.0f} ms.")
     if ratios := [
         pair[1].seconds / pair[0].seconds for pair in proofs if pair[1:] and pair[1].verdict == "proved"
     ]:
-        print(
-            f"SymPy takes {statistics.median(ratios):.1f} times as long, on the {len(ratios)} that it answers."
-        )
+        print(f"SymPy takes {statistics.median(ratios):.1f} times as long, on {len(ratios)} of them.")
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ TRAPS = [
 UNDECIDED = ("bell(n)", "integral(x*n*phi(x)", "Kolmogorov(n, sides=1).sf(z/sqrt(n))")
 
 
-@pytest.mark.parametrize("case", cases(), ids=lambda case: case.text)
+@pytest.mark.parametrize("case", list(cases()), ids=lambda case: case.text)
 def test_a_claim_of_the_benchmark_is_decided_rightly(case):
     decision = decided(case.text)
     if decision.verdict == "undecided":

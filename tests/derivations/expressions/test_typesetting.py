@@ -46,7 +46,8 @@ class Python(Layout, StrPrinter):
 
 def same_value(expression, generator):
     names = {s.name: s for s in expression.free_symbols}
-    read = sp.sympify(Python(expression).doprint(expression), names)
+    names["lambda_"] = names.get("lambda")  # which Python keeps for itself
+    read = sp.sympify(Python(expression).doprint(expression).replace("lambda", "lambda_"), names)
     point = {
         s: sp.Rational(generator.randint(1 if s.is_nonnegative else -300, 300), 101) for s in names.values()
     }
