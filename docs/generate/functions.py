@@ -27,8 +27,8 @@ def _limits(function: Function) -> Iterator[str]:
 def functions() -> Iterator[str]:
     yield "# The functions of claims"
     yield (
-        "What can be proved of each: its *values* as balls, *Taylor models* over a range, and *series* with a "
-        "bounded remainder at a singular point. A function that is defined by others has what they have."
+        "What can be proved of each: its *values* as balls, *Taylor models* over a range, and *series* with "
+        "a bounded remainder at a singular point. A function that is defined by others has what they have."
     )
     for family in FAMILIES:
         yield f"## {(family.__doc__ or '').splitlines()[0].rstrip('.')}"
