@@ -45,8 +45,7 @@ class Python(Layout, StrPrinter):
 
 
 def same_value(expression, generator):
-    names = {s.name: s for s in expression.free_symbols}
-    names["lambda_"] = names.get("lambda")  # which Python keeps for itself
+    names = {s.name.replace("lambda", "lambda_"): s for s in expression.free_symbols}  # a keyword
     read = sp.sympify(Python(expression).doprint(expression).replace("lambda", "lambda_"), names)
     point = {
         s: sp.Rational(generator.randint(1 if s.is_nonnegative else -300, 300), 101) for s in names.values()
