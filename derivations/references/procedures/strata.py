@@ -8,7 +8,7 @@ import mpmath as mp
 import numpy as np
 
 from .. import correlated
-from .survival import POWERS, SIGNS, TIE, Fields, _first, _rank_covariance, risk_sets
+from .survival import POWERS, SIGNS, TIE, Fields, in_first, rank_covariance, risk_sets
 
 
 def _split(strata: Any, *columns: Any) -> list[Any]:
@@ -32,7 +32,7 @@ def logrank_test(
     time: Any, event: Any, group: Any, strata: Any, weights: str, alternative: str, method: str
 ) -> Fields:
     """The method "exact" tries every set of subjects as a stratum's first group."""
-    parts, power, signs = _split(strata, time, event, _first(group)), POWERS[weights], SIGNS[alternative]
+    parts, power, signs = _split(strata, time, event, in_first(group)), POWERS[weights], SIGNS[alternative]
     z = _z(_sums(part, power) for part in parts)
     extremity = max(sign * z for sign in signs)
     pvalue = len(signs) * mp.ncdf(-extremity)
@@ -74,7 +74,7 @@ def repeated_rank_test(
 ) -> Fields:
     """Two-sided. Strata are independent, so their scores and covariances add."""
     scores, matrix = np.zeros(len(looks)), np.zeros((len(looks),) * 2)
-    parts = [list(zip(*part, strict=True)) for part in _split(strata, entry, time, event, _first(group))]
+    parts = [list(zip(*part, strict=True)) for part in _split(strata, entry, time, event, in_first(group))]
     for subjects in parts:
         seen = [list(zip(*correlated.seen_at(subjects, look), strict=True)) or [(), (), ()] for look in looks]
         scores += [_sums(trial, POWERS[weights])[0] for trial in seen]
@@ -83,7 +83,7 @@ def repeated_rank_test(
             if weights == "gehan":
                 matrix[j, k] += _triples(early, late)
             else:
-                matrix[j, k] += _rank_covariance(
+                matrix[j, k] += rank_covariance(
                     early, early if weights == "logrank" else late, POWERS[weights]
                 )
     return {

@@ -53,7 +53,7 @@ def risk_sets(time: Any, event: Any, first: Any) -> list[RiskSet]:
     return [risk_set(time, event, first, now) for now in sorted(set(itertools.compress(time, event)))]
 
 
-def _first(group: Any) -> list[bool]:
+def in_first(group: Any) -> list[bool]:
     return [bool(label == min(group)) for label in group]
 
 
@@ -129,7 +129,7 @@ def kaplan_meier(time: Any, event: Any, **options: Any) -> Fields:
 
 
 def logrank_test(time: Any, event: Any, group: Any, weights: str, alternative: str) -> Fields:
-    first = _first(group)
+    first = in_first(group)
     rows, power = risk_sets(time, event, first), POWERS[weights]
     z = sum(r.n**power * r.excess for r in rows) / sum(r.n ** (2 * power) * r.variance for r in rows) ** 0.5
     signs, expected = SIGNS[alternative], sum(r.d * r.n1 / r.n for r in rows)
@@ -193,7 +193,7 @@ def crossing_hazards_test(
     time: Any, event: Any, group: Any, alternative: str, method: str, table: Any = ()
 ) -> Fields:
     """`table` has the rows α, A₁, A₂ and A₃ of the paper's Table 1."""
-    first, n, process = _first(group), len(time), _process(time, event)
+    first, n, process = in_first(group), len(time), _process(time, event)
     rows, (sums, variances) = risk_sets(time, event, first), process(first)
     contrasts = _contrasts(sums, variances, alternative)
     z, peak, fraction, whole = contrasts.max(), contrasts.argmax(), 1.0, variances[-1]
@@ -236,7 +236,7 @@ def crossing_hazards_test(
     }
 
 
-def _rank_covariance(early: Any, late: Any, power: float) -> float:
+def rank_covariance(early: Any, late: Any, power: float) -> float:
     """Of the weighted log-rank sums of a trial as it was seen at two looks."""
     total = 0.0
     for now in risk_sets(*late):
@@ -250,7 +250,9 @@ def repeated_rank_test(
     entry: Any, time: Any, event: Any, group: Any, looks: Any, weights: str, alternative: str, **plan: Any
 ) -> Fields:
     """The plan is `alpha_per_look`, or Pocock's spending of 5% over `planned_events`."""
-    subjects = list(zip(*(np.asarray(c).tolist() for c in (entry, time, event, _first(group))), strict=True))
+    subjects = list(
+        zip(*(np.asarray(c).tolist() for c in (entry, time, event, in_first(group))), strict=True)
+    )
     seen = [list(zip(*correlated.seen_at(subjects, look), strict=True)) for look in looks]
     power, signs, events = POWERS[weights], SIGNS[alternative], [sum(trial[1]) for trial in seen]
 
@@ -262,7 +264,7 @@ def repeated_rank_test(
     def covariance(j: int, k: int) -> Any:
         if weights == "gehan":
             return correlated.gehan_covariance(subjects, looks[j], looks[k])
-        return _rank_covariance(seen[j], seen[j if weights == "logrank" else k], power)
+        return rank_covariance(seen[j], seen[j if weights == "logrank" else k], power)
 
     every = range(len(looks))
     matrix = np.array([[covariance(*sorted((j, k))) for j in every] for k in every], dtype=float)

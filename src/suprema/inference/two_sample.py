@@ -16,6 +16,7 @@ from . import inputs, ties
 from .result import Result
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # With so few distinct values the law given the ties takes seconds at any size.
@@ -44,16 +45,15 @@ class SmirnovResult(Result):
         for label, color, curve in zip(self.groups, figures.GROUP_COLORS, curves, strict=True):
             x, y = np.append(values[0], values), np.append(0, curve)
             figures.curve(axes, x, y, steps=True, color=color, label=label)
-        axes.plot(
-            [self.location] * 2,
-            self._curves[1:, values.searchsorted(self.location)],
-            solid_capstyle="butt",
-            color=figures.BOUNDARY_COLOR,
-            linewidth=2.5,
-            label=f"D = {self.statistic:.3g}",
-        )
-        axes.set(xlabel="value", ylabel="distribution function", title=f"{self.title}: p = {self.pvalue:.3g}")
-        figures.legend(axes, loc="lower right")
+        draw_gap(axes, self, self.location, self._curves[1:, values.searchsorted(self.location)])
+
+
+def draw_gap(axes: Axes, result: Result, location: float, ends: ArrayLike) -> None:
+    """Mark the largest gap between two distribution functions, and label their plot."""
+    color, label = figures.BOUNDARY_COLOR, f"D = {result.statistic:.3g}"
+    axes.plot([location] * 2, ends, solid_capstyle="butt", color=color, linewidth=2.5, label=label)
+    axes.set(xlabel="value", ylabel="distribution function", title=f"{result.title}: p = {result.pvalue:.3g}")
+    figures.legend(axes, loc="lower right")
 
 
 def smirnov_test(

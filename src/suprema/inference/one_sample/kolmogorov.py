@@ -16,7 +16,7 @@ from ...numerics.arrays import Floats
 from .. import inputs
 from ..pvalues import Draws, Significance
 from ..result import Result
-from ..two_sample import SmirnovResult, smirnov_test
+from ..two_sample import SmirnovResult, draw_gap, smirnov_test
 from . import discrete
 from .ecdf_band import CURVE_POINTS, Band, band_around, draw_band, local_bounds
 from .null_distribution import Comparison, NullDistribution
@@ -51,16 +51,7 @@ class KolmogorovResult(Result):
     def _draw(self, figure: Figure) -> None:
         (axes,) = figures.panels(figure)
         draw_band(axes, self.band, self.confidence, self._null_curve)
-        axes.plot(
-            [self.location] * 2,
-            self._largest_gap,
-            solid_capstyle="butt",
-            color=figures.BOUNDARY_COLOR,
-            linewidth=2.5,
-            label=f"D = {self.statistic:.3g}",
-        )
-        axes.set(xlabel="value", ylabel="distribution function", title=f"{self.title}: p = {self.pvalue:.3g}")
-        figures.legend(axes, loc="lower right")
+        draw_gap(axes, self, self.location, self._largest_gap)
 
 
 @overload

@@ -113,7 +113,7 @@ def _least_significant(
             "x",
             f"lies on a grid, and the verdict depends on how it was rounded: p is {worst[1].pvalue:.2g} with "
             f"rounding {worst[0].rounding!r}, and {best[1].pvalue:.2g} with rounding {best[0].rounding!r}; "
-            "give the one that was used",
+            "give the one that was used as rounding (--rounding)",
         )
     return best
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..._progress import tracked
 from ...numerics.arrays import Floats, chunks
-from ...numerics.box import lattice
+from ...numerics.box import lattice, tilting
 from ...numerics.box.exits import LastLook
 from ...numerics.box.markov import Chain
 from ...numerics.box.problem import Box, Estimate
@@ -50,14 +50,18 @@ class _Look(LastLook):
         super().__init__(correlation, earlier, sides)
         kept = np.append(np.flatnonzero(np.isfinite(earlier)), earlier.size)
         self.box = Box(correlation, np.append(earlier, 0.0), sides).select(kept)
-        self.many = kept.size > MOST_EXACT_LOOKS and not Chain.of(self.box.correlation)
+        self.many = kept.size > MOST_EXACT_LOOKS and not (
+            Chain.of(self.box.correlation) or self.box.copies()[-1, -2]
+        )
 
     def beyond(self, bound: float, tolerance: float | None = None) -> Estimate:
         box = Box(self.box.correlation, np.append(self.box.bounds[:-1], bound), self.box.sides)
-        if self.many and box.tails[-1] > 0 and bound > 0:
+        if self.many and box.tails[-1] > 0:
             found = lattice.first_exit(box, LATTICE_TOLERANCE / 4 * float(box.tails[-1]))
             if found.error <= 10 * LATTICE_TOLERANCE * found.value:
                 return found
+            # A first exit is rare here: nearly every path beyond this bound has stopped already.
+            return tilting.first_exit(box, 10 * LATTICE_TOLERANCE) or found
         return super().beyond(bound, tolerance)
 
 
