@@ -118,7 +118,7 @@ LEVELS = {
     ("repeated rank", "5 against 100, three looks"): looks((5, 100)),
     ("cutpoint", "30% events, n = 200"): cutpoint(200, 0.3),
     ("cutpoint", "3% events, n = 200"): cutpoint(200, 0.03),
-    ("hazard change", "exact times, n = 200"): hazard(200, 3),
+    ("hazard change", "exact times, censored, n = 200"): hazard(200, 3),
     ("hazard change", "months rounded up, n = 30"): hazard(30, record=np.ceil),
     ("hazard change", "months rounded up, n = 200"): hazard(200, record=np.ceil),
     ("hazard change", "months rounded up, censored, n = 2000"): hazard(2000, 3, np.ceil),
