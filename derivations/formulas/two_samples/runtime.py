@@ -59,15 +59,15 @@ def critical_value(gaps: list[Fraction], p: float) -> Fraction:
     return min(gap for gap in gaps if reference.share_from(gaps, gap) <= p)
 
 
-def splits_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[Fraction]:
+def splits_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[Any]:
     signs = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}[alternative]
     gap = reference.largest_gap(x, y, signs)
-    return [gap, reference.share_from(reference.every_split((*x, *y), len(x), signs), gap)]
+    return [gap, reference.share_from(reference.every_split((*x, *y), len(x), signs), gap), len(x), len(y)]
 
 
 def our_test(x: Sequence[int], y: Sequence[int], alternative: str) -> list[float]:
     result = suprema.kolmogorov_test(x, y, alternative=alternative)
-    return [result.statistic, result.pvalue]
+    return [result.statistic, result.pvalue, result.m, result.n]
 
 
 def counted(m: int, n: int, h: int, sides: int) -> Fraction:
