@@ -17,4 +17,5 @@ from .claims.checking import check as check
 from .claims.expanding import expand as expand
 from .digits.evaluation import evaluate as evaluate
 from .expressions.functions import Phi as Phi
+from .expressions.functions import nu as nu
 from .expressions.functions import phi as phi

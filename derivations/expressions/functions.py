@@ -3,7 +3,8 @@
 Sympy would turn erfc(−z) into 2 − erfc(z) on sight, which cancels in floating point.
 """
 
-from functools import reduce
+import math
+from functools import cache, lru_cache, reduce
 from typing import Any, ClassVar
 
 import mpmath as mp
@@ -119,6 +120,45 @@ class erfcx(Special):
 
     def definition(self) -> sp.Expr:
         return sp.exp(self.args[0] ** 2) * (1 - sp.erf(self.args[0]))
+
+
+class nu(Special):
+    """The overshoot function ν(μ) = 2μ⁻²·exp(−2 Σ Φ(−μ√n/2)/n). It is opaque to proofs.
+
+    The entries `overshoot.*` derive its two series from Siegmund (1985), and check this value.
+    """
+
+    #: Below it the power series of ln ν is the faster, and above it the defining series.
+    SWITCH = 4
+
+    @staticmethod
+    def value(drift: Any) -> Any:
+        if drift < 0:
+            raise ValueError(f"ν is defined from 0 up, not at {mp.nstr(drift, 6)}")
+        return _nu(mp.mpf(drift), mp.mp.prec)
+
+    @staticmethod
+    def coefficient(k: sp.Expr | int) -> sp.Expr:
+        """That of μ²ᵏ⁺¹ in ln ν(μ)."""
+        return sp.zeta(sp.S.Half - k) / (sp.sqrt(2 * sp.pi) * (-8) ** k * sp.factorial(k) * (2 * k + 1))
+
+
+@lru_cache(maxsize=4096)
+def _nu(drift: Any, bits: int) -> Any:
+    if drift > nu.SWITCH:
+        count = math.ceil(8 * math.log(2) * (bits + 4) / drift**2)  # the nth term is below exp(−nμ²/8)
+        tails = (mp.ncdf(-drift * mp.sqrt(n) / 2) / n for n in range(1, count + 1))
+        return 2 / drift**2 * mp.exp(-2 * mp.fsum(tails))
+    # The terms fall faster than the powers of μ²/(16π).
+    count = math.ceil((bits + 4) / math.log2(16 * math.pi / max(float(drift) ** 2, 1e-9)))
+    coefficients = [_nu_coefficient(k, 256 * (bits // 256 + 1)) for k in range(count, -1, -1)]
+    return mp.exp(drift * mp.polyval(coefficients, drift**2))
+
+
+@cache
+def _nu_coefficient(k: int, bits: int) -> Any:
+    """Quadrature calls ν many times, and ζ is slow."""
+    return nu.coefficient(sp.Integer(k))._to_mpmath(bits)
 
 
 class log1p(Special):

@@ -14,7 +14,7 @@ from suprema import laws
 
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
-from ...expressions.functions import Special
+from ...expressions.functions import Special, nu
 from ...references.epidemic import (
     cusum_tails,
     never_positive,
@@ -23,7 +23,6 @@ from ...references.epidemic import (
     run_length_mean,
 )
 from ...simulation.epidemic import climbing_cycles, epidemic_statistics, rare_cusum
-from ..random_walk.overshoot import nu
 from . import calls
 
 PAPER = "Siegmund (1985)"

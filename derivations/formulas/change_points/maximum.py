@@ -27,12 +27,12 @@ from ...checks import (
     Tails,
 )
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
-from ...expressions.functions import Phi, Special, erfcx, phi, unfold
+from ...expressions.functions import Phi, Special, erfcx, nu, phi, unfold
 from ...expressions.precise import value_at
 from ...references.change_point import by_one_integral, crosses_given_the_end, ratio_by_mixing, stepwise
 from ...references.random_walk import exits, multiprecision
 from ...simulation.change_point import run_backwards, splits_exceed
-from ..random_walk.overshoot import PAPER, nu
+from ..random_walk.overshoot import PAPER
 from .printed import monte_carlo
 
 b, m, m0, m1, n, x, xi, area = sp.symbols("b m m0 m1 n x xi area", positive=True)

@@ -10,8 +10,8 @@ import suprema
 
 from ...checks import Comparison, Entry, Form, Order, Symbolic
 from ...expressions.algebra import POSITIVE
-from ...expressions.functions import phi, unfold
-from ..random_walk.overshoot import PAPER, nu, nu_value
+from ...expressions.functions import nu, phi, unfold
+from ..random_walk.overshoot import PAPER, nu_value
 from .maximum import b, law_value, tail, whole
 
 s, g, nu_thinned = sp.symbols("s g nu_thinned", positive=True)

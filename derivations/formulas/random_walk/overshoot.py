@@ -4,8 +4,7 @@ Other topics write `nu(...)` and `rho` in their formulas. A kernel cannot call �
 as an argument: `Form("tail", of=with_nu_given)`, to which the law passes `laws.nu(...)`.
 """
 
-import math
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import mpmath as mp
@@ -28,7 +27,7 @@ from ...checks import (
 )
 from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
-from ...expressions.functions import Phi, Special, horner, phi, unfold
+from ...expressions.functions import Phi, horner, nu, phi, unfold
 from ...expressions.precise import value_at
 from ...references.overshoot import nu_by_integral, rho_by_integral
 
@@ -46,34 +45,7 @@ rho = -sp.zeta(HALF) / sp.sqrt(2 * sp.pi)
 RHO = sp.Symbol("rho", positive=True)
 nu_value = sp.Symbol("nu_value", positive=True)
 
-SERIES_COEFFICIENT = sp.zeta(HALF - k) / (sp.sqrt(2 * sp.pi) * (-8) ** k * sp.factorial(k) * (2 * k + 1))
-
-
-@cache
-def _coefficient(index: int, bits: int) -> Any:
-    """Quadrature calls ν many times, and ζ is slow."""
-    with mp.workprec(bits):
-        return value_at(SERIES_COEFFICIENT, {"k": index})
-
-
-@lru_cache(maxsize=4096)
-def _nu(drift: Any, bits: int) -> Any:
-    if drift > 4:
-        return value_at(overshoot_function.expression, {"mu": drift})
-    # The terms fall faster than the powers of μ²/(16π).
-    count = math.ceil((bits + 4) / math.log2(16 * math.pi / max(float(drift) ** 2, 1e-9)))
-    coefficients = [_coefficient(i, 256 * (bits // 256 + 1)) for i in range(count, -1, -1)]
-    return mp.exp(drift * mp.polyval(coefficients, drift**2))
-
-
-class nu(Special):
-    """The overshoot function ν(μ) = 2μ⁻²·exp(−2 Σ Φ(−μ√n/2)/n). It is opaque to proofs."""
-
-    @staticmethod
-    def value(drift: Any) -> Any:
-        if drift < 0:
-            raise ValueError(f"ν is defined from 0 up, not at {mp.nstr(drift, 6)}")
-        return _nu(drift, mp.mp.prec)
+SERIES_COEFFICIENT = nu.coefficient(k)
 
 
 def with_nu_given(expression: sp.Expr) -> sp.Expr:

@@ -10,11 +10,12 @@ import sympy as sp
 
 from ...checks import Comparison, Entry, Form, Order, PreciseTail, Precision, Published, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
+from ...expressions.functions import nu
 from ...expressions.precise import value_at
 from ..diffusion import brownian
 from ..diffusion.brownian import PAPER, b, eta, m, xi
 from .exact import WORSLEY, h, law_at, mu, s, stepwise, tail
-from .overshoot import HALF, RHO, SERIES_COEFFICIENT, k, nu, nu_exponential, nu_value, rho
+from .overshoot import HALF, RHO, SERIES_COEFFICIENT, k, nu_exponential, nu_value, rho
 
 BROWNIAN = brownian.bridge.expression
 DOMAIN = {b: POSITIVE, eta: REALS, xi: REALS, m: NATURALS}

@@ -20,9 +20,9 @@ from ...checks import (
     Symbolic,
 )
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
+from ...expressions.functions import nu
 from ...references.repeated_significance import crosses_given_the_end, far_crossing_given_the_end
 from ..diffusion import brownian
-from ..random_walk.overshoot import nu
 
 PAPER = "Siegmund (1985)"
 

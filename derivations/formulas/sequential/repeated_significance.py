@@ -24,7 +24,7 @@ from ...checks import (
     Symbolic,
 )
 from ...expressions.algebra import NATURALS, POSITIVE, grid
-from ...expressions.functions import Phi, log_Phi, phi, unfold
+from ...expressions.functions import Phi, log_Phi, nu, phi, unfold
 from ...expressions.precise import value_at
 from ...references.repeated_significance import (
     diffusion_crosses_early_only,
@@ -39,7 +39,7 @@ from ...references.sequential_tables import (
     STOPPED_EARLY_TOO_HIGH,
     Printed,
 )
-from ..random_walk.overshoot import nu, nu_value, with_nu_given
+from ..random_walk.overshoot import nu_value, with_nu_given
 from .conditional import PAPER, b, c, conditional, gamma, m, m0, mu0, mu1, scaled, x, xi
 
 mu, area = sp.symbols("mu area", positive=True)

@@ -11,11 +11,11 @@ from suprema import datasets
 
 from ...checks import Call, Comparison, Entry, Export, Form, Level, Order, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
-from ...expressions.functions import Phi, phi
+from ...expressions.functions import Phi, nu, phi
 from ...references.survival import savage_sums
 from ...simulation.null_trials import NullTrial, rejections
 from ...simulation.survival import largest_contrast, randomly_censored, singly_censored, weibull
-from ..random_walk.overshoot import nu, rho
+from ..random_walk.overshoot import rho
 from . import calls, savage
 from .crossing_hazards import one_sided, two_sided
 from .power_tables import TABLE_2, TABLE_3, PowerTable

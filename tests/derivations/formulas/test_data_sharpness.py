@@ -10,10 +10,9 @@ from suprema import derivations
 from suprema.derivations.checks import Level
 from suprema.derivations.checks.evidence import Context
 from suprema.derivations.checks.running.runner import run_check
-from suprema.derivations.expressions.functions import Phi, phi
+from suprema.derivations.expressions.functions import Phi, nu, phi
 from suprema.derivations.formulas.change_points.maximum import b
 from suprema.derivations.formulas.one_sample.binomial_design import A, delta
-from suprema.derivations.formulas.random_walk.overshoot import nu
 from suprema.derivations.formulas.survival.crossing_hazards import z
 
 
