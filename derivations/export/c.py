@@ -9,8 +9,9 @@ from typing import ClassVar
 import sympy as sp
 from sympy.printing.c import C99CodePrinter, reserved_words, reserved_words_c99
 
-from ..expressions.functions import Phi, erfcx, expm1, log1p, log_Phi
-from ..expressions.printers.logarithms import log_abs_gamma, xlogy
+from ..expressions.functions import Phi, erfcx, expm1, log1p, log_Phi, nu
+from ..expressions.printers.helpers import filled
+from ..expressions.printers.logarithms import log_abs_gamma, stirling_error, xlogy
 from ..expressions.printers.straight_line import StraightLine, calls
 from .kernel import Calls, Kernel, Language, one_line, output, program, wrapped
 
@@ -33,6 +34,48 @@ static double scaled_erfc(double x)
     return z < 0.0 ? log(0.5*scaled_erfc(-x)) - 0.5*z*z : log1p(-0.5*erfc(x));
 }
 """,
+    "overshoot_nu": """/* Siegmund's function, by a power series or by its definition. */
+static double overshoot_nu(double mu)
+{
+    static const double coefficients[] = {
+$nu_series
+    };
+    double sum = 0.0;
+    if (mu < $switch) {
+        for (unsigned k = 0; k < sizeof coefficients/sizeof *coefficients; k++)
+            sum = coefficients[k] + mu*mu*sum;
+        return mu < 0.0 ? NAN : exp(mu*sum);
+    }
+    for (int n = $tails; n > 0; n--)
+        sum += erfc(mu*sqrt(n/8.0))/n;
+    return 2.0*exp(-sum)/mu/mu;
+}
+""",
+    "stirling_error": """/* ln gamma(x) less Stirling's formula for it. */
+static double stirling_error(double x)
+{
+    static const double coefficients[] = {
+$stirling_series
+    };
+    if (x < $switch)
+        return lgamma(x) - (x - 0.5)*log(x) + x - 0.9189385332046728;
+    double sum = 0.0;
+    for (unsigned k = 0; k < sizeof coefficients/sizeof *coefficients; k++)
+        sum = coefficients[k] + sum*(1.0/(x*x));
+    return sum/x;
+}
+""",
+    "integer_power": """static inline double integer_power(double x, int n)
+{
+    double power = n % 2 ? x : 1.0;
+    while (n /= 2) {
+        x *= x;
+        if (n % 2)
+            power *= x;
+    }
+    return power;
+}
+""",
     "sign_of": "static double sign_of(double x)\n{\n    return x > 0.0 ? 1.0 : x < 0.0 ? -1.0 : x;\n}\n",
     "x_log_y": "static double x_log_y(double x, double y)\n{\n    return x == 0.0 ? 0.0 : x*log(y);\n}\n",
 }
@@ -44,6 +87,8 @@ y1 yn"""
 _OTHERS = (
     "main abs exit printf signgam signbit isfinite isnormal fpclassify NAN INFINITY HUGE_VAL bool true false"
 )
+#: A power of up to so many factors is multiplied out: each costs half an ulp, and far less time than `pow`.
+_MOST_FACTORS = 16
 
 
 class CPrinter(StraightLine, C99CodePrinter):
@@ -56,11 +101,17 @@ class CPrinter(StraightLine, C99CodePrinter):
         Phi: "(0.5*erfc(-0.7071067811865476*{0}))",
         log_Phi: "log_normal_cdf({0})",
         erfcx: "scaled_erfc({0})",
+        nu: "overshoot_nu({0})",
         log1p: "log1p({0})",
         expm1: "expm1({0})",
         log_abs_gamma: "lgamma({0})",
+        stirling_error: "stirling_error({0})",
         xlogy: "x_log_y({0}, {1})",
     }
+
+    def __init__(self, names: Mapping[sp.Symbol, str], domain: Mapping[sp.Symbol, sp.Set]) -> None:
+        super().__init__(names, domain)
+        self.math_macros: dict[sp.Expr, str] = {}  # M_2_PI and its like are not C99
 
     def _print_Integer(self, number: sp.Integer) -> str:
         return f"{number}.0"
@@ -71,9 +122,19 @@ class CPrinter(StraightLine, C99CodePrinter):
         return f"{number.p}.0/{number.q}.0"
 
     def _print_Pow(self, power: sp.Pow) -> str:
-        if power.exp == sp.S.Half:
-            return f"sqrt({self._print(power.base)})"
-        return f"pow({self._print(power.base)}, {self._print(power.exp)})"
+        base, exponent = self._print(power.base), power.exp
+        if not (exponent.is_Rational and exponent.q <= 2 and abs(exponent.p) <= _MOST_FACTORS):
+            return f"pow({base}, {self._print(exponent)})"
+        if exponent.q == 2:
+            base = f"sqrt({base})"
+        elif abs(exponent) == 1 and not power.base.is_Symbol:
+            base = f"({base})"
+        count = abs(exponent.p)
+        if count == 2 and power.base.is_Symbol:
+            base = f"({base}*{base})"
+        elif count != 1:
+            base = f"integer_power({base}, {count})"
+        return base if exponent > 0 else f"(1.0/{base})"
 
 
 class C(Language):
@@ -87,7 +148,7 @@ class C(Language):
         parts = [self._function(kernel, title) for kernel, title in self.function_names(kernels).items()]
         for name, helper in reversed(_HELPERS.items()):
             if re.search(rf"^    .*\b{name}\(", "".join(parts), re.MULTILINE):
-                parts.insert(0, helper)
+                parts.insert(0, filled(helper))
         head = _comment(f"Written by `suprema export` from {origin}. Do not edit. C99; link with -lm.")
         return "\n".join([f"{head}\n", "#include <math.h>\n", *parts])
 

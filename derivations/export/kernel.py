@@ -12,7 +12,9 @@ from typing import ClassVar, TypeVar
 import sympy as sp
 
 from ..checks.entry import Entry, Form
-from ..expressions.algebra import truncated
+from ..expressions.algebra import truncated, with_nu
+from ..expressions.printers.cancellation import known_on, without_cancellation
+from ..expressions.printers.polynomials import in_horners_form
 from ..expressions.printers.straight_line import StraightLine
 
 Named = TypeVar("Named")
@@ -21,11 +23,16 @@ Calls = Sequence[Sequence[Sequence[float]]]
 
 WIDTH = 110
 _SECONDS = 120
+#: Its kernel is that series itself.
+_DEFINES_NU = "overshoot.nu"
 
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """One function to write: `steps` in order, and then `result`. The `optional` arguments only broadcast."""
+    """One function to write: `steps` in order, and then `result`. The `optional` arguments only broadcast.
+
+    `formula` is what it must equal, with no series cut short.
+    """
 
     entry: Entry
     form: Form
@@ -34,6 +41,7 @@ class Kernel:
     optional: Sequence[sp.Symbol]
     steps: Mapping[sp.Symbol, sp.Expr]
     result: sp.Expr
+    formula: sp.Expr
 
     @classmethod
     def all_of(cls, entry: Entry) -> list["Kernel"]:
@@ -42,20 +50,35 @@ class Kernel:
 
     @classmethod
     def _of(cls, entry: Entry, form: Form) -> "Kernel":
-        result = sp.sympify(form.of(entry.expression) if form.expression is None else form.expression)
+        formula = sp.sympify(form.of(entry.expression))
+        result = formula if form.expression is None else sp.sympify(form.expression)
         steps = {name: sp.sympify(value) for name, value in form.let.items()}
-        if form.terms:
-            result = truncated(result, form.terms)
-            steps = {name: truncated(value, form.terms) for name, value in steps.items()}
         free = result.free_symbols.union(*(value.free_symbols for value in steps.values())) - set(steps)
         strangers = sorted(free - set(entry.domain), key=str)
         arguments = form.arguments or [*(s for s in entry.domain if s in free), *strangers]
         if missing := sorted(map(str, free - set(arguments))):
             raise ValueError(f"{entry.id}: the arguments of {form.name} lack {', '.join(missing)}")
+        lacking = formula.free_symbols - set(arguments) - set(steps)
+        if lacking or set(strangers) - formula.free_symbols:  # the form is in variables of its own
+            formula = result
+        for name, value in reversed(steps.items()):
+            formula = formula.xreplace({name: value})
+        known = known_on(entry.domain)
+
+        def prepared(expression: sp.Expr) -> sp.Expr:
+            if entry.id != _DEFINES_NU:
+                expression = with_nu(expression)
+            return without_cancellation(
+                truncated(expression, form.terms) if form.terms else expression, known
+            )
+
+        steps, result = in_horners_form(
+            {name: prepared(value) for name, value in steps.items()}, prepared(result)
+        )
         if entry.forms:
-            return cls(entry, form, form.name, arguments, (), steps, result)
+            return cls(entry, form, form.name, arguments, (), steps, result, formula)
         optional = [symbol for symbol in entry.domain if symbol not in free]
-        return cls(entry, form, entry.id.replace(".", "_"), arguments, optional, steps, result)
+        return cls(entry, form, entry.id.replace(".", "_"), arguments, optional, steps, result, formula)
 
     @property
     def unused(self) -> list[sp.Symbol]:

@@ -42,18 +42,15 @@ class Module:
             return '"""Kernels written by `suprema export`. Do not edit."""\n'
         return self.language.file(self.kernels, self.origin)
 
-    def check(self) -> list[str]:
-        """Run the text, and raise ValueError if it is wrong. Gives warnings of lesser faults."""
-        return spot_check(self.language, self.text, self.kernels)
+    def check(self) -> None:
+        """Run the text, and raise ValueError if it is wrong."""
+        spot_check(self.language, self.text, self.kernels)
 
 
 class Text(NamedTuple):
     """A generated file that holds no code."""
 
     text: str
-
-    def check(self) -> list[str]:
-        return []
 
 
 def generated_files(selection: Sequence[str] = ()) -> dict[Path, Module | Text | None]:

@@ -6,12 +6,13 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..expressions.printers.numpy_code import NumpyPrinter
+from ..expressions.printers.numpy_code import HELPERS, NumpyPrinter, helpers
 from .kernel import WIDTH, Calls, Kernel, Language, one_line
 
 _PRELUDE = '''
@@ -23,7 +24,7 @@ def {_floats}(value: {ArrayLike}) -> {Floats}:
     array = {np}.asarray(value)
     return (array if array.dtype.char in "dgDG" else array.astype({np}.float64))[()]
 '''
-_GLOBALS = ("math", "np", "special", "ArrayLike", "NDArray", "Floats", "_floats")
+_GLOBALS = ("math", "np", "special", "ArrayLike", "NDArray", "Floats", "_floats", *HELPERS)
 _GLOBAL = re.compile(rf"(?<![\w.])({'|'.join(_GLOBALS)})\b")
 
 
@@ -43,6 +44,7 @@ class Python(Language):
         # A kernel keeps its name, and what the module would have called so gives way.
         own = self.identifiers({name: name for name in _GLOBALS}, titles.values())
         functions = [self._function(kernel, titles[kernel], own) for kernel in kernels]
+        functions[:0] = [_renamed(helper, own) for helper in helpers("".join(functions))]
         used = {node.id for node in ast.walk(ast.parse("\n".join(functions))) if isinstance(node, ast.Name)}
 
         def imported(name: str) -> str:
@@ -59,9 +61,7 @@ class Python(Language):
         names, steps, result = self.statements(kernel, (*own, *own.values(), "l", "O", "I"))
         result += "".join(f" + np.zeros(np.shape({names[symbol]}))" for symbol in kernel.unused)
 
-        def renamed(code: str) -> str:
-            return _GLOBAL.sub(lambda found: own[found[0]], code)
-
+        renamed = partial(_renamed, own=own)
         parameters = [renamed(f"{names[symbol]}: ArrayLike") for symbol in kernel.arguments]
         parameters += [renamed(f"{names[symbol]}: ArrayLike = 0.0") for symbol in kernel.optional]
         header = f"def {title}({', '.join(parameters)}) -> {own['Floats']}:"
@@ -89,6 +89,10 @@ class Python(Language):
         except Exception as error:
             raise ValueError(f"the exported code does not run: {type(error).__name__}: {error}") from error
         return values
+
+
+def _renamed(code: str, own: dict[str, str]) -> str:
+    return _GLOBAL.sub(lambda found: own[found[0]], code)
 
 
 def _quoted(text: str) -> str:

@@ -10,8 +10,9 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.rcode import RCodePrinter, reserved_words
 
 from ..expressions.beta import I_beta, I_beta_complement, I_beta_inverse
-from ..expressions.functions import Phi, Phi_inverse, erfcx, expm1, log1p, log_Phi, phi
-from ..expressions.printers.logarithms import log_abs_gamma, xlogy
+from ..expressions.functions import Phi, Phi_inverse, erfcx, expm1, log1p, log_Phi, nu, phi
+from ..expressions.printers.helpers import filled
+from ..expressions.printers.logarithms import log_abs_gamma, stirling_error, xlogy
 from ..expressions.printers.straight_line import P_gamma, Q_gamma, StraightLine, calls
 from .kernel import Calls, Kernel, Language, one_line, output, program, wrapped
 
@@ -22,6 +23,29 @@ scaled.erfc <- function(x) {
   total <- 1
   for (k in 10:1) total <- 1 - (k - 0.5)/x^2*total
   ifelse(x < 20, 2*exp(x^2)*pnorm(-sqrt(2)*x), 0.5641895835477563*total/x)
+}
+""",
+    "overshoot.nu": """# Siegmund's function, by a power series or by its definition.
+overshoot.nu <- function(mu) {
+  total <- 0
+  for (coefficient in c(
+$nu_series
+  )) total <- coefficient + mu^2*total
+  value <- ifelse(mu < 0, NaN, exp(mu*total))
+  large <- which(mu >= $switch)
+  tails <- 0
+  for (n in $tails:1) tails <- tails + 2*pnorm(-mu[large]*sqrt(n)/2)/n
+  value[large] <- 2*exp(-tails)/mu[large]/mu[large]
+  value
+}
+""",
+    "stirling.error": """# ln gamma(x) less Stirling's formula for it.
+stirling.error <- function(x) {
+  total <- 0
+  for (coefficient in c(
+$stirling_series
+  )) total <- coefficient + total/x^2
+  ifelse(x < $switch, lgamma(x) - (x - 0.5)*log(x) + x - log(2*base::pi)/2, total/x)
 }
 """,
     "nan.outside": "nan.outside <- function(x, end) ifelse(x < 0 | x > end, NaN, x)\n",
@@ -55,6 +79,7 @@ class RPrinter(StraightLine, RCodePrinter):
         log_Phi: "pnorm({0}, log.p = TRUE)",
         Phi_inverse: "qnorm({0})",
         erfcx: "scaled.erfc({0})",
+        nu: "overshoot.nu({0})",
         log1p: "log1p({0})",
         expm1: "expm1({0})",
         P_gamma: "pgamma(nan.outside({1}, Inf), {0})",
@@ -63,6 +88,7 @@ class RPrinter(StraightLine, RCodePrinter):
         I_beta_complement: "pbeta(nan.outside({2}, 1), {0}, {1}, lower.tail = FALSE)",
         I_beta_inverse: "qbeta({2}, {0}, {1})",
         log_abs_gamma: "log.abs.gamma({0})",
+        stirling_error: "stirling.error({0})",
         xlogy: "x.log.y({0}, {1})",
     }
 
@@ -86,7 +112,7 @@ class R(Language):
 
     def file(self, kernels: Sequence[Kernel], origin: str) -> str:
         parts = [self._function(kernel, title) for kernel, title in self.function_names(kernels).items()]
-        helpers = [helper for name, helper in _HELPERS.items() if f"{name}(" in "".join(parts)]
+        helpers = [filled(helper) for name, helper in _HELPERS.items() if f"{name}(" in "".join(parts)]
         head = wrapped(one_line(f"Written by `suprema export` from {origin}. Do not edit."), "# ", "# ")
         return "\n".join([f"{head}\n", *helpers, *parts])
 

@@ -1,13 +1,10 @@
-"""Running the code that was written, and holding it against mpmath."""
+"""Running the code that was written, and holding it against the whole formula in mpmath."""
 
 import cmath
-import math
-import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,151 +14,100 @@ import sympy as sp
 
 from ..checks.evidence import where
 from ..checks.limits import Child, TimedOut
-from ..expressions.precise import Undecided, mpmath_function
+from ..expressions.algebra import with_nu
+from ..expressions.precise import Undecided, trusted_value
+from ..expressions.printers.cancellation import known_on, without_cancellation
 from .kernel import Kernel, Language
+from .spots import Spot, spots
 
 TOLERANCE = 1e-9
-_POINTS, _TRIES, _SECONDS = 12, 60, 1
-_FAR = (1e-9, 1e-4, 30.0, 200.0, 1e3, 1e5)
-_NO_VALUE = (ArithmeticError, ValueError, TypeError, Undecided, mp.libmp.NoConvergence)
+_DIGITS, _IMAGINARY_NOISE = 12, 1e-22
+#: Below it a double may have lost digits on the way, so only the absolute error counts.
+_UNDERFLOW = 1e-290
+#: Near a zero or a pole no code is accurate. It may err as much as moving an argument by this share does.
+_BACKWARD_ERROR = 2.0**-48
+#: The time for one value of the formula, and how many may run out of it: towers of exponentials, say.
+_SECONDS, _MOST_SLOW = 3, 4
+_NO_VALUE = (ArithmeticError, ValueError, TypeError, MemoryError, mp.libmp.NoConvergence)
+_NARROW = 'narrow the domain, or give a Form with a region such as "x < 10"'
 
 
-@dataclass(frozen=True)
-class _Spot:
-    """A point and the value there. `noise` is the error that rounding makes in the formula as written."""
-
-    arguments: Sequence[float]
-    value: complex
-    noise: float
-    far: bool
-
-
-def spot_check(language: Language, text: str, kernels: Sequence[Kernel]) -> list[str]:
-    """Raise ValueError if a kernel is wrong at an ordinary point. Return warnings of lesser faults.
-
-    Those are cancellation in the formula itself, and overflow far out. A form that names its region may have
-    them elsewhere.
-    """
-    with closing(Child(partial(_spot, kernels))) as child:
-        spots = [list(_spots(kernel, child, index)) for index, kernel in enumerate(kernels)]
+def spot_check(language: Language, text: str, kernels: Sequence[Kernel]) -> None:
+    """Raise ValueError if a kernel is wrong at a point of its domain, or cannot be checked."""
+    calls = [spots(kernel) for kernel in kernels]
     with TemporaryDirectory() as folder:
-        calls = [[spot.arguments for spot in some] for some in spots]
         values = iter(language.values(text, kernels, calls, Path(folder)))
-    warnings = []
-    for kernel, some in zip(kernels, spots, strict=True):
-        name, faults = f"{kernel.entry.id}: {kernel.name}", []
-        if all(spot.far for spot in some):
-            raise ValueError(
-                f"{name} has no value that a double holds at the points tried, so it cannot be checked; "
-                "--unchecked writes it anyway"
-            )
-        # The points may then be ones at which it was never meant to be called.
-        partial_domain = kernel.form.region or not set(kernel.arguments) <= set(kernel.entry.domain)
-        for spot, got in zip(some, values, strict=False):
-            if (error := abs(got - spot.value)) <= TOLERANCE * abs(spot.value):
+    for kernel, some in zip(kernels, calls, strict=True):
+        formula = without_cancellation(with_nu(kernel.formula), known_on(kernel.entry.domain))
+        with closing(Child(partial(_fault, kernel, formula))) as child:
+            fault = _first_fault(kernel, child, dict(zip(some, islice(values, len(some)), strict=True)))
+        if fault:
+            raise ValueError(f"{kernel.entry.id}: {kernel.name} {fault}; nothing was written")
+
+
+def _first_fault(kernel: Kernel, child: Child, values: dict[Spot, complex]) -> str:
+    checked = slow = 0
+    for spot, got in values.items():
+        try:
+            fault = child.call(_SECONDS, spot, got)
+        except (TimedOut, Undecided):
+            if kernel.form.terms:  # the slower the series, the more is cut off
+                return f"cuts off a series that is too slow to sum{_at(kernel, spot)}: {_NARROW}"
+            if (slow := slow + 1) == _MOST_SLOW:
+                break
+            continue
+        if fault:
+            return str(fault)
+        checked += fault is not None
+    if not checked:
+        return "cannot be checked, as no value that a double holds was found (--unchecked skips the check)"
+    return ""
+
+
+def _fault(kernel: Kernel, formula: sp.Expr, spot: Spot, got: complex) -> str | None:
+    """What is wrong with the code's value, if anything. None if the formula has none that code could give."""
+    point = dict(zip(map(str, kernel.arguments), spot, strict=True))
+    try:
+        value = complex(trusted_value(formula, point, _DIGITS))
+    except _NO_VALUE as reason:
+        if kernel.form.terms and "diverges" in str(reason):
+            return f"cuts off a series that diverges{_at(kernel, spot)}: {_NARROW}"
+        return None
+    if not cmath.isfinite(value) or (
+        abs(value.imag) > _IMAGINARY_NOISE * abs(value.real) and not formula.has(sp.I)
+    ):
+        return None
+    error = abs(mp.mpc(got) - value)
+    if error <= TOLERANCE * abs(mp.mpc(value)) + _UNDERFLOW or error <= _sensitivity(kernel, formula, point):
+        return ""
+    cause = "doubles overflow or cancel" if cmath.isfinite(got) else "doubles overflow, or underflow to 0/0"
+    if kernel.form.terms:
+        cause = f"{kernel.form.terms} terms are too few, or {cause}"
+    elif kernel.form.expression is not None:
+        cause = f"the form is not the formula, or {cause}"
+    return f"gives {_shown(got)} for {_shown(value)}{_at(kernel, spot)}, where {cause}: {_NARROW}"
+
+
+def _sensitivity(kernel: Kernel, formula: sp.Expr, point: dict[str, Any]) -> float:
+    """How far the formula moves with the last few bits of its real arguments. A jump does not count."""
+    total = 0.0
+    for symbol in kernel.arguments:
+        if not known_on(kernel.entry.domain)(symbol).is_integer:
+            shares = (1 - _BACKWARD_ERROR, 1, 1 + _BACKWARD_ERROR)
+            moved = ({**point, symbol.name: point[symbol.name] * share} for share in shares)
+            try:
+                below, value, above = (trusted_value(formula, each, _DIGITS) for each in moved)
+            except _NO_VALUE:
                 continue
-            point = where(dict(zip(map(str, kernel.arguments), spot.arguments, strict=True)))
-            fault = f"{name} gives {_shown(got)} for {_shown(spot.value)}" + f" at {point}" * bool(point)
-            if not (spot.far or error <= 100 * spot.noise or (partial_domain and cmath.isnan(got))):
-                raise ValueError(f"{fault}; nothing was written")
-            faults.append(fault)
-        if faults and not kernel.form.region:
-            warnings.append(f"{faults[0]}, where doubles overflow or cancel; a stable Form would serve there")
-    return warnings
+            total += float(min(abs(above - value), abs(value - below)))
+    return total
+
+
+def _at(kernel: Kernel, spot: Spot) -> str:
+    """With the digits that tell a point from an end."""
+    point = {s.name: f"{value:.15g}" for s, value in zip(kernel.arguments, spot, strict=True)}
+    return f" at {where(point)}" if point else ""
 
 
 def _shown(value: complex) -> str:
     return f"{value if value.imag else value.real:.12g}"
-
-
-def _spots(kernel: Kernel, child: Child, index: int) -> Iterator[_Spot]:
-    """Seeded points of the domain: ordinary ones, and then some with arguments far out."""
-    generator, seen = random.Random(0), set()
-    for far in (False,) if kernel.form.region else (False, True):
-        found = 0
-        for _ in range(_TRIES):
-            if found == _POINTS:
-                break
-            if (arguments := _point(kernel, generator, far)) is None or arguments in seen:
-                continue
-            seen.add(arguments)
-            try:
-                spot = child.call(_SECONDS, index, arguments, far)
-            except (TimedOut, Undecided):  # a tower of exponentials, say
-                if far or found:
-                    break
-                continue
-            if spot:
-                found += 1
-                yield spot
-
-
-def _spot(kernels: Sequence[Kernel], index: int, arguments: Sequence[float], far: bool) -> _Spot | None:
-    """None if the formula has no value there that the kernel could give."""
-    kernel = kernels[index]
-    try:
-        rough, exact = (_value(kernel, arguments, bits) for bits in (150, 300))
-        exact = exact or _value(kernel, arguments, 1500)  # a zero may be all cancellation
-        value = complex(exact)
-    except _NO_VALUE:
-        return None
-    if (
-        not cmath.isfinite(value)
-        or (exact and abs(value) < 1e-290)
-        or abs(rough - exact) > 1e-15 * abs(exact)
-    ):
-        return None
-    if abs(value.imag) > 1e-15 * abs(value.real) and not kernel.result.has(sp.I):
-        return None
-    return _Spot(arguments, value, _noise(kernel, arguments, exact), far)
-
-
-def _noise(kernel: Kernel, arguments: Sequence[float], value: Any) -> float:
-    try:
-        return max(float(abs(_value(kernel, arguments, bits) - value)) for bits in (49, 51, 53))
-    except _NO_VALUE:
-        return math.inf
-
-
-def _value(kernel: Kernel, arguments: Sequence[float], bits: int) -> Any:
-    symbols, values = list(kernel.arguments), list(arguments)
-    with mp.workprec(bits):
-        for symbol, step in kernel.steps.items():
-            values.append(mpmath_function(step, symbols)(*values))
-            symbols.append(symbol)
-        return mp.mpmathify(mpmath_function(kernel.result, symbols)(*values))
-
-
-def _point(kernel: Kernel, generator: random.Random, far: bool) -> tuple[float, ...] | None:
-    """A symbol's range may depend on the others, so those whose ranges are fixed are drawn first."""
-    ranges = {symbol: kernel.entry.domain.get(symbol, sp.S.Reals) for symbol in kernel.arguments}
-    point: dict[sp.Symbol, sp.Rational] = {}
-    for symbol in sorted(ranges, key=lambda symbol: len(ranges[symbol].free_symbols)):
-        value = _draw(symbol, ranges[symbol].xreplace(point), generator, far and generator.random() < 0.7)
-        if value is None:
-            return None
-        point[symbol] = value
-    return tuple(float(point[symbol]) for symbol in kernel.arguments)
-
-
-def _draw(symbol: sp.Symbol, allowed: sp.Set, generator: random.Random, far: bool) -> sp.Rational | None:
-    """A double in the set that meets the symbol's assumptions: near 0, near an end, or between the ends."""
-    try:
-        ends = [float(end) for end in (allowed.inf, allowed.sup) if end.is_number and end.is_finite]
-    except (NotImplementedError, ValueError, AttributeError):
-        ends = []
-    for attempt in range(40):
-        step = generator.choice(_FAR) if far and attempt < 20 else 10 ** generator.uniform(-1, 0.8)
-        value = generator.choice(ends or [0.0]) + generator.choice((-1, 1)) * step
-        if len(ends) == 2 and not far:
-            value = generator.uniform(ends[0], min(ends[1], ends[0] + 10))
-        if isinstance(allowed, sp.FiniteSet) and allowed.free_symbols == set():
-            value = float(generator.choice(allowed.args))
-        for number in (sp.Rational(Fraction(value)), sp.Integer(round(value))):
-            if _assumed(symbol, number) and allowed.contains(number) is not sp.false:
-                return number
-    return None
-
-
-def _assumed(symbol: sp.Symbol, number: sp.Rational) -> bool:
-    return all(getattr(number, f"is_{fact}") == holds for fact, holds in symbol.assumptions0.items())

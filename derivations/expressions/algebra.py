@@ -10,7 +10,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .functions import horner, unfold
+from .functions import Phi, nu, unfold
 from .precise import Undecided, value_at
 
 # The usual domains of an entry's symbols.
@@ -48,20 +48,29 @@ def log_complement(expression: sp.Expr) -> sp.Expr:
 
 
 def truncated(expression: sp.Expr, terms: int) -> sp.Expr:
-    """Each infinite series written out to so many terms; a power series in Horner's form."""
+    """Each infinite series written out to so many terms."""
 
     def written_out(series: sp.Sum) -> sp.Expr:
         index, first, _ = series.limits[0]
-        total = sp.Add(*(series.function.subs(index, first + i) for i in range(terms)))
-        if len(total.free_symbols) == 1:
-            (x,) = total.free_symbols
-            monomials = [term.as_coeff_exponent(x) for term in sp.Add.make_args(total)]
-            if all(c.is_number and power.is_Integer and power >= 0 for c, power in monomials):
-                degree = max(power for _, power in monomials)
-                return horner(x, *(total.coeff(x, power) for power in range(degree + 1)))
-        return total
+        return sp.Add(*(series.function.subs(index, first + i) for i in range(terms)))
 
     return expression.replace(lambda e: isinstance(e, sp.Sum) and e.limits[0][2] == sp.oo, written_out)
+
+
+def with_nu(expression: sp.Expr) -> sp.Expr:
+    """With ν in place of its defining series, which needs some 300/μ² terms."""
+
+    def closed(series: sp.Sum) -> sp.Expr:
+        n, tails = series.limits[0][0], series.function.atoms(Phi)
+        if len(tails) != 1 or series.limits != ((n, 1, sp.oo),):
+            return series
+        (tail,) = tails
+        weight, mu = n * series.function / tail, sp.powsimp(-2 * tail.args[0] / sp.sqrt(n))
+        if weight.has(n) or mu.has(n):
+            return series
+        return -weight * sp.log(mu**2 * nu(mu) / 2) / 2
+
+    return expression.replace(lambda part: isinstance(part, sp.Sum), closed)
 
 
 def vanishes(expression: sp.Expr) -> bool:

@@ -189,4 +189,4 @@ class horner(Special):
         return reduce(lambda inner, c: c + x * inner, reversed(coefficients))
 
     def code(self, x: str, *coefficients: str) -> str:
-        return reduce(lambda inner, c: f"{c} + {x} * ({inner})", reversed(coefficients))
+        return reduce(lambda inner, c: f"{c} + {x}*({inner})", reversed(coefficients))

@@ -9,12 +9,40 @@ import scipy.special
 import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 
-from ..functions import Special, horner
+from ..functions import Special, horner, nu
 from ..precise import mpmath_function, trusted
+from .helpers import filled
+from .logarithms import stirling_error
 from .straight_line import StraightLine, calls
 
 _CONSTANTS = {sp.pi: "math.pi", sp.E: "math.e", sp.EulerGamma: "np.euler_gamma", sp.I: "1j", sp.oo: "np.inf"}
 _LAMBERT = "np.where(special.lambertw({0}, {1}).imag == 0, special.lambertw({0}, {1}).real, np.nan)[()]"
+
+#: Each is defined beside any code that calls it.
+HELPERS = {
+    "_overshoot_nu": '''def _overshoot_nu(mu):
+    """Siegmund's function, by a power series or by its definition."""
+    coefficients = [
+$nu_series
+    ]
+    mu = np.asarray(mu)
+    value, small, large = np.full(mu.shape, np.nan), (mu >= 0) & (mu < $switch), mu >= $switch
+    value[small] = np.exp(mu[small] * np.polyval(coefficients, mu[small] ** 2))
+    if large.any():
+        tails = sum(special.erfc(mu[large] * np.sqrt(n / 8)) / n for n in range($tails, 0, -1))
+        value[large] = 2 * np.exp(-tails) / mu[large] / mu[large]
+    return value[()]
+''',
+    "_stirling_error": '''def _stirling_error(x):
+    """ln gamma(x) less Stirling's formula for it."""
+    coefficients = [
+$stirling_series
+    ]
+    low, high = np.minimum(x, $switch), np.maximum(x, $switch)
+    direct = special.gammaln(low) - (low - 0.5) * np.log(low) + low - np.log(2 * np.pi) / 2
+    return np.where(x < $switch, direct, np.polyval(coefficients, 1 / high / high) / high)[()]
+''',
+}
 
 
 class NumpyPrinter(StraightLine, NumPyPrinter):
@@ -33,6 +61,8 @@ class NumpyPrinter(StraightLine, NumPyPrinter):
         **calls("chebyshevt:eval_chebyt chebyshevu:eval_chebyu", "special.", 2),
         **calls("gegenbauer:eval_gegenbauer assoc_laguerre:eval_genlaguerre", "special.", 3),
         **calls("jacobi:eval_jacobi", "special.", 4),
+        nu: "_overshoot_nu({0})",
+        stirling_error: "_stirling_error({0})",
         sp.assoc_legendre: "special.lpmv({1}, {0}, {2})",
         sp.hermite: "special.eval_hermite(np.int64({0}), {1})",
         sp.polygamma: "special.polygamma({0}, {1})[()]",
@@ -58,7 +88,7 @@ class NumpyPrinter(StraightLine, NumPyPrinter):
         return _CONSTANTS.get(number) or super()._constant(number)
 
     def _call(self, function: sp.Expr) -> str | None:
-        if isinstance(function, Special) and not isinstance(function, horner):
+        if isinstance(function, Special) and type(function) not in (horner, *self.functions):
             code = function.code(*(f"({self._print(a)})" for a in function.args))
             return code and f"({code})"
         if isinstance(function, sp.polygamma) and function.args[0] == 0:
@@ -74,12 +104,25 @@ class NumpyPrinter(StraightLine, NumPyPrinter):
         return name
 
 
+def helpers(code: str) -> list[str]:
+    """The definitions that this code needs."""
+    return [filled(helper) for name, helper in HELPERS.items() if name in code]
+
+
+def compiled(code: str) -> Callable[..., Any]:
+    """The function that a printed `lambda` stands for."""
+    names = {"np": np, "math": math, "special": scipy.special}
+    exec("\n".join(helpers(code)), names)
+    function: Callable[..., Any] = eval(code, names)
+    return function
+
+
 def numpy_function(expression: sp.Expr, domain: Mapping[sp.Symbol, sp.Set]) -> Callable[..., Any]:
     """The expression as a float function of the domain's symbols, which broadcasts over all of them."""
     names = {symbol: f"x{i}" for i, symbol in enumerate(domain)}
     try:
         code = f"lambda {', '.join(names.values())}: {NumpyPrinter(names, domain).code(expression)}"
-        function = eval(code, {"np": np, "math": math, "special": scipy.special})
+        function = compiled(code)
     except NotImplementedError:
         precise = mpmath_function(expression, list(domain))
 

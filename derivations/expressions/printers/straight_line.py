@@ -1,8 +1,8 @@
 """What the printers of all languages share: which functions they may print, and how."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import Any, ClassVar
 
 import mpmath as mp
@@ -12,8 +12,9 @@ from sympy.printing.codeprinter import CodePrinter
 from sympy.printing.precedence import PRECEDENCE
 
 from ..beta import I_beta, I_beta_complement
-from ..functions import Phi, Special, expm1, horner, log1p
-from .logarithms import in_logarithms
+from ..functions import Special, expm1, horner, log1p
+from .cancellation import Known, known_on, logarithm, without_cancellation
+from .logarithms import held_exp, in_logarithms
 
 
 class P_gamma(Special):
@@ -94,11 +95,6 @@ WHOLE_ORDER = (sp.polygamma, sp.expint, sp.hermite, sp.bernoulli)
 
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Rational, sp.NumberSymbol, type(sp.I))
 _SLOT = re.compile(r"(?<=\()\{\d\}(?=[,)])|(?<=, )\{\d\}(?=[,)])|(\{\d\})")
-_FACTS = {
-    "positive": sp.Interval.open(0, sp.oo),
-    "nonnegative": sp.Interval(0, sp.oo),
-    "integer": sp.S.Integers,
-}
 
 
 class StraightLine(CodePrinter):
@@ -118,10 +114,10 @@ class StraightLine(CodePrinter):
 
     def __init__(self, names: Mapping[sp.Symbol, str], domain: Mapping[sp.Symbol, sp.Set]) -> None:
         super().__init__({"strict": True})
-        self._names, self._domain = names, domain
+        self._names, self._known = names, known_on(domain)
 
     def code(self, expression: sp.Expr) -> str:
-        expression = expression.replace(lambda part: part.is_Add and part.has(sp.erf, sp.erfc), _normal_tail)
+        expression = without_cancellation(expression, self._known)
         return self._print(expression.replace(lambda part: type(part) in FACTORED, self._factored))
 
     def _factored(self, function: sp.Function) -> sp.Expr:
@@ -129,11 +125,6 @@ class StraightLine(CodePrinter):
         if not all(map(self._call, factored.atoms(Special) - function.atoms(Special))):
             raise NotImplementedError(f"there is no {self.target} code for {type(function).__name__}")
         return factored
-
-    def _known(self, expression: sp.Expr) -> sp.Expr:
-        return expression.xreplace(
-            {s: _twin(s, self._domain.get(s, sp.S.Complexes)) for s in expression.free_symbols}
-        )
 
     def _print(self, expression: Any, **settings: Any) -> str:
         name = type(expression).__name__
@@ -147,6 +138,8 @@ class StraightLine(CodePrinter):
             return constant
         if not expression.is_number and (logs := in_logarithms(expression, self._known)) is not None:
             return f"({self._print(logs)})" if logs.is_Add or logs.is_Mul else self._print(logs)
+        if _is_binomial_power(expression, self._known):
+            return self._print(held_exp(expression.exp * logarithm(expression.base)))
         if isinstance(expression, _ARITHMETIC):
             return str(super()._print(expression, **settings))
         if isinstance(expression, WHOLE_ORDER) and not self._known(expression.args[0]).is_integer:
@@ -165,18 +158,22 @@ class StraightLine(CodePrinter):
 
     def _constant(self, number: sp.Expr) -> str | None:
         """The code of a number, unless sympy's printer is to write it as arithmetic."""
-        if isinstance(number, sp.Add | sp.Mul | sp.Pow | sp.Rational):
+        is_long = number.is_Rational and max(abs(number.p), number.q) > 2**53
+        if isinstance(number, sp.Add | sp.Mul | sp.Pow | sp.Rational) and not is_long:
             return None
         value = number.evalf(30)
         if not (value.is_Float or value.is_zero):
             if number.args:
                 return None
             raise NotImplementedError(f"there is no {self.target} code for {number}")
+        if math.isinf(float(value)):
+            raise NotImplementedError(f"the constant {value:.3e} is beyond the doubles")
         return f"({float(value)!r})" if value < 0 else repr(float(value))
 
     def _call(self, function: sp.Expr) -> str | None:
         if isinstance(function, horner):
-            return f"({function.code(*(f'({self._print(a)})' for a in function.args))})"
+            x, *coefficients = map(self._print, function.args)
+            return f"({function.code(x if function.args[0].is_Symbol else f'({x})', *coefficients)})"
         template = self.functions.get(type(function))
         if isinstance(template, tuple):
             template = template[len(function.args) - 1]
@@ -202,22 +199,11 @@ class StraightLine(CodePrinter):
         return f"{first}*{self.parenthesize(rest, PRECEDENCE['Mul'], strict=True)}"
 
 
-def _normal_tail(total: sp.Add) -> sp.Expr:
-    """1 ± erf(u) and 2 − erfc(u) cancel in a tail, and sympy writes erfc(−u) as the last."""
-    constant, rest = total.as_coeff_Add()
-    factor, function = rest.as_coeff_Mul()
-    if isinstance(function, sp.erf) and abs(factor) == abs(constant):
-        return 2 * constant * Phi(sp.sqrt(2) * function.args[0] * factor / constant)
-    if isinstance(function, sp.erfc) and constant == -2 * factor:
-        return constant * Phi(sp.sqrt(2) * function.args[0])
-    return total
-
-
-@lru_cache(maxsize=256)
-def _twin(symbol: sp.Symbol, values: sp.Set) -> sp.Symbol:
-    """A symbol that carries what its range says of it."""
-    facts = [f for f, where in _FACTS.items() if getattr(symbol, f"is_{f}") or values.is_subset(where)]
-    return sp.Dummy(real=True, **dict.fromkeys(facts, True))
+def _is_binomial_power(power: sp.Expr, known: Known) -> bool:
+    """Whether it is (1 + x)ⁿ, in which a large n would magnify the rounding of the sum."""
+    if not power.is_Pow or power.exp.is_number:
+        return False
+    return isinstance(logarithm(power.base), log1p) and bool(known(power.base).is_positive)
 
 
 def calls(names: str, prefix: str = "", arguments: int = 1) -> dict[type, str]:

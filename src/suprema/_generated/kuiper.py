@@ -65,8 +65,8 @@ def dual_log(z: ArrayLike) -> Floats:
     q = 1 / 2 * math.pi ** 2 * z ** (-2)
     return (
         -q
+        + np.log1p(4 * np.exp(-3 * q) + 9 * np.exp(-8 * q) + 16 * np.exp(-15 * q))
         - 3 * np.log(z)
-        + np.log(1 + 4 * np.exp(-3 * q) + 9 * np.exp(-8 * q) + 16 * np.exp(-15 * q))
         + math.log(math.sqrt(2) * math.pi ** (5 / 2))
     )
 

@@ -47,6 +47,8 @@ ARGUMENTS = {
     sp.zeta: [(x,), (n + 1, y)],
     sp.harmonic: [(x,), (n, 3)],
     sp.beta: [(x, y)],
+    functions.nu: [(x**2,), (n + y**2,)],
+    logarithms.stirling_error: [(x**2,), (5 * n + y,)],
     sp.KroneckerDelta: [(n, 3)],
     sp.Heaviside: [(x,), (n - 3,), (n - 3, 1)],
     sp.LambertW: [(x,), (x, -1)],
@@ -60,8 +62,14 @@ ARGUMENTS = {
 SUPPORTED = {*MPMATH, *straight_line.DEFINED, *straight_line.FACTORED, functions.phi}.union(
     *(language.printer.functions for language in LANGUAGES.values())
 )
-# The sizes of the last five overflow a double on the way.
+# Each is rewritten on the way. As written, the last five overflow a double.
 HARD = [
+    1 - functions.Phi(x) ** n * sp.exp(-y),
+    3 - 3 * functions.Phi(3 * x) + y * functions.phi(3 * x),
+    sp.log(1 + x**2) * (1 + y**2) ** x - 1 + 2**y,
+    x**3 * y + x**4 * sp.log(n) - 2 * x**7 + n / x + y**2 / x**3 - y**3 / x**5 + 1,
+    sum(sp.bernoulli(2 * k) / (n + x) ** (2 * k + 1) for k in range(4)) + 1 / sp.sqrt(n) + y / n - n**-2,
+    sum((-x) ** k / sp.factorial(k) for k in range(60)),
     x ** (y - 1) * sp.exp(-x) / sp.uppergamma(y, x),
     (1 + sp.sqrt(2)) * x,
     sp.Catalan * x + sp.GoldenRatio / y**2 - (-1) ** n / sp.sqrt(y) + 10**30 * sp.sin(n) / 10**29,

@@ -21,8 +21,9 @@ from .. import listing
 def command(selection: tuple[str, ...], check: bool, output: Path | None, unchecked: bool) -> int:
     """Write kernels from the sympy expressions, in Python, C or R.
 
-    The code is run and compared with mpmath before it replaces a file. With no file it renews the package's
-    own kernels. FILE.py holds your entries, and is run as Python code.
+    FILE.py holds your entries, and is run as Python code. The kernels are run and compared with the whole
+    formula first, and one that cancels or overflows in its domain is refused. With no file it renews the
+    package's own kernels, which `suprema verify` checks where the laws call them.
 
     \b
     Examples:
@@ -43,7 +44,10 @@ def command(selection: tuple[str, ...], check: bool, output: Path | None, unchec
                 f"warning: {output.name} gets Python; for C end its name in .c, and for R in .R", err=True
             )
         origin = ", ".join(Path(name).name for name in selection)
-        files = {output: kernels.Module.of(catalogue.entries(*selection), origin, output.suffix)}
+        written = kernels.Module.of(catalogue.entries(*selection), origin, output.suffix)
+        if not (check or unchecked):
+            written.check()
+        files = {output: written}
     elif sources:
         raise ValueError(f"say with --output where the kernels of {sources[0]} go")
     else:
@@ -52,10 +56,6 @@ def command(selection: tuple[str, ...], check: bool, output: Path | None, unchec
             files[listing.KEPT] = kernels.Text(listing.text_to_keep())
 
     stale = kernels.stale(files)
-    for path in () if check or unchecked else stale:
-        for warning in module.check() if (module := files[path]) else ():
-            if output:  # our own laws choose where to call each kernel
-                click.echo(f"warning: {warning}", err=True)
     for path in stale:
         module = files[path]
         if check:
