@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from .arithmetic.budget import TimedOut, allowance, sooner
 from .arithmetic.points import Points
 from .arithmetic.region import Point, Region, varying
+from .defined.meaning import in_formulas
 from .functions.numbers import NoValue, ball
 from .prove.extremes import least
 from .prove.ranges import Link, by_cover, by_form, decimal
@@ -14,7 +15,7 @@ from .prove.values import Enclosures
 from .reading import read_expression
 from .syntax.statement import Statement
 from .syntax.tree import call, infinite, substitute, text
-from .workers import deadline_after, within
+from .workers import deadline_after, on_statement
 
 #: The width of an enclosure, over the size of the value. It leaves room for rounding the ends to `_DIGITS`.
 _WIDTH, _DIGITS = 5e-7, 10
@@ -59,7 +60,7 @@ def bound(expression: str, *, latex: bool = False, timeout: float = 60) -> Bound
     if statement.limit:
         raise ValueError("bound takes ranges, such as 'for x in [0, 1]', and no limit")
     try:
-        return within(deadline, _bounds, statement)
+        return on_statement(deadline, _bounds, statement)
     except TimedOut:
         raise ValueError(f"no bound was found within the time limit of {timeout:g} s") from None
     except NoValue as reason:
@@ -67,8 +68,8 @@ def bound(expression: str, *, latex: bool = False, timeout: float = 60) -> Bound
 
 
 def _bounds(statement: Statement) -> Bounds:
-    region, fixed = varying(statement)
-    tree, points = substitute(statement.left, fixed), Enclosures()
+    region, fixed = varying(plain := in_formulas(statement))
+    tree, points = substitute(plain.left, fixed), Enclosures()
     if len((region := region.of(tree)).ranges) > 2:
         raise ValueError(f"bound takes one or two variables, not {len(region.ranges)}")
     if len(region.ranges) == 2 and any(infinite(end) for span in region.ranges.values() for end in span[:2]):

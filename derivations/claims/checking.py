@@ -9,13 +9,15 @@ from .arithmetic.budget import OutOfBudget, TimedOut, allowance
 from .arithmetic.region import varying
 from .deciding import Options, decide, undecided
 from .decision import Decision
+from .defined.meaning import in_formulas
 from .estimate.values import Estimates
+from .functions.defined import is_defined
 from .functions.numbers import NoValue
 from .ranges import is_for_sympy, link_of
 from .reading import read_claim, read_function
 from .syntax.statement import Statement
-from .syntax.tree import Node
-from .workers import deadline_after, in_worker, within
+from .syntax.tree import Node, walk
+from .workers import deadline_after, in_worker, on_statement, within
 
 _REGULARITY_BUDGET = 3e6
 
@@ -44,12 +46,12 @@ def read_start(start: str | float | None) -> Node | None:
 def decided(statement: Statement, timeout: float, options: Options) -> Decision:
     deadline = deadline_after(timeout)
     try:
-        decision = within(deadline, decide, statement, options)
+        decision = on_statement(deadline, decide, statement, options)
     except TimedOut:
         return undecided(statement, f"it is past its time limit of {timeout:g} s")
     except Exception as obstacle:  # the other claims still run
         return undecided(statement, f"the computation broke off: {obstacle!r:.200}")
-    if decision.verdict == "supported" and not statement.limit:
+    if decision.verdict == "supported" and not (statement.limit or statement.supplied):
         with suppress(TimedOut, NoValue, OutOfBudget):
             if within(deadline, _is_for_sympy, statement) and in_worker(deadline, _by_sympy, statement):
                 reason = f"sympy reduces the difference to 0, and {decision.reason}"
@@ -59,13 +61,15 @@ def decided(statement: Statement, timeout: float, options: Options) -> Decision:
 
 def _is_for_sympy(statement: Statement) -> bool:
     with allowance(_REGULARITY_BUDGET):
-        return is_for_sympy(statement, Estimates())
+        plain = in_formulas(statement)
+        is_own = any(is_defined(node) for part in plain.parts for node in walk(part))
+        return not is_own and is_for_sympy(plain, Estimates())
 
 
 def _by_sympy(statement: Statement) -> bool:
     from .prove.algebra import reduces_to_zero
 
-    region, fixed = varying(statement)
+    region, fixed = varying(statement := in_formulas(statement))
     return reduces_to_zero(link_of(statement).given(fixed).gap, region)
 
 

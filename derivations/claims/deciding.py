@@ -1,30 +1,31 @@
 """From a statement to its decision: the verdict first, and then what explains it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 from . import ranges
 from .arithmetic.budget import OutOfBudget, TimedOut, allowance
-from .arithmetic.normal import symbols
+from .arithmetic.normal import is_opaque, symbols
 from .arithmetic.region import at, varying
 from .arithmetic.samples import scattered
 from .correct import limits as correct_limits
 from .correct import ranges as correct_ranges
 from .decision import Curve, Decision
+from .defined.meaning import Meanings
 from .error_bound import error_bound
 from .estimate.accuracy import error_and_order, within_one_percent
 from .estimate.values import Estimates
+from .functions.defined import unfolded
 from .functions.numbers import NoValue
-from .functions.table import VOCABULARY
 from .limits import Judge
+from .printed import by_digits, printed_side, right_digits, with_decimals, with_offer
 from .prove.case import Case
 from .prove.judgement import Judgement, weakest
 from .prove.limits import LimitJudgement
 from .series.scale import T
 from .syntax.statement import Remainder, Statement
-from .syntax.tree import ONE, ZERO, Node, call, text
-from .syntax.typeset import statement_latex
+from .syntax.tree import ONE, ZERO, Node, call, infinite, text
 
 #: The budgets for a verdict, for a correction, and for each lesser part of an explanation.
 _BUDGET, _CORRECTION_BUDGET, _PART_BUDGET = 6e7, 1.5e7, 5e5
@@ -40,32 +41,52 @@ class Options:
 
 
 def decide(statement: Statement, options: Options) -> Decision:
-    """A chain is as strong as its weakest link. Raises `TimedOut` only before there is a verdict."""
-    points, links = Estimates(), statement.links()
+    """Raises `TimedOut` only before there is a verdict."""
+
+    def decide_with(statement: Statement, decimals: Mapping[Node, Node], explains: bool) -> Decision:
+        return _decide(statement, Meanings(statement, decimals), replace(options, explains=explains))
+
+    decision = with_decimals(statement, options.explains, decide_with)
+    if decision.verdict == "refuted" and options.explains:
+        with suppress(TimedOut), allowance(_CORRECTION_BUDGET):
+            return with_offer(statement, decision, decide_with)
+    return decision
+
+
+def _decide(statement: Statement, meanings: Meanings, options: Options) -> Decision:
+    """A chain is as strong as its weakest link."""
+    points = Estimates()
     try:
         with allowance(_BUDGET):
+            links = (whole := meanings.given(statement)).links()
             judgements, judge = _judgements(links, points)
-    except NoValue as reason:
-        return undecided(statement, str(reason))
+    except NoValue as obstacle:
+        return undecided(statement, str(obstacle))
     except OutOfBudget:
         return undecided(statement, "it takes more work than a claim is allowed")
     place = judgements.index(found := weakest(judgements))
-    explanation = _Explanation(statement, place, found)
-    with suppress(TimedOut):
-        if isinstance(found, LimitJudgement) and judge and (len(links) == 1 or found.verdict == "refuted"):
-            explanation.of_limit(found, judge, options)
-        elif options.explains and found.verdict == "refuted":
-            explanation.correct(
-                _corrected_links(links[place], found, points), lambda other: ranges.decide(other, points)
-            )
-    decision = explanation.decision
-    if len(links) == 1:
-        return decision
-    reasons = dict.fromkeys(judgement.reason for judgement in judgements)
-    return replace(
-        decision,
-        reason="; ".join(reasons) if found.verdict == "proved" else f"in link {place + 1}, {decision.reason}",
+    if found.holds and meanings.doubts:
+        return undecided(statement, meanings.doubts[0])
+    is_estimated, notes = (
+        any(use.is_estimated for use in meanings.uses),
+        [use.note() for use in meanings.uses],
     )
+    explanation = _Explanation(
+        Decision.of(statement, found.verdict, found.reason, found.method), whole, place, meanings
+    )
+    with suppress(TimedOut):
+        explanation.explain(found, judge, points, options)
+    decision = explanation.decision
+    if len(links) > 1:
+        reasons = dict.fromkeys(judgement.reason for judgement in judgements)
+        reason = (
+            "; ".join(reasons) if found.verdict == "proved" else f"in link {place + 1}, {decision.reason}"
+        )
+        decision = replace(decision, reason=reason)
+    if found.verdict == "undecided":
+        return decision
+    decision = replace(decision, reason="; ".join([decision.reason, *filter(None, notes)]))
+    return decision.as_numerical() if is_estimated else decision
 
 
 def _judgements(links: list[Statement], points: Estimates) -> tuple[list[Judgement], Judge | None]:
@@ -73,14 +94,23 @@ def _judgements(links: list[Statement], points: Estimates) -> tuple[list[Judgeme
     judgements, judge = list[Judgement](), None
     for link in links:
         judge = Judge(link, points) if link.limit else None
-        judgements.append(judge.decide(link) if judge else ranges.decide(link, points))
+        judgements.append(judge.decide(link) if judge else _over_ranges(link, points))
         if judgements[-1].verdict == "refuted":
             break
     return judgements, judge
 
 
+def _over_ranges(link: Statement, points: Estimates) -> Judgement:
+    leaf = printed_side(link)
+    return (
+        by_digits(link.changed(unfolded), leaf, points)
+        if leaf
+        else ranges.decide(link.changed(unfolded), points)
+    )
+
+
 def undecided(statement: Statement, reason: str) -> Decision:
-    return Decision(statement.text, "undecided", reason, latex=statement_latex(statement, VOCABULARY))
+    return Decision.of(statement, "undecided", reason)
 
 
 @contextmanager
@@ -93,29 +123,69 @@ def _if_possible(budget: float = _PART_BUDGET) -> Iterator[None]:
 class _Explanation:
     """Of the link in this place."""
 
-    def __init__(self, statement: Statement, place: int, found: Judgement) -> None:
-        self._whole, self._place, self._statement = statement, place, statement.links()[place]
-        point = {name: text(value) for name, value in found.point.items()}
-        is_whole = (
-            found.verdict == "refuted"
-            and point.keys() == self._statement.ranges.keys()
-            and not self._statement.limit
-        )
-        self.decision = replace(
-            undecided(statement, found.reason),
-            verdict=found.verdict,
-            method=found.method,
-            counterexample=point if is_whole else None,
+    def __init__(self, decision: Decision, whole: Statement, place: int, meanings: Meanings) -> None:
+        self.decision, self._whole, self._place, self._meanings = decision, whole, place, meanings
+        self._statement = whole.links()[place]
+        sides = [whole.left, whole.right, *(side for _, side in whole.chain)]
+        #: The link's left side as written. It is another if the link had to be solved for its O term.
+        self._left, self._tends_to_infinity = (
+            sides[place],
+            infinite(sides[-1]) and sides[place] != self._statement.left,
         )
 
     def _set(self, **fields: object) -> None:
         self.decision = replace(self.decision, **fields)  # type: ignore[arg-type]
 
+    def explain(self, found: Judgement, judge: Judge | None, points: Estimates, options: Options) -> None:
+        link = self._statement
+        if isinstance(found, LimitJudgement):
+            if judge and (not self._whole.chain or found.verdict == "refuted"):
+                self._of_solved(found, judge, options)
+            return
+        if found.verdict != "refuted":
+            return
+        if found.point.keys() == link.ranges.keys():
+            self._set(counterexample={name: text(value) for name, value in found.point.items()})
+        if options.explains:
+            leaf = printed_side(link)
+            candidates = (
+                right_digits(link, leaf, points, found) if leaf else _corrected_links(link, found, points)
+            )
+            self.correct(candidates, lambda other: _over_ranges(other, points))
+
+    def _of_solved(self, found: LimitJudgement, judge: Judge, options: Options) -> None:
+        """In the author's terms, though the link was decided in the form A = B + O(C)."""
+        link, case = self._statement, found.case
+        is_rewritten = link.left != self._left
+        is_internal = self._tends_to_infinity or (is_rewritten and link.left.head == "max")
+        self.of_limit(found, judge, replace(options, explains=options.explains and not is_internal))
+        if case is None or found.verdict == "undecided":
+            return
+        reason, where = self.decision.reason, found.side + case.where
+        if is_rewritten:
+            solved = replace(link, limit=None, ranges={}, definitions=()).text
+            self._set(reason=f"it says that {solved}, and {reason}", next_term=None, range=None)
+        if self._tends_to_infinity or (
+            link.remainder and link.remainder.kind in ("Theta", "Omega") and not is_rewritten
+        ):
+            side = (
+                self._left
+                if self._tends_to_infinity or link.right == ZERO
+                else call("-", link.left, link.right)
+            )
+            with _if_possible():
+                leading = case.leading(side) if found.method == "series" and not found.whole else None
+                if leading and not is_opaque(leading[1]):
+                    self._set(
+                        reason=f"{text(side)} has the leading term {text(case.path.written(*leading))}{where}"
+                    )
+
     def correct(self, candidates: Iterator[Statement], decide: Callable[[Statement], Judgement]) -> None:
+        """A candidate is given its meaning anew, so that what is checked is what is printed."""
         with _if_possible(_CORRECTION_BUDGET):
-            for candidate in candidates:
+            for candidate in map(self._meanings.given, candidates):
                 if decide(candidate).holds and (whole := self._in_chain(candidate)):
-                    self._set(corrected=whole.text, corrected_latex=statement_latex(whole, VOCABULARY))
+                    self.decision = self.decision.corrected_as(whole)
                     return
 
     def _in_chain(self, link: Statement) -> Statement | None:
@@ -159,7 +229,8 @@ class _Explanation:
             def decide(other: Statement) -> Judgement:
                 return (judge if other.limit == statement.limit else Judge(other, case.points)).decide(other)
 
-            self.correct(correct_limits.candidates(statement, found, judge.decide, judge.sampler), decide)
+            candidates = correct_limits.candidates(statement, found, judge.decide, judge.sampler)
+            self.correct(_of_same_kind(candidates, statement), decide)
         elif found.holds:
             self._of_true_limit(found, judge, options)
         if options.charts:
@@ -183,7 +254,7 @@ class _Explanation:
         assert case is not None and order is not None
         if found.verdict == "proved":
             bound = error_bound(self._statement, found, options.start)
-            self._set(error_bound=bound and bound.text)
+            self._set(error_bound=bound.text if bound and "..." not in bound.text else None)
             if bound is None and options.start is not None:
                 self._set(reason=f"{found.reason}; no error bound was proved from {text(options.start)}")
         if error and error.terms and order.kind in ("O", "o"):
@@ -202,6 +273,14 @@ class _Explanation:
                     distance = call("abs", path.distance) if len(sides) > 1 else path.distance
                     reach = f"{'up to' if path.is_finite else 'from'} {text(distance)} = {start}"
                     self._set(range=f"within 1% {reach}{at(sides[0].chosen)}")
+
+
+def _of_same_kind(candidates: Iterator[Statement], statement: Statement) -> Iterator[Statement]:
+    """A Theta or an Omega stays one, if it can."""
+    for candidate in candidates:
+        if candidate.remainder and statement.remainder and statement.remainder.kind in ("Theta", "Omega"):
+            yield replace(candidate, remainder=candidate.remainder._replace(kind=statement.remainder.kind))
+        yield candidate
 
 
 def _fixed(case: Case) -> Case:

@@ -1,9 +1,13 @@
 """What was decided about a claim."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, NamedTuple
 
+from .functions.table import VOCABULARY
 from .prove.judgement import Method, Verdict
+from .syntax.statement import Statement
+from .syntax.tree import as_written
+from .syntax.typeset import statement_latex
 
 
 class Curve(NamedTuple):
@@ -46,6 +50,26 @@ class Decision:
     latex: str | None = None
     corrected_latex: str | None = None
     _curve: Curve | None = field(default=None, repr=False, compare=False)
+    _statement: Statement | None = field(default=None, repr=False, compare=False)
+    _correction: Statement | None = field(default=None, repr=False, compare=False)
+
+    @classmethod
+    def of(
+        cls, statement: Statement, verdict: Verdict, reason: str, method: Method | None = None
+    ) -> "Decision":
+        plain = _plain(statement)
+        latex = statement_latex(plain, VOCABULARY)
+        return cls(plain.text, verdict, reason, method=method, latex=latex, _statement=plain)
+
+    def corrected_as(self, statement: Statement) -> "Decision":
+        plain = _plain(statement)
+        latex = statement_latex(plain, VOCABULARY)
+        return replace(self, corrected=plain.text, corrected_latex=latex, _correction=plain)
+
+    def as_numerical(self) -> "Decision":
+        """As it is if a value that it took for exact was an estimate."""
+        verdict = "supported" if self.verdict == "proved" else self.verdict
+        return replace(self, verdict=verdict, method=self.method and "numerical", error_bound=None)
 
     def __bool__(self) -> bool:
         return self.verdict in ("proved", "supported")
@@ -53,3 +77,8 @@ class Decision:
     def record(self) -> dict[str, Any]:
         """Its fields, as `--json` prints them."""
         return {item.name: getattr(self, item.name) for item in fields(self) if not item.name.startswith("_")}
+
+
+def _plain(statement: Statement) -> Statement:
+    """Without records and data, which a result need not keep."""
+    return replace(statement.changed(as_written), supplied=())

@@ -16,6 +16,7 @@ from .arithmetic.normal import terms as terms_of
 from .arithmetic.walker import ZERO as IS_ZERO
 from .checking import decided, read_start
 from .deciding import Options
+from .defined.meaning import Meanings
 from .estimate import expansion
 from .estimate.expansion import Expander, Piece
 from .estimate.sampling import Sampler
@@ -31,9 +32,9 @@ from .series.approach import counts
 from .series.scale import UNIT, Monomial
 from .syntax.factors import Factors, added, factors, product, quotient
 from .syntax.statement import Statement
-from .syntax.tree import ONE, ZERO, Node, call, number, text
+from .syntax.tree import ONE, ZERO, Node, as_written, call, number, text
 from .syntax.typeset import latex as typeset
-from .workers import deadline_after, within
+from .workers import deadline_after, on_statement
 
 MOST_TERMS = 200
 _SERIES_BUDGET, _BUDGET = 2e7, 6e7
@@ -124,7 +125,9 @@ def expand(
     if not statement.limit:
         raise ValueError("an expansion needs a limit, such as 'as x -> oo'")
     try:
-        return replace(within(deadline_after(timeout), _expansion, statement, terms), _settings=settings)
+        return replace(
+            on_statement(deadline_after(timeout), _expansion, statement, terms), _settings=settings
+        )
     except TimedOut:
         raise ValueError(f"no expansion was found within the time limit of {timeout:g} s") from None
     except (NoValue, OutOfBudget) as obstacle:
@@ -132,13 +135,23 @@ def expand(
 
 
 def _expansion(statement: Statement, count: int) -> Expansion:
-    sides = cases(statement, Estimates())
+    meanings = Meanings(statement)
+    sides = cases(given := meanings.given(statement), Estimates())
     try:
-        return _on_side(statement, count, *sides)
+        found = _on_side(given, count, *sides)
     except NotReal:
         if len(sides) == 1:
             raise
-        return _on_side(statement, count, sides[1])
+        found = _on_side(given, count, sides[1])
+    if meanings.doubts:
+        raise Unsupported(meanings.doubts[0])
+    notes = [found.note, *(use.note() for use in meanings.uses)]
+    return replace(
+        found,
+        note="; ".join(filter(None, notes)) or None,
+        method="numerical" if any(use.is_estimated for use in meanings.uses) else found.method,
+        _claim=found._claim.changed(as_written),
+    )
 
 
 def _on_side(statement: Statement, count: int, case: Case, other: Case | None = None) -> Expansion:

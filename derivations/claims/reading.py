@@ -8,6 +8,7 @@ from flint import arb
 
 from .arithmetic.budget import OutOfBudget, allowance
 from .arithmetic.points import Points
+from .defined.rules import check_equations
 from .functions.numbers import NoValue, Overflow, ball, precision
 from .functions.table import VOCABULARY
 from .syntax.reader import Reader
@@ -112,6 +113,7 @@ def _checked(text: str, statement: Statement) -> Statement:
                 raise fault(text, limit.point.span[0], problem)
     for part in (*statement.parts, *(side for equation in statement.definitions for side in equation)):
         _check_sizes(text, part)
+    check_equations(statement)
     return statement
 
 

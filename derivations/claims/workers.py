@@ -10,7 +10,9 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from .arithmetic.budget import TimedOut, TooLong, metered
+from .defined.supplied import Program
 from .functions.numbers import precision
+from .syntax.statement import Statement
 
 Result = TypeVar("Result")
 
@@ -38,6 +40,13 @@ def within(deadline: float, work: Callable[..., Result], *arguments: Any) -> Res
         return _metered(deadline, _IN_PLACE, work, *arguments)
     except TooLong:
         return in_worker(deadline, work, *arguments)
+
+
+def on_statement(deadline: float, work: Callable[..., Result], statement: Statement, *others: Any) -> Result:
+    """As `within`. But a user's callable, which may not pickle, runs in place, and is never interrupted."""
+    if any(isinstance(given, Program) for given in statement.supplied):
+        return _metered(deadline, float("inf"), work, statement, *others)
+    return within(deadline, work, statement, *others)
 
 
 def in_worker(deadline: float, work: Callable[..., Result], *arguments: Any) -> Result:

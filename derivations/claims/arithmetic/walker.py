@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from flint import ctx, fmpq
 
 from ..functions.numbers import Imprecise, NoValue, Unsupported, is_integer, is_number, settled
-from ..functions.record import Function
+from ..functions.record import Formula, Function
 from ..functions.table import Comparison, condition, formula, resolved
 from ..syntax.tree import BINDERS, Node, infinite
 from .budget import spend
@@ -106,7 +106,7 @@ class Arithmetic(ABC):
             raise Imprecise(f"an end of a {node.head} is too near an integer")
         return int(first.p), int(last.p)
 
-    def apply(self, text: str, function: Function, parts: Sequence[Any], **more: Any) -> Any:
+    def apply(self, text: Formula, function: Function, parts: Sequence[Any], **more: Any) -> Any:
         """A formula of the function's record, at these arguments."""
         return self.evaluate(formula(text), self._named(function, parts) | more)
 
@@ -141,7 +141,9 @@ class Arithmetic(ABC):
         found = self.is_integer(value)
         return found if found is None else found == (relation == "integer")
 
-    def chosen(self, formulas: Mapping[str, str], function: Function, parts: Sequence[Any]) -> str | None:
+    def chosen(
+        self, formulas: Mapping[str, Formula], function: Function, parts: Sequence[Any]
+    ) -> Formula | None:
         """The first of a record's formulas whose condition holds."""
         return next((text for when, text in formulas.items() if self.holds(when, function, parts)), None)
 

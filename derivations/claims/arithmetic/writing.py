@@ -114,7 +114,7 @@ def _atom(atom: Atom) -> Node:
         return Node("^", arguments)
     if function.public:
         return substitute(formula(function.public), dict(zip(function.arguments, arguments, strict=True)))
-    if not arguments:
-        return Node("constant", value=function.name)
     is_listed = FUNCTIONS.get((function.name, len(arguments))) is function
+    if is_listed and not arguments:
+        return Node("constant", value=function.name)
     return Node(function.name, arguments, None if is_listed else function)

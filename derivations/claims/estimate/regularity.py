@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..arithmetic.forms import Forms, Undetermined
 from ..arithmetic.normal import Lattice, is_opaque, terms
 from ..arithmetic.signs import Span
+from ..functions.defined import Defined
 from ..functions.numbers import NoValue
 from ..functions.record import Function
 from ..functions.table import Comparison, condition, formula, resolved
@@ -149,6 +150,8 @@ class Analysis:
             and not (function.definition and function.analytic is None)
         ):
             return _irregular(node, "may have narrow peaks")
+        if isinstance(function, Defined) and function.regularity:
+            return _joined(parts, function.regularity(self, node))
         if found := self._holds(function.analytic, function, arguments):
             is_steady = self._holds(function.nonoscillatory, function, arguments) or all(
                 map(self._is_bounded, arguments)

@@ -12,6 +12,7 @@ from flint import arb, ctx
 from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.normal import Lattice
 from ..arithmetic.points import refined
+from ..functions.defined import Defined, is_defined
 from ..functions.numbers import NoValue, Number, ball, magnitude, precision, rational
 from ..prove.case import NEAR, Case
 from ..syntax.tree import BINDERS, Node, infinite, substitute, symbol, text, walk
@@ -40,7 +41,9 @@ class Sampler:
 
     @cached_property
     def is_expensive(self) -> bool:
-        return any(part.head in (*BINDERS, "law") and part.free for part in walk(self.subject))
+        return any(
+            (part.head in (*BINDERS, "law") or is_defined(part)) and part.free for part in walk(self.subject)
+        )
 
     def constant(self, tree: Node, bits: int = 64) -> arb:
         """The value of a tree without the variable, or NaN."""
@@ -57,7 +60,7 @@ class Sampler:
         if not tree.free and tree.head != "list":
             yield from [] if infinite(tree) else [tree]
         else:
-            for argument in tree.args:
+            for argument in (*tree.args, *(tree.value.mentions if isinstance(tree.value, Defined) else ())):
                 yield from self.constants(argument)
 
     @cached_property

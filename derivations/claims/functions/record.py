@@ -11,9 +11,12 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb_series
 
+from ..syntax.tree import Node
 from ..syntax.vocabulary import Signature
 from .numbers import Number, ball
 
+#: A text, or in the record of a user's definition a tree.
+Formula = str | Node
 #: The condition that always holds.
 ALWAYS = ""
 # What one value costs at 128 bits, in the budget's units of about a microsecond.
@@ -57,9 +60,9 @@ class Function(Signature):
     taylor: Callable[..., Any] | None = None
 
     #: The same in other functions, wherever those have a value.
-    definition: str | None = None
+    definition: Formula | None = None
     #: The same in simpler terms, by condition. The first that holds is used.
-    reductions: Mapping[str, str] = field(default_factory=dict)
+    reductions: Mapping[str, Formula] = field(default_factory=dict)
     #: Its value from that at x − 1, and from that at x + 1.
     recurrence: tuple[str, str] | None = None
     #: In its last argument.

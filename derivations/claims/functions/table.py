@@ -9,7 +9,7 @@ from ..syntax.tree import ZERO, Node, infinite
 from ..syntax.vocabulary import Vocabulary
 from . import bessel, confluent, elementary, elliptic, gamma, hypergeometric, integers, piecewise, zeta
 from .laws import law_function
-from .record import Function
+from .record import Formula, Function
 
 #: A new file of records is listed here.
 FAMILIES = (elementary, piecewise, gamma, zeta, confluent, bessel, hypergeometric, elliptic, integers)
@@ -33,8 +33,12 @@ def resolved(node: Node) -> tuple[Function, tuple[Node, ...]]:
     return FUNCTIONS[node.value if node.head == "constant" else node.head, len(node.args)], node.args
 
 
+def formula(text: Formula) -> Node:
+    return text if isinstance(text, Node) else _parsed(text)
+
+
 @cache
-def formula(text: str) -> Node:
+def _parsed(text: str) -> Node:
     return Parser(" ".join(text.split()), _WITH_HIDDEN).expression()
 
 

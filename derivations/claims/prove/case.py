@@ -17,6 +17,7 @@ from ..arithmetic.roots import roots
 from ..arithmetic.signs import Span
 from ..arithmetic.walker import ZERO
 from ..arithmetic.writing import tree_of
+from ..functions.defined import unfolded
 from ..functions.numbers import Imprecise, NoValue, Unsupported, ball, fraction
 from ..series.algebra import Series, Term
 from ..series.approach import Approach, counts
@@ -74,9 +75,9 @@ class Case:
         return forms.with_symbol(path.name, Span(low, high, False, False, lattice))
 
     def prepared(self, tree: Node) -> Node:
-        """With the fixed values, and with sums in closed form."""
+        """With the fixed values and the definitions put in, and with sums in closed form."""
         if tree not in self._known:
-            self._known[tree] = in_closed_form(substitute(tree, self.fixed), self._near_limit)
+            self._known[tree] = in_closed_form(unfolded(substitute(tree, self.fixed)), self._near_limit)
         return self._known[tree]
 
     @cached_property

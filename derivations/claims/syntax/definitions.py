@@ -4,8 +4,34 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .statement import Equation
-from .tree import BINDERS, LANDAU, STRUCTURAL, Node, call, text, walk
+from .tree import BINDERS, LANDAU, STRUCTURAL, Node, call, integer, text, walk
 from .vocabulary import Signature, Vocabulary
+
+
+class Index(NamedTuple):
+    """slope·name + offset, in integers. A constant has no name, and no slope."""
+
+    name: str | None
+    slope: int
+    offset: int
+
+
+def as_index(node: Node) -> Index | None:
+    if node.head == "symbol":
+        return Index(node.value, 1, 0)
+    if (value := integer(node)) is not None:
+        return Index(None, 0, value)
+    if node.head not in ("+", "-", "*"):
+        return None
+    one, other = map(as_index, node.args)
+    if not one or not other or (one.name and other.name and (node.head == "*" or one.name != other.name)):
+        return None
+    if node.head == "*":
+        slope, offset = one.slope * other.offset + other.slope * one.offset, one.offset * other.offset
+    else:
+        sign = 1 if node.head == "+" else -1
+        slope, offset = one.slope + sign * other.slope, one.offset + sign * other.offset
+    return Index(one.name or other.name if slope else None, slope, offset)
 
 
 class Definition(NamedTuple):
@@ -82,6 +108,15 @@ class Definitions:
         """Those of these trees, with those that the definitions in them take from the claim."""
         return self._mentioned(nodes) - self.names
 
+    def supplied(self, nodes: Iterable[Node]) -> tuple[Signature, ...]:
+        """The signatures from outside that these trees need."""
+        names = self._mentioned(nodes)
+        return tuple(x for name, x in self.outside.items() if name in names and isinstance(x, Signature))
+
+    def circle(self, name: str) -> list[str]:
+        """It, and the names that both need it and are needed by it."""
+        return sorted(other for other in self._reached([name]) if name in self._reached([other]))
+
     def is_recursive(self, name: str) -> bool:
         return name in self._reached(self._needs.get(name, ()))
 
@@ -107,7 +142,7 @@ class Definitions:
             raise ValueError(f"{name:.30} is both defined and supplied from outside")
         if len({len(subject.args) for subject in subjects}) > 1:
             raise ValueError(f"{name:.30} is defined with different numbers of arguments")
-        if len({tuple(None if x.free else x for x in subject.args) for subject in subjects}) < len(subjects):
+        if len(set(map(_cases, subjects))) < len(subjects):
             raise ValueError(f"{name:.30} is defined twice")
         for definition in self.by_name[name]:
             if problem := next(self._problems(definition, is_complete), None):
@@ -127,7 +162,7 @@ class Definitions:
 
     def _check_recursion(self, name: str, is_complete: bool) -> None:
         """Functions that call each other must change their arguments, and have a value to start from."""
-        circle = sorted(other for other in self._reached([name]) if name in self._reached([other]))
+        circle = self.circle(name)
         moves = has_start = False
         for definition in (definition for member in circle for definition in self.by_name[member]):
             arguments = set(definition.subject.args)
@@ -140,6 +175,21 @@ class Definitions:
             raise ValueError(f"the definition of {' and '.join(circle):.60} is circular")
         if is_complete and not has_start:
             raise ValueError(f"the definition of {name:.30} is circular, or lacks an initial value")
+
+
+def _cases(subject: Node) -> tuple[object, ...]:
+    """What tells a(0), a(2*n) and a(2*n + 1) apart, and T(n, n) from T(n, k), but not a(n) from a(k + 1)."""
+    found: list[object] = []
+    for at, argument in enumerate(subject.args):
+        index = as_index(argument)
+        first = next(place for place, x in enumerate(subject.args) if x.free == argument.free)
+        if not argument.free:
+            found.append(argument)
+        elif index and index.slope:
+            found.append((first, index.slope, index.offset % index.slope if first == at else index.offset))
+        else:
+            found.append((first, 1, 0))
+    return tuple(found)
 
 
 def _name(node: Node) -> str:

@@ -1,13 +1,14 @@
 """The parts of a claim, and their canonical spelling."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import NamedTuple
 
 from .landau import Solver, landau_terms
 from .tree import INFINITY, MINUS_INFINITY, ONE, PI, ZERO, Node, call, infinite, integer, number, text, walk
+from .vocabulary import Signature
 
 #: A definition: its left side and its right side.
 Equation = tuple[Node, Node]
@@ -91,6 +92,25 @@ class Statement:
     definitions: tuple[Equation, ...] = ()
     #: The range that is stated for the limit's variable. Only the exact links of a chain depend on it.
     approach: Range | None = None
+    #: The sequences and functions that it uses, and that are supplied from outside.
+    supplied: tuple[Signature, ...] = field(default=(), compare=False)
+
+    def changed(self, change: Callable[[Node], Node]) -> "Statement":
+        """With each of its `parts` changed."""
+
+        def over(span: Range) -> Range:
+            return span._replace(low=change(span.low), high=change(span.high))
+
+        return replace(
+            self,
+            left=change(self.left),
+            right=change(self.right),
+            remainder=self.remainder and self.remainder._replace(size=change(self.remainder.size)),
+            limit=self.limit and self.limit._replace(point=change(self.limit.point)),
+            ranges={name: over(span) for name, span in self.ranges.items()},
+            chain=tuple((relation, change(side)) for relation, side in self.chain),
+            approach=self.approach and over(self.approach),
+        )
 
     @property
     def sides(self) -> list[Node]:

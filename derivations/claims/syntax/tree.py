@@ -140,6 +140,13 @@ def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     return replace(node, args=(body, symbol(name), *(substitute(other, values) for other in others)))
 
 
+def as_written(node: Node) -> Node:
+    """With the calls of users' records as their authors wrote them."""
+    if hasattr(node.value, "written"):
+        return as_written(node.value.written(node.args))
+    return replace(node, args=tuple(map(as_written, node.args)))
+
+
 def text(node: Node) -> str:
     """The claims' syntax, which reads back as the same tree."""
     return _written(node)[0]
@@ -148,6 +155,8 @@ def text(node: Node) -> str:
 def _written(node: Node) -> tuple[str, int]:
     """The text, and how tightly it binds."""
     head, args = node.head, node.args
+    if hasattr(node.value, "written"):
+        return _written(as_written(node))
     if head == "number":
         if not (decimal := numeral(abs(node.value))):
             return _written(number(node.value))

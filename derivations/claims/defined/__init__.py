@@ -1,0 +1,1 @@
+"""What users define or supply, as function records: formulas, sequences, derivatives, roots and decimals."""

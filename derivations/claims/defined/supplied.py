@@ -1,0 +1,274 @@
+"""Sequences that are given as terms, and functions that are given as Python's callables."""
+
+import inspect
+import math
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from flint import arb, fmpq, fmpz
+
+from ..arithmetic.budget import OutOfBudget, allowance, spend
+from ..estimate.regularity import Analysis, Kind, Regularity
+from ..estimate.values import from_mpf
+from ..functions.numbers import Number, Unsupported, ball, is_integer, precision
+from ..syntax.tree import Node, call, symbol
+from ..syntax.vocabulary import Signature
+from .guessing import Recurrence, guessed
+from .records import MOST_INDEX, called, counted, inexact, names, record
+from .smoothness import of_terms
+
+#: The most digits of one term, and of all together.
+MOST_DIGITS, MOST_TOTAL_DIGITS = 100_000, 50_000_000
+#: The digits of a float that are believed, as for a law that exists only in doubles; and the most it prints.
+FLOAT_DIGITS, _PRINTED_DIGITS = 11, 17
+#: The last terms that show whether a list is smooth: a third of them, within these limits.
+_FEWEST_SEEN, _MOST_SEEN = 12, 72
+_GUESS_BUDGET = 1e6
+#: What a call is taken to cost. An index n adds n² over the other, as a plain loop over the history would.
+_CALL_COST, _STEPS_A_UNIT = 50, 50
+
+
+class Use(ABC):
+    """Of something supplied, in one claim."""
+
+    #: Whether a value was used that is not exactly one of those supplied.
+    is_estimated = False
+
+    @abstractmethod
+    def call(self, arguments: Sequence[Node]) -> Node: ...
+
+    @abstractmethod
+    def note(self) -> str:
+        """What a verdict rests on, beyond its reason."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Supplied(Signature, ABC):
+    @abstractmethod
+    def use(self) -> Use: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Terms(Supplied):
+    #: By rising index.
+    values: Mapping[int, fmpq]
+    #: Of those that are not exact.
+    errors: Mapping[int, fmpq]
+
+    def use(self) -> Use:
+        return _TermsUse(self)
+
+
+def terms(name: str, given: Mapping[Any, Any]) -> Terms:
+    """From integers, fractions, floats and `Decimal`s, by index; or a ValueError."""
+    if not 0 < len(given) <= MOST_INDEX + 1:
+        raise ValueError(f"{name:.30} has {len(given):,} terms, and must have from 1 to {MOST_INDEX + 1:,}")
+    for index in given:
+        if not isinstance(index, numbers.Integral):
+            raise ValueError(f"an index of {name:.30} is {index!r:.30}, which is no integer")
+    values, errors, total = dict[int, fmpq](), dict[int, fmpq](), 0.0
+    decimals = [x.as_tuple() for x in given.values() if isinstance(x, Decimal) and x.is_finite()]
+    # A column is printed to so many places or to so many digits, and its last zeros may have been dropped.
+    places = min((int(x.exponent) for x in decimals), default=0)
+    digits = max((len(x.digits) for x in decimals), default=0)
+    for index in sorted(given):
+        try:
+            value = values[int(index)] = _exactly(item := given[index])
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError(
+                f"{name:.30}({index}) is {given[index]!r:.30}, which is no finite real number"
+            ) from None
+        total += (size := value.height_bits() * math.log10(2))
+        if size > MOST_DIGITS + 1 or total > MOST_TOTAL_DIGITS:
+            raise ValueError(f"the limit is {MOST_DIGITS:,} digits a term, and {MOST_TOTAL_DIGITS:,} in all")
+        if isinstance(item, Decimal):
+            kept = digits - 1 if digits > _PRINTED_DIGITS else min(digits - 1, FLOAT_DIGITS)
+            errors[int(index)] = max(fmpq(10) ** places, abs(value) / fmpq(10) ** kept)
+        elif not _is_exact(item):
+            errors[int(index)] = abs(value) / 10 ** _digits_of(item) + fmpq(0 if value else 1, 10**300)
+    return Terms(f"{name}(n)", integers="n", values=values, errors=errors)
+
+
+def _is_exact(x: Any) -> bool:
+    return isinstance(x, numbers.Rational | fmpz | fmpq)
+
+
+def _digits_of(x: Any) -> int:
+    """numpy has floats that are shorter than a double."""
+    return FLOAT_DIGITS if getattr(x, "itemsize", 8) >= 8 else int(x.itemsize)
+
+
+def _exactly(x: Any) -> fmpq:
+    if _is_exact(x):
+        return fmpq(int(x.numerator), int(x.denominator))
+    if isinstance(x, Decimal) and x.is_finite() and abs(x.adjusted()) > MOST_DIGITS:
+        raise OverflowError
+    if hasattr(x, "_mpf_"):
+        if (not x._mpf_[1] and x._mpf_[2]) or abs(x._mpf_[2]) > 4 * MOST_DIGITS:
+            raise OverflowError
+        return fmpq(-1) ** x._mpf_[0] * int(x._mpf_[1]) * fmpq(2) ** int(x._mpf_[2])
+    if not isinstance(x, numbers.Real | Decimal):
+        raise TypeError
+    return fmpq(*x.as_integer_ratio())  # type: ignore[union-attr]
+
+
+class _TermsUse(Use):
+    def __init__(self, given: Terms) -> None:
+        self._given, self._name = given, given.name
+        self._first, self._last = min(given.values), max(given.values)
+        self._is_whole = len(given.values) == self._last - self._first + 1
+        self._terms = list(given.values.values())
+        self._is_assumed_regular = False
+        self._record = record(
+            given.name,
+            1,
+            integers=names(1)[0],
+            spelling=call(given.name, *map(symbol, names(1))),
+            value=self._value,
+            estimate=self._estimate,
+            cost=2,
+            regularity=self._regularity,
+            reach=lambda: None if self._recurrence else self._last,
+        )
+
+    def call(self, arguments: Sequence[Node]) -> Node:
+        return called(self._record, arguments)
+
+    def _value(self, n: Number) -> Any:
+        index = int(n.p)
+        return (
+            NotImplemented if index in self._given.errors else self._given.values.get(index, NotImplemented)
+        )
+
+    def _estimate(self, n: Number) -> tuple[Number, str]:
+        if (index := int(n.p)) in self._given.errors:
+            self.is_estimated = True
+            return ball(self._given.values[index]) + arb(
+                0, ball(self._given.errors[index]).upper()
+            ), self._name
+        if index < self._last or not self._recurrence:
+            gaps = "" if self._is_whole else ", with gaps"
+            raise Unsupported(f"{self._name} is given only from {self._first} to {self._last}{gaps}")
+        self._recurrence.extend(self._terms, self._first, counted(n, self._name))
+        self.is_estimated = True
+        return inexact(self._terms[index - self._first]), f"{self._name} beyond {self._last}"
+
+    @cached_property
+    def _recurrence(self) -> Recurrence | None:
+        with suppress(OutOfBudget), allowance(_GUESS_BUDGET):
+            return guessed(self._terms, self._first) if self._is_whole and not self._given.errors else None
+        return None
+
+    def _regularity(self, analysis: Analysis, node: Node) -> Regularity:
+        """On the user's word, as far as the last terms do not belie it."""
+        self._is_assumed_regular = True
+        count = min(max(len(self._given.values) // 3, _FEWEST_SEEN), _MOST_SEEN)
+        if self._recurrence or not self._is_whole:
+            return Regularity(Kind.OSCILLATING, rests_on_samples=True)
+        with precision(256):
+            last = [
+                ball(x) + arb(0, ball(self._given.errors.get(index, 0)).upper())
+                for index, x in [*self._given.values.items()][-count:]
+            ]
+            found = of_terms(node, last)
+        is_noisy_count = found.kind == Kind.IRREGULAR and all(0 < a <= b for a, b in pairwise(last))
+        return Regularity(Kind.AVERAGED) if is_noisy_count else found
+
+    def note(self) -> str:
+        words = f"{self._name} is given from {self._first} to {self._last}"
+        if len(self._terms) > len(self._given.values) and self._recurrence:
+            return f"{words}, and goes on by {self._recurrence.words}"
+        return words + (", and is regular on your word" if self._is_assumed_regular else "")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Program(Supplied):
+    function: Callable[..., Any]
+
+    def use(self) -> Use:
+        return _ProgramUse(self)
+
+
+def program(name: str, function: Callable[..., Any]) -> Program:
+    """It takes the arguments that have no default, or one if Python cannot tell."""
+    count = getattr(function, "nin", 1)  # of numpy's functions
+    with suppress(ValueError, TypeError):
+        parameters = inspect.signature(function).parameters.values()
+        count = sum(x.default is x.empty and x.kind <= x.POSITIONAL_OR_KEYWORD for x in parameters) or count
+    arguments = names(count)
+    return Program(f"{name}({', '.join(arguments)})", counts=" ".join(arguments), function=function)
+
+
+class _ProgramUse(Use):
+    def __init__(self, given: Program) -> None:
+        self._given, self._name, self._is_assumed_regular = given, given.name, False
+        self._known: dict[tuple[Any, ...], Any] = {}
+        self._record = record(
+            given.name,
+            len(given.arguments),
+            spelling=call(given.name, *map(symbol, given.arguments)),
+            value=self._value,
+            estimate=self._estimate,
+            cost=2,
+            regularity=self._regularity,
+        )
+
+    def call(self, arguments: Sequence[Node]) -> Node:
+        return called(self._record, arguments)
+
+    def _returned(self, arguments: Sequence[int | float]) -> Any:
+        if (key := tuple(map(repr, arguments))) not in self._known:
+            spend(_CALL_COST + sum(x * x for x in arguments if type(x) is int) / _STEPS_A_UNIT)
+            place = f"{self._name}({', '.join(key)})"
+            try:
+                found = self._given.function(*arguments)
+                found = found[()] if getattr(found, "shape", None) == () else found
+                if not hasattr(found, "_mpf_") or not found._mpf_[1]:
+                    _exactly(found)
+            except Exception as fault:  # whatever the user's code raises
+                raise Unsupported(f"{place} gives no real number: {fault!r:.80}") from None
+            self._known[key] = found
+        return self._known[key]
+
+    def _value(self, *parts: Number) -> Any:
+        if not all(is_integer(x) and abs(x) <= MOST_INDEX for x in parts):
+            return NotImplemented
+        found = self._returned([int(x.p) for x in parts])
+        return _exactly(found) if _is_exact(found) else NotImplemented
+
+    def _estimate(self, *parts: Number) -> tuple[Number, str]:
+        """The error takes in how far the value moves within the rounding of the arguments."""
+        self.is_estimated = True
+        middle, moved = ([self._argument(x, step) for x in parts] for step in (0, 1))
+        value, other = (self._ball(self._returned(arguments)) for arguments in (middle, moved))
+        return value + arb(0, (4 * abs(value.mid() - other.mid())).upper()), self._name
+
+    def _argument(self, x: Number, step: int) -> int | float:
+        if is_integer(x):
+            return counted(x, self._name)
+        if not 1e-300 < abs(found := float(x)) < 1e300:
+            raise Unsupported(f"an argument of {self._name} is beyond the floats")
+        return found + step * (4 * math.ulp(found) + float(ball(x).rad()))
+
+    @staticmethod
+    def _ball(found: Any) -> arb:
+        error = arb(10) ** -_digits_of(found)
+        if hasattr(found, "_mpf_") and found:
+            return from_mpf(found, error)
+        return (value := ball(_exactly(found))) + arb(0, (abs(value) * error + 1e-300).upper())
+
+    def _regularity(self, analysis: Analysis, node: Node) -> Regularity:
+        self._is_assumed_regular = True
+        return Regularity(Kind.OSCILLATING, rests_on_samples=True)
+
+    def note(self) -> str:
+        words = [f"believed to {FLOAT_DIGITS} digits"] if self.is_estimated else []
+        words += ["regular on your word"] if self._is_assumed_regular else []
+        return f"{self._name} is {' and '.join(words)}" if words else ""

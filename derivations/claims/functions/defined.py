@@ -1,0 +1,42 @@
+"""The record of something that a user defined or supplied."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..syntax.tree import Node, substitute
+from .record import Function
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Defined(Function):
+    """Its arguments include every variable that it takes from the claim, whether or not a call shows it."""
+
+    #: A call as the author would write it.
+    spelling: Node
+    #: The trees whose constants could mask a limit, as those of the claim itself could.
+    mentions: tuple[Node, ...] = ()
+    #: Gives the `Regularity` of a call from an `Analysis` and that call, where conditions cannot state it.
+    regularity: Callable[..., Any] | None = None
+    #: Gives the last index that has a value, if there is one.
+    reach: Callable[[], int | None] = lambda: None
+
+    def at(self, tree: Node, arguments: Sequence[Node]) -> Node:
+        """A tree in the names of its arguments, with these in their place."""
+        return substitute(tree, dict(zip(self.arguments, arguments, strict=True)))
+
+    def written(self, arguments: Sequence[Node]) -> Node:
+        return self.at(self.spelling, arguments)
+
+
+def is_defined(node: Node) -> bool:
+    return isinstance(node.value, Defined)
+
+
+def unfolded(node: Node) -> Node:
+    """With each name that only abbreviates a formula replaced by that formula."""
+    parts = tuple(map(unfolded, node.args))
+    if is_defined(node) and isinstance(node.value.definition, Node):
+        meaning: Node = node.value.at(node.value.definition, parts)
+        return meaning
+    return node if all(a is b for a, b in zip(parts, node.args, strict=True)) else replace(node, args=parts)
