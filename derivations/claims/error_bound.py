@@ -32,8 +32,8 @@ _STARTS = [10**k for k in (1, 2, 3, 4, 6, 10, 20, 50, 100, 300, 1000)]
 _SHARP = 1.06
 #: Branch and bound stops within this share of the least constant.
 _ROUGH_WIDTH, _WIDTH = 0.05, 0.005
-#: The constant has so many digits, and this much room for its own proof; failing that, the next.
-_DIGITS, _ROOM = 4, (1.0005, 1.02, 1.06, 1.5)
+#: The constant has so many digits. It gets room for its own proof: with no parameter, one, or more.
+_DIGITS, _ROOMS = 4, ((1.0005, 1.02, 1.06, 1.5), (1.02, 1.06, 1.5), (1.25,))
 _BUDGET, _BUDGET_IF_ASKED = 2e6, 3e7
 
 
@@ -67,6 +67,8 @@ def _sizes(found: LimitJudgement) -> Iterator[Node]:
             if size != plain:
                 yield size
     yield plain
+    if not error.terms and order.size != plain:
+        yield order.size
 
 
 def _bounded(
@@ -105,13 +107,13 @@ def _bounded(
 def _with_constant(claim: Statement, size: Node, case: Case, constant: arb | None) -> Statement | None:
     """Unless the series has given the constant, branch and bound does."""
     region, fixed = varying(claim)
-    budget = _BUDGET_IF_ASKED if constant is None else _BUDGET / 5
+    budget = _BUDGET_IF_ASKED if constant is None else _BUDGET / 2
     if size == ZERO:
         constant = arb(0)
     elif constant is None:
         ratio = substitute(call("neg", call("abs", call("/", claim.left.args[0], size))), fixed)
         constant = -_floor(ratio, region.of(ratio), case)
-    for room in _ROOM[bool(case.region.ranges) :] if constant.is_finite() else ():
+    for room in _ROOMS[min(len(case.region.ranges), 2)] if constant.is_finite() else ():
         c = numeral(Fraction(to_decimal((constant * room).upper(), _DIGITS, ROUND_CEILING)))
         claim = replace(claim, right=_times(c, size))
         link = Link(claim.left, "<=", claim.right).given(fixed)

@@ -8,6 +8,7 @@ from .arithmetic.region import Region, varying
 from .arithmetic.samples import scattered, simple
 from .estimate.regularity import Kind
 from .estimate.search import Sweep
+from .estimate.support import Support
 from .functions.numbers import NoValue
 from .prove.judgement import Judgement, undecided
 from .prove.ranges import Link, all_points, by_cover, by_form
@@ -83,7 +84,7 @@ def examine(link: Link, region: Region, points: Points) -> Judgement:
         return undecided("its value takes too long to compute")
     if every is not None and len(every) > _FEW_POINTS and (found := sweep.point_by_point(every)):
         return found
-    return sweep.sweep() or sweep.support(cover)
+    return sweep.sweep() or Support(sweep).judgement(cover)
 
 
 def _is_bounded(region: Region) -> bool:
@@ -100,5 +101,7 @@ def is_for_sympy(statement: Statement, points: Points) -> bool:
         node.head in ("integral", "law") or infinite(node) for node in walk(link.gap)
     ):
         return False
-    regular = Sweep(link, region.of(link.gap), points).regularity(region.of(link.gap), with_ends=True)
+    regular = Support(Sweep(link, region.of(link.gap), points)).regularity(
+        region.of(link.gap), with_ends=True
+    )
     return regular.kind <= Kind.OSCILLATING and not regular.rests_on_samples

@@ -13,8 +13,8 @@ from .normal import Exact
 from .taylor import Taylor, taylor_model
 from .writing import tree_of
 
-#: Each end is found to this share of the width of the range, with at most so many splits.
-_SHARE, _MOST_BOXES = 0.003, 100
+#: Each end is found to this share of the range, for one parameter and for more, with at most so many splits.
+_SHARE, _ROUGH_SHARE, _MOST_BOXES = 0.003, 0.05, 100
 
 
 def tight_enclosure(value: Exact, forms: Forms) -> arb:
@@ -40,12 +40,13 @@ def tight_enclosure(value: Exact, forms: Forms) -> arb:
             found = found.intersection(taylor_model(taylor, tree, centre, radii).range)
         return found
 
+    share = _SHARE if len(box) == 1 else _ROUGH_SHARE
     order, ends, first = itertools.count(), [], enclosed(box)
     for way in (1, -1):
         waiting = [((way * first).lower(), next(order), box)]
         for _ in range(_MOST_BOXES):
             floor, _, part = waiting[0]
-            if not seen or min(way * x for x in seen) - floor <= _SHARE * (max(seen) - min(seen)):
+            if not seen or min(way * x for x in seen) - floor <= share * (max(seen) - min(seen)):
                 break
             heapq.heappop(waiting)
             name = max(

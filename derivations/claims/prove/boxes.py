@@ -48,6 +48,8 @@ _SERIES_BUDGET, _SERIES_BITS = 1_500_000, 256
 _FAR = 8
 #: A series takes more terms, up to so many times, while its remainder is a large part of the width.
 _MOST_LENGTHENINGS = 3
+#: A tail that starts below this also tries series of up to so many terms fewer.
+_LOW, _MOST_SHORTENINGS = 16, 5
 _NUMERATOR = "#numerator"
 #: The most corners of abs, min and max at which an expression is taken apart.
 _MOST_CORNERS = 3
@@ -178,7 +180,8 @@ class Encloser:
             return
         for name in moving if self._has_integral else ():  # its Taylor model is the more expensive
             yield from self._by_series(box, name)
-        if is_bounded and moving:
+        is_narrow = all(4 * length(low, high) <= max(abs(low), abs(high), 1) for low, high in box.values())
+        if is_bounded and moving and (is_narrow or not self._has_integral):
             radii = {name: rational(box[name][1] - box[name][0]) / 2 for name in moving}
             with suppress(NoValue):
                 centre = {name: rational(low) + radii.get(name, 0) for name, (low, _) in box.items()}
@@ -187,6 +190,8 @@ class Encloser:
                 yield _enclosure(interval(span), slopes=slopes)
         for name in moving if not self._has_integral else ():
             yield from self._by_series(box, name)
+        for name in moving:
+            yield from self._by_short_series(box, name)
 
     def _by_numerator(
         self, box: Box, values: Values, numerator: "Encloser", outer: Node
@@ -240,9 +245,7 @@ class Encloser:
         self, box: Box, name: str, anchor: Node | None, side: int, first: End, last: End
     ) -> Enclosure | None:
         """For t from the first to the last. The coordinate is anchor + side/t or, with no anchor, side·t."""
-        others = tuple(
-            (other, ends) for other, ends in box.items() if other != name and other in self.tree.free
-        )
+        others = self._others(box, name)
         if any(length(*ends) == math.inf for _, ends in others):
             return None
         if last < math.inf or first.denominator > 1000:  # many boxes can then share a series
@@ -267,6 +270,23 @@ class Encloser:
                 last_rest = rest
         return found
 
+    def _by_short_series(self, box: Box, name: str) -> Iterator[Enclosure]:
+        """From a low threshold a divergent series is sharpest when it is cut early."""
+        (low, high), others = box[name], self._others(box, name)
+        if high == math.inf and 1 <= low < _LOW and all(length(*ends) < math.inf for _, ends in others):
+            for fewer in range(1, 1 + _MOST_SHORTENINGS):
+                found = None
+                with suppress(NoValue), precision(max(ctx.prec, _SERIES_BITS)):
+                    known = self._expanded(name, None, 1, others, low, -fewer)
+                    found = known and _to_limit(*known, name, INFINITY)
+                if found:
+                    yield found
+
+    def _others(self, box: Box, name: str) -> tuple[tuple[str, tuple[End, End]], ...]:
+        return tuple(
+            (other, ends) for other, ends in box.items() if other != name and other in self.tree.free
+        )
+
     def _on_window(self, arithmetic: Asymptotics, x: Series, window: Interval) -> tuple[Enclosure, arb]:
         """Its values, and the part of their radius that is due to the remainder."""
         forms, intervals = arithmetic.forms, self._intervals
@@ -287,7 +307,7 @@ class Encloser:
     def _expansion(
         self, name: str, anchor: Node | None, side: int, others: Any, start: Fraction, more: int
     ) -> tuple[Asymptotics, Series] | None:
-        """With the count of terms that is so many steps above the first that will do."""
+        """With the count of terms that is so many steps above the first that will do, or terms below it."""
         ranges, forms = self._chart.region.ranges, Forms(self._points, {})
         fixed = {other: numeral(low) for other, (low, high) in others if low == high}
         for other, ends in others:
@@ -297,11 +317,11 @@ class Encloser:
         path = Path(name, anchor or _INFINITIES[side], side, Lattice() if ranges[name].integer else None)
         approach, tree = Approach.shared(path, forms, self._methods), substitute(self.tree, fixed)
         try:
-            with allowance(_SERIES_BUDGET // (1 + 4 * more)), precision(_SERIES_BITS):
+            with allowance(_SERIES_BUDGET // (1 + 4 * max(more, 0))), precision(_SERIES_BITS):
                 if (path, tree) not in self._counts:
                     self._counts[path, tree] = count_for(approach, tree)
                 if (least := self._counts[path, tree]) is not None:
-                    *_, count = counts(least, 1 + more)
+                    count = [*counts(least, 1 + more)][-1] if more >= 0 else max(least + more, 1)
                     return approach.arithmetic(count, rational(start)), approach.expanded(
                         tree, count, rational(start)
                     )

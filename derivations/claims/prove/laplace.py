@@ -32,6 +32,7 @@ from ..syntax.statement import Range
 from ..syntax.tree import INFINITY, Node, call, infinite, substitute, walk
 from ..syntax.tree import symbol as symbol_node
 from .cover import Search
+from .watson import remainder_bound
 
 #: The index is tried as itself, and as these powers of a variable that moves, times a new index.
 _SCALINGS = [Fraction(p) for p in ("0", "1", "-1", "1/2", "-1/2", "1/3", "2/3", "1/4", "-1/4")]
@@ -40,6 +41,10 @@ _NEARNESS = (2, 4, 8, 16, 64, 256)
 #: The values of λ at which the rest of the integral may first converge.
 _LEAST_RATES = (1, 4, 16)
 _SEARCH_BUDGET = 400_000
+#: From this threshold on, a bound from the neighbourhood of the minimum is about as sharp as a global one.
+_LATE = 1000
+#: With more terms than this, what is left of the integrand cancels too deeply to be worth bounding.
+_MOST_GLOBAL_TERMS = 6
 _EITHER_WAY = arb(0, 1)
 #: ∫₀ s^p·exp(−L·s^m) ds.
 _MOMENT = "gamma((p + 1)/m)*L^(-(p + 1)/m)/m"
@@ -158,6 +163,9 @@ def _candidates(forms: Forms, h: Exact, name: str, low: Exact | None, high: Exac
 def _one_side(outer: Asymptotics, g: Node, h: Node, rate: Series, reach: Exact | None) -> Any:
     """The integral of g·exp(−rate·h) over s from 0 to the reach, where h goes to 0 with s and is positive."""
     forms, scale = outer.forms, Scale(outer.forms, None)
+    is_early = outer.start is not None and outer.start < _LATE and outer.count <= _MOST_GLOBAL_TERMS
+    if is_early and (found := _with_global_bound(outer, g, h, rate, reach)) is not None:
+        return found
     for nearness in _NEARNESS:
         if reach is not None and forms.signs(reach * nearness - 1) != POSITIVE:
             continue
@@ -183,6 +191,26 @@ def _one_side(outer: Asymptotics, g: Node, h: Node, rate: Series, reach: Exact |
                     moments.near(power, rest, rate), _beyond(outer, g, h, rate, fmpq(1, nearness), reach)
                 )
     raise Unsupported("the exponent has no series at its minimum")
+
+
+def _with_global_bound(outer: Asymptotics, g: Node, h: Node, rate: Series, reach: Exact | None) -> Any:
+    """If its series is in powers alone, and h rises throughout. Otherwise None."""
+    facts, key = outer.forms.points.facts, ("watson", g, h, str(reach), outer.count)
+    if key not in facts:
+        facts[key] = None
+        formal = Asymptotics(Scale(outer.forms, None), 2 * outer.count + 1, None, outer.methods)
+        found = series(_one_side(formal, g, h, formal.t, reach)).terms[: outer.count + 1]
+        if found and all(len(m.powers) == 1 and not m.growth for m, _ in found):
+            *kept, (order, _) = [(-m.powers[0], c) for m, c in found]
+            if kept and (bound := remainder_bound(formal, g, h, reach, kept, order)) is not None:
+                facts[key] = kept, order, bound
+    if facts[key] is None:
+        return None
+    kept, order, bound = facts[key]
+    total = outer.algebra.enveloped(series(outer.power(rate, -order)), bound)
+    for q, c in kept:
+        total = outer.add(total, outer.multiply(outer.power(rate, -q), c))
+    return total
 
 
 class _Moments:
