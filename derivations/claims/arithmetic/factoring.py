@@ -51,7 +51,7 @@ def _divided(value: Polynomial, factors: list[tuple[Atom, Exponent]]) -> Exact:
 
 
 def has_denominator(value: Exact) -> bool:
-    return any(atom.is_sum and exponent < 0 for term in terms(value) for atom, exponent in term)
+    return type(value) is Polynomial and value.has_denominator
 
 
 def vanishes(value: Exact) -> bool:

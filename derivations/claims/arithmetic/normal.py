@@ -35,8 +35,8 @@ _MOST_BITS = 2**20
 #: Factors of more bits than this are not looked for, and what is left counts as one prime.
 _SMOOTH_BITS = 20
 
-#: What it costs to make a sum of a product of two sines or cosines.
-_WAVES_COST = 150
+#: The cost of a product of two sines or cosines. So many such products are likely to be cached.
+_WAVES_COST, _CACHED_WAVES = 150, 32
 
 
 class Lattice(NamedTuple):
@@ -103,6 +103,10 @@ class Polynomial:
         return frozenset().union(*(atom.symbols for atom in self.atoms))
 
     @cached_property
+    def has_denominator(self) -> bool:
+        return any(atom.is_sum and exponent < 0 for term in self.terms for atom, exponent in term)
+
+    @cached_property
     def _waves(self) -> int:
         return sum(atom.function in (SIN, COS) for term in self.terms for atom, _ in term)
 
@@ -130,7 +134,10 @@ class Polynomial:
     def __mul__(self, other: Exact) -> Exact:
         if type(other) is not Polynomial:
             return Polynomial({term: c * other for term, c in self.terms.items()}) if other else fmpq(0)
-        spend(3 * len(self.terms) * len(other.terms) + _WAVES_COST * self._waves * other._waves)
+        spend(
+            3 * len(self.terms) * len(other.terms)
+            + _WAVES_COST * max(0, self._waves * other._waves - _CACHED_WAVES)
+        )
         return collected(
             (term, c * d * e)
             for s, c in self.terms.items()

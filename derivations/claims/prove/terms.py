@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cmp_to_key
+from functools import cache, cmp_to_key
 from typing import NamedTuple
 
 from ..arithmetic.region import as_constant
@@ -34,14 +34,12 @@ class TermReader:
     """Takes expansions in one variable apart."""
 
     def __init__(self, name: str, compare: Compare) -> None:
-        self._name, self._compare = name, compare
+        self._name, self._compare = name, cache(compare)
+        self._shape = cache(lambda *nodes: split(product(*nodes), name)[1])
 
     def written(self, tree: Node) -> list[Written]:
         """The terms, the largest first. Brackets are opened if they multiply, and depend on the variable."""
         return self._by_size(self._opened(tree, ONE, lambda node: node)) if tree != ZERO else []
-
-    def _shape(self, *nodes: Node) -> Node:
-        return split(product(*nodes), self._name)[1]
 
     def _by_size(self, terms: list[Written]) -> list[Written]:
         def compare(a: Written, b: Written) -> int:
