@@ -5,6 +5,7 @@ from .checks import Precision as Precision
 from .checks import Published as Published
 from .checks import Simulation as Simulation
 from .checks import Symbolic as Symbolic
+from .checks import TailSimulation as TailSimulation
 from .checks.catalogue import entries as entries
 from .checks.catalogue import entry as entry
 from .checks.entry import Entry as Entry

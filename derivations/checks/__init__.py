@@ -8,7 +8,7 @@ from .kinds.level import Level
 from .kinds.order import Order
 from .kinds.precision import Precision
 from .kinds.published import Published
-from .kinds.simulation import Simulation
+from .kinds.simulation import Simulation, TailSimulation
 from .kinds.symbolic import Symbolic
 from .runtime.call import Call
 from .runtime.evaluator import Export, Tails
@@ -30,6 +30,7 @@ __all__ = [
     "Remainder",
     "Simulation",
     "Symbolic",
+    "TailSimulation",
     "Tails",
     "law_calls",
     "result_call",

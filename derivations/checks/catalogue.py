@@ -45,7 +45,7 @@ def _ours() -> list[Entry]:
 def entries(*selection: str | Path) -> list[Entry]:
     """The entries whose ids start with these prefixes, or that these Python files define; by default, ours.
 
-    A file is run as Python code. Its entries are those in its variables, and in its list `ENTRIES`.
+    A file is run as Python code. Its entries are those in its list `ENTRIES`, and its own in its variables.
     """
     found: list[Entry] = []
     for name in map(str, selection or ("",)):
@@ -63,6 +63,17 @@ def entry(id: str) -> Entry:
         if match.id == id:
             return match
     raise ValueError(f"no entry has the id {id!r}; the nearest is {matches[0].id}")
+
+
+def file_entry(name: str) -> Entry:
+    """That of FILE.py:ID. With no id it is the file's only entry, or its only tail."""
+    file, id = (name, "") if is_file(name) else name.rpartition(":")[::2]
+    found = entries(file)
+    matches = [e for e in found if e.id == id] if id else [e for e in found if e.tail_in is not None] or found
+    if len(matches) != 1:
+        fault = f"has no entry {id!r}" if id else "has several entries"
+        raise ValueError(f"{file} {fault}; choose from {', '.join(f'{file}:{e.id}' for e in found)}")
+    return matches[0]
 
 
 def precise_tail(law: str) -> PreciseTail:
@@ -112,7 +123,10 @@ def _run_file(path: Path, source: bytes) -> list[Entry]:
         raise ValueError(f"{place}: {type(error).__name__}: {error}") from error
     finally:
         sys.path.remove(str(path.parent))
-    values = [*variables.get("ENTRIES", ()), *variables.values()]
+    # It can hold one of ours only if it has loaded that entry's file.
+    loaded = (module for name, module in list(sys.modules.items()) if name.startswith(FORMULAS))
+    ours = {id(entry) for module in loaded for entry in getattr(module, "ENTRIES", ())}
+    values = [*variables.get("ENTRIES", ()), *(v for v in variables.values() if id(v) not in ours)]
     if found := list(dict.fromkeys(value for value in values if isinstance(value, Entry))):
         return found
-    raise ValueError(f"{path.name} defines no Entry")
+    raise ValueError(f"{path.name} defines no Entry of its own")

@@ -7,15 +7,20 @@ import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import sympy as sp
+from numpy.typing import ArrayLike
+
+from suprema.laws.law import Law
 
 from ..expressions.precise import Point, mpmath_function, trusted_value
 from ..expressions.printers.numpy_code import numpy_function
 from ..expressions.typesetting.order import typed_at
 from ..expressions.typesetting.printers import latex
 from .evidence import Context, Finding
+from .law import Family
 from .options import require, twin, validate
 
 Standing = Literal["exact", "approximation", "bound", "conjecture", "misprint", "definition"]
@@ -37,7 +42,8 @@ class Form:
         name: the name of the exported kernel.
         expression: the stable expression. If None, `of(formula)` is exported as it stands.
         of: what the form computes, as a function of the formula: `sympy.log`, a derivative, a term.
-        region: where to use it, in words.
+        region: where to use it, in words. `export` checks the kernel all over the domain, or within the
+            clauses that compare an argument with numbers, such as "0 < x ≤ 1/2, and |y| < 3".
         let: named intermediate values, in order. They keep sympy from rearranging what must not be.
         terms: how many terms of each infinite series the kernel sums.
         arguments: the kernel's arguments. By default, its symbols in the order of the entry's domain.
@@ -147,6 +153,8 @@ class Entry:
         erratum: what kind of misprint: a wrong "formula", a slip in an "example", or a "rounding" within the
             source's own accuracy.
         checks: the evidence.
+        tail_in: the symbol b for which the expression is P(statistic ≥ b). The entry then has a `law`.
+        tolerance: the relative error that an approximation claims. Its simulations allow for it.
     """
 
     id: str
@@ -163,6 +171,8 @@ class Entry:
     checks: Sequence[Check] = ()
     erratum: Erratum = "formula"
     where: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    tail_in: sp.Symbol | None = None
+    tolerance: float = 0.0
     #: For the page: the formula as it was written, and an equation for each of its abbreviations.
     _statement: tuple[sp.Basic, ...] = field(default=(), init=False)
 
@@ -188,6 +198,14 @@ class Entry:
             lacks = f"the domain lacks {', '.join(sorted(map(str, missing)))}"
             has = f"it has {', '.join(sorted(names)) or 'no symbols'}"
             raise ValueError(f"{self.id}: {lacks}; {twin(missing, self.domain) or has}")
+        require(0 <= self.tolerance < 1, self.id, "tolerance", "a relative error, from 0 to below 1")
+        if self.tolerance and self.standing != "approximation":
+            raise ValueError(f'{self.id}: a tolerance needs standing="approximation"')
+        if self.tail_in is not None:
+            used = isinstance(self.tail_in, sp.Symbol) and self.tail_in in self.expression.free_symbols
+            require(used, self.id, "tail_in", "one of the sympy symbols of the expression")
+            is_real = isinstance(self.domain[self.tail_in], sp.Interval) and not self.tail_in.is_integer
+            require(is_real, self.id, "tail_in", "a real symbol whose range is an interval")
         for part in {self.expression, *self._statement}:
             typed_at(part, sys._getframe(2), self)
 
@@ -232,6 +250,20 @@ class Entry:
     def at(self, digits: int = 30, /, **point: Any) -> Any:
         """The formula's value as an mpmath number, right to `digits` by the agreement of two precisions."""
         return trusted_value(self.expression, point, digits)
+
+    def law(self, /, **others: ArrayLike) -> Law:
+        """The law whose upper tail is the formula in `tail_in`, at these values of the other symbols.
+
+        They broadcast. The law holds on the last stretch on which the formula falls, and is 1 before that
+        if the formula reaches 1. Any other point, and a level that it never reaches, is a ValueError.
+        """
+        return self.family(**others)
+
+    @cached_property
+    def family(self) -> Family:
+        if self.tail_in is None:
+            raise ValueError(f"{self.id} is no law: give it tail_in=b if its formula is P(statistic ≥ b)")
+        return Family(self.id, self.expression, self.tail_in, self.domain, self.standing == "exact")
 
     def __repr__(self) -> str:
         return f"<Entry {self.id}: {self.expression}>"

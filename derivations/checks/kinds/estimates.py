@@ -1,7 +1,7 @@
 """Running a sampler in seeded shards, and judging its mean."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
@@ -64,6 +64,23 @@ def simulate(
     means = sums / paths
     errors = np.sqrt(np.maximum(squares / paths - means**2, 0) / (paths - 1))
     return [Estimate(float(m), float(e), paths, not o) for m, e, o in zip(means, errors, others, strict=True)]
+
+
+def exceedances(
+    statistic: Sampler, levels: Sequence[float], paths: int, shard: int, seed: np.random.SeedSequence
+) -> list[Estimate]:
+    """For each level, an estimate of the chance that the sampled statistic reaches it."""
+    return simulate(partial(_reaches, statistic, levels), len(levels), paths, shard, seed)
+
+
+def _reaches(statistic: Sampler, levels: Sequence[float], rng: np.random.Generator, size: int) -> Any:
+    values = np.asarray(statistic(rng, size))
+    if values.shape != (size,) or values.dtype.kind not in "iuf" or np.isnan(values).any():
+        raise Undecided(
+            f"the sampler must return `size` values of the statistic with no NaN, not {values.dtype} of "
+            f"shape {values.shape}"
+        )
+    return values[:, None] >= np.array(levels)
 
 
 def _moments(sampler: Sampler, columns: int, rng: np.random.Generator, size: int) -> Floats:

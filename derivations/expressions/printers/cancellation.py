@@ -10,6 +10,7 @@ from ..functions import Phi, expm1, log1p, log_Phi
 #: Gives an expression whose symbols carry what the domain says of them. It serves only to ask for signs.
 Known = Callable[[sp.Expr], sp.Expr]
 
+_OTHER_GAMMA = {sp.uppergamma: sp.lowergamma, sp.lowergamma: sp.uppergamma}
 _FACTS = {
     "positive": sp.Interval.open(0, sp.oo),
     "nonnegative": sp.Interval(0, sp.oo),
@@ -56,7 +57,7 @@ def _normal_tail(total: sp.Add) -> sp.Expr:
 
 
 def _complement(known: Known, total: sp.Add) -> sp.Expr:
-    """c − c·P, where P is a product of exponentials, normal distribution functions and positive powers."""
+    """c − c·P, where P is a normal or gamma probability, or a product of exponentials and normal ones."""
     constant, rest = total.as_coeff_Add()
     if not constant or total.is_number or total.has(sp.I):
         return total
@@ -66,6 +67,9 @@ def _complement(known: Known, total: sp.Add) -> sp.Expr:
             continue
         if isinstance(product, Phi):
             return rest - term + constant * Phi(-product.args[0])
+        for part in product.atoms(*_OTHER_GAMMA):
+            if product == part / (whole := sp.gamma(part.args[0])):
+                return rest - term + constant * _OTHER_GAMMA[part.func](*part.args) / whole
         logarithms = [_exponent(part, known) for part in sp.Mul.make_args(product)]
         if None not in logarithms:
             return rest - term - constant * expm1(sp.Add(*logarithms))

@@ -14,6 +14,7 @@ from ..tables.build import sampling_error
 from ..tables.table import Cell
 from . import matrices
 from .expressions import Expressions
+from .formula_files import FileLaw
 from .options import Command, Numbers
 
 
@@ -101,10 +102,10 @@ certify_option = click.option(
 )
 
 
-def precise(
-    law: type[Law], function: Any, digits: int | None, certify: bool
-) -> Callable[..., Decimal] | None:
+def precise(law: Any, function: Any, digits: int | None, certify: bool) -> Callable[..., Decimal] | None:
     """The evaluator that `--digits` and `--certify` ask for, if they do."""
+    if isinstance(law, FileLaw):
+        return law.precise(function, digits, certify)
     if digits is None and not certify:
         return None
     from ..derivations import evaluate

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -139,6 +139,9 @@ def blockwise(function: Callable[..., NDArray[Any]], *arrays: NDArray[Any]) -> N
 
 def groups(*parameters: Floats) -> Iterator[tuple[tuple[float, ...], Ints]]:
     """Each distinct combination of parameter values, with the positions that have it."""
+    if not parameters:
+        yield (), cast(Ints, slice(None))
+        return
     order = np.lexsort(parameters[::-1])
     rows = np.column_stack(parameters)[order]
     starts = np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)) + 1

@@ -19,6 +19,8 @@ from .table import MOST_CELLS, Cell, FromFile, Table
 
 #: The values that each argument takes.
 Axes: TypeAlias = Mapping[str, Sequence[Cell]]
+#: A law's class, or whatever else makes a law from its parameters.
+Laws: TypeAlias = Callable[..., Law]
 Row: TypeAlias = tuple[Cell, ...]
 
 #: The most cells that are computed one at a time to many digits.
@@ -29,7 +31,7 @@ _SHARDS, _LONGEST_SHARD = 32, 8192
 
 def critical_values(
     name: str,
-    law: type[Law],
+    law: Laws,
     axes: Axes,
     alpha: Sequence[Decimal],
     precise: Callable[..., Decimal] | None = None,
@@ -54,7 +56,7 @@ def critical_values(
         raise ValueError("--squared is for a statistic that is never negative, and this one can be")
     task: Callable[..., Sequence[tuple[Any, float]]]
     if precise:
-        task, length = partial(_one_by_one, precise, list(grid)), 1
+        task, length = partial(_one_by_one, law, precise, list(grid)), 1
     else:
         # A shard holds all the levels of its parameters, which some laws solve for together.
         whole = len(alpha) * (1 if costly else math.ceil(size / len(alpha) / _SHARDS))
@@ -145,16 +147,18 @@ def _filled(
     return [pair for k, shard in enumerate(shards) for pair in zip(shard, results[k], strict=True)]
 
 
-def _arrays(law: type[Law]) -> set[str]:
+def _arrays(law: Laws) -> set[str]:
     return {parameter.name for parameter in parameters(law) if parameter.broadcasts} | {"trim"}
 
 
-def _untrimmed(arguments: dict[str, Any]) -> dict[str, Any]:
-    trim = arguments.pop("trim", None)
-    return arguments if trim is None else arguments | {"t0": trim, "t1": 1 - trim}
+def _untrimmed(law: Laws, arguments: dict[str, Any]) -> dict[str, Any]:
+    if "trim" not in arguments or any(parameter.name == "trim" for parameter in parameters(law)):
+        return arguments
+    trim = arguments.pop("trim")
+    return arguments | {"t0": trim, "t1": 1 - trim}
 
 
-def _laws(law: type[Law], axes: Axes) -> list[Law]:
+def _laws(law: Laws, axes: Axes) -> list[Law]:
     """The law of the whole table for each setting of its options, so that a bad value is refused early."""
     arrays = [name for name in axes if name in _arrays(law)]
     options = [name for name in axes if name not in arrays]
@@ -162,10 +166,10 @@ def _laws(law: type[Law], axes: Axes) -> list[Law]:
         zip(arrays, np.ix_(*(np.array(axes[name], dtype=np.float64) for name in arrays)), strict=True)
     )
     settings = itertools.product(*(map(plain, axes[name]) for name in options))
-    return [law(**_untrimmed(mesh | dict(zip(options, values, strict=True)))) for values in settings]
+    return [law(**_untrimmed(law, mesh | dict(zip(options, values, strict=True)))) for values in settings]
 
 
-def _vectorised(law: type[Law], names: Sequence[str], rows: list[Row]) -> list[tuple[float, float]]:
+def _vectorised(law: Laws, names: Sequence[str], rows: list[Row]) -> list[tuple[float, float]]:
     """Values and sampling errors, by one call for each setting of the options that do not broadcast."""
     arrays = _arrays(law) | {"alpha"}
     options = [i for i, name in enumerate(names) if name not in arrays]
@@ -180,16 +184,16 @@ def _vectorised(law: type[Law], names: Sequence[str], rows: list[Row]) -> list[t
             for name, column in columns
         }
         alpha = arguments.pop("alpha")
-        chosen = law(**_untrimmed(arguments))
+        chosen = law(**_untrimmed(law, arguments))
         values[positions], errors[positions] = chosen.isf(alpha), sampling_error(chosen, "isf", alpha)
     return list(zip(values.tolist(), errors.tolist(), strict=True))
 
 
 def _one_by_one(
-    precise: Callable[..., Decimal], names: Sequence[str], rows: list[Row]
+    law: Laws, precise: Callable[..., Decimal], names: Sequence[str], rows: list[Row]
 ) -> list[tuple[Decimal, float]]:
     with localcontext(prec=MAX_PREC):
-        settings = [_untrimmed(dict(zip(names[:-1], row, strict=False))) for row in rows]
+        settings = [_untrimmed(law, dict(zip(names[:-1], row, strict=False))) for row in rows]
     return [(precise(row[-1], **each), 0.0) for row, each in zip(rows, settings, strict=True)]
 
 

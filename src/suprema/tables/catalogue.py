@@ -39,17 +39,19 @@ class Parameter:
 
     name: str
     required: bool
-    default: Any
-    broadcasts: bool
-    choices: tuple[str, ...]
-    help: str
-    flag: bool
-    curve: bool
-    matrix: bool
+    default: Any = None
+    broadcasts: bool = False
+    choices: tuple[str, ...] = ()
+    help: str = ""
+    flag: bool = False
+    curve: bool = False
+    matrix: bool = False
 
 
 def parameters(function: Callable[..., Any]) -> list[Parameter]:
-    """The arguments, from the signature and from the docstring's `Args:`."""
+    """The arguments, from the signature and from the docstring's `Args:`; unless it lists them itself."""
+    if hasattr(function, "parameters"):
+        return list(function.parameters)
     listing = re.search(r"^Args:\n((?: {4}.*\n?)+)", inspect.getdoc(function) or "", re.MULTILINE)
     items = re.findall(r"^ {4}(\w[\w, ]*): (.*(?:\n {8}.*)*)", listing[1] if listing else "", re.MULTILINE)
     helps = {name.strip(): " ".join(text.split()) for names, text in items for name in names.split(",")}

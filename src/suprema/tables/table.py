@@ -38,3 +38,5 @@ class Table:
     down: str | None = None
     #: With `across`: the decimals of each value in the formats for reading, in place of seven digits.
     decimals: int | None = None
+    #: With `across`: whether two more columns follow the value, its simulated level and the standard error.
+    has_levels: bool = False

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .table import Cell, Table
 
@@ -98,21 +98,34 @@ def _grid(table: Table, style: _Style) -> list[list[str]]:
         headings = [style.heading(table.columns[i]) for i in shown]
         return [headings, *([style.cell(row[i]) for i in shown] for row in table.rows)]
     position = list(table.columns).index(table.across)
-    keys = sorted((i for i in shown[:-1] if i != position), key=lambda i: table.columns[i] == table.down)
-    groups: dict[tuple[Cell, ...], dict[tuple[Cell, ...], dict[Cell, str]]] = {}
+    value = len(table.columns) - (3 if table.has_levels else 1)
+    keys = sorted(
+        (i for i in shown if i != position and i < value), key=lambda i: table.columns[i] == table.down
+    )
+    groups: dict[tuple[Cell, ...], dict[tuple[Cell, ...], dict[Cell, list[str]]]] = {}
     for row in table.rows:
         key = tuple(row[i] for i in keys)
         line = groups.setdefault(key[:-1], {}).setdefault(key, {})
-        line[row[position]] = style.cell(row[-1], _rounded(row[-1], table.decimals))
+        line[row[position]] = [style.cell(row[value], _rounded(row[value], table.decimals))]
+        if table.has_levels:
+            line[row[position]].append(_with_error(*row[value + 1 :]))
     across = list(dict.fromkeys(row[position] for row in table.rows))
+    beside = ["level (s.e.)"] if table.has_levels else []
+    headings = [heading for h in across for heading in (style.setting(table.across, h), *beside)]
     return [
-        [*(style.heading(table.columns[i]) for i in keys), *(style.setting(table.across, h) for h in across)],
+        [*(style.heading(table.columns[i]) for i in keys), *headings],
         *(
-            [*map(style.cell, key), *(line[h] for h in across)]
+            [*map(style.cell, key), *(cell for h in across for cell in line[h])]
             for lines in groups.values()
             for key, line in lines.items()
         ),
     ]
+
+
+def _with_error(estimate: Any, error: Any) -> str:
+    """Both to the place of the error's second digit."""
+    places = 1 - math.floor(math.log10(error))
+    return f"{estimate:.{places}f} ({error:.{places}f})"
 
 
 def _rounded(value: Cell, decimals: int | None) -> str:

@@ -66,6 +66,7 @@ SUPPORTED = {*MPMATH, *straight_line.DEFINED, *straight_line.FACTORED, functions
 HARD = [
     1 - functions.Phi(x) ** n * sp.exp(-y),
     3 - 3 * functions.Phi(3 * x) + y * functions.phi(3 * x),
+    2 - 2 * sp.uppergamma(n + y**2, x**2) / sp.gamma(n + y**2),
     sp.log(1 + x**2) * (1 + y**2) ** x - 1 + 2**y,
     x**3 * y + x**4 * sp.log(n) - 2 * x**7 + n / x + y**2 / x**3 - y**3 / x**5 + 1,
     sum(sp.bernoulli(2 * k) / (n + x) ** (2 * k + 1) for k in range(4)) + 1 / sp.sqrt(n) + y / n - n**-2,

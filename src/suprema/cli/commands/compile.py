@@ -1,5 +1,6 @@
 """`suprema compile`."""
 
+import re
 import shlex
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from ..._files import replacing
 from ..._progress import tracked
 from ...tables import build, catalogue
 from ...tables.standalone.source import language_of, source
+from .. import formula_files
 from .. import law_commands as shared
 from ..workers import working
 
@@ -19,12 +21,16 @@ _HELP = """Write a law as one file of Python, C or R that needs nothing of ours.
 
 The file holds piecewise polynomials for one set of parameters. It defines NAME_sf, NAME_cdf, NAME_logsf,
 NAME_isf and NAME_ppf, and its head states their range and their measured error.
+NAME may be FILE.py[:ID], an entry of yours with `tail_in`. The file is run as Python code.
 
 \b
 Examples:
   suprema compile standardized-bridge-max --t0 0.15 --t1 0.85 --output sup_wald.R --name sup_wald
   suprema compile kolmogorov --n 100 --sides 1 --output smirnov.c
 """
+_APPROXIMATE = (
+    "The law is a formula for the upper tail ({}). Where that nears 1 or turns back, the tail is 1."
+)
 
 
 def _names() -> list[str]:
@@ -32,10 +38,16 @@ def _names() -> list[str]:
 
 
 def _subcommand(law_name: str) -> click.Command:
+    if formula_files.is_file(law_name):
+        entry = formula_files.load(law_name)
+        note = "" if entry.standing == "exact" else _APPROXIMATE.format(entry.standing)
+        return formula_files.with_symbols(_compiling(law_name, formula_files.FileLaw(entry), entry.id, note))
     if law_name not in _names():
         raise click.UsageError(f"there is no law {law_name!r}; choose from {', '.join(_names())}")
-    law = getattr(laws, catalogue.law_names()[law_name])
+    return _compiling(law_name, getattr(laws, catalogue.law_names()[law_name]), law_name)
 
+
+def _compiling(law_name: str, law: build.Laws, title: str, note: str = "") -> click.Command:
     @click.option(
         "--output",
         type=click.Path(path_type=Path),
@@ -45,7 +57,7 @@ def _subcommand(law_name: str) -> click.Command:
     )
     @click.option(
         "--name",
-        default=law_name.replace("-", "_"),
+        default=re.sub("[-.]", "_", title),
         show_default=True,
         metavar="NAME",
         help="What the functions' names start with.",
@@ -64,7 +76,7 @@ def _subcommand(law_name: str) -> click.Command:
                 f"The law's own 5% point is by quasi-Monte Carlo, to within {error:.1e}." if error else ""
             )
             temporary.write_text(
-                source(compiled, language, name, line, sampling), encoding="utf-8", newline="\n"
+                source(compiled, language, name, line, sampling or note), encoding="utf-8", newline="\n"
             )
         click.echo(f"wrote {output}, with a measured error of {compiled.error:.1e}")
         if sampling:

@@ -14,6 +14,7 @@ from ...numerics.arrays import Floats
 from ...tables import build, catalogue
 from ...tables.table import Cell
 from ...tables.writers import in_full
+from .. import formula_files
 from .. import law_commands as shared
 from ..options import Numbers, workers
 from ..workers import working
@@ -22,6 +23,7 @@ _HELP = """Print values of a law, one a line, at full precision.
 
 NAME is a law; one of the other tables, for which each line is a column's name and value; or the id of any
 entry that `suprema list` shows, whose options are its symbols. A boundary or a weight is an expression in t.
+FILE.py[:ID] is an entry of yours, and a law if it has `tail_in`. The file is run as Python code.
 
 \b
 Examples:
@@ -31,6 +33,7 @@ Examples:
   suprema eval brownian --upper "1 + sqrt(t)" --lower -2 --t1 4
   suprema eval crossing-hazards --isf 0.05 --digits 50 --certify
   suprema eval crossing_hazards.two_sided --z 2 --digits 40
+  suprema eval scan.py --window 10 --n 1000 --isf 0.05
 """
 _MEANINGS = {
     "sf": "The upper tail at these points: the p-value.",
@@ -49,17 +52,26 @@ def _names() -> list[str]:
 
 
 def _subcommand(name: str) -> click.Command:
+    if formula_files.is_file(name):
+        formula = formula_files.load(name)
+        if formula.tail_in is None:
+            return _entry_value(formula)
+        return formula_files.with_symbols(
+            _law_values(formula.id, formula_files.FileLaw(formula), formula.tail_in.name)
+        )
     if "." in name:
-        return _entry_value(name)
+        from ...derivations import entry
+
+        return _entry_value(entry(name))
     if name in catalogue.law_names():
-        return _law_values(name)
+        return _law_values(name, getattr(laws, catalogue.law_names()[name]))
     if name in catalogue.exact_tables():
         return _row_values(name)
     raise shared.unknown(name, _names())
 
 
-def _law_values(name: str) -> click.Command:
-    law = getattr(laws, catalogue.law_names()[name])
+def _law_values(name: str, law: build.Laws, variable: str = "") -> click.Command:
+    """The option of a formula's `variable` is another name for --sf."""
     functions = list(_MEANINGS)
 
     @shared.digits_option
@@ -83,15 +95,17 @@ def _law_values(name: str) -> click.Command:
         shared.say_certified(certify)
 
     for function in reversed(functions):
-        run = click.option(f"--{function}", type=Numbers(), help=_MEANINGS[function])(run)
+        flags = [
+            f"--{function}",
+            *[f"--{variable}"] * (function == "sf" and variable not in ("", *functions)),
+        ]
+        run = click.option(*flags, function, type=Numbers(), help=_MEANINGS[function])(run)
     return click.command(name, help=catalogue.summary(law))(shared.parameter_options(law, "NUMBER")(run))
 
 
-def _entry_value(id: str) -> click.Command:
-    from ...derivations import entry
+def _entry_value(formula: Any) -> click.Command:
     from ...derivations.digits import evaluation
 
-    formula = entry(id)
     symbols = [symbol for symbol in formula.domain if symbol in formula.expression.free_symbols]
 
     def run(digits: int | None, **options: list[Decimal]) -> None:
@@ -110,7 +124,7 @@ def _entry_value(id: str) -> click.Command:
             "help": f"In {formula.domain[symbol]}.",
         }
         command = click.option(f"--{symbol.name}", f"symbol{i}", required=True, **settings)(command)
-    return click.command(id, help=formula.claim)(command)
+    return click.command(formula.id, help=formula.claim)(command)
 
 
 def _row_values(name: str) -> click.Command:

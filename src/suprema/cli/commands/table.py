@@ -10,6 +10,7 @@ from click.core import ParameterSource
 from ... import laws
 from ...tables import build, catalogue
 from ...tables.table import Cell, Table
+from .. import formula_files
 from .. import law_commands as shared
 from ..options import Numbers, workers, writes_table
 
@@ -18,6 +19,7 @@ _HELP = """Write a table of a law's critical values, of crossing probabilities, 
 Each number may be a list such as 5,10,20 or a range FIRST:LAST[:STEP] with both ends. The table has every
 combination, up to 1,000,000 values, or 10,000 with --digits.
 A boundary or a weight is an expression in t, or a list of them.
+NAME may be FILE.py[:ID], an entry of yours with `tail_in`. The file is run as Python code.
 CSV and JSON have a row a value, at full precision.
 
 \b
@@ -28,9 +30,19 @@ Examples:
   suprema table weighted-brownian-max --weight "t^0.15, t^0.25, t^0.45"
   suprema table ecdf-band --n 20 --rank 1:20
   suprema table crossing-hazards --digits 40 --certify --output critical.csv
+  suprema table scan.py --window 10,20 --n 1000 --simulate 100000
   suprema table binomial-design --p0 0.1,0.2 --p1 0.3,0.4
 """
 _GUARD_DIGITS, _MOST_DIGITS = 5, 100  # for a value that is then squared
+_simulate_option = click.option(
+    "--simulate",
+    type=click.IntRange(100, 10**9),
+    metavar="PATHS",
+    help="Show each value's level among so many draws of the entry's TailSimulation, and its standard error.",
+)
+_seed_option = click.option(
+    "--seed", type=click.IntRange(0), default=0, show_default=True, help="Of those draws."
+)
 
 
 def _names() -> list[str]:
@@ -38,17 +50,19 @@ def _names() -> list[str]:
 
 
 def _subcommand(name: str) -> click.Command:
+    if formula_files.is_file(name):
+        entry = formula_files.load(name)
+        return formula_files.with_symbols(_law_table(entry.id, formula_files.FileLaw(entry), entry))
     if name in catalogue.law_names():
-        return _law_table(name)
+        return _law_table(name, getattr(laws, catalogue.law_names()[name]))
     if name in catalogue.exact_tables():
         return _exact_table(name)
     raise shared.unknown(name, _names())
 
 
-def _law_table(name: str) -> click.Command:
-    law = getattr(laws, catalogue.law_names()[name])
+def _law_table(name: str, law: build.Laws, entry: Any = None) -> click.Command:
     parameters = {parameter.name: parameter for parameter in catalogue.parameters(law)}
-    window = ("t0", "t1") if {"t0", "t1"} <= set(parameters) else ()
+    window = ("t0", "t1") if {"t0", "t1"} <= set(parameters) and entry is None else ()
     names = click.Choice([*parameters, *(["trim"] if window else []), "alpha"])
 
     @click.option("--alpha", type=Numbers(), default="0.1,0.05,0.01", show_default=True, help="The levels.")
@@ -86,8 +100,12 @@ def _law_table(name: str) -> click.Command:
                 table, rows=[(*row[:-1], Context(digits).create_decimal(str(row[-1]))) for row in table.rows]
             )
         shared.say_certified(certify)
+        if entry is not None and options["simulate"]:
+            table = formula_files.with_levels(table, entry, options["simulate"], options["seed"])
         return replace(table, down=down, decimals=decimals)
 
+    if entry is not None:
+        subcommand = _simulate_option(_seed_option(subcommand))
     if window:
         text = "Trim both ends alike: t0 = TRIM and t1 = 1 − TRIM."
         subcommand = click.option("--trim", type=Numbers(), help=text)(subcommand)
