@@ -1,6 +1,6 @@
 """Proving printed digits by ball arithmetic.
 
-The entries' own expressions are evaluated in balls. A tail is continuous and falls strictly. So if it is
+A law's tail is enclosed by its function record. A tail is continuous and falls strictly. So if it is
 above α half a unit below the printed critical value, and below α half a unit above it, the true critical
 value rounds to the printed one.
 """
@@ -11,23 +11,33 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from ..checks import PreciseTail
-from ..claims.functions.numbers import ball, precision
+from flint import arb
+
+from ..claims.functions.numbers import Imprecise, Unsupported, ball, precision, rational
+from ..claims.syntax.tree import LawCall
+from .records import enclosed_value
 
 _DOUBLINGS = 9
 
 
-def prover(
-    law: str, formulas: PreciseTail, function: str, settings: Mapping[str, Any]
-) -> Callable[[Fraction, Decimal, int], None]:
+def prover(law: str, function: str, settings: Mapping[str, Any]) -> Callable[[Fraction, Decimal, int], None]:
     """What proves a value of this function, given its argument, the value and its digits; or a ValueError."""
-    if (tail := formulas.enclosure(**settings)) is None:
-        raise ValueError(
-            f"{law} cannot be certified with these options: only BrownianMax, ChangePointError, and the "
-            "exact CrossingHazards and Kolmogorov have rigorous bounds"
-        )
+    if settings["method"] != "exact":
+        raise ValueError(f"{law} cannot be certified with these options: only an exact law can")
     if function in ("logsf", "pdf"):
         raise ValueError(f"{function} cannot be certified: only sf, cdf, isf and ppf can")
+    given = {
+        name: rational(value) for name, value in settings.items() if name != "method" and value is not None
+    }
+
+    def tail(x: Fraction) -> arb:
+        try:
+            return ball(enclosed_value(LawCall(law, "sf", tuple(given)), [*given.values()], rational(x)))
+        except Imprecise:
+            return arb.nan()
+        except Unsupported as limit:
+            raise ValueError(f"this value cannot be certified: {limit}") from None
+
     return partial(_prove, tail, function)
 
 

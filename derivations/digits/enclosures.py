@@ -1,11 +1,10 @@
 """The entries' own formulas in balls."""
 
-import math
 from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb
 
 from ..checks.entry import Entry
 from ..claims.arithmetic.points import Points
@@ -21,12 +20,6 @@ def enclosed(expression: sp.Expr, **point: Any) -> Any:
         return ball(Points().evaluate(_tree(expression), {name: rational(x) for name, x in point.items()}))
     except Imprecise:
         return arb.nan()
-
-
-def enclosed_series(entry: Entry, **point: Any) -> Any:
-    """A partial sum, with the entry's bound on the rest as its radius."""
-    finite, rest = _truncated(entry, math.isqrt(ctx.prec) + 1)
-    return enclosed(finite, **point) + arb(0, 1) * enclosed(rest, **point)
 
 
 def bracket(entry: Entry, terms: int) -> tuple[sp.Expr, sp.Expr]:

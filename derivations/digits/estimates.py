@@ -27,7 +27,7 @@ _COST_OF_SIZE, _STEPS_TO_QUANTILE = 60, 8
 
 def law_value(call: LawCall, *parts: Number) -> tuple[arb, str]:
     """The value, and what it rests on."""
-    x, *settings = map(fraction, parts)
+    *settings, x = map(fraction, parts)
     parameters = dict(zip(call.parameters, settings, strict=True))
     bits = min([ctx.prec, *(part.rel_accuracy_bits() - 16 for part in parts if type(part) is arb)])
     if bits < _LEAST_BITS:

@@ -45,7 +45,8 @@ def evaluate(
         x: its argument.
         digits: from 1 to 100.
         certify: prove each digit by ball arithmetic. This is for the exact tails and quantiles of
-            `BrownianMax`, `ChangePointError`, `CrossingHazards` and `Kolmogorov`.
+            `BrownianMax`, `ChangePointError`, `CrossingHazards`, `Kolmogorov`, `OrnsteinUhlenbeckMax` and
+            `StandardizedBridgeMax`.
         parameters: the law's parameters, by name.
 
     >>> from suprema import laws
@@ -56,7 +57,7 @@ def evaluate(
     if function not in FUNCTIONS or (function == "pdf" and not issubclass(law, LawWithDensity)):
         raise ValueError(f"{law.__name__} has no function {function!r}")
     precise = PreciseLaw(law, parameters)
-    prove = prover(law.__name__, precise.formulas, function, precise.settings) if certify else None
+    prove = prover(law.__name__, function, precise.settings) if certify else None
     argument = exact("x", x)
     with PRECISION_LOCK, _giving_up(), mp.workdps(digits + _GUARD_DIGITS):
         value = _rounded(getattr(precise, function)(argument, digits + _GUARD_DIGITS), digits)

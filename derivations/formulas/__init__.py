@@ -12,7 +12,7 @@ TAILS = {
     "Kolmogorov": "kolmogorov.tail:TAIL",
     "Kuiper": "kolmogorov.kuiper_limit:TAIL",
     "OrnsteinUhlenbeckMax": "diffusion.process_tails:PROCESS",
-    "RandomWalkMax": "random_walk.siegmund:TAIL",
+    "RandomWalkMax": "random_walk.tail:TAIL",
     "RepeatedSignificance": "sequential.repeated_significance:TAIL",
     "StandardizedBridgeMax": "diffusion.process_tails:BRIDGE",
 }

@@ -87,7 +87,11 @@ class Points(Arithmetic):
             if (value := function.value(*parts)) is not NotImplemented:
                 return _checked(value, parts)
         if text := self.chosen(function.reductions, function, parts) or function.definition:
-            return self.apply(text, function, parts)
+            try:
+                return self.apply(text, function, parts)
+            except Unsupported:
+                if not function.estimate:
+                    raise
         return self.estimate(function, parts)
 
     def estimate(self, function: Function, parts: Sequence[Any]) -> Number:

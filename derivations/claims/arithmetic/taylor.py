@@ -16,6 +16,7 @@ from ..functions.record import Function
 from ..syntax.tree import Node, call
 from .budget import spend
 from .derivatives import derivatives
+from .interpolation import Interpolant
 from .intervals import Intervals, hull, interval
 from .points import Points
 from .walker import Arithmetic, Signs, Values
@@ -121,6 +122,10 @@ class Taylor(Arithmetic):
             return self._finite(function.taylor(*parts))
         if text := self.chosen(function.reductions, function, parts):
             return self.apply(text, function, parts)
+        if is_plain and function.majorant and self.holds(function.analytic, function, parts):
+            return composed(
+                Interpolant.shared(self.points, function, parameters).coefficients(x[0], x.prec), x
+            )
         if is_plain and function.derivative and self.holds(function.analytic, function, parts):
             start = x[0] if x[0].rel_accuracy_bits() > ctx.prec // 2 else hull(x[0])
             found = derivatives(function, self.intervals, [*parameters, start])

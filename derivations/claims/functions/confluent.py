@@ -237,6 +237,7 @@ FUNCTIONS = [
             "a integer and a > 0 and a <= 20": "(a - 1)!*exp(-x)*sum(x^k/k!, k, 0, a - 1)",
             "a integer and a < 0 and a >= -20": "(uppergamma(a + 1, x) - x^a*exp(-x))/a",
             "a = 1/2": "sqrt(pi)*erfc(sqrt(x))",
+            "a - 1/2 integer and a > 1 and a <= 20": "(a - 1)*uppergamma(a - 1, x) + x^(a - 1)*exp(-x)",
         },
         derivative="-x^(a - 1)*exp(-x)",
         expansions={

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from flint import acb, arb_series
+from flint import acb, arb_series, fmpq
 
 from ..syntax.tree import Node
 from ..syntax.vocabulary import Signature
@@ -58,6 +58,8 @@ class Function(Signature):
     span: Callable[..., Any] | None = None
     #: Its Taylor coefficients, when the last argument is an `arb_series`.
     taylor: Callable[..., Any] | None = None
+    #: A bound on the size of its k-th Taylor coefficient wherever it is analytic, free of the last argument.
+    majorant: str | None = None
 
     #: The same in other functions, wherever those have a value.
     definition: Formula | None = None
@@ -105,6 +107,19 @@ def flint(name: str) -> dict[str, Any]:
 def real_part(function: Callable[..., Any], is_real: Callable[..., Any]) -> Callable[..., Any]:
     """A function that flint has for complex balls only, where it is known to be real."""
     return lambda *parts: function(*map(acb, map(ball, parts))).real if is_real(*parts) else NotImplemented
+
+
+def by_ends(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A monotone function of a rational last argument, at a ball too."""
+
+    def value(*parts: Number) -> Any:
+        *parameters, x = parts
+        if type(x) is fmpq:
+            return function(*parts)
+        low, high = (ball(function(*parameters, end.fmpq())) for end in (x.lower(), x.upper()))
+        return low.union(high)
+
+    return value
 
 
 def by_parameters(*parts: Number) -> float:

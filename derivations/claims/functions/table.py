@@ -7,12 +7,11 @@ from typing import NamedTuple
 from ..syntax.parser import Parser
 from ..syntax.tree import ZERO, Node, infinite
 from ..syntax.vocabulary import Vocabulary
-from . import bessel, confluent, elementary, elliptic, gamma, hypergeometric, integers, piecewise, zeta
-from .laws import law_function
+from . import bessel, confluent, elementary, elliptic, gamma, hypergeometric, integers, laws, piecewise, zeta
 from .record import Formula, Function
 
 #: A new file of records is listed here.
-FAMILIES = (elementary, piecewise, gamma, zeta, confluent, bessel, hypergeometric, elliptic, integers)
+FAMILIES = (elementary, piecewise, gamma, zeta, confluent, bessel, hypergeometric, elliptic, integers, laws)
 FUNCTIONS: dict[tuple[str, int], Function] = {
     (function.name, len(function.arguments)): function for family in FAMILIES for function in family.FUNCTIONS
 }
@@ -26,7 +25,7 @@ def resolved(node: Node) -> tuple[Function, tuple[Node, ...]]:
     if isinstance(node.value, Function):  # a function that the user defined
         return node.value, node.args
     if node.head == "law":
-        return law_function(node.value), node.args
+        return laws.law_function(node)
     if node.head == "hyper":
         above, below, x = node.args
         return hypergeometric.generalized(len(above.args), len(below.args)), (*above.args, *below.args, x)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from .expressions import ExpressionParser
 from .tokens import BRACKETS, KEYWORDS, OPENING, Token
 from .tree import BINDERS, INFINITY, LANDAU, ONE, STRUCTURAL, ZERO, LawCall, Node, number
-from .vocabulary import CONSTANT_ALIASES
+from .vocabulary import CONSTANT_ALIASES, YIELDING
 
 TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth")
 #: The functions whose argument often goes without brackets.
@@ -34,6 +34,8 @@ class Parser(ExpressionParser):
         if word in self.defined:
             return word
         name = self.vocabulary.name(word)
+        if name in YIELDING and word in self.variables:
+            return None
         return name if name in self.vocabulary.functions or name in LANDAU else None
 
     def named(self, token: Token) -> Node:

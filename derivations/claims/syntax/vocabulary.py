@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 from .tree import LANDAU, STRUCTURAL
 
 CONSTANT_ALIASES = {"e": "E", "Pi": "pi", "γ": "euler", "inf": "oo", "infinity": "oo"}
 _LETTERS = {"Γ": "gamma", "Φ": "Phi", "φ": "phi", "ζ": "zeta", "ψ": "polygamma", "Θ": "Theta", "Ω": "Omega"}
+_LETTERS["ν"] = "nu"
+#: Functions whose names are so common that a variable or a definition of the user's comes first.
+YIELDING = ("nu",)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +34,7 @@ class Signature:
     #: How deep in lists each argument is, if any is.
     lists: tuple[int, ...] = ()
     #: The last arguments, which may go by their names; and what each is if it is left out.
-    defaults: Mapping[str, int] = field(default_factory=dict)
+    defaults: Mapping[str, int | Fraction] = field(default_factory=dict)
     #: Whether only the formulas of other records may call it.
     hidden: bool = False
 
@@ -84,6 +88,8 @@ class Vocabulary:
 
     def is_taken(self, word: str) -> bool:
         """Whether no function of the user's can have this name. A Greek letter can always be redefined."""
+        if word in YIELDING:
+            return False
         name = word if word in _LETTERS else self.name(word)
         return name in self.functions or name in self.constants or name in LANDAU or name in STRUCTURAL
 

@@ -4,8 +4,8 @@ On each side of ρ the log likelihood ℓ(t) − ℓ(ρ) is Brownian motion with
 maximum there is exponential with mean 1. Times scale as 1/δ², and the derivations take δ = 1.
 """
 
-from fractions import Fraction
-from functools import cache, partial
+from collections.abc import Collection
+from functools import cache
 from typing import Any
 
 import mpmath as mp
@@ -15,8 +15,7 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Entry, Export, Form, PreciseTail, Precision, Published, Simulation, Symbolic, Tails
-from ...claims.functions.numbers import ball
-from ...digits.enclosures import enclosed
+from ...checks.tail import Case, X
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
@@ -302,9 +301,10 @@ def precise_tail(r: Any, upper: bool, *, delta: Any, method: str) -> Any:
     return beyond if upper == (r > 0) else 1 - beyond
 
 
-def enclosed_tail(delta: Fraction, r: Fraction) -> Any:
-    beyond = enclosed(error.expression, u=ball(delta**2 * abs(r) / 4).sqrt())
-    return beyond if r > 0 else 1 - beyond
+def cases(method: str, parameters: Collection[str]) -> list[Case]:
+    delta = sp.Symbol("delta", positive=True)
+    above, below = (error.expression.subs(u, delta * sp.sqrt(r) / 2) for r in (X, -X))
+    return [Case("delta > 0 and x >= 0", above, None), Case("delta > 0 and x <= 0", 1 - below, None)]
 
 
-TAIL = PreciseTail(precise_tail, lambda delta, method: partial(enclosed_tail, delta))
+TAIL = PreciseTail(precise_tail, cases)

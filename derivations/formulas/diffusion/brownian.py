@@ -4,7 +4,7 @@ Without a condition on the end, scaling leaves two variables: the level z = b/�
 d = (μ − η)√m. Their difference g is an argument of the kernels, because the law finds it more exactly.
 """
 
-from collections.abc import Callable
+from collections.abc import Collection
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -16,8 +16,7 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Entry, Export, Form, PreciseTail, Precision, Simulation, Symbolic, Tails
-from ...claims.functions.numbers import ball
-from ...digits.enclosures import enclosed
+from ...checks.tail import Case, X
 from ...expressions.algebra import POSITIVE, REALS, grid, log_complement
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
@@ -310,16 +309,11 @@ def lowest(*, m: Fraction, slope: Fraction, end: Fraction | None, **_: Any) -> F
     return max(Fraction(0), Fraction(0) if end is None else end - slope * m)
 
 
-def enclosure(*, m: Any, slope: Any, drift: Any, end: Any, method: str) -> Callable[[Fraction], Any]:
-    def tail(x: Fraction) -> Any:
-        if x <= lowest(m=m, slope=slope, end=end):
-            return ball(1)
-        if end is not None:
-            return enclosed(bridge.expression, b=x, eta=slope, xi=end, m=m)
-        root = ball(m).sqrt()
-        return enclosed(maximum.expression, z=ball(x) / root, d=ball(drift - slope) * root)
-
-    return tail
+def cases(method: str, parameters: Collection[str], when: str = "m > 0") -> list[Case]:
+    slope, drift, end = sp.symbols("slope drift end", real=True)
+    if "end" in parameters:
+        return [Case(when, bridge.expression.subs({b: X, eta: slope, xi: end}), "max(0, end - slope*m)")]
+    return [Case(when, maximum.expression.subs({z: X / sp.sqrt(m), d: (drift - slope) * sp.sqrt(m)}))]
 
 
-TAIL = PreciseTail(precise_tail, enclosure, lowest)
+TAIL = PreciseTail(precise_tail, cases, lowest)

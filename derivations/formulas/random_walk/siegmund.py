@@ -4,14 +4,12 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any, Literal
 
-import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from ...checks import Comparison, Entry, Form, Order, PreciseTail, Precision, Published, Symbolic, Tails
+from ...checks import Comparison, Entry, Form, Order, Precision, Published, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import nu
-from ...expressions.precise import value_at
 from ..diffusion import brownian
 from ..diffusion.brownian import PAPER, b, eta, m, xi
 from .exact import WORSLEY, h, law_at, mu, s, stepwise, tail
@@ -316,17 +314,3 @@ expansion_free = Entry(
 )
 
 ENTRIES = (diffusion, large_deviation, corrected, expansion, corrected_free, expansion_free)
-
-
-def precise_tail(x: Any, upper: bool, *, m: int, slope: Any, drift: Any, end: Any, method: str) -> Any:
-    """`RandomWalkMax` at the working precision, for the methods that are formulas."""
-    if method == "exact":
-        raise ValueError("the exact law is a recursion in doubles; more digits need one of the other methods")
-    if method == "large_deviation":
-        value = value_at(large_deviation.expression, {"b": x, "eta": slope, "xi": end, "m": m})
-        return value if upper else 1 - value
-    level = x + value_at(rho, {}) if method == "corrected" else x
-    return brownian.precise_tail(level, upper, m=mp.mpf(m), slope=slope, drift=drift, end=end, method="exact")
-
-
-TAIL = PreciseTail(precise_tail)

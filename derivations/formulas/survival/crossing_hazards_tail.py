@@ -1,17 +1,16 @@
-"""`CrossingHazards` to any number of digits."""
+"""`CrossingHazards` to any number of digits, and for the engine of claims."""
 
-from collections.abc import Callable
-from fractions import Fraction
-from functools import partial
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import mpmath as mp
+import sympy as sp
 
 from ...checks import PreciseTail
-from ...claims.functions.numbers import ball
-from ...digits.enclosures import enclosed, enclosed_series
+from ...checks.tail import Case, X
 from ...expressions.precise import value_at
-from .crossing_hazards import one_sided, one_sided_lower, two_sided, two_sided_dual
+from ..theta import alternating_sum, odd_sum
+from .crossing_hazards import one_sided, one_sided_lower, two_sided, two_sided_dual, z
 from .crossing_hazards_printed import two_sided_leading, two_sided_published
 
 
@@ -28,17 +27,14 @@ def precise_tail(x: Any, upper: bool, *, p: Any, sides: int, method: str) -> Any
     return value if upper == gives_upper else 1 - value
 
 
-def enclosure(*, p: Fraction, sides: Fraction, method: str) -> Callable[[Fraction], Any] | None:
-    return partial(_enclosed, p, sides) if method == "exact" else None
+def cases(method: str, parameters: Collection[str]) -> Iterator[Case]:
+    level, valid = X / sp.sqrt(sp.Symbol("p", positive=True)), "p > 0 and p <= 1"
+    yield Case(f"{valid} and sides = 1", one_sided.expression.subs(z, level))
+    if method == "leading":
+        yield Case(f"{valid} and sides = 2", two_sided_leading.expression.subs(z, level))
+    if method == "exact":
+        yield Case(f"{valid} and sides = 2 and x^2 <= p", 1 - alternating_sum((sp.pi / level) ** 2 / 2))
+        yield Case(f"{valid} and sides = 2", level * sp.sqrt(8 / sp.pi) * odd_sum(level**2 / 2))
 
 
-def _enclosed(p: Fraction, sides: Fraction, x: Fraction) -> Any:
-    if x <= 0:
-        return ball(1)
-    z = ball(x) / ball(p).sqrt()
-    if sides == 1:
-        return enclosed(one_sided.expression, z=z)
-    return enclosed_series(two_sided, z=z) if z > 2 else 1 - enclosed_series(two_sided_dual, z=z)
-
-
-TAIL = PreciseTail(precise_tail, enclosure)
+TAIL = PreciseTail(precise_tail, cases)

@@ -19,7 +19,7 @@ TRAPS = [
     if line[:1] in ("t", "f")
 ]
 #: How the benchmark's only undecided claims begin.
-UNDECIDED = ("log(bell(n))", "integral(t*n*phi(t)", "Kolmogorov(n, sides=1).sf(z/sqrt(n))")
+UNDECIDED = ("log(bell(n))", "integral(t*n*phi(t)")
 
 
 @pytest.mark.parametrize("case", list(cases()), ids=lambda case: case.text)

@@ -8,10 +8,7 @@ import pytest
 
 from suprema import laws
 from suprema.derivations import evaluate
-from suprema.derivations.checks.catalogue import precise_tail
-from suprema.derivations.claims.functions.numbers import ball, precision
 from suprema.derivations.digits.certify import prover
-from suprema.derivations.references.kolmogorov import two_sided_rational
 from suprema.laws.law import LawWithDensity
 
 
@@ -77,22 +74,11 @@ def test_quantiles_return_to_their_point(law, parameters, x):
     assert evaluate(law, "isf", tail, digits=22, **parameters) == Decimal(str(x))
 
 
-@pytest.mark.parametrize(("law", "parameters", "x"), CASES[:6])
+@pytest.mark.parametrize(("law", "parameters", "x"), CASES)
 def test_tails_and_quantiles_are_certified(law, parameters, x):
     for function, argument in (("sf", x), ("cdf", x / 4), ("isf", 1e-9), ("ppf", 1e-30)):
         found = evaluate(law, function, argument, digits=25, certify=True, **parameters)
         assert float(found) == pytest.approx(getattr(law(**parameters), function)(argument), rel=1e-11)
-
-
-@pytest.mark.parametrize(("n", "c"), [(7, "1/13"), (7, "2/7"), (30, "0.17"), (30, "0.49"), (9, "0.6")])
-def test_the_two_sided_enclosure_holds_stecks_determinant(n, c):
-    exact = 1 - two_sided_rational(n, Fraction(c))
-    for bits in (30, 200):
-        with precision(bits):
-            found = precise_tail("Kolmogorov").enclosure(n=n, sides=2, method="exact")(Fraction(c))
-        with precision(1000):
-            assert found.overlaps(ball(exact))
-    assert found.rel_accuracy_bits() > 150
 
 
 @pytest.mark.parametrize(
@@ -127,10 +113,20 @@ def test_a_large_sample_is_certified():
         ("BrownianMax", {"m": 1, "slope": 0, "drift": 0, "end": None}, "1.9599639845400542355"),
         ("BrownianMax", {"m": 1, "slope": 0, "drift": 0, "end": 0}, "1.2238734153404082732"),
         ("ChangePointError", {"delta": 2}, "1.9218188865728316514"),
+        (
+            "OrnsteinUhlenbeckMax",
+            {"duration": 2, "rate": Fraction(1, 2), "sides": 1},
+            "2.5201642344784208782",
+        ),
+        (
+            "StandardizedBridgeMax",
+            {"t0": Fraction(3, 20), "t1": Fraction(17, 20), "sides": 2, "df": 2},
+            "3.4456009133497112748",
+        ),
     ],
 )
 def test_a_certificate_is_refused_for_a_wrong_last_digit(law, settings, right):
-    prove, value = prover(law, precise_tail(law), "isf", settings | {"method": "exact"}), Decimal(right)
+    prove, value = prover(law, "isf", settings | {"method": "exact"}), Decimal(right)
     prove(Fraction(1, 20), value, 20)
     for step in (-1, 1):
         with pytest.raises(ValueError, match="wrong in its last digit"):
@@ -143,6 +139,8 @@ def test_a_certificate_is_refused_for_a_wrong_last_digit(law, settings, right):
         (laws.Kolmogorov, {"n": 5, "method": "limit", "certify": True}, "cannot be certified"),
         (laws.Kolmogorov, {"n": 10**6, "digits": 5, "certify": True}, "up to nc = 500"),
         (laws.Kolmogorov, {"n": 1, "sides": 1, "digits": 1, "certify": True}, "half-way"),
+        (laws.Kuiper, {"n": 5, "certify": True}, "cannot be certified"),
+        (laws.OrnsteinUhlenbeckMax, {"duration": 1e-9, "digits": 5, "certify": True}, "too long"),
         (laws.RandomWalkMax, {"m": 5}, "floating|double"),
         (laws.CrossingHazards, {"digits": 101}, "from 1 to 100"),
         (laws.CrossingHazards, {"p": 2}, "p must be in"),

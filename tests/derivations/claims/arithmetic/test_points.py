@@ -40,7 +40,7 @@ def test_a_part_without_a_value_is_never_lost(text):
         of(text)
 
 
-@pytest.mark.parametrize("text", ["integral(t, t, 0, 1)", "sum(2^-k, k, 0, oo)", "Kolmogorov(3).sf(1/2)"])
+@pytest.mark.parametrize("text", ["integral(t, t, 0, 1)", "sum(2^-k, k, 0, oo)", "Kuiper(3).sf(1/2)"])
 def test_what_has_no_rigorous_route_is_refused(text):
     with pytest.raises(Unsupported):
         of(text)
