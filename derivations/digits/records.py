@@ -18,11 +18,11 @@ from ..checks.catalogue import precise_tail
 from ..checks.tail import Case, X
 from ..claims.arithmetic.points import Points
 from ..claims.functions.numbers import Imprecise, Number, Unsupported, ball
-from ..claims.functions.record import ALWAYS, Function
+from ..claims.functions.record import ALWAYS, Formula, Function
 from ..claims.functions.secant import enclosed_root
-from ..claims.functions.table import resolved
+from ..claims.functions.table import formula, resolved
 from ..claims.prove.translation import from_sympy
-from ..claims.syntax.tree import LawCall, Node, symbol, text
+from ..claims.syntax.tree import ONE, LawCall, Node, symbol, text
 
 #: What an estimate costs, before the size of the law counts.
 _COST = 30_000
@@ -65,18 +65,17 @@ def _node(call: LawCall) -> Node:
     return Node("law", tuple(map(symbol, ("x", *call.parameters))), call)
 
 
-def _formula(function: str, tail: sp.Expr | str, is_exact: bool) -> str | None:
+def _formula(function: str, tail: sp.Expr | str, is_exact: bool) -> Node | None:
     """Inside the support. Sympy cancels the 1 of a complement, and takes the derivative."""
-    if isinstance(tail, str):
-        return {"sf": tail, "cdf": f"1 - ({tail})", "logsf": f"log({tail})"}.get(function)
-    if function == "logsf":
-        return f"log({text(from_sympy(tail))})"
     if function == "pdf":
-        return text(from_sympy(-tail.diff(X))) if is_exact else None
-    return text(from_sympy(tail if function == "sf" else 1 - tail))
+        return from_sympy(-tail.diff(X)) if is_exact and not isinstance(tail, str) else None
+    upper = formula(tail) if isinstance(tail, str) else from_sympy(tail)
+    if function == "cdf":
+        return Node("-", (ONE, upper)) if isinstance(tail, str) else from_sympy(1 - tail)
+    return upper if function == "sf" else Node("log", (upper,))
 
 
-def _reductions(function: str, cases: Sequence[Case], is_exact: bool) -> Iterator[tuple[str, str]]:
+def _reductions(function: str, cases: Sequence[Case], is_exact: bool) -> Iterator[tuple[str, Formula]]:
     """An approximation may jump at the lower end of its support, and so may a density."""
     below, outside = "<" if function == "pdf" else "<=", "1" if function == "sf" else "0"
     above = ">=" if is_exact and function != "pdf" else ">"
@@ -93,8 +92,8 @@ def _reductions(function: str, cases: Sequence[Case], is_exact: bool) -> Iterato
 def enclosed_value(call: LawCall, parameters: Sequence[Number], x: Number) -> Number:
     """A tail or a density by its record; or `Unsupported`, with the limit that it is past."""
     points, (record, _), parts = Points(), resolved(_node(call)), [*parameters, x]
-    if (formula := points.chosen(record.reductions, record, parts)) is not None:
-        return points.apply(formula, record, parts)
+    if (chosen := points.chosen(record.reductions, record, parts)) is not None:
+        return points.apply(chosen, record, parts)
     if any(points.holds(when, record, parts) is None for when in record.reductions):
         raise Imprecise(f"the argument of {call.name} is too near the end of a case")
     raise Unsupported(f"{call.name} has no rigorous bound with these options")

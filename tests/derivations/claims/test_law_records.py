@@ -101,6 +101,10 @@ def test_past_its_limits_a_law_is_estimated_and_proves_nothing():
     assert decided("RandomWalkMax(200, end=0).sf(30) < 0.1").verdict == "supported"
 
 
+def test_a_tail_too_small_for_samples_is_not_zero():
+    assert decided("BrownianMax(1).cdf(x) = 1 for x in [100, 200]").verdict == "refuted"
+
+
 @pytest.mark.parametrize("x", ["0.01", "3.99", "4.01", "25"])
 def test_nu_against_the_wiener_hopf_integral(x):
     with mp.workdps(30):

@@ -87,7 +87,6 @@ def test_near_misses_are_refuted(line, reason):
         ("(cos(x) - x)^2 > 0 for x in [0, 1]", "touch near x = 0.739085"),
         ("sign(cos(x) - x)^2 = 1 for x in [0, 1]", "has jumps"),
         ("floor(x^2) + floor(-x^2) = -1 for x in [1.1, 1.7]", "has jumps"),
-        ("BrownianMax(1).cdf(x) = 1 for x in [100, 200]", "exponentially small"),
         ("sum(exp(-k^2/10000), k, -oo, oo) = 100*sqrt(pi)", "exponentially small"),
         ("ceil(2/(2^(1/n) - 1)) = floor(2*n/log(2)) for n in 2..oo", "has jumps"),
         ("primepi(x) < li(x) for x >= 2", "samples cannot show"),
