@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import keyword
 import re
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,7 +16,6 @@ from suprema.laws.law import Law
 
 from ..expressions.precise import Point, mpmath_function, trusted_value
 from ..expressions.printers.numpy_code import numpy_function
-from ..expressions.typesetting.order import typed_at
 from ..expressions.typesetting.printers import latex
 from .evidence import Context, Finding
 from .law import Family
@@ -206,8 +204,6 @@ class Entry:
             require(used, self.id, "tail_in", "one of the sympy symbols of the expression")
             is_real = isinstance(self.domain[self.tail_in], sp.Interval) and not self.tail_in.is_integer
             require(is_real, self.id, "tail_in", "a real symbol whose range is an interval")
-        for part in {self.expression, *self._statement}:
-            typed_at(part, sys._getframe(2), self)
 
     def _write_out(self) -> None:
         """Put its meaning in place of each abbreviation, so that nothing but the page need know of them."""

@@ -1,1 +1,1 @@
-"""Formulas as a paper would print them: in the author's order, with each special symbol explained."""
+"""Formulas as a paper would print them, with each special symbol explained."""

@@ -9,7 +9,7 @@ from sympy.printing.printer import Printer
 
 from ..functions import Special
 from .names import is_word
-from .order import LARGE, WrittenOrder, is_divisor
+from .order import LARGE, is_divisor, ordered_factors, ordered_terms
 
 # A longer exponent is unreadable as a superscript.
 _MOST_OPERATIONS = 5
@@ -22,7 +22,7 @@ class Layout(Printer):
 
     def __init__(self, formula: sp.Basic, **settings: Any) -> None:
         super().__init__(settings)
-        self._written, self._on_one_line = WrittenOrder(formula), False
+        self._on_one_line = False
         self._e_is_taken = any(symbol.name == "e" for symbol in formula.atoms(sp.Symbol))
 
     def row(self, parts: Sequence[Any]) -> Any:
@@ -51,7 +51,7 @@ class Layout(Printer):
         if isinstance(expression, sp.UnevaluatedExpr):
             return self._print(expression.args[0])
         if isinstance(expression, sp.Add):
-            return self._sum(self._written.terms(expression))
+            return self._sum(ordered_terms(expression))
         if isinstance(expression, sp.Mul) or (isinstance(expression, sp.Pow) and is_divisor(expression)):
             return self._sum([expression])
         if isinstance(expression, sp.Rational) and (expression.q > 1 or expression < 0):
@@ -78,21 +78,14 @@ class Layout(Printer):
         return self.row(parts)
 
     def _product(self, product: sp.Expr, bare: bool) -> Any:
-        """Without its sign. What the author put after the last divisor stands beside the fraction."""
+        """Without its sign."""
         size = abs(sp.Mul(*(f for f in sp.Mul.make_args(product) if f.is_Number)))
-        size, factors = _under_one_root(size, [f for f in self._written.factors(product) if not f.is_Number])
-        factors.sort(key=lambda factor: isinstance(factor, LARGE))
+        size, factors = _under_one_root(size, [f for f in ordered_factors(product) if not f.is_Number])
         top, bottom = size.as_numer_denom() if size.is_Rational else (size, sp.S.One)
-        divisors = [i for i, factor in enumerate(factors) if is_divisor(factor)]
-        end = divisors[-1] + 1 if divisors else sum(not isinstance(f, LARGE) for f in factors)
-        below = [bottom] * (bottom != 1) + [_inverse(factors[i]) for i in divisors]
-        if (
-            self._on_one_line
-            or not below
-            or all(not f.atoms(sp.Function, sp.Add, *LARGE) for f in factors[end:])
-        ):
-            end = len(factors)
-        above = [top] * (top != 1) + [f for f in factors[:end] if not is_divisor(f)] or [sp.S.One]
+        below = [bottom] * (bottom != 1) + [_inverse(factor) for factor in factors if is_divisor(factor)]
+        above = [top] * (top != 1) + [factor for factor in factors if not is_divisor(factor)]
+        beside = _beside(above, below) if below and not self._on_one_line else []
+        above = [factor for factor in above if factor not in beside] or [sp.S.One]
         if not below:
             return self._factors(above, bare)
         if self._on_one_line:
@@ -101,8 +94,8 @@ class Layout(Printer):
             )
             return self.row([self._factors(above, False), self.operator("/"), divisor])
         parts = [self.fraction(self._factors(above, True), self._factors(below, True))]
-        if factors[end:]:
-            parts += [self._times(sp.S.One, factors[end]), self._factors(factors[end:], False)]
+        if beside:
+            parts += [self._times(sp.S.One, beside[0]), self._factors(beside, False)]
         return self.row(parts)
 
     def _factors(self, factors: Sequence[sp.Expr], bare: bool) -> Any:
@@ -142,6 +135,21 @@ def as_printed(expression: sp.Basic) -> sp.Basic:
 
 def _released(expression: sp.Expr) -> sp.Expr:
     return _released(expression.args[0]) if isinstance(expression, sp.UnevaluatedExpr) else expression
+
+
+def _beside(above: Sequence[sp.Expr], below: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The factors that follow a fraction: sums and integrals, and tall ones unless they are all it has."""
+    tall = [factor for factor in above if isinstance(factor, sp.exp) or _is_tall(factor)]
+    if len(tall) == len(above) or any(_is_tall(factor) and not factor.has(sp.gamma) for factor in below):
+        return [factor for factor in above if isinstance(factor, LARGE)]
+    return tall
+
+
+def _is_tall(factor: sp.Expr) -> bool:
+    """Whether it holds a fraction, but for one in an exponent."""
+    if isinstance(factor, LARGE) or is_divisor(factor) or (factor.is_Rational and not factor.is_Integer):
+        return True
+    return any(map(_is_tall, factor.args[:1] if factor.is_Pow else factor.args))
 
 
 def _inverse(divisor: sp.Expr) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""Formulas keep their value and their author's order on the page."""
+"""Formulas keep their value on the page, in the order of a paper."""
 
 import random
 import re
@@ -17,7 +17,6 @@ from suprema.derivations.rendering.text import description
 x, y = sp.symbols("x y", real=True)
 n = sp.Symbol("n", positive=True)
 DOMAIN = dict.fromkeys((x, y, n), sp.S.Reals)
-SLOPE = y - 2 + x
 
 
 class Python(Layout, StrPrinter):
@@ -94,19 +93,23 @@ def mills(terms):
     return sum((-1) ** k * sp.factorial2(2 * k - 1) / x ** (2 * k + 1) for k in range(terms))
 
 
-def shown(entry):
-    return re.sub(r"\\left|\\right|\\,|[{} ]", "", latex(entry.expression))
-
-
-def test_the_order_is_the_authors():
-    one = {"id": "f", "claim": "", "domain": DOMAIN}
-    local = n - x
-    assert shown(Entry(**one, expression=1 - sp.exp(-x))) == "1-e^-x"
-    assert shown(Entry(**one, expression=x**2 + 1 + x**3 - x)) == "x^2+1+x^3-x"
-    assert shown(Entry(**one, expression=SLOPE * y * Phi(local) * n)) == r"(y-2+x)y\Phi(n-x)n"
-    assert shown(Entry(**one, expression=mills(3))) == r"\frac1x-\frac1x^3+\frac3x^5"
-    assert shown(Entry(**one, expression=2 / n * sp.sin(x))) == r"\frac2n\sin(x)"
-    assert shown(Entry(**one, expression=sp.exp(-x) / sp.sqrt(2 * sp.pi * n))) == r"\frace^-x\sqrt2\pin"
+@pytest.mark.parametrize(
+    ("formula", "shown"),
+    [
+        (1 - sp.exp(-x), "1-e^-x"),
+        (x**2 + 1 + x**3 - x, "1-x+x^2+x^3"),
+        (mills(3), r"\frac1x-\frac1x^3+\frac3x^5"),
+        (Phi(x * (1 + 2 * n)) * y * sp.sqrt(n), r"y\sqrtn\Phi((2n+1)x)"),
+        (sp.exp(-2 * x**2 * n) * y / n, r"\fracyne^-2nx^2"),
+        (sp.exp(-x) / sp.sqrt(2 * sp.pi * n), r"\frace^-x\sqrt2\pin"),
+        ("crossing_hazards.one_sided", r"2\Phi(-z)+2z\phi(z)"),
+        ("crossing_hazards.two_sided", r"4z\sum_k=0^\infty\phi((2k+1)z)"),
+        ("overshoot.nu", r"\frac2\mu^2\mathrmexp(-2\sum_n=1^\infty\frac\Phi(-\frac\mu\sqrtn2)n)"),
+    ],
+)
+def test_the_order_is_that_of_a_paper(formula, shown):
+    expression = entry(formula).expression if isinstance(formula, str) else formula
+    assert re.sub(r"\\left|\\right|\\,|[{} ]", "", latex(expression)) == shown
 
 
 def test_a_negative_exponent_makes_no_fraction():
@@ -132,7 +135,7 @@ def test_an_abbreviation_is_written_out_everywhere_but_on_the_page():
         id="mine", claim="", domain=DOMAIN, expression=1 - v, where={u: y + x, v: n * u, unused: sp.pi}
     )
     assert mine.expression == 1 - n * (x + y)
-    assert " ".join(description(mine).split()).startswith("mine 1 − v where u = y + x v = n·u Domain")
+    assert " ".join(description(mine).split()).startswith("mine 1 − v where u = x + y v = n·u Domain")
     with pytest.raises(ValueError, match="`where`"):
         Entry(id="mine", claim="", domain=DOMAIN, expression=x, where={x: y})
     with pytest.raises(ValueError, match="the domain lacks v"):
