@@ -1,14 +1,25 @@
 """`suprema expand`."""
 
 import json
+import shlex
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 import click
+
+from ..._files import replacing
+
+_TERMS = 4
 
 
 @click.command("expand", context_settings={"ignore_unknown_options": True})
 @click.argument("expression")
 @click.option(
-    "--terms", type=int, default=4, show_default=True, metavar="N", help="How many non-zero terms, to 200."
+    "--terms",
+    type=int,
+    metavar="N",
+    help=f"How many non-zero terms, to 200.  [default: {_TERMS}, or the fewest for --tolerance and --from]",
 )
 @click.option("--latex", is_flag=True, help="Read the expression as LaTeX.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -16,8 +27,24 @@ import click
     "--timeout", type=float, default=60, show_default=True, metavar="SECONDS", help="The time to spend."
 )
 @click.option("--from", "start", metavar="X", help="Bound the error from this value on.")
+@click.option("--tolerance", type=float, metavar="T", help="Prove from where the relative error is within T.")
+@click.option(
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write a function, in FILE.py, FILE.c or FILE.R. The bound then covers its rounding too.",
+)
+@click.option("--name", metavar="NAME", help="That function's name.  [default: the file's]")
 def command(
-    expression: str, terms: int, latex: bool, as_json: bool, timeout: float, start: str | None
+    expression: str,
+    terms: int | None,
+    latex: bool,
+    as_json: bool,
+    timeout: float,
+    start: str | None,
+    tolerance: float | None,
+    output: Path | None,
+    name: str | None,
 ) -> None:
     """Find an asymptotic expansion, with its leading factor and a bound on its error.
 
@@ -28,19 +55,68 @@ def command(
     Examples:
       suprema expand "binomial(2*n, n) as n -> oo"
       suprema expand "sum(1/k, k, 1, n) as n -> oo" --terms 6 --json
+      suprema expand "psi(1, x) as x -> oo" --from 10 --tolerance 1e-15 --output trigamma.c
     """
     from ...derivations import expand
 
-    found = expand(expression, terms, latex=latex, timeout=timeout, start=start)
+    if name is not None and output is None:
+        raise click.UsageError("--name is that of the function in --output")
+    with_terms = partial(expand, expression, latex=latex, timeout=timeout, start=start)
+    count = _TERMS if terms is None else terms
+    if tolerance is None and output is None:
+        _say(with_terms(count), None, as_json)
+        return
+
+    from ...derivations.claims.branch.guarantee import guaranteed
+    from ...derivations.claims.checking import read_start
+    from ...derivations.claims.expanding import MOST_TERMS
+
+    is_sought = terms is None and tolerance is not None and start is not None
+    counts = range(1, MOST_TERMS + 1) if is_sought else range(count, count + 1)
+    prove = partial(guaranteed, with_terms, counts, tolerance, read_start(start), timeout)
+    if output is None:
+        found, guarantee = prove()
+        _say(found, guarantee, as_json)
+        return
+
+    from ...derivations.export.branch import Branch
+
+    branch = Branch(output, name)
+    # The file is opened first, so that a bad path is refused before the work is done.
+    with replacing(output) as temporary:
+        found, guarantee = prove(in_doubles=True)
+        options = {
+            "terms": len(found.terms),
+            "tolerance": guarantee.tolerance,
+            "output": output,
+            "name": branch.name,
+        }
+        words = [word for option, value in options.items() for word in (f"--{option}", str(value))]
+        line = shlex.join(["suprema", "expand", found.expression, *words])
+        text = branch.text(found.expression, found.expansion, guarantee, line)
+        temporary.write_text(text, encoding="utf-8", newline="\n")
+    _say(found, guarantee, as_json)
+    click.echo(f"wrote {output}", err=as_json)
+
+
+def _say(found: Any, guarantee: Any, as_json: bool) -> None:
     if as_json:
-        click.echo(json.dumps({"format": 1, **found.record()}))
+        names = ("valid_from", "valid_to", "tolerance", "truncation_from", "rounding")
+        fields = {name: getattr(guarantee, name, None) for name in names}
+        click.echo(json.dumps({"format": 1, **found.record(), **fields}))
         return
     click.echo(f"{found.expression}\n  ~ {found.expansion}")
     for count, term in enumerate(found.terms, 1):
         if term.digits:
             how = "recognised from" if term.recognised else "not recognised in"
             click.echo(f"  term {count}: {how} {term.digits} digits")
-    if found.method == "series":
+    if guarantee is not None:
+        terms = "1 term" if len(found.terms) == 1 else f"{len(found.terms)} terms"
+        within = f"relative error at most {guarantee.tolerance!r}"
+        click.echo(f"  proved, with {terms}: {within} for {guarantee.truncation_range}")
+        if guarantee.program:
+            click.echo(f"  in doubles, rounding included: {within} for {guarantee.range}")
+    elif found.method == "series":
         click.echo(
             "  proved by series" + (f"\n  error bound: {found.error_bound}" if found.error_bound else "")
         )
