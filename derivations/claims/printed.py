@@ -136,9 +136,12 @@ def _with_values(
     forms: dict[Node, Node] = {}
     with suppress(OutOfBudget), allowance(_BUDGET), precision(1000):
         forms = {leaf: form for leaf, x in values.items() if (form := closed_form(x))}
-    if len(forms) == len(values) and (decision := decide(statement, forms, explains)):
-        return decision, " and ".join(f"{text(leaf)} is {text(form)}" for leaf, form in forms.items())
-    decision = decide(statement, _constants(values, []), explains)
+    exact = decide(statement, forms, explains) if len(forms) == len(values) else None
+    if exact:
+        return exact, " and ".join(f"{text(leaf)} is {text(form)}" for leaf, form in forms.items())
+    decision = decide(statement, _constants(values, []), explains and exact is None)
+    if exact is not None and exact.verdict == decision.verdict:
+        decision = exact  # which can name the wrong term
     if decision.verdict != "undecided":
         decision = decision.as_numerical()
     return decision, " and ".join(

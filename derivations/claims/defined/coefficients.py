@@ -1,4 +1,4 @@
-"""`coefficient`: Laurent series at 0, in rationals while they are short and in balls beyond."""
+"""`coefficient`: Laurent series at 0, in rationals while those are short and in balls beyond."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -21,8 +21,8 @@ from ..syntax.tree import BINDERS, ONE, Node, call, infinite, number, substitute
 from .records import called, computed, counted, names, record, renaming, sharpened, values_of
 from .smoothness import by_terms, irregular
 
-#: Series are so long at least, and are exact up to this length if they can be.
-_FIRST_LENGTH, _MOST_EXACT = 32, 128
+#: Series are so long at least. Beyond the second length, what would make long fractions is done in balls.
+_FIRST_LENGTH, _MOST_EXACT = 32, 200
 #: The terms that are computed beyond those wanted, in turn, since a common zero costs some.
 _SPARE_TERMS = (4, 64)
 #: The functions that flint has for rational series with no constant term.
@@ -42,14 +42,15 @@ class Laurent(NamedTuple):
 class PowerSeries(Arithmetic):
     """A value is a number or a `Laurent`. flint's `ctx.cap` must be the length."""
 
-    def __init__(self, points: Points, length: int, is_exact: bool) -> None:
+    def __init__(self, points: Points, length: int) -> None:
         self._points, self._length = points, length
-        self.z = Laurent(1, (fmpq_series if is_exact else arb_series)([1], prec=length))
+        self._is_short = length <= _MOST_EXACT
+        self.z = Laurent(1, fmpq_series([1], prec=length))
 
     def _plain(self, x: Any, shift: int = 0) -> Any:
         """The series of x over z^shift."""
         if is_number(x):
-            x = Laurent(0, (type(self.z.series) if type(x) is fmpq else arb_series)([x], prec=self._length))
+            x = Laurent(0, (fmpq_series if type(x) is fmpq else arb_series)([x], prec=self._length))
         if x.shift < shift:
             raise Unsupported("the generating function is singular at 0")
         zeros = min(x.shift - shift, self._length)
@@ -58,7 +59,9 @@ class PowerSeries(Arithmetic):
         return type(x.series)([0] * zeros + x.series.coeffs(), prec=min(x.series.prec + zeros, self._length))
 
     def _spend(self, series: Any, products: float = 1) -> None:
-        bits = ctx.prec if type(series) is arb_series else 8 * self._length
+        bits = (
+            ctx.prec if type(series) is arb_series else 64 + series[max(series.length() - 1, 0)].height_bits()
+        )
         spend(products * (10 + self._length * bits * _BIT_COST))
 
     def add(self, a: Any, b: Any) -> Any:
@@ -94,8 +97,8 @@ class PowerSeries(Arithmetic):
         count, factor = int(exponent.p), base.series
         if count < 0:
             self._start(base)
-            self._spend(factor, 3)
-            factor = factor.inv()
+            factor = factor if abs(factor[0]) == 1 else self._argument(factor, 1)
+            self._spend(factor := factor.inv(), 2)
         if factor.length() == 1:
             return self.multiply(
                 Laurent(base.shift * count, self.z.series), self._points.power(factor[0], fmpq(abs(count)))
@@ -114,16 +117,19 @@ class PowerSeries(Arithmetic):
 
     def _exp(self, x: Any) -> Laurent:
         series = self._plain(x)
-        self._spend(series, _PRODUCTS)
-        return Laurent(0, (series if series[0] == 0 else _in_balls(series)).exp())
+        return Laurent(0, self._argument(series, 0).exp())
 
     def _log(self, x: Any) -> Any:
         if is_number(x):
             return self._points.evaluate(call("log", symbol("x")), {"x": x})
         if x.shift or self._start(x) < 0:
             raise Unsupported("the generating function is singular at 0")
-        self._spend(x.series, _PRODUCTS)
-        return _lowered(0, (x.series if x.series[0] == 1 else _in_balls(x.series)).log())
+        return _lowered(0, self._argument(x.series, 1).log())
+
+    def _argument(self, series: Any, start: int) -> Any:
+        """In balls, unless it is short and starts where the function has rational coefficients."""
+        spend(_PRODUCTS * (10 + self._length * ctx.prec * _BIT_COST))
+        return series if self._is_short and series[0] == start else _in_balls(series)
 
     def signs(self, value: Any) -> Signs:
         """Near 0."""
@@ -138,9 +144,8 @@ class PowerSeries(Arithmetic):
         x = parts[-1]
         if function.name in ("exp", "log") and len(parts) == 1:
             return self._exp(x) if function.name == "exp" else self._log(x)
-        if function.name in _RATIONAL and type(x.series) is fmpq_series and x.shift > 0:
-            self._spend(x.series, _PRODUCTS)
-            return _lowered(0, getattr(self._plain(x), function.name)())
+        if function.name in _RATIONAL and type(x.series) is fmpq_series and x.shift > 0 and self._is_short:
+            return _lowered(0, getattr(self._argument(self._plain(x), 0), function.name)())
         if function.definition and not function.taylor and not function.reductions:
             return self.apply(function.definition, function, parts)
         series = [part if is_number(part) else _in_balls(self._plain(part)) for part in parts]
@@ -238,10 +243,10 @@ def coefficient_call(written: Node, body: Node, z: str, exponent: Node) -> Node:
     body, place = substitute(body, {**own, z: symbol(_Z)}), names(len(own) + 1)[-1]
     spelling = substitute(Node("coefficient", (*written.args[:2], symbol("#n"))), own)
 
-    def expanded(points: Points, values: Values, length: int, is_exact: bool) -> Laurent:
+    def expanded(points: Points, values: Values, length: int) -> Laurent:
         saved, ctx.cap = ctx.cap, length
         try:
-            arithmetic = PowerSeries(points, length, is_exact)
+            arithmetic = PowerSeries(points, length)
             found: Laurent = arithmetic.multiply(
                 arithmetic.evaluate(body, {**values, _Z: arithmetic.z}), arithmetic.z._replace(shift=0)
             )
@@ -257,7 +262,7 @@ def coefficient_call(written: Node, body: Node, z: str, exponent: Node) -> Node:
             length = max(_FIRST_LENGTH, 1 << max(n, 0).bit_length())
             for spare in _SPARE_TERMS:
                 if (table := (key, length + spare, ctx.prec)) not in points.facts:
-                    points.facts[table] = expanded(points, values, length + spare, length <= _MOST_EXACT)
+                    points.facts[table] = expanded(points, values, length + spare)
                 shift, series = points.facts[table]
                 if n < shift + series.prec:
                     return series[n - shift] if n >= shift else fmpq(0)

@@ -1,6 +1,7 @@
 """The records of sequences that are defined by recurrences, or case by case."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +12,7 @@ from ..arithmetic.forms import Forms
 from ..arithmetic.normal import Lattice
 from ..arithmetic.points import Points, identity
 from ..arithmetic.signs import Span
+from ..arithmetic.walker import POSITIVE
 from ..estimate.regularity import Analysis, Kind, Regularity
 from ..functions.defined import Defined
 from ..functions.numbers import NoValue, Number, rational
@@ -20,6 +22,7 @@ from ..series.closed_forms import in_closed_form
 from ..syntax.definitions import as_index
 from ..syntax.tree import BINDERS, ONE, OPERATORS, ZERO, Node, call, integer, substitute, symbol, text, walk
 from ..syntax.tree import rational as rational_of
+from .dividing import divided
 from .records import called, computed, counted, names, record, renaming, sharpened
 from .rules import Rule, distance, linear
 from .smoothness import by_terms, irregular
@@ -50,6 +53,7 @@ class System:
             len(rule.arguments) == 1 or len(self._integers[rule.name]) == 1 for rule in rules
         )
         self._is_linear &= all(self._is_of_fixed_order(rule, rule.value) for rule in self._general)
+        self._has_steps = any(map(_has_steps, self._general))
         self._records = {rule.name: self._record(rule.name, len(rule.arguments)) for rule in rules}
 
     def call(self, name: str, arguments: Sequence[Node]) -> Node:
@@ -91,6 +95,9 @@ class System:
             integers=" ".join(own[at] for at in self._integers[name]),
             spelling=call(name, *map(symbol, own)),
             jumps=True,
+            expansion=partial(divided, self._rules, self.outer, partial(self._term, name, count))
+            if self._has_steps
+            else None,
             mentions=tuple(self._mentions()),
             reductions=self._reductions(name, count),
             regularity=partial(self._regularity, count) if self._is_recursive else None,
@@ -106,7 +113,7 @@ class System:
                 yield _without_terms(rule.value, lambda node: call("list", *node.args, _PREVIOUS))
 
     def _term(self, name: str, count: int, points: Points, *parts: Number) -> Number:
-        if self._is_linear:
+        if not self._has_steps:
             for at in self._integers[name]:
                 counted(parts[at], name)
         outer = dict(zip(self.outer, parts[count:], strict=True))
@@ -144,6 +151,8 @@ class System:
         if (first := integer(start.arguments[0])) is None:
             return {}
         (ratio, rest), j, k = found, symbol("j#"), symbol("k#")
+        if (rest != ZERO or index.name in ratio.free) and not _is_positive(at(ratio, n), first + 1):
+            return {}
 
         def growth(end: Node) -> Node:
             if index.name not in ratio.free:
@@ -162,7 +171,7 @@ class System:
             assert isinstance(reduction, Node)
             if (found := analysis.of(function.at(reduction, node.args))).kind < Kind.IRREGULAR:
                 return found
-        if any(map(_has_steps, self._general)):
+        if self._has_steps:
             return irregular(node, "has jumps")
         parts = [self._of_parts(rule, count, analysis, node) for rule in self._rules]
         worst = max(parts, key=lambda part: part.kind)
@@ -240,11 +249,21 @@ def _may_jump(node: Node) -> bool:
     return function.jumps or function.analytic is None or function.name in ("abs", "min", "max")
 
 
+def _from(first: int, tree: Node) -> Forms:
+    """Exact arithmetic, with the index from this one on."""
+    forms = Forms(Enclosures(), {name: Span() for name in sorted(tree.free)})
+    return forms.with_symbol(_N, Span(rational(first), lattice=Lattice()))
+
+
+def _is_positive(tree: Node, first: int) -> bool:
+    with suppress(NoValue, OutOfBudget), allowance(_CLOSED_FORM_BUDGET):
+        forms = _from(first, tree)
+        return forms.signs(forms.evaluate(tree, forms.symbols)) == POSITIVE
+    return False
+
+
 def _closed(tree: Node, first: int) -> Node:
     """With those of its sums and products in closed form that have one."""
-    forms = Forms(Enclosures(), {name: Span() for name in tree.free})
-    try:
-        with allowance(_CLOSED_FORM_BUDGET):
-            return in_closed_form(tree, forms.with_symbol(_N, Span(rational(first), lattice=Lattice())))
-    except (NoValue, OutOfBudget):
-        return tree
+    with suppress(NoValue, OutOfBudget), allowance(_CLOSED_FORM_BUDGET):
+        return in_closed_form(tree, _from(first, tree))
+    return tree

@@ -22,18 +22,19 @@ from ..functions.numbers import (
     magnitude,
 )
 from ..functions.record import ALWAYS
-from ..prove.ranges import Link, by_cover, by_form
+from ..prove.ranges import Link, by_cover, by_form, decimal
 from ..prove.values import Enclosures
 from ..syntax.statement import Range
-from ..syntax.tree import BINDERS, ONE, ZERO, Node, call, infinite, substitute, symbol, walk
-from .derivative import derivative_call
+from ..syntax.tree import BINDERS, ZERO, Node, call, infinite, substitute, symbol, walk
+from .inversion import X, root_series, slope_of
 from .records import called, computed, constant, record, renaming, values_of
 from .smoothness import irregular
 
-_X = "x_"
 #: A change of sign is looked for so far towards each end, in powers of 2.
-_REACH = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024, 4096, 16384)
+_REACH = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024, 1536, 4096, 16384)
 _MOST_STEPS = 200
+#: Up to this precision, a root that is not found may lie too near an end to be told from it.
+_MOST_SEARCH_BITS = 2048
 #: The budget for each part of the interval that must be shown to hold no other root.
 _COVER_BUDGET = 3e5
 _QUANTILES = {"sf": "isf", "cdf": "ppf"}
@@ -46,7 +47,7 @@ class NotUnique(Unsupported):
 def root_call(written: Node, body: Node, x: str, low: Node, high: Node, doubts: list[str]) -> Node:
     """The arguments of its record are its variables. `doubts` gets each failure to show a root unique."""
     own = renaming((body.free - {x}) | low.free | high.free)
-    body = substitute(body, {**own, x: symbol(_X)})
+    body = substitute(body, {**own, x: symbol(X)})
     low, high = substitute(low, own), substitute(high, own)
     equation = _by_quantile(body)
 
@@ -65,7 +66,7 @@ def root_call(written: Node, body: Node, x: str, low: Node, high: Node, doubts: 
         except NotUnique as reason:
             doubts.append(str(reason))
             raise
-        if equation is not body and not ball(points.evaluate(body, {**values, _X: found})).contains(0):
+        if equation is not body and not ball(points.evaluate(body, {**values, X: found})).contains(0):
             raise Unsupported("the law jumps over that probability")
         points.facts[key] = ctx.prec, found
         return found
@@ -74,10 +75,10 @@ def root_call(written: Node, body: Node, x: str, low: Node, high: Node, doubts: 
         """By the implicit function theorem, a simple root is as regular as its equation."""
         u = symbol("#u")
         if infinite(low) or infinite(high):
-            between = call("integral", equation, symbol(_X), low, high)
+            between = call("integral", equation, symbol(X), low, high)
         else:
             place = call("+", low, call("*", u, call("-", high, low)))
-            between = call("integral", substitute(equation, {_X: place}), u, 0, 1)
+            between = call("integral", substitute(equation, {X: place}), u, 0, 1)
         found = analysis.of(node.value.at(between, node.args))
         if found.kind > Kind.OSCILLATING:
             return irregular(node, f"has an equation that is not regular ({found.obstacle or 'it steps'})")
@@ -89,6 +90,7 @@ def root_call(written: Node, body: Node, x: str, low: Node, high: Node, doubts: 
         spelling=substitute(written, own),
         mentions=(body, low, high),
         regularity=regularity,
+        expansion=lambda arithmetic, parts: root_series(arithmetic, function, equation, (low, high), parts),
         **computed("a root", root),
     )
     with suppress(NoValue):
@@ -102,7 +104,7 @@ def _by_quantile(body: Node) -> Node:
     for law, level in (body.args, body.args[::-1]) if body.head == "-" else ():
         if law.head == "law" and law.value.function in _QUANTILES:
             u, *parameters = law.args
-            if _X not in call("list", level, *parameters).free:
+            if X not in call("list", level, *parameters).free:
                 inverse = law.value._replace(function=_QUANTILES[law.value.function])
                 return call("-", u, Node("law", (level, *parameters), inverse))
     return body
@@ -130,12 +132,12 @@ class _Search:
         self._tree, self._low, self._high, self._points = tree, low, high, Enclosures()
 
     def _at(self, x: Number) -> arb:
-        return ball(self._points.evaluate(self._tree, {_X: x}))
+        return ball(self._points.evaluate(self._tree, {X: x}))
 
     def _slope(self, over: arb) -> arb | None:
         """If the tree is shown to be analytic and monotone over the ball."""
         with suppress(Imprecise):
-            slope = Taylor(self._points).coefficients(self._tree, {_X: over}, {_X: 1}, 2)[1]
+            slope = Taylor(self._points).coefficients(self._tree, {X: over}, {X: 1}, 2)[1]
             return None if slope.contains(0) else slope
         return None
 
@@ -206,15 +208,13 @@ class _Search:
             for (left, before), (right, after) in pairwise(sorted(seen, key=lambda place: place[0])):
                 if before != after:
                     return left, right, after
-        if is_lost and ctx.prec < 1024:
+        if is_lost and ctx.prec < _MOST_SEARCH_BITS:
             raise Imprecise("no root was found between the ends")
         raise NotUnique("the sides of an equation are not seen to cross between the ends")
 
     def _exclude_others(self, left: arb, right: arb, is_rising: bool) -> None:
         """The tree is monotone between these two. It must be so throughout, or else keep its sign outside."""
-        x = symbol(_X)
-        slope = derivative_call(call("diff", self._tree, x, 1, x), self._tree, _X, ONE, x)
-        if self._is_shown(slope, is_rising, self._low, self._high, by_boxes=False):
+        if self._is_shown(slope_of(self._tree), is_rising, self._low, self._high, by_boxes=False):
             return
         ends = [numeral(fraction(end)) for end in (left, right)]
         for is_positive, start, end in (
@@ -222,11 +222,12 @@ class _Search:
             (is_rising, ends[1], self._high),
         ):
             if not self._is_shown(self._tree, is_positive, start, end):
-                raise NotUnique(f"the root near {left.str(4, radius=False)} is not shown to be the only one")
+                place = decimal(self.narrowed(left.union(right)), 6)
+                raise NotUnique(f"the root {place} is not shown to be the only one")
 
     def _is_shown(self, tree: Node, is_positive: bool, low: Node, high: Node, by_boxes: bool = True) -> bool:
         link = Link(tree, ">" if is_positive else "<", ZERO)
-        region = Region({_X: Range(low, high, False, False)})
+        region = Region({X: Range(low, high, False, False)})
         found = by_form(link, region, self._points)
         if by_boxes and not found:
             found = by_cover(link, region, self._points, _COVER_BUDGET)[0]

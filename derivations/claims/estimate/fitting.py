@@ -28,12 +28,14 @@ class _Shape(NamedTuple):
     step: Fraction
     first_logs: int
     logs: int
+    #: How many more each further power has, as in the iterates of a map at a neutral fixed point.
+    more_logs: int = 0
 
     def monomials(self, powers: int) -> tuple[tuple[Fraction, int], ...]:
         return tuple(
             (-i * self.step, j)
             for i in range(powers)
-            for j in range(self.logs if i else self.first_logs, -1, -1)
+            for j in range(self.logs + i * self.more_logs if i else self.first_logs, -1, -1)
         )
 
 
@@ -47,6 +49,7 @@ _SHAPES = [
         (2, 1, 1), (3, 1, 0), (4, 0, 0), (1, 3, 3), (2, 2, 2), (6, 0, 0),
     ]
 ]  # fmt: skip
+_SHAPES += [_Shape(Fraction(1), logs, logs, 1) for logs in (0, 1, 2)]
 _POWERS = (1, 2, 3, 4, 5, 6, 8, 11, 15, 20, 26, 34, 44, 56, 72)
 #: Motion that dies more slowly than this power of x cannot be told from a logarithm's.
 _SLOWEST = 0.35
@@ -129,6 +132,8 @@ def _fits(samples: Sequence[Sample], shape: _Shape) -> Iterator[tuple[arb, Fit |
     for powers in _POWERS:
         monomials = shape.monomials(powers)
         count, spare = len(monomials), len(samples) - len(monomials)
+        if spare < 2:
+            return
         if spare < (2 if count == 1 else 3) or (count == 1 and shape.step != 1):
             continue
         ends = range(len(samples) - min(spare, 6 if count == 1 else 3), len(samples) + 1)

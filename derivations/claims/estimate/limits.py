@@ -22,6 +22,7 @@ from ..series.scale import Monomial, T
 from ..syntax.factors import product, split
 from ..syntax.tree import ONE, Node, call, text, walk
 from .fitting import Sample
+from .logarithms import over_logarithm
 from .regularity import Analysis, Kind, Regularity
 from .sampling import SUBJECT, Sampler
 from .trends import LeadingTerm, Trend, envelope, holds, is_far, resolved, steady_trend, swings
@@ -185,7 +186,7 @@ class _Judge:
             spend(5000 * len(samples))
             if not self._is_in_regime(self._sampler.subject, samples[-1].x):
                 continue
-            trend, resolution = steady_trend(samples, self._floor), self._resolution(samples[-1].x)
+            trend, resolution = self._trend(samples), self._resolution(samples[-1].x)
             if is_smooth and trend and holds(trend, self._order.kind, resolution) is None:
                 # What spoils a precise fit is then no faint wave, and may be passed over as noise.
                 noise = arb(0, resolution.upper() / _NOISE)
@@ -201,7 +202,7 @@ class _Judge:
                     if len(samples) >= 3 * _FEWEST and not is_far(samples)
                     else samples[:-2]
                 )
-                second = steady_trend(others, self._floor)
+                second = self._trend(others)
                 if (
                     not second
                     or second.kind != trend.kind
@@ -211,6 +212,9 @@ class _Judge:
             if verdict is not None and (trend.is_fitted or self._has_plain_scales()):
                 return self._judgement(verdict, trend, f"{len(samples)} points", samples)
         return None
+
+    def _trend(self, samples: list[Sample]) -> Trend | None:
+        return over_logarithm(samples, self._size, self._case) or steady_trend(samples, self._floor)
 
     def by_envelope(self, kind: Kind) -> LimitJudgement | None:
         """By the largest values in stretches of t, far out if that is cheap."""

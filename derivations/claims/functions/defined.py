@@ -18,6 +18,8 @@ class Defined(Function):
     mentions: tuple[Node, ...] = ()
     #: Gives the `Regularity` of a call from an `Analysis` and that call, where conditions cannot state it.
     regularity: Callable[..., Any] | None = None
+    #: Gives its series from an `Asymptotics` and the arguments, with no bound on the remainder.
+    expansion: Callable[..., Any] | None = None
     #: Gives the last index that has a value, if there is one.
     reach: Callable[[], int | None] = lambda: None
 

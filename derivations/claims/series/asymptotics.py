@@ -15,6 +15,7 @@ from ..arithmetic.intervals import Interval, interval
 from ..arithmetic.normal import ABS, COS, EXP, FLOOR, LOG, SIN, Exact, symbols
 from ..arithmetic.taylor import Taylor
 from ..arithmetic.walker import Values
+from ..functions.defined import Defined
 from ..functions.numbers import Imprecise, Unsupported
 from ..functions.record import Function, PowerSeries
 from ..functions.table import formula
@@ -62,6 +63,8 @@ class Asymptotics(SeriesArithmetic):
         for formulas in (function.reductions, function.expansions):
             if text := self.chosen(formulas, function, parts):
                 return self.apply(text, function, parts)
+        if isinstance(function, Defined) and function.expansion and self.start is None:
+            return function.expansion(self, parts)
         if function is ABS:
             return self._abs(x)
         if not any(type(part) is Series for part in parts[:-1]):
