@@ -1,20 +1,26 @@
 """`bound`: the least and the greatest value of an expression."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from fractions import Fraction
+from typing import Any
 
+from .arguments import Ranges, Where, statement_of
 from .arithmetic.budget import TimedOut, allowance, sooner
 from .arithmetic.points import Points
-from .arithmetic.region import Point, Region, varying
+from .arithmetic.region import Point, Region, numeral, varying
+from .decision import displayed
 from .defined.meaning import in_formulas
 from .functions.numbers import NoValue, ball
+from .functions.table import VOCABULARY
 from .prove.extremes import least
 from .prove.ranges import Link, by_cover, by_form, decimal
 from .prove.rounding import to_decimal
 from .prove.values import Enclosures
 from .reading import read_expression
 from .syntax.statement import Statement
-from .syntax.tree import call, infinite, substitute, text
+from .syntax.tree import INFINITY, ZERO, Node, call, infinite, substitute, text
+from .syntax.typeset import statement_latex
 from .workers import deadline_after, on_statement
 
 #: The width of an enclosure, over the size of the value. It leaves room for rounding the ends to `_DIGITS`.
@@ -41,22 +47,60 @@ class Bounds:
     minimum_at: dict[str, str]
     maximum_at: dict[str, str]
     converged: bool
+    _statement: Statement = field(default=Statement(ZERO), repr=False, compare=False)
+
+    @property
+    def latex(self) -> str:
+        """The expression between its outer bounds, in LaTeX."""
+        return statement_latex(self._claim(), VOCABULARY)
+
+    def to_sympy(self) -> Any:
+        """The sympy `Interval` that holds every value."""
+        import sympy as sp
+
+        from .prove.translation import to_sympy
+
+        return sp.Interval(to_sympy(_end(self.minimum[0])), to_sympy(_end(self.maximum[1])))
+
+    def record(self) -> dict[str, Any]:
+        """Its fields, as `--json` prints them."""
+        ends = {name: [f"{end:g}" for end in getattr(self, name)] for name in ("minimum", "maximum")}
+        return {name: value for name, value in vars(self).items() if name != "_statement"} | ends
+
+    def _claim(self) -> Statement:
+        low, high = (_end(end) for end in (self.minimum[0], self.maximum[1]))
+        return replace(
+            self._statement, left=low, relation="<=", right=self._statement.left, chain=(("<=", high),)
+        )
+
+    def _repr_latex_(self) -> str:
+        return displayed([("proved", self.latex)])
 
 
-def bound(expression: str, *, latex: bool = False, timeout: float = 60) -> Bounds:
+def _end(value: Decimal) -> Node:
+    size = INFINITY if value.is_infinite() else numeral(abs(Fraction(value)))
+    return call("neg", size) if value < 0 else size
+
+
+def bound(
+    expression: Any, *, latex: bool = False, timeout: float = 60, where: Where = None, ranges: Ranges = None
+) -> Bounds:
     """Enclose the least and the greatest value of an expression, to a relative 1e-6, by ball arithmetic.
 
     Args:
-        expression: with the ranges of its one or two variables, in the syntax of claims.
+        expression: with the ranges of its one or two variables, in the syntax of claims; or a sympy
+            expression.
         latex: read the expression as LaTeX.
         timeout: the seconds to spend.
+        where: definitions by name, as for `check`.
+        ranges: by variable, two ends or a sympy `Interval`.
 
     >>> found = bound("Phi(x) - 1/(1 + exp(-1.702*x)) for x in [-10, 10]")
     >>> print(f"{found.maximum[0]:.6}")
     0.00948632
     """
     deadline = deadline_after(timeout)
-    statement = read_expression(expression, latex)
+    statement = statement_of(read_expression, expression, latex, where, ranges=ranges)
     if statement.limit:
         raise ValueError("bound takes ranges, such as 'for x in [0, 1]', and no limit")
     try:
@@ -92,6 +136,7 @@ def _bounds(statement: Statement) -> Bounds:
         _shown(lowest.best.point),
         _shown(highest.best.point),
         lowest.converged and highest.converged,
+        replace(statement, supplied=()),
     )
 
 

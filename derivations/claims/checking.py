@@ -4,7 +4,9 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
+from .arguments import LimitPoint, Ranges, Where, statement_of
 from .arithmetic.budget import OutOfBudget, TimedOut, allowance
 from .arithmetic.region import varying
 from .deciding import Options, decide, undecided
@@ -23,20 +25,33 @@ _REGULARITY_BUDGET = 3e6
 
 
 def check(
-    claim: str, *, latex: bool = False, timeout: float = 60, start: str | float | None = None
+    claim: Any,
+    *,
+    latex: bool = False,
+    timeout: float = 60,
+    start: str | float | None = None,
+    where: Where = None,
+    limit: LimitPoint = None,
+    ranges: Ranges = None,
 ) -> Decision:
     """Decide an expansion, an O or o claim, an identity or an inequality, and correct it if it is wrong.
 
     Args:
-        claim: one line, such as "Phi(-x) ~ phi(x)/x*(1 - 1/x^2) as x -> oo". It is parsed, and never run.
+        claim: one line, such as "Phi(-x) ~ phi(x)/x*(1 - 1/x^2) as x -> oo", which is parsed and never run;
+            or a sympy relation.
         latex: read it as LaTeX.
         timeout: the seconds after which it is undecided.
         start: the value of the limit's variable from which the error bound should hold.
+        where: by name, a definition as a text or a sympy `Lambda`, a callable, or terms: a list from index 0,
+            or a dict by index.
+        limit: a variable and a point, such as (x, oo). With it, a sympy `Eq` that has no O term means `~`.
+        ranges: by variable, two ends or a sympy `Interval`. Otherwise a symbol's assumptions are its range.
 
     Raises:
         ValueError: if the text is no claim. The message points at the place.
     """
-    return decided(read_claim(claim, latex), timeout, Options(start=read_start(start)))
+    statement = statement_of(read_claim, claim, latex, where, limit, ranges)
+    return decided(statement, timeout, Options(start=read_start(start)))
 
 
 def read_start(start: str | float | None) -> Node | None:

@@ -11,12 +11,12 @@ from .arithmetic.region import at, varying
 from .arithmetic.samples import scattered
 from .correct import limits as correct_limits
 from .correct import ranges as correct_ranges
-from .decision import Curve, Decision
+from .decision import Curve, Decision, as_numerical, corrected_as, decision_on
 from .defined.meaning import Meanings
 from .error_bound import error_bound
 from .estimate.accuracy import error_and_order, within_one_percent
 from .estimate.values import Estimates
-from .functions.defined import unfolded
+from .functions.defined import is_defined, unfolded
 from .functions.numbers import NoValue
 from .limits import Judge
 from .printed import by_digits, printed_side, right_digits, with_decimals, with_offer
@@ -24,8 +24,9 @@ from .prove.case import Case
 from .prove.judgement import Judgement, weakest
 from .prove.limits import LimitJudgement
 from .series.scale import T
+from .syntax.factors import factors
 from .syntax.statement import Remainder, Statement
-from .syntax.tree import ONE, ZERO, Node, call, infinite, text
+from .syntax.tree import ONE, ZERO, Node, call, infinite, text, walk
 
 #: The budgets for a verdict, for a correction, and for each lesser part of an explanation.
 _BUDGET, _CORRECTION_BUDGET, _PART_BUDGET = 6e7, 1.5e7, 5e5
@@ -72,7 +73,7 @@ def _decide(statement: Statement, meanings: Meanings, options: Options) -> Decis
         [use.note() for use in meanings.uses],
     )
     explanation = _Explanation(
-        Decision.of(statement, found.verdict, found.reason, found.method), whole, place, meanings
+        decision_on(statement, found.verdict, found.reason, found.method), whole, place, meanings
     )
     with suppress(TimedOut):
         explanation.explain(found, judge, points, options)
@@ -85,8 +86,22 @@ def _decide(statement: Statement, meanings: Meanings, options: Options) -> Decis
         decision = replace(decision, reason=reason)
     if found.verdict == "undecided":
         return decision
+    notes += _single_terms(links) if found.holds else []
     decision = replace(decision, reason="; ".join([decision.reason, *filter(None, notes)]))
-    return decision.as_numerical() if is_estimated else decision
+    return as_numerical(decision) if is_estimated else decision
+
+
+def _single_terms(links: list[Statement]) -> list[str]:
+    """`~` checks the terms that are written, and not those that a name stands for."""
+    names = [
+        node
+        for link in links
+        if link.relation == "~"
+        for node in walk(link.right)
+        if is_defined(node) and link.limit and link.limit.variable in node.free
+    ]
+    sums = (node for node in names if any(part.head in ("+", "-") for part in factors(unfolded(node)).above))
+    return [f"{text(node)} counts as one term" for node in dict.fromkeys(sums)]
 
 
 def _judgements(links: list[Statement], points: Estimates) -> tuple[list[Judgement], Judge | None]:
@@ -110,7 +125,7 @@ def _over_ranges(link: Statement, points: Estimates) -> Judgement:
 
 
 def undecided(statement: Statement, reason: str) -> Decision:
-    return Decision.of(statement, "undecided", reason)
+    return decision_on(statement, "undecided", reason)
 
 
 @contextmanager
@@ -185,7 +200,7 @@ class _Explanation:
         with _if_possible(_CORRECTION_BUDGET):
             for candidate in map(self._meanings.given, candidates):
                 if decide(candidate).holds and (whole := self._in_chain(candidate)):
-                    self.decision = self.decision.corrected_as(whole)
+                    self.decision = corrected_as(self.decision, whole)
                     return
 
     def _in_chain(self, link: Statement) -> Statement | None:

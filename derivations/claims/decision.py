@@ -1,5 +1,6 @@
 """What was decided about a claim."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, NamedTuple
 
@@ -53,30 +54,51 @@ class Decision:
     _statement: Statement | None = field(default=None, repr=False, compare=False)
     _correction: Statement | None = field(default=None, repr=False, compare=False)
 
-    @classmethod
-    def of(
-        cls, statement: Statement, verdict: Verdict, reason: str, method: Method | None = None
-    ) -> "Decision":
-        plain = _plain(statement)
-        latex = statement_latex(plain, VOCABULARY)
-        return cls(plain.text, verdict, reason, method=method, latex=latex, _statement=plain)
-
-    def corrected_as(self, statement: Statement) -> "Decision":
-        plain = _plain(statement)
-        latex = statement_latex(plain, VOCABULARY)
-        return replace(self, corrected=plain.text, corrected_latex=latex, _correction=plain)
-
-    def as_numerical(self) -> "Decision":
-        """As it is if a value that it took for exact was an estimate."""
-        verdict = "supported" if self.verdict == "proved" else self.verdict
-        return replace(self, verdict=verdict, method=self.method and "numerical", error_bound=None)
-
     def __bool__(self) -> bool:
         return self.verdict in ("proved", "supported")
+
+    def to_sympy(self, corrected: bool = False) -> Any:
+        """The claim, or its correction, as a sympy relation; None if there is none. `~` becomes `Eq`."""
+        from .prove.sentences import relation
+
+        statement = self._correction if corrected else self._statement
+        return statement and relation(statement)
+
+    def _repr_latex_(self) -> str | None:
+        """For notebooks."""
+        rows = [(self.verdict, self.latex), ("corrected", self.corrected_latex)]
+        return displayed([(word, latex) for word, latex in rows if latex]) if self.latex else None
 
     def record(self) -> dict[str, Any]:
         """Its fields, as `--json` prints them."""
         return {item.name: getattr(self, item.name) for item in fields(self) if not item.name.startswith("_")}
+
+
+def decision_on(
+    statement: Statement, verdict: Verdict, reason: str, method: Method | None = None
+) -> Decision:
+    plain = _plain(statement)
+    latex = statement_latex(plain, VOCABULARY)
+    return Decision(plain.text, verdict, reason, method=method, latex=latex, _statement=plain)
+
+
+def corrected_as(decision: Decision, statement: Statement) -> Decision:
+    plain = _plain(statement)
+    return replace(
+        decision, corrected=plain.text, corrected_latex=statement_latex(plain, VOCABULARY), _correction=plain
+    )
+
+
+def as_numerical(decision: Decision) -> Decision:
+    """As it is if a value that it took for exact was an estimate."""
+    verdict = "supported" if decision.verdict == "proved" else decision.verdict
+    return replace(decision, verdict=verdict, method=decision.method and "numerical", error_bound=None)
+
+
+def displayed(rows: Sequence[tuple[str, str]]) -> str:
+    """Formulas, each after a word of ours, as a notebook shows them."""
+    lines = r" \\ ".join(rf"\text{{{word}}} & {latex}" for word, latex in rows)
+    return rf"$\displaystyle \begin{{array}}{{ll}} {lines} \end{{array}}$"
 
 
 def _plain(statement: Statement) -> Statement:

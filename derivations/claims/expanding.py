@@ -9,6 +9,7 @@ from typing import Any
 
 from flint import fmpq
 
+from .arguments import LimitPoint, Ranges, Where, statement_of
 from .arithmetic.budget import OutOfBudget, TimedOut, allowance
 from .arithmetic.forms import Undetermined
 from .arithmetic.normal import Exact, is_opaque, symbols
@@ -16,6 +17,8 @@ from .arithmetic.normal import terms as terms_of
 from .arithmetic.walker import ZERO as IS_ZERO
 from .checking import decided, read_start
 from .deciding import Options
+from .decision import displayed
+from .defined.holonomic import by_recurrence
 from .defined.meaning import Meanings
 from .estimate import expansion
 from .estimate.expansion import Expander, Piece
@@ -32,8 +35,9 @@ from .series.approach import counts
 from .series.scale import UNIT, Monomial
 from .syntax.factors import Factors, added, factors, product, quotient
 from .syntax.statement import Statement
-from .syntax.tree import ONE, ZERO, Node, as_written, call, number, text
+from .syntax.tree import ONE, ZERO, Node, as_written, call, number, substitute, text
 from .syntax.typeset import latex as typeset
+from .syntax.typeset import statement_latex
 from .workers import deadline_after, on_statement
 
 MOST_TERMS = 200
@@ -65,7 +69,8 @@ class Expansion:
         expression: what was understood.
         expansion: an expression in the claims' syntax.
         terms: its terms, the largest first.
-        note: why there are fewer than were asked for, or on which side of the limit it holds.
+        note: why there are fewer than were asked for, or on which side of the limit it holds; and what
+            a guessed recurrence or supplied terms had to do with it.
         method: "series" if it is proved, and "numerical" if it comes from values.
     """
 
@@ -91,7 +96,19 @@ class Expansion:
     @property
     def latex(self) -> str:
         """The expansion in LaTeX."""
-        return typeset(self._claim.right, VOCABULARY)
+        return typeset(_in_numerals(self._claim.right), VOCABULARY)
+
+    def to_sympy(self) -> Any:
+        """The expansion as a sympy expression, in the symbols that were given, or else in real ones."""
+        from .prove.sentences import symbols_of
+        from .prove.translation import to_sympy
+
+        return to_sympy(self._claim.right, symbols_of(self._claim))
+
+    def _repr_latex_(self) -> str:
+        """For notebooks."""
+        claim = statement_latex(self._claim.changed(_in_numerals), VOCABULARY)
+        return displayed([("proved" if self.method == "series" else "from values", claim)])
 
     def record(self) -> dict[str, Any]:
         """Its fields, as `--json` prints them."""
@@ -99,29 +116,41 @@ class Expansion:
         return {name: getattr(self, name) for name in names} | {"terms": [vars(term) for term in self.terms]}
 
 
+def _in_numerals(tree: Node) -> Node:
+    """A fitted decimal is a symbol that is spelt as one."""
+    return substitute(tree, {name: Node("digits", value=name) for name in tree.free if name[0].isdigit()})
+
+
 def expand(
-    expression: str,
+    expression: Any,
     terms: int = 4,
     *,
     latex: bool = False,
     timeout: float = 60,
     start: str | float | None = None,
+    where: Where = None,
+    limit: LimitPoint = None,
+    ranges: Ranges = None,
 ) -> Expansion:
     """Find an asymptotic expansion, with its leading factor: by series if they reach, or else from values.
 
     Args:
-        expression: one line, such as "binomial(2*n, n) as n -> oo".
+        expression: one line, such as "binomial(2*n, n) as n -> oo"; or a sympy expression.
         terms: how many non-zero terms, at most 200. Values alone give at most 40, and may resolve fewer.
         latex: read it as LaTeX.
         timeout: the seconds to spend.
         start: the value of the variable from which the error bound should hold.
+        where: definitions, callables and terms by name, as for `check`.
+        limit: a variable and a point, such as (x, oo) or (x, 0, "+").
+        ranges: by parameter, two ends, a sympy `Interval` or a value.
 
     Raises:
         ValueError: if the text is no expression with a limit, or not even one term was found.
     """
     if not isinstance(terms, int) or not 1 <= terms <= MOST_TERMS:
         raise ValueError(f"terms must be an integer from 1 to {MOST_TERMS}, not {terms!r}")
-    statement, settings = read_expression(expression, latex), (timeout, read_start(start))
+    statement = statement_of(read_expression, expression, latex, where, limit, ranges)
+    settings = timeout, read_start(start)
     if not statement.limit:
         raise ValueError("an expansion needs a limit, such as 'as x -> oo'")
     try:
@@ -155,7 +184,8 @@ def _expansion(statement: Statement, count: int) -> Expansion:
 
 
 def _on_side(statement: Statement, count: int, case: Case, other: Case | None = None) -> Expansion:
-    expander = cache(lambda: Expander(Sampler(case, statement.left)))
+    sampler, source = cache(lambda: Sampler(case, statement.left)), ""
+    expander = cache(lambda: Expander(sampler()))
     try:
         x = _series(case, statement.left, count)
         pieces, cause = (
@@ -174,10 +204,14 @@ def _on_side(statement: Statement, count: int, case: Case, other: Case | None = 
                 f"{why}narrow the range or fix the value of each parameter, as in 'for {name} = 1/3'"
             ) from None
         with allowance(_BUDGET):
-            pieces, cause = expander().pieces(min(count, expansion.MOST_TERMS)), "the values resolve no more"
+            expander().check_regularity()
+            pieces, source = by_recurrence(statement.left, sampler(), expander(), count)
+            pieces = expander().pieces(min(count, expansion.MOST_TERMS), pieces)
+            cause = "the values resolve no more"
     is_proved = not any(piece.digits for piece in pieces)
     nodes, tree = [piece.node for piece in pieces], _written(pieces)
     notes = [f"{len(pieces)} of {count} terms: {cause}"] if len(pieces) < count else []
+    notes += filter(None, [source])
     if other and not _holds_on(other, statement.left, tree, nodes[-1] if nodes else ONE):
         notes.append("it holds from above only")
     found = [Coefficient(text(node), True, 0) for node in nodes]

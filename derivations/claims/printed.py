@@ -10,7 +10,7 @@ from . import ranges
 from .arithmetic.budget import OutOfBudget, allowance
 from .arithmetic.points import Points
 from .arithmetic.region import varying
-from .decision import Decision
+from .decision import Decision, as_numerical, corrected_as, decision_on
 from .defined.decimals import MOST_UNKNOWNS, digits_range, has_digits, solved_for, with_digits_of
 from .defined.meaning import Meanings
 from .defined.records import constant
@@ -111,10 +111,10 @@ def with_decimals(statement: Statement, explains: bool, decide: Decide) -> Decis
     # A decimal in a term below the error that is claimed may be anything.
     if wrong and decision and decide(statement, _constants(values, wrong), False).verdict == "refuted":
         right = {leaf: with_digits_of(abs(values[leaf]), leaf) for leaf in wrong}
-        refuted = Decision.of(statement, "refuted", f"it holds only if {numbers}", "numerical")
+        refuted = decision_on(statement, "refuted", f"it holds only if {numbers}", "numerical")
         if all(right.values()):
             edits = {leaf: call("neg", x) if values[leaf] < 0 else x for leaf, x in right.items() if x}
-            return refuted.corrected_as(_replaced(statement, edits))
+            return corrected_as(refuted, _replaced(statement, edits))
         return refuted
     return decide(statement, {}, explains)
 
@@ -143,7 +143,7 @@ def _with_values(
     if exact is not None and exact.verdict == decision.verdict:
         decision = exact  # which can name the wrong term
     if decision.verdict != "undecided":
-        decision = decision.as_numerical()
+        decision = as_numerical(decision)
     return decision, " and ".join(
         f"{text(leaf)} is {in_words(x, len(leaf.value) + 3)}" for leaf, x in values.items()
     )
@@ -183,4 +183,4 @@ def with_offer(statement: Statement, refuted: Decision, decide: Decide) -> Decis
     verb = "are right to their" if len(words) > 1 else "is right to its"
     remark = f"{' and '.join(words.values())} {verb} digits, but a bare decimal is exact: write {how}"
     refuted = replace(refuted, reason=f"{refuted.reason}; {remark}")
-    return refuted if refuted.corrected and how != "≈" else refuted.corrected_as(offer)
+    return refuted if refuted.corrected and how != "≈" else corrected_as(refuted, offer)

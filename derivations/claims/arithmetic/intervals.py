@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
+from ..functions.defined import Defined
 from ..functions.numbers import (
     Imprecise,
     NotReal,
@@ -137,7 +138,7 @@ class Intervals(Arithmetic):
             return self.apply(text, function, parts)
         if function.definition:
             return self.apply(function.definition, function, parts)
-        if not function.value:
+        if not function.value or (isinstance(function, Defined) and not function.reductions):
             raise Unsupported(f"no enclosure is known for {function.name} over a range")
         if not self.holds(function.analytic, function, parts):
             raise Imprecise(f"{function.name} may be singular there")

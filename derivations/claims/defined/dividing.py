@@ -1,8 +1,8 @@
-"""The series of a divide-and-conquer recurrence, T(n) = Σ aᵢ·T(bᵢ·n + O(1)) + g(n), with aᵢ > 0 and 0 < bᵢ < 1.
+"""The series of a divide-and-conquer recurrence, T(n) = Σ aᵢ·T(bᵢ·n + O(1)) + g(n), with aᵢ > 0 and bᵢ < 1.
 
-Let Σ aᵢ·bᵢᵖ = 1. Terms n^q·(log n)^j with q ≥ p are taken out of g one by one. By induction, as in the theorem
-of Akra and Bazzi, what is left of g then adds O(nᵖ) if it is smaller than that by a power, one more logarithm
-if it has the same power, and its own order if it has a larger one.
+Let Σ aᵢ·bᵢᵖ = 1. Terms n^q·(log n)^j with q ≥ p are taken out of g one by one. By induction, as in the
+theorem of Akra and Bazzi, what is left of g then adds O(nᵖ) if it is smaller than that by a power, one more
+logarithm if it has the same power, and its own order if it has a larger one.
 """
 
 from collections.abc import Callable, Sequence

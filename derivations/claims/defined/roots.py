@@ -1,9 +1,10 @@
 """`solve`: a root is bracketed, narrowed by interval Newton steps, and shown to be the only one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
@@ -11,7 +12,7 @@ from ..arithmetic.points import Points, identity
 from ..arithmetic.region import Region, numeral
 from ..arithmetic.taylor import Taylor
 from ..estimate.regularity import Analysis, Kind, Regularity
-from ..functions.defined import is_defined
+from ..functions.defined import Defined, is_defined
 from ..functions.numbers import (
     Imprecise,
     NoValue,
@@ -24,6 +25,8 @@ from ..functions.numbers import (
 from ..functions.record import ALWAYS
 from ..prove.ranges import Link, by_cover, by_form, decimal
 from ..prove.values import Enclosures
+from ..series.algebra import Series
+from ..series.asymptotics import Asymptotics
 from ..syntax.statement import Range
 from ..syntax.tree import BINDERS, ZERO, Node, call, infinite, substitute, symbol, walk
 from .inversion import X, root_series, slope_of
@@ -84,19 +87,22 @@ def root_call(written: Node, body: Node, x: str, low: Node, high: Node, doubts: 
             return irregular(node, f"has an equation that is not regular ({found.obstacle or 'it steps'})")
         return found
 
-    function = record(
+    def expansion(arithmetic: Asymptotics, parts: Sequence[Any]) -> Series:
+        return root_series(arithmetic, own_record, equation, (low, high), parts)
+
+    own_record: Defined = record(
         "the root",
         len(own),
         spelling=substitute(written, own),
         mentions=(body, low, high),
         regularity=regularity,
-        expansion=lambda arithmetic, parts: root_series(arithmetic, function, equation, (low, high), parts),
+        expansion=expansion,
         **computed("a root", root),
     )
     with suppress(NoValue):
-        if not own and function.value and function.value() is not NotImplemented:
-            function = replace(function, real=ALWAYS)
-    return called(function, map(symbol, own))
+        if not own and own_record.value and own_record.value() is not NotImplemented:
+            own_record = replace(own_record, real=ALWAYS)
+    return called(own_record, map(symbol, own))
 
 
 def _by_quantile(body: Node) -> Node:
@@ -192,8 +198,7 @@ class _Search:
                 places = [low + small, low + large]
             else:
                 places = [-large, large] if high is None else [high - large, high - small]
-            middles = [x.mid() for x in places]
-            yield [x for x in middles if (low is None or low < x) and (high is None or x < high)]
+            yield [x.mid() for x in places if (low is None or low < x) and (high is None or x < high)]
 
     def _bracket(self) -> tuple[arb, arb, bool]:
         """Two points between which the sign changes, and whether it rises."""

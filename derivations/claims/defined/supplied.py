@@ -115,7 +115,7 @@ def _exactly(x: Any) -> fmpq:
             raise OverflowError
         return fmpq(-1) ** x._mpf_[0] * int(x._mpf_[1]) * fmpq(2) ** int(x._mpf_[2])
     if not isinstance(x, numbers.Real | Decimal):
-        raise TypeError
+        raise TypeError(f"{x!r:.30} is no real number")
     return fmpq(*x.as_integer_ratio())  # type: ignore[union-attr]
 
 
@@ -135,7 +135,8 @@ class _TermsUse(Use):
             estimate=self._estimate,
             cost=2,
             regularity=self._regularity,
-            reach=lambda: None if self._recurrence else self._last,
+            last=self._last,
+            goes_on=lambda: self._recurrence is not None,
         )
 
     def call(self, arguments: Sequence[Node]) -> Node:

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from flint import arb
 
-from ..arithmetic.budget import OutOfBudget, TimedOut, spend
+from ..arithmetic.budget import OutOfBudget, TimedOut, allowance, spend
+from ..arithmetic.normal import Lattice
 from ..arithmetic.recognition import simple_fraction
-from ..functions.numbers import NoValue, Unsupported, precision, rational
+from ..functions.numbers import NoValue, Unsupported, ball, precision, rational
 from ..series.scale import Monomial
 from ..syntax.factors import added, product
-from ..syntax.tree import ONE, Node, call, number, substitute, symbol, walk
+from ..syntax.tree import ONE, E, Node, call, number, substitute, symbol, walk
 from .constants import Known, closed_form
-from .fitting import fitted
+from .fitting import Sample, fitted
 from .limits import regularity
 from .regularity import Kind
 from .sampling import SUBJECT, Sampler
@@ -28,6 +29,8 @@ _MOST_DIGITS, _BITS = 30, 1200
 #: The most terms of an exponent, such as n·log n, n and √n.
 _MOST_EXPONENTS = 7
 _BUDGET = 4e6
+#: With a rougher rate of growth, what is left would be lost in its error.
+_FEWEST_RATE_BITS = 24
 
 
 class Piece(NamedTuple):
@@ -49,11 +52,13 @@ class Expander:
         self._sampler, self._path, self._hints = sampler, sampler.case.path, sampler.hints()
         self._has_integral = any(part.head == "integral" for part in walk(sampler.subject))
 
-    def pieces(self, terms: int) -> list[Piece]:
-        """At least one; or `NoValue`."""
+    def check_regularity(self) -> None:
         if (found := regularity(self._sampler.subject, self._sampler.case)).kind > Kind.OSCILLATING:
             raise Unsupported(found.obstacle or "the values oscillate")
-        pieces: list[Piece] = []
+
+    def pieces(self, terms: int, known: Sequence[Piece] = ()) -> list[Piece]:
+        """Those that are known, and the next. At least one; or `NoValue`."""
+        pieces = list(known)
         with suppress(OutOfBudget, TimedOut), precision(_BITS):
             while len(pieces) < terms and self._extend(pieces, terms):
                 pass
@@ -149,18 +154,42 @@ class Expander:
     def _leading(self, tree: Node, earlier: list[Node]) -> tuple[Node, LeadingTerm] | None:
         """A factor, found term by term from log |tree|, and the powers and logarithms that are left."""
         factor = self._sign(tree)
-        for _ in range(_MOST_EXPONENTS):
+        for step in range(_MOST_EXPONENTS):
             for tried in dict.fromkeys([*earlier, factor]):
                 term = self._first_term(rest := call("/", tree, tried))
                 if term and all(isinstance(power, Fraction) for power in term.powers):
                     return tried, term
             earlier = []
+            if not step and (growth := self._by_ratios(rest)):
+                factor = product(factor, growth)
+                continue
             term = self._first_term(call("log", call("abs", rest)))
             powers = [power for power in term.powers if isinstance(power, Fraction)] if term else []
             if not term or term.coefficient is None or term.growth <= 0 or len(powers) < len(term.powers):
                 return None
             factor = product(factor, self._exponential(term.coefficient, powers))
         return None
+
+    def _by_ratios(self, tree: Node) -> Node | None:
+        """ρⁿ·(n/e)^(κn), if the ratio of a term to the one before is ρ·n^κ, which few terms show."""
+        sampler, n = self._sampler, symbol(self._path.name)
+        if self._path.lattice != Lattice() or self._path.side < 0 or not sampler.is_expensive:
+            return None
+        ratios = []
+        with suppress(NoValue, OutOfBudget), allowance(_BUDGET):
+            for t in sampler.window(2 * sampler.onset, 1.15, 30):
+                ratios.append(Sample(ball(t), sampler.value(tree, t, 200) / sampler.value(tree, t - 1, 200)))
+        spend(5000 * len(ratios))
+        term = leading(resolved(ratios))
+        if not term or term.coefficient is None or not term.coefficient > 0 or any(term.powers[1:]):
+            return None
+        if not isinstance(kappa := term.powers[0], Fraction) or (term.coefficient.contains(1) and not kappa):
+            return None
+        if term.coefficient.rel_accuracy_bits() < _FEWEST_RATE_BITS:
+            return None
+        rate = self.constant(term.coefficient)
+        parts = [] if rate == ONE else [call("^", rate, n)]
+        return product(*parts, *([call("^", call("/", n, E), product(number(kappa), n))] if kappa else []))
 
     def _exponential(self, coefficient: arb, powers: list[Fraction]) -> Node:
         """exp(coefficient·monomial), as n^(c·n) or ρⁿ where it is one."""

@@ -89,10 +89,36 @@ class Sampler:
 
     def window(self, start: Fraction, ratio: float, count: int) -> Iterator[Fraction]:
         """A geometric grid, for Richardson extrapolation."""
+        if self._last is not None and start * ratio**count > self._last:
+            yield from self._up_to(self._last, ratio ** (1 / 3), count)
+            return
         t = start
         for k in range(count):
             yield (point := self.near(t, k))
             t = max(t * Fraction(ratio).limit_denominator(100), point + Fraction(1, 16))
+
+    @cached_property
+    def _last(self) -> Fraction | None:
+        """The last t that has a value, by bisection, if the subject has a list of terms that ends."""
+        ends = [x.value.last for x in walk(self.subject) if is_defined(x) and not x.value.goes_on()]
+        if not ends or not self.case.path.lattice or self.case.path.side < 0:
+            return None
+        low, high = int(self.onset), 4 * max(ends)
+        while high - low > 1:
+            try:
+                self.value(SUBJECT, self.near(Fraction(middle := (low + high) // 2), 0), 1, most=64)
+                low = middle
+            except NoValue:
+                high = middle
+        return self.near(Fraction(low), 0) if low > self.onset else None
+
+    def _up_to(self, last: Fraction, ratio: float, count: int) -> list[Fraction]:
+        """A geometric grid that ends there. It is a fine one, as the last terms of a list tell the most."""
+        assert self.case.path.lattice
+        grid, period = [last], self.case.path.lattice.period
+        while len(grid) < count and grid[-1] - period >= self.onset:
+            grid.append(min(self.near(grid[-1] / Fraction(ratio), 0), grid[-1] - period))
+        return grid[::-1]
 
     def far(self, count: int) -> Iterator[Fraction]:
         """A doubly exponential grid, on which a logarithm cannot be taken for a power."""

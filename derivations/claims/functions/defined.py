@@ -20,8 +20,9 @@ class Defined(Function):
     regularity: Callable[..., Any] | None = None
     #: Gives its series from an `Asymptotics` and the arguments, with no bound on the remainder.
     expansion: Callable[..., Any] | None = None
-    #: Gives the last index that has a value, if there is one.
-    reach: Callable[[], int | None] = lambda: None
+    #: Of a list of terms, its last index; and whether it has values beyond that.
+    last: int | None = None
+    goes_on: Callable[[], bool] = lambda: True
 
     def at(self, tree: Node, arguments: Sequence[Node]) -> Node:
         """A tree in the names of its arguments, with these in their place."""

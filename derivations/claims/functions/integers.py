@@ -111,6 +111,13 @@ FUNCTIONS = [
         cost=_by_table,
     ),
     Function(
+        "eulerian(n, k)",
+        integers="n k",
+        definition="sum((-1)^j*binomial(n + 1, j)*(k + 1 - j)^n, j, 0, k)",
+    ),
+    Function("fubini(n)", integers="n", definition="sum(k!*stirling2(n, k), k, 0, n)"),
+    Function("motzkin(n)", integers="n", definition="sum(binomial(n, 2*k)*catalan(k), k, 0, floor(n/2))"),
+    Function(
         "primepi(x)",
         real=ALWAYS,
         monotone=ALWAYS,
@@ -160,6 +167,23 @@ FUNCTIONS = [
         aliases="bigomega",
         value=lambda n: sum(k for _, k in n.p.factor()),
         sympy="primeomega",
+    ),
+    Arithmetic(
+        "liouville(n)",
+        value=lambda n: (-1) ** sum(k for _, k in n.p.factor()),
+        expansions={"n -> oo": "2*theta - 1"},
+    ),
+    Arithmetic(
+        "radical(n)", value=lambda n: math.prod(p for p, _ in n.p.factor()), expansions={"n -> oo": "theta*n"}
+    ),
+    Function("mertens(n)", counts="n", definition="sum(moebius(k), k, 1, n)"),
+    Arithmetic(
+        "jacobi_symbol(m, n)",
+        integers="m n",
+        real="n >= 1 and (n + 1)/2 integer",
+        value=lambda m, n: m.p.jacobi(n.p),
+        cost=2,
+        sympy="jacobi_symbol",
     ),
     Arithmetic("gcd(n, m)", integers="n m", real=ALWAYS, value=lambda n, m: n.p.gcd(m.p), cost=2),
     Arithmetic(

@@ -94,6 +94,8 @@ class Statement:
     approach: Range | None = None
     #: The sequences and functions that it uses, and that are supplied from outside.
     supplied: tuple[Signature, ...] = field(default=(), compare=False)
+    #: By name, the sympy symbols that it was given in.
+    symbols: Mapping[str, object] = field(default_factory=dict, compare=False)
 
     def changed(self, change: Callable[[Node], Node]) -> "Statement":
         """With each of its `parts` changed."""
