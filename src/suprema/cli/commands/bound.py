@@ -1,8 +1,11 @@
 """`suprema bound`."""
 
 import json
+from typing import Any
 
 import click
+
+from ..sequences import sequence_option
 
 
 @click.command("bound", context_settings={"ignore_unknown_options": True})
@@ -12,7 +15,8 @@ import click
 @click.option(
     "--timeout", type=float, default=60, show_default=True, metavar="SECONDS", help="The time to spend."
 )
-def command(expression: str, latex: bool, as_json: bool, timeout: float) -> int:
+@sequence_option
+def command(expression: str, latex: bool, as_json: bool, timeout: float, sequences: dict[str, Any]) -> int:
     """Enclose the least and greatest values of an expression in one or two variables, by ball arithmetic.
 
     \b
@@ -24,16 +28,15 @@ def command(expression: str, latex: bool, as_json: bool, timeout: float) -> int:
     """
     from ...derivations import bound
 
-    found = bound(expression, latex=latex, timeout=timeout)
-    extremes = {"minimum": (found.minimum, found.minimum_at), "maximum": (found.maximum, found.maximum_at)}
-    ends = {name: [f"{end:g}" for end in pair] for name, (pair, _) in extremes.items()}
+    found = bound(expression, latex=latex, timeout=timeout, where=sequences)
+    record = found.record()
     if as_json:
-        click.echo(json.dumps({"format": 1, **vars(found), **ends}))
+        click.echo(json.dumps({"format": 1, **record}))
     else:
         click.echo(found.expression)
-        for name, (_, place) in extremes.items():
+        for name, place in (("minimum", found.minimum_at), ("maximum", found.maximum_at)):
             where = ", ".join(f"{variable} = {value}" for variable, value in place.items())
-            click.echo(f"  {name} in [{', '.join(ends[name])}]{'  at ' * bool(where)}{where}")
+            click.echo(f"  {name} in [{', '.join(record[name])}]{'  at ' * bool(where)}{where}")
     if not found.converged:
         click.echo("suprema: these enclosures hold, but are wider than a relative 1e-6", err=True)
     return 0 if found.converged else 1
