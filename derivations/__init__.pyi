@@ -15,6 +15,7 @@ from .checks.kinds.claim import Claim as Claim
 from .checks.running.runner import verify as verify
 from .claims.bounding import bound as bound
 from .claims.checking import check as check
+from .claims.documents.auditing import audit as audit
 from .claims.expanding import expand as expand
 from .digits.evaluation import evaluate as evaluate
 from .expressions.functions import Phi as Phi

@@ -8,7 +8,7 @@ from .display import claim_tokens
 from .markup import DIFFERENTIAL, GREEK, is_hypergeometric
 from .notation import Shape, notations, readings
 from .operators import OperatorReader
-from .parser import OFTEN_BARE, Arguments
+from .parser import OFTEN_BARE, TRIGONOMETRIC, Arguments
 from .subscripts import as_calls, joined, sequences
 from .tokens import BRACKETS, INEQUALITIES, OPENING, SIDE_ENDS, Token, after
 from .tree import Node, integer, number, substitute, symbol, text
@@ -216,6 +216,8 @@ class LatexReader(OperatorReader):
         """One that is defined, or goes by its name."""
         scripts, start = self._scripts(), token.start
         args, named = scripts.lower, dict[str, Node]()
+        if name in TRIGONOMETRIC and [*map(integer, scripts.upper)] == [-1] and not scripts.is_bracketed:
+            name, scripts = f"a{name}", scripts._replace(upper=[])
         if name in self.defined:
             if not args or len(args) < self.defined[name]:
                 args = args + self.arguments()[0]

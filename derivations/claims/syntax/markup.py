@@ -110,6 +110,11 @@ def latex_tokens(line: str, vocabulary: Vocabulary) -> list[Token]:
     return [token for at, token in enumerate(source) if at in outer or token.text not in (ROW, WIDE)]
 
 
+def sign_of(word: str) -> str:
+    """The plain spelling of one command or character."""
+    return spelled(_COMMANDS.get(word[1:], word) if word.startswith("\\") else word)
+
+
 class _Scanner:
     def __init__(self, line: str, vocabulary: Vocabulary) -> None:
         self.line, self.vocabulary = line, vocabulary

@@ -1,0 +1,108 @@
+"""A correction in the author's own LaTeX: the source, with the one part that is wrong replaced."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from ..functions.table import VOCABULARY
+from ..reading import read_claim
+from ..syntax.statement import Statement
+from ..syntax.tree import Node, call, rational, walk
+from ..syntax.typeset import latex as typeset
+from .links import Side
+from .readings import Reading
+from .sources import Source, Token, Tokens, as_written, latex, pieces, places
+
+#: A misprint changes a symbol, or adds one with its operation. That adds or removes at most so many nodes.
+_MOST_CHANGES = 3
+
+
+class Edit(NamedTuple):
+    side: Tokens
+    #: The corrected side with the author's macros, and without.
+    written: str
+    expanded: str
+
+
+def is_misprint(old: Statement, corrected: str | None) -> bool:
+    """Whether the correction is so small that the formula can hardly be a relation of another kind."""
+    try:
+        new = read_claim(corrected or "")
+    except ValueError:
+        return False
+    before, after = (Counter((x.head, x.value) for side in y.sides for x in walk(side)) for y in (old, new))
+    changed = [side for side, other in zip(old.sides, new.sides, strict=False) if side != other]
+    # Any number can be put right by writing another.
+    is_refitted = not old.ranges and not old.limit and any(rational(side) is not None for side in changed)
+    is_small = (before - after).total() + (after - before).total() <= _MOST_CHANGES
+    return is_small and not is_refitted and call("list", *old.sides).free == call("list", *new.sides).free
+
+
+def correction(reading: Reading, sides: tuple[Side, Side], corrected: str) -> Edit | None:
+    """An edit counts only if it reads back as the engine's correction."""
+    try:
+        old, new, formula = reading.statement(), read_claim(corrected), reading.form.formula
+    except ValueError:
+        return None
+    starts = 0, formula.rfind(sides[1].text)
+    for (start, end), part in _edits(old, new):
+        place = int(start >= starts[1])
+        written = typeset(part, VOCABULARY)
+        old_text = formula[start:end]
+        own = [(old_text[0], old_text[-1])] if old_text[:1] + old_text[-1:] in ("()", "{}") else []
+        for opening, closing in (*own, ("", ""), ("{", "}"), (r"\left(", r"\right)")):
+            edit = opening + written + closing
+            edit = " " * (edit[0].isalpha() and formula[start - 1 : start].isalpha()) + edit
+            edit += " " * (edit[-1].isalpha() and formula[end : end + 1].isalpha())
+            with suppress(ValueError):
+                if reading.statement(formula[:start] + edit + formula[end:]).sides == new.sides:
+                    tokens, text = sides[place][:2]
+                    shift = len(latex(tokens)) - len(text) - starts[place]  # a \lim stands before the text
+                    if latex(tokens).endswith(text) or shift == -starts[place]:
+                        start, end, text = start + shift, end + shift, latex(tokens)
+                        expanded = " ".join((text[:start] + edit + text[end:]).split())
+                        return Edit(tokens, _spliced(tokens, start, end, edit) or expanded, expanded)
+    return None
+
+
+def _edits(old: Statement, new: Statement) -> Iterator[tuple[tuple[int, int], Node]]:
+    if len(old.sides) == len(new.sides) and old.relation == new.relation:
+        for before, after in zip(old.sides, new.sides, strict=True):
+            yield from ((x.span, y) for x, y in _differences(before, after) if x.span[0] < x.span[1])
+
+
+def _differences(old: Node, new: Node) -> Iterator[tuple[Node, Node]]:
+    """Each subtree that holds all that differs, from the smallest up."""
+    if old == new:
+        return
+    if (old.head, old.value, len(old.args)) == (new.head, new.value, len(new.args)):
+        changed = [pair for pair in zip(old.args, new.args, strict=True) if pair[0] != pair[1]]
+        if len(changed) == 1:
+            yield from _differences(*changed[0])
+    yield old, new
+
+
+def _spliced(side: Tokens, start: int, end: int, edit: str) -> str | None:
+    """With the author's macros, unless the edit cuts into one."""
+    at, inner, outer = 0, list[Token](), list[Token]()
+    for token, piece in zip(side, pieces(side), strict=True):
+        (inner if start <= at < end else outer).append(token)
+        at += len(piece)
+    cut = places(inner)
+    if cut and len({source for source, _, _ in cut}) == 1:
+        source, first, last = cut[0][0], cut[0][1], cut[-1][2]
+        if all(_is_apart(token, source, first, last) for token in outer):
+            marked = Source(source.name, source.text[:first] + edit + source.text[last:])
+            shift = len(edit) - (last - first)
+            moved = [
+                Token("", marked, a + shift * (a >= last), b + shift * (b >= last)) for _, _, a, b in outer
+            ]
+            return as_written([*moved, Token("", marked, first, first + len(edit))])
+    return None
+
+
+def _is_apart(token: Token, source: Source, first: int, last: int) -> bool:
+    """Whether it lies beside that stretch, or belongs to a call that holds it as an argument."""
+    is_around = token.start < first and last < token.end
+    return token.source is source and (token.end <= first or token.start >= last or is_around)

@@ -1,0 +1,298 @@
+"""The chains of relations in a display, with the words and conditions that stand beside each."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple, cast
+
+from ..syntax.markup import sign_of
+from ..syntax.tokens import RELATIONS
+from .sentences import Boundary, Inline, Part, parts_of
+from .sources import SPACE, Stream, Token, Tokens, latex, stripped, texts
+
+#: The environments that only set rows, and those among them that take an argument.
+_ROWS = re.compile(
+    r"\\(begin|end)\{(split|aligned|gathered|multlined|align\*?|eqnarray\*?|alignedat|array)\}"
+)
+_WITH_COLUMNS = re.compile(r"\\begin\{(alignedat|array|alignat|IEEEeqnarray)\*?\}")
+_NUMBERED_BY_ROW = re.compile("align|gather|eqnarray")
+_DROPPED = ("\\nonumber", "\\notag", "\\qedhere", "\\displaystyle", "\\textstyle", "\\displaybreak", "\\qed")
+_BLANKS = (SPACE, "\\,", "\\;", "\\:", "\\!", "\\ ", "~", "\\enspace")
+_WIDE = ("\\quad", "\\qquad", "\\hspace", "\\hfill", "&")
+_TEXT = re.compile(r"\\(text(rm|it|normal|up|bf)?|[mh]box|(short)?intertext|mathrm)")
+_WORDS = re.compile(r"\s*(as|for|if|and|or|where|when|with)\b")
+_OPENING = ("{", "(", "[", "\\{", "\\langle", "\\lfloor", "\\lceil", "\\lbrace")
+_CLOSING = ("}", ")", "]", "\\}", "\\rangle", "\\rfloor", "\\rceil", "\\rbrace")
+_OPERATORS = ("+", "-", "\\times", "\\cdot", "\\pm", "\\mp", "/")
+#: Signs of logic, as the words that they stand for.
+_LOGIC = dict.fromkeys(("\\implies", "\\Rightarrow", "\\Longrightarrow"), " implies ")
+_LOGIC |= dict.fromkeys(("\\iff", "\\Leftrightarrow", "\\Longleftrightarrow"), " iff ")
+_LOGIC |= {"\\forall": " for all ", "\\exists": " there exists ", "\\therefore": " hence "}
+#: Relations that the engine has no meaning for. They still part the sides of a chain.
+_OTHERS = r"\equiv \propto \lesssim \gtrsim \subset \subseteq \supset \mapsto \notin \preceq \succeq \cong"
+_STACKS = ("\\stackrel", "\\overset", "\\underset")
+
+
+class Link(NamedTuple):
+    """A relation, and the side after it."""
+
+    sign: str
+    relation: Tokens
+    side: Tokens
+
+
+class Chain(NamedTuple):
+    first: Tokens
+    links: list[Link]
+
+    @property
+    def sides(self) -> list[Tokens]:
+        return [self.first, *(link.side for link in self.links)]
+
+
+def chain_of(run: Tokens) -> Chain:
+    """Cut at the relations outside all brackets."""
+    stream, sides, signs, depth = Stream(run), [list[Token]()], list[tuple[str, Tokens]](), 0
+    while stream:
+        token = stream.pop()
+        if not depth and (found := _relation(token, stream)):
+            signs.append(found)
+            sides.append([])
+        else:
+            depth += _step(token.text)
+            sides[-1].append(token)
+    first, *others = (_trimmed(side) for side in sides)
+    return Chain(first, [Link(*sign, side) for sign, side in zip(signs, others, strict=True)])
+
+
+def _relation(token: Token, stream: Stream) -> tuple[str, Tokens] | None:
+    word = token.text
+    if word in _STACKS:
+        remark, body = stream.group(), stream.group()
+        signs = [sign for sign in map(sign_of, texts(body)) if sign in RELATIONS]
+        if len(signs) != 1:
+            stream.push([*remark, *body])
+            return None
+        words = latex(remark)
+        if re.search(r"def|\\Delta|\\triangle", words):
+            return ":=", [token, *remark, *body]
+        is_other = re.search(r"[?!]|^\W*(\\\w+\W*)?(d|D|P|p|L|a\.s\.)\W*$", words)
+        return "?" if is_other else signs[0], [token, *remark, *body]
+    if word == "\\xrightarrow":
+        below = [opening, *stream.until("]")] if (opening := stream.take("[")) else []
+        return "->", [token, *below, *stream.group()]
+    if word == "\\not":
+        return "!=", [token, *stream.group()]
+    for first, second, sign in (
+        (":", "=", ":="),
+        ("\\colon", "=", ":="),
+        ("=", ":", "=:"),
+        ("<", "=", "<="),
+        (">", "=", ">="),
+    ):
+        if word == first and (following := stream.take(second)):
+            return sign, [token, following]
+    if word in _OTHERS.split() or word == "\\eqqcolon":
+        return "=:" if word == "\\eqqcolon" else word, [token]
+    return (sign_of(word), [token]) if sign_of(word) in RELATIONS else None
+
+
+def _step(word: str) -> int:
+    return (word in _OPENING or word.startswith("\\begin{")) - (word in _CLOSING or word.startswith("\\end{"))
+
+
+def _trimmed(run: Tokens) -> Tokens:
+    run = stripped(run, _BLANKS)
+    while run and run[-1].text in ".,;" and not latex(run[-2:]).endswith(("..", "\\right.")):
+        run = stripped(run[:-1], _BLANKS)
+    return run
+
+
+class Rows:
+    """A display without its labels and its layout."""
+
+    def __init__(self, run: Tokens, environment: str) -> None:
+        self.tokens, self._labels, self._breaks = list[Token](), list[tuple[Token, str]](), list[Token]()
+        self._is_one_equation = not _NUMBERED_BY_ROW.search(environment)
+        stream, depth = Stream(run), 0
+        if _WITH_COLUMNS.fullmatch(environment):
+            stream.group()
+        if "dmath" in environment:
+            stream.optional()
+        while stream:
+            token = stream.pop()
+            if token.text == "{" and stream.next == "}" and not self._takes_argument(stream):
+                stream.pop()
+            elif token.text in ("\\label", "\\tag"):
+                _, name = stream.take("*"), stream.word()
+                self._labels += [(token, name)] * (token.text == "\\label")
+            elif token.text == "\\boxed" or (
+                token.text == "{" and not self.tokens and _holds_formula(token, stream)
+            ):
+                stream.push(stream.argument())
+            elif token.text not in _DROPPED and (self.tokens or token.text != SPACE):
+                if token.text == "\\\\" and stream.next in ("[", "*") and not stream.take("*"):
+                    stream.optional()
+                self._breaks += [token] * (token.text == "\\\\" and not depth)
+                depth += (token.text == "{" or token.text.startswith("\\begin{")) - (
+                    token.text == "}" or token.text.startswith("\\end{")
+                )
+                self.tokens.append(token)
+
+    def _takes_argument(self, stream: Stream) -> bool:
+        """Whether the empty group that begins here is needed, as in {}_2F_1. That of {}={} only spaces."""
+        before = stripped(self.tokens[-3:])[-1:]
+        is_argument = (
+            bool(before) and before[0].text[0] in "\\}]^_" and sign_of(before[0].text) not in RELATIONS
+        )
+        return "_" in texts(stream.ahead(3)) or (
+            is_argument and before[0].text != "\\\\" and "&" not in texts(stream.ahead(3))
+        )
+
+    @property
+    def labels(self) -> list[str]:
+        return [name for _, name in self._labels]
+
+    def label(self, run: Tokens) -> str | None:
+        """That of the rows in which these tokens lie."""
+        rows = {self._row(token) for token in (*run[:1], *run[-1:])} or {0}
+        found = (name for token, name in self._labels if min(rows) <= self._row(token) <= max(rows))
+        return next(found, self.labels[0] if self._labels and self._is_one_equation else None)
+
+    def _row(self, token: Token) -> int:
+        return sum(mark.start < token.start for mark in self._breaks)
+
+    def parts(self) -> list[Part]:
+        """Its formulas, each whole over its rows, and the words between them."""
+        found: list[Part] = []
+        for gap, part in _cells(self.tokens):
+            is_cell = isinstance(part, Inline) and part.is_displayed
+            if isinstance(part, Inline) and is_cell and (at := _continued(found, part, gap)) is not None:
+                found[at] = Inline(_joined(cast(Inline, found[at]).tokens, part.tokens), is_displayed=True)
+            else:
+                found += [ROW] * ("\\\\" in gap) + [part]
+        return found
+
+
+#: It stands among the words where a new row begins.
+ROW = " \n "
+
+
+def _holds_formula(opening: Token, stream: Stream) -> bool:
+    """Whether this group is around a whole formula and its relation. If so, it is put back."""
+    body = stream.until("}")
+    is_whole = not stripped(stream.ahead(4), (*_BLANKS, ".", ",")) and bool(chain_of(body[:-1]).links)
+    stream.push([opening, *body] if is_whole else body)
+    return is_whole
+
+
+def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
+    """What lies between wide spaces, commas, words and the ends of rows; each with the marks before it."""
+    stream, cell, gap, depth, tables = Stream(run), list[Token](), list[str](), 0, 0
+    while stream or cell:
+        token = stream.pop() if stream else cell[-1]._replace(text="\\\\")
+        word, words = token.text, list[Part]()
+        if _ROWS.fullmatch(word) and not depth and (tables or "begin" in word):
+            tables += _step(word)
+            if "begin" in word:
+                _ = stream.next == "[" and stream.optional(), _WITH_COLUMNS.fullmatch(word) and stream.group()
+            continue
+        if depth <= 0 and _TEXT.fullmatch(word):
+            words = _words(token, stream)
+        elif depth <= 0 and word in _LOGIC:
+            words = [_LOGIC[word]]
+        if word == "&" and depth <= 0 and _is_beside_relation(cell, stream):
+            continue
+        is_wide = word in _WIDE or (word in _BLANKS[1:] and latex([token, *stream.ahead(2)]).count("\\") > 2)
+        is_cut = is_wide or word == "\\\\" or (word in ",;" and _parts_formulas(cell, stream))
+        if word == "\\hspace":
+            _ = stream.take("*"), stream.group()
+        if not words and not (is_cut and (depth <= 0 or not stream)):
+            depth += _step(word)
+            cell.append(token)
+            continue
+        if stripped(cell, (*_BLANKS, *".,;{}")):
+            yield gap, Inline(stripped(cell, _BLANKS), is_displayed=True)
+            gap = []
+        cell = []
+        gap.append(word)
+        for part in words:
+            yield gap, part
+            gap = []
+
+
+def _is_beside_relation(cell: Tokens, stream: Stream) -> bool:
+    """Whether the & that has come aligns a relation within a formula."""
+    before, following = stripped(cell, _BLANKS), stripped(stream.ahead(4), _BLANKS)
+    return bool(before) and any(sign_of(token.text) in RELATIONS for token in (before[-1], *following[:1]))
+
+
+def _words(command: Token, stream: Stream) -> list[Part]:
+    """Those of a \\text, unless it holds a name such as erf or e."""
+    group = stream.group()
+    text = latex(group[1:-1])
+    is_name = re.fullmatch(r"\s*\w+" if command.text == "\\mathrm" else r"\w+", text) and not _WORDS.match(
+        text
+    )
+    if is_name or (command.text == "\\mathrm" and not _WORDS.match(text.replace("\\", " "))):
+        stream.push(group)
+        return []
+    return [SPACE, *(part for part in parts_of(group) if not isinstance(part, Boundary)), SPACE]
+
+
+def _parts_formulas(cell: Tokens, stream: Stream) -> bool:
+    """Whether a comma ends a formula. Those of `x, y > 0`, `n = 1, 2, ...` and 10,000 do not."""
+    following = latex(stream.ahead(12))
+    is_list = re.match(r"(\s|\\[,; ])*(\\[lc]?dots|\.\.|[0-9]+\s*(,|\\[lc]?dots|\.|$)|[0-9]{3})", following)
+    is_last = re.search(r"(dots|\.\.)\s*$", latex(cell[-3:])) and "," in texts(cell[-6:])
+    return bool(chain_of(cell).links) and not is_list and not is_last
+
+
+def _continued(found: list[Part], cell: Inline, gap: list[str]) -> int | None:
+    """The place of the formula that this goes on with. A row may do so past the remarks of the row above."""
+    cells = [(at, part) for at, part in enumerate(found) if isinstance(part, Inline) and part.is_displayed]
+    if not cells:
+        return None
+    if "\\\\" in gap or not chain_of(cell.tokens).first:
+        row = max((at for at in range(cells[-1][0]) if found[at] == ROW), default=-1)
+        at, formula = next((at, part) for at, part in cells if at > row)
+        is_repeated = sum(at > row and bool(chain_of(part.tokens).links) for at, part in cells) > 1
+        if is_repeated and "\\\\" not in gap:
+            at, formula = cells[-1]
+        return at if _continues(formula, cell, gap) else None
+    return cells[-1][0] if cells[-1][0] == len(found) - 1 and _continues(cells[-1][1], cell, gap) else None
+
+
+def _continues(last: Inline, cell: Inline, gap: list[str]) -> bool:
+    before, after = chain_of(last.tokens), chain_of(cell.tokens)
+    if not after.first or not before.sides[-1] or last.tokens[-1].text in _OPERATORS:
+        return not (before.links and before.links[-1].sign == "->" and after.first)  # the + of 0+
+    if "," in gap or ";" in gap or is_aside(cell):
+        return False
+    start = stripped(cell.tokens, (*_BLANKS, "{", "}"))[0].text
+    if start in _OPERATORS:
+        return start != "-" or not after.links or not before.links or gap[-1] == "&" == gap[1 % len(gap)]
+    return not before.links and not {*gap} & {"\\quad", "\\qquad"} and "\\\\" not in gap
+
+
+def _joined(first: Tokens, second: Tokens) -> Tokens:
+    """A sign may be repeated after a break."""
+    is_repeated = first[-1].text == second[0].text and first[-1].text in (
+        *_OPERATORS,
+        "=",
+        "<",
+        "\\le",
+        "\\leq",
+    )
+    return [*first, first[-1]._replace(text=SPACE), *second[is_repeated:]]
+
+
+def is_aside(cell: Inline) -> Tokens:
+    """What is inside its brackets, if it is a remark such as (x > 0)."""
+    run = _trimmed([token for token in cell.tokens if token.text not in ("\\left", "\\right")])
+    if len(run) < 3 or (run[0].text, run[-1].text) != ("(", ")"):
+        return []
+    depth = 0
+    for token in run[:-1]:
+        if (depth := depth + _step(token.text)) == 0:
+            return []
+    return run[1:-1] if chain_of(run[1:-1]).links or "\\text" in latex(run) else []

@@ -1,0 +1,255 @@
+"""The claim that a link of a chain makes, in the context that the text has built."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from ..syntax.landau import landau_terms
+from ..syntax.statement import Limit
+from ..syntax.tokens import INEQUALITIES
+from ..syntax.tree import BINDERS, Node, call, walk
+from .conditions import read_clauses
+from .context import Context
+from .displays import Chain
+from .glossary import Meaning, Sketch, Unknown, without_dots
+from .names import NUMBER, Name, differentials
+from .readings import Claim, Form
+from .sources import Tokens, latex
+from .usages import Usage, integrand, rewritings, without_lim
+
+_SIGNS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "~": r"\sim", "≈": r"\approx"}
+_SIGNS |= {"≍": r"\asymp", "->": r"\to", ":=": "=", "=:": "="}
+EQUALITIES = ("=", ":=", "=:")
+_DECIMAL = re.compile(r"[-+]?\s*[0-9]*\.[0-9]+(\s*\\(times|cdot)\s*10\^\S+)?")
+
+
+class Side(NamedTuple):
+    tokens: Tokens
+    #: Without the \lim before it, and with the usages that it assumes rewritten.
+    text: str
+    limit: Limit | None
+    sketch: Sketch
+    usages: tuple[Usage, ...]
+
+
+class Made(NamedTuple):
+    claim: Claim
+    #: The place of its left side in the chain.
+    start: int
+    #: In the order of the claim's formula.
+    sides: tuple[Side, Side]
+    meanings: list[Meaning]
+    #: Those of them that were given some paragraphs before.
+    remote: list[Meaning]
+
+
+class Linker:
+    """`numbers` are the letters that are known to be no functions."""
+
+    def __init__(self, context: Context, chain: Chain, numbers: Collection[str]) -> None:
+        self.context, self.chain, self.numbers = context, chain, numbers
+        self._sides: dict[int, Side | ValueError] = {}
+
+    def side(self, at: int) -> Side:
+        if at not in self._sides:
+            try:
+                self._sides[at] = self._read(self.chain.sides[at], latex(self.chain.sides[at]))
+            except ValueError as fault:
+                self._sides[at] = fault
+        if isinstance(found := self._sides[at], ValueError):
+            raise found
+        return found
+
+    def _read(self, tokens: Tokens, written: str) -> Side:
+        faults = []
+        variables = [x for side in self.chain.sides for x in differentials(latex(side))]
+        for text, assumed in rewritings(written, variables):
+            try:
+                text, limit = without_lim(text)
+                numbers = {*self.numbers, *(limit or ())[:1]}
+                return Side(tokens, text, limit, self.context.glossary.sketch(text, numbers), assumed)
+            except ValueError as fault:
+                faults.append(fault)
+        raise next((fault for fault in faults if isinstance(fault, Unknown)), faults[0])
+
+    def _pair(self, start: int, at: int) -> tuple[Side, Side]:
+        """An integral without ends is checked by differentiating its value."""
+        first, second = self.chain.sides[start], self.chain.sides[at + 1]
+        if (found := integrand(latex(first))) and self.chain.links[at].sign == "=":
+            value = re.sub(r"\+\s*[CcK]\s*$", "", latex(second))
+            derivative = self._read(second, rf"\frac{{d}}{{d {found[1]}}}\left({value}\right)")
+            return self._read(first, found[0]), derivative
+        return self.side(start), self.side(at + 1)
+
+    def made(self, at: int) -> Made:
+        """Of the link in this place. If its left side cannot be read, an earlier equal side stands for it."""
+        faults, sign = [], self.chain.links[at].sign
+        if sign not in _SIGNS:
+            raise ValueError(f"{latex(self.chain.links[at].relation):.30} is no relation that can be checked")
+        found, start = list[Made](), at
+        while not found[1:] and (start == at or (start >= 0 and self.chain.links[start].sign in EQUALITIES)):
+            try:
+                found.append(self._made(start, at))
+            except ValueError as fault:
+                faults.append(fault)
+            if found and not _bound(found[0].sides[0].sketch.tree):
+                break
+            start -= 1
+        if not found:
+            raise faults[0]
+        if found[1:] and found[1].start == found[0].start - 1:
+            shortcut = found[0].claim.shortcut = found[1].claim
+            note = "its left side equals the one before"
+            shortcut.forms = [form._replace(assumed=(*form.assumed, note)) for form in shortcut.forms]
+        return found[0]
+
+    def _made(self, start: int, at: int) -> Made:
+        (left, right), sign = self._pair(start, at), self.chain.links[at].sign
+        if right.limit and not left.limit:
+            left, right = right, left
+        usages = {usage.assumed: usage.is_safe for usage in left.usages + right.usages}
+        meanings, forms = list[Meaning](), list[Form]()
+        for variables, used in self._values(left, right):
+            meanings += used
+            equations = tuple(equation for meaning in used for equation in meaning.equations)
+            for form in self._relations(left, sign, right, self.chain.links[at].relation):
+                assumed = (*form.assumed, *usages, *map(str, used))
+                form = form._replace(definitions=equations, variables=variables, assumed=assumed)
+                forms.append(form._replace(doubt=form.doubt or self._doubt(left, sign, right, form, used)))
+        scope = self.context.scope.copy()
+        valued = {meaning.name.word for meaning in meanings}
+        stated = {name: x for name, x in scope.stated.items() if valued.isdisjoint(x.low.free | x.high.free)}
+        claim = Claim(forms, stated, scope.nearby, scope.limits, scope.nearby_limits, scope.integers)
+        claim.forms = _readable(claim)
+        if usages:
+            claim.caution = f"it assumes that {min(usages, key=usages.__getitem__)}"
+            claim.doubt = None if all(usages.values()) else claim.caution
+        if weak := [
+            x for x in meanings if not x.is_firm or (not self.context.is_near(x) and x.name.form == NUMBER)
+        ]:
+            claim.caution = f"{weak[0].name} may not be the one of {weak[0].place}"
+        return Made(
+            claim, start, (left, right), meanings, [x for x in meanings if not self.context.is_near(x)]
+        )
+
+    def _values(self, left: Side, right: Side) -> Iterator[tuple[tuple[str, ...], list[Meaning]]]:
+        """A letter that has been given a value may still have it, or be a variable again."""
+        context, limited = self.context, {*(left.limit or ())[:1]}
+        names = (
+            left.sketch.names | right.sketch.names | {*map(Name, left.limit.point.free if left.limit else ())}
+        )
+        choices = (
+            lambda meaning: not meaning.position or (meaning.is_firm and context.is_near(meaning)),
+            lambda meaning: not meaning.position or meaning.is_firm,
+            lambda meaning: not meaning.position or meaning.position[0] == context.section or meaning.is_firm,
+            lambda meaning: not meaning.position,
+        )
+        seen, faults = [], []
+        for chosen in choices:
+            try:
+                used, variables = context.glossary.closure(names, chosen, limited)
+            except ValueError as fault:
+                faults.append(fault)
+                continue
+            text = f"{left.text} {right.text}"
+            if "Δ" in variables or ("d" in variables and differentials(text)):
+                faults.append(ValueError("it has an increment or a differential by itself"))
+            elif "i" in variables and not context.scope.integers.get("i") and "i" not in context.scope.stated:
+                faults.append(ValueError("it has complex numbers, and claims are about real ones"))
+            elif used not in seen:
+                seen.append(used)
+                yield tuple(variables), used
+        if not seen:
+            raise faults[0]
+
+    def _relations(self, left: Side, sign: str, right: Side, relation: Tokens) -> Iterator[Form]:
+        a, b, trees = left.text, right.text, call("list", left.sketch.tree, right.sketch.tree)
+        has_decimals = bool(re.search(r"[0-9]\.[0-9]", a))
+        rounded = "its left side has decimals, which may be rounded" if has_decimals else None
+        if left.limit:
+            yield from _of_limit(left, sign, right)
+        elif sign == "≈" and not _DECIMAL.match(b):
+            assumed = ("≈ is taken for ~",)
+            yield Form(rf"{a} \sim {b}", (), (), assumed, True, doubt="≈ does not say how near")
+        elif sign in ("~", "≍", "->") or landau_terms(trees):
+            remark = re.search(r"[\[{]([^{}]*(\\to|arrow)(?![a-z]).*?)[\]}]", latex(relation[1:]))
+            clauses = remark and read_clauses(remark[1])
+            yield Form(f"{a} {_SIGNS[sign]} {b}", (), (), (), True, clauses.limit if clauses else None)
+        else:
+            has_dots = sign in EQUALITIES and without_dots(b) != b and bool(right.sketch.tree.free)
+            limited = {limit.variable for limit in self.context.scope.limits}
+            is_ranged = right.sketch.tree.free <= self.context.scope.stated.keys()
+            if has_dots and (not is_ranged or limited & right.sketch.tree.free):
+                yield Form(f"{a} = {b}", (), (), is_asymptotic=True)
+            if sign in EQUALITIES and _DECIMAL.fullmatch(b):
+                yield Form(rf"{a} \approx {b}", (), (), ("the decimal is rounded",), doubt=rounded)
+            elif re.search(r"[0-9]\.[0-9]", b) and not _DECIMAL.match(b) and sign not in INEQUALITIES:
+                rounded = "its decimals may be rounded"
+            yield Form(f"{a} {_SIGNS[sign]} {b}", (), (), doubt=rounded)
+            if has_dots and is_ranged:
+                yield Form(f"{a} = {b}", (), (), is_asymptotic=True)
+
+    def _doubt(self, left: Side, sign: str, right: Side, form: Form, used: list[Meaning]) -> str | None:
+        context, glossary = self.context, self.context.glossary
+        customs = left.sketch.customs.union(right.sketch.customs, *(meaning.customs for meaning in used))
+        for letter in sorted(customs - glossary.named):
+            return f"the text does not say that {letter} has its customary meaning"
+        for meaning in used:
+            is_far = (
+                meaning.position and meaning.position[0] != context.section and meaning.name.word in "fghy"
+            )
+            if is_far or (not meaning.is_firm and not context.is_near(meaning)):
+                return f"{meaning.name} may not be the one of {meaning.place}"
+        bound = _bound(left.sketch.tree) | _bound(right.sketch.tree)
+        for name in form.variables:
+            if form.limit and name == form.limit.variable:
+                continue
+            value = glossary.get(Name(name))
+            if value and (context.is_near(value) or (value.is_firm and form.variables[1:])):
+                return f"{name} is given a value at {value.place}"
+            # An identity cannot depend on a relation that has a further variable to satisfy it.
+            is_identity = not form.is_asymptotic and sign in EQUALITIES
+            known = {*form.variables, *(x.name.word for x in used)} if is_identity else None
+            if relation := context.tie_of(name, known):
+                return f"the text also has {relation:.60}"
+            if name in bound and name not in context.scope.stated:
+                return f"{name} is both bound and free"
+        return None
+
+
+def _bound(tree: Node) -> set[str]:
+    return {node.args[1].value for node in walk(tree) if node.head in BINDERS and node.head != "diff"}
+
+
+def _of_limit(left: Side, sign: str, right: Side) -> Iterator[Form]:
+    a, b = left.text, right.text
+    if sign not in (*EQUALITIES, "≈") or (right.limit and right.limit != left.limit):
+        raise ValueError("a limit must be set equal to its value")
+    if right.limit:
+        doubt: str | None = "both limits may be infinite"
+        yield Form(
+            rf"{a} - \left({b}\right) \to 0", (), (), is_asymptotic=True, limit=left.limit, doubt=doubt
+        )
+        return
+    if sign != "≈":
+        doubt = "its decimals may be rounded" if re.search(r"[0-9]\.[0-9]", a + b) else None
+        yield Form(rf"{a} \to {b}", (), (), is_asymptotic=True, limit=left.limit, doubt=doubt)
+    if _DECIMAL.fullmatch(b):
+        yield Form(rf"{a} \to {b}\ldots", (), (), ("the decimal is rounded",), True, left.limit)
+
+
+def _readable(claim: Claim) -> list[Form]:
+    """The forms that have a reading."""
+    found, faults = [], []
+    for form in claim.forms:
+        for reading in claim.readings(form):
+            try:
+                reading.statement()
+            except ValueError as fault:
+                faults.append(fault)
+            else:
+                found.append(form)
+                break
+    if not found:
+        raise faults[0] if faults else ValueError("it has no variable that could tend to a limit")
+    return found

@@ -1,0 +1,151 @@
+"""A document as sentences, each of words, inline mathematics and displays."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .macros import MISSING
+from .sources import PARAGRAPH, SPACE, Stream, Token, Tokens, latex, stripped
+
+_DISPLAY = re.compile(
+    r"\\begin\{(equation|align|flalign|alignat|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath)\*?\}"
+)
+_CLOSING = {"$": "$", "\\(": "\\)", "\\[": "\\]", "\\begin{math}": "\\end{math}"}
+_SECTION = re.compile(r"\\((sub)*section|chapter|part)")
+#: Environments that only lay out text, and those whose text is not the author's prose.
+_LAYOUT = re.compile(
+    "document|subequations|center|minipage|enumerate|itemize|description|small|multicols|quote"
+)
+_PICTURES = re.compile(r"\\begin\{(tikzpicture|picture|pspicture|asy|thebibliography)\}")
+#: Commands whose argument is not prose.
+_KEYS = re.compile(r"\\(label|index|glossary|includegraphics|[hv]space|color|\w*ref|cite\w*)")
+_ABBREVIATIONS = r"(?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\b[Ee]q)(?<!\b[Ee]qs)(?<!\b[Ee]qn)(?<!\bresp)(?<!\bal)"
+_FULL_STOP = re.compile(_ABBREVIATIONS + r"[.?!][)'\"]*\s+(?=[^a-z\s]|$)")
+
+
+class Inline(NamedTuple):
+    tokens: Tokens
+    #: Whether it is a part of a display, outside its text.
+    is_displayed: bool = False
+
+
+class Display(NamedTuple):
+    #: Without its delimiters.
+    tokens: Tokens
+    opening: Token
+    closing: Token
+
+
+class Boundary(NamedTuple):
+    kind: str  #: "paragraph", "section", "begin", "end" or "missing"
+    name: str
+    token: Token
+
+
+Part = str | Inline | Display
+
+
+@dataclass
+class Sentence:
+    parts: list[Part] = field(default_factory=list)
+    #: Those that lie between it and the sentence before.
+    boundaries: list[Boundary] = field(default_factory=list)
+
+
+def wording(parts: Iterable[Part]) -> str:
+    """In lower case, with $ for inline mathematics and § for a display."""
+    marks = (
+        part if isinstance(part, str) else " $ " if isinstance(part, Inline) else " § " for part in parts
+    )
+    return " ".join("".join(marks).lower().split())
+
+
+def sentences(run: Iterable[Token]) -> list[Sentence]:
+    """An empty line beside a display ends no sentence, as Markdown has one there."""
+    found, parts = [Sentence()], list(parts_of(run))
+    for at, part in enumerate(parts):
+        current = found[-1]
+        if isinstance(part, Boundary):
+            around = [*current.parts[-1:], *parts[at + 1 : at + 2]]
+            if part.token.text == PARAGRAPH and any(isinstance(other, Display) for other in around):
+                continue
+            if current.parts:
+                found.append(Sentence())
+            found[-1].boundaries.append(part)
+        elif isinstance(part, str):
+            if current.parts and isinstance(current.parts[-1], Display) and part.lstrip()[0].isupper():
+                found.append(Sentence())
+            start = 0
+            for stop in _FULL_STOP.finditer(part):
+                found[-1].parts.append(part[start : stop.end()])
+                found.append(Sentence())
+                start = stop.end()
+            found[-1].parts += [part[start:]] if part[start:] else []
+        else:
+            current.parts.append(part)
+            if isinstance(part, Display) and re.search(
+                r"(?<!\.|t)\.(\s|\\[\\,;]|\\(label|end){.*?}|})*$", latex(part.tokens)
+            ):
+                found.append(Sentence())
+    return found
+
+
+def parts_of(run: Iterable[Token]) -> Iterator[Part | Boundary]:
+    stream, words = Stream(run), list[str]()
+    while stream:
+        part = _next_part(stream)
+        if isinstance(part, str):
+            words.append(part)
+            continue
+        if (text := "".join(words)).strip():
+            yield text
+        words.clear()
+        yield part
+    if (text := "".join(words)).strip():
+        yield text
+
+
+def _next_part(stream: Stream) -> Part | Boundary:
+    token = stream.pop()
+    word = token.text
+    if word[0] not in "\\$":
+        return {"{": "", "}": "", "~": SPACE, "§": SPACE}.get(word, word)
+    if word == "$" and stream.next == "$":
+        stream.pop()
+        return _mathematics(stream, token, "$", "$")
+    if word in _CLOSING or _DISPLAY.fullmatch(word):
+        return _mathematics(stream, token, _CLOSING.get(word) or word.replace("begin", "end", 1))
+    if word in (PARAGRAPH, "\\item", "\\paragraph"):
+        return Boundary("paragraph", "", token)
+    if word == MISSING:
+        return Boundary("missing", stream.word(), token)
+    if _SECTION.fullmatch(word) or _KEYS.fullmatch(word):
+        _, _, title = stream.take("*"), stream.optional(), stream.word()
+        return Boundary("section", title, token) if _SECTION.fullmatch(word) else " @ " * ("ref" in word)
+    if _PICTURES.fullmatch(word):
+        stream.until(word.replace("begin", "end", 1))
+    elif (match := re.fullmatch(r"\\(begin|end)\{(.*?)\*?\}", word)) and not _LAYOUT.fullmatch(match[2]):
+        return Boundary(match[1], match[2].lower(), token)
+    return SPACE
+
+
+def _mathematics(stream: Stream, opening: Token, *closing: str) -> Part:
+    """Up to its end, or if that is missing, up to the end of the paragraph."""
+    found, depth = list[Token](), 0
+    while stream and not (stream.next == PARAGRAPH and closing[0] in ("$", "\\)")):
+        token = stream.pop()
+        if token.text == closing[0] and (depth <= 0 or token.text != "$"):
+            if len(closing) > 1:
+                stream.take("$")
+            if len(closing) > 1 or opening.text == "\\[" or _DISPLAY.fullmatch(opening.text):
+                return Display(found, opening, token)
+            return Inline(stripped(found))
+        if _DISPLAY.fullmatch(token.text) and len(closing) == 1 and opening.text != "\\[":
+            stream.push([token])
+            break
+        depth += (token.text == "{") - (token.text == "}")
+        found.append(token._replace(text=SPACE) if token.text == PARAGRAPH else token)
+    if len(closing) == 1 and closing[0] in ("$", "\\)"):
+        return SPACE
+    return Display([opening._replace(text="\\unclosed")], opening, opening)

@@ -1,0 +1,235 @@
+"""Putting the readings of a claim to the engine. One that holds is enough; an erratum must fail in all."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..deciding import Options
+from ..decision import Decision
+from ..functions.table import VOCABULARY
+from ..syntax.definitions import Definitions
+from ..syntax.statement import Remainder, Statement
+from ..syntax.tokens import INEQUALITIES
+from ..syntax.tree import PI, ZERO, Node, call, infinite, integer, rational, walk
+from .corrections import is_misprint
+from .glossary import without_dots
+from .readings import Claim, Form, Reading
+
+Engine = Callable[[Statement, Options], Decision]
+_PLAIN = Options(explains=False)
+#: The engine refutes a claim that is not real, where a paper may mean complex values or a smaller range.
+_NO_VALUE = re.compile("not real|no value|a pole")
+
+
+#: Sides with fewer nodes, as in x^2 = 2x or |x| > 1, make conditions far more often than claims.
+_LEAST_NODES = 4
+
+
+class Outcome(NamedTuple):
+    reading: Reading
+    decision: Decision
+    #: Why it is skipped, although the engine refutes this reading.
+    doubt: str | None = None
+
+
+def tried(claim: Claim, engine: Engine) -> Outcome:
+    failures, others = list[Outcome](), list[Outcome]()
+    for form in claim.forms:
+        for outcome in _outcomes(claim.readings(form), engine):
+            if not outcome.decision:
+                (failures if _fails(outcome.decision) else others).append(outcome)
+                continue
+            failure = next((x for x in failures if x.reading.form == form), None)
+            if failure and outcome.reading.statement().relation in INEQUALITIES:
+                return failure._replace(
+                    doubt=f"no range is stated, and it holds in {_ranges(outcome.reading)}"
+                )
+            return outcome
+    judged = []
+    for failure in _candidates(failures):
+        if not (outcome := _judged(claim, failure, engine)).doubt:
+            return outcome
+        judged.append(outcome)
+    if not others or (judged and others[0].reading.form != claim.forms[0]):
+        return judged[0]
+    reading, decision, _ = others[0]
+    if decision.verdict == "refuted":
+        return Outcome(reading, decision, "it may be meant for other values")
+    return Outcome(reading, decision, _doubt_of_shape(claim, reading))
+
+
+def _candidates(failures: list[Outcome]) -> list[Outcome]:
+    """The first for each form and limit."""
+    return list({(x.reading.form, x.reading.limit): x for x in failures[::-1]}.values())[::-1]
+
+
+def _outcomes(readings: Iterator[Reading], engine: Engine, formula: str | None = None) -> Iterator[Outcome]:
+    seen = set()
+    for reading in readings:
+        try:
+            statement = reading.statement(formula)
+        except ValueError:
+            continue
+        if statement.text not in seen:
+            seen.add(statement.text)
+            yield Outcome(reading, engine(statement, _PLAIN))
+
+
+def _fails(decision: Decision) -> bool:
+    return decision.verdict == "refuted" and not _NO_VALUE.search(decision.reason)
+
+
+def _ranges(reading: Reading) -> str:
+    return ", ".join(span.written(name) for name, span in reading.ranges.items())
+
+
+def _judged(claim: Claim, failure: Outcome, engine: Engine) -> Outcome:
+    """The refutation with its correction, or with the reason to doubt it."""
+    reading, statement = failure.reading, failure.reading.statement()
+    if (
+        doubt := claim.doubt
+        or reading.form.doubt
+        or _doubt_of_shape(claim, reading)
+        or _other_reading(claim, reading, engine)
+    ):
+        return failure._replace(doubt=doubt)
+    decision = engine(statement, Options())
+    if decision.verdict != "refuted":  # there was no work left for it
+        return Outcome(reading, decision)
+    if statement.limit:
+        if decision.leading_order and not _is_expansion(statement, reading.form):
+            return _as_equivalence(Outcome(reading, decision), engine)
+        return Outcome(reading, decision, _doubt_of_limit(claim, reading, decision, engine))
+    return Outcome(reading, decision, _doubt_of_relation(claim, reading, decision))
+
+
+def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None:
+    if len(names := claim.unstated(reading)) > 4:
+        return f"it states no range for {', '.join(names)}"
+    verdicts = []
+    for outcome in _outcomes(claim.probes(reading), engine):
+        if outcome.decision:
+            return f"no range is stated, and it holds at {_ranges(outcome.reading)}"
+        verdicts.append(_fails(outcome.decision))
+    if names and 4 * sum(verdicts) < max(len(verdicts), 1):
+        return f"it states no range for {', '.join(names)}"
+    for base in ("2", "{10}"):
+        formula = re.sub(r"\\log(?![_A-Za-z])", rf"\\log_{base} ", reading.form.formula)
+        if formula != reading.form.formula and any(
+            x.decision for x in _outcomes(iter([reading]), engine, formula)
+        ):
+            return f"it holds if log is to base {base.strip('{}')}"
+    return None
+
+
+def _is_balanced(statement: Statement) -> bool:
+    """Whether its sides have the same variables, as those of an identity do.
+
+    One side may have more if it is a sum or an integral, which can be the same for all their values.
+    """
+    definitions = Definitions(statement.definitions, VOCABULARY)
+    left, right = (
+        definitions.variables([side]) - {*(statement.limit or ())[:1]} for side in statement.sides[:2]
+    )
+    if (
+        left
+        and right
+        and not statement.limit
+        and _has_operator(statement.left if right < left else statement.right)
+    ):
+        return left <= right or right <= left
+    return left == right
+
+
+def _has_operator(side: Node) -> bool:
+    return any(node.head in ("sum", "product", "integral") for node in walk(side))
+
+
+def _doubt_of_shape(claim: Claim, reading: Reading) -> str | None:
+    """Whether it looks like a condition on its variables, whatever the verdict."""
+    statement, names = reading.statement(), claim.unstated(reading)
+    small, large = sorted(statement.sides[:2], key=lambda side: side.size)
+    is_constant = not small.free and not statement.limit
+    is_short = large.size < _LEAST_NODES and not statement.definitions and not statement.limit
+    if statement.ranges and is_short and (names or is_constant or statement.relation == "="):
+        return "it may be a condition on its variables"
+    if names and not is_constant and not _is_balanced(statement):
+        return _may_be_condition(names)
+    return None
+
+
+def _may_be_condition(names: list[str]) -> str:
+    listed, pronoun = ", ".join(names), "them" if names[1:] else "it"
+    return f"it states no range for {listed}, and may be a condition on {pronoun}"
+
+
+def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> str | None:
+    """An identity with a misprint is near a true one, or evaluates a sum. An equation to be solved is not."""
+    statement, names = reading.statement(), claim.unstated(reading)
+    left, right, is_slip = statement.left, statement.right, is_misprint(statement, decision.corrected)
+    if not statement.ranges:
+        if integer(left) is not None and integer(right) is not None:
+            return "no author asserts this"
+        return None if is_slip else claim.caution
+    if is_slip and (statement.relation == "=" or not names or left.free == right.free):
+        return None
+    if claim.caution:
+        return claim.caution
+    if not names:
+        return None if statement.relation != "=" or _is_balanced(statement) else "it may be an equation"
+    if statement.relation == "=" and _is_balanced(statement) and _has_operator(call("-", left, right)):
+        return None
+    return _may_be_condition(names)
+
+
+def _doubt_of_limit(claim: Claim, reading: Reading, decision: Decision, engine: Engine) -> str | None:
+    """A limit that is not stated is the right one if the leading terms agree there."""
+    statement = reading.statement()
+    assert statement.limit is not None
+    if claim.is_limit_stated(reading) and (not claim.caution or is_misprint(statement, decision.corrected)):
+        return None
+    if decision.leading_order or (
+        statement.remainder and statement.right != ZERO and _is_like(statement, "o", engine)
+    ):
+        return None
+    if claim.caution:
+        return claim.caution
+    # Without a limit, ~ often gives only the order. A constant such as √(2π) shows that more is meant.
+    is_sharp = statement.relation == "~" and PI in walk(statement.right) and not claim.unstated(reading)
+    if is_sharp and (claim.is_integer(statement.limit.variable) or _is_like(statement, "Theta", engine)):
+        return None
+    return "no limit is stated"
+
+
+def _is_like(statement: Statement, kind: str, engine: Engine) -> bool:
+    return bool(engine(_ratio(statement, kind), _PLAIN))
+
+
+def _ratio(statement: Statement, kind: str) -> Statement:
+    right = statement.right if kind == "o" else ZERO
+    return replace(statement, relation="=", right=right, remainder=Remainder(kind, statement.right))
+
+
+def _is_expansion(statement: Statement, form: Form) -> bool:
+    """Whether A ~ B vouches for each term of B: it has dots, a series, three terms, or a factor 1 + …"""
+    right = statement.right
+    if without_dots(form.formula) != form.formula or any(map(infinite, walk(right))):
+        return True
+    sums = [part for part in _numerators(right) if part.head in ("+", "-")]
+    return any(part.args[0].head in ("+", "-") or rational(part.args[0]) == 1 for part in sums)
+
+
+def _numerators(node: Node) -> list[Node]:
+    if node.head in ("*", "/", "neg"):
+        return [part for side in node.args[: 2 if node.head == "*" else 1] for part in _numerators(side)]
+    return [node]
+
+
+def _as_equivalence(failure: Outcome, engine: Engine) -> Outcome:
+    """A factor such as 2n + 1 is no series. Of two terms that are added, the second may be meant as one."""
+    reading, statement = failure.reading, failure.reading.statement()
+    if statement.right.head in ("+", "-"):
+        return failure._replace(doubt="the ratio of its sides tends to 1, which may be all that it says")
+    form = reading.form._replace(assumed=(*reading.form.assumed, "~ means that the ratio tends to 1"))
+    return Outcome(reading._replace(form=form), engine(_ratio(statement, "o"), _PLAIN))

@@ -1,0 +1,165 @@
+"""Usages that have more than one meaning, each rewritten in its likeliest one.
+
+They are tried only on a side that cannot be read as it stands.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from ..syntax.statement import Limit
+from ..syntax.tokens import CLOSING, OPENING, Token, outermost
+from .conditions import read_clauses
+from .names import letters, scanned
+
+_SIZE = r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*)?"
+_SCRIPT = r"\s*(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\[A-Za-z]+|\w)\s*"
+_ENDS = re.compile(rf"{_SIZE}(\||\]|\\r?vert)\s*(?:_({_SCRIPT})\^({_SCRIPT})|\^({_SCRIPT})_({_SCRIPT}))")
+_LIM = re.compile(rf"\\lim(?:\\limits)?\s*_({_SCRIPT})")
+
+
+class Usage(NamedTuple):
+    assumed: str
+    #: Of a side, and the variables of the chain's differentials.
+    rewrite: Callable[[str, Sequence[str]], str]
+    #: Whether the other meaning is so rare that a formula which fails, and has a small correction, is wrong.
+    is_safe: bool = False
+
+
+def _replacing(pattern: str, replacement: str) -> Callable[[str, Sequence[str]], str]:
+    return lambda text, _: re.sub(pattern, replacement, text)
+
+
+def _unbraced(script: str) -> str:
+    script = script.strip()
+    return script[1:-1] if script[0] == "{" else script
+
+
+def _opening(source: Sequence[Token]) -> int:
+    """The place of the bracket that the last token closes."""
+    depth = 0
+    for at in reversed(range(len(source))):
+        depth += (source[at].text in CLOSING) - (source[at].text in (*OPENING, "{", "‹", "⌊", "⌈"))
+        if not depth:
+            return at
+    return 0
+
+
+def _start(text: str, token: Token) -> int:
+    """With the \\left before it."""
+    return len(re.sub(_SIZE + "$", "", text[: token.start], count=1))
+
+
+def _between_ends(text: str, variables: Sequence[str]) -> str:
+    """[F]_a^b, \\left. F \\right|_a^b, and F|_a^b where F is all that stands before the bar."""
+    while match := _ENDS.search(text):
+        before, low, high = (
+            text[: match.start()],
+            _unbraced(match[2] or match[5]),
+            _unbraced(match[3] or match[4]),
+        )
+        if match[1] == "]":
+            if not (source := scanned(before + "]")):
+                break
+            opening = source[_opening(source)]
+            before, body = before[: _start(text, opening)], before[opening.end :]
+        else:
+            before, _, body = before.rpartition("\\left.")
+        names = [x for x in (low.partition("=")[0].strip(),) if "=" in low] or [
+            x for x in variables if x in letters(body)
+        ]
+        if len({*names}) != 1:
+            break
+        values = (
+            rf"\left.\left({body}\right)\right|_{{{names[0]}={end.rpartition('=')[2]}}}"
+            for end in (high, low)
+        )
+        text = rf"{before}\,\left({' - '.join(values)}\right){text[match.end() :]}"
+    return text
+
+
+def _rising(text: str, _: Sequence[str]) -> str:
+    while (match := re.search(rf"{_SIZE}\)\s*_(?!\s*\{{\s*[^{{}}]*=)({_SCRIPT})", text)) and (
+        source := scanned(text[: match.start()] + ")")
+    ):
+        opening = source[_opening(source)]
+        base = text[opening.end : match.start()]
+        if re.search(r"[A-Za-z]$", text[: opening.start]) and not _start(text, opening) < opening.start:
+            break
+        rising = rf"\operatorname{{rf}}({base}, {_unbraced(match[1])})"
+        text = text[: _start(text, opening)] + rising + text[match.end() :]
+    return text
+
+
+def _indexed(text: str, _: Sequence[str]) -> str:
+    """The index of \\sum_0^n is the first of the usual letters that its term has, and its ends have not."""
+
+    def with_index(match: re.Match[str]) -> str:
+        names = letters(text[match.end() :]) - letters(match[3])
+        index = next((name for name in "krjinm" if name in names), None)
+        return f"{match[1]}_{{{index}={match[2]}}}^{match[3]}" if index else match[0]
+
+    return re.sub(rf"(\\sum|\\prod)(?:\\limits)?\s*_\{{?([0-9])\}}?\s*\^({_SCRIPT})", with_index, text)
+
+
+def _below_line(text: str, _: Sequence[str]) -> str:
+    letter = r"[A-Za-z]|\\(?:pi|sigma|alpha|beta|lambda|mu|(?:var)?epsilon)\b"
+    factor = rf"(?:[0-9]+|{letter}|\\sqrt{_SCRIPT})(?:\^{_SCRIPT})?\s*"
+    return re.sub(rf"/\s*((?:{factor}){{2,}})(?=$|[-+)}}]|\\right)", r"/(\1)", text)
+
+
+def _with_one_limit(text: str, _: Sequence[str]) -> str:
+    limits = [match[0] for match in _LIM.finditer(text)]
+    is_one = len({"".join(x.split()) for x in limits}) == 1 and (len(limits) > 1 or not _LIM.match(text))
+    return limits[0] + " " + _LIM.sub(r"\\,", text) if is_one else text
+
+
+def _round(text: str, _: Sequence[str]) -> str:
+    while (rounded := re.sub(r"(?<!\\sqrt)\[([^[\]]*)\]", r"(\1)", text)) != text:
+        text = rounded
+    return text
+
+
+_USAGES = (
+    Usage("a comma parts thousands", _replacing(r"(?<=[0-9])(?:,|\{,\}|\\,)(?=[0-9]{3}(?![0-9]))", ""), True),
+    Usage("the limit is taken of the whole side", _with_one_limit),
+    Usage("F with two ends is F(b) - F(a)", _between_ends, True),
+    Usage("(a)_n is the rising factorial", _rising),
+    Usage("the index of the sum is its usual letter", _indexed),
+    Usage("[ ] are brackets", _round, True),
+    Usage("{ } are brackets", lambda text, _: text.replace("\\{", " (").replace("\\}", " )")),
+    Usage("a/bc is a/(bc)", _below_line),
+    Usage("pi( ) is a product", _replacing(r"\\pi\s*(?=\(|\\left\()", r"\\pi\\,")),
+)
+
+
+def rewritings(text: str, variables: Sequence[str]) -> Iterator[tuple[str, tuple[Usage, ...]]]:
+    """The text as it stands, and then with one usage more each time; each with what it assumes."""
+    assumed: tuple[Usage, ...] = ()
+    yield text, assumed
+    for usage in _USAGES:
+        if (rewritten := usage.rewrite(text, variables)) != text:
+            text, assumed = rewritten, (*assumed, usage)
+            yield text, assumed
+
+
+def without_lim(text: str) -> tuple[str, Limit | None]:
+    if not (match := _LIM.match(text)):
+        return text, None
+    script = _unbraced(match[1])
+    clauses = read_clauses(script + r" \to \infty" * (script.strip() == "n"))
+    if not clauses or not clauses.limit:
+        raise ValueError("a limit needs its variable and its point")
+    return text[match.end() :], clauses.limit
+
+
+def integrand(text: str) -> tuple[str, str] | None:
+    """Of a side that is one integral without ends; and its variable."""
+    source = scanned(text)
+    if len(source) < 3 or source[0].text != "\\int" or source[1].text in ("_", "^"):
+        return None
+    d, x = source[-2:]
+    is_one_term = all(source[at].text != "\\int" for at in outermost(source, 1))
+    if d.text not in ("d", "ⅆ") or not is_one_term:
+        return None
+    return text[source[0].end : d.start].strip() or "1", text[x.start : x.end]

@@ -1,0 +1,188 @@
+"""Each text is sound, or has one erratum. A sound one must raise no alarm."""
+
+import pytest
+
+SOUND = [
+    # Hypotheses, equations and definitions
+    r"Suppose that \[ (x+1)^2 = x^2 + 3x + 1. \]",
+    r"We now solve \[ \sin 2x = \sin x \cos x . \]",
+    r"Find the roots of the following equation. \[ x^2 - 5x + 6 = 0 \]",
+    r"The curves meet, and \[ x^2 = 2x + 3. \]",
+    r"Hence \[ \tan x = x. \]",
+    r"For $x > 0$ this leads to \[ x^3 + x = 10 . \]",
+    r"Let $x > 0$ be such that \[ \int_0^x t \, dt = x . \]",
+    r"The series converges if \[ \frac{n+1}{n} < 1 + \frac{1}{n^2} . \]",
+    r"Thus \[ |x - 2| < 1. \]",
+    r"Then \[ x^2 + y^2 = r^2 . \]",
+    r"Hence \[ x^2 + 1 = 2x \iff x - 1 = 0. \]",
+    r"Therefore \[ \begin{aligned} 2a + b &= 3 \\ -a + 4b &= 1 \end{aligned} \]",
+    r"There is an $n$ with \[ 2^n + 1 < n^2 + 1 . \]",
+    # What the author does not assert
+    r"One might think that \[ (a+b)^2 = a^2 + ab + b^2 . \]",
+    r"This gives \[ 1 + 2 + 3 = 7, \] which is absurd.",
+    r"This gives \[ 1 + 2 + 3 = 7. \] That is a contradiction.",
+    r"Suppose for a contradiction that it is rational. We square. Then \[ 2 \cdot 3 + 1 = 8 . \]",
+    r"Is it true that \[ \sum_{k=1}^n k = \frac{n(n-1)}{2} \] for all $n$?",
+    r"We ask \[ \sum_{k=1}^n k \stackrel{?}{=} \frac{n(n-1)}{2} . \]",
+    r"Working modulo 5, we have \[ 3 \cdot 4 + 1 = 3 . \]",
+    r"Hence \[ 0 = 1 . \]",
+    # Ranges that are not stated, or are narrowed by words
+    r"We have \[ \sqrt{x^2} + x = 0 . \]",
+    r"We have \[ \sin x \ge \frac{2x}{\pi} . \]",
+    r"We have \[ 2^n > n^3 + 1 . \]",
+    r"For all sufficiently large $n \ge 1$, \[ 2^n > n^3 + 1 . \]",
+    r"For even $n \ge 2$, \[ (-1)^n + n = n + 1 . \]",
+    r"For $n \ge 1$, \[ (-1)^n + n = n - 1 \quad \text{($n$ odd)}. \]",
+    r"For $x > 0$ we have \[ \frac{1}{1+x} \ge 1 - \frac{x}{2} \] provided that $x^2 \ge 1$.",
+    r"For $k \ge 0$, \[ k^2 + 1 \ge k + 1 . \]",
+    r"Let $x > 0$. If moreover $x < 1$, then \[ x^2 + 1 < x + 1 . \]",
+    r"For $x < 1$, \[ x^3 + 1 \le x + 1 . \]",
+    r"Let $x > 0$. This is done.\par Near the origin, \[ x^2 + 1 < x + 1 . \]",
+    # Variables that the text ties together
+    r"For $a > 0$ and $b > 0$ with $a + b = 1$, \[ a^2 + b^2 = 1 - 2ab . \]",
+    r"Let $a, b > 0$ and $a + b = 1$. Then \[ 4ab + 1 \le 2 . \]",
+    r"Put $y = 2x$. Then \[ (x + y)^2 = x^2 + 4xy + y^2 - 4x^2 . \]",
+    r"Let $\tau$ be the golden ratio. Then \[ \tau^3 + 1 = 2\tau + 2 . \]",
+    # Letters with other meanings
+    r"The counts obey \[ F_{n+1} + 1 = 2F_n + 1 . \]",
+    r"The entropy has \[ H_{n+1} - H_n = \frac{1}{n+2} . \]",
+    r"The phase is odd: \[ \phi(x) + \phi(-x) = 0 . \]",
+    r"The rate obeys \[ 2\gamma + 1 = 3 . \]",
+    r"So \[ \log 8 + \log 2 = 4 . \]",
+    r"Let $f(x) = x^2$. \section{Next} Let $f$ be even. "
+    r"Then \[ f(x) + f(-x) = 2 f(x) + 0, \quad f(1) + 1 = 3 . \]",
+    r"Let $f(x) = x^2 + 1$. In the next example \[ f(x) = \sin x, \] and so \[ f(0) + 1 = 1 . \]",
+    r"Put \[ f(x) = x + 1, \quad x > 0; \qquad f(x) = 1 - x, \quad x \le 0. \] Then \[ f(2) + 1 = 4 . \]",
+    # Asymptotics and decimals, as papers use them
+    r"As $n \to \infty$, \[ \sum_{k=1}^n \frac{1}{k} \sim \log n + 1 . \]",
+    r"Roughly, \[ \binom{2n}{n} \sim 4^n . \]",
+    r"We have \[ \log x = x - 1 + O((x-1)^2) . \]",
+    r"For small $x$, \[ \cos x \approx 1 - x^2 . \]",
+    r"Simpson's rule gives \[ \int_0^1 e^{x} dx \approx 1.7189 . \]",
+    r"So \[ 1.414 \cdot 1.732 = 2.4495 . \]",
+    r"So \[ \frac{1}{3} + \frac{1}{3} = 0.667 . \]",
+]
+
+ERRATA = [
+    (r"We have \[ \sum_{k=1}^n k = \frac{n(n-1)}{2} . \]", r"\sum_{k=1}^n k = \frac{n(n + 1)}{2}"),
+    (r"Then \[ (a+b)^2 = a^2 + 3ab + b^2 . \]", r"(a+b)^2 = a^2 + 2ab + b^2"),
+    (
+        r"\[ \sum_{n \ge 1} \frac{1}{n^2} = \frac{\pi^2}{8} \]",
+        r"\sum_{n \ge 1} \frac{1}{n^2} = \frac{\pi^2}{6}",
+    ),
+    (r"If $x > 0$, then \[ e^x < 1 + x . \]", None),
+    (r"Let $x > 0$. Then \[ \log(1+x) \le x - \frac{x^2}{4} . \]", None),
+    (r"Then \[ \sqrt{1+x} \le 1 + \frac{x}{3} \] for all $x \ge 0$.", None),
+    (
+        r"\[ \lim_{x \to 0} \frac{1 - \cos x}{x^2} = \frac13 \]",
+        r"\lim_{x \to 0} \frac{1 - \cos x}{x^2} = \frac12",
+    ),
+    (r"\[ \sqrt{2} + 1 \approx 2.4412 \]", r"\sqrt{2} + 1 \approx 2.4142"),
+    (r"\[ \tan x = x + \frac{x^3}{3} + \frac{x^5}{15} + O(x^7) \]", None),
+    (r"\[ n! \sim \sqrt{\pi n} \, (n/e)^n \]", None),
+    (
+        r"\def\inv#1{\frac{1}{#1}} For large $n$, \[ n! \sim \sqrt{2\pi n}\,(n/e)^n (1 + \inv{10n}) . \]",
+        r"n! \sim \sqrt{2\pi n}\,(n/e)^n (1 + \inv{12n})",
+    ),
+    (r"Let $g(x) = x e^{x}$. It satisfies \[ g'(x) = (x + 2) e^x . \]", r"g'(x) = (x + 1) e^x"),
+    (
+        r"The harmonic numbers $H_n$ have \[ H_n = \log n + \gamma + \frac{1}{3n} + O(n^{-2}) \] "
+        r"with Euler's constant $\gamma$.",
+        None,
+    ),
+    (r"Let $a_0 = 1$ and $a_{n+1} = 2a_n + 1$. Then \[ a_5 + a_1 = 67 . \]", None),
+]
+
+TRUE = [
+    r"\[ \Gamma(x+1) = x\Gamma(x) \]",
+    r"\[ \sin(n\pi) + n = n \]",
+    r"\[ e^x = 1 + x + \frac{x^2}{2} + \cdots \]",
+    r"\[ \frac{d}{dx} \tan^{-1} x = \frac{1}{1+x^2} \]",
+    r"\[ \int x \cos x \, dx = x \sin x + \cos x + C \]",
+    r"\[ \left[ \frac{x^3}{3} \right]_{x=0}^1 = \frac13 \]",
+    r"\[ 2 \lim_{x \to 0} \frac{\sin x}{x} = 2 \]",
+    r"\[ \sum_1^n k = \frac{1}{2} [n(n+1)] \]",
+    r"\[ (a)_3 = a(a+1)(a+2) \]",
+    r"\[ 100 \cdot 101 = 10{,}100 \]",
+    r"\[ n^2 + n \asymp n^2 \qquad (n \to \infty) \]",
+    r"\[ \frac{n+1}{n} \xrightarrow[n \to \infty]{} 1 \]",
+    r"With $q = 1 - p$, \[ p^2 + 2pq + q^2 = 1 . \]",
+    r"We have \[ c^2 + 1 = 10, \] where $c = 3$.",
+    r"Let $N$ be the standard normal distribution function. Then \[ N(x) + N(-x) = 1 . \]",
+    r"Let $F_0 = F_1 = 2$ and $F_{n} = F_{n-1} + F_{n-2}$. Then \[ F_4 + 1 = 11 . \]",
+]
+
+
+@pytest.mark.parametrize("text", SOUND)
+def test_a_sound_text_raises_no_alarm(audited, text):
+    findings = audited(text)
+    assert findings
+    assert [finding.reason for finding in findings if finding.verdict == "refuted"] == []
+
+
+@pytest.mark.parametrize(("text", "corrected"), ERRATA)
+def test_an_erratum_is_refuted(audited, text, corrected):
+    (finding,) = audited(text)
+    assert finding.verdict == "refuted", finding.reason
+    if corrected:
+        assert finding.corrected_latex == corrected
+
+
+@pytest.mark.parametrize("text", TRUE)
+def test_a_true_formula_is_proved(audited, text):
+    (finding,) = audited(text)
+    assert finding.verdict == "proved", finding.reason
+
+
+def test_all_that_was_assumed_is_shown(audited):
+    text = "Put $g(x) = a x$.\nFor $0 < x < 1$, \\[ g(x^2) \\le g(x) . \\]"
+    (finding,) = audited(text)
+    assert finding.verdict == "proved"
+    assert sorted(finding.assumed) == [
+        "a in (0, oo) (not stated)",
+        "g(x) = a*x (paper.tex:1)",
+        "x in (0, 1) (stated)",
+    ]
+
+
+def test_a_chain_is_checked_link_by_link(audited):
+    text = r"""For $x > 0$,
+    \begin{align}
+      (x+1)^2 &= x^2 + 2x + 1 \label{a} \\
+        &= x(x+2) \nonumber \\
+        &\quad + 2 \label{b} \\
+        &= \mathbb{E}[X] \\
+        &> x^2 && \text{since $x > 0$} \\
+      x^2 - 1 &= (x-1)(x+1) \label{c}
+    \end{align}"""
+    found = [(finding.line, finding.label, finding.verdict) for finding in audited(text)]
+    assert found == [
+        (3, "a", "proved"),
+        (4, "b", "refuted"),
+        (6, None, "skipped"),
+        (7, None, "proved"),
+        (8, "c", "proved"),
+    ]
+
+
+def test_each_formula_has_its_own_conditions(verdicts):
+    text = r"\[ |x| + x = 2x \quad (x > 0), \qquad |x| + x = 0 \quad (x < 0) \]"
+    assert verdicts(text) == "proved proved"
+
+
+def test_a_definition_may_be_given_again(verdicts):
+    text = r"Let \[ f(x) = x^2 . \] Then \[ f(2) + 1 = 5 . \] "
+    text += r"Now let \[ f(x) = x^3 . \] Then \[ f(2) + 1 = 9 . \]"
+    assert verdicts(text) == "definition proved definition proved"
+
+
+@pytest.mark.parametrize("line", ["let Q(x) = 1 - Phi(x)  # the tail", r"let Q(x) = 1 - \Phi(x)"])
+def test_notation_unlocks_formulas(audited, verdicts, line):
+    text = r"\[ Q(x) + Q(-x) = 1 \] And \[ 2Q(0) + 1 = 3 \]"
+    assert [finding.unknown for finding in audited(text)] == [["Q(x)"], ["Q(x)"]]
+    assert verdicts(text, notation=line) == "proved refuted"
+
+
+def test_a_bad_line_of_notation_is_named(audited):
+    with pytest.raises(ValueError, match=r"notation\.txt, line 2"):
+        audited(r"\[ 1 + 1 = 2 \]", notation="let a = 1\nlet f(x) = (")
