@@ -18,6 +18,7 @@ from .claims.checking import check as check
 from .claims.documents.auditing import audit as audit
 from .claims.expanding import expand as expand
 from .digits.evaluation import evaluate as evaluate
+from .export.branch import export_branch as export_branch
 from .expressions.functions import Phi as Phi
 from .expressions.functions import nu as nu
 from .expressions.functions import phi as phi

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from flint import fmpq
@@ -15,6 +15,7 @@ from .arithmetic.forms import Undetermined
 from .arithmetic.normal import Exact, is_opaque, symbols
 from .arithmetic.normal import terms as terms_of
 from .arithmetic.walker import ZERO as IS_ZERO
+from .branch.guarantee import Guarantee, guaranteed
 from .checking import decided, read_start
 from .deciding import Options
 from .decision import displayed
@@ -40,7 +41,7 @@ from .syntax.typeset import latex as typeset
 from .syntax.typeset import statement_latex
 from .workers import deadline_after, on_statement
 
-MOST_TERMS = 200
+MOST_TERMS, _USUAL_TERMS = 200, 4
 _SERIES_BUDGET, _BUDGET = 2e7, 6e7
 #: The bits to which a constant of summation or integration is computed.
 _CONSTANT_BITS = 160
@@ -72,6 +73,7 @@ class Expansion:
         note: why there are fewer than were asked for, or on which side of the limit it holds; and what
             a guessed recurrence or supplied terms had to do with it.
         method: "series" if it is proved, and "numerical" if it comes from values.
+        guarantee: what was proved for a tolerance, or None.
     """
 
     expression: str
@@ -79,6 +81,7 @@ class Expansion:
     terms: tuple[Coefficient, ...]
     note: str | None = None
     method: Method = "series"
+    guarantee: Guarantee | None = field(default=None, repr=False)
     #: The claim that it makes, and the time limit and the start for the bound on its error.
     _claim: Statement = field(default=Statement(ZERO), repr=False, compare=False)
     _settings: tuple[float, Node | None] = field(default=(60, None), repr=False, compare=False)
@@ -92,6 +95,11 @@ class Expansion:
             if self.method == "series"
             else None
         )
+
+    @property
+    def valid_from(self) -> float | None:
+        """The point from which the relative error is proved to be within the tolerance, if there is one."""
+        return self.guarantee.valid_from if self.guarantee else None
 
     @property
     def latex(self) -> str:
@@ -113,7 +121,12 @@ class Expansion:
     def record(self) -> dict[str, Any]:
         """Its fields, as `--json` prints them."""
         names = ("expression", "expansion", "terms", "note", "method", "error_bound", "latex")
-        return {name: getattr(self, name) for name in names} | {"terms": [vars(term) for term in self.terms]}
+        proved = ("valid_from", "valid_to", "tolerance", "truncation_from", "rounding")
+        return (
+            {name: getattr(self, name) for name in names}
+            | {"terms": [vars(term) for term in self.terms]}
+            | {name: getattr(self.guarantee, name, None) for name in proved}
+        )
 
 
 def _in_numerals(tree: Node) -> Node:
@@ -123,11 +136,13 @@ def _in_numerals(tree: Node) -> Node:
 
 def expand(
     expression: Any,
-    terms: int = 4,
+    terms: int | None = None,
     *,
     latex: bool = False,
     timeout: float = 60,
     start: str | float | None = None,
+    tolerance: float | None = None,
+    in_doubles: bool = False,
     where: Where = None,
     limit: LimitPoint = None,
     ranges: Ranges = None,
@@ -137,26 +152,42 @@ def expand(
     Args:
         expression: one line, such as "binomial(2*n, n) as n -> oo"; or a sympy expression.
         terms: how many non-zero terms, at most 200. Values alone give at most 40, and may resolve fewer.
+            By default 4; or, given a tolerance and a start, the fewest that will do.
         latex: read it as LaTeX.
         timeout: the seconds to spend.
         start: the value of the variable from which the error bound should hold.
+        tolerance: a relative error. `valid_from` is then the point from which it is proved to be kept.
+        in_doubles: count the rounding of the code that `export_branch` writes as well.
         where: definitions, callables and terms by name, as for `check`.
         limit: a variable and a point, such as (x, oo) or (x, 0, "+").
         ranges: by parameter, two ends, a sympy `Interval` or a value.
 
     Raises:
-        ValueError: if the text is no expression with a limit, or not even one term was found.
+        ValueError: if the text is no expression with a limit, not even one term was found, or the
+            tolerance is not proved to be kept.
     """
-    if not isinstance(terms, int) or not 1 <= terms <= MOST_TERMS:
+    if terms is not None and not (isinstance(terms, int) and 1 <= terms <= MOST_TERMS):
         raise ValueError(f"terms must be an integer from 1 to {MOST_TERMS}, not {terms!r}")
     statement = statement_of(read_expression, expression, latex, where, limit, ranges)
-    settings = timeout, read_start(start)
+    first = read_start(start)
     if not statement.limit:
         raise ValueError("an expansion needs a limit, such as 'as x -> oo'")
+    with_terms = partial(_expanded, statement, deadline_after(timeout), timeout, first)
+    count = terms or _USUAL_TERMS
+    if tolerance is None and not in_doubles:
+        return with_terms(count)
+    counts = range(count, count + 1)
+    if terms is None and tolerance is not None and first is not None:
+        counts = range(1, MOST_TERMS + 1)
+    found, guarantee = guaranteed(with_terms, counts, tolerance, first, timeout, in_doubles)
+    return replace(found, guarantee=guarantee)
+
+
+def _expanded(
+    statement: Statement, deadline: float, timeout: float, start: Node | None, count: int
+) -> Expansion:
     try:
-        return replace(
-            on_statement(deadline_after(timeout), _expansion, statement, terms), _settings=settings
-        )
+        return replace(on_statement(deadline, _expansion, statement, count), _settings=(timeout, start))
     except TimedOut:
         raise ValueError(f"no expansion was found within the time limit of {timeout:g} s") from None
     except (NoValue, OutOfBudget) as obstacle:
@@ -233,7 +264,7 @@ def _on_side(statement: Statement, count: int, case: Case, other: Case | None = 
         tuple(found),
         "; ".join(notes) or None,
         "series" if is_proved else "numerical",
-        claim,
+        _claim=claim,
     )
 
 

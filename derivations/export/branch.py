@@ -1,10 +1,16 @@
 """A guaranteed branch in Python, C or R. The text follows the program operation by operation."""
 
+import os
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+from suprema._files import replacing
 
 from ..claims.branch.guarantee import Guarantee
 from ..claims.branch.program import LIBRARY, Program
+from ..claims.expanding import Expansion, expand
 from ..claims.syntax.tree import Node, walk
 from .c import C
 from .kernel import Language, one_line, wrapped
@@ -67,17 +73,50 @@ _STYLES = {
 }
 
 
+def export_branch(
+    expression: Any,
+    output: str | os.PathLike[str],
+    terms: int | None = None,
+    *,
+    name: str | None = None,
+    **options: Any,
+) -> Expansion:
+    """Write an expansion as a function, with a proved bound on truncation and rounding together.
+
+    Args:
+        expression: as for `expand`.
+        output: a file that ends in .py, .c or .R.
+        terms: as for `expand`.
+        name: that of the function; by default, that of the file.
+        options: those of `expand`. With no `tolerance` it takes the least power of ten that it can keep.
+
+    Raises:
+        ValueError: if no bound is proved. Nothing is written then.
+    """
+    branch = Branch(Path(output), name)
+    # The file is opened first, so that a bad path is refused before the work is done.
+    with replacing(output) as temporary:
+        found = expand(expression, terms, in_doubles=True, **options)
+        assert found.guarantee is not None
+        words = ["--terms", str(len(found.terms)), "--tolerance", repr(found.guarantee.tolerance)]
+        words += ["--output", Path(output).name, "--name", branch.name]
+        command = shlex.join(["suprema", "expand", found.expression, *words])
+        text = branch.text(found.expression, found.expansion, found.guarantee, command)
+        temporary.write_text(text, encoding="utf-8", newline="\n")
+    return found
+
+
 class Branch:
     """The file at this path. Its function has the name that is given, or else that of the file."""
 
     def __init__(self, path: Path, name: str | None) -> None:
         if path.suffix.lower() not in _STYLES:
-            raise ValueError(f"--output must end in .py, .c or .R, unlike {path.name!r}")
+            raise ValueError(f"the output must end in .py, .c or .R, unlike {path.name!r}")
         self._style = _STYLES[path.suffix.lower()]
         (self.name,) = self._style.language.identifiers({0: name or path.stem}, _CALLED).values()
         if name is not None and name != self.name:
             raise ValueError(
-                f"--name {name!r} is taken or no identifier in a {path.suffix} file: try {self.name}"
+                f"the name {name!r} is taken or no identifier in a {path.suffix} file: try {self.name}"
             )
 
     def text(self, expression: str, expansion: str, guarantee: Guarantee, command: str) -> str:

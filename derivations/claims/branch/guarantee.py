@@ -41,6 +41,7 @@ class Guarantee:
     """From `valid_from` to `valid_to`, or else to the limit, the relative error is within the tolerance.
 
     If there is a program, that is the error of its doubles, of which rounding makes at most `rounding`.
+    `truncation_from` is then the threshold of exact arithmetic.
     """
 
     tolerance: float

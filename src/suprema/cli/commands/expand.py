@@ -1,16 +1,10 @@
 """`suprema expand`."""
 
 import json
-import shlex
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
-
-from ..._files import replacing
-
-_TERMS = 4
 
 
 @click.command("expand", context_settings={"ignore_unknown_options": True})
@@ -19,7 +13,7 @@ _TERMS = 4
     "--terms",
     type=int,
     metavar="N",
-    help=f"How many non-zero terms, to 200.  [default: {_TERMS}, or the fewest for --tolerance and --from]",
+    help="How many non-zero terms, to 200.  [default: 4, or the fewest for --tolerance and --from]",
 )
 @click.option("--latex", is_flag=True, help="Read the expression as LaTeX.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -57,60 +51,28 @@ def command(
       suprema expand "sum(1/k, k, 1, n) as n -> oo" --terms 6 --json
       suprema expand "psi(1, x) as x -> oo" --from 10 --tolerance 1e-15 --output trigamma.c
     """
-    from ...derivations import expand
+    from ... import derivations
 
     if name is not None and output is None:
         raise click.UsageError("--name is that of the function in --output")
-    with_terms = partial(expand, expression, latex=latex, timeout=timeout, start=start)
-    count = _TERMS if terms is None else terms
-    if tolerance is None and output is None:
-        _say(with_terms(count), None, as_json)
-        return
-
-    from ...derivations.claims.branch.guarantee import guaranteed
-    from ...derivations.claims.checking import read_start
-    from ...derivations.claims.expanding import MOST_TERMS
-
-    is_sought = terms is None and tolerance is not None and start is not None
-    counts = range(1, MOST_TERMS + 1) if is_sought else range(count, count + 1)
-    prove = partial(guaranteed, with_terms, counts, tolerance, read_start(start), timeout)
+    options: dict[str, Any] = {"latex": latex, "timeout": timeout, "start": start, "tolerance": tolerance}
     if output is None:
-        found, guarantee = prove()
-        _say(found, guarantee, as_json)
-        return
-
-    from ...derivations.export.branch import Branch
-
-    branch = Branch(output, name)
-    # The file is opened first, so that a bad path is refused before the work is done.
-    with replacing(output) as temporary:
-        found, guarantee = prove(in_doubles=True)
-        options = {
-            "terms": len(found.terms),
-            "tolerance": guarantee.tolerance,
-            "output": output,
-            "name": branch.name,
-        }
-        words = [word for option, value in options.items() for word in (f"--{option}", str(value))]
-        line = shlex.join(["suprema", "expand", found.expression, *words])
-        text = branch.text(found.expression, found.expansion, guarantee, line)
-        temporary.write_text(text, encoding="utf-8", newline="\n")
-    _say(found, guarantee, as_json)
-    click.echo(f"wrote {output}", err=as_json)
+        _say(derivations.expand(expression, terms, **options), as_json)
+    else:
+        _say(derivations.export_branch(expression, output, terms, name=name, **options), as_json)
+        click.echo(f"wrote {output}", err=as_json)
 
 
-def _say(found: Any, guarantee: Any, as_json: bool) -> None:
+def _say(found: Any, as_json: bool) -> None:
     if as_json:
-        names = ("valid_from", "valid_to", "tolerance", "truncation_from", "rounding")
-        fields = {name: getattr(guarantee, name, None) for name in names}
-        click.echo(json.dumps({"format": 1, **found.record(), **fields}))
+        click.echo(json.dumps({"format": 1, **found.record()}))
         return
     click.echo(f"{found.expression}\n  ~ {found.expansion}")
     for count, term in enumerate(found.terms, 1):
         if term.digits:
             how = "recognised from" if term.recognised else "not recognised in"
             click.echo(f"  term {count}: {how} {term.digits} digits")
-    if guarantee is not None:
+    if guarantee := found.guarantee:
         terms = "1 term" if len(found.terms) == 1 else f"{len(found.terms)} terms"
         within = f"relative error at most {guarantee.tolerance!r}"
         click.echo(f"  proved, with {terms}: {within} for {guarantee.truncation_range}")

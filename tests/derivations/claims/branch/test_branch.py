@@ -7,17 +7,18 @@ import runpy
 import shutil
 import subprocess
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import mpmath as mp
 import numpy as np
 import pytest
+import sympy as sp
 
-from suprema.derivations import expand
+from suprema.derivations import expand, export_branch
 from suprema.derivations.claims import workers
 from suprema.derivations.claims.arithmetic.intervals import hull
-from suprema.derivations.claims.branch.guarantee import Guarantee, guaranteed
+from suprema.derivations.claims.branch.guarantee import Guarantee
 from suprema.derivations.claims.branch.program import program_of
 from suprema.derivations.claims.branch.rounding import relative_error
 from suprema.derivations.claims.functions.numbers import precision, rational
@@ -51,7 +52,8 @@ def in_this_process(monkeypatch):
 
 @cache
 def branch(expression, terms, tolerance):
-    return guaranteed(partial(expand, expression), range(terms, terms + 1), tolerance, None, 600, True)
+    found = expand(expression, terms, tolerance=tolerance, in_doubles=True, timeout=600)
+    return found, found.guarantee
 
 
 def values(suffix, text, x, folder):
@@ -131,12 +133,22 @@ def test_the_code_is_within_the_bound_of_its_header(case, suffix, tmp_path):
     ],
 )
 def test_the_threshold_is_nearly_the_least(expression, terms, tolerance, error, grid):
-    _, guarantee = guaranteed(partial(expand, expression), range(terms, terms + 1), tolerance, None, 600)
+    found = expand(expression, terms, tolerance=tolerance, timeout=600)
     with mp.workdps(30):
         x = mp.linspace(*grid, 400)
         last = max(i for i in range(len(x)) if abs(error(x[i])) > tolerance)
         least = mp.findroot(lambda x: abs(error(x)) - tolerance, x[last : last + 2], solver="anderson")
-    assert least <= guarantee.valid_from <= least * 1.0002
+    assert least <= found.valid_from <= least * 1.0002
+
+
+def test_sympy_objects_give_a_threshold_and_code(tmp_path):
+    x = sp.Symbol("x", positive=True)
+    given = {"limit": (x, sp.oo), "tolerance": 1e-15, "start": 10, "timeout": 600}
+    found = expand(sp.polygamma(1, x), **given)
+    assert (len(found.terms), found.valid_from) == (9, 9.7086)
+    assert export_branch(sp.polygamma(1, x), tmp_path / "f.py", name="g", **given).valid_from > 9.7086
+    assert runpy.run_path(str(tmp_path / "f.py"))["g"](10) == pytest.approx(mp.psi(1, 10), rel=1e-15, abs=0)
+    assert expand("psi(1, x) as x -> oo").valid_from is None
 
 
 @pytest.mark.parametrize(
