@@ -4,6 +4,7 @@ No particular formula is known here: the catalogue loads ours by name, as it loa
 """
 
 from .entry import Comparison, Entry, Form, Remainder
+from .kinds.claim import Claim, LawClaim
 from .kinds.level import Level
 from .kinds.order import Order
 from .kinds.precision import Precision
@@ -18,10 +19,12 @@ from .tail import PreciseTail
 
 __all__ = [
     "Call",
+    "Claim",
     "Comparison",
     "Entry",
     "Export",
     "Form",
+    "LawClaim",
     "Level",
     "Order",
     "PreciseTail",

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from ..checks.catalogue import topic
 from ..checks.entry import Entry
 from ..checks.evidence import where
+from ..checks.kinds.claim import proved
 from ..checks.running.runner import Result
 from ..expressions.typesetting.names import legend
 from . import text
@@ -31,6 +32,12 @@ def report_page(entries: Sequence[Entry], results: Sequence[Result], seed: int, 
             errata[entry.erratum].append((entry, entry.correction))
         for check in text.wrong_numbers(entry, result):
             errata[check.figures["erratum"]].append((entry, f"{check.title}: {check.summary}."))
+    proofs = [
+        (entry, check.title, lines)
+        for entry, result in judged
+        for check in result.checks
+        if (lines := proved(check.figures))
+    ]
     versions = [f"{name} {metadata.version(name)}" for name in _PACKAGES]
     return render(
         "report.html",
@@ -38,6 +45,7 @@ def report_page(entries: Sequence[Entry], results: Sequence[Result], seed: int, 
         results=results,
         topics=topics,
         errata=errata,
+        proofs=proofs,
         run=f"{'thorough' if thorough else 'standard'}, seed {seed}, {datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         versions=[*versions, f"Python {platform.python_version()}"],
         text=text,

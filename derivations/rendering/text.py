@@ -112,7 +112,7 @@ def _inline(expression: sp.Basic) -> str:
 
 def label(check: CheckResult) -> str:
     """What a check turned out to be: a proof by what it shows, and a check that only runs code as that."""
-    if check.evidence == "runtime" and check.kind != "export":
+    if check.evidence == "runtime" and check.kind not in ("export", "claim"):
         return "runtime"
     return str(check.figures.get("shows", check.kind))
 

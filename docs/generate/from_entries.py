@@ -13,6 +13,7 @@ from suprema.derivations.checks.catalogue import modules
 from suprema.derivations.checks.catalogue import topic as topic_of
 from suprema.derivations.checks.entry import Check, Comparison
 from suprema.derivations.checks.evidence import Context
+from suprema.derivations.checks.kinds.claim import Claim, proved
 from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.claims.arithmetic.points import Points
 from suprema.derivations.claims.arithmetic.region import Region, numeral
@@ -112,13 +113,28 @@ def approximations() -> Iterator[str]:
         "within 1% and within 10%. One variable runs over a grid in the range given, with the others held "
         "fixed. A region's ends are points of that grid. Where the exact value is a closed form, or a series "
         "with a bound on its remainder, there is no grid: ball arithmetic proves the bound at every real "
-        "point of the region, whose ends are multiples of 0.001."
+        "point of the region, whose ends are multiples of 0.001. "
+        "[Bounds over whole ranges](#proved-claims-and-bounds) follow the tables."
     )
     for topic, members in _by_topic():
         rows = [(_link(entry), *_regions(entry, c)) for entry in members for c in entry.comparisons]
         if rows:
             yield f"## {topic}"
             yield table(("entry", "setting", "examined", "within 1%", "within 10%"), rows)
+    yield "## Proved claims and bounds"
+    yield (
+        "Each line is proved by exact, series or ball arithmetic, and `suprema check` takes it as it stands. "
+        "A second line bounds the error of the expansion above it."
+    )
+    for entry in entries():
+        for check in entry.checks:
+            if isinstance(check, Claim) and (lines := _proved(entry, check)):
+                yield f"{_link(entry)}, {escaped(check.title)}:"
+                yield fenced("text", "\n".join(lines))
+
+
+def _proved(entry: Entry, check: Claim) -> list[str]:
+    return proved(check.examine(entry, Context(seed=0, thorough=True, threshold=math.inf)).figures)
 
 
 def _regions(entry: Entry, comparison: Comparison) -> tuple[str, ...]:

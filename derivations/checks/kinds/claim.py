@@ -1,8 +1,8 @@
 """A claim in one line as the evidence for an entry."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -13,9 +13,9 @@ from ...claims.decision import Decision
 from ...claims.functions.numbers import NoValue, precision
 from ...claims.prove.translation import from_sympy
 from ...claims.reading import read_claim
-from ...claims.syntax.tree import text
+from ...claims.syntax.tree import infinite, text
 from ...expressions.precise import Undecided
-from ..entry import Check, Entry, Grade
+from ..entry import Check, Entry, Grade, itself
 from ..evidence import Context, Finding
 
 _FORMULA = re.compile(r"\bformula\b")
@@ -28,15 +28,17 @@ class Claim(Check):
     Args:
         text: the claim, in which the word `formula` stands for the entry's expression, such as
             "Phi(-x) ~ formula as x -> oo". Each of its symbols needs a limit or a range.
+        of: what the word stands for, as a function of the expression.
     """
 
     kind = "claim"
 
     text: str
+    of: Callable[[sp.Expr], sp.Expr] = field(default=itself, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not _FORMULA.search(self.text):
+        if self.witness and not _FORMULA.search(self.text):
             raise ValueError(
                 f"{self._name}: the text must use the word formula, or it says nothing of the entry"
             )
@@ -45,25 +47,52 @@ class Claim(Check):
         return "computed" if figures.get("notices_a_factor") else None
 
     def examine(self, entry: Entry, context: Context) -> Finding:
-        decision = self._decided(entry.expression, explain=not context.probing)
+        decision = self._decided(entry.expression, context, explain=not context.probing)
         if decision.verdict == "undecided":
             raise Undecided(decision.reason)
         figures: dict[str, Any] = {
             "claim": decision.claim,
             "corrected": decision.corrected,
             "brief": decision.verdict,
+            "method": decision.method,
+            "error_bound": decision.error_bound,
         }
-        if not context.probing:  # a claim that holds for twice the formula and for half of it is no evidence
-            others = (
-                self._decided(other, explain=False) for other in (2 * entry.expression, entry.expression / 2)
+        # A claim that holds for half of the formula and for twice it is no evidence.
+        if self.witness and not context.probing and bool(decision) != self.refutes:
+            others = (entry.expression / 2, 2 * entry.expression)
+            figures["notices_a_factor"] = any(
+                self._decided(other, context, explain=False).verdict == "refuted" for other in others
             )
-            figures["notices_a_factor"] = any(other.verdict == "refuted" for other in others)
         return Finding(decision.verdict != "refuted", f"{decision.verdict}: {decision.reason}", figures)
 
-    def _decided(self, formula: sp.Expr, explain: bool) -> Decision:
+    def _decided(self, formula: sp.Expr, context: Context, explain: bool) -> Decision:
+        """Once for each formula, as the runner halves it too."""
         try:
-            statement = read_claim(_FORMULA.sub(f"({text(from_sympy(formula))})", self.text))
+            line = _FORMULA.sub(lambda _: f"({text(from_sympy(self.of(formula)))})", self.text)
+            statement = read_claim(line)
         except (ValueError, NoValue) as fault:
             raise Undecided(str(fault)) from None
-        with precision(256), metered():
-            return decide(statement, Options(explains=explain))
+
+        def decided(explains: bool) -> Decision:
+            with precision(256), metered():
+                found: Decision = context.once((line, explains), lambda: decide(statement, Options(explains)))
+            return found
+
+        # Over an infinite range of a parameter an error has seldom a bound, and the search for one is long.
+        if explain and not any(infinite(end) for span in statement.ranges.values() for end in span[:2]):
+            return decided(True)
+        return decided(explain and decided(False).verdict == "refuted")
+
+
+@dataclass(frozen=True, eq=False)
+class LawClaim(Claim):
+    """A claim about the law that is built on the entry, where the formula has no counterpart in claims."""
+
+    witness = False
+
+
+def proved(figures: Mapping[str, Any]) -> list[str]:
+    """What a check with these figures has proved: its claim, and the bound on that claim's error."""
+    if figures.get("brief") != "proved" or "claim" not in figures:
+        return []
+    return [line for line in (figures["claim"], figures["error_bound"]) if line]

@@ -13,6 +13,7 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
+from ...checks.entry import Check
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Special, nu
 from ...references.epidemic import (
@@ -240,22 +241,27 @@ class Climb(Special):
         return mp.mpf(one_cycle(_table_size(n), float(delta) / 2, float(b))[int(n)])
 
 
-CLIMBS = sp.Sum(Climb(m - n, delta, b), (n, 0, m - 1))  # E(m − T + 1; T ≤ m, S_T ≥ b)
-LATER = sp.Sum(Later(n, delta) * Climb(m - n, delta, b), (n, 0, m - 1))
+CLIMBS = sp.Sum(Climb(n, delta, b), (n, 1, m))  # E(m − T + 1; T ≤ m, S_T ≥ b)
+LATER = sp.Sum(Later(m - n, delta) * Climb(n, delta, b), (n, 1, m))
 UPPER = Never(delta) * CLIMBS + LATER
 
 
 def solves_the_inequality(bound: sp.Expr) -> sp.Expr:
-    """P ≥ Σ (P(τ₊ > n) − P)·Climb(m − n), where the sum without P is the upper bound."""
+    """P ≥ Σ (P(τ₊ > m − n) − P)·Climb(n), where the sum without P is the upper bound."""
     tail, climbs, later = sp.symbols("tail climbs later", positive=True)
     names = {CLIMBS: climbs, LATER: later, Never(delta): w}
     (least,) = sp.solve(tail - (UPPER - tail * CLIMBS).xreplace(names), tail)
     return bound.xreplace(names) - least
 
 
-def proposition(
-    name: str, expression: sp.Expr, lower: bool, step: str, check: Simulation | Symbolic
-) -> Entry:
+def cycles_in_two_steps(m: int, delta: Any, b: Any) -> Any:
+    """One reaches b at the first step; or at the second, from where the first has left the CUSUM."""
+    at_once = mp.ncdf(-b - delta / 2)
+    from_between = mp.quad(lambda y: mp.npdf(y + delta / 2) * mp.ncdf(y - b - delta / 2), [0, b])
+    return at_once + from_between + mp.ncdf(delta / 2) * at_once
+
+
+def proposition(name: str, expression: sp.Expr, lower: bool, step: str, *checks: Check) -> Entry:
     return Entry(
         id=f"epidemic.{name}",
         claim=f"{'a lower' if lower else 'an upper'} bound on P(Z₁ ≥ b). Never is P(τ₊ = ∞), Later(n) is "
@@ -271,7 +277,7 @@ def proposition(
         ),
         comparisons=(Comparison("δ = 1, a tail near 0.01", "m", near_one_percent(SIZES, 1.0), exact_tail),),
         checks=(
-            check,
+            *checks,
             Precision(
                 "Page's integral equation",
                 lambda m, delta, b: cusum_tails(m, delta / 2, b)[0],
@@ -304,6 +310,9 @@ upper_bound = proposition(
         lambda rng, size: np.column_stack([climbing_cycles(rng, size, **case) for case in CYCLES]),
         CYCLES,
         paths=50_000,
+    ),
+    Precision(
+        "the mean number of cycles in two steps", cycles_in_two_steps, cases((2, 1.0, 0.75)), digits=11
     ),
 )
 lower_bound = proposition(

@@ -14,7 +14,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Order, Precision, Published, Simulation, Symbolic, Tails
+from ...checks import Comparison, Entry, LawClaim, Order, Precision, Published, Simulation, Symbolic, Tails
 from ...expressions.algebra import POSITIVE, REALS, complement, grid
 from ...expressions.functions import Phi, Special, phi, unfold
 from ...expressions.precise import value_at
@@ -66,6 +66,16 @@ def exact_checks(sides: int, title: str, points: Any, deeper: Any = ()) -> Tails
     )
 
 
+def at_high_levels(sides: int, density: str) -> list[LawClaim]:
+    """For every t; and for the t of the paper's Table 2, where the error has a constant."""
+    law = f"OrnsteinUhlenbeckMax(t, 1, sides={sides})"
+    line = f"{law}.sf(c) = {density}*(t*(c - 1/c) + 2/c + O(1/c^3)) as c -> oo"
+    return [
+        LawClaim(f"the expansion for large c, for {times}", f"{line} for {times}", thorough=slow)
+        for times, slow in (("t in (0, oo)", False), ("t = 0.7927", True))
+    ]
+
+
 def pairs(*values: tuple[float, float]) -> list[dict[str, float]]:
     return [{"c": float(level), "t": float(time)} for level, time in values]
 
@@ -96,6 +106,7 @@ one_sided = Entry(
     ),
     checks=(
         Symbolic("the backward equation, averaged over the start", one_sided_derivation, shows="derivation"),
+        *at_high_levels(1, "phi(c)"),
         Precision(
             "Fortet's renewal equation, solved in powers of √t",
             fortet.upper_tail,
@@ -178,6 +189,7 @@ two_sided = Entry(
     ),
     checks=(
         Symbolic("the backward equation, averaged over the start", two_sided_derivation, shows="derivation"),
+        *at_high_levels(2, "2*phi(c)"),
         Precision(
             "the eigenfunction series",
             lambda b, t: 1 - reference.lower_tail_by_modes(b, t, 1),
@@ -268,6 +280,7 @@ mandl = Entry(
         "Keep the zero −n₀ that is nearest to 0. Its residue is −Z·exp(−n₀t), "
         "with ∂₁D the slope of D in its order.",
         "The terms left out have one sign, so the tail is too large, by the order of exp(−n₁t).",
+        "For one side and a given t, ball arithmetic bounds that error. For two sides it is only computed.",
     ),
     comparisons=(
         Comparison(
@@ -301,6 +314,12 @@ mandl = Entry(
             exponent=-2,
             more=0,
             digits=20,
+        ),
+        LawClaim(
+            "the relative error over the range of Table 2",
+            "1 <= OrnsteinUhlenbeckMax(1.5854, sides=1, method='mandl').sf(c)"
+            "/OrnsteinUhlenbeckMax(1.5854, sides=1).sf(c) <= 1.041 for c in [2, 5]",
+            thorough=True,
         ),
         Published(
             "Table 2",

@@ -11,7 +11,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic
+from ...checks import Claim, Comparison, Entry, Form, Precision, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import expm1, horner, unfold
 from ...expressions.precise import mpmath_function
@@ -234,13 +234,10 @@ stirling = Entry(
     ),
     checks=(
         Symbolic("the factorial's recurrence", solves_the_recurrence, shows="lemma"),
-        Order(
-            "against the logarithm of the gamma function",
-            log_factor,
-            grid(m=[16, 32, 64, 128]),
-            along="m",
-            exponent=-13,
-            more=6,
+        Claim(
+            "the order of the error",
+            "loggamma(m + 1) + m - m*log(m) = formula + Theta(m^-13) as m -> oo",
+            of=lambda series: series.doit(),
         ),
     ),
 )

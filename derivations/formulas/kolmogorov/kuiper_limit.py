@@ -9,10 +9,10 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import (
+    Claim,
     Comparison,
     Entry,
     Form,
-    Order,
     PreciseTail,
     Precision,
     Published,
@@ -123,20 +123,9 @@ def exact(n: int, z: Any) -> Any:
     return exact_tail(n, z / mp.sqrt(n), True)
 
 
-def order(exponent: float) -> Order:
-    def value(entry: Entry, n: int, z: Any) -> Any:
-        return value_at(entry.expression, {"n": n, "c": z / mp.sqrt(n), "z": z})
-
-    points = grid(n=[256, 400, 576, 784, 1024], z=[1.75])
-    return Order(
-        "against the exact law at c√n = 1.75",
-        exact,
-        points,
-        along="n",
-        exponent=exponent,
-        more=0,
-        value=value,
-    )
+def order(size: str) -> Claim:
+    line = f"Kuiper(n).sf(c) = formula + O({size}) as n -> oo where z = 1.75, c = z/sqrt(n)"
+    return Claim("the order of the error at c√n = 1.75", line)
 
 
 def at_the_exact_point(entry: Entry, n: int, alpha: float) -> Any:
@@ -191,7 +180,7 @@ limit = Entry(
                 for level, p in (("1.620", ".100"), ("1.747", ".050"), ("2.001", ".0100"))
             ],
         ),
-        order(-0.5),
+        order("1/sqrt(n)"),
         tails("limit"),
     ),
 )
@@ -211,7 +200,7 @@ corrected = Entry(
             "the images in the widened strip",
             lambda f: range_of_the_bridge(2 * widened().subs(x, n * c / 2) / sp.sqrt(n), f),
         ),
-        order(-1),
+        order("1/n"),
         tails("corrected"),
         *law_calls("Kuiper", any_method, grid(x=[0.25, 0.4375], n=[15], method=list(laws.Kuiper.methods))),
     ),
@@ -233,7 +222,7 @@ expansion = Entry(
             "Taylor's series of the corrected limit",
             lambda f: summand(f) - summand(images(z)) - summand(images(z)).diff(z) / (3 * sp.sqrt(n)),
         ),
-        order(-1),
+        order("1/n"),
     ),
 )
 

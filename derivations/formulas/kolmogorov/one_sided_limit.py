@@ -10,7 +10,7 @@ from sympy.polys.ring_series import rs_exp, rs_mul
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Export, Form, Order, Symbolic, Tails
+from ...checks import Claim, Comparison, Entry, Export, Form, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
 from ...references.kolmogorov import one_sided_sf
@@ -93,10 +93,12 @@ def by_size(sides: int) -> tuple[Comparison, ...]:
     )
 
 
-def order(sides: int, exponent: float) -> Order:
-    """The level is low enough for the later reflections of two sides to count."""
-    title, points = "against the exact law at c√n = 0.8", at_z([100 * 4**i for i in range(8)], [0.8])
-    return Order(title, exact_sf(sides), points, along="n", exponent=exponent, more=4, digits=10)
+def order(size: str, level: str = "z", law: str = "Kolmogorov(n, sides=1)") -> Claim:
+    span = " for z in (0, oo)" if level == "z" else ""
+    return Claim(
+        f"the order of the error at c√n = {level}" + ", for each z" * bool(span),
+        f"{law}.sf(c) = formula + O({size}) as n -> oo{span} where c = {level}/sqrt(n)",
+    )
 
 
 def inverts(method: str) -> Export:
@@ -130,7 +132,15 @@ limit = Entry(
             partial(from_the_exponential_bridge, 1),
             shows="lemma",
         ),
-        order(1, -0.5),
+        order("1/sqrt(n)"),
+        *(
+            Claim(
+                f"Massart's inequality, for {sizes}",
+                f"Kolmogorov(n, sides=1).sf(c) <= formula for {sizes}, c in [0, 1]",
+                thorough=sizes != "n in 1..5",
+            )
+            for sizes in ("n in 1..5", "n = 20", "n = 50")
+        ),
         Tails("Kolmogorov, one side, method limit", law(1, "limit"), APPROXIMATE),
         inverts("limit"),
     ),
@@ -165,7 +175,8 @@ corrected = Entry(
             shows="lemma",
         ),
         Symbolic("the exact law's series, through 1/√n", has_the_first_two_terms, shows="derivation"),
-        order(1, -1),
+        order("1/n"),
+        order("1/n", "1.2"),
         Tails("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
         inverts("corrected"),
     ),
@@ -203,6 +214,7 @@ expansion = Entry(
         "The tail is the integral of kolmogorov_contour.integrand, whose main peak is 1/√n wide.",
         "Put d = s/√n, take out the Gaussian exp(s²/8 − zs), and expand the rest with Stirling's factor.",
         "Integrate each power of s. The other peaks, of relative order exp(−2.09z√n), add no term.",
+        "The remainder after any number of terms has an explicit bound, in the engine's record of the law.",
     ),
     comparisons=(
         Comparison(
@@ -216,17 +228,9 @@ expansion = Entry(
         Symbolic(
             "Laplace's method on the contour integral", lambda f: f - about_the_saddle(), shows="derivation"
         ),
-        *(
-            Order(
-                f"against the sum at z = {level}",
-                exact,
-                grid(n=range(first, 5 * first // 2, first // 8), z=[level]),
-                along="n",
-                exponent=-3.5,
-                more=2,
-                thorough=level != 1.5,
-            )
-            for level, first in ((0.5, 4000), (1.5, 400), (3, 400))
+        Claim(
+            "the order of the error",
+            "Kolmogorov(n, sides=1).sf(z/sqrt(n)) = formula + O(n^(-7/2)) as n -> oo for z in (0, oo)",
         ),
     ),
 )

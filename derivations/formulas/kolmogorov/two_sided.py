@@ -293,6 +293,8 @@ def kolmogorov_series(exponent: sp.Expr) -> sp.Expr:
     return 2 * sp.Sum((-1) ** (k + 1) * sp.exp(-2 * k**2 * exponent), (k, 1, sp.oo))
 
 
+#: A level that is low enough for the later reflections to count.
+LOW = "0.8"
 SIZES = [1, 1000, 10**9]
 WIDTH = x + sp.Rational(1, 6)
 
@@ -325,7 +327,7 @@ limit = Entry(
             shows="stable form",
         ),
         Precision("Jacobi's theta function", lambda n, c: 1 - jacobi(n, c), grid(n=[100], c=["0.04", "0.2"])),
-        order(2, -0.5),
+        order("1/sqrt(n)", LOW, "Kolmogorov(n)"),
         *approximate_tails("limit", x),
     ),
 )
@@ -349,7 +351,7 @@ corrected = Entry(
             lambda f: solves_the_strip(widened().subs(x, n * c) / sp.sqrt(n), f),
             shows="lemma",
         ),
-        order(2, -1),
+        order("1/n", LOW, "Kolmogorov(n)"),
         *approximate_tails("corrected", WIDTH),
     ),
 )

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Published, Symbolic, Tails
+from ...checks import Claim, Comparison, Entry, Form, Order, Precision, Published, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import nu
 from ..diffusion import brownian
@@ -192,6 +192,8 @@ corrected = Entry(
         "In (2.11) put exp(−ρμ) for ν, and complete the square.",
         "This is Brownian motion's (2.5) with the line raised by the mean overshoot ρ.",
         "The paper claims an error of o(1/√m). It is of order m^(−3/2): see random_walk.expansion.",
+        "For a given m the error is bounded by ball arithmetic. Its order in m is extrapolated, and not "
+        "proved: we have no explicit bound on the walk's modes that decay away from the line.",
     ),
     comparisons=(FIVE_PERCENT, SHORT),
     checks=(
@@ -211,6 +213,15 @@ corrected = Entry(
             digits=6,
         ),
         order(DIFFUSING, -0.5, "o"),
+        *(
+            Claim(
+                f"the error against the exact walk of {steps} steps",
+                f"abs(RandomWalkMax(m, end=xi).sf(b) - formula) <= {error}"
+                f" for m = {steps}, xi = 0, eta = 0, b in [1, oo)",
+                thorough=steps > 3,
+            )
+            for steps, error in ((3, "0.0049"), (5, "0.0055"), (10, "0.0036"))
+        ),
         *orders(DIFFUSING, FALLING_TIED, -1.5),
         Published(
             "the values after (2.17), with the paper's ρ = .583 (the true ρ makes the last .04966)",

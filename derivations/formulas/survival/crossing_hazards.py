@@ -12,15 +12,19 @@ import sympy as sp
 from suprema import laws
 
 from ...checks import (
+    Claim,
     Entry,
     Export,
     Form,
+    LawClaim,
     Precision,
     Remainder,
     Simulation,
     Symbolic,
     Tails,
 )
+from ...claims.prove.translation import from_sympy
+from ...claims.syntax.tree import text
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, log1p, phi, unfold
 from ...expressions.precise import value_at
@@ -99,6 +103,8 @@ one_sided = Entry(
             shows="derivation",
         ),
         Symbolic("the χ² density with 3 degrees of freedom", is_chi_squared),
+        Claim("the tail of χ²₃, for every z", "formula = gammaincc(3/2, z^2/2) for z in (0, oo)"),
+        Claim("the far tail", "formula ~ 2*z*phi(z)*(1 + 1/z^2 - 1/z^4 + 3/z^6) as z -> oo"),
         Precision("the incomplete gamma function", chi_squared_tail, grid(z=["0.001", "0.5", 2, 7, 40])),
         Tails("CrossingHazards, one side, z from 1e-100 to 1e4", law(1), [{"z": 1e-100}, *EVERYWHERE]),
         Export(
@@ -200,6 +206,8 @@ two_sided = Entry(
         "Given W(1) = w with |w| < z, B < z when the bridge stays between (w − z)/2 and (w + z)/2.",
         "By the method of images, the density of such paths is the sum over k of φ(w + 2kz) − φ((2k + 1)z).",
         "Over w in (−z, z) the first terms integrate to 1 in all, and each second term to 2zφ((2k + 1)z).",
+        "For every K and z, the terms from the K-th on are below a geometric series, which is the remainder. "
+        "Sympy proves that for a general K; ball arithmetic, which needs a given K, proves it again up to 4.",
     ),
     remainder=Remainder(K, IMAGE_REMAINDER, grid(z=["0.3", "1.9"], K=[1, 3])),
     forms=(
@@ -217,6 +225,15 @@ two_sided = Entry(
     checks=(
         Symbolic("the method of images, integrated over the end", by_images, shows="derivation"),
         Symbolic("the remainder bound is a geometric majorant", geometric_majorant),
+        LawClaim(
+            "the remainder after K terms",
+            "0 <= CrossingHazards().sf(z) - 4*z*sum(phi((2*k + 1)*z), k, 0, K - 1)"
+            f" <= {text(from_sympy(IMAGE_REMAINDER))} for K in 1..4, z in [1, oo)",
+        ),
+        LawClaim(
+            "the relative error of the leading term",
+            "0 <= CrossingHazards().sf(z)/(4*z*phi(z)) - 1 <= 1.0004*exp(-4*z^2) for z in [1, oo)",
+        ),
         Precision("quadrature of the strip's heat kernel", lambda z: 1 - strip_survival(z), grid(z=[1, 3])),
         Tails(
             "CrossingHazards, two sides, z from 0.01 to 1e4",

@@ -17,7 +17,7 @@ from ...simulation.null_trials import NullTrial, rejections
 from ...simulation.survival import largest_contrast, randomly_censored, singly_censored, weibull
 from ..random_walk.overshoot import rho
 from . import calls, savage
-from .crossing_hazards import one_sided, two_sided
+from .crossing_hazards import by_images, one_sided, two_sided
 from .power_tables import TABLE_2, TABLE_3, PowerTable
 
 PAPER = "Stablein and Koutrouvelis (1985)"
@@ -65,6 +65,9 @@ statistic = Entry(
         "Reverse the sign of the log-rank terms after the k-th event. V is the variance savage.variance.",
     ),
     checks=(
+        Symbolic(
+            "the terms up to the k-th, less those after it", lambda f: f * sp.sqrt(V) - S_k + (S_r - S_k)
+        ),
         Published("the gastric trial's B, from the Savage scores", [({}, "3.78")], value=gastric_statistic),
         Published(
             "its partial sums",
@@ -265,6 +268,7 @@ random_censoring = Entry(
         "A change of time leaves the supremum alone, so the law is crossing_hazards.two_sided with p = 1.",
     ),
     checks=(
+        Symbolic("in the time of its variance, the strip's images", by_images, shows="lemma"),
         Simulation(
             "200 + 400 subjects, censored 50% and 17%, to the 5% that the boundary shift may leave",
             censored_exceeds,

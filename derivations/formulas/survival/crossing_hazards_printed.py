@@ -9,7 +9,17 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
+from ...checks import (
+    Claim,
+    Comparison,
+    Entry,
+    Export,
+    Form,
+    Precision,
+    Published,
+    Simulation,
+    Symbolic,
+)
 from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, phi
@@ -105,15 +115,13 @@ two_sided_leading = Entry(
     ),
     checks=(
         Symbolic("the printed series without its small terms", drops_the_small_terms),
-        Order(
-            "relative error against the exact law, past its first term 3/(8z²)",
-            lambda z: two_sided.lambdify("mpmath")(z),
-            grid(z=[4, 8, 16, 32]),
-            of=lambda f: f / (1 + 3 / (8 * z**2)),
-            along="z",
-            exponent=-4,
-            more=7,
-            relative=True,
+        Claim(
+            "the order of the relative error",
+            "formula/CrossingHazards().sf(z) = 1 + 3/(8*z^2) + O(1/z^4) as z -> oo",
+        ),
+        Claim(
+            "the relative error",
+            "0 <= formula/CrossingHazards().sf(z) - 1 <= 3/(8*z^2) for z in [1, oo)",
         ),
         Published(
             "the critical values A₁ of Table 1",

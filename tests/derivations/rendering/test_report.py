@@ -44,17 +44,19 @@ def run():
         steps=[HOSTILE],
         checks=[Published(HOSTILE, [({HOSTILE: 1}, "2")])],
     )
-    chosen = [*entries("crossing_hazards.two_sided_"), failing]
+    chosen = [*entries("crossing_hazards.two_sided_", "random_walk.diffusion"), failing]
     results = verify(*chosen, seed=17)
     return results, report_page(chosen, results, 17, False)
 
 
 def test_the_page_holds_the_verdicts_the_errata_and_the_run(run):
     _, page = run
-    assert "2 verified, 1 refuted, 1 failed, 0 undecided" in page
+    assert "3 verified, 1 refuted, 1 failed, 0 undecided" in page
     assert "should be 3.0230" in page[: page.index("<article")]
     assert "seed 17" in page and f"sympy {sp.__version__}" in page
-    assert "the claimed order, −4" in page and "Wrong formulas</h4>" in page
+    assert "the claimed order, −0.5" in page and "Wrong formulas</h4>" in page
+    proofs = page[page.index('id="proved"') : page.index("<nav>")]
+    assert "&lt;= 3/(8*z^2) for z in [1, oo)" in proofs and "for z in [10, oo)" in proofs
     assert all(
         f'<span class="badge {r.grade}">' in page.split(f'id="entry-{r.id}"')[1][:200] for r in run[0][:3]
     )
