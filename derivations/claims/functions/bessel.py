@@ -36,8 +36,21 @@ def _derivatives(kind: str, inner: str) -> Function:
         f"bessel{kind}(v, x, derivative)",
         integers="derivative",
         defaults={"derivative": 0},
-        definition=f"""sum(({inner}1)^k*binomial(derivative, k)*bessel{kind}(v - derivative + 2*k, x),
-            k, 0, derivative)/2^derivative""",
+        real="derivative >= 0 and x > 0" + ("" if kind == "y" else " or derivative >= 0 and v integer"),
+        reductions={
+            "derivative >= 0": f"""sum(({inner}1)^k*binomial(derivative, k)
+                *bessel{kind}(v - derivative + 2*k, x), k, 0, derivative)/2^derivative"""
+        },
+    )
+
+
+def _spherical(kind: str, parity: str) -> Function:
+    name = f"spherical_{kind}n"
+    return Function(
+        f"{name}(n, x)",
+        counts="n",
+        reductions={"n integer and x < 0": f"(-1)^({parity})*{name}(n, -x)"},
+        definition=f"sqrt(pi/(2*x))*bessel{kind}(n + 1/2, x)",
     )
 
 
@@ -140,7 +153,7 @@ FUNCTIONS = [
         **_FIRST_KIND,
         monotone="v >= 0 and x >= 0",
         positive="v >= -1 and x > 0",
-        nonoscillatory="v > -1",
+        nonoscillatory="v > -1 and x >= 0 or v > -1 and v <= 20",
         value=method("bessel_i"),
         reductions={"v integer and v < 0": "besseli(-v, x)", "v integer and x < 0": "(-1)^v*besseli(v, -x)"},
         derivative="(besseli(v - 1, x) + besseli(v + 1, x))/2",
@@ -176,7 +189,9 @@ FUNCTIONS = [
         "bessel_log_series(v, u)",
         hidden=True,
         # |ψ(m)| ≤ m, so that a term is at most 4/k!.
-        series=PowerSeries("(digamma(k + 1) + digamma(v + k + 1))/(k!*(v + k)!)", "4*exp(abs(u))/n!"),
+        series=PowerSeries(
+            "(digamma(k + 1) + digamma(v + k + 1))/(k!*(v + k)!)", "4*exp(abs(u))/n!", "v >= 0"
+        ),
     ),
     _derivatives("j", "-"),
     _derivatives("y", "-"),
@@ -185,8 +200,8 @@ FUNCTIONS = [
     Function("ive(v, x)", definition="besseli(v, x)*exp(-abs(x))"),
     Function("kve(v, x)", definition="besselk(v, x)*exp(x)"),
     *(Function(f"{kind}{v}e(x)", definition=f"{kind}ve({v}, x)") for kind in "ik" for v in (0, 1)),
-    Function("spherical_jn(n, x)", definition="sqrt(pi/(2*x))*besselj(n + 1/2, x)"),
-    Function("spherical_yn(n, x)", definition="sqrt(pi/(2*x))*bessely(n + 1/2, x)"),
+    _spherical("j", "n"),
+    _spherical("y", "n + 1"),
     *(
         Function(
             f"bessel{kind}zero(v, n{more})",

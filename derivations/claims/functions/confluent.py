@@ -266,8 +266,16 @@ FUNCTIONS = [
     Function(
         "gammainc(s, a, b)",
         defaults={"a": 0, "b": 0},
-        reductions={"a = 0": "lowergamma(s, b)"},
+        reductions={
+            "a = 0": "lowergamma(s, b)",
+            "s integer and s <= 0 and a < 0 and b < 0": "real_uppergamma(-s, a) - real_uppergamma(-s, b)",
+        },
         definition="uppergamma(s, a) - uppergamma(s, b)",
+    ),
+    Function(
+        "real_uppergamma(n, x)",  # the real part of Γ(−n, x), by DLMF 8.4.15
+        hidden=True,
+        definition="-(-1)^n/n!*(ei(-x) + exp(-x)*sum((-1)^k*k!/x^(k + 1), k, 0, n - 1))",
     ),
     Function("gammaincc(a, x)", definition="uppergamma(a, x)/gamma(a)"),
     Function(
@@ -343,7 +351,7 @@ FUNCTIONS = [
         aliases="Chi",
         **on("x > 0", *_MONOTONE),
         **flint("chi"),
-        definition="(ei(x) + ei(-x))/2",
+        definition="(ei(x) - e1(x))/2",
         sympy="Chi",
     ),
 ]

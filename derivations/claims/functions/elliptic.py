@@ -7,6 +7,7 @@ from flint import acb, arb
 from .numbers import Number, ball
 from .record import ALWAYS, Function, on, real_part
 
+_DISC = "q > -1 and q < 1"
 _POSITIVE = "x > 0 and y > 0 and z > 0"
 
 
@@ -103,9 +104,7 @@ FUNCTIONS = [
         defaults={"derivative": 0},
         analytic="q > 0 and q < 1",
     ),
-    Function(
-        "qp(q)", analytic="q > -1 and q < 1", positive=ALWAYS, nonoscillatory=ALWAYS, value=_euler_product
-    ),
-    Function("qp(a, q)", analytic="q > -1 and q < 1", nonoscillatory="a < 1 and a > -1 and q > 0"),
-    Function("qp(a, q, n)", integers="n", definition="product(1 - a*q^k, k, 0, n - 1)"),
+    Function("qp(q)", analytic=_DISC, positive=_DISC, nonoscillatory=ALWAYS, value=_euler_product),
+    Function("qp(a, q)", analytic=_DISC, nonoscillatory="a < 1 and a > -1 and q > 0"),
+    Function("qp(a, q, n)", integers="n", reductions={"n >= 0": "product(1 - a*q^k, k, 0, n - 1)"}),
 ]

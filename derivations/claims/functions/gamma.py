@@ -83,13 +83,12 @@ FUNCTIONS = [
     ),
     Function(
         "loggamma(x)",
-        aliases="lgamma",
         latex=r"\log\Gamma(#1)",
         **on("x > 0", "nonoscillatory"),
         monotone=_EITHER_SIDE,
         **flint("lgamma"),
         cost=_COST,
-        definition="log(gamma(x))",
+        definition="log(gamma(x)) + 0*log(x)",
         derivative="digamma(x)",
         expansions={
             "x -> oo": "(x - 1/2)*log(x) - x + log(2*pi)/2 + stirling_series(1/x^2)/x",
@@ -97,12 +96,18 @@ FUNCTIONS = [
         },
         source="DLMF 5.11(ii)",
         sympy="loggamma",
-        numpy="special.gammaln",
+        numpy="special.loggamma",
     ),
     Function(
         "stirling_series(u)", hidden=True, series=PowerSeries("bernoulli(2*k + 2)/((2*k + 2)*(2*k + 1))")
     ),
-    Function("gammaln(x)", reductions={"x > 0": "loggamma(x)"}, definition="log(abs(gamma(x)))"),
+    Function(
+        "gammaln(x)",
+        aliases="lgamma",
+        reductions={"x > 0": "loggamma(x)"},
+        definition="log(abs(gamma(x)))",
+        numpy="special.gammaln",
+    ),
     Function("gammasgn(x)", definition="sign(gamma(x))"),
     Function(
         "factorial(x)",
@@ -191,7 +196,7 @@ FUNCTIONS = [
         integers="m",
         **on("m >= 0 and x > 0 or m >= 0 and x noninteger"),
         monotone="x > 0",
-        nonoscillatory="x > -1",
+        nonoscillatory="x > -1 and m <= 20",
         value=lambda m, x: acb(ball(x)).polygamma(m.p).real,
         reductions={"m = 0": "digamma(x)", "m > 0 and x > 0": "(-1)^(m + 1)*m!*zeta(m + 1, x)"},
         derivative="polygamma(m + 1, x)",
@@ -235,7 +240,12 @@ FUNCTIONS = [
         series=PowerSeries("bernoulli(2*k + 4)/((2*k + 2)*(2*k + 3)*(2*k + 4))"),
     ),
     Function("superfac(x)", counts="x", definition="barnesg(x + 2)"),
-    Function("hyperfac(x)", counts="x", definition="exp(x*loggamma(x + 1))/barnesg(x + 1)"),
+    Function(
+        "hyperfac(x)",
+        counts="x",
+        reductions={"x integer and x < 0": "(-1)^floor(-x/2)*hyperfac(-x - 1)"},
+        definition="exp(x*loggamma(x + 1))/barnesg(x + 1)",
+    ),
     Function(
         "siegeltheta(t)",
         **on(ALWAYS, "nonoscillatory"),

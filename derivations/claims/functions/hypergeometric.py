@@ -12,6 +12,9 @@ _MOST_DEGREE = 200
 
 
 def _value(above: list[Number], below: list[Number], x: Number) -> Any:
+    poles, ends = ([n for n in parameters if is_integer(n) and n <= 0] for parameters in (below, above))
+    if poles and not (ends and max(ends) >= max(poles)):  # flint would give 1 at x = 0
+        return NotImplemented
     if (len(above), len(below)) == (2, 1):
         (a, b), (c,) = above, below
         integers = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
@@ -44,17 +47,15 @@ def generalized(p: int, q: int) -> Function:
     factor = "*".join(["1", *above, *(f"1/{b}" for b in below)])
     raised = [", ".join(f"{name} + 1" for name in names) for names in (above, below)]
     no_pole = _both(*(f"{b} > 0 or {b} noninteger" for b in below))
-    converges = _both(no_pole, "x < 1" if p > q else ALWAYS) if p <= q + 1 else None
-    positive_terms = _both(
-        *(f"{name} > 0" for name in (*above, *below)), "x >= 0", "x < 1" if p > q else ALWAYS
-    )
-    fields: dict[str, Any] = {
-        "analytic": converges,
-        "monotone": positive_terms,
-        "positive": positive_terms,
-        "nonoscillatory": positive_terms,
-        "derivative": f"{factor}*hyper([{raised[0]}], [{raised[1]}], x)",
-    }
+    inside = "x < 1" if p > q else ALWAYS
+    positive_terms = _both(*(f"{name} > 0" for name in (*above, *below)), "x >= 0", inside)
+    fields: dict[str, Any] = {}
+    if p <= q + 1:
+        fields = {
+            "analytic": _both(no_pole, inside),
+            **dict.fromkeys(("monotone", "positive", "nonoscillatory"), positive_terms),
+            "derivative": f"{factor}*hyper([{raised[0]}], [{raised[1]}], x)",
+        }
     reductions = {
         _both(no_pole, "x = 0"): "1",
         **{
@@ -63,11 +64,14 @@ def generalized(p: int, q: int) -> Function:
         },
     }
     special = _SPECIAL.get((p, q), {})
+    # Where a series ends before a pole of its terms, the transformations do not hold.
+    expansions = {_both(when, no_pole): text for when, text in special.get("expansions", {}).items()}
+    reductions |= special.get("reductions", {})
     return Function(
         f"hyp{p}f{q}({', '.join([*above, *below, 'x'])})",
         value=lambda *parts: _value([*parts[:p]], [*parts[p:-1]], parts[-1]),
         cost=by_parameters if q < 2 else _by_all_arguments,
-        **(fields | special | {"reductions": reductions | special.get("reductions", {})}),
+        **(fields | special | {"reductions": reductions, "expansions": expansions}),
     )
 
 
@@ -113,7 +117,8 @@ _SPECIAL: dict[tuple[int, int], dict[str, Any]] = {
             "x -> 1 and b1 - a1 - a2 noninteger": """gamma(b1)*(gauss_branch(a1, a2, b1 - a1 - a2, 1 - x)
                 + (1 - x)^(b1 - a1 - a2)*gauss_branch(b1 - a1, b1 - a2, a1 + a2 - b1, 1 - x))""",
             "x -> 1 and b1 < a1 + a2": "(1 - x)^(b1 - a1 - a2)*hyp2f1(b1 - a1, b1 - a2, b1, x)",
-            "x -> 1 and b1 - a1 - a2 integer": "gamma(b1)*gauss_logarithmic(a1, a2, b1 - a1 - a2, 1 - x)",
+            "x -> 1 and b1 - a1 - a2 integer and b1 >= a1 + a2": """
+                gamma(b1)*gauss_logarithmic(a1, a2, b1 - a1 - a2, 1 - x)""",
         },
         "source": "DLMF 15.8.1, 15.8.4 and 15.8.10, with the tail against a geometric series",
     },
@@ -160,7 +165,7 @@ FUNCTIONS = [
             f"""{_LOGARITHMIC_TERM.format("k")}
                 *(digamma(k + 1) + digamma(k + m + 1) - digamma(a + k + m) - digamma(b + k + m))""",
             f"abs({_LOGARITHMIC_TERM.format('n')})*2*(abs(a + m - 1) + abs(b - 1))/(1 - 4*abs(u))",
-            "n >= abs(a) + abs(b) + m + 1 and abs(u) < 1/4",
+            "m >= 0 and n >= abs(a) + abs(b) + m + 1 and abs(u) < 1/4",
         ),
     ),
     Function(
@@ -215,8 +220,9 @@ FUNCTIONS = [
         aliases="eval_genlaguerre",
         latex="L_{#1}^{(#2)}(#3)",
         definition="binomial(n + a, n)*hyp1f1(-n, a + 1, x)",
-        sympy="assoc_laguerre",
     ),
+    # Sympy's own drops the fraction of a degree, as its `jacobi` does.
+    Function("assoc_laguerre(n, a, x)", integers="n", definition="laguerre(n, a, x)"),
     Function(
         "laguerre(n, x)",
         latex="L_{#1}(#2)",
@@ -231,7 +237,6 @@ FUNCTIONS = [
         counts="n",
         aliases="eval_jacobi",
         definition="binomial(n + a, n)*hyp2f1(-n, n + a + b + 1, a + 1, (1 - x)/2)",
-        sympy="jacobi",
     ),
     Function(
         "gegenbauer(n, a, x)",
