@@ -1,46 +1,37 @@
-"""Time limits that also stop a blocking call, or a long one in C.
+"""Time limits that also stop a blocking call, or a long one in C: the work runs in a loky worker.
 
-The work runs in a forked process, so it need not pickle. It is first interrupted, and then killed. Windows
-has no fork: there the work runs in place, and only Python code can be interrupted.
+Where the platform can fork, the worker starts as a copy of its parent, with sympy loaded. Elsewhere it gets its
+function by cloudpickle.
 """
 
 import ctypes
+import multiprocessing
 import os
 import signal
 import sys
-import threading
-import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
-from multiprocessing import Pipe
-from typing import Any, NoReturn, TypeVar
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
+from multiprocessing.util import Finalize
+from typing import Any
 
 import joblib
+import loky
 
 from suprema._progress import PROGRESS
 
+from ..claims.arithmetic.budget import TimedOut
 from ..claims.functions.numbers import PRECISION_LOCK
 from ..expressions.precise import Undecided
 
-Value = TypeVar("Value")
-
-#: An interrupted child gets this long to answer, which saves what it has cached.
-_GRACE_SECONDS = 0.5
-# Timers overflow at some 25 days.
+#: Timers overflow at some 25 days.
 _MOST_SECONDS = 1e6
+#: A worker that gets no call for this long ends, as it must if its parent was killed.
+_IDLE_SECONDS = 300
 _PR_SET_PDEATHSIG = 1
 
-
-class TimedOut(BaseException):
-    """Not an Exception, which sympy would catch."""
-
-
-def within(seconds: float, function: Callable[[], Value]) -> Value:
-    """`function()`, or `TimedOut`. Its value or exception must pickle, and its side effects are lost."""
-    with closing(Child(function)) as child:
-        value: Value = child.call(seconds)
-        return value
+#: In a worker, the function that it runs.
+_function: Callable[..., Any]
 
 
 class Child:
@@ -48,103 +39,66 @@ class Child:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._pid = 0
+        self._executor: Any = None
 
     def call(self, seconds: float, *arguments: Any) -> Any:
         """`function(*arguments)`. Raises what it raises, `TimedOut`, or `Undecided` if the process dies."""
-        seconds = min(seconds, _MOST_SECONDS)
-        if not hasattr(os, "fork"):
-            with PRECISION_LOCK, time_limit(seconds):
-                return self._function(*arguments)
-        if not self._pid:
-            self._start()
         try:
-            self._pipe.send((seconds, arguments))
-            if not self._pipe.poll(seconds + _GRACE_SECONDS):
-                raise TimedOut
-            value, error = self._pipe.recv()
-        except (EOFError, ConnectionError):
-            code = self.close()
-            if code == -signal.SIGALRM:
-                raise TimedOut from None
-            cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
-            raise Undecided(f"the process that ran it died ({cause})") from None
-        except BaseException:
+            if self._executor is None:
+                self._start()
+            future = self._submit(_run, *arguments)
+            failure = future.exception(min(seconds, _MOST_SECONDS))
+        except BaseException as reason:
             self.close()
+            if isinstance(reason, TimeoutError):
+                raise TimedOut from None
             raise
-        if error:
-            raise error
-        return value
+        if isinstance(failure, BrokenExecutor):
+            self.close()
+            raise Undecided("the process that ran it died")
+        return future.result()
 
-    def close(self) -> int:
-        """End the process and any that it started. Gives its exit code."""
-        pid, self._pid = self._pid, 0
-        if not pid:
-            return 0
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(pid, signal.SIGKILL)
-        self._pipe.close()
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+    def close(self) -> None:
+        """End the process and any that it started."""
+        if self._executor is not None:
+            self._executor = None
+            self._shutdown()
 
     def _start(self) -> None:
-        self._pipe, theirs = Pipe()
-        _flush()
-        # Forking among threads is safe enough here: the one lock that the work shares with them is held.
-        with PRECISION_LOCK, warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
-            self._pid = os.fork()
-        with suppress(OSError):  # on both sides, as either may be the first to need it
-            os.setpgid(self._pid, 0)
-        if not self._pid:
-            self._serve(theirs)
-        theirs.close()
+        """Wait until the worker is ready, since its imports are not the work's time."""
+        context = multiprocessing.get_context("fork") if hasattr(os, "fork") else None
+        self._executor = loky.ProcessPoolExecutor(
+            1, context=context, timeout=_IDLE_SECONDS, initializer=_prepare, initargs=(self._function,)
+        )
+        # A parent that is itself a worker would otherwise wait for this one when it exits.
+        self._shutdown = Finalize(None, self._executor.shutdown, kwargs={"kill_workers": True}, exitpriority=50)
+        self._submit(os.getpid).result()
 
-    def _serve(self, pipe: Any) -> NoReturn:
-        """Answer until the parent goes. If that is during a call, the kernel or the alarm ends this too."""
-        try:
-            self._pipe.close()
-            if sys.platform == "linux":
-                ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-            for number in (signal.SIGALRM, signal.SIGTERM):
-                signal.signal(number, signal.SIG_DFL)
-            PROGRESS.set(None)
-            with joblib.parallel_config(backend="sequential"):  # the parent's workers are not ours
-                while True:
-                    seconds, arguments = pipe.recv()
-                    signal.setitimer(signal.ITIMER_REAL, seconds + 4 * _GRACE_SECONDS)
-                    try:
-                        with time_limit(seconds):
-                            answer: Any = self._function(*arguments), None
-                    except (Exception, TimedOut) as error:
-                        answer = None, error
-                    signal.setitimer(signal.ITIMER_REAL, 0)
-                    _flush()
-                    pipe.send(answer)
-        finally:
-            os._exit(1)
+    def _submit(self, *task: Any) -> Any:
+        """This may fork. That is safe among threads, as the one lock that the work shares with them is held."""
+        parent = multiprocessing.current_process()
+        with PRECISION_LOCK, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            is_daemon, parent.daemon = parent.daemon, False  # as a Dask worker is, and may then have no child
+            try:
+                return self._executor.submit(*task)
+            finally:
+                parent.daemon = is_daemon
 
 
-def _flush() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(AttributeError, OSError, ValueError):
-            stream.flush()
+def _prepare(function: Callable[..., Any]) -> None:
+    global _function
+    _function = function
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and closes this
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    PROGRESS.set(None)
 
 
-@contextmanager
-def time_limit(seconds: float, clock: Callable[[], float] = time.monotonic) -> Iterator[None]:
-    """Interrupt the block's Python code from a timer. Unlike an alarm signal, this works in any thread."""
-    thread, deadline, done = ctypes.c_ulong(threading.get_ident()), clock() + seconds, threading.Event()
-
-    def watch() -> None:
-        while (left := deadline - clock()) > 0:
-            if done.wait(max(left, 0.01)):
-                return
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(TimedOut))
-
-    timer = threading.Thread(target=watch, daemon=True)
-    timer.start()
+def _run(*arguments: Any) -> Any:
     try:
-        yield
+        with joblib.parallel_config(backend="sequential"):  # the parent's workers are not ours
+            return _function(*arguments)
     finally:
-        done.set()
-        timer.join()  # so that an interruption cannot arrive after the block
+        if sys.stdout:  # what a check printed would be lost with the process
+            sys.stdout.flush()

@@ -13,7 +13,8 @@ import mpmath as mp
 import sympy as sp
 
 from ..checks.evidence import where
-from ..checks.limits import Child, TimedOut
+from ..checks.limits import Child
+from ..claims.arithmetic.budget import TimedOut
 from ..expressions.algebra import with_nu
 from ..expressions.precise import Undecided, trusted_value
 from ..expressions.printers.cancellation import known_on, without_cancellation

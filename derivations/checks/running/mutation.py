@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
+from ...claims.arithmetic.budget import TimedOut
 from ...expressions.algebra import vanishes, witness
 from ...expressions.precise import Undecided
 from ..entry import Entry
 from ..evidence import Context
-from ..limits import TimedOut
 from ..perturbation import Mutant, mutants
 from .runner import CheckResult, run_check
 from .runs import Isolated, Run, Selected

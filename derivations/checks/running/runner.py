@@ -9,11 +9,11 @@ from typing import Any, Literal, get_args
 
 import mpmath as mp
 
+from ...claims.arithmetic.budget import TimedOut
 from ...claims.functions.numbers import PRECISION_LOCK
 from ...expressions.precise import Undecided
 from ..entry import Check, Entry, Grade
 from ..evidence import Context, NoValue
-from ..limits import TimedOut
 from ..perturbation import also_passing, notices
 from ..slips import bug, float_slip, point_slip
 from .obligations import all_checks
