@@ -1,50 +1,62 @@
-"""The rate at which an approximation's error shrinks."""
+"""The rate at which an approximation's error shrinks, as the engine of claims judges it from samples."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import sympy as sp
 from flint import arb
 
+from ...claims.arithmetic.budget import metered
 from ...claims.estimate.fitting import Sample
-from ...claims.estimate.trends import LeadingTerm, Trend, is_hump, leading, trend
-from ...claims.estimate.words import amount, held_digits, monomial, numeral
+from ...claims.estimate.trends import LeadingTerm, Trend, holds, resolved, steady_trend
+from ...claims.estimate.words import held_digits, monomial, numeral
 from ...claims.functions.numbers import ball, precision
-from ...expressions.precise import Point, Undecided, number, trusted, value_at
+from ...expressions.precise import Point, Undecided, number, trusted
 from ..entry import Entry, Grade
 from ..evidence import Context, Finding, row_of
 from ..options import require
-from .approach import DIGITS, DOUBLE_DIGITS, Approach, as_ball, is_long
+from .approach import DIGITS, DOUBLE_DIGITS, Grid, Reference, as_ball, is_long
+from .coefficients import wrong_term, written_coefficient
 from .numeric import NumericCheck
 
-_MOST_POINTS = 16
-# The processor time that one more point may take: while the trend is clear, and while it is not.
-_SPARE_SECONDS, _NEEDED_SECONDS = 0.03, 5.0
+#: No point is added to so many; and none between so many in doubles, whose rounding close points magnify.
+_MOST_POINTS, _FEW_POINTS = 24, 8
+#: How many times further than the given points it goes, for far from those a reference may fail. Work may
+#: grow like a power of an integer, so that goes less far for a result that is only to be sharpened.
+_REACH, _SPARE_REACH = 300, 4
+#: The digits of a limit, or of a wrong coefficient, for which spare points are added.
+_SHARP_DIGITS = 12
+#: The bits of an error for which the precision is raised.
+_ERROR_BITS = 64
+#: Under "o", the share of the largest quotient within which its limit must be 0.
+_RESOLUTION = 0.01
+#: The rounding of a reference is measured where the error is below this share of its value.
+_SMALL_ERROR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Order(NumericCheck):
     """An approximation's error, divided by the claimed power of a parameter, has a limit.
 
-    The check extrapolates that quotient. It adds points nearer the limit while they are cheap or needed, if
-    every other coordinate is constant or a power of the parameter. A quotient that grows, if only like a
-    logarithm, fails; one that has not settled is undecided.
+    The check extrapolates that quotient. It adds points, if every other coordinate is constant or a power of
+    the parameter. A quotient that grows, if only like a logarithm, fails; one that has not settled is
+    undecided.
 
     Args:
-        exact: `exact(**point)`. If it works in mpmath, it is run to 90 digits.
+        exact: `exact(**point)`. If it works in mpmath, it is run to as many digits as the error needs.
         points: three or more. Each also gives the parameter, named `along`, which goes to infinity; or to 0
             if it is at most 1 throughout, or starts below 1 with a positive exponent.
         exponent: the claimed power of that parameter.
         rate: "O" if the quotient stays bounded, so that the claim need not be sharp; "o" if it goes to 0.
         relative: take the relative error, not the absolute.
         digits: how many digits `exact` has, if that is neither any number nor a double's 13.
-        more: how many points to add besides those that are needed. By default, as many as are cheap, so that
-            a faster machine may see further.
+        more: how many points to add besides those that are needed. By default, those that sharpen the limit:
+            between the given ones, and up to 300 times further, or 4 times for an integer.
     """
 
     kind = "order"
@@ -73,153 +85,195 @@ class Order(NumericCheck):
         if len(set(sizes)) < max(3, len(sizes)) or min(sizes) <= 0:
             raise Undecided(f"an order takes three points or more, each with its own {self.along} above 0")
         to_zero = max(sizes) <= 1 or (self.exponent > 0 and min(sizes) < 1)
-        points = sorted(self.points, key=lambda point: number(point[self.along]), reverse=to_zero)
-        real = any(
+        given = sorted(self.points, key=lambda point: number(point[self.along]), reverse=to_zero)
+        is_real = any(
             symbol.name == self.along and not symbol.is_integer and isinstance(values, sp.Interval)
             for symbol, values in entry.domain.items()
         )
-        with precision(4 * max(DIGITS, self.digits or 0)):
-            approach = context.once(self, lambda: Approach(self.exact, points, self.along, self.digits, real))
-            quotient = _Quotient(self, entry, approach, to_zero)
-            context.once((self, "extension"), quotient.extend)  # altered formulas get no points of their own
+        grid = Grid(given, self.along, is_real)
+        with precision(4 * max(*DIGITS, self.digits or 0)), metered():
+            reference = context.once(self, lambda: Reference(self.exact, grid, self.digits))
+            quotient = _Quotient(self, entry, grid, reference, to_zero)
+            # Altered formulas get no points of their own.
+            quotient.points = context.once((self, "points"), quotient.extended)
             return quotient.finding(explain=not context.probing)
+
+
+class _Reading(NamedTuple):
+    #: Those above the noise.
+    samples: list[Sample]
+    trend: Trend | None
+    holds: bool | None
+
+    @property
+    def is_sharp(self) -> bool:
+        if self.trend is None or self.holds is None:
+            return False
+        found = self.trend.term.coefficient if self.trend.term else self.trend.limit
+        return found is not None and held_digits(found) >= _SHARP_DIGITS
 
 
 class _Quotient:
     """Error ÷ claimed order for one formula, as a sequence in an x that goes to infinity."""
 
-    def __init__(self, check: Order, entry: Entry, approach: Approach, to_zero: bool) -> None:
-        self.check, self.entry, self.approach, self.to_zero = check, entry, approach, to_zero
+    def __init__(self, check: Order, entry: Entry, grid: Grid, reference: Reference, to_zero: bool) -> None:
+        self.check, self.entry, self.grid, self.reference = check, entry, grid, reference
+        self.points, self.to_zero = list(grid.given), to_zero
         self.exponent = Fraction(float(check.exponent)).limit_denominator(1000)
         self.power = -self.exponent if to_zero else self.exponent
-        self._values: dict[float, Any] = {}
-        first = approach.size(approach.points[0]) ** (-1 if to_zero else 1)
+        first = grid.size(grid.given[0]) ** (-1 if to_zero else 1)
         #: The extrapolator takes logarithms of logarithms, so x starts at 2 or more.
         self.stretch = arb(2) ** max(0, math.ceil(math.log2(2 / first)))
-        self._digits = approach.digits
-        if check.value is not None and self._digits > 15 and not self._hook_has_digits():
-            self._digits = DOUBLE_DIGITS
+        self._values: dict[tuple[float, int], Any] = {}
+        self._tried = set(map(grid.size, grid.given))
+        self._digits = reference.digits
+        if check.value is not None and self._digits[0] > 15 and not self._hook_has_digits():
+            self._digits = (DOUBLE_DIGITS,)
 
     def _hook_has_digits(self) -> bool:
         try:
-            return is_long(self.check.formula(self.entry, self._digits)(self.approach.points[0]))
+            return is_long(self._formula(self.points[0], self._digits[0]))
         except Exception:  # it takes only floats; its other faults show when it gets them
             return False
 
-    def _formula(self, point: Point) -> Any:
-        if (size := self.approach.size(point)) not in self._values:
-            with self.approach.timing(point):
-                self._values[size] = self.check.formula(self.entry, max(15, self._digits))(point)
-        return self._values[size]
-
-    def _admit(self, point: Point) -> None:
-        for symbol, values in self.entry.domain.items():
-            if symbol.name in point and values.contains(point[symbol.name]) == sp.false:
-                raise ValueError(f"{symbol} is outside the domain")
-        self._formula(point)
+    def _formula(self, point: Point, digits: int) -> Any:
+        if (key := (self.grid.size(point), digits)) not in self._values:
+            self._values[key] = self.check.formula(self.entry, max(15, digits))(point)
+        return self._values[key]
 
     def _exact(self, point: Point) -> arb:
-        return self.approach.value(point, self._digits)
+        return self.reference.value(point, self._digits[0])
 
     def _error(self, point: Point) -> arb:
-        exact = self._exact(point)
-        return (as_ball(self._formula(point), self._digits + 1) - exact) / (
-            exact if self.check.relative else 1
-        )
+        for digits in self._digits:
+            exact = self.reference.value(point, digits)
+            error = as_ball(self._formula(point, digits), digits + 1) - exact
+            if error.rel_accuracy_bits() >= _ERROR_BITS:
+                break
+        return error / exact if self.check.relative else error
 
-    def _sample(self, point: Point, value: arb) -> Sample:
-        size = trusted(lambda: number(point[self.check.along]), DIGITS)
-        x = as_ball(size, DIGITS).mid() ** (-1 if self.to_zero else 1)
-        return Sample((x * self.stretch).mid(), value / x ** ball(self.power))
+    def _share(self, point: Point) -> arb:
+        """The error as a share of the value."""
+        return abs(self._error(point) / (1 if self.check.relative else self._exact(point)))
 
-    def samples(self) -> list[Sample]:
-        """Without those at the end that noise has swallowed, as long as three remain."""
-        samples = [self._sample(point, self._error(point)) for point in self.approach.points]
-        while len(samples) > 3 and not _is_clear(samples[-1].value):
-            samples.pop()
-        return samples
+    def _sample(self, point: Point) -> Sample:
+        size = trusted(lambda: number(point[self.check.along]), DIGITS[-1])
+        x = as_ball(size, DIGITS[-1]).mid() ** (-1 if self.to_zero else 1)
+        return Sample((x * self.stretch).mid(), self._error(point) / x ** ball(self.power))
 
-    def extend(self) -> None:
-        """Add the points that are asked for or cheap, and then those that are needed."""
-        while len(self.approach.points) < _MOST_POINTS and (
-            self._add_spare() or (self._holds(_trend(self.samples())) is None and self._add(_NEEDED_SECONDS))
+    def _samples(self) -> list[Sample]:
+        return resolved([*map(self._sample, self.points)])
+
+    def _reading(self) -> _Reading:
+        samples = self._samples()
+        if len(samples) < 3 or (trend := steady_trend(samples)) is None:
+            return _Reading(samples, None, None)
+        largest = max(abs(sample.value).upper() for sample in samples)
+        resolution = largest if self.check.rate == "O" else largest * _RESOLUTION
+        verdict = holds(trend, self.check.rate, resolution)
+        if verdict is False and not _is_confirmed(trend, samples):
+            verdict = None
+        return _Reading(samples, trend, verdict)
+
+    def _careful_reading(self) -> _Reading:
+        """Before the formula is doubted, the rounding of the reference is measured."""
+        reading = self._reading()
+        if reading.holds or not self.grid.is_real or self.check.digits:
+            return reading
+        is_noisy = False
+        for point in (point for point in self.points if self._share(point) < _SMALL_ERROR):
+            is_noisy |= self.reference.measure_rounding(point)
+            if self.reference.is_precise and not is_noisy:
+                break
+        return self._reading() if is_noisy else reading
+
+    def extended(self) -> list[Point]:
+        """With the points that are asked for or that sharpen the result, and those that are needed."""
+        if self.check.more is None:
+            reach = _REACH if self.grid.is_real and self.reference.takes_reals() else _SPARE_REACH
+            self._add_between()  # which costs no more than the given points did
+            while not self._careful_reading().is_sharp and (
+                self._add_beyond(reach) or self._add_between()
+            ):
+                pass
+        else:
+            reach = math.inf if self.reference.is_precise else _REACH
+            while len(self.points) < len(self.grid.given) + self.check.more and (
+                self._add_beyond(reach) or self._add_between()
+            ):
+                pass
+        while self._careful_reading().holds is None and (
+            self._add_beyond(_REACH) or self._add_between()
         ):
             pass
+        return self.points
 
-    def _add_spare(self) -> bool:
-        count = len(self.approach.points)
-        if self.check.more is None:
-            return self._add(_SPARE_SECONDS * (10 if count == 3 else 1))
-        return count < len(self.check.points) + self.check.more and self._add(_NEEDED_SECONDS)
+    def _add_beyond(self, reach: float) -> bool:
+        return len(self._samples()) == len(self.points) and self._add(self.grid.beyond(self.points, reach))
 
-    def _add(self, seconds: float) -> bool:
-        samples, approach = self.samples(), self.approach
-        clear = len(samples) == len(approach.points) and _is_clear(samples[-1].value)
-        return (clear and approach.further(seconds, self._admit)) or (
-            len(samples) < 8 and approach.between(seconds, self._admit)
-        )
+    def _add_between(self) -> bool:
+        clear = len(self._samples())
+        if clear >= _FEW_POINTS and self._digits[0] <= DOUBLE_DIGITS:
+            return False
+        return self._add(self.grid.between(self.points[: clear + 1])[::-1])
 
-    def _holds(self, found: Trend | None) -> bool | None:
-        if found is None or found.limit is None:
-            return found and False
-        if self.check.rate == "O":
-            return True
-        if found.term and found.term.growth < 0:
-            return True
-        return False if abs(found.limit.mid()) > 3 * found.limit.rad() else None
+    def _add(self, points: Sequence[Point]) -> bool:
+        count = len(self.points)
+        for point in points:
+            if (size := self.grid.size(point)) not in self._tried and len(self.points) < _MOST_POINTS:
+                self._tried.add(size)
+                with suppress(Exception):  # nobody promised that the reference reaches this point
+                    if self._is_usable(point):
+                        self.points.append(point)
+        self.points.sort(key=self.grid.size, reverse=self.to_zero)
+        return len(self.points) > count
+
+    def _is_usable(self, point: Point) -> bool:
+        for symbol, values in self.entry.domain.items():
+            if symbol.name in point and values.contains(point[symbol.name]) == sp.false:
+                return False
+        least = 0 if self.reference.is_precise else 1e-290  # a double is about to underflow
+        return bool(self._error(point).is_finite() and abs(self._exact(point)) > least)
 
     def finding(self, explain: bool) -> Finding:
-        check, points = self.check, self.approach.points
+        check, points = self.check, self.points
         errors = list(map(self._error, points))
         if not all(error.is_finite() for error in errors):
             return Finding(False, "an error is not a finite number, so it has no order")
-        samples = self.samples()
+        samples, trend, verdict = self._reading()
         # A float may have entered a precise reference, unless the error falls below what a float leaves.
-        size = 1 if check.relative else abs(self._exact(points[-1]))
-        if (
-            (found := _trend(samples)) is None
-            and self._digits > DOUBLE_DIGITS
-            and abs(errors[-1]) > size / 1e19
-        ):
-            self._digits = DOUBLE_DIGITS
-            if _is_clear((rough := self.samples())[-1].value) and (found := _trend(rough)):
-                samples = rough
+        if trend is None and self._digits[0] > DOUBLE_DIGITS and self._share(points[-1]) > 1e-19:
+            self._digits = (DOUBLE_DIGITS,)
+            if (rough := self._reading()).trend:
+                samples, trend, verdict = rough
+        if len(samples) < 3:
+            raise Undecided("the error is lost in the rounding of the exact values, so it shows no order")
+        order = monomial(LeadingTerm(None, (self.exponent,)), check.along) if self.exponent else "1"
+        reach = f"{check.along} = {self.grid.size(points[len(samples) - 1]):g}"
+        if trend is None or verdict is None:
+            last = ", ".join(numeral(sample.value, 4) for sample in samples[-4:])
+            raise Undecided(f"error ÷ {order} has not settled by {reach}: it ends {last}")
         rows = [
-            row_of(point, size=self.approach.size(point), error=float(abs(error)))
+            row_of(point, size=self.grid.size(point), error=float(abs(error)))
             for point, error in zip(points[: len(samples)], errors, strict=False)
             if 0 < float(abs(error)) < math.inf
         ]
-        order = monomial(LeadingTerm(None, (self.exponent,)), check.along) if self.exponent else "1"
-        reach = f"{check.along} = {self.approach.size(points[len(samples) - 1]):g}"
-        if len(rows) < 3 or not any(_is_clear(sample.value) for sample in samples):
-            raise Undecided("the error is lost in the rounding of the exact values, so it shows no order")
-        if found is None or (holds := self._holds(found)) is None:
-            last = ", ".join(numeral(sample.value, 4) for sample in samples[-4:])
-            raise Undecided(f"error ÷ {order} has not settled by {reach}: it ends {last}")
-        across, up = (np.log([row[name] for row in rows]) for name in ("size", "error"))
-        fitted, intercept = map(float, np.polyfit(across, up, 1))
-        figures = {
-            "exponent": fitted,
-            "intercept": intercept,
-            "claimed": check.exponent,
-            "along": check.along,
-        }
+        figures = {**_fitted_line(rows), "claimed": check.exponent, "along": check.along}
         claim = f"{check.rate}({order})"
-        if not holds:
-            assert found.term is not None or found.limit is not None
-            term = found.term or LeadingTerm(found.limit, (Fraction(0),))
+        if not verdict:
+            term = trend.term or LeadingTerm(trend.limit, (Fraction(0),))
             return Finding(False, f"not {claim}: {self._fault(term) if explain else ''}", figures, rows)
-        assert found.limit is not None
+        assert trend.limit is not None
         # A slower term would have shown if it were more than the doubt that is left.
-        doubt = found.limit.rad() / abs(samples[-1].value).upper()
-        digits = held_digits(arb(1, doubt))
-        limit = "0" if found.limit.contains(0) and found.term and found.term.growth else numeral(found.limit)
+        doubt = trend.limit.rad() / abs(samples[-1].value).upper()
+        limit = "0" if trend.limit.contains(0) and trend.term and trend.term.growth else numeral(trend.limit)
         hidden = numeral((doubt * abs(errors[len(samples) - 1])).upper(), 1)
+        figures |= {"limit": float(trend.limit), "settled_digits": held_digits(arb(1, doubt)), "brief": claim}
         return Finding(
             True,
             f"error ÷ {order} → {limit}, from {len(samples)} points to {reach}, "
             f"where a slower term of {hidden} would show",
-            {**figures, "limit": float(found.limit), "settled_digits": digits, "brief": claim},
+            figures,
             rows,
         )
 
@@ -228,47 +282,30 @@ class _Quotient:
         first, *logs = term.powers
         if isinstance(first, float) and math.isinf(first):
             return "the error grows faster than any power"
-        power = first + (self.power if isinstance(first, Fraction) else float(self.power))
-        name = monomial(LeadingTerm(None, (power, *logs)), self.check.along, self.to_zero)
-        if term.coefficient is None or not isinstance(first, Fraction):
+        powers = (first + (self.power if isinstance(first, Fraction) else float(self.power)), *logs)
+        name = monomial(LeadingTerm(None, powers), self.check.along, self.to_zero)
+        is_exact = all(isinstance(power, Fraction) for power in powers)
+        if term.coefficient is None or not is_exact or not held_digits(term.coefficient):
             return f"the error goes about as {name}"
-        excess = term.coefficient * self.stretch ** ball(first)
-        written = self._written(term.powers)
-        if abs(excess) < 1e-14 * (1 if written is None else abs(written)):
-            raise Undecided(f"the {name} term is off by {numeral(excess, 2)}, as if a float had rounded it")
-        if written is None:
-            return f"the error has a {name} term, with the coefficient {amount(excess)}"
-        share = "as a share of the value, " * self.check.relative
-        return f"{share}the {name} coefficient is {amount(written - excess)}; you wrote {amount(written)}"
-
-    def _written(self, powers: tuple[Any, ...]) -> arb | None:
-        """The coefficient of the formula's terms that go like this, if it has any."""
-        if self.check.value is not None:
-            return None
-        total = None
-        for part in sp.Add.make_args(sp.expand_mul(self.check.of(self.entry.expression)))[:40]:
-            samples = []
-            for point in self.approach.points:
-                value = as_ball(trusted(partial(value_at, part, point), DIGITS), DIGITS)
-                samples.append(
-                    self._sample(point, value / (self._exact(point) if self.check.relative else 1))
-                )
-            term = leading(samples)
-            if term and term.coefficient is not None and term.powers == powers:
-                total = term.coefficient * self.stretch ** ball(powers[0]) + (total or 0)
-        return total
+        excess, written, relative = term.coefficient * self.stretch ** ball(first), None, self.check.relative
+        if self.check.value is None:
+            formula = self.check.of(self.entry.expression)
+            written = written_coefficient(formula, self.grid, self.to_zero, powers, relative)
+        return wrong_term(name if any(powers) or not relative else None, excess, written, relative)
 
 
-def _trend(samples: Sequence[Sample]) -> Trend | None:
-    found = trend(samples)
-    if found is None:
-        # Between close samples the rounding can hide the motion, which wider steps then show.
-        wide = list(samples[:1])
-        for sample in samples[1:]:
-            wide += [sample] * bool(sample.x > 1.35 * wide[-1].x)
-        found = trend(wide) if 3 < len(wide) < len(samples) else None
-    return None if found is None or is_hump(found, samples) else found
+def _is_confirmed(trend: Trend, samples: Sequence[Sample]) -> bool:
+    """Whether the term that fails a formula has two digits, or grows in a second estimate from fewer samples."""
+    found = trend.term.coefficient if trend.term else trend.limit
+    if found is not None and held_digits(found) >= 2:
+        return True
+    second = steady_trend(samples[:-1]) if trend.kind == "grows" and len(samples) > 3 else None
+    return second is not None and second.kind == "grows"
 
 
-def _is_clear(value: arb) -> bool:
-    return bool(abs(value) > 300 * value.rad())
+def _fitted_line(rows: Sequence[dict[str, Any]]) -> dict[str, float]:
+    """Of the logarithm of the error against that of the size, for the report's plot."""
+    if len(rows) < 3:
+        raise Undecided("the error is beyond the range of a double at these points")
+    across, up = (np.log([row[name] for row in rows]) for name in ("size", "error"))
+    return dict(zip(("exponent", "intercept"), map(float, np.polyfit(across, up, 1)), strict=True))
