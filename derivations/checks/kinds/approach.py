@@ -121,7 +121,9 @@ class Reference:
         """Whether the size may be no integer, so that it is no count of steps."""
         first = self._grid.given[0]
         with suppress(Exception):
-            self._computed({**first, self._grid.along: self._grid.size(first) * 1.0625 + 2**-40}, self.digits[0])
+            self._computed(
+                {**first, self._grid.along: self._grid.size(first) * 1.0625 + 2**-40}, self.digits[0]
+            )
             return True
         return False
 

@@ -21,7 +21,7 @@ from ..entry import Entry, Grade
 from ..evidence import Context, Finding, row_of
 from ..options import require
 from .approach import DIGITS, DOUBLE_DIGITS, Grid, Reference, as_ball, is_long
-from .coefficients import wrong_term, written_coefficient
+from .coefficients import written_coefficient, wrong_term
 from .numeric import NumericCheck
 
 #: No point is added to so many; and none between so many in doubles, whose rounding close points magnify.
@@ -31,6 +31,8 @@ _MOST_POINTS, _FEW_POINTS = 24, 8
 _REACH, _SPARE_REACH = 300, 4
 #: The digits of a limit, or of a wrong coefficient, for which spare points are added.
 _SHARP_DIGITS = 12
+#: A limit with no more digits than this may be an accident of the fit.
+_ROUGH_DIGITS = 3
 #: The bits of an error for which the precision is raised.
 _ERROR_BITS = 64
 #: Under "o", the share of the largest quotient within which its limit must be 0.
@@ -166,7 +168,7 @@ class _Quotient:
 
     def _reading(self) -> _Reading:
         samples = self._samples()
-        if len(samples) < 3 or (trend := steady_trend(samples)) is None:
+        if len(samples) < 3 or (trend := steady_trend(samples)) is None or _is_left(trend, samples):
             return _Reading(samples, None, None)
         largest = max(abs(sample.value).upper() for sample in samples)
         resolution = largest if self.check.rate == "O" else largest * _RESOLUTION
@@ -192,9 +194,7 @@ class _Quotient:
         if self.check.more is None:
             reach = _REACH if self.grid.is_real and self.reference.takes_reals() else _SPARE_REACH
             self._add_between()  # which costs no more than the given points did
-            while not self._careful_reading().is_sharp and (
-                self._add_beyond(reach) or self._add_between()
-            ):
+            while not self._careful_reading().is_sharp and (self._add_beyond(reach) or self._add_between()):
                 pass
         else:
             reach = math.inf if self.reference.is_precise else _REACH
@@ -202,9 +202,7 @@ class _Quotient:
                 self._add_beyond(reach) or self._add_between()
             ):
                 pass
-        while self._careful_reading().holds is None and (
-            self._add_beyond(_REACH) or self._add_between()
-        ):
+        while self._careful_reading().holds is None and (self._add_beyond(_REACH) or self._add_between()):
             pass
         return self.points
 
@@ -292,6 +290,14 @@ class _Quotient:
             formula = self.check.of(self.entry.expression)
             written = written_coefficient(formula, self.grid, self.to_zero, powers, relative)
         return wrong_term(name if any(powers) or not relative else None, excess, written, relative)
+
+
+def _is_left(trend: Trend, samples: Sequence[Sample]) -> bool:
+    """Whether the limit is a rough one from which the last samples move away, as past the top of a hump."""
+    if trend.limit is None or trend.limit.contains(0) or held_digits(trend.limit) > _ROUGH_DIGITS:
+        return False
+    *earlier, last = (abs(sample.value - trend.limit.mid()) for sample in samples[-_FEW_POINTS:])
+    return bool(last > trend.limit.rad()) and any(last > gap for gap in earlier[len(earlier) // 2 :])
 
 
 def _is_confirmed(trend: Trend, samples: Sequence[Sample]) -> bool:
