@@ -45,7 +45,7 @@ FUNCTIONS = [
         **flint("zeta"),
         reductions={
             "s integer and s <= 0 and s > -200": "-bernpoly(1 - s, 1)/(1 - s)",
-            "s/2 integer and s > 0 and s < 200": "abs(bernoulli(s))*(2*pi)^s/(2*s!)",
+            "s/2 integer and s > 0 and s < 200": "abs(bernoulli_number(s))*(2*pi)^s/(2*s!)",
         },
         derivative="zeta_derivative(1, s)",
         expansions={
@@ -225,6 +225,16 @@ FUNCTIONS = [
         value=lambda n: fmpq.bernoulli(int(n.p)) if is_short(n) else NotImplemented,
         cost=5,
         definition="-2*cospi(n/2)*n!*zeta(n)/(2*pi)^n",
+    ),
+    # With no definition by zeta, which reduces to it.
+    Function(
+        "bernoulli_number(n)",
+        hidden=True,
+        integers="n",
+        real="n >= 0 and n < 200",
+        value=lambda n: fmpq.bernoulli(int(n.p)),
+        cost=5,
+        public="bernoulli(n)",
     ),
     Function(
         "bernpoly(n, x)",
