@@ -8,7 +8,7 @@
 `pandas.DataFrame(dict(trial))` makes a data frame, and `suprema data gastric` prints the CSV file.
 """
 
-from ._dataset import Dataset, load
+from .dataset import Dataset, load
 
 __all__ = ["Dataset", "breakdown", "gastric", "lymphoma", "vacurg"]
 

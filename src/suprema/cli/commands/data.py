@@ -3,7 +3,7 @@
 import click
 
 from ... import datasets
-from ...datasets._dataset import csv_text
+from ...datasets.dataset import csv_text
 
 NAMES = [name for name in datasets.__all__ if name.islower()]
 
