@@ -51,6 +51,11 @@ BLIND = "no evidence for the formula itself"
 _SUMMARY_LINES = 11
 
 
+def verdict_word(result: Result) -> str:
+    """A claim that is "refuted" has failed. An entry that is has passed, and so it is printed otherwise."""
+    return "erratum" if result.verdict == "refuted" else result.verdict
+
+
 def standing(entry: Entry) -> str:
     if entry.standing == "misprint":
         return f"misprint: the {WRONG[entry.erratum]}"
@@ -166,7 +171,7 @@ def result_lines(entry: Entry, result: Result, width: int, verbose: bool) -> str
     """A line for the entry, and one for each check that did not pass, or for every check."""
     grade = f"{result.grade}: " if result.grade and result.verdict == "verified" else ""
     line = grade + evidence(entry, result) + (f" ({result.grade})" if result.verdict == "refuted" else "")
-    lines = [f"{result.verdict:<9}  {result.id:<{width}}  {line}"]
+    lines = [f"{verdict_word(result):<9}  {result.id:<{width}}  {line}"]
     for check in result.checks:
         if verbose or check.outcome != "passed" or result.reason:
             note = f" ({BLIND})" * blind(check)
@@ -176,8 +181,9 @@ def result_lines(entry: Entry, result: Result, width: int, verbose: bool) -> str
 
 def tally(results: Sequence[Result]) -> str:
     counts: Counter[str] = Counter(result.verdict for result in results)
-    return ", ".join(
-        f"{counts[verdict]} {verdict}" for verdict in ("verified", "refuted", "failed", "undecided")
+    errata = f"{counts['refuted']} {'erratum' if counts['refuted'] == 1 else 'errata'} confirmed"
+    return (
+        f"{counts['verified']} verified, {errata}, {counts['failed']} failed, {counts['undecided']} undecided"
     )
 
 
@@ -192,7 +198,7 @@ def wrong_numbers(entry: Entry, result: Result) -> list[CheckResult]:
 
 
 def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
-    """What is refuted, what did not pass, and the counts, in 24 lines of 80 at most."""
+    """The errata, what did not pass, and the counts, in 24 lines of 80 at most."""
     lines = [""]
     refuted = [e for e, result in zip(entries, results, strict=True) if result.verdict == "refuted"]
     if wrong := [entry for entry in refuted if entry.erratum == "formula"]:
@@ -202,7 +208,7 @@ def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
         shown = [line for item in items for line in item]
         if len(shown) > _SUMMARY_LINES:
             shown[_SUMMARY_LINES - 1 :] = [f"- and {len(shown) - _SUMMARY_LINES + 1} more"]
-        lines += ["These printed formulas are refuted:", *shown]
+        lines += ["These printed formulas are confirmed to be wrong:", *shown]
     lesser: Counter[str] = Counter(entry.erratum for entry in refuted if entry not in wrong)
     lesser.update(
         c.figures["erratum"] for pair in zip(entries, results, strict=True) for c in wrong_numbers(*pair)

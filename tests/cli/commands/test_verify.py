@@ -18,11 +18,14 @@ right = Entry(id="mine.right", claim="", domain=domain, expression=Phi(-x),
 """
 
 
-def test_a_refuted_formula_is_said_plainly_and_is_no_failure(cli):
+def test_an_erratum_is_said_plainly_and_is_no_failure(cli):
     done = cli("verify crossing_hazards.two_sided_published --report page.html")
     assert done.status == 0
-    assert done.out.startswith("refuted    crossing_hazards.two_sided_published  printed formula is wrong")
-    assert "These printed formulas are refuted:\n- Stablein and Koutrouvelis (1985), (3)–(4)." in done.out
+    assert done.out.startswith("erratum    crossing_hazards.two_sided_published  printed formula is wrong")
+    assert (
+        "These printed formulas are confirmed to be wrong:\n- Stablein and Koutrouvelis (1985), (3)–(4)."
+        in done.out
+    )
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

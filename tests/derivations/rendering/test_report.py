@@ -51,7 +51,7 @@ def run():
 
 def test_the_page_holds_the_verdicts_the_errata_and_the_run(run):
     _, page = run
-    assert "3 verified, 1 refuted, 1 failed, 0 undecided" in page
+    assert "3 verified, 1 erratum confirmed, 1 failed, 0 undecided" in page
     assert "should be 3.0230" in page[: page.index("<article")]
     assert "seed 17" in page and f"sympy {sp.__version__}" in page
     assert "the claimed order, −0.5" in page and "Wrong formulas</h4>" in page

@@ -56,7 +56,7 @@ def command(
 ) -> int:
     """Check the formulas against proofs, references, simulation and their sources.
 
-    Exits 0 when every entry is verified or, being a declared misprint, refuted; otherwise 1.
+    Exits 0 when every entry is verified or an erratum (a declared misprint, confirmed); otherwise 1.
     FILE.py holds your own entries, and is run as Python code.
 
     \b
