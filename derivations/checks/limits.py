@@ -71,7 +71,9 @@ class Child:
             1, context=context, timeout=_IDLE_SECONDS, initializer=_prepare, initargs=(self._function,)
         )
         # A parent that is itself a worker would otherwise wait for this one when it exits.
-        self._shutdown = Finalize(None, self._executor.shutdown, kwargs={"kill_workers": True}, exitpriority=50)
+        self._shutdown = Finalize(
+            None, self._executor.shutdown, kwargs={"kill_workers": True}, exitpriority=50
+        )
         self._submit(os.getpid).result()
 
     def _submit(self, *task: Any) -> Any:
