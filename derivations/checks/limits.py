@@ -77,7 +77,7 @@ class Child:
         self._submit(os.getpid).result()
 
     def _submit(self, *task: Any) -> Any:
-        """This may fork. That is safe among threads, as the one lock that the work shares with them is held."""
+        """This may fork: safely among threads, as the one lock that the work shares with them is held."""
         parent = multiprocessing.current_process()
         with PRECISION_LOCK, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             is_daemon, parent.daemon = parent.daemon, False  # as a Dask worker is, and may then have no child

@@ -67,11 +67,12 @@ def generalized(p: int, q: int) -> Function:
     # Where a series ends before a pole of its terms, the transformations do not hold.
     expansions = {_both(when, no_pole): text for when, text in special.get("expansions", {}).items()}
     reductions |= special.get("reductions", {})
+    fields |= special | {"reductions": reductions, "expansions": expansions}
     return Function(
         f"hyp{p}f{q}({', '.join([*above, *below, 'x'])})",
         value=lambda *parts: _value([*parts[:p]], [*parts[p:-1]], parts[-1]),
         cost=by_parameters if q < 2 else _by_all_arguments,
-        **(fields | special | {"reductions": reductions, "expansions": expansions}),
+        **fields,
     )
 
 
