@@ -1,7 +1,7 @@
 """Time limits that also stop a blocking call, or a long one in C: the work runs in a loky worker.
 
-Where the platform can fork, the worker starts as a copy of its parent, with sympy loaded. Elsewhere it gets its
-function by cloudpickle.
+Where the platform can fork, the worker starts as a copy of its parent, with sympy loaded. Elsewhere it gets
+its function by cloudpickle.
 """
 
 import ctypes

@@ -71,7 +71,7 @@ def _exact(value: Any) -> sp.Expr:
 
 
 def wrong_term(name: str | None, excess: arb, written: Node | None, relative: bool) -> str:
-    """In words, from the coefficient of the error. With no name, it is the leading term of a relative error."""
+    """In words, from the coefficient of the error. With no name, the relative error is constant."""
     if written is None:
         if abs(excess) < _ROUNDING:
             raise Undecided(_rounded(name, excess))

@@ -301,7 +301,7 @@ def _is_left(trend: Trend, samples: Sequence[Sample]) -> bool:
 
 
 def _is_confirmed(trend: Trend, samples: Sequence[Sample]) -> bool:
-    """Whether the term that fails a formula has two digits, or grows in a second estimate from fewer samples."""
+    """Whether the term that fails a formula has two digits, or also grows without the last sample."""
     found = trend.term.coefficient if trend.term else trend.limit
     if found is not None and held_digits(found) >= 2:
         return True
