@@ -192,7 +192,7 @@ class _Quotient:
     def extended(self) -> list[Point]:
         """With the points that are asked for or that sharpen the result, and those that are needed."""
         if self.check.more is None:
-            reach = _REACH if self.grid.is_real and self.reference.takes_reals() else _SPARE_REACH
+            reach: float = _REACH if self.grid.is_real and self.reference.takes_reals() else _SPARE_REACH
             self._add_between()  # which costs no more than the given points did
             while not self._careful_reading().is_sharp and (self._add_beyond(reach) or self._add_between()):
                 pass
