@@ -13,7 +13,18 @@ from scipy import optimize, special
 
 import suprema
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
+from ...checks import (
+    Claim,
+    Comparison,
+    Entry,
+    Export,
+    Form,
+    Order,
+    Precision,
+    Published,
+    Simulation,
+    Symbolic,
+)
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_complement
 from ...expressions.functions import Phi, phi, unfold
@@ -235,6 +246,7 @@ def tail_evidence(alternative: str) -> dict[str, Any]:
         return suprema.binomial_test(s, n, p, alternative=alternative, method="normal").pvalue
 
     skewed, symmetric = two_deviations(0.2, sign), two_deviations(0.5, sign)
+    count, ends = ("c", "c, n") if sign > 0 else ("s", "0, s")
     return {
         "checks": (
             Symbolic(
@@ -250,7 +262,11 @@ def tail_evidence(alternative: str) -> dict[str, Any]:
                 exponent=-1,
                 more=0,
             ),
-            Order("the exact tail at p = ½", exact, symmetric, along="n", exponent=-1, more=0),
+            Claim(
+                "the order of the error at p = ½, two deviations out",
+                f"sum(binomial(n, k), k, {ends})/2^n = formula + O(1/n) as j -> oo for j in 1..oo"
+                f" where p = 1/2, n = 4*j^2, {count} = 2*j*(j + {sign})",
+            ),
             Export(f"binomial_test, {alternative}, normal method", runtime, symmetric),
         ),
         "comparisons": [

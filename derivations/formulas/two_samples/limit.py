@@ -109,6 +109,15 @@ def order(ratio: tuple[int, int], exponent: float) -> Order:
     )
 
 
+def claimed_order(first: int, second: int, size: str, more: str = "") -> Claim:
+    """The same as a claim, which needs μ in closed form."""
+    return Claim(
+        f"the order of the error, at sizes as {first} to {second}",
+        f"Smirnov(m, n, sides=1).sf(d) = formula + O({size}) as k -> oo for k in 1..oo"
+        f" where m = {first}*k^2, n = {second}*k^2, d = 1/k{more}",
+    )
+
+
 def by_size(ratio: tuple[int, int]) -> Comparison:
     def point(m: int) -> tuple[Any, float]:
         law = laws.Smirnov(m, m * ratio[1] // ratio[0], sides=1)
@@ -155,7 +164,7 @@ limit = Entry(
     steps=("The gap between the distribution functions, times √(mn/(m + n)), tends to a Brownian bridge.",),
     forms=(Form("size", of=lambda f: -sp.log(f.subs(d, 1)).expand(force=True).factor() / 2),),
     comparisons=COMPARISONS,
-    checks=(order((2, 3), -0.5), tails("limit", 1e-12)),
+    checks=(claimed_order(2, 3, "1/k"), tails("limit", 1e-12)),
 )
 
 corrected = Entry(
@@ -176,7 +185,7 @@ corrected = Entry(
     ),
     forms=(Form("shift", of=lambda _: SHIFT, arguments=(m, n, L, mu)),),
     comparisons=COMPARISONS,
-    checks=(order((2, 3), -1), order((1, 3), -1), tails("corrected", 1e-5)),
+    checks=(order((2, 3), -1), claimed_order(1, 3, "1/k^2", ", L = n, mu = 5/24"), tails("corrected", 1e-5)),
 )
 
 z = sp.Symbol("z", positive=True)
