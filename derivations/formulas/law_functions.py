@@ -19,7 +19,12 @@ from suprema import laws
 from ..checks import Call, Entry, catalogue, law_calls
 from ..expressions.algebra import UNIT, grid
 from ..expressions.precise import Point, value_at, working
-from ..references import change_point, epidemic, kolmogorov, overshoot, random_walk, sequential
+from ..references.change_points import epidemic
+from ..references.change_points import maximum as change_point
+from ..references.kolmogorov import exact as kolmogorov
+from ..references.random_walk import overshoot
+from ..references.random_walk import recursion as random_walk
+from ..references.sequential import recursion as sequential
 
 
 def by_formula(name: str) -> Callable[..., Any]:

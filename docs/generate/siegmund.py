@@ -6,7 +6,7 @@ from typing import Any
 from suprema import sequential
 from suprema.derivations.expressions.precise import value_at
 from suprema.derivations.formulas.sequential import repeated_significance as formulas
-from suprema.derivations.references import sequential_tables as paper
+from suprema.derivations.references.sequential import printed as paper
 
 from .markdown import table
 

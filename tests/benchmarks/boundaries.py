@@ -6,7 +6,7 @@ import numpy as np
 
 import suprema
 from suprema import crossing, laws
-from suprema.derivations.references.boundaries import Images
+from suprema.derivations.references.diffusion.boundaries import Images
 
 from .timing import r_vector, timed, timed_in_r
 

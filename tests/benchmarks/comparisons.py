@@ -8,7 +8,8 @@ import numpy as np
 from scipy import optimize, stats
 
 from suprema import laws
-from suprema.derivations.references import correlated_max, two_sample
+from suprema.derivations.references import comparisons as correlated_max
+from suprema.derivations.references import two_samples as two_sample
 from suprema.inference.two_sample import smirnov_test
 from suprema.laws import _correlated_max
 from suprema.numerics.paths.lattice import Lattice

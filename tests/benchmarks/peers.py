@@ -16,9 +16,9 @@ from scipy import integrate, special, stats
 
 import suprema
 from suprema import derivations, laws, sequential
-from suprema.derivations.references.correlated import first_exit
-from suprema.derivations.references.random_walk import long_exits
-from suprema.derivations.references.sequential import stops
+from suprema.derivations.references.random_walk.recursion import long_exits
+from suprema.derivations.references.sequential.correlated import first_exit
+from suprema.derivations.references.sequential.recursion import stops
 
 from .timing import Timed, r_vector, timed, timed_in_r
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from suprema import sequential
-from suprema.derivations.references import trials
+from suprema.derivations.references.sequential import trials
 
 from .timing import timed, timed_in_r
 

@@ -11,7 +11,7 @@ from scipy import integrate, special
 from suprema import laws
 from suprema.cli.expressions import Expression
 from suprema.crossing import brownian
-from suprema.derivations.references.boundaries import Images, polyline_crossing
+from suprema.derivations.references.diffusion.boundaries import Images, polyline_crossing
 
 
 def assert_honest(result, right, within=1e-9):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from suprema.derivations.references import two_sample as reference
+from suprema.derivations.references import two_samples as reference
 from suprema.inference.two_sample import smirnov_test
 
 SIGNS = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from suprema.derivations.references import correlated_max as reference
+from suprema.derivations.references import comparisons as reference
 from suprema.laws import CorrelatedMax, Dunnett
 from suprema.laws._correlated_max import _of_matrix
 from tests.laws.properties import assert_broadcasts, assert_distribution, assert_inverts, small_probabilities

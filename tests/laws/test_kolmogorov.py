@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from suprema.derivations.formulas.kolmogorov.tail import TAIL
-from suprema.derivations.references import kolmogorov as reference
+from suprema.derivations.references.kolmogorov import exact as reference
 from suprema.laws import Kolmogorov
 from tests.laws.properties import assert_broadcasts, assert_distribution, assert_inverts, small_probabilities
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from suprema.derivations.references import two_sample as reference
+from suprema.derivations.references import two_samples as reference
 from suprema.laws import Kolmogorov, Smirnov
 from suprema.numerics.paths.lattice import Lattice
 

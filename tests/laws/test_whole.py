@@ -12,7 +12,7 @@ import pytest
 from scipy import special, stats
 
 from suprema import laws
-from suprema.derivations.references import kolmogorov
+from suprema.derivations.references.kolmogorov import exact as kolmogorov
 from suprema.laws.tail import Tail
 from suprema.numerics.diffusion import passage
 from suprema.tables.catalogue import law_names

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
-from suprema.derivations.references.random_walk import exits
+from suprema.derivations.references.random_walk.recursion import exits
 from suprema.sequential import classical_bounds, crossing_probability, spending_bounds
 
 SPENT = {

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import integrate, linalg
 from scipy.special import ndtr, ndtri
 
-from suprema.derivations.references.correlated import first_exit
+from suprema.derivations.references.sequential.correlated import first_exit
 from suprema.numerics.box import homotopy as box_homotopy
 from suprema.numerics.box import lattice as box_lattice
 from suprema.numerics.box.correlation import mended, standardised

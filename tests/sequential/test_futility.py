@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from suprema.derivations.references.sequential import stops
+from suprema.derivations.references.sequential.recursion import stops
 from suprema.sequential import classical_bounds, repeated_significance_bounds, spending_bounds
 
 PLAN = {"alpha": 0.025, "sides": 1, "power": 0.9, "futility": "obrien-fleming"}

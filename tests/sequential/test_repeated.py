@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
-from suprema.derivations.references.random_walk import exits
+from suprema.derivations.references.random_walk.recursion import exits
 from suprema.sequential import after_stopping, repeated_significance_bounds, repeated_significance_size
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...checks import catalogue, result_call
 from ...expressions.algebra import grid
-from ...references.epidemic import cusum_tails
-from ...references.procedures import series as reference
+from ...references.change_points import procedures as reference
+from ...references.change_points.epidemic import cusum_tails
 from ...simulation.change_point import split_statistics
 from ...simulation.epidemic import epidemic_statistics
 from ..named_method import call_by

@@ -16,7 +16,7 @@ from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulat
 from ...checks.entry import Check
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Special, nu
-from ...references.epidemic import (
+from ...references.change_points.epidemic import (
     cusum_tails,
     never_positive,
     one_cycle,

@@ -14,7 +14,7 @@ from suprema import laws
 from ...checks import Comparison, Entry, Export, Order, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import nu, phi, unfold
-from ...references.epidemic import bridge_cusum_tail, brownian_rise_tail, expected_segments
+from ...references.change_points.epidemic import bridge_cusum_tail, brownian_rise_tail, expected_segments
 from ...simulation.epidemic import best_of_clump, largest_rise
 from .epidemic import PAPER, by_laplaces_method, m, near_one_percent, siegmund_forms, t, w
 

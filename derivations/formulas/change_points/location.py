@@ -19,7 +19,7 @@ from ...checks.tail import Case, X
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
-from ...references.change_point import error_tail, likelihood_set_size
+from ...references.change_points.maximum import error_tail, likelihood_set_size
 from ...simulation.change_point import STEP, likelihood_sides, set_sizes
 
 PAPER = "Siegmund (1985)"

@@ -29,8 +29,13 @@ from ...checks import (
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, Special, erfcx, nu, phi, unfold
 from ...expressions.precise import value_at
-from ...references.change_point import by_one_integral, crosses_given_the_end, ratio_by_mixing, stepwise
-from ...references.random_walk import exits, multiprecision
+from ...references.change_points.maximum import (
+    by_one_integral,
+    crosses_given_the_end,
+    ratio_by_mixing,
+    stepwise,
+)
+from ...references.random_walk.recursion import exits, multiprecision
 from ...simulation.change_point import run_backwards, splits_exceed
 from ..random_walk.overshoot import PAPER
 from .printed import monte_carlo

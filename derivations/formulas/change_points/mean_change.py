@@ -17,7 +17,7 @@ from suprema.numerics.segments.split_sphere import Splits, log_t_tail
 from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import Special, nu
-from ...references.change_point import crosses_given_the_end, studentized_tail
+from ...references.change_points.maximum import crosses_given_the_end, studentized_tail
 from ...simulation.change_point import given_the_split, split_statistics
 from ..random_walk.overshoot import PAPER
 from . import calls

@@ -9,7 +9,7 @@ from ...checks import Entry, Form, Precision, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi
 from ...expressions.precise import mpmath_function
-from ...references.correlated_max import both_above
+from ...references.comparisons import both_above
 from . import runtime
 
 PAPER = "Dunnett (1955)"

@@ -10,7 +10,7 @@ from suprema import laws
 
 from ...checks import Call, law_calls
 from ...expressions.algebra import grid
-from ...references import correlated_max as reference
+from ...references import comparisons as reference
 from ...simulation.many_to_one import largest_t
 
 TOLERANCE = 1e-10

@@ -15,7 +15,7 @@ from ...checks import Call, Entry, Precision, Published, Simulation, Symbolic, l
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
-from ...references.boundaries import Images, polyline_crossing, wedge_by_modes
+from ...references.diffusion.boundaries import Images, polyline_crossing, wedge_by_modes
 from ...simulation.bridges import leaves_polyline
 
 a, t, s = sp.symbols("a t s", positive=True)

@@ -20,7 +20,7 @@ from ...checks.tail import Case, X
 from ...expressions.algebra import POSITIVE, REALS, grid, log_complement
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
-from ...references.brownian import bridge_passes, passes_by_one
+from ...references.diffusion.brownian import bridge_passes, passes_by_one
 from ...simulation.bridges import bridge_maximum
 
 PAPER = "Siegmund (1985)"

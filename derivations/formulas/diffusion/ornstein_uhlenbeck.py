@@ -18,8 +18,8 @@ from ...checks import Comparison, Entry, LawClaim, Order, Precision, Published, 
 from ...expressions.algebra import POSITIVE, REALS, complement, grid
 from ...expressions.functions import Phi, Special, phi, unfold
 from ...expressions.precise import value_at
-from ...references import ornstein_uhlenbeck as reference
-from ...references import renewal as fortet
+from ...references.diffusion import ornstein_uhlenbeck as reference
+from ...references.diffusion import renewal as fortet
 from ...simulation.ornstein_uhlenbeck import process_crosses, process_crosses_rarely
 from .transform import HALF, LINE_RATIO, NORM_RATIO, D, D_nu, M, b, c, d, drift, s, u, x
 

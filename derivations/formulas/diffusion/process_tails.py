@@ -10,7 +10,7 @@ from ...checks.tail import Case, X
 from ...claims.prove.translation import from_sympy
 from ...claims.syntax.tree import text
 from ...expressions.precise import value_at
-from ...references import ornstein_uhlenbeck as reference
+from ...references.diffusion import ornstein_uhlenbeck as reference
 from .standardized_bridge import T, duration, half_duration, siegmund_norm
 from .transform import b, d
 

@@ -13,8 +13,8 @@ from ...checks import Claim, Comparison, Entry, Export, Form, Precision, Simulat
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import log1p, phi, unfold
 from ...expressions.precise import value_at
-from ...references import brownian
-from ...references import ornstein_uhlenbeck as reference
+from ...references.diffusion import brownian
+from ...references.diffusion import ornstein_uhlenbeck as reference
 from ...simulation.ornstein_uhlenbeck import bridge_crosses, process_crosses
 from .ornstein_uhlenbeck import BIAS, TOLERANCE, InverseLaplace, kummer_solves, renewal, t
 from .transform import NORM_RATIO, M, b, d, drift, norm_density, riccati, s

@@ -14,7 +14,7 @@ from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Special, phi, unfold
 from ...expressions.precise import value_at
-from ...references import ornstein_uhlenbeck as reference
+from ...references.diffusion import ornstein_uhlenbeck as reference
 
 c, x = sp.symbols("c x", real=True)
 b, s, u = sp.symbols("b s u", positive=True)  # b is a level of the norm

@@ -11,7 +11,7 @@ from suprema import laws
 from ...checks import Call, Entry, Export, Form, Precision, Simulation, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.precise import value_at
-from ...references.kolmogorov import steck_determinant
+from ...references.kolmogorov.exact import steck_determinant
 from ...simulation.empirical import order_statistics
 
 PAPER = "Siegmund (1985)"

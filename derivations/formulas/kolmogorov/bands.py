@@ -14,8 +14,8 @@ from suprema.tables import exact
 
 from ...checks import Call, Entry, Precision, Symbolic, result_call
 from ...expressions.algebra import NATURALS, UNIT, grid
-from ...references.kolmogorov import fraction, steck_determinant
-from ...references.kuiper import rational_cdf
+from ...references.kolmogorov.exact import fraction, steck_determinant
+from ...references.kolmogorov.kuiper import rational_cdf
 from .one_sided import n
 
 u, gamma = sp.symbols("u gamma", positive=True)

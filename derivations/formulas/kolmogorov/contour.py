@@ -15,7 +15,7 @@ from ...checks import Claim, Comparison, Entry, Form, Precision, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import expm1, horner, unfold
 from ...expressions.precise import mpmath_function
-from ...references.kolmogorov import one_sided_sf
+from ...references.kolmogorov.exact import one_sided_sf
 from .one_sided import birnbaum_tingey, c, j, k, m, n, over, summand, x
 
 d, theta = sp.symbols("d theta", positive=True)

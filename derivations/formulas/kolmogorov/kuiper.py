@@ -13,8 +13,8 @@ from suprema import laws
 from ...checks import Entry, Form, Precision, Simulation, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.precise import Point, mpmath_function, value_at
-from ...references import kuiper as reference
-from ...references.kolmogorov import cancelled_digits, fraction
+from ...references.kolmogorov import kuiper as reference
+from ...references.kolmogorov.exact import cancelled_digits, fraction
 from ...simulation.empirical import largest_gaps, order_statistics
 from .contour import EXPONENT, STIRLING_FACTOR, d, theta
 from .modes import PHASE, SKEW, eta

@@ -9,7 +9,7 @@ import sympy as sp
 from ...checks import Entry, Form, Precision, Symbolic
 from ...expressions.algebra import POSITIVE, REALS
 from ...expressions.precise import mpmath_function, value_at
-from ...references import kolmogorov as reference
+from ...references.kolmogorov import exact as reference
 from .contour import EXPONENT, ROOT, STIRLING_FACTOR, WEIGHT, d, theta
 from .one_sided import x
 

@@ -15,7 +15,7 @@ from suprema import laws
 from ...checks import Entry, Form, Precision, Simulation, Symbolic, Tails
 from ...expressions.algebra import NATURALS, UNIT, grid
 from ...expressions.functions import Special, log1p, unfold
-from ...references import kolmogorov as reference
+from ...references.kolmogorov import exact as reference
 from ...simulation.empirical import largest_gaps, order_statistics, tilted_exceedance
 
 BOOK = "Desu and Raghavarao (2004)"

@@ -13,7 +13,7 @@ from suprema import laws
 from ...checks import Claim, Comparison, Entry, Export, Form, Symbolic, Tails
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
-from ...references.kolmogorov import one_sided_sf
+from ...references.kolmogorov.exact import one_sided_sf
 from .contour import STIRLING_TERMS, d, exponent_series, partial_sum, weight_series
 from .one_sided import at_z, c, law, m, n, x, z
 

@@ -8,7 +8,7 @@ import mpmath as mp
 from ...checks import PreciseTail
 from ...checks.tail import Case, X
 from ...expressions.precise import value_at
-from ...references import kolmogorov as reference
+from ...references.kolmogorov import exact as reference
 from ..theta import alternating_sum
 from .one_sided import c, n, x
 from .one_sided_limit import ENTRY

@@ -14,7 +14,7 @@ from ...checks import Entry, Export, Form, Precision, Simulation, Symbolic, Tail
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import phi, unfold
 from ...expressions.precise import Point, value_at
-from ...references import kolmogorov as reference
+from ...references.kolmogorov import exact as reference
 from ...simulation.empirical import largest_gaps, order_statistics
 from ..survival import crossing_hazards
 from .contour import STIRLING_FACTOR, WEIGHT, d, taylor, theta

@@ -28,7 +28,7 @@ from ...checks import (
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_complement
 from ...expressions.functions import Phi, phi, unfold
-from ...references import binomial as reference
+from ...references.one_sample import binomial as reference
 from . import calls
 
 BOOK = "Desu and Raghavarao (2004)"

@@ -15,7 +15,7 @@ import suprema
 
 from ...checks import Comparison, Entry, Form, Order, Precision, Published, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT
-from ...references import binomial as reference
+from ...references.one_sample import binomial as reference
 from . import binomial, calls
 from .binomial import BOOK, HALF, Z_05
 

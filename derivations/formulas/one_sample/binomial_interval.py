@@ -18,7 +18,7 @@ from ...checks import Comparison, Entry, Export, Form, Order, Precision, Publish
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_inverse
 from ...expressions.precise import value_at
-from ...references import binomial as reference
+from ...references.one_sample import binomial as reference
 from . import calls
 from .binomial import BOOK, Z_025, n, p, s
 

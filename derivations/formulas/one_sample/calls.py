@@ -14,7 +14,7 @@ from ...checks import Call
 from ...checks.runtime.results import numbers, result_call
 from ...expressions.algebra import grid
 from ...expressions.precise import Point
-from ...references.procedures import one_sample as reference
+from ...references.one_sample import procedures as reference
 
 ALTERNATIVES = ["two-sided", "less", "greater"]
 INTERVALS = ["clopper-pearson", "wilson", "wald", "wald-unbiased"]

@@ -13,7 +13,7 @@ from suprema import datasets
 from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, UNIT, grid
 from ...expressions.beta import I_beta
-from ...references import binomial as reference
+from ...references.one_sample import binomial as reference
 from . import calls
 from .binomial import BOOK, mass, n, p, s
 

@@ -27,7 +27,7 @@ from ...checks import (
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Special, phi, unfold
 from ...expressions.precise import value_at
-from ...references.random_walk import (
+from ...references.random_walk.recursion import (
     by_one_integral,
     doubles,
     exits,

@@ -29,7 +29,7 @@ from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, horner, nu, phi, unfold
 from ...expressions.precise import value_at
-from ...references.overshoot import nu_by_integral, rho_by_integral
+from ...references.random_walk.overshoot import nu_by_integral, rho_by_integral
 
 PAPER = "Siegmund (1985)"
 

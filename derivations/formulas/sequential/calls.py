@@ -12,8 +12,8 @@ from suprema import sequential
 from ...checks import Call
 from ...expressions.algebra import grid
 from ...expressions.precise import Point
-from ...references import correlated, designs
-from ...references.designs import Plan
+from ...references.sequential import correlated, designs
+from ...references.sequential.designs import Plan
 
 crossing_fields = attrgetter("upper", "lower", "total", "stopping", "expected_information")
 inference_fields = attrgetter("pvalue", "look_pvalue", "estimate", "low", "high", "naive_estimate")

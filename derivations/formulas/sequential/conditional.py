@@ -21,7 +21,7 @@ from ...checks import (
 )
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import nu
-from ...references.repeated_significance import crosses_given_the_end, far_crossing_given_the_end
+from ...references.sequential.repeated_significance import crosses_given_the_end, far_crossing_given_the_end
 from ..diffusion import brownian
 
 PAPER = "Siegmund (1985)"

@@ -19,7 +19,7 @@ from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulat
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
-from ...references.correlated import (
+from ...references.sequential.correlated import (
     by_the_solid_angle,
     equicorrelated_exit,
     first_exit,

@@ -19,7 +19,7 @@ from ...checks import Call, Entry, Export, Precision, Published, Simulation, Sym
 from ...checks.runtime.results import numbers
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
-from ...references import designs, trials
+from ...references.sequential import designs, trials
 from ...simulation.sequential import run_trials
 
 a, b, c, x, z, theta = sp.symbols("a b c x z theta", real=True)

@@ -26,11 +26,7 @@ from ...checks import (
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, log_Phi, nu, phi, unfold
 from ...expressions.precise import value_at
-from ...references.repeated_significance import (
-    diffusion_crosses_early_only,
-    far_crossing_only,
-)
-from ...references.sequential_tables import (
+from ...references.sequential.printed import (
     FIXED_SAMPLE,
     LEVELS,
     LEVELS_TOO_HIGH,
@@ -39,6 +35,7 @@ from ...references.sequential_tables import (
     STOPPED_EARLY_TOO_HIGH,
     Printed,
 )
+from ...references.sequential.repeated_significance import diffusion_crosses_early_only, far_crossing_only
 from ..random_walk.overshoot import nu_value, with_nu_given
 from .conditional import PAPER, b, c, conditional, gamma, m, m0, mu0, mu1, scaled, x, xi
 

@@ -17,8 +17,8 @@ from ...checks import Call, Entry, Export, Form, Precision, Published, Symbolic
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Phi, Phi_inverse, expm1, log1p, log_Phi, unfold
 from ...expressions.precise import value_at
-from ...references import designs
-from ...references.brownian import passage_density
+from ...references.diffusion.brownian import passage_density
+from ...references.sequential import designs
 from ..diffusion import brownian
 from .calls import design_call
 

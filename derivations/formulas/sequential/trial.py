@@ -20,10 +20,10 @@ from ...checks import Comparison, Entry, Export, Order, Precision, Published, Si
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
-from ...references.random_walk import exits
-from ...references.repeated_significance import crosses_and_ends
-from ...references.sequential import ends_above, repeated_stops, second_look_decides
-from ...references.sequential_tables import POCOCK_POWERS, POCOCK_SIZES, TABLE_3, TABLE_4
+from ...references.random_walk.recursion import exits
+from ...references.sequential.printed import POCOCK_POWERS, POCOCK_SIZES, TABLE_3, TABLE_4
+from ...references.sequential.recursion import ends_above, repeated_stops, second_look_decides
+from ...references.sequential.repeated_significance import crosses_and_ends
 from ...simulation.sequential import bounds_exceed_the_drift, run_trials
 from . import calls
 from .conditional import PAPER, b, c, m, n

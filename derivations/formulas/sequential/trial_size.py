@@ -14,7 +14,7 @@ from suprema import sequential
 from ...checks import Call, Entry, Form, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NONNEGATIVE, POSITIVE, grid
 from ...expressions.functions import Special, expm1
-from ...references import designs, trials
+from ...references.sequential import designs, trials
 from ...simulation.event_driven import Patients
 from .futility import as_plan, design_fields, interim_fields, protocol
 

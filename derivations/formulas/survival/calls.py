@@ -14,7 +14,7 @@ from suprema import datasets
 from ...checks import Call, result_call
 from ...checks.runtime.results import numbers
 from ...expressions.algebra import grid
-from ...references.procedures import survival as reference
+from ...references.survival import procedures as reference
 from ...simulation.constant_hazard import Design
 from ...simulation.survival import Trials, largest_z
 from ..named_method import call_by

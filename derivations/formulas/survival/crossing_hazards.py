@@ -28,7 +28,7 @@ from ...claims.syntax.tree import text
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, log1p, phi, unfold
 from ...expressions.precise import value_at
-from ...references.crossing_hazards import chi_squared_tail, strip_survival
+from ...references.survival.crossing_hazards import chi_squared_tail, strip_survival
 from ...simulation.crossing_hazards import exceeds, rare_exceedance
 
 PAPER = "Stablein and Koutrouvelis (1985)"

@@ -12,7 +12,7 @@ from suprema import datasets
 from ...checks import Call, Comparison, Entry, Export, Form, Level, Order, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, nu, phi
-from ...references.survival import savage_sums
+from ...references.survival.ranks import savage_sums
 from ...simulation.null_trials import NullTrial, rejections
 from ...simulation.survival import largest_contrast, randomly_censored, singly_censored, weibull
 from ..random_walk.overshoot import rho

@@ -23,7 +23,7 @@ from ...checks import (
 from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, phi
-from ...references.crossing_hazards import strip_survival
+from ...references.survival.crossing_hazards import strip_survival
 from ...simulation.crossing_hazards import exceeds
 from .crossing_hazards import EVERYWHERE, HALF, LEVELS, PAPER, k, one_sided, two_sided, z
 

@@ -12,7 +12,7 @@ import suprema
 from ...checks import Comparison, Entry, Export, Form, Level, Order, Precision, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, nu
-from ...references.survival import by_correlation, enumerated_correlation, never_returns
+from ...references.survival.ranks import by_correlation, enumerated_correlation, never_returns
 from ...simulation.survival import largest_z, logrank_scores
 from ..random_walk.overshoot import with_nu_given
 from . import calls

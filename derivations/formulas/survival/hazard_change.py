@@ -16,7 +16,7 @@ from suprema import datasets
 from ...checks import Entry, Form, Precision, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.precise import value_at
-from ...references import hazard_change as reference
+from ...references.survival import hazard_change as reference
 from ...simulation import hazard_change as simulation
 
 PAPER = "Matthews, Farewell and Pyke (1985)"

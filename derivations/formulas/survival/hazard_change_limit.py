@@ -12,7 +12,7 @@ from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Special
 from ...expressions.precise import value_at
-from ...references.ornstein_uhlenbeck import lower_tail_by_modes, upper_tail
+from ...references.diffusion.ornstein_uhlenbeck import lower_tail_by_modes, upper_tail
 from ...simulation import hazard_change as simulation
 from ...simulation.ornstein_uhlenbeck import bridge_crosses
 from . import calls

@@ -14,7 +14,7 @@ from suprema import datasets
 
 from ...checks import Entry, Form, Precision, Published, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
-from ...references.survival import redistributed_survival
+from ...references.survival.ranks import redistributed_survival
 from . import calls
 
 BOOK = "Desu and Raghavarao (2004)"

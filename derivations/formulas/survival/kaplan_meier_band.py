@@ -14,8 +14,8 @@ import suprema
 
 from ...checks import Call, Entry, Level
 from ...expressions.algebra import UNIT, grid
-from ...references import survival_bands as reference
-from ...references.procedures.survival import Curve
+from ...references.survival import bands as reference
+from ...references.survival.procedures import Curve
 from ...simulation.curves import Design
 from .calls import EVENT, TIME
 

@@ -13,7 +13,13 @@ from suprema import datasets, sequential
 from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Phi
-from ...references.correlated import Subject, first_exit, gehan_covariance, gehan_statistic, next_bound
+from ...references.sequential.correlated import (
+    Subject,
+    first_exit,
+    gehan_covariance,
+    gehan_statistic,
+    next_bound,
+)
 from . import calls
 
 PAPER = "Slud and Wei (1982)"

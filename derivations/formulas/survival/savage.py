@@ -13,7 +13,7 @@ import sympy as sp
 from ...checks import Entry, Export, Form, Precision, Published, Remainder, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, Special, unfold
-from ...references.survival import enumerated_variance, leaves_interval
+from ...references.survival.ranks import enumerated_variance, leaves_interval
 from ...simulation.bridges import brownian_extremes
 
 PAPER = "Stablein and Koutrouvelis (1985)"

@@ -10,7 +10,7 @@ import suprema
 
 from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic, result_call
 from ...expressions.algebra import grid
-from ...references.procedures import strata as reference
+from ...references.survival import strata as reference
 from .calls import ALTERNATIVES, LOOKS, RANDOM, VACURG, by_the_limit
 
 a, b = sp.symbols("a b", positive=True, integer=True)

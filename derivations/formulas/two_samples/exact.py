@@ -9,7 +9,7 @@ import sympy as sp
 from ...checks import Entry, Form, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, grid
 from ...expressions.functions import log1p
-from ...references import two_sample as reference
+from ...references import two_samples as reference
 from ...simulation.two_samples import largest_gaps
 from . import runtime
 

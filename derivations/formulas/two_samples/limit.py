@@ -14,7 +14,7 @@ from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic, Tails
 from ...checks.kinds.claim import Claim
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.precise import mpmath_function, number, value_at
-from ...references import two_sample as reference
+from ...references import two_samples as reference
 from ..kolmogorov import two_sided as one_sample
 
 m, n, r, L = sp.symbols("m n r L", positive=True, integer=True)

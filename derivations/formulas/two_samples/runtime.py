@@ -15,7 +15,7 @@ from suprema import laws
 from ...checks import Call, Tails
 from ...expressions.algebra import grid
 from ...expressions.precise import Point, number
-from ...references import two_sample as reference
+from ...references import two_samples as reference
 
 TOLERANCE = 1e-10
 SIZES = grid(m=[3], n=[5], sides=[1, 2])

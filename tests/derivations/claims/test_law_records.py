@@ -19,8 +19,9 @@ from suprema.derivations.claims.functions.table import FUNCTIONS, formula
 from suprema.derivations.claims.series.approach import Approach
 from suprema.derivations.claims.series.path import Path
 from suprema.derivations.claims.syntax.tree import INFINITY, ZERO
-from suprema.derivations.references import kolmogorov, ornstein_uhlenbeck, renewal
-from suprema.derivations.references.overshoot import nu_by_integral
+from suprema.derivations.references.diffusion import ornstein_uhlenbeck, renewal
+from suprema.derivations.references.kolmogorov import exact as kolmogorov
+from suprema.derivations.references.random_walk.overshoot import nu_by_integral
 from suprema.laws.law import LawWithDensity
 from tests.derivations.claims.engine import decided, working
 

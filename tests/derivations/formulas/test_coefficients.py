@@ -11,8 +11,9 @@ from suprema.derivations.checks.catalogue import entry
 from suprema.derivations.formulas.diffusion import ornstein_uhlenbeck, standardized_bridge
 from suprema.derivations.formulas.diffusion.brownian import m
 from suprema.derivations.formulas.kolmogorov.one_sided import c, n, z
-from suprema.derivations.references import ornstein_uhlenbeck as by_transform
-from suprema.derivations.references import renewal, repeated_significance
+from suprema.derivations.references.diffusion import ornstein_uhlenbeck as by_transform
+from suprema.derivations.references.diffusion import renewal
+from suprema.derivations.references.sequential import repeated_significance
 
 HALF = sp.S.Half
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from suprema import binomial_design, binomial_test
-from suprema.derivations.references.binomial import exact_mass, smallest_design
+from suprema.derivations.references.one_sample.binomial import exact_mass, smallest_design
 from suprema.inference.one_sample.binomial_law import INTERVALS, first_true
 
 alternatives = st.sampled_from(["two-sided", "less", "greater"])

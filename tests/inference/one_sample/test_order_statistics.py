@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from suprema import binomial_test, datasets, quantile_interval, sample_distribution, sign_test
-from suprema.derivations.references.binomial import exact_mass
+from suprema.derivations.references.one_sample.binomial import exact_mass
 from suprema.inference.one_sample.quantile import ranks
 
 HOURS = datasets.breakdown().time

@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import fisher_exact
 
 from suprema import crossing_hazards_test, datasets, laws
-from suprema.derivations.references.procedures import survival as reference
-from suprema.derivations.references.survival import savage_sums
+from suprema.derivations.references.survival import procedures as reference
+from suprema.derivations.references.survival.ranks import savage_sums
 from suprema.derivations.simulation.null_trials import NullTrial
 from suprema.inference.survival import crossing_limits
 from suprema.inference.survival.relabelling import Relabelling

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from suprema import datasets, logrank_test, repeated_rank_test, sequential
 from suprema.derivations.formulas.survival.repeated_rank import UNEVEN, covariance, limit_covariance
-from suprema.derivations.references.correlated import first_exit, gehan_covariance, gehan_statistic
+from suprema.derivations.references.sequential.correlated import first_exit, gehan_covariance, gehan_statistic
 from suprema.inference.survival.interim import Trial, scores_at
 
 TRIAL = datasets.vacurg()

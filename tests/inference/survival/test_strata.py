@@ -10,7 +10,7 @@ from scipy import stats
 
 from suprema import datasets, logrank_test, repeated_rank_test
 from suprema.cli.main import run
-from suprema.derivations.references.procedures import strata as reference
+from suprema.derivations.references.survival import strata as reference
 
 ROW = np.arange(60)
 SITE, SEX = np.array(list("abcde"))[ROW % 5], ROW // 7 % 2

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from suprema.derivations.references.kolmogorov import steck_determinant
+from suprema.derivations.references.kolmogorov.exact import steck_determinant
 from suprema.laws import Kolmogorov
 from suprema.numerics.empirical.order_band import crossing_probability
 

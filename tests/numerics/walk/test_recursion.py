@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from suprema.derivations.references.random_walk import exits, long_exits
+from suprema.derivations.references.random_walk.recursion import exits, long_exits
 from suprema.numerics.walk.recursion import bridge_exits, first_exits
 
 looks = st.tuples(

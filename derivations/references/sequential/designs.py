@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from .sequential import stops
+from .recursion import stops
 
 
 def root(function: Callable[[float], float], low: float, high: float) -> float:

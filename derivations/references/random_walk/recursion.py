@@ -16,7 +16,7 @@ from flint import arb
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
-from ..claims.functions.numbers import precision
+from ...claims.functions.numbers import precision
 
 
 class Exits(NamedTuple):

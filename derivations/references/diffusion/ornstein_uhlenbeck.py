@@ -12,7 +12,7 @@ from typing import Any
 from flint import acb, arb, fmpq_poly
 from mpmath import mp
 
-from ..claims.functions.numbers import precision
+from ...claims.functions.numbers import precision
 
 Real = Any
 

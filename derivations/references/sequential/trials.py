@@ -10,7 +10,7 @@ import numpy as np
 from scipy import integrate, special
 
 from .designs import Plan, plan, root
-from .sequential import stops
+from .recursion import stops
 
 Cumulative = Callable[[Any, float], Any]  # what is spent by these fractions, of this much in all
 

@@ -7,7 +7,7 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from .random_walk import long_exits, three_stay
+from ..random_walk.recursion import long_exits, three_stay
 
 
 def error_tail(u: Any) -> Any:

@@ -7,8 +7,8 @@ import mpmath as mp
 import numpy as np
 from scipy import optimize, special
 
-from .ornstein_uhlenbeck import upper_tail
-from .procedures.survival import SCALES, Curve
+from ..diffusion.ornstein_uhlenbeck import upper_tail
+from .procedures import SCALES, Curve
 
 
 def bridge_stays(k: Any, a: Any, b: Any, modes: int = 40) -> Any:

@@ -7,8 +7,8 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from .. import correlated
-from .survival import POWERS, SIGNS, TIE, Fields, in_first, rank_covariance, risk_sets
+from ..sequential import correlated
+from .procedures import POWERS, SIGNS, TIE, Fields, in_first, rank_covariance, risk_sets
 
 
 def _split(strata: Any, *columns: Any) -> list[Any]:

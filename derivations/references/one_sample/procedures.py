@@ -11,9 +11,9 @@ import mpmath as mp
 import numpy as np
 from scipy import optimize, special
 
-from ..binomial import smallest_design
-from ..kolmogorov import steck_determinant
-from ..ornstein_uhlenbeck import upper_tail
+from ..diffusion.ornstein_uhlenbeck import upper_tail
+from ..kolmogorov.exact import steck_determinant
+from .binomial import smallest_design
 
 Fields = dict[str, Any]
 # Whether small values of the statistic count against the hypothesis, and whether large ones do.

@@ -8,8 +8,8 @@ from typing import Any
 import mpmath as mp
 import numpy as np
 
-from ..change_point import crosses_given_the_end, stepwise
-from ..random_walk import long_exits
+from ..random_walk.recursion import long_exits
+from .maximum import crosses_given_the_end, stepwise
 
 Fields = dict[str, Any]
 

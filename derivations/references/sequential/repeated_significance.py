@@ -13,8 +13,8 @@ import mpmath as mp
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .ornstein_uhlenbeck import inverse_laplace, slope, solution
-from .random_walk import doubles, exits
+from ..diffusion.ornstein_uhlenbeck import inverse_laplace, slope, solution
+from ..random_walk.recursion import doubles, exits
 
 
 def crosses_given_the_end(b: Any, m: int, m0: int, xi: Any) -> float:

@@ -10,11 +10,12 @@ import mpmath as mp
 import numpy as np
 from scipy import optimize, special
 
-from .. import correlated, hazard_change
-from ..crossing_hazards import chi_squared_tail
-from ..ornstein_uhlenbeck import upper_tail
-from ..random_walk import exits
-from ..survival import leaves_interval, redistributed_survival
+from ..diffusion.ornstein_uhlenbeck import upper_tail
+from ..random_walk.recursion import exits
+from ..sequential import correlated
+from . import hazard_change
+from .crossing_hazards import chi_squared_tail
+from .ranks import leaves_interval, redistributed_survival
 
 Fields = dict[str, Any]
 POWERS = {"logrank": 0, "tarone-ware": 0.5, "gehan": 1}

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import mpmath as mp
 
-from .kolmogorov import Number, cancelled_digits, coefficient, scale_polynomial, steck_determinant
+from .exact import Number, cancelled_digits, coefficient, scale_polynomial, steck_determinant
 
 
 def rational_cdf(n: int, c: Fraction) -> Fraction:

@@ -1,0 +1,1 @@
+"""Changes in a normal mean: one change, and an epidemic."""

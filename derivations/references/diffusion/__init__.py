@@ -1,0 +1,1 @@
+"""Brownian motion and the Ornstein–Uhlenbeck process."""

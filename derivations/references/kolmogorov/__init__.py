@@ -1,0 +1,1 @@
+"""Kolmogorov's and Kuiper's statistics."""

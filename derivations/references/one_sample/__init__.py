@@ -1,0 +1,1 @@
+"""Proportions, quantiles and goodness of fit."""

@@ -1,0 +1,1 @@
+"""The normal random walk, and its overshoot."""
