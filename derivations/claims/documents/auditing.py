@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..deciding import undecided
-from ..decision import Decision
+from ..decision import Decision, as_numerical
 from ..workers import deadline_after
 from .corrections import correction
 from .glossary import Glossary
+from .links import BY_DERIVATIVES
 from .macros import Expander
 from .markdown import markdown_tokens
 from .rounds import outcomes
@@ -126,8 +127,12 @@ def _finding(entry: Entry, outcomes: dict[Entry, Outcome]) -> Finding:
     if decision.verdict == "refuted" and not doubt:
         doubt = next((f"{x.name} is defined more than once" for x in made.remote if x.is_redefined), None)
     before = entry.previous and outcomes.get(entry.previous)
-    if reading.form not in made.claim.forms and before and not before.decision:
-        decision = undecided(reading.statement(), "this holds, but the link before it was not shown to")
+    if reading.form not in made.claim.forms:  # it was decided by way of the link before it
+        if not before or not before.decision:
+            decision = undecided(reading.statement(), "this holds, but the link before it was not shown to")
+        elif before.decision.verdict == "supported":
+            reason = f"{decision.reason}, and the link before it is supported"
+            decision = replace(as_numerical(decision), reason=reason)
     found = replace(found, claim=decision.claim, latex=decision.latex, assumed=made.claim.assumed(reading))
     if doubt:
         return replace(found, reason=f"{doubt}; as read, {decision.reason}")
@@ -136,4 +141,6 @@ def _finding(entry: Entry, outcomes: dict[Entry, Outcome]) -> Finding:
         written = (edit.written if run is edit.side else as_written(run) for run in entry.runs)
         expanded = (edit.expanded if run is edit.side else latex(run) for run in entry.runs)
         found = replace(found, corrected_latex=" ".join(written), _corrected=" ".join(expanded))
+    elif BY_DERIVATIVES in reading.form.assumed:  # it corrects a formula that is not the author's
+        found = replace(found, corrected_latex=None, _corrected="")
     return found

@@ -13,13 +13,17 @@ from ..syntax.tree import ZERO, infinite
 from . import prose
 from .conditions import Conditions
 from .glossary import Glossary, Meaning, meanings_of
-from .names import FUNCTION, SEQUENCE, Name, letters, subject_of
+from .names import FUNCTION, SEQUENCE, Name, letters, scanned, subject_of
 from .sentences import Boundary, Display, Inline, Part, wording
 from .sources import latex
 
 #: What is said in these is for them alone.
 _LOCAL = re.compile(r"proof|examples?|eg|exercise|ex|problem|solution|question|answer")
 _MOST_TIES = 20
+_UNIVERSAL = re.compile(
+    r"(0\s*(<|\\leq?)\s*)?(?P<letter>e|\\pi|\\Gamma|\\zeta)\s*"
+    r"(\([a-z]\)|(?P<range>(<|\\leq?)\s*1|\\in\s*[(\[]\s*0\s*,\s*1\s*[)\]]))?"
+)
 
 
 class Tie(NamedTuple):
@@ -44,6 +48,8 @@ class Scope:
     ties: dict[str, list[Tie]] = field(default_factory=dict)
     #: Whether a proof by contradiction is under way.
     is_indirect: bool = False
+    #: Whether the reader has been asked which formulas are true.
+    is_quiz: bool = False
 
     def copy(self) -> "Scope":
         return Scope(**{name: copy(value) for name, value in vars(self).items()})
@@ -84,7 +90,7 @@ class Context:
                 for name, meaning in self.glossary.meanings.items():
                     meaning.is_firm = meaning.is_firm and meanings.get(name) is meaning
                 self.glossary.meanings |= {name: x for name, x in meanings.items() if x.is_firm}
-                self.scope.is_indirect = scope.is_indirect
+                self.scope.is_indirect, self.scope.is_quiz = scope.is_indirect, scope.is_quiz
 
     def absorb(self, said: Conditions, words: str) -> None:
         """Ranges count as stated unless something beside them may narrow them."""
@@ -134,6 +140,16 @@ class Context:
                         ):
                             self.glossary.meanings.pop(name, None)
 
+    def rename(self, parts: Sequence[Part]) -> None:
+        """Take in such words as "let π be the proportion", and such a range as 0 < e < 1."""
+        for at, part in enumerate(parts):
+            if not isinstance(part, Inline) or not (match := _UNIVERSAL.fullmatch(latex(part.tokens))):
+                continue
+            word = scanned(match["letter"])[0].text
+            before, after = wording(parts[:at]), wording(parts[at + 1 :])
+            if match["range"] or prose.is_renamed(before, after):
+                self.glossary.renamed.setdefault(word, place_of([part]))
+
     def name_customs(self, parts: Sequence[Part], place: str) -> None:
         """Take in such words as "let φ and Φ be the standard normal density and distribution function"."""
         words = wording(parts)
@@ -143,6 +159,8 @@ class Context:
         matches = [
             (match, x) for x in prose.CUSTOMS if (match := re.search(x.words, f"{words} | {self.title}"))
         ]
+        if "standard" not in words and re.search(r"normal.*\b(variance|mean)\b", words):
+            return
         self.glossary.named.update(letter for _, x in matches for letter in written & {*x.letters})
         phrases = sorted(
             (match.end(), x) for match, x in matches if x.definition and match.end() <= len(words)

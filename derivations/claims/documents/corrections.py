@@ -59,7 +59,10 @@ def correction(reading: Reading, sides: tuple[Side, Side], corrected: str) -> Ed
                 if reading.statement(formula[:start] + edit + formula[end:]).sides == new.sides:
                     tokens, text = sides[place][:2]
                     shift = len(latex(tokens)) - len(text) - starts[place]  # a \lim stands before the text
-                    if latex(tokens).endswith(text) or shift == -starts[place]:
+                    is_kept = latex(tokens).endswith(text)
+                    if not is_kept and latex(tokens).count(old_text) == text.count(old_text) == 1:
+                        is_kept, shift = True, latex(tokens).index(old_text) - start  # the side was rewritten
+                    if is_kept:
                         start, end, text = start + shift, end + shift, latex(tokens)
                         expanded = " ".join((text[:start] + edit + text[end:]).split())
                         return Edit(tokens, _spliced(tokens, start, end, edit) or expanded, expanded)

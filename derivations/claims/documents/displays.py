@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from ..syntax.markup import sign_of
 from ..syntax.tokens import RELATIONS
-from .sentences import Boundary, Inline, Part, parts_of
+from .sentences import NUMBER, Boundary, Inline, Part, parts_of
 from .sources import SPACE, Stream, Token, Tokens, latex, stripped, texts
 
 #: The environments that only set rows, and those among them that take an argument.
@@ -28,7 +28,7 @@ _LOGIC = dict.fromkeys(("\\implies", "\\Rightarrow", "\\Longrightarrow"), " impl
 _LOGIC |= dict.fromkeys(("\\iff", "\\Leftrightarrow", "\\Longleftrightarrow"), " iff ")
 _LOGIC |= {"\\forall": " for all ", "\\exists": " there exists ", "\\therefore": " hence "}
 #: Relations that the engine has no meaning for. They still part the sides of a chain.
-_OTHERS = r"\equiv \propto \lesssim \gtrsim \subset \subseteq \supset \mapsto \notin \preceq \succeq \cong"
+_OTHERS = r"\equiv \propto \lesssim \gtrsim \subset \subseteq \supset \mapsto \notin \preceq \succeq"
 _STACKS = ("\\stackrel", "\\overset", "\\underset")
 
 
@@ -113,7 +113,7 @@ class Rows:
     def __init__(self, run: Tokens, environment: str) -> None:
         self.tokens, self._labels, self._breaks = list[Token](), list[tuple[Token, str]](), list[Token]()
         self._is_one_equation = not _NUMBERED_BY_ROW.search(environment)
-        stream, depth = Stream(run), 0
+        stream, depth = Stream(_unnumbered(run)), 0
         if _WITH_COLUMNS.fullmatch(environment):
             stream.group()
         if "dmath" in environment:
@@ -177,6 +177,14 @@ class Rows:
 ROW = " \n "
 
 
+def _unnumbered(run: Tokens) -> Tokens:
+    """Without an equation's number that is typed out: before a wide space, or after \\eqno."""
+    words = texts(run)
+    end = next((at for at, word in enumerate(words) if word in ("\\eqno", "\\leqno")), len(run))
+    start = next((at for at, word in enumerate(words[:12]) if word in ("\\quad", "\\qquad")), 0)
+    return run[start + 1 if re.fullmatch(NUMBER, latex(run[:start]).strip()) else 0 : end]
+
+
 def _holds_formula(opening: Token, stream: Stream) -> bool:
     """Whether this group is around a whole formula and its relation. If so, it is put back."""
     body = stream.until("}")
@@ -233,6 +241,9 @@ def _words(command: Token, stream: Stream) -> list[Part]:
     is_name = re.fullmatch(r"\s*\w+" if command.text == "\\mathrm" else r"\w+", text) and not _WORDS.match(
         text
     )
+    is_last = not stripped(stream.ahead(4), (*_BLANKS, *".,;")) or stream.next == "\\\\"
+    if is_name and is_last and len(text) > 3 and command.text != "\\mathrm":  # such as "approximately"
+        is_name = None
     if is_name or (command.text == "\\mathrm" and not _WORDS.match(text.replace("\\", " "))):
         stream.push(group)
         return []

@@ -11,7 +11,7 @@ from ..syntax.definitions import Definitions
 from ..syntax.latex import LatexReader
 from ..syntax.markup import GREEK
 from ..syntax.notation import notations
-from ..syntax.statement import Equation
+from ..syntax.statement import Equation, Range
 from ..syntax.tree import Node, call, integer, text, walk
 from ..syntax.vocabulary import Signature
 from .names import FUNCTION, NUMBER, SEQUENCE, Name, Use, name_of, scanned, uses
@@ -54,6 +54,9 @@ class Meaning:
     customs: frozenset[str] = frozenset()
     #: Its equations in LaTeX, to which initial values may be added.
     texts: list[str] = field(default_factory=list)
+    #: The range that is stated for its argument, and whether words say that the formula is not all of it.
+    domain: Range | None = None
+    is_partial: bool = False
     #: Shared by all the meanings that the document gives this name.
     rivals: list["Meaning"] = field(default_factory=list, repr=False)
 
@@ -83,6 +86,8 @@ class Glossary:
         self._all: dict[Name, list[Meaning]] = {}
         #: The letters that the text has named, as in "the Bessel function J".
         self.named: set[str] = set()
+        #: Those of π, e, Γ and ζ that the text seems to use for something else, each with the place.
+        self.renamed: dict[str, str] = {}
         self.given = dict(_from_notation(notation)) if notation else {}
 
     def __contains__(self, name: Name) -> bool:

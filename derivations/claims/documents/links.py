@@ -12,14 +12,15 @@ from .conditions import read_clauses
 from .context import Context
 from .displays import Chain
 from .glossary import Meaning, Sketch, Unknown, without_dots
-from .names import NUMBER, Name, differentials
+from .names import NUMBER, Name, differentials, letters
 from .readings import Claim, Form
 from .sources import Tokens, latex
-from .usages import Usage, integrand, rewritings, without_lim
+from .usages import Usage, differentiated, has_constant, indefinite_variables, rewritings, without_lim
 
 _SIGNS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "~": r"\sim", "≈": r"\approx"}
 _SIGNS |= {"≍": r"\asymp", "->": r"\to", ":=": "=", "=:": "="}
 EQUALITIES = ("=", ":=", "=:")
+BY_DERIVATIVES = "the derivatives of its sides are compared"
 _DECIMAL = re.compile(r"[-+]?\s*[0-9]*\.[0-9]+(\s*\\(times|cdot)\s*10\^\S+)?")
 
 
@@ -75,11 +76,16 @@ class Linker:
     def _pair(self, start: int, at: int) -> tuple[Side, Side]:
         """An integral without ends is checked by differentiating its value."""
         first, second = self.chain.sides[start], self.chain.sides[at + 1]
-        if (found := integrand(latex(first))) and self.chain.links[at].sign == "=":
-            value = re.sub(r"\+\s*[CcK]\s*$", "", latex(second))
-            derivative = self._read(second, rf"\frac{{d}}{{d {found[1]}}}\left({value}\right)")
-            return self._read(first, found[0]), derivative
-        return self.side(start), self.side(at + 1)
+        variables = indefinite_variables(latex(first)) | indefinite_variables(latex(second))
+        if not variables or self.chain.links[at].sign != "=":
+            return self.side(start), self.side(at + 1)
+        if len(variables) > 1:
+            raise ValueError("its integrals without ends have different variables")
+        left, right = (self._read(x, differentiated(latex(x), *variables)) for x in (first, second))
+        others = {x for side in self.chain.sides for x in indefinite_variables(latex(side))} - variables
+        if others & (letters(left.text) | letters(right.text)):
+            raise ValueError("it changes the variable of an integral without ends")
+        return left, right
 
     def made(self, at: int) -> Made:
         """Of the link in this place. If its left side cannot be read, an earlier equal side stands for it."""
@@ -109,11 +115,13 @@ class Linker:
             left, right = right, left
         usages = {usage.assumed: usage.is_safe for usage in left.usages + right.usages}
         meanings, forms = list[Meaning](), list[Form]()
+        is_derived = sign == "=" and any(indefinite_variables(latex(side.tokens)) for side in (left, right))
+        notes = [BY_DERIVATIVES] * is_derived
         for variables, used in self._values(left, right):
             meanings += used
             equations = tuple(equation for meaning in used for equation in meaning.equations)
             for form in self._relations(left, sign, right, self.chain.links[at].relation):
-                assumed = (*form.assumed, *usages, *map(str, used))
+                assumed = (*form.assumed, *notes, *usages, *map(str, used))
                 form = form._replace(definitions=equations, variables=variables, assumed=assumed)
                 forms.append(form._replace(doubt=form.doubt or self._doubt(left, sign, right, form, used)))
         scope = self.context.scope.copy()
@@ -124,6 +132,12 @@ class Linker:
         if usages:
             claim.caution = f"it assumes that {min(usages, key=usages.__getitem__)}"
             claim.doubt = None if all(usages.values()) else claim.caution
+        written = [latex(side) for side in self.chain.sides]
+        is_family = any(map(indefinite_variables, written)) or all(
+            has_constant(x.text) for x in (left, right)
+        )
+        if is_family and not is_derived and any(map(has_constant, (left.text, right.text))):
+            claim.doubt = "its sides may differ by a constant of integration"
         if weak := [
             x for x in meanings if not x.is_firm or (not self.context.is_near(x) and x.name.form == NUMBER)
         ]:

@@ -16,6 +16,7 @@ def _any(words: str) -> re.Pattern[str]:
 _ROLES = {
     "a hypothesis": _any(
         "suppos(e|ing) assum(e|es|ing|ption) hypothesi[sz]e?s? if iff unless whenever provided when until "
+        "while(?=\\s*$) (check|test)s?(?=\\s*$) seek "
         "whether conditions? constraints? subject_to requir(e|es|ing|ement) cases? regime region"
     ),
     "an equation to be solved": _any(
@@ -45,7 +46,7 @@ _STANDING = _any("let suppose assume fix throughout")
 _QUALIFIERS = _any(
     "even odd primes? coprime large small enough near close sufficiently eventually most almost distinct "
     "except otherwise multiples? divisible divides powers?_of rational irrational not non-?zero only "
-    "appropriate suitabl[ey] certain respectively"
+    "appropriate suitabl[ey] certain respectively an?_(perfect_)?square"
 )
 #: With these it may be an equation, and not an identity.
 _EQUATIONS = _any(
@@ -62,8 +63,12 @@ _UNASSERTED = _any(
 )
 _TENTATIVE = _any(
     r"would might guess\w* conjectur\w+ hop(e|ed) formally heuristic\w* pretend\w* students? seems? "
-    r"exists? for_some infinitely_many not whether"
+    r"exists? for_some look(ing)?_for infinitely_many "
+    r"not whether there_(is|are)_(an?|some|constants) "
+    r"holds_only only_(holds|at) halved omitted principal_value (sum|product)_\w+_(taken_)?over "
+    r"up_to_an?_(\w+_)?(constant|factor|sign) normali[sz]ed_as"
 )
+_ONLY_ORDER = _any("same_order orders?_of_magnitude")
 _INDIRECT = _any(
     "for_(a_|the_sake_of_)?contradiction by_contradiction contrary (suppose|assume)_(not|otherwise) "
     "(for|since)_otherwise"
@@ -72,13 +77,43 @@ _INDIRECT = _any(
 _OTHER_ALGEBRA = _any(
     r"mod modulo congruen\w+ characteristic(?!_(function|equation|polynomial)) finite_fields? rings? "
     r"\w*-adic ordinals? cardinals? tropical boolean xor binary base_(\$|[0-9]+|two) permutations? umbral "
-    r"floating(-point)? regulari[sz]\w+ degrees(?!_of) grassmann operators? quaternions?"
+    r"floating(-point)? regulari[sz]\w+ degrees(?!_of) grassmann operators? quaternions? "
+    r"matri(x|ces) commutators? integer_division"
 )
 #: With these a decimal may be what a method gives, and not the true value.
 _ROUGH = _any(
     r"approximat(e|es|ed|ing|ions?) estimat\w+ rule method simulat\w+ iterat\w+ (?<!in_)terms "
     r"polynomial roughly subintervals? differentials? linear\w* tables? errors?(?!_function) actual"
 )
+#: With these = may stand for an approximation.
+_LOOSE = _any(
+    r"approximat\w+ asymptotic\w* roughly essentially effectively (neglect|ignor|discard|dropp|truncat)\w+ "
+    r"(first|second|leading|lower|lowest|higher)[_-]order and_so_on rounded"
+)
+#: These may follow a formula that is complete. Any other word may be its unit, or more of it.
+_CONNECTIVES = _any(
+    "for as where when whenever if with provided valid which and but so by since because then hence thus "
+    "therefore whereas while using from holds? follows is we it this that in on to uniformly implies i e "
+    "gives yields shows"
+)
+_QUIZ = _any(
+    "true_or_false which_of_(the_following|these) (find|spot)_the_(error|mistake|flaw)s? what(_is|'s)_wrong "
+    "prove_or_disprove"
+)
+#: With these a definition's formula may hold only on a part of the function's domain.
+_PARTIAL = _any(
+    r"otherwise elsewhere (extend|continue)\w*_(it|\$) period(ic\w*)? for_(even|odd) \$_(even|odd)"
+)
+#: Frequent words of other languages, and other alphabets.
+_FOREIGN = _any(
+    "und ist gilt dass eine? wir sei für que les est une nous soit donc los una che sono então "
+    r"\w*[\u0400-\u04ff\u3040-\u9fff\uac00-\ud7af]\w*"
+)
+#: What π, e, Γ and ζ also stand for; and the words that go with their usual meanings.
+_OTHER_THINGS = re.compile(
+    r"(probability|proportion|permutation|eccentricity|charge|edge|error|element|rate|ratio|weight) ?$"
+)
+_USUAL_THINGS = re.compile("euler|gamma|zeta|logarithm|circle|irrational|transcendental|usual|factorial")
 
 
 class Custom(NamedTuple):
@@ -150,6 +185,34 @@ def is_introduced(before: str, after: str) -> bool:
     return bool(is_generic or (is_let and re.match(r"((,|and) \$ )*(be|is|are|denotes?)\b", after)))
 
 
+def is_renamed(before: str, after: str) -> bool:
+    """Whether π, e, Γ or ζ, between these words, is given a meaning that is not its usual one."""
+    is_named = re.match(r"(be|denotes?|is) (the|an?) ", after) or _OTHER_THINGS.search(before)
+    return bool(is_named) and not _USUAL_THINGS.search(f"{before} {after}")
+
+
+def is_partial(sentence: str, following: str) -> bool:
+    return bool(_PARTIAL.search(sentence) or ("§" not in following and _PARTIAL.search(following)))
+
+
+def is_quiz(sentence: str) -> bool:
+    return bool(_QUIZ.search(sentence))
+
+
+def is_foreign(text: str) -> bool:
+    return bool(_FOREIGN.search(text))
+
+
+def loose_word(text: str) -> str | None:
+    return _first(_LOOSE, text)
+
+
+def attached_word(text: str) -> str | None:
+    """The first word, unless it begins a clause of its own."""
+    match = re.match(r"[^\W\d]+", text)
+    return match[0] if match and not _CONNECTIVES.match(text) else None
+
+
 def is_standing(sentence: str) -> bool:
     """Whether what it says holds for the sentences after it too."""
     return bool(_STANDING.search(sentence))
@@ -180,6 +243,7 @@ def doubt(previous: str, sentence: str, following: str) -> str | None:
     return (
         _first(_UNASSERTED, f"{sentence} {neighbours}")
         or _first(_TENTATIVE, sentence)
+        or _first(_ONLY_ORDER, f"{previous} {sentence} {following}")
         or _first(_OTHER_ALGEBRA, f"{previous} {sentence}")
     )
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from .macros import MISSING
 from .sources import PARAGRAPH, SPACE, Stream, Token, Tokens, latex, stripped
@@ -20,6 +20,12 @@ _LAYOUT = re.compile(
 _PICTURES = re.compile(r"\\begin\{(tikzpicture|picture|pspicture|asy|thebibliography)\}")
 #: Commands whose argument is not prose.
 _KEYS = re.compile(r"\\(label|index|glossary|includegraphics|[hv]space|color|\w*ref|cite\w*)")
+#: That of an equation, where it is typed out.
+NUMBER = r"\([A-Z]?[0-9.]+[a-z]?\)"
+_GOING_ON = re.compile(
+    r"(\s|&|\\q?quad)*([=<>+]|-(?!.*([=<>]|\\[lg]eq?\b|\\sim|\\approx))|\\(times|cdot|[lg]eq?|sim|approx)(?![A-Za-z]))"
+)
+_UNFINISHED = re.compile(r"([-+=]|\\times|\\cdot)\s*$(?<!0\+)")
 _ABBREVIATIONS = r"(?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\b[Ee]q)(?<!\b[Ee]qs)(?<!\b[Ee]qn)(?<!\bresp)(?<!\bal)"
 _FULL_STOP = re.compile(_ABBREVIATIONS + r"[.?!][)'\"]*\s+(?=[^a-z\s]|$)")
 
@@ -63,7 +69,7 @@ def wording(parts: Iterable[Part]) -> str:
 
 def sentences(run: Iterable[Token]) -> list[Sentence]:
     """An empty line beside a display ends no sentence, as Markdown has one there."""
-    found, parts = [Sentence()], list(parts_of(run))
+    found, parts = [Sentence()], _joined(parts_of(run))
     for at, part in enumerate(parts):
         current = found[-1]
         if isinstance(part, Boundary):
@@ -89,6 +95,31 @@ def sentences(run: Iterable[Token]) -> list[Sentence]:
             ):
                 found.append(Sentence())
     return found
+
+
+def _joined(parts: Iterable[Part | Boundary]) -> list[Part | Boundary]:
+    """A display that begins with a relation or an operator goes on with the one just before it."""
+    found, last = list[Part | Boundary](), None
+    for part in parts:
+        if isinstance(part, Display) and last is not None:
+            first = cast(Display, found[last])
+            if _GOING_ON.match(latex(part.tokens)) or _UNFINISHED.search(latex(first.tokens[-9:])):
+                row = first.closing._replace(text="\\\\", end=first.closing.start)
+                found[last:] = [Display([*first.tokens, row, *part.tokens], first.opening, part.closing)]
+                continue
+        if isinstance(part, Display):
+            last = len(found)
+        elif not _is_blank(part):
+            last = None
+        found.append(part)
+    return found
+
+
+def _is_blank(part: Part | Boundary) -> bool:
+    """Whether it is an empty line, or the number of an equation."""
+    if isinstance(part, Boundary):
+        return part.token.text == PARAGRAPH
+    return isinstance(part, str) and bool(re.fullmatch(NUMBER, part.strip()))
 
 
 def parts_of(run: Iterable[Token]) -> Iterator[Part | Boundary]:

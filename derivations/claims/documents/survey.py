@@ -1,16 +1,16 @@
 """One pass through a document, which sorts each link into a claim, a definition or neither."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from ..syntax.statement import INTEGER_NAME
 from . import prose
-from .conditions import conditions, read_clauses
+from .conditions import conditions
 from .context import Context, place_of
-from .displays import ROW, Chain, Rows, chain_of, is_aside
+from .displays import Chain
+from .doubts import Words, caution, doubt
+from .formulas import Formula, Shown, attached, parted, plain, unfolded
 from .glossary import UNIVERSAL, Glossary, Meaning, Unknown
 from .links import EQUALITIES, Linker, Made
 from .macros import OVERFLOW
@@ -18,25 +18,8 @@ from .names import FUNCTION, NUMBER, SEQUENCE, Name, Use, factors, letters, name
 from .sentences import Display, Inline, Part, Sentence, wording
 from .sources import Token, Tokens, as_written, latex, texts
 
-#: After a formula these begin its own conditions, and those begin the next formula's.
-_TRAILING = re.compile(
-    r"[\s,;(]*(for|as|where|when|whenever|if|with|provided|valid|which|uniformly|in|on|\$)"
-)
-_LEADING = re.compile(r"(,|;|\band\b)\s*(and|while|whereas|but|so|hence|then|for|as|if|when)\b|\n")
-_INTRODUCING = re.compile(
-    r"\b(for|as|where|when|whenever|if|with|provided|since|because|by|all|exists)\b[^§\n]*$"
-)
-
-
 #: These letters are no variables, unless the text makes them so.
 _CONSTANTS = {"d", "e", "γ"}
-
-
-class Shown(NamedTuple):
-    """A display, as results refer to it."""
-
-    display: Display
-    labels: list[str]
 
 
 @dataclass(eq=False)
@@ -59,19 +42,13 @@ class Entry:
     previous: "Entry | None" = None
 
 
-class Formula(NamedTuple):
-    chain: Chain
-    shown: Shown
-    rows: Rows
-
-
 class Survey:
     def __init__(self, glossary: Glossary) -> None:
         self.glossary, self.context = glossary, Context(glossary)
         self._restatements: dict[Meaning, list[Entry]] = {}
         #: Equations such as a_0 = 1, by their letter, each with its paragraph.
         self._initial: dict[str, list[tuple[int, str]]] = {}
-        self._previous = self._words = self._following = ""
+        self._previous = self._words = self._following = self._mathematics = ""
 
     def entries(self, sentences: Sequence[Sentence]) -> Iterator[Entry]:
         texts = ["", *(wording(sentence.parts) for sentence in sentences), ""]
@@ -83,6 +60,8 @@ class Survey:
                     yield Entry(Shown(Display([], token, token), []), token, None, [[token]], reason=reason)
                 self.context.cross(boundary)
             self._previous, self._words, self._following = texts[at : at + 3]
+            near = (part for other in sentences[at : at + 2] for part in other.parts)
+            self._mathematics = "".join(f"${latex(x.tokens)}" for x in near if not isinstance(x, str))
             if any(boundary.kind == "section" for boundary in sentence.boundaries):
                 self._previous = ""
             yield from self._of_sentence(sentence.parts)
@@ -92,18 +71,20 @@ class Survey:
         context.sentence += 1
         context.forget(parts)
         context.name_customs(parts, place_of(parts))
+        context.rename(parts)
+        context.scope.is_quiz |= prose.is_quiz(self._words)
         context.scope.is_indirect |= prose.is_indirect(self._words)
         standing, limits = dict(context.scope.stated), list(context.scope.limits)
-        items = [item for part in parts for item in _unfolded(part)]
+        items = [item for part in parts for item in unfolded(part)]
         places = [at for at, item in enumerate(items) if isinstance(item, Formula)]
         stretches = [
-            _plain(items[a + 1 : b]) for a, b in zip([-1, *places], [*places, len(items)], strict=True)
+            plain(items[a + 1 : b]) for a, b in zip([-1, *places], [*places, len(items)], strict=True)
         ]
         lead, words = stretches[0], ""
         for count, at in enumerate(places, 1):
             formula = items[at]
             assert isinstance(formula, Formula)
-            trailing, following = _parted(stretches[count], is_last=count == len(places))
+            trailing, following = parted(stretches[count], is_last=count == len(places))
             words += f" {wording(lead)}"
             self._take_in(lead)
             before = dict(context.scope.stated), list(context.scope.limits)
@@ -111,7 +92,17 @@ class Survey:
                 self._take_shared(stretches[-1])
             self._take_in(trailing)
             # A display that follows a full stop belongs to the sentence before it.
-            yield from self._of_formula(formula, (words.strip() or self._previous).strip(), wording(trailing))
+            leading, next_words = words.strip() or self._previous, attached(formula, stretches[count])
+            around = Words(
+                self._previous,
+                self._words,
+                self._following,
+                leading,
+                wording(trailing),
+                next_words,
+                self._mathematics,
+            )
+            yield from self._of_formula(formula, around)
             context.scope.stated, context.scope.limits = before
             lead, words = following, f"{words} §"
         self._take_in(lead)
@@ -199,6 +190,9 @@ class Survey:
         initial = [text for at, text in self._initial.get(use.letter, ()) if at >= context.paragraph - 1]
         fault: ValueError = ValueError("it is defined in pieces")
         self.glossary.define(meaning)
+        if name.form != NUMBER:
+            meaning.domain = context.scope.stated.get("".join(use.bracket or use.script))
+            meaning.is_partial = prose.is_partial(self._words, self._following)
         for at in sorted(range(1, 0 if is_piecewise else count + 1), key=lambda at: -at):
             try:
                 meaning.texts = [f"{latex(sides[0])} = {latex(sides[at])}"]
@@ -243,8 +237,8 @@ class Survey:
             return not (old.is_firm and context.is_near(old))
         return not (old.is_firm or context.is_near(old))
 
-    def _of_formula(self, formula: Formula, lead: str, trailing: str) -> Iterator[Entry]:
-        (chain, shown, rows), context = formula, self.context
+    def _of_formula(self, formula: Formula, words: Words) -> Iterator[Entry]:
+        (chain, shown, rows, _), context = formula, self.context
         entries = [
             Entry(
                 shown,
@@ -260,7 +254,7 @@ class Survey:
             reason = "a macro in it expands past the limit" if is_over else "it has no relation"
             yield Entry(shown, token, rows.label(chain.first), [chain.first], reason=reason)
             return
-        role, numbers, first = prose.role(lead), self._numbers(chain), 0
+        role, numbers, first = prose.role(words.lead), self._numbers(chain), 0
         is_firm = role == "definition" or chain.links[0].sign == ":=" or chain.links[-1].sign == "=:"
         is_firm = is_firm or context.environment.startswith("def")
         subject = self._subject(chain, numbers)
@@ -279,7 +273,7 @@ class Survey:
             first = len(entries)
         linker = Linker(context, chain, numbers)
         for at in range(first, len(entries)):
-            self._of_link(entries[at], linker, at, role, f"{lead} § {trailing}")
+            self._of_link(entries[at], linker, at, words)
             if (made := entries[at].made) and made.start:
                 entries[at].previous = entries[made.start - 1]
         if subject and not first and (meaning := self.glossary.get(subject[1])):
@@ -309,8 +303,8 @@ class Survey:
                 entry.reason = str(Unknown(entry.unknown))
         return count
 
-    def _of_link(self, entry: Entry, linker: Linker, at: int, role: str, words: str) -> None:
-        context, chain = self.context, linker.chain
+    def _of_link(self, entry: Entry, linker: Linker, at: int, words: Words) -> None:
+        chain = linker.chain
         try:
             entry.made = made = linker.made(at)
         except ValueError as fault:
@@ -318,78 +312,11 @@ class Survey:
             return
         entry.runs = [chain.sides[made.start], *entry.runs[1:]]
         entry.rests_on = [x for meaning in made.meanings for x in self._restatements.get(meaning, ())]
-        claim, has_variables = made.claim, any(form.variables for form in made.claim.forms)
-        is_rounded = any(link.sign == "≈" for link in chain.links[:at])
-        if word := prose.doubt(self._previous, self._words, self._following):
-            claim.doubt = f"the text around it has '{word}'"
-        elif context.scope.is_indirect:
-            claim.doubt = "it may be a step of a proof by contradiction"
-        elif role == "definition" and not at:
-            claim.caution = "the text may mean it as a definition"
-            claim.doubt = claim.caution if subject_of(latex(chain.first)) else claim.doubt
-        elif re.search(r"\.[0-9]", latex(chain.links[at].side)) and (
-            is_rounded or (word := prose.rough_word(f"{self._previous} {words} {self._following}"))
-        ):
-            claim.doubt = "the decimal may be that of an approximation"
-        if has_variables and not at and (word := prose.equation_word(words)):
-            claim.caution = f"the text before it has '{word}'"
+        made.claim.doubt = doubt(made, chain, at, words, self.context) or made.claim.doubt
+        made.claim.caution = caution(made, chain, at, words) or made.claim.caution
 
 
 def _written(chain: Chain) -> str:
     return as_written(
         [*chain.first, *(token for link in chain.links for token in (*link.relation, *link.side))]
     )
-
-
-def _unfolded(part: Part) -> list[Part | Formula]:
-    """A display as its formulas, with its conditions and remarks as a part of the sentence."""
-    if not isinstance(part, Display):
-        return [part]
-    rows = Rows(part.tokens, part.opening.text)
-    shown, found = Shown(part, rows.labels), list[Part | Formula]()
-    words, is_first = "", True
-    for item in rows.parts():
-        if not isinstance(item, Inline) or not item.is_displayed:
-            words += item if isinstance(item, str) else "$"
-            found.append(item)
-            continue
-        chain, aside = chain_of(item.tokens), is_aside(item)
-        is_new_row = ROW in words and not _INTRODUCING.search(words)
-        is_remark = not chain.links or _INTRODUCING.search(words) or read_clauses(latex(item.tokens))
-        is_value = not is_new_row and subject_of(latex(chain.first)) and not letters(latex(chain.sides[-1]))
-        if aside and not is_first:
-            found += [
-                " ",
-                *(
-                    x._replace(is_displayed=False) if isinstance(x, Inline) else x
-                    for x in Rows(aside, "").parts()
-                ),
-            ]
-        elif (is_remark or is_value) and (
-            not is_first or "for all" in words or read_clauses(latex(item.tokens))
-        ):
-            found += [" ", item._replace(is_displayed=False)]
-            words += "$"
-        else:
-            found.append(Formula(chain, shown, rows))
-            words, is_first = "", False
-    return found if not is_first else [*found, Formula(Chain(rows.tokens, []), shown, rows)]
-
-
-def _plain(items: Sequence[Part | Formula]) -> list[Part]:
-    return [item for item in items if not isinstance(item, Formula)]
-
-
-def _parted(parts: list[Part], is_last: bool) -> tuple[list[Part], list[Part]]:
-    """What stands between two formulas: the part that belongs to the first, and the rest."""
-    if is_last:
-        return parts, []
-    if not _TRAILING.match(wording(parts)) or (
-        parts and parts[0] == ROW and wording(parts[1:2]) in ("", "$")
-    ):
-        return [], parts
-    for at, part in enumerate(parts):
-        is_after_mathematics = any(isinstance(other, Inline) for other in parts[:at])
-        if isinstance(part, str) and is_after_mathematics and (match := _LEADING.search(part)):
-            return [*parts[:at], part[: match.start()]], [part[match.start() :], *parts[at + 1 :]]
-    return parts, []

@@ -114,6 +114,8 @@ def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None
         verdicts.append(_fails(outcome.decision))
     if names and 4 * sum(verdicts) < max(len(verdicts), 1):
         return f"it states no range for {', '.join(names)}"
+    if _is_rounded(reading.statement(), engine):
+        return "the number may be rounded"
     for base in ("2", "{10}"):
         formula = re.sub(r"\\log(?![_A-Za-z])", rf"\\log_{base} ", reading.form.formula)
         if formula != reading.form.formula and any(
@@ -121,6 +123,23 @@ def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None
         ):
             return f"it holds if log is to base {base.strip('{}')}"
     return None
+
+
+def _is_rounded(statement: Statement, engine: Engine) -> bool:
+    """Whether a large integer, as in e^5 = 148 or 2^20 = 10^6, is right to the digits that it shows."""
+    right, value = statement.right, rational(statement.right)
+    if right.head == "*" and right.args[1].head == "^" and integer(right.args[1].args[0]) == 10:
+        unit = right.args[1]
+    elif right.head == "^" and integer(right.args[0]) == 10:
+        unit = call("/", right, 10)
+    elif value is not None and value.denominator == 1 and abs(value) >= 10:
+        zeros = len(str(value)) - len(str(value).rstrip("0"))
+        unit = call("^", 10, max(zeros - 1, 0) if zeros > 2 else 0)
+    else:
+        return False
+    gap = call("abs", call("-", statement.left, right))
+    is_exact = statement.relation == "=" and not statement.ranges and not statement.limit
+    return is_exact and bool(engine(replace(statement, left=gap, relation="<", right=unit), _PLAIN))
 
 
 def _is_balanced(statement: Statement) -> bool:
@@ -176,9 +195,11 @@ def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> st
         return None
     if claim.caution:
         return claim.caution
+    whole = call("-", left, right)
+    is_calculus = _has_operator(whole) or any(node.head == "diff" for node in walk(whole))
     if not names:
         return None if statement.relation != "=" or _is_balanced(statement) else "it may be an equation"
-    if statement.relation == "=" and _is_balanced(statement) and _has_operator(call("-", left, right)):
+    if statement.relation == "=" and _is_balanced(statement) and is_calculus:
         return None
     return _may_be_condition(names)
 

@@ -16,6 +16,11 @@ _SIZE = r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*)?"
 _SCRIPT = r"\s*(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\[A-Za-z]+|\w)\s*"
 _ENDS = re.compile(rf"{_SIZE}(\||\]|\\r?vert)\s*(?:_({_SCRIPT})\^({_SCRIPT})|\^({_SCRIPT})_({_SCRIPT}))")
 _LIM = re.compile(rf"\\lim(?:\\limits)?\s*_({_SCRIPT})")
+_ABOVE_LINE = re.compile(
+    r"(\\int\s*)\\d?frac\s*\{([^{}]*?)(?:\\[,;]|\s)*(?:d|\\(?:mathrm|text)\{d\})\s*\{?(\\?[a-z]+)\}?\s*\}"
+    rf"({_SCRIPT})"
+)
+_CONSTANT = re.compile(r"\+\s*[CcK](_\{?[0-9]\}?)?\s*$")
 
 
 class Usage(NamedTuple):
@@ -153,13 +158,46 @@ def without_lim(text: str) -> tuple[str, Limit | None]:
     return text[match.end() :], clauses.limit
 
 
-def integrand(text: str) -> tuple[str, str] | None:
-    """Of a side that is one integral without ends; and its variable."""
-    source = scanned(text)
-    if len(source) < 3 or source[0].text != "\\int" or source[1].text in ("_", "^"):
-        return None
-    d, x = source[-2:]
-    is_one_term = all(source[at].text != "\\int" for at in outermost(source, 1))
-    if d.text not in ("d", "ⅆ") or not is_one_term:
-        return None
-    return text[source[0].end : d.start].strip() or "1", text[x.start : x.end]
+def indefinite_variables(text: str) -> set[str]:
+    """Those of its integrals without ends."""
+    return {x.text for _, _, x in _indefinite(scanned(_with_differential_last(text)))}
+
+
+def _with_differential_last(text: str) -> str:
+    return _ABOVE_LINE.sub(lambda m: rf"{m[1]}\frac{{{m[2].strip() or 1}}}{m[4]}\,d {m[3]} ", text)
+
+
+def _indefinite(source: Sequence[Token]) -> Iterator[tuple[Token, Token, Token]]:
+    """The sign, the d and the variable of each such integral that is outside all brackets."""
+    places = list(outermost(source))
+    for at in places:
+        if source[at].text == "\\int" and source[at + 1 :] and source[at + 1].text not in ("_", "^"):
+            end = next((k for k in places if k > at and source[k].text in ("d", "ⅆ", "\\int")), len(source))
+            if source[end + 1 :] and source[end].text != "\\int" and source[end + 1].kind == "name":
+                yield source[at], source[end], source[end + 1]
+
+
+def has_constant(text: str) -> bool:
+    """Whether it ends in a constant of integration."""
+    return bool(_CONSTANT.search(text))
+
+
+def differentiated(text: str, variable: str) -> str:
+    """The derivative of a side whose terms may be constant multiples of integrals without ends."""
+    text = _with_differential_last(_CONSTANT.sub("", text))
+    source, terms, start = scanned(text), [], 0
+    signs = [source[at].start for at in outermost(source) if source[at].text in ("+", "-")]
+    for sign, d, x in _indefinite(source):
+        first = max([start, *(at for at in signs if start <= at < sign.start)])
+        factor, rest = text[first : sign.start], text[x.end :].lstrip()
+        if variable in letters(factor) or rest[:1] not in ("", "+", "-"):
+            raise ValueError("an integral without ends can only be a term, with a constant factor")
+        body = text[sign.end : d.start].strip() or "1"
+        terms += [_derivative(text[start:first], variable), rf"{factor}\,\left({body}\right)"]
+        start = x.end
+    return " ".join([*terms, _derivative(text[start:], variable)]).strip().removeprefix("+") or "0"
+
+
+def _derivative(terms: str, variable: str) -> str:
+    terms = terms.strip().removeprefix("+")
+    return rf"+\frac{{d}}{{d {variable}}}\left({terms}\right)" if terms else ""

@@ -61,6 +61,52 @@ SOUND = [
     r"Simpson's rule gives \[ \int_0^1 e^{x} dx \approx 1.7189 . \]",
     r"So \[ 1.414 \cdot 1.732 = 2.4495 . \]",
     r"So \[ \frac{1}{3} + \frac{1}{3} = 0.667 . \]",
+    # More of the formula, or its number, stands beside it
+    r"We have $$ \sum_{k=1}^n k = \frac{n^2}{2} $$ (3) $$ + \frac n2 . $$",
+    r"We have $$ (2) \sum_{k=1}^n k = \frac{n(n+1)}{2} $$",
+    r"We have $$ \sum_{k=1}^n k = \frac{n(n+1)}{2} (2) $$",
+    r"So \[ 60 \cdot 60 \text{ s} = 1 \text{ h} . \]",
+    r"So \[ \frac14 + \frac14 = 50 \] percent.",
+    r"We get \[ \sum_{k=1}^n k = \frac{n^2}{2} \] plus terms of lower order.",
+    r"We get \[ \sum_{k=1}^n k = \frac{n^2}{2} \quad \text{approximately}. \]",
+    r"For $n\ge 1$, \[ \sum_{k=0}^{n} k = \frac{n^2}{2}, \] where the last term is halved.",
+    # = for what is only near
+    r"For $n \ge 1$, Stirling's approximation gives \[ \log n! = n \log n - n . \]",
+    r"For large $n$, \[ \sum_{k=1}^n k^2 = \frac{n^3}{3} . \]",
+    r"Up to a constant, \[ \int_0^\infty e^{-x t^2} dt = x^{-1/2} . \]",
+    r"So \[ e^{10} \cdot 2 = 44053 . \]",
+    r"So \[ 2^{20} \cdot 3 = 3 \times 10^6 . \]",
+    r"As $n \to \infty$, \[ \sum_{k=1}^n k \sim n^2 . \] Here $\sim$ means the same order.",
+    # Constants that are only said to exist
+    r"For $x>0$, \[ \log(1+x) \le C \sqrt{x}, \] where $C>0$ is an absolute constant.",
+    r"As $n\to\infty$, \[ \binom{2n}{n} \sim C \frac{4^n}{\sqrt n}, \] where $C > 0$.",
+    r"As $n \to \infty$, \[ \sum_{k=1}^n \frac1k = \log n + c + o(1) \] with $c > 0$.",
+    # Other meanings of what is usually universal
+    r"Let $\zeta(t)$ denote the position of the particle. Then \[ \zeta(2) + \zeta(4) = 3 . \]",
+    r"Let $\pi$ be the mixing proportion. Then \[ \pi^2 + (1-\pi)^2 \le 1 . \]",
+    r"For $0 < \pi < 1$, \[ \pi^2 + 1 \le \pi + 1 . \]",
+    r"The orbit has eccentricity $e$, and so \[ e^2 + 1 < e + 1 . \]",
+    r"So \[ \sin 30 + 1 = \frac32 . \]",
+    r"We have \[ \sum_{p=2}^{7} p = 17 . \]",
+    r"Let $\Phi$ be the normal distribution function with variance 2. Then"
+    r" \[ \Phi(1) + 1 \approx 1.760 . \]",
+    r"For matrices $A$ and $B$, \[ AB - BA + 1 = 2 . \]",
+    # Conditions and questions
+    r"Angenommen, es gilt \[ (x+1)^2 = x^2 + 3x + 1 . \]",
+    r"Then \[ (x+1)^2 = x^2 + 3x + 1 . \] Hence $x = 0$.",
+    r"For $n \ge 1$, the loop continues while \[ n^2 + 1 < 2n + 5 . \]",
+    r"We look for $x$ with \[ (x+1)^2 = x^2 + 3x + 1 . \]",
+    r"Find the error: \[ (x+1)^2 = x^2 + x + 1 . \]",
+    r"Decide which of the following hold. \begin{enumerate}"
+    r" \item \[ (x+1)^2 = x^2 + 2x + 1 \] \item \[ (x+2)^2 = x^2 + 2x + 4 \] \end{enumerate}",
+    # Definitions for a part of the domain
+    r"Let $f(x) = x^2$ for $x > 0$. We extend it as an odd function. Then \[ f(-1) + 1 = 0 . \]",
+    r"Let \[ f(x) = e^{-x}, \quad x > 0 . \] Then \[ \int_{-1}^\infty f(x) dx = 1 . \]",
+    r"Let $f(x) = x$ on $[0,1)$, with period 1. Then \[ f(3/2) + 1 = 3/2 . \]",
+    r"Let $a_n = n$ for odd $n$. Then \[ a_2 + 1 = 1 . \]",
+    # Antiderivatives
+    r"Thus \[ \int \frac{dx}{2x} = \frac12 \ln(2x) + C = \frac12 \ln x + C . \]",
+    r"Thus \[ \frac{(x+1)^2}{2} + C = \frac{x^2}{2} + x + C . \]",
 ]
 
 ERRATA = [
@@ -91,9 +137,15 @@ ERRATA = [
         None,
     ),
     (r"Let $a_0 = 1$ and $a_{n+1} = 2a_n + 1$. Then \[ a_5 + a_1 = 67 . \]", None),
+    (r"\[ 12 \cdot 12 = 145 \]", r"12 \cdot 12 = 144"),
+    (r"\[ \int x^2 dx = \frac{x^3}{2} + C \]", None),
 ]
 
 TRUE = [
+    r"$$ (2) \quad (x+1)^2 $$ (3) $$ = x^2 + 2x $$ $$ + 1 \eqno(4) $$",
+    r"\[ \int x e^x \, dx = x e^x - \int e^x \, dx \]",
+    r"\[ 2 \int \frac{dx}{1+x^2} = 2 \arctan x + C \]",
+    r"\[ \sqrt{2} \cong 1.414 \]",
     r"\[ \Gamma(x+1) = x\Gamma(x) \]",
     r"\[ \sin(n\pi) + n = n \]",
     r"\[ e^x = 1 + x + \frac{x^2}{2} + \cdots \]",
