@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
 from ..arithmetic.intervals import hull
+from ..arithmetic.region import numeral
 from ..functions.numbers import fraction, rational
 from .program import program_of
 from .rounding import between, greatest, relative_error
@@ -26,7 +27,7 @@ class Code:
 
     def __init__(self, truncation: Truncation) -> None:
         self._truncation, self._path, self._points = truncation, truncation.path, truncation.points
-        self.program = program_of(truncation.expansion, self._path.name, self._points)
+        self.program = program_of(truncation.expansion, self._path.name, self._points, truncation.distance)
         self._point, self._last = rational(0), sys.float_info.max
         if self._path.is_finite:
             self._point = self._points.value(self._path.point, {}, 200).number
@@ -80,8 +81,12 @@ class Code:
 
     def _greatest(self, first: float, last: float | None) -> float:
         """Between two values of the variable, or from one to the limit; rounded up to three digits."""
-        ends = (self._last if x is None else self._size(self._truncation.t_at(x)) for x in (first, last))
-        low, high = sorted(ends)
+        # An end may be read as a decimal or as a double, and near a finite limit these are far apart.
+        ends = [numeral(Fraction(y)) for x in (first, last) if x is not None for y in (x, repr(x))]
+        sizes = [self._size(self._truncation.t_of(end)) for end in ends]
+        if last is None:
+            sizes.append(self._last)
+        low, high = min(sizes), max(sizes)
         bound = greatest(self._bound, low * (1 - _OVERLAP), min(high * (1 + _OVERLAP), sys.float_info.max))
         return float(Context(3, ROUND_CEILING).create_decimal(math.nextafter(bound, math.inf)))
 

@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..arithmetic.points import Points
-from ..functions.numbers import Number, Unsupported, fraction
-from ..syntax.factors import Factors, added, as_power, factors, summands
-from ..syntax.tree import ONE, Node, call, number, symbol, text
+from ..arithmetic.region import numeral
+from ..functions.numbers import Number, Unsupported, fraction, rational
+from ..syntax.factors import Factors, added, as_power, factors, negated
+from ..syntax.tree import ONE, ZERO, Node, call, number, substitute, symbol, text
 
 #: What a program may call, beside `pow`.
 LIBRARY = ("exp", "log", "sin", "cos", "atan")
@@ -42,16 +43,16 @@ class _Term(NamedTuple):
     powers: dict[Node, Fraction]
 
 
-def program_of(tree: Node, variable: str, points: Points) -> Program:
-    """In exact arithmetic it equals the tree."""
-    writer = _Writer(Program(variable), points)
+def program_of(tree: Node, variable: str, points: Points, distance: Node | None = None) -> Program:
+    """In exact arithmetic it equals the tree. `distance` is that from a finite limit, such as x − π."""
+    writer = _Writer(Program(variable), points, distance)
     writer.program.result = writer.code(tree)
     return writer.program
 
 
 class _Writer:
-    def __init__(self, program: Program, points: Points) -> None:
-        self.program, self._points = program, points
+    def __init__(self, program: Program, points: Points, distance: Node | None) -> None:
+        self.program, self._points, self._distance = program, points, distance
         self._known: dict[Node, Node] = {}
 
     def code(self, tree: Node) -> Node:
@@ -60,7 +61,7 @@ class _Writer:
         if tree.head == "symbol":
             return tree
         if tree.head in ("+", "-"):
-            return self._sum([_term(part) for part in summands(tree)])
+            return self._shift(tree) if tree == self._distance else self._sum(self._terms(tree))
         if (term := _term(tree)).powers != {tree: 1}:
             return self._product(term)
         if tree == call("^", number(-1), symbol(self.program.variable)):
@@ -72,6 +73,27 @@ class _Writer:
         return self._step(
             Node(tree.head, tuple(map(self.code, tree.args))), f"{tree.head}_part".replace("^", "power")
         )
+
+    def _terms(self, tree: Node) -> list[_Term]:
+        """The distance stays one term, or its two parts would cancel after the others were added."""
+        if tree == self._distance or tree.head not in ("+", "-"):
+            return [_term(tree)]
+        first, last = tree.args
+        return [*self._terms(first), _term(last if tree.head == "+" else negated(last))]
+
+    def _shift(self, tree: Node) -> Node:
+        """A constant that is no double is added as two, so that the sum is accurate near it."""
+        x = symbol(self.program.variable)
+        constant = substitute(tree, {x.value: ZERO})
+        high = self._constant(constant)
+        exact, double = self.program.constants[high.value]
+        is_double = exact == rational(Fraction(double))
+        if not is_double:
+            high = self._constant(numeral(Fraction(double)))
+        total = call("+", x, high) if x == tree.args[0] else call("-", high, x)
+        if not is_double:
+            total = call("+", total, self._constant(call("-", constant, numeral(Fraction(double)))))
+        return self._step(total, "distance")
 
     def _sum(self, terms: list[_Term]) -> Node:
         """The terms come with the largest first, and are added from the smallest."""

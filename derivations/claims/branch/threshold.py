@@ -1,6 +1,7 @@
 """The point from which an expansion's relative error is within a tolerance: found by samples, then proved."""
 
 import math
+import sys
 from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
@@ -47,11 +48,12 @@ class Truncation:
         )
         #: Of two, the upper is first.
         self.sides = [case.path.side for case in self._cases]
+        self.distance = substitute(self._cases[0].path.distance, sides[0].fixed)
 
     def check_for_zeros(self) -> None:
         for case in self._cases:
             try:
-                case.leading(call("/", ONE, self.expansion))
+                case.leading(call("/", ONE, call("*", self.expansion, self.expansion)))  # (−1)ⁿ squares to 1
             except NoValue:
                 raise Unsupported(
                     "the expansion may vanish however near the limit, and a zero has no relative error; "
@@ -77,7 +79,7 @@ class Truncation:
         """In the syntax of claims, from a value on the first side to another, or to the limit."""
         name, point = self.path.name, self.path.point
         if len(self.sides) == 2:
-            name = f"abs({text(self.path.distance)})"
+            name = f"abs({text(self.distance)})"
             gaps = [Fraction(repr(x)) - self._point for x in (first, last) if x is not None]
             outer = _rounded(gaps[0], ROUND_FLOOR)
             return (
@@ -158,7 +160,7 @@ class Truncation:
         side, is_finite = self.sides[0], self.path.is_finite
         rounding = ROUND_CEILING if is_later != is_finite else ROUND_FLOOR
         size = Fraction(_rounded(1 / Fraction(t) if is_finite else Fraction(t), rounding))
-        if self.path.lattice:
+        if self.path.lattice and size < 2**sys.float_info.mant_dig:
             return side * (math.ceil(size) if is_later else math.floor(size))
         if not is_finite:
             return float(side * size)

@@ -41,6 +41,8 @@ CASES = [
     ("Si(x) as x -> oo", 6, 1e-8, mp.si, math.inf, [1]),
     ("gamma(x) as x -> 0", 6, 1e-15, mp.gamma, 0, [1, -1]),
     ("acos(x) as x -> 1", 5, 2e-15, mp.acos, 1, [1]),
+    ("log(x) as x -> 1", 8, 1e-15, mp.log, 1, [1, -1]),
+    ("tan(x) as x -> pi/2", 6, 2e-15, mp.tan, math.pi / 2, [1, -1]),
     ("sum((-1)^k/k, k, 1, n) as n -> oo", 5, 1e-15, alternating, math.inf, [1]),
 ]
 
@@ -139,6 +141,11 @@ def test_the_threshold_is_nearly_the_least(expression, terms, tolerance, error, 
         last = max(i for i in range(len(x)) if abs(error(x[i])) > tolerance)
         least = mp.findroot(lambda x: abs(error(x)) - tolerance, x[last : last + 2], solver="anderson")
     assert least <= found.valid_from <= least * 1.0002
+
+
+@pytest.mark.parametrize("expression", ["log(x) as x -> 1", "-log(x) as x -> 1-", "sin(x) as x -> pi"])
+def test_code_is_accurate_up_to_a_finite_limit(expression):
+    assert branch(expression, 8, 1e-15)[1].valid_to is None
 
 
 def test_sympy_objects_give_a_threshold_and_code(tmp_path):
