@@ -13,7 +13,7 @@ from ..claims.branch.program import LIBRARY, Program
 from ..claims.expanding import Expansion, expand
 from ..claims.syntax.tree import Node, walk
 from .c import C
-from .kernel import Language, one_line, wrapped
+from .kernel import WIDTH, Language, one_line, wrapped
 from .python import Python
 from .r import R
 
@@ -26,10 +26,10 @@ _CALLED = (*LIBRARY, "sqrt", "np")
 class _Style:
     language: Language
     comment: str
-    #: Formats: the function around its body; a first and a later assignment; a call; a power.
+    #: Formats: the function around its body; a step; the result; a call; a power.
     function: str
-    declaration: str
     assignment: str
+    result: str
     call: str
     power: str
     needs: str
@@ -41,9 +41,9 @@ _STYLES = {
     ".c": _Style(
         C(),
         "// ",
-        "#include <math.h>\n\ndouble {name}(double {x})\n{{\n{body}    return {result};\n}}\n",
-        "    double {} = {};\n",
-        "    {} = {};\n",
+        "#include <math.h>\n\ndouble {name}(double {x})\n{{\n{body}\n}}\n",
+        "    const double {} = {};",
+        "    return {};",
         "{}({})",
         "pow({}, {})",
         "C99 and libm. Fused multiply-adds keep the bound; -ffast-math does not.",
@@ -51,10 +51,9 @@ _STYLES = {
     ".py": _Style(
         Python(),
         "# ",
-        "import numpy as np\n\n\ndef {name}({x}):\n    {x} = np.asarray({x}, dtype=np.float64)[()]\n"
-        "{body}    return {result}\n",
-        "    {} = {}\n",
-        "    {} = {}\n",
+        "import numpy as np\n\n\ndef {name}({x}):\n    {x} = np.asarray({x}, dtype=np.float64)[()]\n{body}\n",
+        "    {} = {}",
+        "    return {}",
         "np.{}({})",
         "np.power({}, {})",
         "numpy.",
@@ -62,9 +61,9 @@ _STYLES = {
     ".r": _Style(
         R(),
         "# ",
-        "{name} <- function({x}) {{\n  {x} <- {x} + 0\n{body}  {result}\n}}\n",
-        "  {} <- {}\n",
-        "  {} <- {}\n",
+        "{name} <- function({x}) {{\n  if (!is.double({x})) {x} <- {x} + 0\n{body}\n}}\n",
+        "  {} <- {}",
+        "  {}",
         "{}({})",
         "(({})^({}))",
         "base R. Constants are in hexadecimal, since R may read a decimal one bit off.",
@@ -150,17 +149,14 @@ class Branch:
         style = self._style
         labels = {program.variable: program.variable, **program.labels}
         names = style.language.identifiers(labels, (*_CALLED, self.name))
-        for name, (_, double) in program.constants.items():
+        for name, double in program.constants.items():
             names[name] = double.hex() if style.is_hexadecimal and not _is_short(double) else repr(double)
-        body, declared = "", set()
-        for name, tree in program.steps:
-            line = style.assignment if name in declared else style.declaration
-            body += line.format(names[name], self._code(tree, names)[0])
-            declared.add(name)
+        lines = [_line(style.assignment, names[n], self._code(tree, names)[0]) for n, tree in program.steps]
         x, result = names[program.variable], self._code(program.result, names)[0]
         if program.result.value in program.constants:
             result += f" + 0.0*{x}"  # so that it has the shape of its argument
-        return style.function.format(name=self.name, x=x, body=body, result=result)
+        body = "\n".join([*lines, _line(style.result, result)])
+        return style.function.format(name=self.name, x=x, body=body)
 
     def _code(self, tree: Node, names: dict[str, str]) -> tuple[str, int]:
         """The text, and how tightly it binds. Brackets keep the order of every operation."""
@@ -179,6 +175,14 @@ class Branch:
         level = _LEVELS[tree.head]
         left = parts[0][0] if parts[0][1] >= level else f"({parts[0][0]})"
         return left + (tree.head if level else f" {tree.head} ") + _operand(parts[1], level + 1), level
+
+
+def _line(form: str, *parts: str) -> str:
+    """The code comes last. In brackets it may go on over several lines."""
+    line = form.format(*parts)
+    if len(line) <= WIDTH:
+        return line
+    return wrapped(form.format(*parts[:-1], f"({parts[-1]})"), "", " " * 8)
 
 
 def _operand(part: tuple[str, int], level: int) -> str:

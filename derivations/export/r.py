@@ -98,6 +98,8 @@ class RPrinter(StraightLine, RCodePrinter):
     def _print_Pow(self, power: sp.Pow) -> str:
         if power.exp == sp.S.Half:
             return f"sqrt({self._print(power.base)})"
+        if power.exp == -1:  # `^` is slow for any power but 2
+            return f"(1/{self.parenthesize(power.base, PRECEDENCE['Pow'])})"
         return "^".join(self.parenthesize(part, PRECEDENCE["Pow"]) for part in power.args)
 
 
@@ -121,7 +123,7 @@ class R(Language):
         parameters = [names[s] for s in kernel.arguments] + [f"{names[s]} = 0" for s in kernel.optional]
         result += "".join(f" + 0*is.na({names[symbol]})" for symbol in kernel.unused)
         # Integers become doubles, which cannot overflow. The brackets let a long line go on.
-        body = [f"{names[symbol]} <- {names[symbol]} + 0" for symbol in kernel.arguments]
+        body = [f"if (!is.double({x})) {x} <- {x} + 0" for x in map(names.get, kernel.arguments)]
         body += [*(f"{name} <- {_whole(code)}" for name, code in steps.items()), _whole(result)]
         about = wrapped(f"A form of the entry {kernel.entry.id}. {kernel.about()}", "# ", "# ")
         lines = (wrapped(statement, " " * 2, " " * 4) for statement in body)

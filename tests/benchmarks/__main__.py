@@ -10,7 +10,7 @@ import mpmath as mp
 
 from docs.generate.markdown import machine, table
 
-from . import boundaries, comparisons, compiled, growth, peers, trials
+from . import boundaries, comparisons, compiled, exports, growth, peers, trials
 from .timing import PeerMissing
 
 INTRODUCTION = """# Speed
@@ -46,6 +46,7 @@ def races():
         *boundaries.RACES,
         *compiled.RACES,
         *comparisons.RACES,
+        *exports.RACES,
     ):
         if not wanted("peers", work, peer):
             continue

@@ -14,12 +14,9 @@ from ..syntax.tree import ONE, ZERO, Node, call, number, substitute, symbol, tex
 
 #: What a program may call, beside `pow`.
 LIBRARY = ("exp", "log", "sin", "cos", "atan")
+#: Within one statement numpy and R reuse their arrays. But R reads only 50 nested brackets.
+MOST_NESTED = 16
 _CONSTANT_BITS = 120
-
-
-class Constant(NamedTuple):
-    exact: Number
-    double: float
 
 
 @dataclass
@@ -27,8 +24,9 @@ class Program:
     """Each operation of each tree is one rounding. Its symbols are the variable, constants and steps."""
 
     variable: str
-    constants: dict[str, Constant] = field(default_factory=dict)
-    #: In order. A name may be assigned again.
+    constants: dict[str, float] = field(default_factory=dict)
+    #: What each of those stands for.
+    exact: dict[str, Node] = field(default_factory=dict)
     steps: list[tuple[str, Node]] = field(default_factory=list)
     #: What to call each step.
     labels: dict[str, str] = field(default_factory=dict)
@@ -48,6 +46,13 @@ def program_of(tree: Node, variable: str, points: Points, distance: Node | None 
     writer = _Writer(Program(variable), points, distance)
     writer.program.result = writer.code(tree)
     return writer.program
+
+
+def exact_value(constant: Node, points: Points) -> Number:
+    value, estimated = points.value(constant, {}, _CONSTANT_BITS)
+    if estimated:
+        raise Unsupported(f"no enclosure is known for {text(constant):.60}")
+    return value
 
 
 class _Writer:
@@ -86,8 +91,8 @@ class _Writer:
         x = symbol(self.program.variable)
         constant = substitute(tree, {x.value: ZERO})
         high = self._constant(constant)
-        exact, double = self.program.constants[high.value]
-        is_double = exact == rational(Fraction(double))
+        double = self.program.constants[high.value]
+        is_double = exact_value(constant, self._points) == rational(Fraction(double))
         if not is_double:
             high = self._constant(numeral(Fraction(double)))
         total = call("+", x, high) if x == tree.args[0] else call("-", high, x)
@@ -133,12 +138,11 @@ class _Writer:
         """Their sum with the powers of the base, over the first of those powers."""
         exponents = list(reversed(coefficients))
         ratios = [self._power(base, higher - lower) for higher, lower in pairwise(exponents)]
-        name, total = self._name("sum"), self._constant(coefficients[exponents[0]])
-        for ratio, exponent in zip(ratios, exponents[1:], strict=True):
-            self.program.steps.append(
-                (name, call("+", self._constant(coefficients[exponent]), call("*", ratio, total)))
-            )
-            total = symbol(name)
+        total = self._constant(coefficients[exponents[0]])
+        for count, (ratio, exponent) in enumerate(zip(ratios, exponents[1:], strict=True), 1):
+            if count % MOST_NESTED == 0:
+                total = self._step(total, "higher_terms")
+            total = call("+", self._constant(coefficients[exponent]), call("*", ratio, total))
         return total
 
     def _product(self, term: _Term, divides: bool = True) -> Node:
@@ -146,7 +150,7 @@ class _Writer:
         constant, powers = self._constant(term.constant), term.powers.items()
         above = [self._power(base, exponent) for base, exponent in powers if exponent > 0 or not divides]
         below = [self._power(base, -exponent) for base, exponent in powers if exponent < 0 and divides]
-        exact = self.program.constants[constant.value].exact
+        exact = exact_value(term.constant, self._points)
         if not above and len(below) == 1 and abs(exact) == 1:
             above, below = [self._inverse(below[0])], []
         is_unit = bool(above) and abs(exact) == 1
@@ -179,15 +183,13 @@ class _Writer:
 
     def _constant(self, tree: Node) -> Node:
         if tree not in self._known:
-            exact, estimated = self._points.value(tree, {}, _CONSTANT_BITS)
-            if estimated:
-                raise Unsupported(f"no enclosure is known for {text(tree):.60}")
             try:
-                constant = Constant(exact, float(fraction(exact)))
+                double = float(fraction(exact_value(tree, self._points)))
             except OverflowError:
                 raise Unsupported("a coefficient is beyond the doubles: take fewer terms") from None
-            self._known[tree] = symbol(f"#constant {len(self.program.constants)}")
-            self.program.constants[self._known[tree].value] = constant
+            name = f"#constant {len(self.program.constants)}"
+            self._known[tree] = symbol(name)
+            self.program.constants[name], self.program.exact[name] = double, tree
         return self._known[tree]
 
     def _step(self, code: Node, label: str) -> Node:
@@ -195,13 +197,10 @@ class _Writer:
         if code.head == "symbol":
             return code
         if code not in self._known:
-            self._known[code] = symbol(self._name(label))
-            self.program.steps.append((self._known[code].value, code))
+            name = f"#step {len(self.program.steps)}"
+            self._known[code], self.program.labels[name] = symbol(name), label
+            self.program.steps.append((name, code))
         return self._known[code]
-
-    def _name(self, label: str) -> str:
-        self.program.labels[name := f"#step {len(self.program.labels)}"] = label
-        return name
 
 
 def _term(tree: Node) -> _Term:

@@ -16,9 +16,9 @@ from flint import arb, fmpq
 from ..arithmetic.intervals import Interval, Intervals, hull, interval
 from ..arithmetic.points import Points
 from ..arithmetic.walker import Arithmetic, Signs
-from ..functions.numbers import Imprecise, NoValue, Overflow, ball, precision
+from ..functions.numbers import Imprecise, NoValue, Number, Overflow, ball, precision
 from ..functions.record import Function
-from .program import Constant, Program
+from .program import Program, exact_value
 
 #: The bounds on δ and η for +, −, ×, / and √. A function of the library may err by twice as much: one ulp.
 _ROUNDOFF, _UNDERFLOW = arb(2) ** -53, arb(2) ** -1075
@@ -111,28 +111,34 @@ class Rounding(Arithmetic):
             return _UNKNOWN
 
 
-def run(program: Program, x: Interval, sign: int, points: Points) -> Rounded:
-    """For the doubles in this interval at which (−1)ⁿ has this sign."""
-    arithmetic = Rounding(points)
-    values = {name: _literal(constant) for name, constant in program.constants.items()}
-    values[program.variable] = Rounded(x, arb(0), arb(0))
-    for name, tree in program.steps:
-        is_sign = name == program.sign
-        values[name] = _literal(Constant(fmpq(sign), sign)) if is_sign else arithmetic.evaluate(tree, values)
-    result: Rounded = arithmetic.evaluate(program.result, values)
-    return result
-
-
-def relative_error(program: Program, x: Interval, points: Points) -> float:
-    """A bound that is infinite if anything may overflow, or the result may underflow."""
-    try:
+class Analysis:
+    def __init__(self, program: Program, points: Points) -> None:
+        self._program, self._arithmetic = program, Rounding(points)
         with precision(_BITS):
-            results = [run(program, x, sign, points) for sign in ((1, -1) if program.sign else (1,))]
-            if all(y.relative.is_finite() and y.least >= arb(sys.float_info.min) for y in results):
-                return max(math.nextafter(float(y.relative.upper()), math.inf) for y in results)
-    except NoValue:
-        pass
-    return math.inf
+            self._constants = {
+                name: _literal(exact_value(program.exact[name], points), double)
+                for name, double in program.constants.items()
+            }
+
+    def relative_error(self, x: Interval) -> float:
+        """A bound that is infinite if anything may overflow, or the result may underflow."""
+        try:
+            with precision(_BITS):
+                results = [self._run(x, sign) for sign in ((1, -1) if self._program.sign else (1,))]
+                if all(y.relative.is_finite() and y.least >= arb(sys.float_info.min) for y in results):
+                    return max(math.nextafter(float(y.relative.upper()), math.inf) for y in results)
+        except NoValue:
+            pass
+        return math.inf
+
+    def _run(self, x: Interval, sign: int) -> Rounded:
+        """For the doubles in this interval at which (−1)ⁿ has this sign."""
+        program, evaluate = self._program, self._arithmetic.evaluate
+        values = {**self._constants, program.variable: Rounded(x, arb(0), arb(0))}
+        for name, tree in program.steps:
+            values[name] = _literal(fmpq(sign), sign) if name == program.sign else evaluate(tree, values)
+        result: Rounded = evaluate(program.result, values)
+        return result
 
 
 def greatest(bound: Callable[[float, float], float], low: float, high: float) -> float:
@@ -154,8 +160,7 @@ def between(one: float, other: float, share: float = 0.5) -> float:
     return float(struct.unpack("d", struct.pack("q", first + int((last - first) * share)))[0])
 
 
-def _literal(constant: Constant) -> Rounded:
-    exact, double = constant
+def _literal(exact: Number, double: float) -> Rounded:
     error = abs(ball(exact) - arb(double)).upper()
     value = Rounded(hull(exact), error, _UNKNOWN, error == 0 and abs(math.frexp(double)[0]) == 0.5)
     return value._replace(relative=error / value.least)

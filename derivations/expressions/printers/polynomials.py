@@ -6,10 +6,8 @@ from itertools import pairwise
 
 import sympy as sp
 
+from ...claims.branch.program import MOST_NESTED
 from ..functions import horner
-
-#: A longer polynomial goes on in another statement, as R reads only 50 nested brackets.
-_MOST_NESTED = 16
 
 
 def in_horners_form(
@@ -41,7 +39,7 @@ class _Nesting:
         powers = sorted(terms, reverse=True)
         total = self.rewritten(terms[powers[0]])
         for count, (higher, lower) in enumerate(pairwise(powers), 1):
-            if count % _MOST_NESTED == 0:
+            if count % MOST_NESTED == 0:
                 total = self._named(total, "higher_terms")
             step = self._power(x, sp.Integer(higher - lower))
             goes_on = isinstance(total, horner) and total.args[0] == step
@@ -49,10 +47,16 @@ class _Nesting:
         return self._power(x, sp.Integer(powers[-1])) * total
 
     def _power(self, base: sp.Expr, exponent: sp.Rational) -> sp.Expr:
+        """An integer power is made of squares, since numpy and R are slow for any other."""
         base = self._named(self.rewritten(base), "base")
         if exponent == -1:
             return self._named(1 / base, f"inverse_{base.name}")
-        return self._named(base**exponent, f"{base.name}_{'squared' if exponent == 2 else 'power'}")
+        if not exponent.is_Integer or 0 <= exponent <= 2:
+            return self._named(base**exponent, f"{base.name}_{'squared' if exponent == 2 else 'power'}")
+        if exponent < 0:
+            return self._power(self._power(base, sp.S.NegativeOne), -exponent)
+        squares = self._power(base, exponent // 2) ** 2
+        return self._named(squares * base ** (exponent % 2), f"{base.name}_{exponent}")
 
     def _named(self, value: sp.Expr, name: str) -> sp.Symbol:
         if value.is_Symbol:

@@ -5,12 +5,14 @@ import runpy
 import shutil
 import subprocess
 
+import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
 from scipy import special
 
 from suprema import laws
+from suprema.derivations.export import spot_check
 from suprema.derivations.expressions.printers.numpy_code import NumpyPrinter
 
 HEAD = """
@@ -40,7 +42,13 @@ CENTRAL = 'make("central", sp.binomial(2 * n, n) / 4**n, n, claim="*/ \\n stop()
 ARCSINE = 'make("arcsine", 2 / sp.pi * sp.asin(sp.sqrt(x)), x, high=1)'
 SCAN = 'make("scan", scan(nu), x, a, n)'
 TRIGAMMA = 'make("trigamma", sum(sp.bernoulli(j) / x ** (j + 1) for j in range(15)), x, low=10)'
+LOG_TAIL = 'make("log_tail", expand(sp.log(Phi(-x)), 10, limit=(x, sp.oo)).to_sympy(), x, low=16)'
 EXPONENTIAL = "sp.Sum(x**k / sp.factorial(k), (k, 1, sp.oo))"
+
+
+@pytest.fixture(autouse=True)
+def with_no_time_limit(monkeypatch):
+    monkeypatch.setattr(spot_check, "_SECONDS", 600)
 
 
 def write(folder, *entries):
@@ -70,16 +78,18 @@ def test_python_kernels_are_right(cli, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 def test_c_kernels_compile_cleanly_and_are_right(cli, tmp_path):
-    write(tmp_path, CENTRAL, 'make("gamma", Phi(-t / u), t, u)', ARCSINE, SCAN, TRIGAMMA)
+    write(tmp_path, CENTRAL, 'make("gamma", Phi(-t / u), t, u)', ARCSINE, SCAN, TRIGAMMA, LOG_TAIL)
     assert cli("export mine.py --output kernels.c").status == 0
     flags = "-std=c99 -pedantic -Wall -Wextra -Werror -shared -fPIC kernels.c -o kernels.so -lm"
     subprocess.run(["cc", *flags.split()], check=True)
     library, double = ctypes.CDLL(str(tmp_path / "kernels.so")), ctypes.c_double
-    for name in ("central", "gamma_", "arcsine", "scan", "trigamma"):
+    for name in ("central", "gamma_", "arcsine", "scan", "trigamma", "log_tail"):
         getattr(library, name).restype = double
     assert library.arcsine(double(0.25)) == pytest.approx(1 / 3, rel=1e-15)
     assert library.scan(double(3.5), double(1000), double(25000)) == pytest.approx(0.067548, abs=5e-7)
     assert library.trigamma(double(20)) == pytest.approx(special.polygamma(1, 20), rel=1e-15, abs=0)
+    with mp.workdps(30):  # here a sum of powers errs by 1.43e-15
+        assert abs(library.log_tail(double(x := 16.03724361248115)) / mp.log(mp.ncdf(-x)) - 1) < 1e-15
     assert "pow(" not in (tmp_path / "kernels.c").read_text()
     assert library.central(double(100)) == pytest.approx(float(sp.binomial(200, 100) / 4**100), rel=1e-12)
     assert library.gamma_(double(20), double(2)) == pytest.approx(7.61985302416053e-24, rel=1e-13, abs=0)

@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import pickle
 import random
 import runpy
 import shutil
@@ -20,7 +21,7 @@ from suprema.derivations.claims import workers
 from suprema.derivations.claims.arithmetic.intervals import hull
 from suprema.derivations.claims.branch.guarantee import Guarantee
 from suprema.derivations.claims.branch.program import program_of
-from suprema.derivations.claims.branch.rounding import relative_error
+from suprema.derivations.claims.branch.rounding import Analysis
 from suprema.derivations.claims.functions.numbers import precision, rational
 from suprema.derivations.claims.prove.values import Enclosures
 from suprema.derivations.claims.reading import read_function
@@ -55,7 +56,7 @@ def in_this_process(monkeypatch):
 @cache
 def branch(expression, terms, tolerance):
     found = expand(expression, terms, tolerance=tolerance, in_doubles=True, timeout=600)
-    return found, found.guarantee
+    return found, pickle.loads(pickle.dumps(found.guarantee))  # as a worker process hands it back
 
 
 def values(suffix, text, x, folder):
@@ -174,7 +175,9 @@ def test_sympy_objects_give_a_threshold_and_code(tmp_path):
 def test_the_running_error_bound_holds_and_is_not_idle(formula, function, low, high, tmp_path):
     with precision(256):
         program = program_of(read_function(formula, "x"), "x", Enclosures())
-        bound = relative_error(program, hull(*(rational(Fraction(end)) for end in (low, high))), Enclosures())
+        bound = Analysis(program, Enclosures()).relative_error(
+            hull(*(rational(Fraction(end)) for end in (low, high)))
+        )
     text = Branch(Path("f.py"), None).text("", "", Guarantee(0, 0, "", 0, "", program=program), "")
     x = np.linspace(low, high, 500).tolist()
     with mp.workdps(40):
