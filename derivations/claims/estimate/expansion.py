@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple
 
 from flint import arb
 
-from ..arithmetic.budget import OutOfBudget, TimedOut, allowance, spend
+from ..arithmetic.budget import OutOfBudget, TimedOut, spend
 from ..arithmetic.normal import Lattice
 from ..arithmetic.recognition import simple_fraction
 from ..functions.numbers import NoValue, Unsupported, ball, precision, rational
@@ -16,8 +17,9 @@ from ..series.scale import Monomial
 from ..syntax.factors import added, product
 from ..syntax.tree import ONE, E, Node, call, number, substitute, symbol, walk
 from .constants import Known, closed_form
-from .fitting import Sample, fitted
+from .fitting import fitted
 from .limits import regularity
+from .ratios import CONSTANT, KAPPA, POWER, RATE, coefficients
 from .regularity import Kind
 from .sampling import SUBJECT, Sampler
 from .trends import LeadingTerm, leading, resolved, swings
@@ -29,8 +31,8 @@ _MOST_DIGITS, _BITS = 30, 1200
 #: The most terms of an exponent, such as n·log n, n and √n.
 _MOST_EXPONENTS = 7
 _BUDGET = 4e6
-#: With a rougher rate of growth, what is left would be lost in its error.
-_FEWEST_RATE_BITS = 24
+#: A rougher rate of growth could be 1 in disguise, and a rougher exponent could be any fraction.
+_FEWEST_RATE_BITS, _EXPONENT_ERROR = 16, 2e-3
 
 
 class Piece(NamedTuple):
@@ -62,8 +64,12 @@ class Expander:
         with suppress(OutOfBudget, TimedOut), precision(_BITS):
             while len(pieces) < terms and self._extend(pieces, terms):
                 pass
+        if len(pieces) < terms and not known:
+            with suppress(NoValue, OutOfBudget, TimedOut), precision(_BITS):
+                pieces = max(pieces, self._by_ratios(terms), key=len)
         if not pieces:
-            raise self._sampler.obstacle or Unsupported("the values oscillate or do not settle")
+            end = f" by {self._path.name} = {self._sampler.last}" if self._sampler.last else ""
+            raise self._sampler.obstacle or Unsupported(f"the values oscillate or do not settle{end}")
         return pieces
 
     def is_exact(self, tree: Node) -> bool:
@@ -92,6 +98,8 @@ class Expander:
         for value, powers in islice(
             self._series(call("/", rest, factor), term, terms - count), terms - count
         ):
+            if held_digits(value) < 3:
+                break
             form = self._coefficient(
                 value, factor, next((piece for piece in pieces if piece.factor == factor), None)
             )
@@ -154,42 +162,61 @@ class Expander:
     def _leading(self, tree: Node, earlier: list[Node]) -> tuple[Node, LeadingTerm] | None:
         """A factor, found term by term from log |tree|, and the powers and logarithms that are left."""
         factor = self._sign(tree)
-        for step in range(_MOST_EXPONENTS):
+        for _ in range(_MOST_EXPONENTS):
             for tried in dict.fromkeys([*earlier, factor]):
                 term = self._first_term(rest := call("/", tree, tried))
                 if term and all(isinstance(power, Fraction) for power in term.powers):
                     return tried, term
             earlier = []
-            if not step and (growth := self._by_ratios(rest)):
-                factor = product(factor, growth)
-                continue
             term = self._first_term(call("log", call("abs", rest)))
             powers = [power for power in term.powers if isinstance(power, Fraction)] if term else []
             if not term or term.coefficient is None or term.growth <= 0 or len(powers) < len(term.powers):
                 return None
+            is_rough = term.coefficient.rel_accuracy_bits() < _FEWEST_RATE_BITS
+            if is_rough and simple_fraction(term.coefficient) is None:
+                return None
             factor = product(factor, self._exponential(term.coefficient, powers))
         return None
 
-    def _by_ratios(self, tree: Node) -> Node | None:
-        """ρⁿ·(n/e)^(κn), if the ratio of a term to the one before is ρ·n^κ, which few terms show."""
+    def _by_ratios(self, terms: int) -> list[Piece]:
+        """Of a list that ends, if it follows ±ρⁿ·(n/e)^(κn)·n^α times a series in 1/n."""
         sampler, n = self._sampler, symbol(self._path.name)
-        if self._path.lattice != Lattice() or self._path.side < 0 or not sampler.is_expensive:
-            return None
-        ratios = []
-        with suppress(NoValue, OutOfBudget), allowance(_BUDGET):
-            for t in sampler.window(2 * sampler.onset, 1.15, 30):
-                ratios.append(Sample(ball(t), sampler.value(tree, t, 200) / sampler.value(tree, t - 1, 200)))
-        spend(5000 * len(ratios))
-        term = leading(resolved(ratios))
-        if not term or term.coefficient is None or not term.coefficient > 0 or any(term.powers[1:]):
-            return None
-        if not isinstance(kappa := term.powers[0], Fraction) or (term.coefficient.contains(1) and not kappa):
-            return None
-        if term.coefficient.rel_accuracy_bits() < _FEWEST_RATE_BITS:
-            return None
-        rate = self.constant(term.coefficient)
-        parts = [] if rate == ONE else [call("^", rate, n)]
-        return product(*parts, *([call("^", call("/", n, E), product(number(kappa), n))] if kappa else []))
+        if sampler.last is None or self._path.lattice != Lattice():
+            return []
+        last, known = int(sampler.last), dict[int, arb]()
+        term = cache(lambda index: sampler.value(SUBJECT, Fraction(index), _BITS // 2))
+        turn = 1 if term(last) * term(last - 1) > 0 else -1
+        sign = turn**last * (1 if term(last) > 0 else -1)
+        fit = partial(coefficients, cache(lambda k: (sign * turn**k * term(k)).log()), last, known)
+
+        def exponent(at: int) -> Fraction:
+            found = fit(at)[at]
+            if not found.rad() < _EXPONENT_ERROR or (exact := simple_fraction(found, small=6)) is None:
+                raise Unsupported("the terms do not show their exponents")
+            known[at] = ball(exact)
+            return exact
+
+        kappa, power = exponent(KAPPA), exponent(POWER)
+        if (growth := fit(RATE)[RATE].exp()).rel_accuracy_bits() < _FEWEST_RATE_BITS:
+            return []
+        if self.is_exact(rate := ONE if growth.contains(1) else self.constant(growth)):
+            known[RATE] = sampler.constant(rate, _BITS).log()
+        factor = product(
+            call("^", -1, n) if turn < 0 else ONE,
+            call("^", rate, n) if rate != ONE else ONE,
+            call("^", call("/", n, E), product(number(kappa), n)) if kappa else ONE,
+        )
+        logs, series, pieces = fit(CONSTANT)[CONSTANT:], list[arb](), list[Piece]()
+        for k in range(len(logs)):  # the exponential of the series
+            total = sum(j * logs[j] * series[k - j] for j in range(1, k + 1))
+            series.append(value := total / k if k else sign * logs[0].exp())
+            if k and value.contains(0) and value.rad() < 1e-8 * abs(series[0]):
+                continue
+            if held_digits(value) < 3 or len(pieces) == terms:
+                break
+            form = self._coefficient(value, factor, pieces[0] if pieces else None)
+            pieces.append(Piece(form, factor, self._monomial([power - k]), min(held_digits(value), 300)))
+        return pieces
 
     def _exponential(self, coefficient: arb, powers: list[Fraction]) -> Node:
         """exp(coefficient·monomial), as n^(c·n) or ρⁿ where it is one."""

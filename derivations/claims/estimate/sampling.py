@@ -89,8 +89,8 @@ class Sampler:
 
     def window(self, start: Fraction, ratio: float, count: int) -> Iterator[Fraction]:
         """A geometric grid, for Richardson extrapolation."""
-        if self._last is not None and start * ratio**count > self._last:
-            yield from self._up_to(self._last, ratio ** (1 / 3), count)
+        if self.last is not None and start * ratio**count > self.last:
+            yield from self._up_to(self.last, ratio ** (1 / 3), count)
             return
         t = start
         for k in range(count):
@@ -98,7 +98,7 @@ class Sampler:
             t = max(t * Fraction(ratio).limit_denominator(100), point + Fraction(1, 16))
 
     @cached_property
-    def _last(self) -> Fraction | None:
+    def last(self) -> Fraction | None:
         """The last t that has a value, by bisection, if the subject has a list of terms that ends."""
         ends = [x.value.last for x in walk(self.subject) if is_defined(x) and not x.value.goes_on()]
         if not ends or not self.case.path.lattice or self.case.path.side < 0:

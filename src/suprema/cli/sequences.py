@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeVar
+from itertools import pairwise, takewhile
+from typing import Any, NamedTuple, TypeVar
 
 import click
 
@@ -14,8 +15,14 @@ Term = int | Fraction | Decimal
 
 _NUMBER = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,6})?)", re.ASCII)
 _INDEX = re.compile(r"[-+]?\d{1,18}(\.0*)?", re.ASCII)
-#: So many lines before the first term may be a title or a header.
-_MOST_TITLE_LINES = 10
+#: A spreadsheet's error, such as #DIV/0! or #N/A, is no comment. A fence of Markdown and Excel's hint are.
+_COMMENT = re.compile(r"#(?![A-Z][A-Z/0]+[!?]|N/A)|^```|^sep=")
+
+
+class Row(NamedTuple):
+    number: int
+    line: str
+    cells: list[str]
 
 
 def sequence_option(command: Command) -> Command:
@@ -46,10 +53,14 @@ def read_terms(source: str) -> dict[int, Term]:
     """By index. A decimal stays one, since its digits say how exact it is."""
     from .reading import read_text
 
-    rows = _rows(read_text(source), source)
-    if len(rows) == 1 or all(line.endswith(",") for _, line, _ in rows[:-1]):  # a list, perhaps wrapped
-        rows = [(number, line, [cell]) for number, line, cells in rows for cell in cells]
-    usual = Counter(len(cells) for *_, cells in rows).most_common(1)[0][0]
+    titles, lines = _rows(read_text(source), source)
+    rows = [row for row in lines if row.cells]
+    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    is_wrapped = usual != 2 and all(row.line.endswith(",") for row in rows[:-1])
+    if is_wrapped or len(rows) == 1:  # a list
+        usual, rows = 1, [row._replace(cells=[cell]) for row in rows for cell in row.cells]
+    if usual == 1:
+        _check_none_is_lost(titles, lines, source)
     terms: dict[int, Term] = {}
     for number, line, cells in rows:
         place = f"{source}, line {number}"
@@ -76,28 +87,45 @@ def read_terms(source: str) -> dict[int, Term]:
     return terms
 
 
-def _rows(text: str, source: str) -> list[tuple[int, str, list[str]]]:
-    """From the first line of numbers on: each line's number, its text and its cells."""
+def _rows(text: str, source: str) -> tuple[list[Row], list[Row]]:
+    """The lines before the first that starts with a number, and the others. Comments are left out."""
     from ..derivations.claims.defined.records import MOST_INDEX
 
-    rows, titles, blank = list[tuple[int, str, list[str]]](), 0, 0
+    titles, rows = list[Row](), list[Row]()
     for number, whole in enumerate(re.split(r"\r\n?|\n", text), 1):
-        line = whole.partition("#")[0].replace("−", "-").strip()
+        line = _COMMENT.split(whole)[0].replace("−", "-").strip()
         separators = r"[\s;|]" if re.search(r"[\t;|]", line) else r"[\s,]"
         cells = [cell for part in re.split(separators, line.strip("[]{}")) if (cell := part.strip("\"'"))]
-        if not cells:
-            blank = blank or (number if rows and "#" not in whole else 0)
-        elif rows or (cells[0][0] in "0123456789+-." and not re.search(r"[^\W\deE]", line)):
-            if blank and len(cells) == 1 and not line.endswith(",") and not rows[-1][1].endswith(","):
-                raise ValueError(f"{source}, line {blank}: an empty line could be a missing term: remove it")
-            rows.append((number, line, cells))
-        elif (titles := titles + 1) > _MOST_TITLE_LINES:
-            break
-        if len(rows) > MOST_INDEX + 1:
+        if line or not whole.strip():
+            starts = cells and line[0] != "," and re.fullmatch(r"[-+.]*\d[-+./\deE]*", cells[0])
+            (rows if rows or starts else titles).append(Row(number, line, cells))
+        if len(rows) > 2 * MOST_INDEX + 3:  # with an empty line after each
             raise ValueError(f"{source}: the limit is {MOST_INDEX + 1:,} terms")
+    while rows and not rows[-1].cells:
+        rows.pop()
     if not rows:
         raise ValueError(f"{source} holds no terms: expected lines such as '0 1', or one term on each line")
-    return rows
+    return titles, rows
+
+
+def _check_none_is_lost(titles: list[Row], rows: list[Row], source: str) -> None:
+    """Without indices, a term that is taken for a title, or is left out, would shift all the later ones."""
+    from .reading.cells import MISSING
+
+    headers = [*takewhile(lambda row: row.cells, reversed(titles))]
+    gaps = [row for before, row in pairwise(rows) if not row.cells and not before.line.endswith(",")]
+    if not headers and any(row.cells for row in titles):
+        gaps.insert(0, titles[-1])
+    if gaps:
+        raise ValueError(f"{source}, line {gaps[0].number}: an empty line could be a missing term: remove it")
+    for number, line, cells in headers[:1]:
+        is_missing = line.lower().strip("\"'+-") in {*MISSING, "inf", "infinity", "∞"} or line[0] == "#"
+        if "," in line and rows[0].line.endswith(",") and len(rows[0].cells) == 1:
+            raise ValueError(f"{source}, line {rows[0].number}: the second column is empty")
+        if headers[1:] or is_missing or any(_NUMBER.fullmatch(cell.lstrip("[{")) for cell in cells):
+            raise ValueError(
+                f"{source}, line {number}: {line:.40} is no term. Start each line of a title with '# '"
+            )
 
 
 def _term(cell: str, place: str) -> Term:
