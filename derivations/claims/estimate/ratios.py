@@ -1,7 +1,7 @@
 """The ratio method, for a list of terms that is too short for the general search.
 
-log |a(n)| = κ·(n log n − n) + n·log ρ + α·log n + Σ bₖ/nᵏ is solved exactly on some of the last terms. Each of
-κ, ρ and α that is recognised sharpens the fit of the others.
+log |a(n)| = κ·(n log n − n) + n·log ρ + α·log n + Σ bₖ/nᵏ is solved exactly on some of the last terms.
+Each of κ, ρ and α that is recognised sharpens the fit of the others.
 """
 
 from collections.abc import Callable, Iterator, Mapping

@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from ..sequences import sequence_option
+
 
 @click.command("expand", context_settings={"ignore_unknown_options": True})
 @click.argument("expression")
@@ -29,6 +31,7 @@ import click
     help="Write a function, in FILE.py, FILE.c or FILE.R. The bound then covers its rounding too.",
 )
 @click.option("--name", metavar="NAME", help="That function's name.  [default: the file's]")
+@sequence_option
 def command(
     expression: str,
     terms: int | None,
@@ -39,6 +42,7 @@ def command(
     tolerance: float | None,
     output: Path | None,
     name: str | None,
+    sequences: dict[str, Any],
 ) -> None:
     """Find an asymptotic expansion, with its leading factor and a bound on its error.
 
@@ -49,15 +53,18 @@ def command(
     Examples:
       suprema expand "binomial(2*n, n) as n -> oo"
       suprema expand "sum(1/k, k, 1, n) as n -> oo" --terms 6 --json
+      suprema expand "a(n) as n -> oo" --sequence a=b005259.txt
       suprema expand "psi(1, x) as x -> oo" --from 10 --tolerance 1e-15 --output trigamma.c
     """
     from ... import derivations
 
     if name is not None and output is None:
         raise click.UsageError("--name is that of the function in --output")
+    if sequences and output is not None:
+        raise click.UsageError("--output needs a proved expansion, and terms from --sequence prove none")
     options: dict[str, Any] = {"latex": latex, "timeout": timeout, "start": start, "tolerance": tolerance}
     if output is None:
-        _say(derivations.expand(expression, terms, **options), as_json)
+        _say(derivations.expand(expression, terms, where=sequences, **options), as_json)
     else:
         _say(derivations.export_branch(expression, output, terms, name=name, **options), as_json)
         click.echo(f"wrote {output}", err=as_json)
