@@ -66,7 +66,7 @@ def _decide(statement: Statement, meanings: Meanings, options: Options) -> Decis
     except OutOfBudget:
         return undecided(statement, "it takes more work than a claim is allowed")
     place = judgements.index(found := weakest(judgements))
-    if found.holds and meanings.doubts:
+    if found.verdict != "refuted" and meanings.doubts:
         return undecided(statement, meanings.doubts[0])
     is_estimated, notes = (
         any(use.is_estimated for use in meanings.uses),

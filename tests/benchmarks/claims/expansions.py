@@ -1,11 +1,13 @@
 """`python -m tests.benchmarks.claims.expansions` counts the exact terms of `expand` and PARI's `asympnum`.
 
 PARI is given each sequence divided by its leading factor, and the step of the powers. We are given neither.
+Of a list we get the first 60 terms, and PARI, which needs terms far out, gets the recurrence.
 """
 
 import subprocess
 import time
 from fractions import Fraction
+from math import comb
 
 from docs.generate.markdown import table
 from suprema.derivations import expand
@@ -17,7 +19,16 @@ from tests.derivations.claims.engine import tree, value
 TERMS = 40
 #: The digits of our values. PARI takes values to more than the precision that it is asked for.
 DIGITS = 280
-#: A name, our expression, PARI's quotient, and the step.
+#: How many terms a list has.
+LISTED = 60
+
+
+def recurrence(first, second, step):
+    """The nth term in PARI, from a(0), a(1) and a(k) in terms of u = a(k − 2) and v = a(k − 1)."""
+    return f"my(u={first},v={second});for(k=2,n,[u,v]=[v,{step}]);v"
+
+
+#: A name, our expression or the nth term of a list, PARI's quotient, and the step.
 SEQUENCES = [
     ("n!", "factorial(n)", "n!/(sqrt(2*Pi*n)*(n/exp(1))^n)", "1"),
     ("Catalan numbers", "binomial(2*n, n)/(n + 1)", "binomial(2*n,n)/(n+1)*sqrt(Pi*n^3)/4^n", "1"),
@@ -37,13 +48,45 @@ SEQUENCES = [
         "sum(k=0,n,binomial(n,k)/k!)*2*sqrt(Pi)*n^(1/4)/exp(2*sqrt(n)-1/2)",
         "1/2",
     ),
+    (
+        "Motzkin numbers, a list",
+        lambda n: sum(comb(n, 2 * k) * comb(2 * k, k) // (k + 1) for k in range(n + 1)),
+        recurrence(1, 1, "((2*k+1)*v+3*(k-1)*u)/(k+2)") + "*2*sqrt(Pi*n^3/27)/3^n",
+        "1",
+    ),
+    (
+        "Domb numbers, a list",
+        lambda n: sum(comb(n, k) ** 2 * comb(2 * k, k) * comb(2 * n - 2 * k, n - k) for k in range(n + 1)),
+        recurrence(1, 4, "(2*(2*k-1)*(5*k^2-5*k+2)*v-64*(k-1)^3*u)/k^3") + "*sqrt(Pi^3*n^3)/2/16^n",
+        "1",
+    ),
+    (
+        "Apéry numbers, a list",
+        lambda n: sum((comb(n, k) * comb(n + k, k)) ** 2 for k in range(n + 1)),
+        recurrence(1, 5, "((34*k^3-51*k^2+27*k-5)*v-(k-1)^3*u)/k^3")
+        + "*2^(9/4)*sqrt(Pi^3*n^3)/(1+sqrt(2))^(4*n+2)",
+        "1",
+    ),
+    (
+        "Involutions, a recurrence",
+        "t(n) where t(0) = 1, t(1) = 1, t(n) = t(n - 1) + (n - 1)*t(n - 2)",
+        recurrence(1, 1, "v+(k-1)*u") + "*sqrt(2)/(n/exp(1))^(n/2)/exp(sqrt(n)-1/4)",
+        "1/2",
+    ),
+    (
+        "Central trinomial coefficients, a generating function",
+        "coefficient(1/sqrt(1 - 2*z - 3*z^2), z, n)",
+        recurrence(1, 1, "((2*k-1)*v+3*(k-1)*u)/k") + "*2*sqrt(Pi*n/3)/3^n",
+        "1",
+    ),
 ]
 
 
 def ours(expression):
     """The exact coefficients, over the first."""
+    where = {"a": [*map(expression, range(LISTED))]} if callable(expression) else None
     start = time.perf_counter()
-    terms = expand(f"{expression} as n -> oo", TERMS, timeout=120).terms
+    terms = expand(f"{'a(n)' if where else expression} as n -> oo", TERMS, timeout=120, where=where).terms
     seconds, found = time.perf_counter() - start, []
     for term in terms:
         if not term.recognised:
