@@ -22,9 +22,17 @@ FORMULAS = "suprema.derivations.formulas"
 
 @cache
 def modules() -> list[ModuleType]:
-    """The files of `formulas` that list `ENTRIES`. Any file may hold any id."""
+    """The files of `formulas` that list `ENTRIES`. Any file may hold any id.
+
+    Other files list the `CHECKS` of the runtime by id. They import the entries, so the two are joined here.
+    """
     found = pkgutil.walk_packages(importlib.import_module(FORMULAS).__path__, f"{FORMULAS}.")
-    loaded = (importlib.import_module(module.name) for module in found)
+    loaded = [importlib.import_module(module.name) for module in found]
+    by_id = {entry.id: entry for module in loaded for entry in getattr(module, "ENTRIES", ())}
+    for module in loaded:
+        for id, checks in getattr(module, "CHECKS", {}).items():
+            joined = dict.fromkeys((*by_id[id].checks, *checks))  # once, though two threads may come here
+            object.__setattr__(by_id[id], "checks", tuple(joined))
     return [module for module in loaded if hasattr(module, "ENTRIES")]
 
 

@@ -102,3 +102,9 @@ EPIDEMIC = (
         tolerance=0.06,
     ),
 )
+
+
+CHECKS = {
+    "epidemic.cusum": EPIDEMIC,
+    "mean_change.either_side": MEAN_CHANGE,
+}

@@ -12,7 +12,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic, Tails
+from ...checks import Comparison, Entry, Form, Order, Precision, Simulation, Symbolic
 from ...checks.entry import Check
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Special, nu
@@ -24,7 +24,6 @@ from ...references.change_points.epidemic import (
     run_length_mean,
 )
 from ...simulation.epidemic import climbing_cycles, epidemic_statistics, rare_cusum
-from . import calls
 
 PAPER = "Siegmund (1985)"
 
@@ -58,17 +57,6 @@ class CusumTail(Special):
         return cusum_tails(m, mu, b)[0]
 
 
-def law_against_the_equation(region: str, points: Any, deeper: Any) -> Tails:
-    return Tails(
-        f"EpidemicMax, Z₁, {region}",
-        lambda m, delta, b: (laws.EpidemicMax(m, delta), b),
-        points,
-        deeper=deeper,
-        tolerance=1e-10,
-        lower=lambda m, delta, b: cusum_tails(m, delta / 2, b)[1],
-    )
-
-
 LEVELS = [-0.2, 0.5, 2.0, 4.0]
 
 cusum = Entry(
@@ -84,31 +72,6 @@ cusum = Entry(
         "For b ≤ 0, Z₁ < b exactly when every step is below b.",
     ),
     checks=(
-        law_against_the_equation(
-            "b up to 20, both tails",
-            cases(
-                (1, 1.0, 2.0),
-                (400, 1.0, -1.0),
-                (2, 0.0, 1e-9),
-                (50, 1.0, 6.0),
-                (10**4, 0.5, 3.5),
-                (3, 2.0, 19.9),
-            ),
-            cases((10**6, 2.0, 4.0), (10**6, 1.0, 19.9), (10**4, 0.0, 19.9), (7, 30.0, 0.1), (9, 20.0, -1.0)),
-        ),
-        law_against_the_equation(
-            "b above 20, both tails",
-            cases((12, 0.0, 20.1), (10**4, 0.1, 20.1), (300, 1.0, 24.0), (100, 4.0, 33.0)),
-            [
-                *grid(m=[30, 1000, 10**5], delta=[0.0, 0.01, 0.3, 3.0], b=[20.1, 60.0]),
-                *cases((100, 4.0, 32.0)),
-            ],
-        ),
-        law_against_the_equation(
-            "tails below 1e-300",
-            cases((2, 1.0, 60.0), (200, 11.0, 64.0)),
-            cases((10**4, 11.9, 60.0), (10**4, 12.1, 60.0), (40, 1.0, 230.0), (300, 4.0, 200.0)),
-        ),
         Simulation(
             "the statistic over all segments",
             lambda rng, size: epidemic_statistics(rng, size, 12, 1.0, 1)[:, None] >= LEVELS,
@@ -120,7 +83,6 @@ cusum = Entry(
             cases((60, 2.0, 10.5)),
             paths=20_000,
         ),
-        *calls.EPIDEMIC,
     ),
 )
 
@@ -403,11 +365,6 @@ cusum_tail = Entry(
             exponent=-1,
             more=5,
             relative=True,
-        ),
-        Export(
-            "EpidemicMax, Z₁, method siegmund",
-            lambda m, delta, b: laws.EpidemicMax(m, delta, method="siegmund").sf(b),
-            grid(m=[4000, 10**9], delta=[0.5, 5.0], b=np.geomspace(0.125, 128, 3)),
         ),
     ),
 )

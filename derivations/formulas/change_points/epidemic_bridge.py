@@ -11,7 +11,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Export, Order, Simulation, Symbolic
+from ...checks import Comparison, Entry, Order, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import nu, phi, unfold
 from ...references.change_points.epidemic import bridge_cusum_tail, brownian_rise_tail, expected_segments
@@ -110,16 +110,6 @@ def simulated_z3(m: int, zeta: float, xi0: float) -> Any:
 RUNS = 20_000  # a relative standard error of 2% near 0.01, and 4% at 1e-30
 
 
-def printed_method(statistic: int, title: str, points: Any) -> Export:
-    return Export(
-        f"EpidemicMax, {title}, method siegmund",
-        lambda m, zeta, xi0: laws.EpidemicMax(m, 2 * xi0, statistic=statistic, method="siegmund").sf(
-            m * zeta
-        ),
-        points,
-    )
-
-
 def linear_clumps(formula: sp.Expr) -> list[sp.Expr]:
     """With ξ₀ = w − ζ, which covers the theorem's ξ₀ > −ζ."""
     w = sp.Dummy("w", positive=True)
@@ -157,7 +147,6 @@ levin_kline = Entry(
             more=1,
             relative=True,
         ),
-        printed_method(2, "Z₂", grid(m=[16, 2048], zeta=[2.0**-9, 0.125], xi0=[0.0, 0.25, 2.0])),
     ),
 )
 
@@ -213,7 +202,6 @@ likelihood_ratio_low = Entry(
             likelihood_clumps(xi0 * SHORT * (1 - SHORT), [SHORT, 1 - SHORT]),
         ),
         extrapolated(0.125, 1.5),
-        printed_method(3, "Z₃, b < mδ/8", grid(m=[16, 2048], zeta=[2.0**-9, 0.03125], xi0=[0.25, 2.0])),
     ),
 )
 
@@ -245,7 +233,6 @@ likelihood_ratio_high = Entry(
     checks=(
         Symbolic("Laplace's method on the number of clumps", likelihood_clumps(xi0 / 4 + w, [HALF])),
         extrapolated(0.5, 0.5),
-        printed_method(3, "Z₃, b > mδ/8", grid(m=[16, 2048], zeta=[0.125, 0.25], xi0=[0.0, 0.25])),
     ),
 )
 

@@ -12,9 +12,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from suprema import laws
-
-from ...checks import Entry, Export, Form, PreciseTail, Precision, Published, Simulation, Symbolic, Tails
+from ...checks import Entry, Form, PreciseTail, Precision, Published, Simulation, Symbolic
 from ...checks.tail import Case, X
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.functions import Phi, erfcx, phi, unfold
@@ -78,10 +76,6 @@ def with_fractions(difference: sp.Expr) -> sp.Expr:
 SCALED_MOMENTS = {p: 1 / (1 + (a + 1 / u) / u), q: 1 / (9 + (3 * b + 1 / u) / u)}
 LOG_PHI = -(u**2) / 2 - sp.log(sp.sqrt(2 * sp.pi))
 ERRORS = [2.0, 6.0, 12.0, 24.0]
-# Powers of two and small multiples, so that r = u² is exact; both sides of the switch at 2.5.
-EVERYWHERE = grid(
-    u=[2.0**-30, 2.0**-6, 0.5, 1.5, 2.25, 2.49609375, 2.50390625, 4.0, 11.0, 36.5, 100.0, 2.0**20]
-)
 
 
 def error_exceeds(rng: np.random.Generator, size: int) -> Any:
@@ -151,22 +145,6 @@ error = Entry(
         ),
         Precision(
             "quadrature of the joint density", error_tail, [{"u": "0.7"}], deeper=grid(u=["0.05", 2, 4])
-        ),
-        Tails(
-            "ChangePointError, r > 0, to 1e-300 and beyond",
-            lambda u: (laws.ChangePointError(2), u**2),
-            EVERYWHERE,
-        ),
-        Export(
-            "ChangePointError, r < 0, lower tail",
-            lambda u: laws.ChangePointError(0.5).cdf(-16 * u**2),
-            EVERYWHERE,
-        ),
-        Export(
-            "ChangePointError, density",
-            lambda u: laws.ChangePointError(1).pdf(4 * u**2),
-            EVERYWHERE,
-            of=density,
         ),
         Simulation(
             "the likelihood, with exact maxima",

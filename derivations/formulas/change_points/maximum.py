@@ -13,28 +13,11 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import (
-    Comparison,
-    Entry,
-    Export,
-    Form,
-    Order,
-    PreciseTail,
-    Precision,
-    Published,
-    Simulation,
-    Symbolic,
-    Tails,
-)
+from ...checks import Comparison, Entry, Form, Order, PreciseTail, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, Special, erfcx, nu, phi, unfold
 from ...expressions.precise import value_at
-from ...references.change_points.maximum import (
-    by_one_integral,
-    crosses_given_the_end,
-    ratio_by_mixing,
-    stepwise,
-)
+from ...references.change_points.maximum import by_one_integral, crosses_given_the_end, ratio_by_mixing
 from ...references.random_walk.recursion import exits, multiprecision
 from ...simulation.change_point import run_backwards, splits_exceed
 from ..random_walk.overshoot import PAPER
@@ -128,25 +111,6 @@ exact = Entry(
             by_one_integral,
             grid(b=["2.5"], m=[7], m0=[2], m1=[4]),
             deeper=whole(["0.5", 5], 4),
-        ),
-        Tails(
-            "ChangePointMax, m from 2 to 10⁴, both tails to 1e-30",
-            law_at,
-            (
-                *whole([0.01, 11.5], 2, sides=[1, 2]),
-                *whole([0.01, 2.65, 11.5], 10, sides=[2]),
-                *whole([0.25, 3.0, 12.0], 130, sides=[2]),
-                *whole([-2.0, 3.0], 129, sides=[1]),
-                *grid(b=[1.0, 9.0], m=[150], m0=[20], m1=[90], sides=[2]),
-            ),
-            deeper=(
-                *whole([0.45, 3.5, 12.0], 10**4, sides=[2]),
-                *whole([-3.0, 3.5], 9999, sides=[1]),
-                *grid(b=[3.0], m=[10**4], m0=[1500], m1=[9000], sides=[2]),
-            ),
-            reference=lambda **point: stepwise(**point).total,
-            lower=lambda **point: stepwise(**point).staying,
-            tolerance=1e-10,
         ),
         Published(
             "Worsley's exact values in Table 5",
@@ -344,12 +308,6 @@ siegmund = Entry(
             relative=True,
         ),
         Published("Table 5", table_5(".010", ".052", ".105", ".057", ".120", ".066", ".073")),
-        Export(
-            "ChangePointMax, method siegmund",
-            partial(tail, "siegmund"),
-            whole([3.0], 20),
-            deeper=(*whole([0.5, 30.0], 10**6), *grid(b=[3.0], m=[10**12], m0=[10**11], m1=[10**11 + 10**9])),
-        ),
     ),
 )
 

@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-import suprema
-
-from ...checks import Call, Entry, Level, Simulation
+from ...checks import Entry, Level, Simulation
 from ...expressions.algebra import UNIT, complement, grid
 from ...expressions.precise import Point
 from ...simulation.location_sets import Shifted
@@ -37,25 +35,6 @@ def miss_rate(kind: type[Simulation], title: str, cases: Sequence[Point], **sett
     )
 
 
-def two_of_each(design: Shifted) -> Any:
-    """Two series whose sets hold the change and two whose sets do not, by the sampler."""
-    series = design.draw(np.random.default_rng(0), 2000)
-    covered = design.covered(series)
-    return np.vstack([series[covered][:2], series[~covered][:2]])
-
-
-def tested(**case: Any) -> list[bool]:
-    design = Shifted(**case)
-    test = partial(
-        suprema.mean_change_test,
-        sigma=1 if design.known else None,
-        confidence=1 - design.alpha,
-        method="normal",
-        independent=True,
-    )
-    return [design.rho in test(x).confidence_set for x in two_of_each(design)]
-
-
 coverage = Entry(
     id="mean_change.coverage",
     claim="the least chance that the likelihood set at level 1 − α holds the true location, with σ known",
@@ -74,13 +53,6 @@ coverage = Entry(
         miss_rate(Level, "with σ unknown, to a tenth", UNKNOWN, relation="at_least", bias=0.1),
         miss_rate(
             Level, "in 100 observations, to a tenth", LONGER, relation="at_least", bias=0.1, thorough=True
-        ),
-        Call(
-            "the simulated series get the sets of mean_change_test",
-            tested,
-            lambda **_: [1, 1, 0, 0],
-            [KNOWN[1], LARGE[1], UNKNOWN[4]],
-            deeper=LONGER,
         ),
     ),
 )

@@ -10,7 +10,6 @@ from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi
 from ...expressions.precise import mpmath_function
 from ...references.comparisons import both_above
-from . import runtime
 
 PAPER = "Dunnett (1955)"
 
@@ -117,7 +116,6 @@ scale = Entry(
     checks=(
         Symbolic("the χ² density, with its variable changed", changes_variable, shows="derivation"),
         Precision("Student's law, for one statistic", student, [{"df": 7, "x": 2}], value=mixed),
-        *runtime.DUNNETT,
     ),
 )
 
@@ -160,7 +158,6 @@ pair = Entry(
             grid(y=["1.5"], rho=["0.3"]),
             value=integrated,
         ),
-        *runtime.CORRELATED,
     ),
 )
 

@@ -100,3 +100,9 @@ CORRELATED = (
     Call("CorrelatedMax.sf_error", covers_tail, lambda **_: True, grid(x=[2.8, 3.9], df=[math.inf])),
     Call("CorrelatedMax.isf_error", covers_level, lambda **_: True, grid(x=[2.8, 3.9], df=[math.inf])),
 )
+
+
+CHECKS = {
+    "correlated_max.student": DUNNETT,
+    "correlated_max.pair": CORRELATED,
+}

@@ -13,9 +13,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from suprema import laws
-
-from ...checks import Entry, Export, Form, PreciseTail, Precision, Simulation, Symbolic, Tails
+from ...checks import Entry, Form, PreciseTail, Precision, Simulation, Symbolic
 from ...checks.tail import Case, X
 from ...expressions.algebra import POSITIVE, REALS, grid, log_complement
 from ...expressions.functions import Phi, erfcx, phi, unfold
@@ -85,17 +83,6 @@ def bridge_reaches_the_lines(rng: np.random.Generator, size: int) -> Any:
     return np.column_stack(highest) >= [line["b"] for line in LINES]
 
 
-# From just above the support's end, where the lower tail is tiny, to past underflow.
-BRIDGE_POINTS = (
-    *grid(b=[1e-300, 1e-9, 0.5, 30.0, 1e5], eta=[0.3], xi=[-2.0, 0.7], m=[3.0]),
-    *grid(b=[2.3 + 1e-14, 2.300001, 3.0, 33.0], eta=[-0.1], xi=[2.0], m=[3.0]),
-)
-
-
-def bridge_law(b: float, eta: float, xi: float, m: float) -> Any:
-    return laws.BrownianMax(m, slope=eta, end=xi), b
-
-
 bridge = Entry(
     id="brownian.bridge",
     claim="P(W(t) ≥ b + ηt for some t < m | W(m) = ξ), for ξ < b + ηm",
@@ -118,13 +105,6 @@ bridge = Entry(
     checks=(
         Symbolic("the likelihood ratio to the reflected bridge", by_reflection, shows="derivation"),
         Precision("the first-passage density", bridge_passes, LINES[3:], deeper=LINES[:3]),
-        Tails("BrownianMax, given the end, both tails", bridge_law, BRIDGE_POINTS),
-        Export(
-            "BrownianMax, given the end, density",
-            lambda b, eta, xi, m: laws.BrownianMax(m, slope=eta, end=xi).pdf(b),
-            BRIDGE_POINTS,
-            of=lambda tail: -tail.diff(b),
-        ),
         Simulation("a bridge in eight steps", bridge_reaches_the_lines, LINES, paths=30_000),
     ),
 )
@@ -164,11 +144,6 @@ bridge_quantile = Entry(
     checks=(
         Symbolic("it is the upper root of (2.5)", inverts_the_tail, shows="derivation"),
         Precision("a search on the method of images", level_by_search, grid(e=["0.7"], end=[-1, 2], m=[3])),
-        Export(
-            "BrownianMax, given the end, quantile",
-            lambda e, end, m: laws.BrownianMax(m, end=end).isf(np.exp(-e)),
-            grid(e=[0.1, 3.0, 690.0], end=[-1e9, -1.0, 0.0, 5.0], m=[2.0]),
-        ),
     ),
 )
 
@@ -216,22 +191,6 @@ def reaches_the_levels(rng: np.random.Generator, size: int) -> Any:
     return bridge_maximum(rng, np.zeros(1), ends, 1) >= [point["z"] for point in LEVELS]
 
 
-def free_law(z: float, d: float) -> Any:
-    """At m = 4 the scaling is exact in binary."""
-    return laws.BrownianMax(4, slope=-d / 4, drift=d / 4), 2 * z
-
-
-def around_the_switches(d: float) -> tuple[dict[str, Any], ...]:
-    switches = [side * edge for edge in (1 / (1 + abs(d)), abs(d) or 2.0) for side in (0.999, 1.001)]
-    return grid(z=[1e-12, *switches, max(d, 0) + 8, max(d, 0) + 37, 1e5], d=[d])
-
-
-EVERYWHERE = (
-    *grid(z=[1e-300], d=[0.5]),
-    *(point for drift in (-300.0, -2.0, 0.0, 1.0, 4.5) for point in around_the_switches(drift)),
-    *grid(z=[1e6, 1e6 + 30], d=[1e6]),
-)
-SURE_TO_CROSS = (*grid(z=[1e-3, 0.0277, 0.0279, 1.0, 34.0], d=[35.0]), *grid(z=[1e6 - 30], d=[1e6]))
 IMAGE = erfcx((z + d) / ROOT_TWO)
 
 maximum = Entry(
@@ -276,19 +235,6 @@ maximum = Entry(
         ),
         Symbolic("the backward equation and its boundary value", solves_the_backward_equation, shows="lemma"),
         Precision("the first-passage density", passes_by_one, grid(z=[2], d=["-1.5"]), deeper=LEVELS),
-        Tails("BrownianMax, free end, net drift from −300 to 1e6", free_law, EVERYWHERE),
-        Export(
-            "BrownianMax, free end, lower tail down to 1e-270 under a strong drift",
-            lambda z, d: free_law(z, d)[0].cdf(2 * z),
-            SURE_TO_CROSS,
-            of=lower_tail,
-        ),
-        Export(
-            "BrownianMax, free end, density",
-            lambda z, d: 2 * free_law(z, d)[0].pdf(2 * z),
-            EVERYWHERE + SURE_TO_CROSS,
-            of=density,
-        ),
         Simulation("the end, and the exact maximum given it", reaches_the_levels, LEVELS),
     ),
 )

@@ -4,7 +4,6 @@ The process has unit variance and correlation exp(−rate·lag). Its maximum ove
 t = rate·duration, so the derivations take rate 1, for which the generator is f″ − x·f′.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, LawClaim, Order, Precision, Published, Simulation, Symbolic, Tails
+from ...checks import Comparison, Entry, LawClaim, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import POSITIVE, REALS, complement, grid
 from ...expressions.functions import Phi, Special, phi, unfold
 from ...expressions.precise import value_at
@@ -24,7 +23,6 @@ from ...simulation.ornstein_uhlenbeck import process_crosses, process_crosses_ra
 from .transform import HALF, LINE_RATIO, NORM_RATIO, D, D_nu, M, b, c, d, drift, s, u, x
 
 PAPER = "Matthews, Farewell and Pyke (1985)"
-TOLERANCE = 1e-10
 # Halving the samplers' steps moves their means by less than a tenth of this.
 BIAS = 2e-3
 
@@ -53,19 +51,6 @@ def renewal(tail: sp.Expr, level: sp.Symbol, f: sp.Expr, w: sp.Expr, g: sp.Expr)
     return [integrand, start.diff(level) + w, transform - w * f.diff(level) / (s**2 * f)]
 
 
-def exact_checks(sides: int, title: str, points: Any, deeper: Any = ()) -> Tails:
-    df = None if sides == 1 else 1
-    return Tails(
-        f"OrnsteinUhlenbeckMax, {'one side' if sides == 1 else 'two sides'}, {title}",
-        lambda c, t: (laws.OrnsteinUhlenbeckMax(2 * t, sides=sides), c),
-        points,
-        deeper=deeper,
-        tolerance=TOLERANCE,
-        reference=lambda c, t: reference.upper_tail(c, t, df),
-        lower=lambda c, t: reference.lower_tail(c, t, df),
-    )
-
-
 def at_high_levels(sides: int, density: str) -> list[LawClaim]:
     """For every t; and for the t of the paper's Table 2, where the error has a constant."""
     law = f"OrnsteinUhlenbeckMax(t, 1, sides={sides})"
@@ -74,10 +59,6 @@ def at_high_levels(sides: int, density: str) -> list[LawClaim]:
         LawClaim(f"the expansion for large c, for {times}", f"{line} for {times}", thorough=slow)
         for times, slow in (("t in (0, oo)", False), ("t = 0.7927", True))
     ]
-
-
-def pairs(*values: tuple[float, float]) -> list[dict[str, float]]:
-    return [{"c": float(level), "t": float(time)} for level, time in values]
 
 
 # One side ------------------------------------------------------------------------------------------------
@@ -123,20 +104,6 @@ one_sided = Entry(
             "Sheppard's arcsine law at the level 0",
             lambda c, t: 1 - mp.asin(mp.exp(-t)) / mp.pi,
             [{"c": 0, "t": "0.3"}],
-        ),
-        exact_checks(
-            1,
-            "levels above 0, rate × duration from 1e-3 to 1e4",
-            pairs((0.05, 1e-3), (3, 0.8), (12, 30), (2.9, 1e4), (46, 1)),
-            grid(
-                c=[1e-9, 0.5, 2.0, 4.0, 6.0, 8.9, 9.5, 12.0, 37.0, 1e4], t=[1e-3, 0.05, 1.0, 39.0, 41.0, 1e4]
-            ),
-        ),
-        exact_checks(
-            1,
-            "levels up to 0, rate × duration from 1e-3 to 50",
-            pairs((-0.1, 1e-3), (-2, 3), (0, 50)),
-            grid(c=[0.0, -0.5, -3.0, -11.0], t=[1e-3, 0.05, 1.0, 8.0]),
         ),
         Simulation(
             "the process, with crossings between its steps",
@@ -196,31 +163,6 @@ two_sided = Entry(
             [{"b": "1.5", "t": 2}],
             deeper=[{"b": "0.2", "t": "0.01"}, {"b": "6.0", "t": 3}],
         ),
-        exact_checks(
-            2,
-            "rate × duration from 1e-3 to 1e4",
-            pairs(
-                (0.006, 1e-3),
-                (1, 1e-3),
-                (0.7, 2),
-                (3, 0.8),
-                (3.3, 1e4),
-                (12, 1e4),
-                (14.4, 1),
-                (33, 1),
-                (1e4, 1),
-            ),
-            grid(
-                c=[0.1, 0.5, 2.0, 4.0, 6.0, 12.0, 31.9, 32.1, 44.0, 46.0],
-                t=[1e-3, 0.05, 1.0, 39.0, 41.0, 1e4],
-            ),
-        ),
-        exact_checks(
-            2,
-            "rate × duration from 1e-12 to 1e-4 and from 1e8 to 1e15",
-            pairs((2e-7, 1e-12), (7.2, 1e8), (8.2, 1e15)),
-            pairs((0.1, 1e-8), (3, 1e-6), (8, 1e-4), (14.3, 1e15)),
-        ),
         Simulation(
             "the process, with crossings between its steps",
             partial(process_crosses, levels=[1, 2, 3], t=0.8, df=1, steps=24),
@@ -258,10 +200,6 @@ def stays_below(c: Any, t: Any) -> Any:
     with mp.extradps(5):
         crossed = reference.inverse_laplace(lambda s: mp.pcfd(-s - 1, -c) / (s * mp.pcfd(-s, -c)), t)
         return mp.ncdf(c) - mp.npdf(c) * crossed
-
-
-def first_mode_tail(df: int | None) -> Callable[[Any, Any], Any]:
-    return lambda c, t: 1 - reference.lower_tail_by_first_mode(c, t, df)
 
 
 Z = sp.Symbol("Z", positive=True)
@@ -332,18 +270,6 @@ mandl = Entry(
                 (4.5, "0.0001"),
                 (5.0, "0.00001"),
             ),
-        ),
-        *(
-            Tails(
-                f"OrnsteinUhlenbeckMax, method mandl, {'one side' if sides == 1 else 'two sides'}",
-                lambda c, t, sides=sides: (laws.OrnsteinUhlenbeckMax(2 * t, sides=sides, method="mandl"), c),
-                pairs((0.5, 1e-3), (3, 0.8)),
-                deeper=grid(c=[0.1, 2.0, 6.0, 12.0, 13.0, 20.0], t=[1e-3, 1.0, 100.0]),
-                tolerance=1e-8,
-                reference=first_mode_tail(df),
-                lower=partial(reference.lower_tail_by_first_mode, df=df),
-            )
-            for sides, df in ((1, None), (2, 1))
         ),
     ),
 )

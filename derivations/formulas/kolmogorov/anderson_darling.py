@@ -6,9 +6,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from suprema import laws
-
-from ...checks import Call, Entry, Export, Form, Precision, Simulation, Symbolic
+from ...checks import Entry, Form, Precision, Simulation, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.precise import value_at
 from ...references.kolmogorov.exact import steck_determinant
@@ -65,12 +63,6 @@ def formula_tail(entry: Entry, **point: Any) -> Any:
     return by_steck(lambda q, beta: value_at(entry.expression, {"q": q, "beta": beta}), **point)
 
 
-def runtime_tail(n: int, trim: float, b: float) -> float:
-    from suprema.inference.one_sample.anderson_darling import exact_tail  # It needs this topic's kernels.
-
-    return exact_tail(b, n, trim)
-
-
 def exceeds(rng: np.random.Generator, size: int) -> Any:
     """Just before and at each observation, moved into the window, and at the window's ends."""
     sample = order_statistics(rng, size, SIZE)
@@ -96,21 +88,6 @@ band_edge: Entry = Entry(
         Symbolic("the smaller root of the quadratic", solves_the_quadratic, shows="derivation"),
         Precision("bisection", by_bisection, grid(q=["0.01", "0.7"], beta=["0.5"])),
         Simulation("the statistic of 10 uniforms", exceeds, LEVELS, paths=50_000, value=formula_tail),
-        Export(
-            "anderson_darling_sup_test, exact p-value, n up to 200",
-            runtime_tail,
-            grid(n=[1, 25], trim=[0.001, 0.1], b=[1.3, 2.9]) + grid(n=[25], trim=[0.1], b=[7.1, 14.9]),
-            deeper=grid(n=[200], trim=[1e-6, 0.1, 0.45], b=[0.7, 3.1, 12.0]),
-            tolerance=1e-9,
-            reference=lambda **point: formula_tail(band_edge, **point),
-        ),
-        Call(
-            "the exact tail, extrapolated in 1/√n, is that of the standardized bridge",
-            lambda n, b: 2 * runtime_tail(4 * n, TRIM, b) - runtime_tail(n, TRIM, b),
-            lambda n, b: laws.StandardizedBridgeMax(TRIM, 1 - TRIM).sf(b),
-            grid(n=[400], b=[2.0]),
-            tolerance=2 / 400,  # Richardson's step leaves an irregular term in 1/n.
-        ),
     ),
 )
 

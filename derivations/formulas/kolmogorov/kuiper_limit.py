@@ -8,24 +8,13 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import (
-    Claim,
-    Comparison,
-    Entry,
-    Form,
-    PreciseTail,
-    Precision,
-    Published,
-    Symbolic,
-    Tails,
-    law_calls,
-)
+from ...checks import Claim, Comparison, Entry, Form, PreciseTail, Precision, Published, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
 from .contour import EXPONENT, d, taylor, theta
-from .kuiper import AMPLITUDE, exact_tail, rational_tail
+from .kuiper import AMPLITUDE, exact_tail
 from .modes import eta
-from .one_sided import at_z, c, k, n, summand, x, z
+from .one_sided import c, k, n, summand, x, z
 from .two_sided import WIDTH as HALF_WIDTH
 from .two_sided import widened
 
@@ -101,24 +90,6 @@ def precise_tail(x: Any, upper: bool, *, n: int, method: str) -> Any:
     return value if upper == gives_upper else 1 - value
 
 
-def tails(method: str) -> Tails:
-    def lower(n: int, c: Any) -> Any:
-        return precise_tail(c, False, n=n, method=method)
-
-    return Tails(
-        f"Kuiper, method {method}",
-        lambda n, c: (laws.Kuiper(n, method=method), c),
-        at_z([1000, 10**9], [0.4, 1.2, 1.3, 2, 18]),
-        lower=lower,
-    )
-
-
-def any_method(x: float, n: int, method: str) -> Any:
-    if method == "exact":
-        return float(rational_tail(n, x))
-    return value_at((limit if method == "limit" else corrected).expression, {"n": n, "c": x})
-
-
 def exact(n: int, z: Any) -> Any:
     return exact_tail(n, z / mp.sqrt(n), True)
 
@@ -181,7 +152,6 @@ limit = Entry(
             ],
         ),
         order("1/sqrt(n)"),
-        tails("limit"),
     ),
 )
 
@@ -201,8 +171,6 @@ corrected = Entry(
             lambda f: range_of_the_bridge(2 * widened().subs(x, n * c / 2) / sp.sqrt(n), f),
         ),
         order("1/n"),
-        tails("corrected"),
-        *law_calls("Kuiper", any_method, grid(x=[0.25, 0.4375], n=[15], method=list(laws.Kuiper.methods))),
     ),
 )
 

@@ -10,12 +10,12 @@ from sympy.polys.ring_series import rs_exp, rs_mul
 
 from suprema import laws
 
-from ...checks import Claim, Comparison, Entry, Export, Form, Symbolic, Tails
+from ...checks import Claim, Comparison, Entry, Form, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
 from ...references.kolmogorov.exact import one_sided_sf
 from .contour import STIRLING_TERMS, d, exponent_series, partial_sum, weight_series
-from .one_sided import at_z, c, law, m, n, x, z
+from .one_sided import c, m, n, x, z
 
 depth = sp.Symbol("depth", positive=True)  # −ln p
 
@@ -101,16 +101,6 @@ def order(size: str, level: str = "z", law: str = "Kolmogorov(n, sides=1)") -> C
     )
 
 
-def inverts(method: str) -> Export:
-    def critical_value(n: int, c: float) -> Any:
-        return laws.Kolmogorov(n, sides=1, method=method).isf(float(ENTRY[method].at(n=n, c=c)))
-
-    points = at_z([1000, 10**9], [0.1, 1.2, 18])
-    return Export(f"Kolmogorov, one side, method {method}, isf", critical_value, points, of=lambda _: c)
-
-
-APPROXIMATE = at_z([1, 1000, 10**9], [1e-12, 0.05, 0.82, 0.83, 2, 18, 100])
-
 limit = Entry(
     id="kolmogorov.limit",
     claim="P(D⁺ₙ ≥ c) for large n: the chance that a Brownian bridge reaches c√n",
@@ -141,8 +131,6 @@ limit = Entry(
             )
             for sizes in ("n in 1..5", "n = 20", "n = 50")
         ),
-        Tails("Kolmogorov, one side, method limit", law(1, "limit"), APPROXIMATE),
-        inverts("limit"),
     ),
 )
 
@@ -177,8 +165,6 @@ corrected = Entry(
         Symbolic("the exact law's series, through 1/√n", has_the_first_two_terms, shows="derivation"),
         order("1/n"),
         order("1/n", "1.2"),
-        Tails("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
-        inverts("corrected"),
     ),
 )
 

@@ -8,31 +8,20 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from suprema import laws
-
-from ...checks import Entry, Export, Form, Precision, Simulation, Symbolic, Tails
+from ...checks import Entry, Form, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import phi, unfold
-from ...expressions.precise import Point, value_at
+from ...expressions.precise import Point
 from ...references.kolmogorov import exact as reference
 from ...simulation.empirical import largest_gaps, order_statistics
 from ..survival import crossing_hazards
 from .contour import STIRLING_FACTOR, WEIGHT, d, taylor, theta
 from .modes import AMPLITUDE, PHASE, eta, summed_modes
-from .one_sided import at_x, at_z, birnbaum_tingey, c, k, law, n, x, z
+from .one_sided import birnbaum_tingey, c, k, n, x, z
 from .one_sided_limit import by_size, order
 
 t, excess = sp.symbols("t excess", positive=True)
 
-TOLERANCE = 1e-10
-
-two_sided_tails = partial(
-    Tails,
-    evaluator=law(2),
-    reference=reference.two_sided_sf,
-    lower=reference.two_sided_cdf,
-    tolerance=TOLERANCE,
-)
 
 # The exact law -------------------------------------------------------------------------------------------
 
@@ -131,42 +120,6 @@ generating_function = Entry(
             "Steck's determinant in exact rationals", summed_in_rationals, grid(x=[0.75, 2.625], t=["0.001"])
         ),
         Simulation("samples of 12 uniforms", partial(exceeds, LEVELS), LEVELS, value=coefficient_tail),
-        two_sided_tails(
-            "Kolmogorov, two sides, n up to 141, against exact rationals",
-            points=[
-                *grid(n=[1], c=[0.5 + 2**-40, 0.74, 0.76]),
-                *at_x([3, 20], [0.5 + 1e-12, 0.99, 1.01, 1.49, 1.51, 2.9, 9.27, 9.28]),
-                *grid(n=[141], c=[1 / 16, 7 / 64]),
-            ],
-            deeper=grid(n=[2, 5, 17, 18, 33, 46, 60, 141], c=[i / 64 for i in range(1, 40, 2)]),
-            reference=rational_tail,
-            lower=None,
-        ),
-        two_sided_tails(
-            "Kolmogorov, two sides, n up to 1e4",
-            points=[
-                *at_x([46], [13.99, 14.01, 14.1]),
-                *at_x([400], [13.99, 14.01, 41.4, 41.5]),
-                *at_z([10**4], [0.05, 0.3, 1.36]),
-            ],
-            deeper=[
-                *at_x([1000, 10**4], [1.2, 4.5, 13.99, 14.01]),
-                *at_z([100, 1000, 10**4], [0.5, 0.83, 1.36, 2.07, 2.08, 2.4]),
-                *at_z([100, 1000], [4.9, 9]),
-            ],
-        ),
-        two_sided_tails(
-            "Kolmogorov, two sides, n from 1e5 to 1e6",
-            points=at_z([10**5], [0.07, 0.2]),
-            deeper=[*at_z([10**5], [0.04, 0.83, 1.36, 2.07, 2.08]), *at_z([10**6], [0.05, 0.5])],
-        ),
-        two_sided_tails(
-            "Kolmogorov, two sides, n from 1e7 to 1e12, against the modes or the doubled tail in mpmath",
-            points=at_z([10**9], [0.05, 1.36, 2.07]),
-            deeper=at_z([10**7, 10**12], [0.043, 0.3, 0.83, 1.36, 2.07, 2.08, 3, 18]),
-            reference=partial(exact_tail, upper=True),
-            lower=partial(exact_tail, upper=False),
-        ),
     ),
 )
 
@@ -273,29 +226,12 @@ def jacobi(n: int, c: Any) -> Any:
     return mp.sqrt(mp.pi / 2) / z * mp.jtheta(2, 0, mp.exp(-((mp.pi / z) ** 2) / 2))
 
 
-def approximate_tails(method: str, width: sp.Expr) -> tuple[Export, Export]:
-    def lower(n: int, c: Any) -> Any:
-        return jacobi(n, value_at(width, {"x": n * c}) / n)
-
-    title, cdf = (
-        f"Kolmogorov, two sides, method {method}",
-        lambda n, c: laws.Kolmogorov(n).cdf(c, method=method),
-    )
-    return (
-        Tails(
-            f"{title}, c√n from 0.3", law(2, method), at_z(SIZES, [0.3, 0.82, 0.83, 2, 18, 100]), lower=lower
-        ),
-        Export(f"{title}, cdf, c√n below 0.3", cdf, at_z(SIZES, [0.01, 0.043, 0.1]), reference=lower),
-    )
-
-
 def kolmogorov_series(exponent: sp.Expr) -> sp.Expr:
     return 2 * sp.Sum((-1) ** (k + 1) * sp.exp(-2 * k**2 * exponent), (k, 1, sp.oo))
 
 
 #: A level that is low enough for the later reflections to count.
 LOW = "0.8"
-SIZES = [1, 1000, 10**9]
 WIDTH = x + sp.Rational(1, 6)
 
 limit = Entry(
@@ -328,7 +264,6 @@ limit = Entry(
         ),
         Precision("Jacobi's theta function", lambda n, c: 1 - jacobi(n, c), grid(n=[100], c=["0.04", "0.2"])),
         order("1/sqrt(n)", LOW, "Kolmogorov(n)"),
-        *approximate_tails("limit", x),
     ),
 )
 
@@ -352,7 +287,6 @@ corrected = Entry(
             shows="lemma",
         ),
         order("1/n", LOW, "Kolmogorov(n)"),
-        *approximate_tails("corrected", WIDTH),
     ),
 )
 

@@ -11,13 +11,10 @@ import numpy as np
 import sympy as sp
 from scipy import optimize, special
 
-import suprema
-
 from ...checks import (
     Claim,
     Comparison,
     Entry,
-    Export,
     Form,
     Order,
     Precision,
@@ -29,7 +26,6 @@ from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_complement
 from ...expressions.functions import Phi, phi, unfold
 from ...references.one_sample import binomial as reference
-from . import calls
 
 BOOK = "Desu and Raghavarao (2004)"
 
@@ -57,54 +53,6 @@ def slopes_agree(step: sp.Expr, count: sp.Expr) -> sp.Expr:
     ratio = sp.expand((unfold(step) - mass(count)).diff(p) / mass(count), power_exp=False)
     terms = (sp.gammasimp(sp.powsimp(sp.factor(term.rewrite(sp.gamma)))) for term in sp.Add.make_args(ratio))
     return sp.Add(*terms)
-
-
-def across(sizes: list[int], sign: int) -> list[dict[str, Any]]:
-    """Counts from the mean to 30 standard deviations from it, on one side."""
-    return [
-        {"n": size, "p": chance, "c": count, "s": count}
-        for size in sizes
-        for chance in (0.5, 0.3, 0.001, 0.999)
-        for far in (0, 2, 30)
-        if 0 < (count := round(size * chance + sign * far * (size * chance * (1 - chance)) ** 0.5)) < size
-    ]
-
-
-def underflowing(sign: int) -> list[dict[str, Any]]:
-    """Short tails, on one side, whose extreme term is subnormal or zero in doubles."""
-    cases = [
-        (1075, 38, 0.5),
-        (1074, 47, 0.5),
-        (1074, 48, 0.5),
-        (64, 21, 2.0**-24),
-        (10**9, 30, 1 - 3 * 2.0**-22),
-    ]
-    return [
-        {"n": size, "s": size - rare if sign > 0 else rare, "p": chance if sign > 0 else 1 - chance}
-        for size, rare, chance in cases
-    ]
-
-
-def tail_exports(alternative: str, extremes: list[dict[str, Any]]) -> tuple[Export, ...]:
-    """The p-value over its domain. Rounding p alone moves it by |z|·√n units, hence the wider tolerances."""
-    sign, tail = (1, reference.at_least) if alternative == "greater" else (-1, reference.at_most)
-
-    def check(region: str, points: list[dict[str, Any]], deeper: Any, tolerance: float | None) -> Export:
-        return Export(
-            f"binomial_test, {alternative}, {region}",
-            lambda n, p, s, **_: suprema.binomial_test(s, n, p, alternative=alternative).pvalue,
-            points,
-            deeper=deeper,
-            reference=lambda n, p, s, **_: tail(s, n, p),
-            tolerance=tolerance,
-        )
-
-    return (
-        check("n to 1000, p from 1e-20", across([7, 1000], sign) + extremes, (), None),
-        check("a few terms, the last of which underflows", underflowing(sign), (), None),
-        check("n to 1e6", across([10**6], sign)[3:9], across([30_000, 10**6], sign), 1e-11),
-        check("n to 1e12", across([10**12], sign)[4:6], across([10**9, 10**12], sign), 1e-8),
-    )
 
 
 def rejects(rng: np.random.Generator, size: int) -> Any:
@@ -157,8 +105,6 @@ upper_tail = Entry(
             value=critical_high,
         ),
         Simulation("the power in Example 1.1, from single trials", rejects, RATES, paths=50_000),
-        *tail_exports("greater", list(grid(n=[14, 1000], s=[1, 3, 14], p=[1e-20, 1 - 1e-15]))),
-        *calls.BINOMIAL,
     ),
 )
 
@@ -190,7 +136,6 @@ lower_tail = Entry(
             [({"n": 20, "p": "0.25", "alpha": 0.05}, "1"), ({"n": 10, "p": "0.5", "alpha": 0.025}, "1")],
             value=critical_low,
         ),
-        *tail_exports("less", list(grid(n=[14, 1000], s=[0, 3, 13], p=[1e-20, 1 - 1e-15]))),
     ),
 )
 
@@ -242,10 +187,7 @@ def tail_evidence(alternative: str) -> dict[str, Any]:
     def exact(n: int, p: float, s: int, **_: Any) -> float:
         return float(tail(s, n, p))
 
-    def runtime(n: int, p: float, s: int, **_: Any) -> float:
-        return suprema.binomial_test(s, n, p, alternative=alternative, method="normal").pvalue
-
-    skewed, symmetric = two_deviations(0.2, sign), two_deviations(0.5, sign)
+    skewed = two_deviations(0.2, sign)
     count, ends = ("c", "c, n") if sign > 0 else ("s", "0, s")
     return {
         "checks": (
@@ -266,8 +208,8 @@ def tail_evidence(alternative: str) -> dict[str, Any]:
                 "the order of the error at p = ½, two deviations out",
                 f"sum(binomial(n, k), k, {ends})/2^n = formula + O(1/n) as j -> oo for j in 1..oo"
                 f" where p = 1/2, n = 4*j^2, {count} = 2*j*(j + {sign})",
+                thorough=True,
             ),
-            Export(f"binomial_test, {alternative}, normal method", runtime, symmetric),
         ),
         "comparisons": [
             Comparison(f"p = {chance}, two deviations out", "n", two_deviations(chance, sign, STEPS), exact)

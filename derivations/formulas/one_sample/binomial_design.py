@@ -16,7 +16,7 @@ import suprema
 from ...checks import Comparison, Entry, Form, Order, Precision, Published, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT
 from ...references.one_sample import binomial as reference
-from . import binomial, calls
+from . import binomial
 from .binomial import BOOK, HALF, Z_05
 
 p0, p1, u, v = sp.symbols("p0 p1 u v", positive=True)
@@ -199,7 +199,6 @@ critical_value = Entry(
             more=0,
             relative=True,
         ),
-        *calls.DESIGN,
     ),
 )
 

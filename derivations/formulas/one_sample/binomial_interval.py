@@ -14,12 +14,11 @@ from scipy import special
 
 import suprema
 
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Published, Simulation, Symbolic
+from ...checks import Comparison, Entry, Form, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_inverse
 from ...expressions.precise import value_at
 from ...references.one_sample import binomial as reference
-from . import calls
 from .binomial import BOOK, Z_025, n, p, s
 
 alpha = sp.Symbol("alpha", positive=True)
@@ -32,12 +31,6 @@ SMALL = [
     {"s": 3, "n": 20, "alpha": "0.025"},
     {"s": 1, "n": 7, "alpha": "0.4"},
     {"s": 59, "n": 60, "alpha": "1e-9"},
-]
-# SciPy 1.17's own inverse is off by a factor of 2 at s = 1000 and n = 1e9.
-WIDE = [
-    {"s": count, "n": size, "alpha": level}
-    for count, size in [(1, 2), (3, 20), (999, 1000), (2, 10**6), (1000, 10**9), (5, 10**12)]
-    for level in (0.025, 1e-12)
 ]
 
 
@@ -54,14 +47,6 @@ def highest(s: int, n: int, alpha: Any) -> Any:
     return reference.root(lambda p: reference.at_most(s, n, p) / alpha - 1, mp.mpf(s) / n, top)
 
 
-def exact_limit(end: str) -> Any:
-    """The runtime's one-sided limit."""
-    alternative = "greater" if end == "low" else "less"
-    return lambda s, n, alpha: getattr(
-        suprema.binomial_test(s, n, 0.5, alternative=alternative, confidence=1 - alpha), end
-    )
-
-
 exact_low = Entry(
     id="binomial_interval.clopper_pearson_low",
     claim="the lower limit that exceeds p with probability at most α; it is 0 if s = 0",
@@ -75,14 +60,6 @@ exact_low = Entry(
         Published(
             "section 1.2.7 and Example 1.3",
             [({"s": 4, "n": 14, "alpha": "0.05"}, "0.104"), (SMALL[0], "0.0321")],
-        ),
-        Export(
-            "binomial_test, lower exact limit, n to 1e12",
-            exact_limit("low"),
-            WIDE[::3],
-            deeper=WIDE,
-            reference=lowest,
-            tolerance=2e-12,
         ),
     ),
 )
@@ -100,14 +77,6 @@ exact_high = Entry(
         Published(
             "section 1.2.7 and Example 1.3",
             [({"s": 3, "n": 100, "alpha": "0.05"}, "0.0757"), (SMALL[0], "0.3789")],
-        ),
-        Export(
-            "binomial_test, upper exact limit, n to 1e12",
-            exact_limit("high"),
-            WIDE[2::3],
-            deeper=WIDE,
-            reference=highest,
-            tolerance=2e-12,
         ),
     ),
 )
@@ -137,12 +106,8 @@ def solves(variance: sp.Expr) -> Any:
     return residuals
 
 
-def normal_evidence(interval: str, variance: sp.Expr, *printed: Published) -> dict[str, Any]:
+def normal_evidence(variance: sp.Expr, *printed: Published) -> dict[str, Any]:
     """The checks and the comparison of an approximate limit."""
-
-    def runtime(t: float, n: int, z: float) -> float:
-        result = suprema.binomial_test(round(t * n), n, 0.5, interval=interval)
-        return result.low if z > 0 else result.high
 
     def edge(t: Any, n: int, z: int) -> Any:
         def surplus(p: Any) -> Any:
@@ -167,9 +132,6 @@ def normal_evidence(interval: str, variance: sp.Expr, *printed: Published) -> di
                 exponent=-1,
                 more=10,
             ),
-            Export(
-                f"binomial_test, {interval} interval", runtime, grid(t=[0.25, 0.75], n=[20, 10**12], z=SIGNED)
-            ),
             *printed,
         ),
         "comparisons": (
@@ -192,7 +154,7 @@ wald = Entry(
     standing="approximation",
     steps=("Take t as normal with mean p and variance t(1 − t)/n, and solve for p.",),
     forms=(Form("wald"),),
-    **normal_evidence("wald", t * (1 - t) / n),
+    **normal_evidence(t * (1 - t) / n),
 )
 
 wald_unbiased = Entry(
@@ -207,7 +169,6 @@ wald_unbiased = Entry(
     ),
     forms=(Form("wald_unbiased", region="n ≥ 2"),),
     **normal_evidence(
-        "wald-unbiased",
         t * (1 - t) / (n - 1),
         Published(
             "F(46) in Example 1.5 and S(46) in Example 1.6",
@@ -242,7 +203,6 @@ ghosh = Entry(
         Form("ghosh_below", t**2 / (t + C + z * SPREAD), region="z > 0"),
     ),
     **normal_evidence(
-        "ghosh",
         p * (1 - p) / n,
         Published(
             "the upper limit for 3 successes in 20, in section 1.2.7",
@@ -314,7 +274,6 @@ coverage = Entry(
             relation="at_least",
         ),
         Simulation("intervals from simulated counts", covers, CASES, value=coverage_of, shard=100_000),
-        calls.COVERAGE,
     ),
 )
 

@@ -185,3 +185,15 @@ GOODNESS_OF_FIT = (
         grid(trim=[0.01, 0.25], method=["exact"]) + grid(trim=[0.1], method=["limit"]),
     ),
 )
+
+
+CHECKS = {
+    "binomial.upper_tail": BINOMIAL,
+    "binomial_design.critical_value": DESIGN,
+    "binomial_interval.coverage": (COVERAGE,),
+    "order_statistics.coverage": QUANTILE,
+    "order_statistics.distribution_variance": (
+        *DISTRIBUTION,
+        *GOODNESS_OF_FIT,
+    ),
+}

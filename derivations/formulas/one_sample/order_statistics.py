@@ -10,11 +10,10 @@ import sympy as sp
 import suprema
 from suprema import datasets
 
-from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
+from ...checks import Entry, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, UNIT, grid
 from ...expressions.beta import I_beta
 from ...references.one_sample import binomial as reference
-from . import calls
 from .binomial import BOOK, mass, n, p, s
 
 i, j = sp.symbols("i j", integer=True, positive=True)
@@ -57,15 +56,6 @@ def median_limit(entry: Entry, end: int) -> float:
     return float((HOURS[depth - 1], HOURS[10 - depth])[end])
 
 
-def interval(n: int, p: float) -> Any:
-    return suprema.quantile_interval(np.arange(n), p)
-
-
-def coverage_at_ranks(n: int, p: Any) -> Any:
-    found = interval(n, float(p))
-    return reference.at_least(found.low_rank, n, p) - reference.at_least(found.high_rank, n, p)
-
-
 coverage = Entry(
     id="order_statistics.coverage",
     claim="P(X₍ᵢ₎ ≤ ξ ≤ X₍ⱼ₎) for the p-quantile ξ of a continuous law; with ties, a lower bound for it",
@@ -96,13 +86,6 @@ coverage = Entry(
             PAIRS,
             relation="at_most",
         ),
-        Export(
-            "quantile_interval, coverage, n to 1e5",
-            lambda n, p: interval(n, p).coverage,
-            grid(n=[299, 10**5], p=[0.01, 0.25, 0.5, 0.99]),
-            reference=coverage_at_ranks,
-        ),
-        *calls.QUANTILE,
     ),
 )
 
@@ -158,8 +141,6 @@ variance = Entry(
     checks=(
         Symbolic("the cumulant generating function", from_an_indicator, shows="derivation"),
         Simulation("exponential samples", squared_error, [{"n": 10, "p": 0.75}]),
-        *calls.DISTRIBUTION,
-        *calls.GOODNESS_OF_FIT,
     ),
 )
 
@@ -185,11 +166,6 @@ sample_quantile = Entry(
             "the sample median of Example 1.5, midway between that rank from below and from above",
             [({"p": 0.5}, "26.5")],
             value=lambda entry, p: (hours_at(entry, p) + hours_at(entry, p, from_top=True)) / 2,
-        ),
-        Export(
-            "sample_distribution, quantile",
-            lambda n, p: suprema.sample_distribution(np.arange(1, n + 1)).quantile(p),
-            grid(n=[1, 8, 1001], p=[1e-20, 0.125, 0.5, 0.999]),
         ),
     ),
 )

@@ -13,18 +13,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import (
-    Claim,
-    Comparison,
-    Entry,
-    Export,
-    Form,
-    Precision,
-    Published,
-    Remainder,
-    Simulation,
-    Symbolic,
-)
+from ...checks import Claim, Comparison, Entry, Form, Precision, Published, Remainder, Simulation, Symbolic
 from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, horner, nu, phi, unfold
@@ -100,13 +89,6 @@ overshoot_function = Entry(
         ),
         Precision(
             "the Wiener–Hopf integral", nu_by_integral, grid(mu=[3]), deeper=grid(mu=["0.5", 1, 9, 30])
-        ),
-        Export(
-            "nu, μ from 1e-300 to 1e100",
-            lambda mu: laws.nu(mu),
-            grid(mu=[1e-300, 1e-8, 0.01, 0.5, 1.0, 2.5, 3.999, 4.0, 6.0, 20.0, 1e3, 1e100]),
-            reference=lambda mu: nu.value(mu),
-            tolerance=2e-15,
         ),
         Simulation("the overshoot of a random walk", discounted_overshoot, DRIFTS, paths=50_000),
     ),
@@ -187,7 +169,6 @@ overshoot_constant = Entry(
         ),
         Precision("the integral (2.14)", rho_by_integral, [{}]),
         Published("the value in (2.14)", [({}, ".583")]),
-        Export("RHO", lambda: laws.RHO, [{}], tolerance=2e-16),
     ),
 )
 

@@ -7,12 +7,12 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
-from ...checks import Claim, Comparison, Entry, Form, Order, Precision, Published, Symbolic, Tails
+from ...checks import Claim, Comparison, Entry, Form, Order, Precision, Published, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import nu
 from ..diffusion import brownian
 from ..diffusion.brownian import PAPER, b, eta, m, xi
-from .exact import WORSLEY, h, law_at, mu, s, stepwise, tail
+from .exact import WORSLEY, h, mu, s, stepwise, tail
 from .overshoot import HALF, RHO, SERIES_COEFFICIENT, k, nu_exponential, nu_value, rho
 
 BROWNIAN = brownian.bridge.expression
@@ -42,15 +42,6 @@ NO_DRIFT = Comparison(
     [{"m": n, "b": 2 * n**0.5 - 0.58, "eta": 0, "mu": 0} for n in (*range(1, 13), 15, 20, 30, 50, 100, 1000)],
     tail,
 )
-
-
-def printed_tails(method: str, **end: list[float]) -> Tails:
-    title = f"RandomWalkMax, method {method}, {'given the end' if 'xi' in end else 'free end'}"
-    points = (
-        *grid(b=[0.5, 3.0, 40.0], eta=[0.25], m=[10], **end),
-        *grid(b=[2e6], eta=[0.0], m=[10**12], **end),
-    )
-    return Tails(title, partial(law_at, method=method), points)
 
 
 def by_the_plain_recursion(**point: Any) -> Any:
@@ -157,7 +148,6 @@ large_deviation = Entry(
             relative=True,
             digits=10,
         ),
-        printed_tails("large_deviation", xi=[-1.0]),
     ),
 )
 
@@ -228,7 +218,6 @@ corrected = Entry(
             list(zip(WORSLEY, (".0463", ".0488", ".0496"), strict=True)),
             of=lambda f: f.subs(sp.zeta(HALF), sp.zeta(HALF) * sp.Rational(583, 1000) / rho),
         ),
-        printed_tails("corrected", xi=[-1.0]),
     ),
 )
 
@@ -275,10 +264,7 @@ diffusion = Entry(
         "Brownian motion crosses whenever the walk does, and also between its steps. So this is too high.",
     ),
     comparisons=(FIVE_PERCENT, SHORT),
-    checks=(
-        order(DIFFUSING, -0.5),
-        printed_tails("diffusion", xi=[-1.0]),
-    ),
+    checks=(order(DIFFUSING, -0.5),),
 )
 
 
@@ -301,10 +287,7 @@ corrected_free = Entry(
         "which costs order 1/m.",
     ),
     comparisons=(NO_DRIFT,),
-    checks=(
-        order(DRIFTING, -1),
-        printed_tails("corrected", mu=[0.0]),
-    ),
+    checks=(order(DRIFTING, -1),),
 )
 
 expansion_free = Entry(

@@ -159,3 +159,11 @@ CORRELATED = (
         METHODS,
     ),
 )
+
+
+CHECKS = {
+    "correlated.plackett": CORRELATED,
+    "sequential_trial.power": POWER,
+    "sequential_trial.expected_size": STOPPING,
+    "sequential_trial.stagewise": ANALYSIS,
+}

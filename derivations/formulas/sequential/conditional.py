@@ -11,14 +11,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from ...checks import (
-    Comparison,
-    Entry,
-    Order,
-    Precision,
-    Simulation,
-    Symbolic,
-)
+from ...checks import Comparison, Entry, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import nu
 from ...references.sequential.repeated_significance import crosses_given_the_end, far_crossing_given_the_end

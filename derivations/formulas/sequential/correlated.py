@@ -4,29 +4,17 @@ The runtime integrates Plackett's identity. The other entries are the cases in w
 elementary function or a single integral, which is what it is held against.
 """
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy import special
 
-from suprema import sequential
-from suprema.numerics.box.exits import unstructured_exit_probability
-from suprema.numerics.box.problem import Box
-
-from ...checks import Comparison, Entry, Export, Form, Order, Precision, Simulation, Symbolic
+from ...checks import Comparison, Entry, Form, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
-from ...references.sequential.correlated import (
-    by_the_solid_angle,
-    equicorrelated_exit,
-    first_exit,
-    quadrant_slope,
-    second_exit,
-)
-from . import calls
+from ...references.sequential.correlated import by_the_solid_angle, first_exit, quadrant_slope, second_exit
 
 PAPER = "Slud and Wei (1982)"
 
@@ -69,7 +57,6 @@ plackett = Entry(
             "differentiating the quadrant under the integral", differentiates_the_quadrant, shows="derivation"
         ),
         Precision("the tetrachoric series", quadrant_slope, [{"x": "0.4", "y": -1, "rho": "0.3"}]),
-        *calls.CORRELATED,
     ),
 )
 
@@ -80,22 +67,6 @@ def integrates_plackett(crossing: sp.Expr) -> list[sp.Expr]:
     rates = [crossing.diff(r) + plackett.expression.subs({x: 0, y: 0, rho: r}) / 2 for r in correlations]
     return [*rates, crossing.subs(dict.fromkeys(correlations, 0)) - (1 - sp.S.Half**3)]
 
-
-def orthant_runtime(rho_12: float, rho_13: float, rho_23: float) -> float:
-    correlation = [[1, rho_12, rho_13], [rho_12, 1, rho_23], [rho_13, rho_23, 1]]
-    return sequential.correlated_crossing_probability(correlation, 0, sides=1).total
-
-
-TRIPLES = (
-    (0.3, -0.6, 0.2),
-    (0.9, 0.5, 0.8),
-    (-0.5, 0.25, -0.5),  # Markov
-    (-0.499999, -0.499999, -0.499999),
-    (-0.5, -0.5, -0.5),  # singular
-    (0.6, 0.8, 0.0),  # singular
-    (1 - 1e-10, 0.7, 0.7),
-    (1 - 1e-8, 1 - 2e-8, 1 - 3e-8),
-)
 
 orthant = Entry(
     id="correlated.orthant",
@@ -110,12 +81,6 @@ orthant = Entry(
             "the solid angle of the negative orthant",
             by_the_solid_angle,
             [{"rho_12": "0.3", "rho_13": "-0.6", "rho_23": "0.2"}],
-        ),
-        Export(
-            "correlated_crossing_probability, 3 looks, any signs, up to singular",
-            orthant_runtime,
-            [dict(zip(("rho_12", "rho_13", "rho_23"), triple, strict=True)) for triple in TRIPLES],
-            tolerance=1e-9,
         ),
     ),
 )
@@ -133,10 +98,6 @@ def second_exits(rng: np.random.Generator, size: int) -> Any:
     return (abs(first) < 1.5) & (abs(0.6 * first + 0.8 * rng.normal(size=size)) >= 1)
 
 
-def second_exit_runtime(a: float, b: float, rho: float) -> float:
-    return sequential.correlated_crossing_probability([[1, rho], [rho, 1]], [a, b]).total
-
-
 two_looks = Entry(
     id="correlated.second_exit",
     claim="P(|Z₁| < a, |Z₂| ≥ b): the chance of first crossing at the second look",
@@ -148,29 +109,9 @@ two_looks = Entry(
     ),
     checks=(
         Precision("Sheppard's integral over the angle", second_exit, [{"a": "1.5", "b": 1, "rho": "-0.6"}]),
-        Export(
-            "correlated_crossing_probability, 2 looks",
-            second_exit_runtime,
-            [
-                {"a": 2.7, "b": 2.5, "rho": 0.43},
-                {"a": 0.1, "b": 3.0, "rho": -0.9},
-                {"a": 7, "b": 7, "rho": 0.8},
-            ],
-            of=lambda second: second + 2 * Phi(-a),
-            tolerance=1e-10,
-        ),
         Simulation("pairs of normal variables", second_exits, [{"a": 1.5, "b": 1, "rho": 0.6}]),
     ),
 )
-
-
-def equicorrelated_runtime(b: float, rho: float, K: int) -> float:
-    return sequential.correlated_crossing_probability(rho + (1 - rho) * np.eye(K), b).total
-
-
-def as_if_unstructured(b: float, rho: float, K: int) -> float:
-    """By the methods for any correlation, which a common factor would bypass."""
-    return unstructured_exit_probability(Box(rho + (1 - rho) * np.eye(K), np.full(K, b), 2)).value
 
 
 def equicorrelated_crossings(rng: np.random.Generator, size: int) -> Any:
@@ -193,36 +134,6 @@ equicorrelated = Entry(
     checks=(
         Precision(
             "two looks, by Sheppard's integral", two_looks_by_the_angle, [{"b": 1, "rho": "0.3", "K": 2}]
-        ),
-        Export(
-            "correlated_crossing_probability, one common factor",
-            equicorrelated_runtime,
-            [{"b": 2.2, "rho": 0.99, "K": 4}, {"b": 5.3, "rho": 0.6, "K": 20}],
-            reference=equicorrelated_exit,
-            tolerance=1e-12,
-        ),
-        Export(
-            "correlated_crossing_probability, up to 6 looks, tails to 1e-6",
-            as_if_unstructured,
-            [{"b": 2.2, "rho": 0.9, "K": 4}, {"b": 5.1, "rho": 0.6, "K": 6}],
-            deeper=grid(b=[0.5, 2.5, 5.0], rho=[0.1, 0.5, 0.99], K=[3, 5]),
-            tolerance=1e-9,
-        ),
-        Export(
-            "correlated_crossing_probability, 7 to 10 looks, tails to 1e-6",
-            as_if_unstructured,
-            [{"b": 2.4, "rho": 0.8, "K": 8}, {"b": 5.2, "rho": 0.5, "K": 9}],
-            deeper=grid(b=[1.0, 2.5, 5.0], rho=[0.1, 0.5, 0.99], K=[10]),
-            reference=equicorrelated_exit,
-            tolerance=1e-6,
-        ),
-        Export(
-            "correlated_crossing_probability, 11 to 20 looks, tails to 1e-6",
-            as_if_unstructured,
-            [{"b": 5.3, "rho": 0.6, "K": 12}],
-            deeper=grid(b=[2.5, 5.3], rho=[0.5, 0.95], K=[20]),
-            reference=equicorrelated_exit,
-            tolerance=1e-3,
         ),
         Simulation(
             "six correlated normal variables",
@@ -249,15 +160,6 @@ def third_exit_approximated(entry: Entry, rho: float, **_: float) -> Any:
 
 def third_exit(rho: float, **_: float) -> float:
     return first_exit(chain(rho), [LEVEL, LEVEL], LEVEL)
-
-
-@cache
-def three_looks(rho: float) -> tuple[float, float]:
-    """The runtime's approximate chances of crossing by the second look and by the third."""
-    second, third = (
-        sequential.correlated_crossing_probability(chain(rho)[:k, :k], LEVEL, method="markov") for k in (2, 3)
-    )
-    return second.total, third.total
 
 
 markov = Entry(
@@ -294,13 +196,6 @@ markov = Entry(
             exponent=-4,
             more=8,
             value=third_exit_approximated,
-        ),
-        Export(
-            "correlated_crossing_probability, method markov",
-            lambda rho: three_looks(rho)[1] - three_looks(rho)[0],
-            grid(rho=[-0.5, 0.1, 0.9]),
-            value=third_exit_approximated,
-            tolerance=1e-10,
         ),
     ),
 )

@@ -13,16 +13,7 @@ import sympy as sp
 
 from suprema import laws, sequential
 
-from ...checks import (
-    Comparison,
-    Entry,
-    Export,
-    Form,
-    Order,
-    PreciseTail,
-    Published,
-    Symbolic,
-)
+from ...checks import Comparison, Entry, Form, Order, PreciseTail, Published, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, log_Phi, nu, phi, unfold
 from ...expressions.precise import value_at
@@ -134,12 +125,6 @@ power = Entry(
         Published("P(T ≤ m) in Tables 2 and 3", STOPPED_EARLY, of=with_the_last_look),
         *one_too_high("P(T ≤ m) in Table 2", STOPPED_EARLY_TOO_HIGH, with_the_last_look),
         Published("the fixed-sample power in Table 1", FIXED_SAMPLE, of=lambda _: LAST_LOOK),
-        Export(
-            "RepeatedSignificance, method siegmund, with a drift",
-            siegmunds,
-            plain(b=[0.5, 2.9, 30.0], m=[4, 10**6], m0=[1], mu=[0.001, 0.004]),
-            of=with_the_last_look,
-        ),
     ),
 )
 
@@ -199,13 +184,6 @@ level = Entry(
         ),
         Published("the levels and p-values of Part 1", LEVELS, of=under_the_null),
         *one_too_high("P(T ≤ 5) in section 1.1", LEVELS_TOO_HIGH, under_the_null),
-        Export(
-            "RepeatedSignificance, method siegmund, no drift",
-            siegmunds,
-            plain(b=[2.9], m=[10**4], m0=[1]),
-            deeper=plain(b=[0.5, 30.0], m=[5, 10**6], m0=[2]),
-            of=under_the_null,
-        ),
     ),
 )
 

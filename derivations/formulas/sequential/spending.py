@@ -4,23 +4,17 @@ With s = 0 that is the usual cumulative form. The kernels give the logarithm of 
 look keeps its digits when it spends less than a float can hold, or little beside what went before.
 """
 
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
-from suprema import sequential
-
-from ...checks import Call, Entry, Export, Form, Precision, Published, Symbolic
+from ...checks import Entry, Form, Precision, Published, Symbolic
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Phi, Phi_inverse, expm1, log1p, log_Phi, unfold
-from ...expressions.precise import value_at
 from ...references.diffusion.brownian import passage_density
-from ...references.sequential import designs
 from ..diffusion import brownian
-from .calls import design_call
 
 s, t, u, alpha, r = sp.symbols("s t u alpha r", positive=True)
 gamma, q, earlier, later = sp.symbols("gamma q earlier later", real=True)
@@ -28,24 +22,10 @@ gamma, q, earlier, later = sp.symbols("gamma q earlier later", real=True)
 DOMAIN = {s: sp.Interval.Ropen(0, 1), t: sp.Interval.Lopen(0, 1), alpha: UNIT}
 START = 1e-30  # for s = 0, by which one formula divides
 ORDINARY = grid(s=["0.3"], t=["0.31", 1], alpha=["0.025"])
-STEPS = [
-    {"s": s, "t": t, "alpha": alpha}
-    for s, t in ((0.05, 0.06), (0.3, 0.7), (0.5, 0.5001), (0.9999, 1.0))
-    for alpha in (0.025, 1e-12)
-]
 
 
 def between(cumulative: sp.Expr) -> sp.Expr:
     return cumulative.subs(u, t) - cumulative.subs(u, s)
-
-
-def exported(name: str, points: list[dict[str, Any]], tolerance: float | None = None) -> Export:
-    def second_look(s: float, t: float, alpha: float, **shape: float) -> float:
-        parameter = next(iter(shape.values()), None)
-        design = sequential.spending_bounds([s, t], alpha, spending=name, parameter=parameter, sides=1)
-        return float(design.alpha_per_look[1])
-
-    return Export(f"spending_bounds, {name}, alpha spent at a look", second_look, points, tolerance=tolerance)
 
 
 def as_rpact_prints(*spent: str, **shape: float) -> list[Published]:
@@ -55,22 +35,6 @@ def as_rpact_prints(*spent: str, **shape: float) -> list[Published]:
         Published("the alpha that rpact 3.3.4 has spent at two looks", list(zip(points, spent, strict=True))),
         Published("their difference, to both roundings", [step], within=1e-8),
     ]
-
-
-def bounds(name: str, entry: Callable[[], Entry], **shape: float) -> Call:
-    """With one side and two, and with a last look that falls short of the plan."""
-
-    def plan(information: list[float], alpha: float, sides: int, final: bool, **_: Any) -> designs.Plan:
-        points = [{"s": START, "t": t, "alpha": alpha / sides} | shape for t in information]
-        spent = [sides * float(value_at(entry().expression, point)) for point in points]
-        return designs.spending(information, [*spent[:-1], alpha] if final else spent, sides)
-
-    function = {"spending": name, "parameter": next(iter(shape.values()), None)}
-    trials = (
-        {"information": [0.3, 0.7, 1], "alpha": 0.05, "sides": 2, "final": False},
-        {"information": [0.4, 0.6, 0.9], "alpha": 0.02, "sides": 1, "final": True},
-    )
-    return design_call("spending_bounds", plan, [trial | function for trial in trials], name)
 
 
 def as_brownian_motion_crosses(spent: sp.Expr) -> list[sp.Expr]:
@@ -106,9 +70,6 @@ obrien_fleming: Entry = Entry(
         Symbolic("the first passage of Brownian motion", as_brownian_motion_crosses, shows="derivation"),
         Precision("the first-passage density", first_passage_between, ORDINARY),
         *as_rpact_prints(".00004273", ".00738449"),
-        bounds("obrien-fleming", lambda: obrien_fleming),
-        # Looks 1e-4 apart lose four digits in the difference. A design's probabilities promise 1e-10.
-        exported("obrien-fleming", STEPS, tolerance=1e-10),
     ),
 )
 
@@ -128,11 +89,7 @@ pocock: Entry = Entry(
             proof=lambda gap: sp.exp(sp.expand(gap / alpha)) - 1,
         ),
     ),
-    checks=(
-        *as_rpact_prints(".01039338", ".01974320"),
-        bounds("pocock", lambda: pocock),
-        exported("pocock", STEPS),
-    ),
+    checks=as_rpact_prints(".01039338", ".01974320"),
 )
 
 power: Entry = Entry(
@@ -151,11 +108,7 @@ power: Entry = Entry(
             proof=lambda gap: gap.replace(sp.log, lambda x: sp.log(sp.cancel(x))),
         ),
     ),
-    checks=(
-        *as_rpact_prints(".00123238", ".01024909", r=2.5),
-        bounds("power", lambda: power, r=2.5),
-        exported("power", [point | {"r": r} for point in STEPS[::2] for r in (0.01, 3.0, 40.0)]),
-    ),
+    checks=as_rpact_prints(".00123238", ".01024909", r=2.5),
 )
 
 hwang_shih_decani: Entry = Entry(
@@ -174,13 +127,7 @@ hwang_shih_decani: Entry = Entry(
             region="|γ| below 700",
         ),
     ),
-    checks=(
-        *as_rpact_prints(".00108218", ".00720391", gamma=-4),
-        bounds("hwang-shih-decani", lambda: hwang_shih_decani, gamma=-4),
-        exported(
-            "hwang-shih-decani", [p | {"gamma": g} for p in STEPS[::2] for g in (-40.0, 1e-18, 1e-9, 40.0)]
-        ),
-    ),
+    checks=as_rpact_prints(".00108218", ".00720391", gamma=-4),
 )
 
 ENTRIES = (obrien_fleming, pocock, power, hwang_shih_decani)

@@ -14,18 +14,17 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from suprema import laws, sequential
+from suprema import sequential
 
-from ...checks import Comparison, Entry, Export, Order, Precision, Published, Simulation, Symbolic, Tails
+from ...checks import Comparison, Entry, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
 from ...references.random_walk.recursion import exits
 from ...references.sequential.printed import POCOCK_POWERS, POCOCK_SIZES, TABLE_3, TABLE_4
-from ...references.sequential.recursion import ends_above, repeated_stops, second_look_decides
+from ...references.sequential.recursion import ends_above, second_look_decides
 from ...references.sequential.repeated_significance import crosses_and_ends
 from ...simulation.sequential import bounds_exceed_the_drift, run_trials
-from . import calls
 from .conditional import PAPER, b, c, m, n
 from .repeated_significance import ONE_LOOK, exact_power, level, mu, power
 
@@ -41,22 +40,6 @@ THEN_ABOVE = Phi(theta + x * sp.sqrt(n) - z * sp.sqrt(n + 1))
 def mirrored(expression: sp.Expr) -> sp.Expr:
     """The same for the lower boundary."""
     return expression.subs({theta: -theta, x: -x}, simultaneous=True)
-
-
-def law(b: float, m: int, m0: int, mu: float, sides: int) -> tuple[laws.RepeatedSignificance, float]:
-    return laws.RepeatedSignificance(m, m0, drift=mu, sides=sides), b
-
-
-def against_the_plain_recursion(region: str, points: Any, deeper: Any) -> Tails:
-    return Tails(
-        f"RepeatedSignificance, {region}, against a plain recursion",
-        law,
-        points,
-        deeper=deeper,
-        reference=lambda **point: repeated_stops(**point).total,
-        lower=lambda **point: repeated_stops(**point).never,
-        tolerance=1e-10,
-    )
 
 
 MODIFIED: list[dict[str, Any]] = [TABLE_4 | {"mu": drift} for drift in (0.0, 0.75, 1.25)] + [
@@ -93,23 +76,6 @@ two_looks = Entry(
             second_look_decides,
             grid(b=["1.5"], n=[3], theta=["0.3"]),
         ),
-        Tails(
-            "RepeatedSignificance, two looks, both tails",
-            lambda b, n, theta: law(b, n + 1, n, theta, 2),
-            grid(b=[1e-3, 2.2], n=[1], theta=[0.5]),
-            deeper=grid(b=[0.5, 3.0, 11.0], n=[1, 99], theta=[0.0, 0.2]),
-            tolerance=1e-10,
-        ),
-        against_the_plain_recursion(
-            "two sides, tails down to 1e-30",
-            grid(b=[0.3, 2.5, 11.5], m=[5, 40], m0=[1], mu=[0.0, 0.4], sides=[2]),
-            grid(b=[0.8, 3.0, 11.5], m=[300], m0=[1, 200], mu=[0.0, 0.1], sides=[2]),
-        ),
-        against_the_plain_recursion(
-            "one side, tails down to 1e-30",
-            grid(b=[-9.0, 0.0, 11.5], m=[6], m0=[2], mu=[-0.3, 0.4], sides=[1]),
-            grid(b=[-9.0, 2.5, 11.5], m=[150], m0=[1, 100], mu=[0.0, 0.1], sides=[1]),
-        ),
         Published(
             "Pocock's exact level and power in Table 1, by the recursion",
             POCOCK_POWERS,
@@ -122,7 +88,6 @@ two_looks = Entry(
             value=lambda entry, **point: exact_power(**point),
             paths=40_000,
         ),
-        *calls.POWER,
     ),
 )
 
@@ -152,14 +117,6 @@ expected_size = Entry(
             lambda b, n, theta: n + mp.quad(lambda z: mp.npdf(z, theta * mp.sqrt(n)), [-b, b]),
             grid(b=["1.5"], n=[3], theta=["0.3"]),
         ),
-        Export(
-            "crossing_probability, expected information",
-            lambda b, n, theta: (
-                sequential.crossing_probability([n, n + 1], b, -b, drift=theta).expected_information
-            ),
-            grid(b=[0.1, 2.5], n=[1, 50], theta=[-0.3, 0.0]),
-            tolerance=1e-10,
-        ),
         Published("Pocock's exact sizes in Table 1, by the recursion", POCOCK_SIZES, value=exact_size),
         Simulation(
             "trials of Tables 3 and 4, against the recursion",
@@ -168,22 +125,10 @@ expected_size = Entry(
             value=exact_size,
             paths=20_000,
         ),
-        *calls.STOPPING,
     ),
 )
 
 # After stopping ------------------------------------------------------------------------------------------
-
-OUTCOMES = grid(a=[-0.5], b=[2.5], n=[2], z=[-1.0, 2.1, 6.0])
-
-
-def analysis(a: float, b: float, n: int, z: float) -> Any:
-    return sequential.after_stopping([n, n + 1], b, a, z=z, sides=1)
-
-
-def at_its_own_estimate(entry: Entry, name: str, **outcome: Any) -> Any:
-    """The formula at the drift that `after_stopping` gives under this name."""
-    return entry.at(12, theta=getattr(analysis(**outcome), name), **outcome)
 
 
 TAIL_OF = {"low": 0.025, "estimate": 0.5, "high": 0.975}
@@ -204,21 +149,6 @@ stagewise = Entry(
             ends_above,
             grid(a=["-0.5"], b=["1.5"], n=[3], z=["0.8"], theta=["0.3"]),
         ),
-        Export(
-            "after_stopping, p-value",
-            lambda theta, **outcome: analysis(**outcome).pvalue,
-            [outcome | {"theta": 0} for outcome in OUTCOMES],
-            tolerance=1e-10,
-        ),
-        Export(
-            "after_stopping, the tail at each confidence bound and at the estimate",
-            lambda name, **outcome: TAIL_OF[name],
-            [OUTCOMES[1] | {"name": name} for name in TAIL_OF],
-            deeper=[outcome | {"name": name} for outcome in OUTCOMES[::2] for name in TAIL_OF],
-            value=at_its_own_estimate,
-            tolerance=1e-10,
-        ),
-        *calls.ANALYSIS,
     ),
 )
 

@@ -203,3 +203,12 @@ HAZARD_CHANGE = (
         tolerance=0.089,
     ),
 )
+
+
+CHECKS = {
+    "crossing_hazards_test.statistic": (LOGRANK,),
+    "cutpoint.chi_squared": CUTPOINT,
+    "hazard_change.limit": HAZARD_CHANGE,
+    "kaplan_meier.factor": CURVE,
+    "repeated_rank_data.estimator": (REPEATED_RANK,),
+}

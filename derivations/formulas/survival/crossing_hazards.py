@@ -9,25 +9,11 @@ from typing import Any
 
 import sympy as sp
 
-from suprema import laws
-
-from ...checks import (
-    Claim,
-    Entry,
-    Export,
-    Form,
-    LawClaim,
-    Precision,
-    Remainder,
-    Simulation,
-    Symbolic,
-    Tails,
-)
+from ...checks import Claim, Entry, Form, LawClaim, Precision, Remainder, Simulation, Symbolic
 from ...claims.prove.translation import from_sympy
 from ...claims.syntax.tree import text
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, log1p, phi, unfold
-from ...expressions.precise import value_at
 from ...references.survival.crossing_hazards import chi_squared_tail, strip_survival
 from ...simulation.crossing_hazards import exceeds, rare_exceedance
 
@@ -41,13 +27,6 @@ K = sp.Symbol("K", integer=True, positive=True)
 HALF = sp.S.Half
 
 LEVELS = grid(z=[1.0, 1.5, 2.0, 3.0366])
-# Both tails to 1e-300 and beyond, and both sides of the switches at 0.01, 1 and 1.9.
-EVERYWHERE = grid(z=[0.0099, 0.0101, 0.085, 0.3, 0.999, 1.001, 1.899, 1.901, 3.0, 8.0, 20.0, 37.0, 60.0, 1e4])
-
-
-def law(sides: int, method: str = "exact") -> Any:
-    """The runtime's law at p = ¼, where x = z/2 is exact in binary."""
-    return lambda z: (laws.CrossingHazards(0.25, sides=sides, method=method), z / 2)
 
 
 def density(tail: sp.Expr) -> sp.Expr:
@@ -106,13 +85,6 @@ one_sided = Entry(
         Claim("the tail of χ²₃, for every z", "formula = gammaincc(3/2, z^2/2) for z in (0, oo)"),
         Claim("the far tail", "formula ~ 2*z*phi(z)*(1 + 1/z^2 - 1/z^4 + 3/z^6) as z -> oo"),
         Precision("the incomplete gamma function", chi_squared_tail, grid(z=["0.001", "0.5", 2, 7, 40])),
-        Tails("CrossingHazards, one side, z from 1e-100 to 1e4", law(1), [{"z": 1e-100}, *EVERYWHERE]),
-        Export(
-            "CrossingHazards, one side, density",
-            lambda z: laws.CrossingHazards(sides=1).pdf(z),
-            EVERYWHERE,
-            of=density,
-        ),
         Simulation(
             "Brownian motion with its exact maximum", partial(exceeds, 1, LEVELS), LEVELS, paths=400_000
         ),
@@ -235,18 +207,6 @@ two_sided = Entry(
             "0 <= CrossingHazards().sf(z)/(4*z*phi(z)) - 1 <= 1.0004*exp(-4*z^2) for z in [1, oo)",
         ),
         Precision("quadrature of the strip's heat kernel", lambda z: 1 - strip_survival(z), grid(z=[1, 3])),
-        Tails(
-            "CrossingHazards, two sides, z from 0.01 to 1e4",
-            law(2),
-            EVERYWHERE,
-            lower=lambda z: value_at(two_sided_dual.expression, {"z": z}),
-        ),
-        Export(
-            "CrossingHazards, two sides, density, z from 1",
-            lambda z: laws.CrossingHazards().pdf(z),
-            EVERYWHERE[4:],
-            of=density,
-        ),
         Simulation("Brownian motion with exact extremes", partial(exceeds, 2, LEVELS), LEVELS, paths=200_000),
     ),
 )
@@ -303,12 +263,6 @@ two_sided_dual: Entry = Entry(
         Symbolic("the series alternates, with shrinking terms", alternating_remainder),
         Precision(
             "the series of images", lambda z: 1 - two_sided.lambdify("mpmath")(z), grid(z=["0.3", 1, 2, 6])
-        ),
-        Export(
-            "CrossingHazards, two sides, density, z up to 2",
-            lambda z: laws.CrossingHazards().pdf(z),
-            EVERYWHERE[:8],
-            of=lambda lower: lower.diff(z),
         ),
     ),
 )

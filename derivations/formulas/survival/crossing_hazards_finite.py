@@ -1,6 +1,6 @@
 """The crossing-hazards test in finite samples: its statistic, its critical values and its level."""
 
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,14 @@ import sympy as sp
 import suprema
 from suprema import datasets
 
-from ...checks import Call, Comparison, Entry, Export, Form, Level, Order, Published, Simulation, Symbolic
+from ...checks import Comparison, Entry, Form, Level, Order, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, nu, phi
 from ...references.survival.ranks import savage_sums
 from ...simulation.null_trials import NullTrial, rejections
 from ...simulation.survival import largest_contrast, randomly_censored, singly_censored, weibull
 from ..random_walk.overshoot import rho
-from . import calls, savage
+from . import savage
 from .crossing_hazards import by_images, one_sided, two_sided
 from .power_tables import TABLE_2, TABLE_3, PowerTable
 
@@ -84,24 +84,10 @@ statistic = Entry(
             ],
             value=lambda _, test, figure: gastric_result(test, figure),
         ),
-        Export(
-            "crossing_hazards_test, the gastric trial's B",
-            lambda: gastric_result("crossing_hazards_test", "statistic"),
-            [{}],
-            value=gastric_statistic,
-        ),
-        *calls.crossing_hazards_calls([[float(cell) for cell in row.values()] for row in TABLE_1]),
-        calls.LOGRANK,
     ),
 )
 
 # Table 1 -------------------------------------------------------------------------------------------------
-
-
-def runtime_critical_value(N: int, alpha: float, **_: Any) -> float:
-    ranks = np.arange(N)
-    values = suprema.crossing_hazards_test(ranks, None, ranks % 2, method="table").critical_values
-    return values[alpha] if values else np.nan
 
 
 def smoothed_values(entry: Entry, size: int) -> dict[float, float]:
@@ -121,11 +107,6 @@ smoothed = Entry(
     ),
     forms=(Form("smoothed"),),
     checks=(
-        Export(
-            "crossing_hazards_test, method table",
-            runtime_critical_value,
-            [row | {"N": size} for row in TABLE_1 for size in (20, 1000)],
-        ),
         PowerTable("Table 2, power without censoring", TABLE_2, smoothed_values, thorough=True),
         PowerTable("Table 3, power under single censoring", TABLE_3, smoothed_values, thorough=True),
     ),
@@ -153,12 +134,6 @@ def gaussian_walk_tail(z: float, N: int) -> float:
     crosses = suprema.laws.RandomWalkMax(N, end=ends * N**0.5).sf((z + ends) / 2 * N**0.5)
     within = 2 * z * np.sum(weights[16:] * crosses * np.exp(-(ends**2) / 2)) / np.sqrt(2 * np.pi)
     return float(within + 2 * Phi.value(-z))
-
-
-def runtime_corrected(z: float, N: int) -> float:
-    from suprema.inference.survival.crossing_limits import corrected_pvalue
-
-    return corrected_pvalue(z, np.full(N, 1 / N), sides=1)
 
 
 def savage_exceeds(rng: np.random.Generator, size: int) -> Any:
@@ -194,11 +169,6 @@ boundary_shift = Entry(
             exponent=-1,
             more=1,
             relative=True,
-        ),
-        Export(
-            "crossing_hazards_test, method corrected",
-            runtime_corrected,
-            grid(z=[0.5, 2.7, 20.0], N=[4, 1000]),
         ),
         Level(
             "Savage scores of 200 subjects, which are not Gaussian, to a tenth",
@@ -239,23 +209,6 @@ NULL_TRIALS = {
 }
 
 
-def tested(name: str) -> list[Any]:
-    """Of four trials: whether the default method is as listed, and the p-value of the corrected law."""
-    trial, method = NULL_TRIALS[name]
-    times, events, group = trial.draw(np.random.default_rng(0), 4)
-    test = partial(suprema.crossing_hazards_test, group=group, resamples=1)
-    return [
-        (test(*sample).method == method, test(*sample, method="corrected").pvalue)
-        for sample in zip(times, events, strict=True)
-    ]
-
-
-def simulated(name: str) -> Any:
-    trial, _ = NULL_TRIALS[name]
-    pvalues = trial.ranked(*trial.draw(np.random.default_rng(0), 4)).corrected_pvalues()
-    return np.column_stack([np.ones(4), pvalues])
-
-
 random_censoring = Entry(
     id="crossing_hazards_test.random_censoring",
     claim="P(B ≥ z) in the limit, for the log-rank process on its own scale, under any censoring",
@@ -288,12 +241,6 @@ random_censoring = Entry(
                 thorough=True,
             )
             for name, design in NULL_TRIALS.items()
-        ),
-        Call(
-            "the simulated trials get the process and the method of crossing_hazards_test",
-            tested,
-            simulated,
-            grid(name=NULL_TRIALS),
         ),
     ),
 )

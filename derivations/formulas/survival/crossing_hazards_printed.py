@@ -9,23 +9,13 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import (
-    Claim,
-    Comparison,
-    Entry,
-    Export,
-    Form,
-    Precision,
-    Published,
-    Simulation,
-    Symbolic,
-)
+from ...checks import Claim, Comparison, Entry, Form, Precision, Published, Simulation, Symbolic
 from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, phi
 from ...references.survival.crossing_hazards import strip_survival
 from ...simulation.crossing_hazards import exceeds
-from .crossing_hazards import EVERYWHERE, HALF, LEVELS, PAPER, k, one_sided, two_sided, z
+from .crossing_hazards import HALF, LEVELS, PAPER, k, one_sided, two_sided, z
 
 PRINTED_LEADING = 3 * HALF * Phi(-z) + 4 * z * phi(z)
 PRINTED_TERM = (-1) ** (k + 1) * phi((2 * k + 1) * z)
@@ -66,11 +56,6 @@ two_sided_published = Entry(
             LEVELS,
             paths=20_000,
             refutes=True,
-        ),
-        Export(
-            "CrossingHazards, method published",
-            lambda z: laws.CrossingHazards().sf(z, method="published"),
-            grid(z=[0.01, 0.05, 0.1, 0.2, 0.8, 3.0, 5.99, 6.01, 30.0]),
         ),
     ),
 )
@@ -127,11 +112,6 @@ two_sided_leading = Entry(
             "the critical values A₁ of Table 1",
             [({"alpha": 0.10}, "2.7681"), ({"alpha": 0.05}, "3.0366"), ({"alpha": 0.01}, "3.5699")],
             value=critical_value,
-        ),
-        Export(
-            "CrossingHazards, method leading",
-            lambda z: laws.CrossingHazards().sf(z, method="leading"),
-            EVERYWHERE,
         ),
     ),
 )

@@ -1,6 +1,5 @@
 """Maximally selected statistics: the z of a cut, the correlation of two cuts, and the thinning of many."""
 
-from functools import cache
 from typing import Any
 
 import mpmath as mp
@@ -9,13 +8,12 @@ import sympy as sp
 
 import suprema
 
-from ...checks import Comparison, Entry, Export, Form, Level, Order, Precision, Symbolic
+from ...checks import Comparison, Entry, Form, Level, Order, Precision, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, nu
 from ...references.survival.ranks import by_correlation, enumerated_correlation, never_returns
 from ...simulation.survival import largest_z, logrank_scores
 from ..random_walk.overshoot import with_nu_given
-from . import calls
 
 PAPER = "Siegmund (1985)"
 
@@ -40,11 +38,6 @@ def is_anderson_darling(chi_squared: sp.Expr) -> list[sp.Expr]:
     return [sp.factor(chi_squared - distance), sp.factor(chi_squared - score)]
 
 
-def runtime_chi_squared(a: int, b: int, c: int, d: int) -> float:
-    predictor, outcome = (np.repeat(values, [a, b, c, d]) for values in ([0, 1, 0, 1], [1, 1, 0, 0]))
-    return suprema.cutpoint_test(predictor, outcome, trim=0).chi_squared
-
-
 TABLES = grid(a=[0, 70], b=[3], c=[1, 200], d=[50])
 
 chi_squared = Entry(
@@ -63,8 +56,6 @@ chi_squared = Entry(
         ),
         Symbolic("the two-sample Anderson–Darling statistic", is_anderson_darling),
         Precision("the subjects' squared correlation, times their number", by_correlation, TABLES),
-        Export("cutpoint_test, the statistic", runtime_chi_squared, TABLES),
-        *calls.CUTPOINT,
     ),
 )
 
@@ -168,26 +159,6 @@ def exact_new_crossings(mu: float, level: float) -> float:
     return float(exits.upper[-1] / Phi.value(-level))
 
 
-_BELOW = np.arange(1200, 10_801)
-#: The cuts of 12,000 subjects, the last with the ties that rounding their predictor would make.
-PATTERNS = {
-    "even": _BELOW,
-    "with a gap": _BELOW[np.abs(_BELOW - 6400) > 2000],
-    "in clusters": _BELOW[_BELOW % 1200 < 180],
-    "irregular": _BELOW[np.random.default_rng(0).random(_BELOW.size) < 0.75],
-}
-
-
-def tail_of(method: str) -> Any:
-    @cache
-    def tail(level: float, cuts: str) -> Any:
-        from suprema.inference.survival import cut_search
-
-        return getattr(cut_search, method)(level, np.log(PATTERNS[cuts] / (12_000 - PATTERNS[cuts])))
-
-    return lambda level, cuts: tail(float(level), cuts)
-
-
 new_crossings = Entry(
     id="cutpoint.new_crossings",
     claim="the share of the paths beyond a high level at a cut that were beyond it at no earlier one",
@@ -213,25 +184,6 @@ new_crossings = Entry(
             along="level",
             exponent=-2,
             more=2,
-        ),
-        Export(
-            "cutpoint_test, the thinned recursion against all the cuts, regular steps",
-            tail_of("thinned_tail"),
-            [{"level": 3.0, "cuts": "in clusters"}],
-            deeper=grid(level=[0.3, 1.0, 3.0, 8.0, 30.0], cuts=["even", "with a gap"]),
-            reference=tail_of("exact_tail"),
-            tolerance=3e-3,
-        ),
-        *(
-            Export(
-                f"cutpoint_test, the thinned recursion against all the cuts, irregular steps, z = {height:g}",
-                tail_of("thinned_tail"),
-                [{"level": height, "cuts": "irregular"}],
-                reference=tail_of("exact_tail"),
-                tolerance=height / 500,
-                thorough=True,
-            )
-            for height in (3.0, 30.0)
         ),
     ),
 )

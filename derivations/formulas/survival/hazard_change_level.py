@@ -3,16 +3,14 @@
 The studies are simulated many at a time, and a `Call` shows that they get the test's own statistic.
 """
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-import suprema
-
-from ...checks import Call, Entry, Level
+from ...checks import Entry, Level
 from ...expressions.algebra import UNIT
 from ...simulation.constant_hazard import Design
 from ...simulation.resampling import LEVEL, RESAMPLES
@@ -30,26 +28,6 @@ def rejects(design: Design, method: str, rng: np.random.Generator, size: int) ->
     return (
         studies.rejected_by_simulation(rng) if method == "simulation" else studies.rejected_by_the_limit_law()
     )
-
-
-def as_the_test_has_them(designs: dict[str, tuple[Design, str]], asked: str) -> Call:
-    """The statistics of eight studies, the decisions of the limit law, and their method if p ≤ ½."""
-
-    def tested(name: str) -> list[Any]:
-        design, method = designs[name]
-        options = {key: value for key, value in asdict(design).items() if key not in ("n", "follow_up")}
-        test = partial(suprema.hazard_change_test, **options, method=asked, resamples=1)
-        results = map(test, *design.samples(np.random.default_rng(0), 8))
-        return [
-            (r.statistic, r.asymptotic_pvalue <= LEVEL, r.method == method or r.pvalue > 0.5) for r in results
-        ]
-
-    def simulated(name: str) -> Any:
-        studies = designs[name][0].draw(np.random.default_rng(0), 8)
-        return np.column_stack([studies.statistics(), studies.rejected_by_the_limit_law(), np.ones(8)])
-
-    title = "the simulated studies get the statistic and the method of hazard_change_test"
-    return Call(title, tested, simulated, [{"name": name} for name in designs])
 
 
 DESIGNS = {
@@ -85,7 +63,6 @@ default = Entry(
             )
             for title, (design, method) in DESIGNS.items()
         ),
-        as_the_test_has_them(DESIGNS, "auto"),
     ),
 )
 
@@ -106,7 +83,6 @@ def by_the_limit_law(id: str, information: str, percent: str, within: float, rea
             Level(
                 "simulated studies", partial(rejects, design, "asymptotic"), [{}], paths=40_000, bias=within
             ),
-            as_the_test_has_them({information: (design, "asymptotic")}, "asymptotic"),
         ),
     )
 

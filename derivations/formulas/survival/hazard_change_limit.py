@@ -6,16 +6,13 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from suprema import laws
-
-from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
+from ...checks import Entry, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import REALS, UNIT, grid
 from ...expressions.functions import Special
 from ...expressions.precise import value_at
 from ...references.diffusion.ornstein_uhlenbeck import lower_tail_by_modes, upper_tail
 from ...simulation import hazard_change as simulation
 from ...simulation.ornstein_uhlenbeck import bridge_crosses
-from . import calls
 from .hazard_change import PAPER
 
 t0, t1, u, v = sp.symbols("t0 t1 u v", positive=True)
@@ -147,12 +144,6 @@ limit = Entry(
             [({"t0": "0.4256", "t1": "0.7834"}, "1.5854")],
             of=duration_of,
         ),
-        Export(
-            "StandardizedBridgeMax, one side, in the lymphoma example",
-            lambda c, t0, t1: laws.StandardizedBridgeMax(t0, t1, sides=1).sf(c),
-            grid(c=[1.4476, 6.35], t0=[0.4256], t1=[0.7834]),
-            tolerance=1e-10,
-        ),
         Simulation(
             "the standardized bridge",
             partial(bridge_crosses, levels=[2.0], t0=0.4256, t1=0.7834, df=None, steps=32),
@@ -160,7 +151,6 @@ limit = Entry(
             paths=20_000,
             bias=2e-3,
         ),
-        *calls.HAZARD_CHANGE,
     ),
 )
 

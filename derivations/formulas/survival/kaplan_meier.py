@@ -15,7 +15,6 @@ from suprema import datasets
 from ...checks import Entry, Form, Precision, Published, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...references.survival.ranks import redistributed_survival
-from . import calls
 
 BOOK = "Desu and Raghavarao (2004)"
 
@@ -70,7 +69,6 @@ factor = Entry(
             value=product,
         ),
         Published("Example 1.6", [({"time": 46}, "0.3")], value=breakdown_survival),
-        *calls.CURVE,
     ),
 )
 

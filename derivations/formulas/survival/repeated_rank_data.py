@@ -10,7 +10,7 @@ import sympy as sp
 import suprema
 from suprema import datasets, sequential
 
-from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic
+from ...checks import Entry, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Phi
 from ...references.sequential.correlated import (
@@ -20,7 +20,6 @@ from ...references.sequential.correlated import (
     gehan_statistic,
     next_bound,
 )
-from . import calls
 
 PAPER = "Slud and Wei (1982)"
 
@@ -131,12 +130,6 @@ estimator = Entry(
             ],
             value=summed_over_deaths,
         ),
-        Export(
-            "repeated_rank_test, covariances of the VACURG trial",
-            lambda years, s, t: analysis(years).covariance[MONTHS[years].index(s), MONTHS[years].index(t)],
-            covariance_cells(3) + covariance_cells(5),
-            value=summed_over_deaths,
-        ),
         Published("the statistics of Table 3", [cell for cell in Z_CELLS if cell[1] != "2.780"], value=z_at),
         Published(
             "the statistic 2.780 of Table 3 is 2.7794986, rounded twice",
@@ -145,7 +138,6 @@ estimator = Entry(
             refutes=True,
             erratum="rounding",
         ),
-        calls.REPEATED_RANK,
     ),
 )
 

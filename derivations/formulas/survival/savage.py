@@ -10,7 +10,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from ...checks import Entry, Export, Form, Precision, Published, Remainder, Simulation, Symbolic
+from ...checks import Entry, Form, Precision, Published, Remainder, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, Special, unfold
 from ...references.survival.ranks import enumerated_variance, leaves_interval
@@ -48,20 +48,6 @@ def by_induction(variance: sp.Expr) -> list[sp.Expr]:
     return [*steps, squares.subs({m: 1, n: 1}) - two_subjects]
 
 
-def runtime_variance(m: int, n: int, r: int | None = None) -> float:
-    from suprema.inference.survival.risk_sets import risk_sets
-    from suprema.inference.survival.savage import savage_process
-
-    ranks = np.arange(m + n)
-    return savage_process(risk_sets(ranks.astype(np.float64), ranks < (r or m + n), ranks < m)).variance
-
-
-def exported_variance(m: int, n: int) -> Any:
-    from suprema._generated import savage
-
-    return savage.variance(float(m), float(n))
-
-
 variance = Entry(
     id="savage.variance",
     claim="the variance of the Savage statistic when the two groups have the same survival",
@@ -80,11 +66,6 @@ variance = Entry(
             enumerated_variance,
             grid(m=[1, 2, 4], n=[1, 3, 4]),
             deeper=grid(m=[7], n=[5, 7]),
-        ),
-        Export(
-            "the scale of A and B, 2 to 5e7 subjects",
-            exported_variance,
-            grid(m=[1, 45, 10**7], n=[1, 4 * 10**7]),
         ),
         Published("the gastric trial's standard deviation", [({"m": 45, "n": 45}, "4.633")], of=sp.sqrt),
     ),
@@ -118,7 +99,6 @@ partial_variance = Entry(
             enumerated_variance,
             grid(m=[2, 3], n=[4], r=[1, 4]),
         ),
-        Export("the variance of the process", runtime_variance, grid(m=[45, 10**4], n=[45], r=[1, 82])),
     ),
 )
 
@@ -147,12 +127,6 @@ def solves_the_exit_problem(tail: sp.Expr) -> list[Any]:
     ]
 
 
-def runtime_tail(z: float) -> float:
-    from suprema.inference.survival.crossing_limits import koziol_petkau_pvalue
-
-    return koziol_petkau_pvalue(z, sides=2)
-
-
 koziol_petkau = Entry(
     id="savage.koziol_petkau",
     claim="the limiting chance that some |S*ₖ|, k ≤ r, reaches z√p standard deviations of the Savage sum",
@@ -168,11 +142,6 @@ koziol_petkau = Entry(
     checks=(
         Symbolic("the reflections solve the exit problem", solves_the_exit_problem, shows="derivation"),
         Precision("the interval's cosine modes", leaves_interval, grid(z=["0.4", 1, 3])),
-        Export(
-            "the Koziol–Petkau p-value, z from 0.1 to 37",
-            runtime_tail,
-            grid(z=[0.1, 0.149, 0.151, 0.5, 2.0, 9.0, 37.0]),
-        ),
         Simulation("Brownian motion with exact extremes", brownian_exit, LEVELS, paths=50_000),
     ),
 )

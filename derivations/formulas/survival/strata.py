@@ -4,33 +4,20 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy import special
 
 import suprema
 
-from ...checks import Entry, Export, Precision, Published, Simulation, Symbolic, result_call
+from ...checks import Entry, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import grid
 from ...references.survival import strata as reference
-from .calls import ALTERNATIVES, LOOKS, RANDOM, VACURG, by_the_limit
 
 a, b = sp.symbols("a b", positive=True, integer=True)
-WEIGHTS = ["logrank", "tarone-ware", "gehan"]
-# For the twelve subjects of `RANDOM`. The stratum 2 has only one arm.
-SITES = (0, 1, 0, 1, 0, 1, 0, 2, 1, 0, 2, 1)
-# The last stratum has no one at the first look.
-CENTRES = tuple(np.where(VACURG[0] > 60, 2, np.arange(VACURG[0].size) % 2).tolist())
 
 
 def sums_over_pairs() -> sp.Expr:
     """A pair's first event is in either group with chance ½. Its second has one at risk, and adds nothing."""
     half = sp.Rational(1, 2)
     return (a * (1 - half) + b * (0 - half)) / sp.sqrt((a + b) * half * (1 - half))
-
-
-def pairs(a: int, b: int, **options: Any) -> Any:
-    wins = np.arange(a + b) < a
-    group, pair = np.append(~wins, wins), np.tile(np.arange(a + b), 2)
-    return suprema.logrank_test(np.repeat([1, 2], a + b), None, group, strata=pair, **options)
 
 
 def in_r(entry: Entry, factors: int) -> float:
@@ -68,32 +55,6 @@ matched_pairs = Entry(
     checks=(
         Symbolic("adding the pairs' tables", lambda f: f - sums_over_pairs(), shows="derivation"),
         Precision("the risk sets, one by one", reference.matched_pairs, grid(a=[7, 2], b=[3])),
-        Export("logrank_test, z of pairs", lambda a, b: pairs(a, b).statistic, grid(a=[30, 4], b=[11])),
-        Export(
-            "logrank_test, the exact p-value of pairs",
-            lambda a, b: pairs(a, b, method="exact", alternative="greater").pvalue,
-            grid(a=[9, 2], b=[4]),
-            value=lambda entry, a, b: special.bdtr(b, a + b, 0.5),
-        ),
-        result_call(
-            "logrank_test",
-            reference.logrank_test,
-            RANDOM,
-            [
-                {"weights": weights, "alternative": alternative} | point
-                for weights, alternative in zip(WEIGHTS, ALTERNATIVES, strict=True)
-                for point in grid(strata=[SITES], method=["asymptotic", "exact"])
-            ]
-            + [{"strata": (0,) * 12, "weights": "logrank", "alternative": "two-sided", "method": "exact"}],
-            "strata and relabelling",
-        ),
-        by_the_limit(
-            "repeated_rank_test",
-            reference.repeated_rank_test,
-            VACURG,
-            grid(strata=[CENTRES], looks=[LOOKS["looks"][::2]], weights=WEIGHTS, alpha_per_look=[0.02]),
-            "strata",
-        ),
         Published(
             "survdiff of R's survival 3.5.3, with one factor and with two",
             [({"factors": 1}, "0.023931404494"), ({"factors": 2}, "0.012610741837")],

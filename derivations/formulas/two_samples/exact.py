@@ -11,7 +11,6 @@ from ...expressions.algebra import NATURALS, grid
 from ...expressions.functions import log1p
 from ...references import two_samples as reference
 from ...simulation.two_samples import largest_gaps
-from . import runtime
 
 m, n, h, k, i = sp.symbols("m n h k i", positive=True, integer=True)
 r = sp.Symbol("r", nonnegative=True, integer=True)
@@ -57,7 +56,6 @@ one_sided = Entry(
             lambda n, h: reference.counted_tail(n, n, Fraction(h, n), 1),
             grid(n=[60], h=[1, 13, 59]),
         ),
-        runtime.equal_sizes(1, grid(n=[3, 400], h=[1, 3]) + grid(n=[10**5], h=[1, 500, 20_000, 10**5])),
     ),
 )
 
@@ -71,7 +69,6 @@ two_sided = Entry(
     checks=(
         Precision("every split of the pooled values", lambda n, h: by_enumeration(2, n, h), SMALL),
         Simulation("samples of 20 uniforms each", exceeds, grid(n=[20], h=[4, 8]), paths=40_000),
-        runtime.equal_sizes(2, grid(n=[5], h=[2, 5]) + grid(n=[2000], h=[15, 52, 53, 90, 1500])),
     ),
 )
 
@@ -145,7 +142,6 @@ multiple = Entry(
             lambda m, k, h: reference.counted_tail(m, k * m, Fraction(h, k * m), 1),
             grid(m=[20], k=[7], h=[2, 45]),
         ),
-        *runtime.ANY_SIZES,
     ),
 )
 

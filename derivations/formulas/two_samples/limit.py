@@ -10,12 +10,11 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic, Tails
+from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic
 from ...checks.kinds.claim import Claim
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.precise import mpmath_function, number, value_at
 from ...references import two_samples as reference
-from ..kolmogorov import two_sided as one_sample
 
 m, n, r, L = sp.symbols("m n r L", positive=True, integer=True)
 d, mu, p, series = sp.symbols("d mu p series", positive=True)
@@ -132,26 +131,6 @@ def by_size(ratio: tuple[int, int]) -> Comparison:
     return Comparison(setting, "m", grid(m=sizes), lambda m: point(m)[0].sf(point(m)[1]), value)
 
 
-def tails(method: str, tolerance: float) -> Tails:
-    def upper(m: int, n: int, d: Any, sides: int) -> Any:
-        if sides == 1:
-            return value_at(
-                (corrected if method == "corrected" else limit).expression, settings(m, n) | {"d": d}
-            )
-        level = d + value_at(SHIFT, settings(m, n)) if method == "corrected" else d
-        return value_at(
-            one_sample.limit.expression, {"n": 1, "c": level * mp.sqrt(value_at(SIZE, settings(m, n)))}
-        )
-
-    return Tails(
-        f"Smirnov, method {method}",
-        lambda m, n, d, sides: (laws.Smirnov(m, n, sides=sides, method=method), d),
-        grid(m=[2000], n=[2000, 3000], d=[0.015, 0.04, 0.2], sides=[1, 2]),
-        reference=upper,
-        tolerance=tolerance,
-    )
-
-
 COMPARISONS = (by_size((1, 1)), by_size((2, 3)))
 
 limit = Entry(
@@ -164,7 +143,7 @@ limit = Entry(
     steps=("The gap between the distribution functions, times √(mn/(m + n)), tends to a Brownian bridge.",),
     forms=(Form("size", of=lambda f: -sp.log(f.subs(d, 1)).expand(force=True).factor() / 2),),
     comparisons=COMPARISONS,
-    checks=(claimed_order(2, 3, "1/k"), tails("limit", 1e-12)),
+    checks=(claimed_order(2, 3, "1/k"),),
 )
 
 corrected = Entry(
@@ -185,7 +164,10 @@ corrected = Entry(
     ),
     forms=(Form("shift", of=lambda _: SHIFT, arguments=(m, n, L, mu)),),
     comparisons=COMPARISONS,
-    checks=(order((2, 3), -1), claimed_order(1, 3, "1/k^2", ", L = n, mu = 5/24"), tails("corrected", 1e-5)),
+    checks=(
+        order((2, 3), -1),
+        claimed_order(1, 3, "1/k^2", ", L = n, mu = 5/24"),
+    ),
 )
 
 z = sp.Symbol("z", positive=True)

@@ -125,3 +125,14 @@ ANY_SIZES = (
         ),
     ),
 )
+
+
+CHECKS = {
+    "smirnov.equal_one_sided": (
+        equal_sizes(1, grid(n=[3, 400], h=[1, 3]) + grid(n=[10**5], h=[1, 500, 20_000, 10**5])),
+    ),
+    "smirnov.equal_two_sided": (
+        equal_sizes(2, grid(n=[5], h=[2, 5]) + grid(n=[2000], h=[15, 52, 53, 90, 1500])),
+    ),
+    "smirnov.multiple": ANY_SIZES,
+}

@@ -1,5 +1,7 @@
 """Our own entries: they pass, and their kernels are fresh."""
 
+import importlib
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -9,6 +11,8 @@ import pytest
 
 import suprema
 from suprema import derivations
+from suprema.derivations import formulas
+from suprema.derivations.checks.catalogue import topic as topic_of
 from suprema.derivations.checks.catalogue import topics
 from suprema.derivations.export.kernels import generated_files, stale
 from suprema.derivations.rendering.mathml import mathml
@@ -40,6 +44,17 @@ def test_each_entry_is_complete():
         # So that the verdict and the grade do not depend on the machine's speed.
         assert all(check.more is not None for check in entry.checks if check.kind == "order"), entry.id
         assert not mathml(entry.expression).startswith('<math display="inline"><mtext>'), entry.id
+
+
+def test_the_checks_of_the_runtime_are_beside_the_formulas_and_reach_their_entries():
+    files = pkgutil.walk_packages(formulas.__path__, f"{formulas.__name__}.")
+    listed = [getattr(importlib.import_module(file.name), "CHECKS", {}) for file in files]
+    for entry in derivations.entries():
+        if topic_of(entry) != "law":  # whose files hold nothing else
+            beside = [check for checks in listed for check in checks.get(entry.id, ())]
+            assert [check for check in entry.checks if check.kind in ("export", "runtime")] == beside, (
+                entry.id
+            )
 
 
 def test_the_kernels_are_fresh():

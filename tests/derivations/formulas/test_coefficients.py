@@ -1,13 +1,15 @@
 """The exact laws settle each coefficient of the laws' approximations, with no help from a derivation."""
 
+import math
 from dataclasses import replace
 
 import mpmath as mp
 import pytest
 import sympy as sp
 
-from suprema import derivations
 from suprema.derivations.checks.catalogue import entry
+from suprema.derivations.checks.evidence import Context
+from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.formulas.diffusion import ornstein_uhlenbeck, standardized_bridge
 from suprema.derivations.formulas.diffusion.brownian import m
 from suprema.derivations.formulas.kolmogorov.one_sided import c, n, z
@@ -34,19 +36,20 @@ SLIPS = {
     "the quarter step": ("random_walk.expansion_free", "order", lambda f: f.subs(m, m + sp.Rational("1e-2"))),
     "Mandl's Z": ("ornstein_uhlenbeck.mandl", "precision", lambda f: f + (f - 1) / 10**20),
     "Mandl's n₀": ("ornstein_uhlenbeck.mandl", "precision", off(ornstein_uhlenbeck.t, "1e-20")),
-    "the ⅓ of one side": ("kolmogorov.corrected", "order", times(c / 1000)),
-    "the ⅙ of two sides": ("kolmogorov_two_sided.corrected", "order", times(c / 1000)),
-    "the term in n⁻³": ("kolmogorov.expansion", "order", times(z / (10**6 * n**3))),
-    "the term in b⁻⁵": ("standardized_bridge.expansion", "order", times(standardized_bridge.b**-6 / 10)),
+    "the ⅓ of one side": ("kolmogorov.corrected", "claim", times(c / 1000)),
+    "the ⅙ of two sides": ("kolmogorov_two_sided.corrected", "claim", times(c / 1000)),
+    "the term in n⁻³": ("kolmogorov.expansion", "claim", times(z / (10**6 * n**3))),
+    "the term in b⁻⁵": ("standardized_bridge.expansion", "claim", times(standardized_bridge.b**-6 / 10)),
 }
 
 
 def by_the_last_check(id, kind, expression):
     right = entry(id)
     last = [check for check in right.checks if check.kind == kind and not check.thorough][-1]
-    (result,) = derivations.verify(replace(right, expression=expression, checks=[last], forms=()))
-    assert not result.checks[0].raised
-    return result.checks[0].outcome
+    context = Context(seed=0, thorough=False, threshold=math.inf, probing=kind == "claim")  # no correction
+    result = run_check(last, replace(right, expression=expression), context, perturb=False)
+    assert not result.raised
+    return result.outcome
 
 
 @pytest.mark.parametrize(("id", "kind", "slip"), SLIPS.values(), ids=SLIPS)
@@ -67,7 +70,8 @@ def test_the_values_alone_let_no_slip_pass(id, kind, slip):
     ],
 )
 def test_an_order_fails_without_the_correction(id, coarser):
-    assert by_the_last_check(id, "order", entry(coarser).expression) == "failed"
+    kind = "order" if id.startswith("random_walk") else "claim"
+    assert by_the_last_check(id, kind, entry(coarser).expression) == "failed"
 
 
 @pytest.mark.parametrize(("level", "time"), [(-1.25, 0.5), (0.5, 0.0625), (4, 0.75)])

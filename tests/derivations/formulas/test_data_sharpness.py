@@ -30,8 +30,8 @@ TENTH_MORE = sp.Rational(11, 10)
 NEAR_MISSES = [
     ("binomial_design.levin_chen", "order", lambda f: levin_chen(0)),
     ("binomial_design.levin_chen", "order", lambda f: levin_chen(TENTH_MORE)),
-    ("crossing_hazards.two_sided_leading", "order", lambda f: 4 * z * phi(z)),
-    ("crossing_hazards.two_sided_leading", "order", lambda f: f + Phi(-z) / 100),
+    ("crossing_hazards.two_sided_leading", "claim", lambda f: 4 * z * phi(z)),
+    ("crossing_hazards.two_sided_leading", "claim", lambda f: f + Phi(-z) / 100),
     ("binomial.critical_high_normal", "order", lambda f: f - sp.Rational(1, 20)),
     ("change_point_max.thinned", "order", lambda f: b),
     ("change_point_max.thinned", "order", lambda f: b + (f - b) * TENTH_MORE),
