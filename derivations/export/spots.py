@@ -1,20 +1,26 @@
-"""The points at which a kernel is tried: all over its domain, and near to and far from each end."""
+"""The points at which a kernel is tried: all over its domain, near to and far from each end, and at zeros."""
 
 import random
 import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from itertools import islice
 
+import numpy as np
 import sympy as sp
 from sympy.printing.pretty.pretty_symbology import pretty_symbol
 
 from .kernel import Kernel
+from .zeros import zeros
 
 Spot = tuple[float, ...]
 
 _ORDINARY, _MIXED, _TRIES = 12, 24, 40
 #: Distances from an end or from 0. Normal tails cancel from 6 and underflow at 38; exp overflows at 710.
 _DISTANCES = (0, 3, 7, 15, 30, 45, 200, 1e3, 1e5, 1e8, 1e12, 1e-1, 1e-2, 1e-4, 1e-6, 1e-9, 1e-12)
+#: Zeros of sums are sought at these distances, 4% apart, from so many ordinary points. So many of each sum's
+#: are tried, at these relative offsets.
+_GRID, _LINES, _MOST_ZEROS, _OFFSETS = np.logspace(-12, 12, 1441), 2, 2, (1e-5, -1e-8, 1e-12, -1e-12)
 _NUMBER = r"-?\d+(?:/[1-9]\d*|(?:\.\d+)?(?:e[-+]?\d{1,3})?)"
 _INEQUALITY = re.compile(rf"(?:({_NUMBER})([<>]=?))?(\|?)([^\W\d]\w*)\3(?:([<>]=?)({_NUMBER}))?")
 _SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", " ": None})
@@ -30,7 +36,25 @@ def spots(kernel: Kernel) -> list[Spot]:
         for _ in range(_MIXED):
             asked.append({s: generator.choice(v) for s, v in far.items() if v and generator.random() < 0.7})
     found = (_completed(ranges, given, generator) for given in asked)
-    return list(dict.fromkeys(spot for spot in found if spot is not None))
+    chosen = [spot for spot in found if spot is not None]
+    for spot in chosen[:_LINES]:
+        found = (_completed(ranges, given, generator) for given in _near_zeros(kernel, ranges, spot))
+        chosen += [spot for spot in found if spot is not None]
+    return list(dict.fromkeys(chosen))
+
+
+def _near_zeros(
+    kernel: Kernel, ranges: Mapping[sp.Symbol, sp.Set], spot: Spot
+) -> Iterator[dict[sp.Symbol, float]]:
+    """The spot with one argument moved close to where a sum vanishes."""
+    point = dict(zip(ranges, spot, strict=True))
+    for symbol, allowed in ranges.items():
+        ends = _ends(allowed)
+        grid = np.unique([end + side * _GRID for end in (*ends, 0.0) for side in (1, -1)])
+        for some in zeros(kernel, symbol, point, grid):
+            inside = (x for x in some if allowed.contains(sp.Rational(x)) is not sp.false)
+            for x in islice(inside, _MOST_ZEROS):
+                yield from ({**point, symbol: x * (1 + offset)} for offset in _OFFSETS)
 
 
 def _ranges(kernel: Kernel) -> dict[sp.Symbol, sp.Set]:

@@ -146,6 +146,8 @@ def test_an_unknown_suffix_is_warned_of(cli, tmp_path):
         ("(1 - sp.cos(x)) / x**2", "", "0.01 ≤ x < 3", "cancel"),
         ("sp.sqrt(x + 1) - sp.sqrt(x)", "", "x <= 1e4", "cancel"),
         ("sp.exp(x) / (1 + sp.exp(x))", "", "|x| < 700, where exp is finite", "overflow"),
+        ("(sp.exp(x) - 3) / (x - sp.log(3))", "", "1.2 < x < 700", "cancel"),
+        ("x - 7 - 7 * sp.log(x / 7)", "", "x < 6", "cancel"),
         ("phi(x) / Phi(-x)", "", "x > 0 and x < 30", "0/0"),
         (EXPONENTIAL, "terms=20", "x < 2", "20 terms are too few"),
         ("sp.Sum(x**k, (k, 1, sp.oo))", "terms=40", "x < 1/2", "diverges"),
@@ -158,6 +160,13 @@ def test_a_kernel_that_fails_in_its_domain_needs_a_region(cli, tmp_path, express
         done = cli("export mine.py --output k.py")
         assert done.status == status and (tmp_path / "k.py").exists() == (status == 0)
         assert status == 0 or cause in done.err
+
+
+def test_cancellation_between_two_arguments_is_found(cli, tmp_path):
+    write(tmp_path, 'make("f", (sp.sqrt(a) - sp.sqrt(x)) / (a - x), a, x, high=50)')
+    assert "cancel" in cli("export mine.py --output k.py").err
+    write(tmp_path, 'make("f", (a - x) * sp.sqrt(x), a, x, high=50)')  # no code does better at a true zero
+    assert cli("export mine.py --output k.py").status == 0
 
 
 def test_the_defining_series_of_nu_is_not_cut_short(cli, tmp_path):
