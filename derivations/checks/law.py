@@ -20,6 +20,7 @@ from ..expressions.precise import Undecided, number, trusted, value_at
 
 #: Beyond those that are asked for.
 _GUARD_DIGITS = 5
+_STEPS = (sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.sign, sp.Heaviside, sp.Piecewise, sp.Sum, sp.Product)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +109,7 @@ class _Tail(FormulaTail):
         self._family = family
         self.sides = {True: Doubles(family.expression, domain), False: Doubles(1 - family.expression, domain)}
         self.costly = self.sides[True].is_slow
+        self.may_jump = any(part.has(family.variable) for part in family.expression.atoms(*_STEPS))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Tail, (self._family,)

@@ -19,12 +19,15 @@ from .tail import SMALLEST_TAIL, Tail
 #: Rounding swamps the inverse where a formula is flat, and its log odds where it meets 1 or 0. So a fit
 #: stays this share away.
 _MARGIN = 1e-4
+#: A root at which the formula misses its level by this share is a jump.
+_JUMP = 1e-8
 
 
 class FormulaTail(Tail):
     """A subclass computes the formula. This finds where it is a tail, and refuses what lies outside."""
 
     tolerance = 1e-14
+    may_jump = False
 
     def __init__(self, name: str, variable: str, parameters: Iterable[str]) -> None:
         self.name, self._variable, self._names = name, variable, tuple(parameters)
@@ -166,7 +169,15 @@ class FormulaLaw(Law):
         p = floats("the probability", probability)
         if not ((p < 0) | (p > 1)).any():
             self._broadcast(self._formula.check_levels, p if upper else 1 - p, Tail.chunk)
-        return super()._invert(p, upper, method)
+        x = super()._invert(p, upper, method)
+        if self._formula.may_jump:
+            missed = np.abs((self.sf(x) if upper else self.cdf(x)) - p) > _JUMP * p
+            if (missed := missed & (p > 0) & (p < 1)).any():
+                level, place = (np.broadcast_to(each, missed.shape)[missed][0] for each in (p, x))
+                raise ValueError(
+                    f"{self._formula.name} never reaches the level {level:g}: it jumps over it at {place:.6g}"
+                )
+        return x
 
     def _whole(self, method: str | None, wanted: str) -> Tail:
         if wanted in ("moments", "samples"):

@@ -7,6 +7,7 @@ import math
 import runpy
 
 import pytest
+from scipy import optimize, stats
 
 from suprema.derivations import entries
 
@@ -28,6 +29,14 @@ twice = Entry(
     standing="bound", checks=[TailSimulation("draws", draws, [{"b": 1, "trim": 1, "T_0": 1}])],
 )
 plain = Entry(id="plain", claim="", domain=domain, expression=b / 3)
+"""
+WALD = """
+p = sp.Symbol("p", integer=True, positive=True)
+density, length = (b / 2) ** (p / 2) * sp.exp(-b / 2) / sp.gamma(p / 2), 2 * sp.log((1 - trim) / trim)
+wald = Entry(
+    id="wald", claim="", domain={b: domain[b], p: sp.S.Naturals, trim: sp.Interval.open(0, sp.S.Half)},
+    expression=density * ((1 - p / b) * length + 4 / b), tail_in=b, standing="approximation",
+)
 """
 OTHER = "Z = Entry(id='other', claim='', domain={b: domain[b], alpha: domain[b]}, tail_in=b, expression=%s)"
 
@@ -73,6 +82,23 @@ def test_a_compiled_formula_stands_alone(cli):
     fast = runpy.run_path("fast.py")
     assert fast["my_twice_sf"]([0.5, 40]) == pytest.approx([1, 2 * math.exp(-20)], rel=1e-11, abs=0)
     assert fast["my_twice_isf"](0.05) == pytest.approx(2 * math.log(40), rel=1e-11)
+
+
+def test_a_sup_wald_tail_goes_through_all_three(cli, mine):
+    """For p = 3 the formula is negative near 0, and it meets each level twice."""
+    mine.write_text(FILE + WALD)
+
+    def tail(c):
+        return stats.chi2.pdf(c, 3) * ((c - 3) * 2 * math.log(0.85 / 0.15) + 4)
+
+    law, root = "mine.py:wald --p 3 --trim 0.15", optimize.brentq(lambda c: tail(c) - 0.05, 6, 30, xtol=1e-14)
+    (row,) = json.loads(cli(f"table {law} --alpha 0.05 --format json").out)["rows"]
+    assert row["critical_value"] == pytest.approx(root, rel=1e-12)
+    assert list(map(float, cli(f"eval {law} --sf 0.5,40").out.split())) == pytest.approx(
+        [1, tail(40)], abs=0, rel=1e-12
+    )
+    assert cli(f"compile {law} --output fast.py").status == 0
+    assert runpy.run_path("fast.py")["wald_isf"](0.05) == pytest.approx(root, rel=1e-11)
 
 
 @pytest.mark.parametrize(

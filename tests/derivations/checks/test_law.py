@@ -103,6 +103,7 @@ def test_a_quantile_is_the_root_in_the_tail():
         (phi(b) / b, {b: sp.Interval(2, 5)}, lambda law: law.sf(6), "only up to b = 5"),
         (Phi(-b), {}, lambda law: law.sf(-1), "only from b = 0"),
         (phi(b) * (1 - b**2 / 16), {}, lambda law: law.sf(5), "only up to b = 4,"),
+        (2 ** -sp.floor(b), {}, lambda law: law.isf([0.25, 0.2]), "level 0.2: it jumps over it at 3"),
         (Phi(b), {}, lambda law: law.isf(0.05), "does not fall"),
         (-sp.exp(-b), {}, lambda law: law.isf(0.05), "nowhere positive"),
     ],
