@@ -53,11 +53,11 @@ class Truncation:
     def check_for_zeros(self) -> None:
         for case in self._cases:
             try:
-                case.leading(call("/", ONE, call("*", self.expansion, self.expansion)))  # (−1)ⁿ squares to 1
+                case.leading(call("/", ONE, self.expansion))
             except NoValue:
                 raise Unsupported(
-                    "the expansion may vanish however near the limit, and a zero has no relative error; "
-                    "expand a modulus or a phase instead"
+                    "the expansion may vanish or change sign however near the limit, and a zero has no "
+                    "relative error; expand a modulus or a phase instead"
                 ) from None
 
     def variable(self, t: float, side: int) -> Node:
