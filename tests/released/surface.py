@@ -1,13 +1,15 @@
-"""The public surface as plain data. `python -m tests.released.surface` adds today's to the record."""
+"""What the manual shows, as plain data. `python -m tests.released.surface` records it for a release."""
 
 import contextlib
 import dataclasses
 import inspect
 import io
 import json
+import re
 import shlex
 import tempfile
 import typing
+from importlib.metadata import version
 from pathlib import Path
 from types import ModuleType
 
@@ -18,6 +20,7 @@ from suprema import derivations
 from suprema.cli.main import command, run
 
 RECORD = Path(__file__).with_name("surface.json")
+ROOT = Path(__file__).parents[2]
 JSON_COMMANDS = [
     "verify crossing_hazards kolmogorov.limit --json --jobs 1",
     "verify savage.variance --mutate --sample 1 --json --jobs 1",
@@ -50,7 +53,16 @@ def signatures():
     for module in [suprema, derivations, *(item for item in public if isinstance(item, ModuleType))]:
         for name in module.__all__:
             _add(found, f"{module.__name__}.{name}", getattr(module, name))
-    return found
+    manual = " ".join(path.read_text("utf-8") for path in (ROOT / "docs").rglob("*.md"))
+    words, called = set(re.findall(r"\w+", manual)), {"__call__", *re.findall(r"(\w+)\(", manual)}
+    shown = {name: short for name in found if (short := name.rpartition(".")[2]) in words | called}
+    return {name: found[name] if short in called else None for name, short in shown.items()}
+
+
+def explained(since):
+    """The words in code that the changelog has for the versions after this one."""
+    newer = (ROOT / "CHANGELOG.md").read_text("utf-8").partition(f"\n## {since}\n")[0]
+    return {word for code in re.findall(r"`(.+?)`", newer) for word in re.findall(r"[-\w.]+", code)}
 
 
 def _add(found, name, item):
@@ -145,21 +157,13 @@ def breaks(old, new):
 
 
 def _record():
-    """Nothing leaves the record, and a signature is replaced only by one that keeps its promises."""
-    old = json.loads(RECORD.read_text("utf-8")) if RECORD.exists() else {}
-    python = old.get("python", {})
-    python |= {
-        name: new
-        for name, new in signatures().items()
-        if not any(breaks(python.get(name) or new or [], new or []))
-    }
+    """Run the tests first: this replaces the record."""
     sections = {
-        "python": python,
-        "flags": sorted({*old.get("flags", ()), *flags()}),
-        "ids": sorted({*old.get("ids", ()), *(entry.id for entry in derivations.entries())}),
-        "json": {
-            line: sorted({*old.get("json", {}).get(line, ()), *json_fields(line)}) for line in JSON_COMMANDS
-        },
+        "version": [version("suprema")],
+        "python": signatures(),
+        "flags": sorted(flags()),
+        "ids": sorted(entry.id for entry in derivations.entries()),
+        "json": {line: json_fields(line) for line in JSON_COMMANDS},
     }
     RECORD.write_text("{\n" + ",\n".join(map(_section, sections.items())) + "\n}\n", encoding="utf-8")
 

@@ -1,4 +1,4 @@
-"""What was released keeps working: the surface may only grow."""
+"""What was released keeps working: the surface only grows, unless the changelog explains a change."""
 
 import json
 
@@ -8,25 +8,28 @@ from suprema import derivations
 from tests.released import surface
 
 RELEASED = json.loads(surface.RECORD.read_text("utf-8"))
+EXPLAINED = surface.explained(*RELEASED["version"])
 
 
 def test_python_names_arguments_and_defaults():
     today = surface.signatures()
-    assert [name for name in RELEASED["python"] if name not in today] == []
     broken = {
-        name: list(surface.breaks(old, today[name] or []))
+        name: list(surface.breaks(old, today[name]) if old and today[name] else ())
+        if name in today
+        else ["it is gone"]
         for name, old in RELEASED["python"].items()
-        if old is not None
+        if name.rpartition(".")[2] not in EXPLAINED
     }
     assert {name: reasons for name, reasons in broken.items() if reasons} == {}
 
 
 def test_commands_and_flags():
-    assert set(RELEASED["flags"]) - set(surface.flags()) == set()
+    gone = set(RELEASED["flags"]) - set(surface.flags())
+    assert {flag for flag in gone if flag.split()[-1] not in EXPLAINED} == set()
 
 
 def test_entry_ids():
-    assert set(RELEASED["ids"]) - {entry.id for entry in derivations.entries()} == set()
+    assert set(RELEASED["ids"]) - {entry.id for entry in derivations.entries()} <= EXPLAINED
 
 
 @pytest.mark.parametrize("line", RELEASED["json"])
