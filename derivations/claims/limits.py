@@ -10,26 +10,35 @@ from .arithmetic.forms import Undetermined
 from .arithmetic.normal import Exact, Lattice, symbols
 from .arithmetic.points import Points
 from .arithmetic.region import Region, length, numeral
-from .arithmetic.roots import zeros_of_parts
+from .arithmetic.roots import is_rational, zeros_of_parts
 from .arithmetic.samples import at_share, closed_ends, rounded, scattered
 from .estimate.limits import by_samples, comparing_by_samples
 from .estimate.sampling import Sampler
 from .functions.numbers import Diverges, NotReal, NoValue, Pole
 from .prove.case import Case, cases
 from .prove.judgement import weakest
-from .prove.limits import ClaimedOrder, LimitJudgement, by_series, comparing, order_of
+from .prove.limits import (
+    OPPOSITE_SIGN,
+    ClaimedOrder,
+    LimitJudgement,
+    Unresolved,
+    by_series,
+    comparing,
+    order_of,
+)
 from .prove.terms import TermReader
 from .series.scale import T
 from .syntax.statement import Statement
-from .syntax.tree import Node, substitute, text
+from .syntax.tree import BINDERS, ONE, OPERATORS, Node, substitute, text, walk
 
 _SERIES_BUDGET = 3e6
 #: How many terms of a formal series are checked: by series, and by samples.
-_FORMAL_TERMS, _SAMPLED_TERMS = 12, 4
+_FORMAL_TERMS, _MOST_FORMAL_TERMS, _SAMPLED_TERMS = 12, 64, 4
 #: How often a case may be split, one split within another.
 _MOST_SPLITS = 8
 #: An open end of a parameter's range is approached to this share of the range.
 _INSET = Fraction(1, 16)
+_WAVES = ("sin", "cos", "sinpi", "cospi", "sinc", "tan", "cot", "frac")
 _TWO_READINGS = "it holds or fails by which term counts as the last: write it with an O term"
 
 
@@ -57,6 +66,9 @@ class Judge:
         if not judgements:
             return LimitJudgement("undecided", None, f"it has no real value near the limit: {unreal}")
         found = weakest(judgements)
+        is_signed = statement.left.head == "max" and statement.remainder and statement.remainder.size == ONE
+        if is_signed and found.verdict == "refuted" and found.error and found.error.lead is None:
+            return LimitJudgement("undecided", None, OPPOSITE_SIGN)
         if len(self._cases) > 1 and found.case:
             if found.holds:
                 return replace(
@@ -78,7 +90,9 @@ class Judge:
         try:
             with allowance(_SERIES_BUDGET):
                 reader = TermReader(case.path.name, comparing(case))
-                return self._on_each_reading(statement, case, reader, _FORMAL_TERMS, None)
+                return self._on_each_reading(statement, case, reader, _formal_terms(statement), None)
+        except Unresolved as reason:
+            return LimitJudgement("undecided", None, str(reason), case=case)
         except Undetermined as doubt:
             doubts, obstacle = doubt.values, str(doubt)
         except (Pole, Diverges) as reason:
@@ -168,8 +182,46 @@ class Judge:
             return LimitJudgement(
                 "undecided", None, f"{obstacle}, at a value of {name} that was not found", case=case
             )
+        if special := _special_value(
+            substitute(Node("list", tuple(statement.sides)), case.fixed), case, name
+        ):
+            return LimitJudgement(
+                "undecided", None, f"{special}, which a few values of {name} could miss", case=case
+            )
         reason = f"{found.reason}; at {name} = {', '.join(map(text, values))}"
         return replace(found, verdict="supported", method="numerical", reason=reason)
+
+
+def _formal_terms(statement: Statement) -> int:
+    """An integer that meets the index in a function, as in binomial(k, 15), may mark where terms change."""
+    numerals = [
+        int(part.value)
+        for whole in walk(statement.right)
+        if whole.head == "sum"
+        for use in walk(whole.args[0])
+        if use.head not in OPERATORS and whole.args[1].value in use.free
+        for part in walk(use)
+        if part.head == "number"
+    ]
+    return min(_FORMAL_TERMS + max([0, *(k for k in numerals if k > _FORMAL_TERMS // 2)]), _MOST_FORMAL_TERMS)
+
+
+def _special_value(tree: Node, case: Case, name: str, indices: frozenset[str] = frozenset()) -> str | None:
+    """Why the claim might fail at some value of the parameter that is no zero of a polynomial."""
+    if name in case.path.point.free and not case.region.ranges[name].integer:
+        return "the limit may be at a jump or a pole"
+    if name not in tree.free:
+        return None
+    if tree.free <= case.region.ranges.keys():
+        with suppress(NoValue):
+            form = case.forms.evaluate(tree, case.forms.symbols)
+            if not indices or is_rational(tree) or 0 not in case.forms.signs(form):
+                return None
+        return f"{text(tree):.60} may be 0" if indices else None
+    if tree.head in _WAVES and tree.free & indices and case.path.name not in tree.free:
+        return f"the terms {text(tree):.60} may resonate"
+    inner = indices | {tree.args[1].value} if tree.head in BINDERS else indices
+    return next(filter(None, (_special_value(part, case, name, inner) for part in tree.args)), None)
 
 
 def _trials(claim: Node, case: Case, name: str) -> Iterator[Node]:

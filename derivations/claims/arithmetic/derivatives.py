@@ -12,7 +12,7 @@ from .budget import spend, unmetered
 from .forms import Forms
 from .normal import Atom, Exact, collected, evaluated, symbol, terms
 from .points import Points
-from .walker import Arithmetic
+from .walker import POSITIVE, Arithmetic
 
 #: The table of a function's derivatives stops at one with more terms than this.
 _MOST_TERMS = 300
@@ -65,3 +65,15 @@ def derivatives(function: Function, arithmetic: Arithmetic, parts: Sequence[Any]
         return evaluated(formal, arithmetic, lambda atom: values.get(atom.name or ""), known)
 
     return of_order
+
+
+def is_analytic(form: Exact, name: str, forms: Forms) -> bool:
+    """Whether it is shown to be, in this symbol."""
+    for atom, exponent in (factor for term in terms(form) for factor in term if name in factor[0].symbols):
+        if atom.function and not forms.holds(atom.function.analytic, atom.function, atom.arguments):
+            return False
+        if exponent % 1 and forms.signs(atom.arguments[0] if atom.is_sum else atom.to()) != POSITIVE:
+            return False
+        if not all(is_analytic(argument, name, forms) for argument in atom.arguments):
+            return False
+    return True

@@ -128,7 +128,9 @@ def varying(statement: Statement) -> tuple[Region, Point]:
 
 
 def as_constant(tree: Node) -> Node:
-    """A tree without variables, as a number if it is a rational of modest length."""
+    """As a number, if it is a rational of modest length."""
+    if tree.free:
+        return tree
     try:
         with precision(256):
             value = Points().evaluate(tree, {})

@@ -57,3 +57,13 @@ def zeros_of_parts(tree: Node, name: str, points: Points) -> list[Node]:
                     )
                     found |= dict.fromkeys(numeral(fraction(x).limit_denominator(10**30)) for x in places)
     return list(found)
+
+
+def is_rational(tree: Node) -> bool:
+    """Whether it has only the four operations and constant powers, so that its zeros are found."""
+    return all(
+        not node.free
+        or node.head in ("symbol", "+", "-", "*", "/", "neg", "sqrt")
+        or (node.head == "^" and not node.args[1].free)
+        for node in walk(tree)
+    )

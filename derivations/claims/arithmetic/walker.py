@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from flint import ctx, fmpq
 
-from ..functions.numbers import Imprecise, NoValue, Unsupported, is_integer, is_number, settled
+from ..functions.numbers import Imprecise, NotReal, NoValue, Unsupported, is_integer, is_number, settled
 from ..functions.record import Formula, Function
 from ..functions.table import Comparison, condition, formula, resolved
 from ..syntax.tree import BINDERS, Node, infinite
@@ -108,7 +108,12 @@ class Arithmetic(ABC):
 
     def apply(self, text: Formula, function: Function, parts: Sequence[Any], **more: Any) -> Any:
         """A formula of the function's record, at these arguments."""
-        return self.evaluate(formula(text), self._named(function, parts) | more)
+        try:
+            return self.evaluate(formula(text), self._named(function, parts) | more)
+        except NotReal:
+            if function.same_domain or self.holds(function.real, function, parts) is False:
+                raise
+            raise Unsupported(f"no value of {function.name} is known there") from None
 
     def holds(self, text: str | None, function: Function, parts: Sequence[Any], **more: Any) -> bool | None:
         """Whether a condition of the record holds at these arguments; None if that is not shown."""

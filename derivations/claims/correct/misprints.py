@@ -69,6 +69,9 @@ def _signs(node: Node, whole: bool) -> Iterator[Node]:
         yield _negated(node)
     if node.head == "^" or _is_call(node):
         yield replace(node, args=(*node.args[:-1], _negated(node.args[-1])))
+    if node.head == "sum":
+        body, index, *ends = node.args
+        yield replace(node, args=(Node("*", (Node("^", (_negated(ONE), index)), body)), index, *ends))
 
 
 def _numbers(node: Node, whole: bool) -> Iterator[Node]:

@@ -66,7 +66,7 @@ def closed_form(value: arb, hints: Sequence[Known] = ()) -> Node | None:
     """`hints` are constants that the problem mentions."""
     if (exact := simple_fraction(value)) is not None and _spare(value, _length(exact)) > _SPARE / 2:
         return number(exact)
-    if not value.is_finite() or _spare(value, 0) < _SPARE or abs(abs(value).log()) > 1000:
+    if value.contains(0) or _spare(value, 0) < _SPARE or abs(abs(value).log()) > 1000:
         return None if exact is None else number(exact)
     hints = [(node, size) for node, size in hints if size.rel_accuracy_bits() > _MOST_BITS]
     with precision(2 * _MOST_BITS):

@@ -19,13 +19,14 @@ from ..prove.limits import ClaimedOrder, LimitJudgement, comparing
 from ..prove.terms import Compare
 from ..series.algebra import Series
 from ..series.scale import Monomial, T
-from ..syntax.factors import product, split
-from ..syntax.tree import ONE, Node, call, text, walk
+from ..syntax.factors import product, split, summands
+from ..syntax.tree import BINDERS, ONE, ZERO, Node, call, text, walk
 from .fitting import Sample
 from .logarithms import over_logarithm
 from .regularity import Analysis, Kind, Regularity
 from .sampling import SUBJECT, Sampler
 from .trends import LeadingTerm, Trend, envelope, holds, is_far, resolved, steady_trend, swings
+from .trends import leading as leading_term
 from .words import monomial, numeral
 
 #: The share of each written coefficient that the samples must be able to tell.
@@ -47,8 +48,11 @@ _PERIODS = (2, 3, 4, 6, 12)
 _NEGLIGIBLE_BITS = 150
 #: A part with a series is in its asymptotic regime once it is within this factor of its leading term.
 _REGIME = 10
+#: A logarithm that moves by more than this over the samples is not that of a modest power.
+_STEEP = 40
 #: Where t stands in a normal form for the analysis of regularity, it is beyond this.
 _EVENTUALLY = 10**6
+_TRANSPARENT = ("+", "-", "*", "/", "^", "neg", "sqrt", "abs", "log")
 
 
 def regularity(tree: Node, case: Case) -> Regularity:
@@ -60,7 +64,8 @@ def regularity(tree: Node, case: Case) -> Regularity:
             return arithmetic.relates(arithmetic.add(case.expanded(part, 4), fmpq(0)), relation) or False
         return None
 
-    return Analysis(case.near_limit(_EVENTUALLY), frozenset([case.path.name]), oracle).of(case.prepared(tree))
+    name = case.path.name
+    return Analysis(case.near_limit(_EVENTUALLY), frozenset([name]), oracle, name).of(case.prepared(tree))
 
 
 def comparing_by_samples(sampler: Sampler) -> Compare:
@@ -106,7 +111,7 @@ def by_samples(sampler: Sampler, order: ClaimedOrder) -> LimitJudgement:
         return LimitJudgement(
             "undecided", None, str(reason or "its values take too long to compute"), case=case
         )
-    if judgement.holds and has_zeros:
+    if has_zeros and (judgement.holds or order.kind in ("Theta", "Omega")):
         reason = (
             "the error is small beside the wave, but perhaps not at its zeros: write an O term with no wave"
         )
@@ -209,7 +214,7 @@ class _Judge:
                     or (second.limit is not None and not second.limit.overlaps(trend.limit))
                 ):
                     continue
-            if verdict is not None and (trend.is_fitted or self._has_plain_scales()):
+            if verdict is not None and self._will_last(trend, samples):
                 return self._judgement(verdict, trend, f"{len(samples)} points", samples)
         return None
 
@@ -254,7 +259,11 @@ class _Judge:
                 or not self._has_plain_scales()
             ):
                 return None
-            if trend.kind == "oscillates" and (kind == Kind.AVERAGED or _is_monotone(samples)):
+            if (trend.kind == "oscillates" and kind == Kind.AVERAGED) or (
+                _is_monotone(samples) and self._has_exponential(sampler.subject, self._size)
+            ):
+                return None
+            if trend.kind == "oscillates" and _is_monotone(samples):
                 return None  # noise may creep up, and what only creeps is no wave
             if self._order.kind not in ("O", "o"):
                 return None
@@ -288,13 +297,69 @@ class _Judge:
         try:
             leading = self._case.leading(tree)
         except NoValue:
-            return all(self._is_in_regime(part, t) for part in tree.args)
+            terms = summands(tree) if tree.head in ("+", "-") else ()
+            return all(self._is_in_regime(part, t) for part in tree.args) and not any(
+                self._is_latent(term, tree, t) for term in terms
+            )
         if leading is None or T in symbols(leading[1]):
             return True
         with suppress(NoValue):
             ratio = self._sampler.value(call("/", tree, self._case.path.written(*leading)), fraction(t), 4)
             return bool(1 / _REGIME < ratio < _REGIME)
         return False
+
+    def _is_latent(self, term: Node, whole: Node, t: arb) -> bool:
+        """Whether a term that is too small to be seen in its sum may yet outgrow the others."""
+        with suppress(NoValue):
+            leading = self._case.leading(term)
+            if leading and self._case.scale.compare(leading[0]) > 0:
+                earlier, share = (
+                    abs(self._sampler.value(call("/", term, whole), x, 4))
+                    for x in (self._sampler.near(fraction(t) / 2, 0), fraction(t))
+                )
+                return bool(share < RESOLUTION and (leading[0].growth or share > earlier))
+        return False
+
+    def _has_exponential(self, *trees: Node) -> bool:
+        """Whether some part is known to be of exponential size."""
+        for part in (part for tree in trees for part in walk(self._case.prepared(tree))):
+            with suppress(NoValue):
+                is_scalar = part.free == {self._case.path.name} and part.head != "list"
+                if is_scalar and (leading := self._case.leading(part)) and leading[0].growth:
+                    return True
+        return False
+
+    def _will_last(self, trend: Trend, samples: list[Sample]) -> bool:
+        """Of two rival exponentials the leader may lose in the end, unless the logarithm is fitted."""
+        subject = self._sampler.subject
+        for rivals in _inner_products(subject, False):
+            if self._has_exponential(rivals) and not self._has_series(rivals):
+                logs = self._logarithms(rivals, samples)
+                if not logs or (abs(logs[-1].value - logs[0].value) > _STEEP and not _keeps_its_way(logs)):
+                    return False
+        is_steep = trend.term is None or abs(trend.term.powers[0]) == math.inf
+        if (
+            is_steep
+            and (trend.limit is None or trend.limit.contains(0))
+            and self._has_exponential(subject, self._size)
+        ):
+            logs = self._logarithms(call("/", SUBJECT, self._size), samples)
+            # Where the sides cancel, it is the agreement of their digits that shows the claim.
+            may_cancel = self._order.right != ZERO and trend.kind == "settles"
+            return bool(
+                logs and ((may_cancel and logs[-1].value > math.log(RESOLUTION)) or _keeps_its_way(logs))
+            )
+        return trend.is_fitted or self._has_plain_scales()
+
+    def _has_series(self, tree: Node) -> bool:
+        with suppress(NoValue):
+            self._case.leading(tree)
+            return True
+        return False
+
+    def _logarithms(self, tree: Node, samples: list[Sample]) -> list[Sample]:
+        grid = (fraction(sample.x) for sample in samples)
+        return self._sampler.samples(call("log", call("abs", tree)), grid, _BITS, _FAR_BUDGET)
 
     def _has_plain_scales(self) -> bool:
         """Whether the size has only powers that show soon, so that a slope will not turn later."""
@@ -335,6 +400,24 @@ class _Judge:
                     ((leading[0] * Monomial.of([*map(rational, term.powers)]), term.coefficient * factor),)
                 )
         return None
+
+
+def _inner_products(tree: Node, is_inside: bool) -> Iterator[Node]:
+    """The largest products within a function or a denominator's sum, which can flatten their trend."""
+    if tree.head in ("*", "/") and is_inside and tree.free:
+        yield tree
+    elif tree.head not in BINDERS:
+        for place, part in enumerate(tree.args):
+            is_below = tree.head == "/" and place == 1 and part.head in ("+", "-")
+            yield from _inner_products(part, is_inside or is_below or tree.head not in _TRANSPARENT)
+
+
+def _keeps_its_way(logs: list[Sample]) -> bool:
+    """Whether their leading term is fitted, and has the sign of their last step."""
+    term = leading_term(logs)
+    return bool(
+        term and term.coefficient is not None and (term.coefficient > 0) == (logs[-1].value > logs[-2].value)
+    )
 
 
 def _is_monotone(samples: list[Sample]) -> bool:

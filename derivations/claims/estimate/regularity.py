@@ -10,7 +10,7 @@ from ..arithmetic.normal import Lattice, is_opaque, terms
 from ..arithmetic.signs import Span
 from ..functions.defined import Defined
 from ..functions.numbers import NoValue
-from ..functions.record import Function
+from ..functions.record import ALWAYS, Function
 from ..functions.table import Comparison, condition, formula, resolved
 from ..syntax.tree import BINDERS, Node, call, infinite, substitute, symbol, text, walk
 
@@ -59,8 +59,11 @@ def _irregular(node: Node, problem: str) -> Regularity:
 class Analysis:
     """Of trees whose symbols stay in the spans of these forms. Only the `varying` names count as moving."""
 
-    def __init__(self, forms: Forms, varying: frozenset[str], oracle: Oracle) -> None:
-        self._forms, self._varying, self._oracle = forms, varying, oracle
+    def __init__(
+        self, forms: Forms, varying: frozenset[str], oracle: Oracle, growing: str | None = None
+    ) -> None:
+        """The one that is `growing` goes to a limit, on the way to which a peak can become ever narrower."""
+        self._forms, self._varying, self._oracle, self._growing = forms, varying, oracle, growing
 
     def of(self, node: Node) -> Regularity:
         if node.head in ("symbol", "list") or node.free.isdisjoint(self._varying):
@@ -78,8 +81,15 @@ class Analysis:
 
     def _shown(self, comparison: Comparison) -> Regularity | None:
         tree, relation = comparison
+        # What oscillates must keep clear of 0 by a share of its size, which only its series shows.
+        may_dip = (
+            relation in ("> 0", "!= 0") and self._growing in tree.free and self.of(tree).kind != Kind.SMOOTH
+        )
         try:
-            if self._forms.relates(form := self._forms.evaluate(tree, self._forms.symbols), relation):
+            if (
+                self._forms.relates(form := self._forms.evaluate(tree, self._forms.symbols), relation)
+                and not may_dip
+            ):
                 return Regularity()
             has_form = not is_opaque(form)
         except Undetermined:
@@ -125,6 +135,9 @@ class Analysis:
             return Regularity()
         if self.of(exponent).kind != Kind.SMOOTH and not self._is_bounded(exponent):
             return _irregular(node, "may have narrow peaks")
+        is_steepening = self._growing in exponent.free and not self._is_bounded(exponent)
+        if is_steepening and self._growing in base.free and self.of(base).kind != Kind.SMOOTH:
+            return _irregular(node, "may have narrow peaks")
         if found := self._all([Comparison(base, "> 0")]):
             return found
         if self._all([Comparison(exponent, "integer")]) and (
@@ -160,9 +173,9 @@ class Analysis:
         values = dict(zip(function.arguments, arguments, strict=True))
         for when, reduction in function.reductions.items():
             if self._holds(when, function, arguments):
-                return self.of(substitute(formula(reduction), values))
+                return self._by_formula(node, substitute(formula(reduction), values))
         if function.definition:
-            return self.of(substitute(formula(function.definition), values))
+            return self._by_formula(node, substitute(formula(function.definition), values))
         if (
             not function.jumps
             and function.real is not None
@@ -171,6 +184,15 @@ class Analysis:
             corners = (substitute(tree, values) for tree, _ in condition(function.analytic or "")[0])
             return _joined(parts, Regularity(corners=frozenset(corners)))
         return _irregular(node, "has jumps" if function.jumps else "may have poles, or no real value")
+
+    def _by_formula(self, node: Node, tree: Node) -> Regularity:
+        """An obstacle is named as the author wrote it."""
+        found = self.of(tree)
+        if found.kind == Kind.IRREGULAR:
+            return _irregular(
+                node, "has jumps" if found.obstacle.endswith("has jumps") else "may have poles or peaks"
+            )
+        return found
 
     def _of_binder(self, node: Node) -> Regularity:
         """A sum, a product or an integral of a regular term is regular if its ends are."""
@@ -203,12 +225,28 @@ class Analysis:
             self._forms.with_symbol(name, span),
             self._varying | {name},
             lambda tree, relation: None if name in tree.free else self._oracle(tree, relation),
+            self._growing,
         )
         term = inner.of(body := substitute(body, {index.value: symbol(name)}))
         has_corners = bool(term.corners)
         is_growing_sum = node.head == "sum" and not ends[1].free.isdisjoint(self._varying)
+        calls = [
+            part
+            for part in walk(body)
+            if part.args and part.head.isalnum() and part.head not in ("neg", "list", *BINDERS)
+        ]
         if is_growing_sum and term.kind == Kind.IRREGULAR and term.obstacle.endswith("has jumps"):
-            term = Regularity(Kind.AVERAGED)
+            # With one rounding and nothing else that jumps, the sum is a monotone one less a smooth one.
+            rough = [part for part in calls if inner.of(part).kind == Kind.IRREGULAR]
+            if len(rough) == 1 and rough[0].head in ("floor", "ceil", "frac"):
+                term = Regularity(Kind.AVERAGED)
+        elif is_growing_sum and term.kind == Kind.OSCILLATING:
+            waves = (part for part in calls if {name, self._growing} <= part.free and part.head != "abs")
+            if any(
+                inner.of(part).kind == Kind.OSCILLATING and resolved(part)[0].analytic == ALWAYS
+                for part in waves
+            ):
+                return _irregular(node, "may have narrow peaks, as Dirichlet's kernel has")
         if not is_integral and any(map(infinite, ends)) and self._is_over_geometric_grid(body, name):
             term = term.at_least(Kind.LOG_PERIODIC)
         term = term._replace(

@@ -14,6 +14,7 @@ from ..arithmetic.roots import zeros_of_parts
 from ..functions.numbers import NoValue, ball, fraction
 from ..prove.judgement import Judgement, undecided
 from ..prove.ranges import BITS, Link, Reading, tried
+from ..prove.resolution import hidden_bits
 from ..syntax.tree import ZERO as ZERO_NODE
 from ..syntax.tree import Node, call, infinite, substitute, walk
 
@@ -103,7 +104,8 @@ class Sweep:
         for reading in unshown:
             if 0 not in self.link.allowed:
                 return undecided(f"the sides cannot be told apart{at(reading.point)}")
-            if reading.bits < max(FEWEST_BITS, BITS_FOR_SLOWNESS * self._slowness(reading.point)):
+            hidden = hidden_bits(self.link.gap, self.points)
+            if reading.bits < max(FEWEST_BITS, hidden, BITS_FOR_SLOWNESS * self._slowness(reading.point)):
                 return undecided(
                     f"the sides agree to {digits_of(reading.bits)} digits{at(reading.point)}, "
                     "too few to rule out an exponentially small error"

@@ -13,17 +13,20 @@ from ..arithmetic import samples
 from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.normal import Lattice, symbols
 from ..arithmetic.region import Region, at, length, numeral
+from ..arithmetic.roots import is_rational
 from ..arithmetic.walker import ZERO
 from ..functions.numbers import NoValue, ball
 from ..prove.case import Case
 from ..prove.convergence import divergence
 from ..prove.cover import Search
 from ..prove.judgement import Judgement, undecided
-from ..prove.ranges import BITS, Link, by_cover, decimal
+from ..prove.ranges import BITS, Link, by_cover, decimal, tried
+from ..prove.resolution import hidden_bits
 from ..series.path import Path
 from ..series.scale import T
+from ..syntax.factors import factors
 from ..syntax.tree import ZERO as ZERO_NODE
-from ..syntax.tree import Node, call, infinite, text, walk
+from ..syntax.tree import Node, call, infinite, text
 from .descent import descend
 from .limits import regularity as regularity_at_limit
 from .regularity import Analysis, Kind, Regularity
@@ -37,6 +40,8 @@ _FEWEST_POINTS = 6
 _BUDGET, _ORACLE_BUDGET = 1.2e6, 1.5e5
 #: A range that stays this far from 0, or is this many times narrower, can hide an exponentially small error.
 _REMOTE = 8
+#: No point is read to more bits than this.
+_MOST_HIDDEN_BITS = 6000
 
 
 class Support:
@@ -214,6 +219,8 @@ class Support:
             return undecided(
                 f"it has corners where {text(corner):.60} is 0, and samples could miss a piece between them"
             )
+        if found := self._below_the_digits() if link.relation == "=" else self._touching():
+            return found
         ties = [reading for reading in self._sweep.readings if len(reading.signs) > 1]
         sharp = [
             reading
@@ -229,6 +236,35 @@ class Support:
         return Judgement(
             "supported", "numerical", f"{what} at {len(self._sweep.readings):,} points, with {extents}"
         )
+
+    def _below_the_digits(self) -> Judgement | None:
+        """One point is read to as many bits as the claim's constants could hide."""
+        ties = [reading for reading in self._sweep.readings if len(reading.signs) > 1]
+        if not ties or (bits := hidden_bits(self.link.gap, self.points)) <= ties[0].bits:
+            return None
+        with suppress(OutOfBudget), allowance(4 * _BUDGET):
+            if bits < _MOST_HIDDEN_BITS:
+                found = tried(self.link, ties[0].point, self.points, int(bits))
+                if isinstance(found, Judgement) or found.bits >= bits or len(found.signs) == 1:
+                    return found if isinstance(found, Judgement) else None
+        return undecided(
+            f"the sides agree to {digits_of(ties[0].bits)} digits, "
+            "too few to rule out an exponentially small error"
+        )
+
+    def _touching(self) -> Judgement | None:
+        """A square or an absolute value touches 0 where its argument changes its sign."""
+        strict = (
+            [] if 0 in self.link.allowed else [side for side in self.link[::2] if ZERO_NODE in self.link[::2]]
+        )
+        for part in (part for side in strict for part in factors(side).above if part.head in ("abs", "^")):
+            with suppress(NoValue, OutOfBudget), allowance(4 * _BUDGET):
+                values = (self.points.value(part.args[0], r.point, 2).number for r in self._sweep.readings)
+                if len({bool(value > 0) for value in values}) > 1:
+                    return undecided(
+                        f"{text(part.args[0]):.60} changes its sign, so the sides may be equal somewhere"
+                    )
+        return None
 
     def _left_by(self, cover: Search | None, regular: Regularity) -> Judgement | None:
         if cover is None or len(self.region.ranges) > 1 or cover.encloser.obstacle:
@@ -281,9 +317,4 @@ def _is_covered(cover: Search, name: str, side: int) -> bool:
 def _has_known_zeros(corner: Node) -> bool:
     """Whether it is a polynomial, whose zeros are sampled, or a plain wave, whose pieces are all alike."""
     inner = corner.args[0] if corner.head in ("sin", "cos", "sinpi", "cospi") else corner
-    return all(
-        not node.free
-        or node.head in ("symbol", "+", "-", "*", "/", "neg")
-        or (node.head == "^" and not node.args[1].free)
-        for node in walk(inner)
-    )
+    return is_rational(inner)

@@ -1,6 +1,8 @@
 """Values where nothing encloses them. Each estimate is recorded, and taints what is computed from it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -8,9 +10,12 @@ from flint import arb, ctx, fmpq
 
 from ..arithmetic.budget import spend
 from ..arithmetic.normal import Lattice
+from ..arithmetic.region import numeral
+from ..arithmetic.roots import zeros_of_parts
 from ..arithmetic.signs import Span
 from ..arithmetic.walker import Values
 from ..functions.numbers import (
+    Diverges,
     Imprecise,
     NotReal,
     Number,
@@ -24,7 +29,8 @@ from ..functions.numbers import (
 from ..functions.record import Function
 from ..prove.tails import exactly
 from ..prove.values import Enclosures
-from ..syntax.tree import Node, call, infinite, walk
+from ..syntax.factors import added, summands
+from ..syntax.tree import Node, call, infinite, substitute, walk
 from .fitting import Sample, fitted
 from .regularity import Analysis, Kind
 
@@ -34,6 +40,8 @@ _MPMATH_COST = 20_000
 _EXTRA_BITS = (40, 10)
 #: An estimated sum or integral has at most so many bits, and its body no constant above so many.
 _MOST_BITS, _MOST_CONSTANT_BITS = 160, 7
+#: No part of its body has a zero or a turning point further out than this, where the nodes are sparse.
+_NEAREST = 16
 #: The finest step of the double exponential rule is 2 to the minus this, and its nodes run as far as this.
 _MOST_LEVELS, _REACH = 7, 4.5
 #: A sum is extrapolated from its partial sums at so many multiples of this step.
@@ -58,6 +66,13 @@ class Estimates(Enclosures):
         try:
             return super().bind(node, values)
         except Unsupported:
+            if node.head in ("sum", "integral") and node.args[0].head in (
+                "+",
+                "-",
+            ):  # each term has a mass of its own
+                with suppress(Diverges):
+                    parts = (replace(node, args=(term, *node.args[1:])) for term in summands(node.args[0]))
+                    return self.evaluate(added(parts), values)
             if not (is_infinite or node.head == "integral") or not self._is_tame(node, values):
                 raise
         self.estimated.add(f"an {'integral' if node.head == 'integral' else 'infinite sum'}")
@@ -80,8 +95,14 @@ class Estimates(Enclosures):
             values[name] for name in node.free
         ]
         kind = Analysis(inner, frozenset([index.value]), lambda tree, relation: None).of(body).kind
-        return kind <= Kind.OSCILLATING and all(
-            x == 0 or abs(magnitude(x)) <= _MOST_CONSTANT_BITS for x in sizes
+        given = substitute(
+            body, {name: numeral(fraction(values[name])) for name in body.free - {index.value}}
+        )
+        bumps = (self.evaluate(zero, {}) for zero in zeros_of_parts(given, index.value, self))
+        return (
+            kind <= Kind.OSCILLATING
+            and all(abs(x) <= _NEAREST for x in bumps)
+            and all(x == 0 or abs(magnitude(x)) <= _MOST_CONSTANT_BITS for x in sizes)
         )
 
     def _integral(self, node: Node, values: Values) -> arb:

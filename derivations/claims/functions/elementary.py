@@ -9,7 +9,7 @@ from flint import arb, fmpq
 from .numbers import Number, ball, is_integer, power
 from .record import ALWAYS, ELEMENTARY, Function, flint, method, on
 
-Elementary = partial(Function, cost=ELEMENTARY)
+Elementary = partial(Function, cost=ELEMENTARY, same_domain=True)
 _MONOTONE = ("monotone", "nonoscillatory")
 
 

@@ -63,6 +63,8 @@ class Function(Signature):
 
     #: The same in other functions, wherever those have a value.
     definition: Formula | None = None
+    #: Whether it is not real where its definition is not. Otherwise nothing is known of it there.
+    same_domain: bool = False
     #: The same in simpler terms, by condition. The first that holds is used.
     reductions: Mapping[str, Formula] = field(default_factory=dict)
     #: Its value from that at x − 1, and from that at x + 1.

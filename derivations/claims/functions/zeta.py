@@ -154,7 +154,13 @@ FUNCTIONS = [
         ),
         summands={"x -> oo and s > -1 or x -> oo and (s + 1)/2 noninteger": "log(x)^j/x^s"},
     ),
-    Function("zeta_polynomial(s, x)", hidden=True, definition="-bernpoly(1 - s, x)/(1 - s)"),
+    Function(
+        "zeta_polynomial(s, x)",
+        hidden=True,
+        analytic=ALWAYS,
+        nonoscillatory=ALWAYS,
+        definition="-bernpoly(1 - s, x)/(1 - s)",
+    ),
     Function(
         "stieltjes(n)",
         integers="n",

@@ -47,8 +47,9 @@ class Case:
 
     @cached_property
     def approach(self) -> Approach:
-        path = self.path._replace(point=as_constant(substitute(self.path.point, self.fixed)))
-        return Approach.shared(path, self.region.forms(self.points), METHODS)
+        return Approach.shared(
+            self.path._replace(point=as_constant(self.path.point)), self.region.forms(self.points), METHODS
+        )
 
     @property
     def scale(self) -> Scale:
@@ -66,7 +67,7 @@ class Case:
         """Exact arithmetic with the variable as a symbol, for t beyond the start."""
         path, forms = self.path, self.region.forms(self.points)
         if path.is_finite:
-            point = forms.evaluate(substitute(path.point, self.fixed), forms.symbols)
+            point = forms.evaluate(path.point, forms.symbols)
             ends = [point, point + fmpq(path.side, start)]
         else:
             ends = [fmpq(path.side * start), None]
@@ -105,7 +106,11 @@ class Case:
         point = {name: value}
         fixed = {other: substitute(tree, point) for other, tree in self.fixed.items()}
         return replace(
-            self, region=self.region.given(point), fixed={**fixed, **point}, chosen={**self.chosen, **point}
+            self,
+            path=self.path._replace(point=substitute(self.path.point, point)),
+            region=self.region.given(point),
+            fixed={**fixed, **point},
+            chosen={**self.chosen, **point},
         )
 
     def on(self, lattice: Lattice) -> "Case":
@@ -204,4 +209,7 @@ def cases(statement: Statement, points: Points) -> list[Case]:
         raise Unsupported(f"the integer {limit.variable} cannot approach a finite limit")
     sides = [side] if (side := infinite(limit.point) or limit.side) else [1, -1]
     used = region.of(*statement.sides, limit.point)
-    return [Case(Path(limit.variable, limit.point, side, lattice), used, fixed, points) for side in sides]
+    return [
+        Case(Path(limit.variable, substitute(limit.point, fixed), side, lattice), used, fixed, points)
+        for side in sides
+    ]

@@ -4,7 +4,6 @@ Near the minimum, h = c·s^μ + R(s). There exp(−λR) is expanded with Lagrang
 g·Rʲ is integrated against exp(−λ·c·s^μ). Away from it, h is bounded below by branch and bound.
 """
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -23,7 +22,17 @@ from ..arithmetic.roots import roots
 from ..arithmetic.signs import Span
 from ..arithmetic.walker import POSITIVE, Values
 from ..arithmetic.writing import tree_of
-from ..functions.numbers import Diverges, Imprecise, NoValue, Unsupported, ball, fraction, precision, rational
+from ..functions.numbers import (
+    Diverges,
+    Imprecise,
+    NoValue,
+    Unsupported,
+    ball,
+    fraction,
+    magnitude,
+    precision,
+    rational,
+)
 from ..functions.table import formula
 from ..series.algebra import Series, series
 from ..series.asymptotics import Asymptotics
@@ -172,7 +181,7 @@ def _one_side(outer: Asymptotics, g: Node, h: Node, rate: Series, reach: Exact |
         with suppress(Imprecise):
             inner = Asymptotics(scale, outer.count + 1, fmpq(nearness), outer.methods)
             s = {"s": inner.divide(fmpq(1), inner.t)}
-            height, power = series(inner.evaluate(h, s)), series(inner.evaluate(g, s))
+            height, power = (_steady(inner, series(inner.evaluate(tree, s))) for tree in (h, g))
             if not height.terms:
                 continue
             (lead, c), rest = height.terms[0], height._replace(terms=height.terms[1:])
@@ -191,6 +200,15 @@ def _one_side(outer: Asymptotics, g: Node, h: Node, rate: Series, reach: Exact |
                     moments.near(power, rest, rate), _beyond(outer, g, h, rate, fmpq(1, nearness), reach)
                 )
     raise Unsupported("the exponent has no series at its minimum")
+
+
+def _steady(inner: Asymptotics, x: Series) -> Series:
+    """A term that oscillates as s goes to 0 is no multiple of a moment, so the series ends before it."""
+    place = next((k for k, (_, c) in enumerate(x.terms) if symbols(c)), None)
+    if place is None:
+        return x
+    rest = inner.algebra.enveloped(x._replace(terms=x.terms[place:]), 1)
+    return inner.algebra.sum(Series(x.terms[:place]), rest)
 
 
 def _with_global_bound(outer: Asymptotics, g: Node, h: Node, rate: Series, reach: Exact | None) -> Any:
@@ -332,5 +350,5 @@ def _beyond(outer: Asymptotics, g: Node, h: Node, rate: Series, near: fmpq, reac
 
 
 def _simple_below(value: arb) -> fmpq:
-    unit = Fraction(2) ** math.floor(math.log2(float(value)) - 4)
+    unit = Fraction(2) ** int(magnitude(value) - 5)
     return rational(fraction(value) // unit * unit)

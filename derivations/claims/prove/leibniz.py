@@ -4,9 +4,7 @@ import math
 
 from flint import arb, arb_series, ctx, fmpq
 
-from ..arithmetic.derivatives import derivative
-from ..arithmetic.forms import Forms
-from ..arithmetic.normal import Exact, terms
+from ..arithmetic.derivatives import derivative, is_analytic
 from ..arithmetic.points import Points
 from ..arithmetic.signs import Span
 from ..arithmetic.taylor import Taylor, composed
@@ -38,7 +36,8 @@ def taylor_series(points: Points, node: Node, values: Values) -> arb_series:
         raise Unsupported("the ends of an integral may be reversed")
     forms = forms.with_symbol(index.value, Span(low, high, False, False))
     form = forms.evaluate(body, {**exact, index.value: forms.symbols[index.value]})
-    _check_analytic(form, name, forms)
+    if not is_analytic(form, name, forms):
+        raise Imprecise("an integrand may not be analytic there")
     coefficients = []
     for order in range(x.prec):
         # Each converges uniformly over the ball, as its tails are bounded, so it is the last's derivative.
@@ -63,13 +62,3 @@ def _by_ends(points: Points, node: Node, values: Values, starts: Values, is_wide
             given[f"#end{place}"], middles[place] = x[0].mid().fmpq(), Node("symbol", value=f"#end{place}")
     with ctx.workprec(_ROUGH_BITS if is_wide else ctx.prec):
         return total + points.evaluate(call("integral", body, index, *middles), given)
-
-
-def _check_analytic(form: Exact, name: str, forms: Forms) -> None:
-    for atom, exponent in (factor for term in terms(form) for factor in term if name in factor[0].symbols):
-        if atom.function and not forms.holds(atom.function.analytic, atom.function, atom.arguments):
-            raise Imprecise("an integrand may not be analytic there")
-        if exponent % 1 and forms.signs(atom.arguments[0] if atom.is_sum else atom.to()) != POSITIVE:
-            raise Imprecise("an integrand may not be analytic there")
-        for argument in atom.arguments:
-            _check_analytic(argument, name, forms)

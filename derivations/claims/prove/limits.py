@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..arithmetic.derivatives import derivative
+from ..arithmetic.derivatives import derivative, is_analytic
 from ..arithmetic.factoring import fourier
 from ..arithmetic.forms import Undetermined
 from ..arithmetic.normal import COS, SIN, Exact, evaluated, is_opaque, symbols, wave
@@ -23,12 +23,22 @@ from ..syntax.statement import Statement
 from ..syntax.tree import ZERO, Node, call, substitute, text
 from .case import Case
 from .judgement import Judgement, Verdict
+from .resolution import hidden_bits
 from .terms import Compare, TermReader, Written
 
 #: How many counts of terms are tried, from the first that exceeds those written.
 _TRIES = 5
 #: The values of the parameters at which a coefficient is tried for being other than 0.
 _TRIALS = 6
+#: A constant that is not told from 0 has been computed to at least so many bits.
+_COMPUTED_BITS = 192
+OPPOSITE_SIGN = (
+    "the error has the opposite sign, so it fails as Knuth reads it, and may hold in absolute value"
+)
+
+
+class Unresolved(Undetermined):
+    """A constant that is too near 0 for the digits computed, and so for samples too."""
 
 
 class ClaimedOrder(NamedTuple):
@@ -74,11 +84,15 @@ def order_of(statement: Statement, case: Case, reader: TermReader, formal_terms:
         return ClaimedOrder(statement.remainder.kind, statement.remainder.size, statement.right, terms)
     if statement.right == ZERO:
         raise Unsupported("~ 0 has no meaning: write = o(1)")
-    right, is_cut = reader.written_out(substitute(statement.right, case.fixed), formal_terms)
+    right, omitted = reader.written_out(substitute(statement.right, case.fixed), formal_terms)
     right = statement.right if right == substitute(statement.right, case.fixed) else right
     if not (terms := reader.written(right)):
         raise Unsupported("~ 0 has no meaning: write = o(1)")
-    return ClaimedOrder("o", terms[-1].shape, right, terms, len(terms) > 1, formal_terms if is_cut else None)
+    if not omitted:
+        return ClaimedOrder("o", terms[-1].shape, right, terms, len(terms) > 1)
+    if not (claimed := reader.larger_than(omitted, terms)):
+        raise Unsupported("the terms of the series do not get smaller")
+    return ClaimedOrder("o", claimed[-1].shape, right, terms, True, min(formal_terms, len(claimed)))
 
 
 def by_series(left: Node, order: ClaimedOrder, case: Case, is_equivalence: bool) -> LimitJudgement:
@@ -150,6 +164,7 @@ def _judged(
     witness = None
     while terms and excess(terms[0][0]) >= least and (witness := _witness(terms[0][1], case)) is None:
         if case.forms.signs(terms[0][1]) != IS_ZERO:
+            _check_vanishing(terms[0][1], case)
             unshown = unshown or terms[0][0]
         terms.pop(0)
     if witness is None and error.order is not None and excess(error.order) >= least:
@@ -172,7 +187,16 @@ def _judged(
             return judgement("refuted", what, witness) if unshown is None else None
         if 0 in case.forms.signs(c):
             raise Undetermined("the error may have zeros", c)
+        if (
+            order.kind in ("Theta", "Omega")
+            and size
+            and -1 in case.forms.signs(c * size[1])
+            and 0 not in case.forms.signs(size[1])
+        ):
+            return LimitJudgement("undecided", None, OPPOSITE_SIGN)
     elif order.kind in ("Theta", "Omega") and size is not None:
+        if _witness(size[1], case) is None:
+            raise Undetermined("the order may be 0", size[1])
         return judgement("refuted", what) if unshown is None else None
     if has_zeros and lead is not None and order.kind != "Omega":
         problem = (
@@ -180,6 +204,15 @@ def _judged(
         )
         raise Undetermined(problem, size[1])  # type: ignore[index]
     return judgement("proved", what)
+
+
+def _check_vanishing(c: Exact, case: Case) -> None:
+    """Raises `Undetermined` unless being 0 at a few points, to the digits computed, says that it is 0."""
+    names = symbols(c) - {T}
+    if any(case.region.ranges[name].integer or not is_analytic(c, name, case.forms) for name in names):
+        raise Undetermined("a coefficient may not be 0 throughout", c)
+    if hidden_bits(tree_of(c), case.points) > _COMPUTED_BITS:
+        raise Unresolved("a coefficient cannot be told from 0", c)
 
 
 def _witness(c: Exact, case: Case) -> Point | None:

@@ -16,6 +16,8 @@ Put = Callable[[Node], Node]
 
 #: A finite sum of more terms than this counts as one term.
 _MOST_WRITTEN_OUT = 100
+#: So many of the terms that a formal series leaves out are looked at, for the largest of them.
+_OMITTED = 6
 
 
 class Written(NamedTuple):
@@ -88,6 +90,11 @@ class TermReader:
 
             yield from self._brackets(node.args[at], put_argument)
 
+    def larger_than(self, omitted: Sequence[Node], terms: Sequence[Written]) -> list[Written]:
+        """Only those terms can be checked that are larger than all that are left out."""
+        shapes = [term.shape for tree in omitted if tree != ZERO for term in self.written(tree)[:1]]
+        return [term for term in terms if all(self._compare(term.shape, shape) > 0 for shape in shapes)]
+
     def other_order(self, right: Node, terms: Sequence[Written]) -> Node | None:
         """Another order that `~` could claim, for a product of series or for a series in an exponent."""
         brackets = [bracket for bracket, _ in self._brackets(right, lambda node: node)]
@@ -104,40 +111,47 @@ class TermReader:
                     return product(right, last)
         return None
 
-    def written_out(self, tree: Node, count: int) -> tuple[Node, bool]:
-        """With each sum over fixed ends as its terms, so many of an infinite one; and whether one was cut.
+    def written_out(self, tree: Node, count: int) -> tuple[Node, list[Node]]:
+        """With each sum over fixed ends as its terms, so many of an infinite one; and the next few.
 
         An infinite sum whose terms do not get smaller is no formal series, and stands for its value.
         """
         if self._name not in tree.free:
-            return tree, False
+            return tree, []
         if tree.head != "sum":
             places = (0, 1) if tree.head in ("+", "-") else _MULTIPLIED.get(tree.head, ())
             parts = [
-                self.written_out(x, count) if at in places else (x, False) for at, x in enumerate(tree.args)
+                self.written_out(x, count) if at in places else (x, []) for at, x in enumerate(tree.args)
             ]
-            return replace(tree, args=tuple(part for part, _ in parts)), any(is_cut for _, is_cut in parts)
+            whole = replace(tree, args=tuple(part for part, _ in parts))
+            return whole, [
+                term
+                if tree.head in ("+", "-")
+                else replace(whole, args=(*whole.args[:at], term, *whole.args[at + 1 :]))
+                for at, (_, omitted) in enumerate(parts)
+                for term in omitted
+            ]
         body, index, low, high = tree.args
         if self._name in low.free | high.free:
-            return tree, False
+            return tree, []
         if low.free or high.free:
             raise Unsupported("the number of terms depends on a parameter")
         first = numeral_of(call("ceil", low)) if not infinite(low) else 0
-        last = first + count - 1 if infinite(high) else numeral_of(call("floor", high))
+        last = first + count + _OMITTED - 1 if infinite(high) else numeral_of(call("floor", high))
         terms = [
             product(_folded(substitute(body, {index.value: number(k)})))
             for k in range(first, min(last + 1, first + _MOST_WRITTEN_OUT))
         ]
         if not (infinite(low) or infinite(high)) and last - first < _MOST_WRITTEN_OUT:
-            return added(terms), False
-        shapes = [self._shape(term) for term in terms[-3:]]
+            return added(terms), []
+        shapes = [self._shape(term) for term in terms[-_OMITTED:] if term != ZERO] or [ONE]
         if infinite(high) and not infinite(low) and self._compare(shapes[-1], shapes[0]) < 0:
-            return added(terms), True
+            return added(terms[:count]), terms[count:]
         if len(self.written(terms[-1])) > 1 or self._compare(shapes[-1], shapes[0]):
             raise Unsupported(
                 "it is not clear which terms of the sum are claimed: write them out, or write an O term"
             )
-        return tree, False
+        return tree, []
 
 
 #: The arguments of each operator that a bracket around them would multiply.

@@ -7,7 +7,7 @@ from flint import ctx, fmpq
 
 from ..arithmetic.points import Points, identity
 from ..arithmetic.walker import Values
-from ..functions.numbers import Diverges, Imprecise, Number, Unsupported, ball, magnitude, settled
+from ..functions.numbers import Imprecise, NotReal, NoValue, Number, Unsupported, ball, magnitude, settled
 from ..series.asymptotics import SeriesMethod
 from ..series.primitives import by_primitive
 from ..syntax.tree import INFINITY, Node, call, infinite, substitute
@@ -42,7 +42,7 @@ class Enclosures(Points):
         if node.head != "integral" and not any(map(infinite, node.args[2:])):
             first, last = self.indices(node, values)
             if last - first > _MANY_TERMS and first > -_MANY_TERMS:
-                with suppress(Unsupported, Diverges):
+                with suppress(NoValue):  # such as a term that is not real beyond the last
                     return self._by_tails(node, values, last)
             return super().bind(node, values)
         key = (node, identity(node.free, values))
@@ -71,7 +71,12 @@ class Enclosures(Points):
                 call(node.head, body, index, 0, INFINITY),
             )
             return self.evaluate(call("+" if is_sum else "*", *halves), values)
-        return self._by_tails(node, values, None)
+        try:
+            return self._by_tails(node, values, None)
+        except NotReal:
+            if is_sum:
+                raise
+            raise Unsupported("the factors of an infinite product are not positive") from None
 
     def _by_tails(self, node: Node, values: Values, last: int | None) -> Number:
         """The first terms one by one, and the others by Euler–Maclaurin summation."""

@@ -16,7 +16,7 @@ from ..arithmetic.normal import ABS, COS, EXP, FLOOR, LOG, SIN, Exact, symbols
 from ..arithmetic.taylor import Taylor
 from ..arithmetic.walker import Values
 from ..functions.defined import Defined
-from ..functions.numbers import Imprecise, Unsupported
+from ..functions.numbers import Imprecise, NotReal, Unsupported
 from ..functions.record import Function, PowerSeries
 from ..functions.table import formula
 from ..syntax.tree import Node
@@ -154,7 +154,13 @@ class Asymptotics(SeriesArithmetic):
         return self._by_methods(node, values)
 
     def _by_methods(self, node: Node, values: Values) -> Any:
+        """A method may rewrite its node on a smaller domain, so only samples can show that it is not real."""
+        obstacle = Unsupported(f"no expansion is known for this {node.head}")
         for method in self.methods:
-            with suppress(Unsupported):
+            try:
                 return method(self, node, values)
-        raise Unsupported(f"no expansion is known for this {node.head}")
+            except Undetermined as doubt:
+                obstacle = doubt if any(symbols(value) - {T} for value in doubt.values) else obstacle
+            except (Unsupported, NotReal):
+                continue
+        raise obstacle

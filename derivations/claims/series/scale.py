@@ -23,8 +23,8 @@ from ..functions.numbers import Imprecise, Unsupported, ball
 T = "#t"
 #: Where t stands in a normal form it is beyond this, so that its first logarithms are positive.
 _FAR = fmpq(10**10)
-#: Exponents are compared as tuples of this length, which few monomials pass.
-_LEVELS = 4
+#: Exponents are compared as tuples of this length.
+_LEVELS = 10
 
 #: The rise of a term is followed over so many stretches, each longer than the last by this factor.
 _MOST_STRETCHES, _STRETCH = 24, fmpq(5, 4)
@@ -51,11 +51,14 @@ class Monomial:
         exponent = tuple(sorted(((m, c) for m, c in growth if c != 0), key=lambda term: term[0].key))
         grows = "".join(f"exp({c}*{m.key})" for m, c in exponent)
         if (monomial := cls._known.get(key := f"{powers}{grows}")) is None:
+            if len(powers) > _LEVELS:
+                raise Unsupported(f"the limit is {_LEVELS - 1} logarithms, one within another")
             monomial = cls._known[key] = cls()
             monomial.key, monomial.powers, monomial.growth = key, tuple(powers), exponent
             padded = [*powers, *[fmpq(0)] * (_LEVELS - len(powers))]
             monomial.rank = tuple(terms(power).get((), fmpq(0)) for power in padded)
-            monomial.family = f"{[a - b for a, b in zip(padded, monomial.rank, strict=True)]}{grows}"
+            rest = {k: a - b for k, (a, b) in enumerate(zip(padded, monomial.rank, strict=True)) if a != b}
+            monomial.family = f"{rest}{grows}"
         return monomial
 
     def __mul__(self, other: "Monomial") -> "Monomial":

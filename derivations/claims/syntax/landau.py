@@ -141,6 +141,8 @@ class Solver(NamedTuple):
 
     def _root(self, left: Node, base: Node, exponent: Node) -> tuple[Node, Node]:
         value, found = rational(exponent), linear(base)
+        if not (self.side or infinite(self.point) or (value and value % 2 == 1)):
+            left = call("exp", call("log", call("max", left, 0)))  # as for the logarithm above
         if value and value % 1:  # the inner root keeps a negative left side from passing
             return call("^", call("sqrt", left), 2 / value), base
         if value and value % 2:
