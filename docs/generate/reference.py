@@ -82,6 +82,7 @@ def _signature(function: Any, skip: int = 0) -> str:
             annotation=p.empty, default=_Named(p.default) if inspect.isfunction(p.default) else p.default
         )
         for p in list(inspect.signature(function).parameters.values())[skip:]
+        if p.name[0] != "_"
     ]
     return str(inspect.Signature(parameters))
 

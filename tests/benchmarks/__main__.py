@@ -1,4 +1,7 @@
-"""`python -m tests.benchmarks [WORD ...]` prints docs/speed.md, or its rows that hold those words."""
+"""`python -m tests.benchmarks [WORD ...]` prints docs/speed.md, or its rows that hold those words.
+
+A row that falls short of its aim is named on standard error.
+"""
 
 import os
 import sys
@@ -53,17 +56,17 @@ def races():
         try:
             ours, theirs, error = race()
         except PeerMissing as reason:
-            yield work, peer, f"skipped: {reason}", *[""] * 5
+            yield work, peer, f"skipped: {reason}", *[""] * 4
             continue
         ratio = theirs.seconds / ours.seconds
         with mp.workdps(30):
             errors = ["" if each.value is None else f"{error(each.value):.0e}" for each in (ours, theirs)]
-        aim = f"{float(f'{least:.2g}'):g}×" + ", missed" * (ratio < least)
+        if ratio < least:
+            print(f"{work}: short of {least:.2g}× {peer}", file=sys.stderr)
         yield (
             work,
             peer,
             f"**{float(f'{ratio:.3g}'):g}×**",
-            aim,
             duration(ours.seconds),
             duration(theirs.seconds),
             *errors,
@@ -74,8 +77,9 @@ def alone():
     for work, most, job in (*boundaries.ALONE, *compiled.ALONE):
         if wanted("alone", work):
             ours, error = job()
-            aim = duration(most) + ", missed" * (ours.seconds > most)
-            yield work, f"**{duration(ours.seconds)}**", aim, f"{error:.0e}"
+            if ours.seconds > most:
+                print(f"{work}: over {duration(most)}", file=sys.stderr)
+            yield work, f"**{duration(ours.seconds)}**", f"{error:.0e}"
 
 
 def cost(*job):
@@ -91,9 +95,9 @@ def show(headings, rows):
 
 
 print(INTRODUCTION.format(machine=machine()))
-show(("work", "peer", "ratio", "aim", "ours", "theirs", "our error", "their error"), races())
+show(("work", "peer", "ratio", "ours", "theirs", "our error", "their error"), races())
 print("\n## With no peer\n\nErrors are relative, against a closed form or one of our laws.\n")
-show(("work", "time", "aim", "error"), alone())
+show(("work", "time", "error"), alone())
 if sys.platform != "linux":
     sys.exit("Peak memory is measured on Linux only.")
 print(

@@ -17,6 +17,9 @@ from ..syntax.tree import BINDERS, Node, call, infinite, substitute, symbol, tex
 #: Whether a tree stands in a relation to 0, by means stronger than normal forms; None if that is not shown.
 Oracle = Callable[[Node, str], bool | None]
 
+#: An argument that ends up below this has made all its oscillations before the samples end.
+_MODEST = 100
+
 
 class Kind(IntEnum):
     """An expression is of the last kind that any of its parts is."""
@@ -81,10 +84,7 @@ class Analysis:
 
     def _shown(self, comparison: Comparison) -> Regularity | None:
         tree, relation = comparison
-        # What oscillates must keep clear of 0 by a share of its size, which only its series shows.
-        may_dip = (
-            relation in ("> 0", "!= 0") and self._growing in tree.free and self.of(tree).kind != Kind.SMOOTH
-        )
+        may_dip = relation in ("> 0", "!= 0") and self._may_dip(tree)
         try:
             if (
                 self._forms.relates(form := self._forms.evaluate(tree, self._forms.symbols), relation)
@@ -107,6 +107,14 @@ class Analysis:
                 rests_on_samples=True
             )  # with no oscillation, it keeps the sign that its samples have
         return Regularity() if found else None
+
+    def _may_dip(self, tree: Node) -> bool:
+        """A sum that oscillates must keep clear of 0 by a share of its size, which only its series shows."""
+        if self._growing not in tree.free:
+            return False
+        if tree.head in ("+", "-", *BINDERS):
+            return self.of(tree).kind != Kind.SMOOTH
+        return any(map(self._may_dip, tree.args))
 
     def _all(self, comparisons: list[Comparison]) -> Regularity | None:
         found = []
@@ -152,6 +160,14 @@ class Analysis:
         with suppress(NoValue):
             self._forms.enclosure(self._forms.evaluate(tree, self._forms.symbols))
             return True
+        return tree.free == {self._growing} and bool(
+            self._oracle(call("-", _MODEST, call("abs", tree)), "> 0")
+        )
+
+    def _keeps_its_sign(self, wave: Node) -> bool:
+        """Then a sine or a cosine stays within half a period."""
+        with suppress(NoValue):
+            return bool(self._forms.relates(self._forms.evaluate(wave, self._forms.symbols), "> 0"))
         return False
 
     def _of_call(self, node: Node, parts: Regularity) -> Regularity:
@@ -166,8 +182,10 @@ class Analysis:
         if isinstance(function, Defined) and function.regularity:
             return _joined(parts, function.regularity(self, node))
         if found := self._holds(function.analytic, function, arguments):
-            is_steady = self._holds(function.nonoscillatory, function, arguments) or all(
-                map(self._is_bounded, arguments)
+            is_steady = (
+                self._holds(function.nonoscillatory, function, arguments)
+                or all(map(self._is_bounded, arguments))
+                or (function.name in ("sin", "cos") and self._keeps_its_sign(node))
             )
             return _joined(parts, found).at_least(Kind.SMOOTH if is_steady else Kind.OSCILLATING)
         values = dict(zip(function.arguments, arguments, strict=True))

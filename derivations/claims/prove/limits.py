@@ -37,7 +37,7 @@ OPPOSITE_SIGN = (
 )
 
 
-class Unresolved(Undetermined):
+class Unresolved(Unsupported):
     """A constant that is too near 0 for the digits computed, and so for samples too."""
 
 
@@ -113,6 +113,9 @@ def by_series(left: Node, order: ClaimedOrder, case: Case, is_equivalence: bool)
         if not error.terms and error.order and last is not None and not last.terms:
             error = _after_cancelling(call("-", left, order.right), case, count) or error
         if found := _judged(error, size, order, case):
+            claim = substitute(call("-", left, order.right), case.fixed)
+            if found.verdict == "supported" and hidden_bits(claim, case.points) > _COMPUTED_BITS:
+                raise Unresolved("a coefficient cannot be told from 0")
             if found.holds and not error.terms and error.order and answer is None:
                 answer = replace(found, case=case, order=order)  # once more, for the next term
                 continue
@@ -207,12 +210,10 @@ def _judged(
 
 
 def _check_vanishing(c: Exact, case: Case) -> None:
-    """Raises `Undetermined` unless being 0 at a few points, to the digits computed, says that it is 0."""
+    """Raises `Undetermined` unless being 0 at a few points says that it is 0."""
     names = symbols(c) - {T}
     if any(case.region.ranges[name].integer or not is_analytic(c, name, case.forms) for name in names):
         raise Undetermined("a coefficient may not be 0 throughout", c)
-    if hidden_bits(tree_of(c), case.points) > _COMPUTED_BITS:
-        raise Unresolved("a coefficient cannot be told from 0", c)
 
 
 def _witness(c: Exact, case: Case) -> Point | None:

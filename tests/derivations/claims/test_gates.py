@@ -19,7 +19,13 @@ TRAPS = [
     if line[:1] in ("t", "f")
 ]
 #: How the benchmark's only undecided claims begin.
-UNDECIDED = ("log(bell(n))", "integral(t*n*phi(t)", "solve(x^x = n", "T(n) = Theta(n^log2(7))")
+UNDECIDED = (
+    "log(bell(n))",
+    "integral(t*n*phi(t)",
+    "sum(totient(k), k, 1, n) = ",
+    "solve(x^x = n",
+    "T(n) = Theta(n^log2(7))",
+)
 #: These take as long as all the other claims with definitions, and are left to the benchmark.
 COSTLY = ("sum(divisor_sigma(k), k, 1, n) ~", "coefficient(product(1 + z^k")
 
