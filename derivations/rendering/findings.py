@@ -10,6 +10,8 @@ from .decisions import grounds
 #: In the order of a report.
 _VERDICTS = ("refuted", "undecided", "proved", "supported", "definition", "skipped")
 _MOST_HINTS = 3
+#: These are usually probability and expectation, which no formula defines.
+_OPERATORS = ("P(x)", "E(x)")
 
 
 def _by_verdict(findings: Sequence[Finding]) -> dict[str, list[Finding]]:
@@ -26,6 +28,8 @@ def _tally(findings: Sequence[Finding]) -> str:
 def _hints(findings: Sequence[Finding]) -> list[str]:
     """The lines of notation that the most formulas lack, and lack alone."""
     counts = Counter(finding.unknown[0] for finding in findings if len(finding.unknown) == 1)
+    for name in _OPERATORS:
+        del counts[name]
     return [
         f"let {name.replace('_n', '(n)')} = ... would unlock {count} formula{'s' * (count > 1)}"
         for name, count in counts.most_common(_MOST_HINTS)

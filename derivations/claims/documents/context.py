@@ -162,6 +162,10 @@ class Context:
         if "standard" not in words and re.search(r"normal.*\b(variance|mean)\b", words):
             return
         self.glossary.named.update(letter for _, x in matches for letter in written & {*x.letters})
+        for _, custom in matches:
+            for letter in written & {*custom.usual} - {name.word for name in self.glossary.meanings}:
+                self._name(letter, custom, place)
+                self.glossary.named.add(letter)
         phrases = sorted(
             (match.end(), x) for match, x in matches if x.definition and match.end() <= len(words)
         )
@@ -178,9 +182,11 @@ class Context:
             is_constant = custom.definition.startswith("# ")
             is_own = use.letter not in custom.letters and use.letter != "E" and len(use.letter) == 1
             if is_own and not (is_constant and (use.is_applied or use.script)):
-                equations = read_definitions(custom.definition.replace("#", use.letter))
-                for name, meaning in meanings_of(equations, place):
-                    self.glossary.meanings[name] = replace(meaning, position=self.position)
+                self._name(use.letter, custom, place)
+
+    def _name(self, letter: str, custom: prose.Custom, place: str) -> None:
+        for name, meaning in meanings_of(read_definitions(custom.definition.replace("#", letter)), place):
+            self.glossary.meanings[name] = replace(meaning, position=self.position)
 
 
 def place_of(parts: Sequence[Part]) -> str:

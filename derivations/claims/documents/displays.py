@@ -15,7 +15,7 @@ _ROWS = re.compile(
 )
 _WITH_COLUMNS = re.compile(r"\\begin\{(alignedat|array|alignat|IEEEeqnarray)\*?\}")
 _NUMBERED_BY_ROW = re.compile("align|gather|eqnarray")
-_DROPPED = ("\\nonumber", "\\notag", "\\qedhere", "\\displaystyle", "\\textstyle", "\\displaybreak", "\\qed")
+_DROPPED = ("\\nonumber", "\\notag", "\\qedhere", "\\displaystyle", "\\textstyle", "\\hidewidth", "\\qed")
 _BLANKS = (SPACE, "\\,", "\\;", "\\:", "\\!", "\\ ", "~", "\\enspace")
 _WIDE = ("\\quad", "\\qquad", "\\hspace", "\\hfill", "&")
 _TEXT = re.compile(r"\\(text(rm|it|normal|up|bf)?|[mh]box|(short)?intertext|mathrm)")
@@ -68,7 +68,7 @@ def _relation(token: Token, stream: Stream) -> tuple[str, Tokens] | None:
     word = token.text
     if word in _STACKS:
         remark, body = stream.group(), stream.group()
-        signs = [sign for sign in map(sign_of, texts(body)) if sign in RELATIONS]
+        signs = [sign_of(word) for word in texts(body) if _is_relation(word)]
         if len(signs) != 1:
             stream.push([*remark, *body])
             return None
@@ -93,7 +93,12 @@ def _relation(token: Token, stream: Stream) -> tuple[str, Tokens] | None:
             return sign, [token, following]
     if word in _OTHERS.split() or word == "\\eqqcolon":
         return "=:" if word == "\\eqqcolon" else word, [token]
-    return (sign_of(word), [token]) if sign_of(word) in RELATIONS else None
+    return (sign_of(word), [token]) if _is_relation(word) else None
+
+
+def _is_relation(word: str) -> bool:
+    """In LaTeX a tilde is a space."""
+    return word != "~" and sign_of(word) in RELATIONS
 
 
 def _step(word: str) -> int:
@@ -122,7 +127,10 @@ class Rows:
             token = stream.pop()
             if token.text == "{" and stream.next == "}" and not self._takes_argument(stream):
                 stream.pop()
-            elif token.text in ("\\label", "\\tag"):
+            elif token.text == "\\displaybreak":
+                if texts(stream.ahead(3))[::2] == ("[", "]"):
+                    stream.optional()
+            elif token.text in ("\\label", "\\tag", "\\index"):
                 _, name = stream.take("*"), stream.word()
                 self._labels += [(token, name)] * (token.text == "\\label")
             elif token.text == "\\boxed" or (
@@ -141,9 +149,7 @@ class Rows:
     def _takes_argument(self, stream: Stream) -> bool:
         """Whether the empty group that begins here is needed, as in {}_2F_1. That of {}={} only spaces."""
         before = stripped(self.tokens[-3:])[-1:]
-        is_argument = (
-            bool(before) and before[0].text[0] in "\\}]^_" and sign_of(before[0].text) not in RELATIONS
-        )
+        is_argument = bool(before) and before[0].text[0] in "\\}]^_" and not _is_relation(before[0].text)
         return "_" in texts(stream.ahead(3)) or (
             is_argument and before[0].text != "\\\\" and "&" not in texts(stream.ahead(3))
         )
@@ -231,7 +237,7 @@ def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
 def _is_beside_relation(cell: Tokens, stream: Stream) -> bool:
     """Whether the & that has come aligns a relation within a formula."""
     before, following = stripped(cell, _BLANKS), stripped(stream.ahead(4), _BLANKS)
-    return bool(before) and any(sign_of(token.text) in RELATIONS for token in (before[-1], *following[:1]))
+    return bool(before) and any(_is_relation(token.text) for token in (before[-1], *following[:1]))
 
 
 def _words(command: Token, stream: Stream) -> list[Part]:

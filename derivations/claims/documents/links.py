@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from ..reading import read_definitions
 from ..syntax.landau import landau_terms
 from ..syntax.statement import Limit
 from ..syntax.tokens import INEQUALITIES
@@ -11,7 +12,7 @@ from ..syntax.tree import BINDERS, Node, call, walk
 from .conditions import read_clauses
 from .context import Context
 from .displays import Chain
-from .glossary import Meaning, Sketch, Unknown, without_dots
+from .glossary import Meaning, Sketch, Unknown, meanings_of, without_dots
 from .names import NUMBER, Name, differentials, letters
 from .readings import Claim, Form
 from .sources import Tokens, latex
@@ -21,6 +22,7 @@ _SIGNS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "~": r"\sim"
 _SIGNS |= {"≍": r"\asymp", "->": r"\to", ":=": "=", "=:": "="}
 EQUALITIES = ("=", ":=", "=:")
 BY_DERIVATIVES = "the derivatives of its sides are compared"
+((_, _EULER),) = meanings_of(read_definitions("γ = euler"), "not stated")
 _DECIMAL = re.compile(r"[-+]?\s*[0-9]*\.[0-9]+(\s*\\(times|cdot)\s*10\^\S+)?")
 
 
@@ -173,6 +175,8 @@ class Linker:
             elif used not in seen:
                 seen.append(used)
                 yield tuple(variables), used
+                if "γ" in variables and "γ" not in context.scope.stated:
+                    yield tuple(name for name in variables if name != "γ"), [*used, _EULER]
         if not seen:
             raise faults[0]
 
@@ -208,6 +212,8 @@ class Linker:
         customs = left.sketch.customs.union(right.sketch.customs, *(meaning.customs for meaning in used))
         for letter in sorted(customs - glossary.named):
             return f"the text does not say that {letter} has its customary meaning"
+        if _EULER in used:
+            return "the text does not say that γ is Euler's constant here"
         for meaning in used:
             is_far = (
                 meaning.position and meaning.position[0] != context.section and meaning.name.word in "fghy"

@@ -71,6 +71,10 @@ class Expander:
                 yield from self._included(token)
             elif token.text[0] not in "\\{}":
                 yield token
+            elif token.text.endswith("penalty") and token.text not in self.macros:
+                self.stream.take("=")
+                while self.stream.next.isdecimal() or self.stream.next == SPACE:
+                    self.stream.pop()
             elif self._made > allowed:
                 while len(self.stream) > floor:
                     self.stream.pop()

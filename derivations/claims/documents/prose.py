@@ -57,10 +57,13 @@ _EQUATIONS = _any(
 )
 #: With these the author does not assert it, or not of every value.
 _UNASSERTED = _any(
-    r"false wrong(ly)? incorrect(ly)? absurd\w* nonsens\w+ contradict\w+ impossible mistakes? erroneous(ly)? "
-    r"fallac\w+ paradox\w* tempt\w+ na[iï]ve(ly)? bogus flaw\w* misprints? typos? erratum invalid fails? "
-    r"not_(true|hold|valid|correct|the_case|equal) \w+n't_(true|hold) cannot never disprove"
+    r"false wrong(ly)? incorrect(ly)? absurd\w* nonsens\w+ contradict\w+ mistakes? erroneous(ly)? "
+    r"fallac\w+ paradox\w* tempt\w+ na[iï]ve(ly)? bogus flaw\w* misprints? typos? erratum invalid "
+    r"not_(true|hold|valid|correct|the_case|equal) \w+n't_(true|hold) disprove"
 )
+#: These are about the formula only in its own sentence, or in one that points back at it.
+_DENYING = _any("impossible fails? cannot never")
+_POINTING_BACK = re.compile(r"(but|however|yet|which|this|that)\b")
 _TENTATIVE = _any(
     r"would might guess\w* conjectur\w+ hop(e|ed) formally heuristic\w* pretend\w* students? seems? "
     r"exists? for_some look(ing)?_for infinitely_many "
@@ -123,6 +126,8 @@ class Custom(NamedTuple):
     words: str
     #: In the syntax of `let`, with # for the author's own letter. Empty if words alone do not fix it.
     definition: str = ""
+    #: These letters get the definition wherever they stand beside the words.
+    usual: str = ""
 
 
 CUSTOMS = (
@@ -132,13 +137,16 @@ CUSTOMS = (
         "(normal|gaussian).{,45}(distribution|c.?d.?f)|(distribution|c.?d.?f).{,40}normal",
         "#(x) = ncdf(x)",
     ),
-    Custom("", "totient|euler's (phi|function)", "#(n) = totient(n)"),
+    Custom("", "totient|euler's (phi|function)", "#(n) = totient(n)", "φ"),
     Custom("", "golden (ratio|mean|section)", "# = (1 + sqrt(5))/2"),
     Custom("", "catalan's constant", "# = catalan"),
     Custom("", "catalan numbers?", "#(n) = catalan(n)"),
     Custom("γ", "euler('s|.{1,3}mascheroni)? constant", "# = euler"),
     Custom("H", "harmonic (number|sum|series)", "#(n) = harmonic(n)"),
     Custom("ψ", "(di|tri|poly)gamma|psi function"),
+    Custom("ψ", "digamma", "#(x) = digamma(x)", "Ψ"),
+    Custom("Γ", "gamma.function"),
+    Custom("ζ", "zeta.function"),
     Custom("B", "bernoulli (number|polynomial)|beta (function|integral)"),
     Custom("F", "fibonacci"),
     Custom("JYIK", "bessel"),
@@ -242,6 +250,7 @@ def doubt(previous: str, sentence: str, following: str) -> str | None:
     neighbours = " ".join(text for text in (previous, following) if not is_indirect(text))
     return (
         _first(_UNASSERTED, f"{sentence} {neighbours}")
+        or _first(_DENYING, f"{sentence} {following if _POINTING_BACK.match(following) else ''}")
         or _first(_TENTATIVE, sentence)
         or _first(_ONLY_ORDER, f"{previous} {sentence} {following}")
         or _first(_OTHER_ALGEBRA, f"{previous} {sentence}")

@@ -41,7 +41,8 @@ def load(path: Path, name: str) -> Source:
         content = stream.read(MOST_BYTES + 1)
     if len(content) > MOST_BYTES:
         raise ValueError(f"{name} is over the limit of {MOST_BYTES // 10**6} MB")
-    if content.startswith(b"%PDF") or "\0" in (text := decode(content)[0]):
+    text = "\0" if content.startswith(b"%PDF") else decode(content)[0]
+    if "\0" in text or (b"\0" in content and not re.search(r"[\\$=]", text)):  # it only passes for UTF-16
         raise ValueError(f"{name} is not text: give the paper's source, in LaTeX or Markdown")
     return Source(name, text)
 

@@ -133,6 +133,12 @@ class Survey:
             subject = self._subject(chain, numbers)
             if self._add_initial(chain):
                 continue
+            if (
+                subject
+                and subject[1] in UNIVERSAL
+                and (not is_firm or subject[0].letter in self.glossary.named)
+            ):
+                continue
             if subject and (is_firm or subject[1].form == NUMBER or subject[1] not in self.glossary):
                 self._define(chain, *subject, is_firm)
             elif not subject:
@@ -206,6 +212,8 @@ class Survey:
                     return at, ""
             except ValueError as error:
                 fault, meaning.equations = error, ()
+        if use.letter in self.glossary.named and old is None:  # as with B_n = B_n(0), the usual meaning stays
+            del self.glossary.meanings[name]
         return 0, str(fault)
 
     def _add_initial(self, chain: Chain) -> bool:
@@ -230,7 +238,8 @@ class Survey:
         if name in UNIVERSAL or name in self.glossary.given or (name.word == "e" and not is_firm):
             return False
         if old is None:
-            return is_firm or use.letter not in self.glossary.named
+            is_usual = name.form == NUMBER or self.glossary.is_customary(name, use)
+            return is_firm or not (is_usual and use.letter in self.glossary.named)
         if is_firm or not old.equations or not old.position:
             return is_firm or not old.equations
         if name.form == NUMBER:
@@ -286,8 +295,8 @@ class Survey:
     def _of_definition(self, entries: list[Entry], chain: Chain, use: Use, name: Name, is_firm: bool) -> int:
         """Returns how many links it takes: those up to the first side that can be read."""
         at, fault = self._define(chain, use, name, is_firm)
-        meaning = self.glossary.meanings[name]
-        unknown = [x for x in meaning.needs if x.form != NUMBER and x not in self.glossary]
+        needs = meaning.needs if (meaning := self.glossary.meanings.get(name)) else ()
+        unknown = [x for x in needs if x.form != NUMBER and x not in self.glossary]
         linker, count = Linker(self.context, chain, self._numbers(chain)), 1
         while count < at and chain.links[-1].sign != "=:":
             with suppress(ValueError):

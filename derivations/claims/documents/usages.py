@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..syntax.statement import Limit
-from ..syntax.tokens import CLOSING, OPENING, Token, outermost
+from ..syntax.tokens import Token, outermost
 from .conditions import read_clauses
 from .names import letters, scanned
 
@@ -40,19 +40,14 @@ def _unbraced(script: str) -> str:
     return script[1:-1] if script[0] == "{" else script
 
 
-def _opening(source: Sequence[Token]) -> int:
-    """The place of the bracket that the last token closes."""
+def _opening(text: str) -> re.Match[str] | None:
+    """The bracket that is still open at the end of the text, with the \\left before it."""
     depth = 0
-    for at in reversed(range(len(source))):
-        depth += (source[at].text in CLOSING) - (source[at].text in (*OPENING, "{", "‹", "⌊", "⌈"))
-        if not depth:
-            return at
-    return 0
-
-
-def _start(text: str, token: Token) -> int:
-    """With the \\left before it."""
-    return len(re.sub(_SIZE + "$", "", text[: token.start], count=1))
+    for match in reversed(list(re.finditer(rf"{_SIZE}([(\[])|[)\]]", text))):
+        depth += -1 if match[1] else 1
+        if depth < 0:
+            return match
+    return None
 
 
 def _between_ends(text: str, variables: Sequence[str]) -> str:
@@ -64,10 +59,9 @@ def _between_ends(text: str, variables: Sequence[str]) -> str:
             _unbraced(match[3] or match[4]),
         )
         if match[1] == "]":
-            if not (source := scanned(before + "]")):
+            if not (opening := _opening(before)):
                 break
-            opening = source[_opening(source)]
-            before, body = before[: _start(text, opening)], before[opening.end :]
+            before, body = before[: opening.start()], before[opening.end() :]
         else:
             before, _, body = before.rpartition("\\left.")
         names = [x for x in (low.partition("=")[0].strip(),) if "=" in low] or [
@@ -85,14 +79,13 @@ def _between_ends(text: str, variables: Sequence[str]) -> str:
 
 def _rising(text: str, _: Sequence[str]) -> str:
     while (match := re.search(rf"{_SIZE}\)\s*_(?!\s*\{{\s*[^{{}}]*=)({_SCRIPT})", text)) and (
-        source := scanned(text[: match.start()] + ")")
+        opening := _opening(text[: match.start()])
     ):
-        opening = source[_opening(source)]
-        base = text[opening.end : match.start()]
-        if re.search(r"[A-Za-z]$", text[: opening.start]) and not _start(text, opening) < opening.start:
+        base = text[opening.end() : match.start()]
+        if opening[0] == "(" and re.search(r"[A-Za-z]$", text[: opening.start()]):
             break
         rising = rf"\operatorname{{rf}}({base}, {_unbraced(match[1])})"
-        text = text[: _start(text, opening)] + rising + text[match.end() :]
+        text = text[: opening.start()] + rising + text[match.end() :]
     return text
 
 

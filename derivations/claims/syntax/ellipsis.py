@@ -21,6 +21,8 @@ from .tree import INFINITY, ONE, ZERO, Node, call, integer, number, substitute, 
 #: The search takes the square of a term's size.
 _MOST_NODES = 50
 _MOST_SLOTS = 3
+#: A symbol in more places of the last term stands for the index in all of them, or in one.
+_MOST_PLACES = 4
 #: Powers and factorials with more bits are not worked out.
 _MOST_BITS = 5000
 #: The first symbol's values, and the steps to the next one's. They differ modulo 2, 3 and 4, and lie beyond
@@ -65,6 +67,26 @@ def continued(
         return None
     whole, before = _bound(head, run, index, is_endless), terms[: -run.length]
     return added([*before, whole]) if head == "sum" else reduce(partial(call, "*"), [*before, whole])
+
+
+def between(terms: Sequence[Node], general: Node, last: Node) -> Node | None:
+    """The sum of these terms, dots, a general term, dots and a last term, if its range is certain."""
+    others = call("list", *terms, last).free
+    if len(names := general.free - others) != 1 or max(x.size for x in (general, last, *terms)) > _MOST_NODES:
+        return None
+    index = Node("symbol", value=min(names))
+    search = _Search([*terms, general], index, last)
+    starts = [
+        k for k in _INDICES if all(search.gives(general, number(k + at), x) for at, x in enumerate(terms))
+    ]
+    parts = (Node("symbol", value=name) for name in sorted(others))
+    ends = [
+        end for part in parts for end in (part, call("-", part, 1), call("+", part, 1), call("*", 2, part))
+    ]
+    ends = [end for end in ends if search.gives(general, end, last)]
+    if len(starts) != 1 or len(ends) != 1:
+        return None
+    return Node("sum", (general, index, number(starts[0]), ends[0]))
 
 
 def _bound(head: str, run: Run, index: Node, is_endless: bool) -> Node:
@@ -195,7 +217,19 @@ def _holes(term: Node, index: Node) -> Iterator[tuple[Node, Node]]:
             if part.free <= term.free:
                 yield part, replace(term, args=(*term.args[:at], holed, *term.args[at + 1 :]))
     for name in sorted(term.free):
-        yield Node("symbol", value=name), substitute(term, {name: index})
+        part = Node("symbol", value=name)
+        if sum(node == part for node in walk(term)) > _MOST_PLACES:
+            yield part, substitute(term, {name: index})
+        else:
+            yield from ((part, holed) for holed in _replaced(term, part, index) if holed != term)
+
+
+def _replaced(term: Node, part: Node, index: Node) -> list[Node]:
+    """With the index for the part in each set of its places, as k·C(n, k) is for n·C(n, n)."""
+    if term == part or not part.free <= term.free:
+        return [term, index] if term == part else [term]
+    options = (_replaced(argument, part, index) for argument in term.args)
+    return [replace(term, args=args) for args in combinations(*options)]
 
 
 def _differences(one: Node, other: Node) -> Iterator[tuple[Node, Node]]:

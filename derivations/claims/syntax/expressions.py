@@ -19,6 +19,10 @@ _BARS = {"|": "abs", "‹": "abs", "⌊": "floor", "⌈": "ceil"}
 _PARTS = {"[": "the integer part: write ( ) or floor( )", "⦃": "the fractional part: write ( ) or frac( )"}
 
 
+def _uncertain(head: str) -> str:
+    return f"the general term is not certain: write more terms, or {head}(term, k, a, b)"
+
+
 class ExpressionParser(Cursor, ABC):
     nesting = ellipses = 0
     #: Whether the innermost bracket is a bar, which the next one then closes.
@@ -78,10 +82,21 @@ class ExpressionParser(Cursor, ABC):
             last = self.product() if self.expect("+", "-").text == "+" else negated(self.product())
             is_endless = self._term_follows() and self.word(1) == "..."
             self.at += 2 if is_endless else 0
+            if is_endless and self.next.text == "+" and self._term_follows() and self.word(1) != "...":
+                return self.spanning(self._between(terms, last, dots), start)
         elif self.is_series and (len(terms) == 1 or left.free & self.declared.limits):
             self.is_truncated = True
             return left
         return self.spanning(self._general("sum", terms, dots, last, is_endless), start)
+
+    def _between(self, terms: list[Node], general: Node, dots: int) -> Node:
+        """The rest of a sum whose general term stands between two sets of dots."""
+        from .ellipsis import between
+
+        self.expect("+")
+        if found := between(terms, general, self.product()):
+            return found
+        raise self.fault(_uncertain("sum"), self.tokens[dots].start)
 
     def _continued_product(self, factors: list[Node], start: int) -> Node:
         dots, last, is_endless = self.at, None, True
@@ -106,8 +121,7 @@ class ExpressionParser(Cursor, ABC):
         goes_on = self._term_follows() if head == "sum" else self.factor_follows() or self.next.text == "*"
         if not (is_endless and goes_on) and (found := continued(head, terms, sign, last, is_endless, index)):
             return found
-        problem = f"the general term is not certain: write more terms, or {head}(term, k, a, b)"
-        raise self.fault(problem, self.tokens[dots].start)
+        raise self.fault(_uncertain(head), self.tokens[dots].start)
 
     def factor_follows(self) -> bool:
         """Whether a product goes on without its sign, as in 2x."""

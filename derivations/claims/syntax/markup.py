@@ -234,12 +234,21 @@ def _ungrouped(line: str, source: list[Token]) -> list[Token]:
 
 
 def _is_needless(source: list[Token], first: int) -> bool:
-    """Whether the group from there to the end holds nothing, one name, one relation, or a whole formula."""
+    """Whether the group from there to the end holds nothing, a name, a relation, arguments or a formula."""
     content, before = source[first + 1 :], source[first - 1].text if first else ""
     if len(content) == 1:
         kind, word, _, _ = content[0]
         return kind == "name" or is_hypergeometric(word) or word in (DIFFERENTIAL, "'", "+", "-", *RELATIONS)
     is_argument = before in ("_", "^", "}", "]") or before.startswith("\\")
+    is_second = first > 1 and source[first - 2].text in ("\\frac", "\\binom")
+    if (
+        first
+        and source[first - 1].kind == "name"
+        and not is_second
+        and content[:1]
+        and content[0].text == "("
+    ):
+        return after(content, 0) == len(content)  # as in f{(x)}
     return not is_argument and (not content or not {*inside(source, first)}.isdisjoint(RELATIONS))
 
 

@@ -114,6 +114,13 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding):
     assert entry.made
 
 
+def test_a_stray_nul_does_not_hide_the_text(tmp_path):
+    for blank in ("", " "):  # with an even number of bytes it could be UTF-16
+        (tmp_path / "paper.tex").write_text(f"So\0 \\[{WRONG}\\]{blank}")
+        with pytest.raises(ValueError, match="is not text"):
+            survey(tmp_path / "paper.tex")
+
+
 _PIECES = r"""\[ \] $ $$ { } ( ) [ ] & \\ = < \le \sim \to := + - , . ^ _ ' | x n f a_n f(x) 1 0 2.5 \infty
 \frac \sum \int dx \lim \cdots \quad \text{for} \text Let where \begin{align} \end{align}
 \begin{cases} \end{cases} \def \a #1 \label \left \right \iffalse \fi \par \stackrel \in \begin{array}

@@ -104,6 +104,9 @@ SOUND = [
     r"Let \[ f(x) = e^{-x}, \quad x > 0 . \] Then \[ \int_{-1}^\infty f(x) dx = 1 . \]",
     r"Let $f(x) = x$ on $[0,1)$, with period 1. Then \[ f(3/2) + 1 = 3/2 . \]",
     r"Let $a_n = n$ for odd $n$. Then \[ a_2 + 1 = 1 . \]",
+    # Marks that look like mathematics
+    r"So \[ \sum_{d \mid n} \phi{(d)} = n . \]",
+    r"So \[ \begin{pmatrix} 2 + 3 \\ 2 \end{pmatrix} = \begin{pmatrix} 4 \\ 2 \end{pmatrix} . \]",
     # Antiderivatives
     r"Thus \[ \int \frac{dx}{2x} = \frac12 \ln(2x) + C = \frac12 \ln x + C . \]",
     r"Thus \[ \frac{(x+1)^2}{2} + C = \frac{x^2}{2} + x + C . \]",
@@ -142,6 +145,13 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\begin{align} \index{sum} 2 + 3 &= 5 \displaybreak[0] ~. \postdisplaypenalty=100 \end{align}",
+    r"Euler's totient $\phi(n)$ has \[ \phi{(9)} + 1 = 7 . \]",
+    r"\[ \frac{1}{(z+1)_k} = \frac{\Gamma(z+1)}{\Gamma(z+k+1)} \]",
+    r"\[ 1 + 4 + \cdots + k^2 + \cdots + n^2 = \frac{n(n+1)(2n+1)}{6} \]",
+    r"\[ 1(n+1) + 2(n+2) + \cdots + n(n+n) = \frac{n(n+1)(5n+1)}{6} \]",
+    r"Let $\alpha > 0$. Then \[ \psi(1) + \alpha = \alpha - \gamma . \]",
+    r"Define the gamma function $\Gamma(x) = \int_0^\infty t^{x-1} e^{-t} dt$. \[ \Gamma(4) + 1 = 7 \]",
     r"$$ (2) \quad (x+1)^2 $$ (3) $$ = x^2 + 2x $$ $$ + 1 \eqno(4) $$",
     r"\[ \int x e^x \, dx = x e^x - \int e^x \, dx \]",
     r"\[ 2 \int \frac{dx}{1+x^2} = 2 \arctan x + C \]",

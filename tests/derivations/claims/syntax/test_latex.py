@@ -152,7 +152,7 @@ def test_claims(latex, plain):
         (r"\log n (1 + x)", "where the argument of log ends"),
         (r"\sin x e^x", "where the argument of sin ends"),
         (r"\log(1 + x)^2", "argument or to the function"),
-        (r"\sin^{-1} x", "a power, an inverse"),
+        (r"\log^{-1} x", "a power, an inverse"),
         (r"x^23", "only the first digit"),
         (r"2\frac12", "side by side"),
         (r"10\,000", "side by side"),
