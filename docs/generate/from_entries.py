@@ -13,7 +13,7 @@ from suprema.derivations.checks.catalogue import modules
 from suprema.derivations.checks.catalogue import topic as topic_of
 from suprema.derivations.checks.entry import Check, Comparison
 from suprema.derivations.checks.evidence import Context
-from suprema.derivations.checks.kinds.claim import Claim, proved
+from suprema.derivations.checks.kinds.claim import Claim
 from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.claims.arithmetic.points import Points
 from suprema.derivations.claims.arithmetic.region import Region, numeral
@@ -128,13 +128,9 @@ def approximations() -> Iterator[str]:
     )
     for entry in entries():
         for check in entry.checks:
-            if isinstance(check, Claim) and (lines := _proved(entry, check)):
+            if isinstance(check, Claim) and (lines := check.proves(entry)):
                 yield f"{_link(entry)}, {escaped(check.title)}:"
                 yield fenced("text", "\n".join(lines))
-
-
-def _proved(entry: Entry, check: Claim) -> list[str]:
-    return proved(check.examine(entry, Context(seed=0, thorough=True, threshold=math.inf)).figures)
 
 
 def _regions(entry: Entry, comparison: Comparison) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """A claim in one line as the evidence for an entry."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -50,13 +51,7 @@ class Claim(Check):
         decision = self._decided(entry.expression, context, explain=not context.probing)
         if decision.verdict == "undecided":
             raise Undecided(decision.reason)
-        figures: dict[str, Any] = {
-            "claim": decision.claim,
-            "corrected": decision.corrected,
-            "brief": decision.verdict,
-            "method": decision.method,
-            "error_bound": decision.error_bound,
-        }
+        figures = _figures(decision)
         # A claim that holds for half of the formula and for twice it is no evidence.
         if self.witness and not context.probing and bool(decision) != self.refutes:
             others = (entry.expression / 2, 2 * entry.expression)
@@ -64,6 +59,11 @@ class Claim(Check):
                 self._decided(other, context, explain=False).verdict == "refuted" for other in others
             )
         return Finding(decision.verdict != "refuted", f"{decision.verdict}: {decision.reason}", figures)
+
+    def proves(self, entry: Entry) -> list[str]:
+        """The lines that it proves, without asking whether it would notice another formula."""
+        context = Context(seed=0, thorough=True, threshold=math.inf)
+        return proved(_figures(self._decided(entry.expression, context, explain=True)))
 
     def _decided(self, formula: sp.Expr, context: Context, explain: bool) -> Decision:
         """Once for each formula, as the runner halves it too."""
@@ -89,6 +89,16 @@ class LawClaim(Claim):
     """A claim about the law that is built on the entry, where the formula has no counterpart in claims."""
 
     witness = False
+
+
+def _figures(decision: Decision) -> dict[str, Any]:
+    return {
+        "claim": decision.claim,
+        "corrected": decision.corrected,
+        "brief": decision.verdict,
+        "method": decision.method,
+        "error_bound": decision.error_bound,
+    }
 
 
 def proved(figures: Mapping[str, Any]) -> list[str]:

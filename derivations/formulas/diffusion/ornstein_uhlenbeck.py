@@ -218,7 +218,8 @@ mandl = Entry(
         "Keep the zero −n₀ that is nearest to 0. Its residue is −Z·exp(−n₀t), "
         "with ∂₁D the slope of D in its order.",
         "The terms left out have one sign, so the tail is too large, by the order of exp(−n₁t).",
-        "For one side and a given t, ball arithmetic bounds that error. For two sides it is only computed.",
+        "For one side and a given t, ball arithmetic bounds that error. Its order in t, and the error for "
+        "two sides, are computed and not proved: we enclose no other zero of D, and no zero of M.",
     ),
     comparisons=(
         Comparison(

@@ -1,12 +1,9 @@
 """What the entries prove is a claim that anyone can check again."""
 
-import math
-
 import pytest
 
 from suprema.derivations import entry
-from suprema.derivations.checks.evidence import Context
-from suprema.derivations.checks.kinds.claim import Claim, proved
+from suprema.derivations.checks.kinds.claim import Claim
 from tests.derivations.claims.engine import decided
 
 FIVE_RESULTS = [
@@ -24,16 +21,10 @@ FIVE_RESULTS = [
 ]
 
 
-def lines_of(check, ours):
-    return proved(check.examine(ours, Context(seed=0, thorough=False, threshold=math.inf)).figures)
-
-
 @pytest.mark.parametrize("id", FIVE_RESULTS)
 def test_the_claims_of_the_five_results_are_proved_and_stand_alone(id):
     ours = entry(id)
-    found = [
-        lines_of(check, ours) for check in ours.checks if isinstance(check, Claim) and not check.thorough
-    ]
+    found = [check.proves(ours) for check in ours.checks if isinstance(check, Claim) and not check.thorough]
     assert found and all(found)
     assert [line for lines in found for line in lines if decided(line).verdict != "proved"] == []
 
@@ -47,4 +38,4 @@ def test_the_claims_of_the_five_results_are_proved_and_stand_alone(id):
     ids=["refuted", "supported"],
 )
 def test_only_a_proof_is_listed(text):
-    assert lines_of(Claim("", text), entry("crossing_hazards.one_sided")) == []
+    assert Claim("", text).proves(entry("crossing_hazards.one_sided")) == []
