@@ -56,6 +56,7 @@ FUNCTIONS = [
         monotone="a >= 0 and b >= 0",
         nonoscillatory=ALWAYS,
         value=lambda a, b: ball(a).agm(ball(b)) if _not_negative(a, b) else NotImplemented,
+        reductions={"a = 0 or b = 0 or a + b = 0": "0"},
         definition="pi*sqrt(a)^2/(2*ellipk(1 - sqrt(b/a)^4))",
     ),
     Function(

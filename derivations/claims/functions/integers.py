@@ -95,7 +95,7 @@ FUNCTIONS = [
         cost=lambda n: 1000 + 300 * n.p.bit_length() ** 2,
         sympy="bell",
     ),
-    Function("bell(n, x)", integers="n", definition="sum(stirling2(n, k)*x^k, k, 0, n)"),
+    Function("bell(n, x)", integers="n", reductions={"n >= 0": "sum(stirling2(n, k)*x^k, k, 0, n)"}),
     Function(
         "stirling1(n, k)",
         integers="n k",

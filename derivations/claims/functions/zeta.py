@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import acb, acb_series, arb, ctx, fmpq, fmpq_poly, fmpz
 
-from .numbers import Number, ball, is_short
+from .numbers import Number, Unsupported, ball, is_short
 from .record import ALWAYS, SPECIAL, Function, PowerSeries, by_parameters, flint, method, on, real_part
 
 
@@ -28,6 +28,11 @@ def _bernoulli_polynomial(n: Number, x: Number) -> Number:
     if type(x) is fmpq and is_short(n):
         return fmpq_poly.bernoulli_poly(int(n.p))(x)
     return ball(x).bernoulli_poly(int(n.p))
+
+
+def _no_stieltjes(n: Number, a: Number) -> Any:
+    """mpmath's integral would run for hours."""
+    raise Unsupported("stieltjes(n, a) is computed only for n >= 0 and a > 0")
 
 
 def _by_index(n: Number, *others: Number) -> float:
@@ -170,7 +175,12 @@ FUNCTIONS = [
         reductions={"n = 0": "euler"},
         sympy="stieltjes",
     ),
-    Function("stieltjes(n, a)", integers="n", reductions={"n >= 0 and a > 0": "power_sum(1, n, a)"}),
+    Function(
+        "stieltjes(n, a)",
+        integers="n",
+        reductions={"n >= 0 and a > 0": "power_sum(1, n, a)"},
+        estimate=_no_stieltjes,
+    ),
     Function(
         "polylog(s, x)",
         latex=r"\operatorname{Li}_{#1}(#2)",
