@@ -209,7 +209,7 @@ class Expander:
         logs, series, pieces = fit(CONSTANT)[CONSTANT:], list[arb](), list[Piece]()
         for k in range(len(logs)):  # the exponential of the series
             total = sum(j * logs[j] * series[k - j] for j in range(1, k + 1))
-            series.append(value := total / k if k else sign * logs[0].exp())
+            series.append(value := arb(total) / k if k else sign * logs[0].exp())
             if k and value.contains(0) and value.rad() < 1e-8 * abs(series[0]):
                 continue
             if held_digits(value) < 3 or len(pieces) == terms:
