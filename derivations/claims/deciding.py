@@ -20,13 +20,13 @@ from .functions.defined import is_defined, unfolded
 from .functions.numbers import NoValue
 from .limits import Judge
 from .printed import by_digits, printed_side, right_digits, with_decimals, with_offer
-from .prove.case import Case
+from .prove.case import Case, cases
 from .prove.judgement import Judgement, weakest
 from .prove.limits import LimitJudgement
 from .series.scale import T
 from .syntax.factors import factors
 from .syntax.statement import Remainder, Statement
-from .syntax.tree import ONE, ZERO, Node, call, infinite, text, walk
+from .syntax.tree import ONE, ZERO, Node, call, infinite, number, text, walk
 
 #: The budgets for a verdict, for a correction, and for each lesser part of an explanation.
 _BUDGET, _CORRECTION_BUDGET, _PART_BUDGET = 6e7, 1.5e7, 5e5
@@ -110,18 +110,49 @@ def _judgements(links: list[Statement], points: Estimates) -> tuple[list[Judgeme
     for link in links:
         judge = Judge(link, points) if link.limit else None
         judgements.append(judge.decide(link) if judge else _over_ranges(link, points))
+        if judge and judgements[-1].verdict == "undecided" and (found := _by_order(link, points)):
+            judgements[-1], judge = found, None
         if judgements[-1].verdict == "refuted":
             break
     return judgements, judge
 
 
+def _by_order(link: Statement, points: Estimates) -> Judgement | None:
+    """For a claim of size alone, what is Theta of the left side may stand in its place."""
+    left = link.left
+    if not (link.remainder and link.right == ZERO and is_defined(left) and left.value.order):
+        return None
+    with suppress(NoValue):
+        case = cases(link, points)[0]
+        arithmetic = case.approach.arithmetic(4)
+        if case.expanded(left.args[0], 4) == arithmetic.t:
+            other = replace(link, left=case.path.written(left.value.order(arithmetic)))
+            if (found := Judge(other, points).decide(other)).method == "series":
+                reason = f"{text(left)} is Theta({text(other.left)}), by the theorem of Akra and Bazzi"
+                return Judgement(found.verdict, "series", reason)
+    return None
+
+
 def _over_ranges(link: Statement, points: Estimates) -> Judgement:
-    leaf = printed_side(link)
-    return (
-        by_digits(link.changed(unfolded), leaf, points)
-        if leaf
-        else ranges.decide(link.changed(unfolded), points)
-    )
+    leaf, link = printed_side(link), link.changed(unfolded)
+    if leaf:
+        return by_digits(link, leaf, points)
+    found = ranges.decide(link, points)
+    ends = [node.value.last for side in link.sides for node in walk(side) if is_defined(node)]
+    if found.verdict in ("supported", "undecided") and (last := max(filter(None, ends), default=0)):
+        # Samples of an endless range may pass over a term that was given.
+        spans = {
+            name: span._replace(high=number(last), high_closed=True)
+            if span.integer and infinite(span.high)
+            else span
+            for name, span in link.ranges.items()
+        }
+        if (
+            spans != link.ranges
+            and (given := ranges.decide(replace(link, ranges=spans), points)).verdict == "refuted"
+        ):
+            return given
+    return found
 
 
 def undecided(statement: Statement, reason: str) -> Decision:

@@ -17,7 +17,7 @@ from ..estimate.regularity import Analysis, Kind, Regularity
 from ..functions.defined import is_defined
 from ..functions.numbers import Imprecise, NoValue, Number, Unsupported, is_integer, is_number
 from ..functions.record import Function
-from ..syntax.tree import BINDERS, ONE, Node, call, infinite, number, substitute, symbol, walk
+from ..syntax.tree import BINDERS, ONE, Node, call, infinite, number, rational, substitute, symbol, walk
 from .records import called, computed, counted, names, record, renaming, sharpened, values_of
 from .smoothness import by_terms, irregular
 
@@ -275,6 +275,8 @@ def coefficient_call(written: Node, body: Node, z: str, exponent: Node) -> Node:
         found = analysis.of(node.value.at(_at_origin(body), node.args))
         if found.kind > Kind.OSCILLATING or found.corners:
             return irregular(node, "may have poles or jumps as its parameters vary")
+        if exponent.free and any(_is_slow(part) for part in walk(body) if part.head == "exp"):
+            return irregular(node, "may begin to grow only far out")
         if exponent.free and any(part.head in BINDERS or is_defined(part) for part in walk(body)):
             return by_terms(node)
         return found.at_least(Kind.OSCILLATING)
@@ -289,6 +291,12 @@ def coefficient_call(written: Node, body: Node, z: str, exponent: Node) -> Node:
         **computed("a coefficient", coefficient),
     )
     return called(function, [*map(symbol, own), exponent])
+
+
+def _is_slow(exponential: Node) -> bool:
+    """exp((1 − z)^−q) has coefficients like exp(n^(q/(1 + q))), which a small q hides behind any power."""
+    powers = (part.args[1] for part in walk(exponential) if part.head == "^" and _Z in part.args[0].free)
+    return any((q := rational(power)) is not None and 0 < abs(q) < 1 / 2 for power in powers)
 
 
 def _at_origin(node: Node) -> Node:

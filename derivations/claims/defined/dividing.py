@@ -53,6 +53,18 @@ def divided(
     return arithmetic.add(found, fmpq(0)) if size == arithmetic.t else arithmetic.substituted(found, size)
 
 
+def exact_order(
+    rules: Sequence[Rule], outer: Sequence[str], term: Callable[..., Any], arithmetic: Asymptotics
+) -> Monomial:
+    """nᵖ, if the solution is O(nᵖ). A positive one with a positive toll is then Theta(nᵖ)."""
+    found = series(divided(rules, outer, term, arithmetic, [arithmetic.t]))
+    recurrence = _Recurrence(arithmetic, next(rule for rule in rules if rule.parameters))
+    power = recurrence.critical_power()
+    if arithmetic.forms.signs(recurrence.gain(power)) != ZERO or found.lead is not Monomial.of([power]):
+        raise Unsupported(_UNKNOWN)
+    return Monomial.of([power])
+
+
 class _Recurrence:
     def __init__(self, arithmetic: Asymptotics, rule: Rule) -> None:
         self._arithmetic, self._forms = arithmetic, arithmetic.forms
@@ -78,26 +90,26 @@ class _Recurrence:
             self._calls.append((weight, index, share))
         self._toll = arithmetic.evaluate(rest, values)
 
-    def _gain(self, power: Exact) -> Exact:
+    def gain(self, power: Exact) -> Exact:
         """Σ aᵢ·bᵢ^power − 1, which falls as the power rises."""
         return sum((a * self._forms.power(b, power) for a, _, b in self._calls), fmpq(-1))
 
-    def _critical_power(self) -> Exact:
+    def critical_power(self) -> Exact:
         if len({str(share) for *_, share in self._calls}) == 1:
-            logs = (self._forms.call(LOG, [x]) for x in (self._gain(fmpq(0)) + 1, self._calls[0][2]))
+            logs = (self._forms.call(LOG, [x]) for x in (self.gain(fmpq(0)) + 1, self._calls[0][2]))
             return -self._forms.divide(*logs)
         for power in map(fmpq, range(4)):
-            if self._gain(power) == 0:
+            if self.gain(power) == 0:
                 return power
         # Any larger power bounds the solutions of the homogeneous recurrence too.
         return next(
-            (q for q in (fmpq(k, 64) for k in range(256)) if self._forms.signs(self._gain(q)) == NEGATIVE),
+            (q for q in (fmpq(k, 64) for k in range(256)) if self._forms.signs(self.gain(q)) == NEGATIVE),
             None,
         )
 
     def solution(self) -> Series:
         arithmetic, forms, found = self._arithmetic, self._forms, Series()
-        if (power := self._critical_power()) is None:
+        if (power := self.critical_power()) is None:
             raise Unsupported(_UNKNOWN)
         order = Monomial.of([power])
         for step in range(arithmetic.count + 1):
@@ -108,7 +120,7 @@ class _Recurrence:
             if (m := series(rest).lead) is None:
                 break
             q, j, *deeper = (*m.powers, fmpq(0), fmpq(0))
-            gain = forms.signs(self._gain(q))
+            gain = forms.signs(self.gain(q))
             if gain == POSITIVE and not m.growth:
                 break
             if m.growth or any(deeper) or type(j) is not fmpq or j < 0 or gain not in (ZERO, NEGATIVE):
@@ -118,7 +130,7 @@ class _Recurrence:
                 order = m if arithmetic.scale.compare(m, order) > 0 else order
                 break
             logs = (a * forms.power(b, q) * forms.call(LOG, [b]) * (j + 1) for a, _, b in self._calls)
-            loss = sum(logs, fmpq(0)) if gain == ZERO else self._gain(q)
+            loss = sum(logs, fmpq(0)) if gain == ZERO else self.gain(q)
             found = arithmetic.algebra.sum(found, Series(((m, -forms.divide(c, loss)),)))
             if found.order:
                 raise Unsupported(_UNKNOWN)

@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..functions.defined import unfolded
+from ..functions.defined import Defined, is_defined, unfolded
+from ..functions.integers import SUMS
 from ..functions.numbers import Unsupported
 from ..functions.table import VOCABULARY
 from ..syntax.definitions import Definitions
 from ..syntax.statement import Statement
-from ..syntax.tree import BINDERS, Node, as_written, call, substitute, symbol, walk
+from ..syntax.tree import BINDERS, ONE, Node, as_written, call, substitute, symbol, walk
 from .coefficients import coefficient_call
 from .decimals import within_digits
 from .derivative import derivative_call
-from .records import abbreviation
+from .records import abbreviation, called
 from .recurrences import System
 from .roots import root_call
 from .rules import Rule, is_formula, solved
@@ -65,6 +66,8 @@ class Meanings:
         parts = [self._tree(argument, inside) for argument in node.args]
         if node.head in BINDERS[3:]:
             return self._of_binder(node, parts)
+        if node.head == "sum" and (found := _summatory(node, parts)):
+            return found
         if not self._definitions.is_call(node):
             return replace(node, args=tuple(parts))
         if node.head not in self._uses:
@@ -121,6 +124,17 @@ class Meanings:
         own = {name: symbol(f"{name}'") for name in rule.parameters}
         arguments = tuple(substitute(argument, own) for argument in rule.arguments)
         return Rule(rule.name, arguments, self._tree(substitute(rule.value, own), circle))
+
+
+def _summatory(written: Node, parts: list[Node]) -> Node | None:
+    """The sum from 1 of a function of number theory, if its expansion is known."""
+    body, index, low, high = parts
+    is_known = body.head in SUMS and body.args == (index,) and not is_defined(body)
+    if not is_known or low != ONE or index.value == "x" or not high.free:
+        return None
+    tree = replace(written, args=(body, index, low, symbol("x")))
+    expansions = {"x -> oo and x >= 1": SUMS[body.head]}
+    return called(Defined("the sum(x)", spelling=tree, definition=tree, expansions=expansions), [high])
 
 
 def in_formulas(statement: Statement) -> Statement:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from flint import ctx
+from flint import ctx, fmpq
 
 from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.forms import Forms
@@ -15,17 +15,32 @@ from ..arithmetic.signs import Span
 from ..arithmetic.walker import POSITIVE
 from ..estimate.regularity import Analysis, Kind, Regularity
 from ..functions.defined import Defined
-from ..functions.numbers import NoValue, Number, rational
+from ..functions.numbers import NoValue, Number, Unsupported, rational
 from ..functions.table import formula, resolved
 from ..prove.values import Enclosures
+from ..series.asymptotics import Asymptotics
 from ..series.closed_forms import in_closed_form
+from ..series.scale import Monomial
 from ..syntax.definitions import as_index
-from ..syntax.tree import BINDERS, ONE, OPERATORS, ZERO, Node, call, integer, substitute, symbol, text, walk
+from ..syntax.tree import (
+    BINDERS,
+    ONE,
+    OPERATORS,
+    ZERO,
+    Node,
+    call,
+    integer,
+    number,
+    substitute,
+    symbol,
+    text,
+    walk,
+)
 from ..syntax.tree import rational as rational_of
-from .dividing import divided
+from .dividing import divided, exact_order
 from .records import called, computed, counted, names, record, renaming, sharpened
 from .rules import Rule, distance, linear
-from .smoothness import by_terms, irregular
+from .smoothness import by_terms, irregular, is_late
 from .terms import TERM, Table
 
 #: A rational initial value of a linear recurrence may mask another solution only beyond so many bits.
@@ -98,17 +113,31 @@ class System:
             expansion=partial(divided, self._rules, self.outer, partial(self._term, name, count))
             if self._has_steps
             else None,
+            order=partial(self._order, name, count) if self._has_steps else None,
             mentions=tuple(self._mentions()),
             reductions=self._reductions(name, count),
             regularity=partial(self._regularity, count) if self._is_recursive else None,
             **computed(name, partial(self._term, name, count)),
         )
 
+    def _order(self, name: str, count: int, arithmetic: Asymptotics) -> Monomial:
+        """With no initial value below 0 and a positive toll, no part of the solution can cancel."""
+        found = exact_order(self._rules, self.outer, partial(self._term, name, count), arithmetic)
+        (rule,), starts = self._general, [rule for rule in self._rules if not rule.parameters]
+        toll = substitute(_without_terms(rule.value, lambda node: ZERO), renaming(rule.parameters))
+        first = min(integer(start.arguments[0]) or 0 for start in starts)
+        values = [rational_of(start.value) for start in starts]
+        if not _is_positive(toll, first + 1) or not all(x is not None and x >= 0 for x in values):
+            raise Unsupported("the terms are not shown to be positive")
+        return found
+
     def _mentions(self) -> Iterator[Node]:
         for rule in self._rules:
             size = rational_of(rule.value)
             is_modest = size is not None and (not size or 2**-_MASKING_BITS < abs(size) < 2**_MASKING_BITS)
             yield from rule.arguments
+            if rule.parameters:  # a coefficient of 1.001 takes a thousand steps to tell
+                yield from map(number, _denominators(rule.value))
             if rule.parameters or not (self._is_linear and is_modest):
                 yield _without_terms(rule.value, lambda node: call("list", *node.args, _PREVIOUS))
 
@@ -177,6 +206,9 @@ class System:
         worst = max(parts, key=lambda part: part.kind)
         if worst.kind > Kind.OSCILLATING or any(part.corners for part in parts):
             return irregular(node, f"is made of parts that are not regular ({worst.obstacle or 'they step'})")
+        outer = dict(zip(self.outer, node.args[count:], strict=True))
+        if any(is_late(tree, index) for rule in self._general for tree, index in _weights(rule, outer)):
+            return irregular(node, "has coefficients that may change its course far out")
         if self._is_linear and worst.kind == Kind.SMOOTH:
             return worst.at_least(Kind.OSCILLATING)
         return by_terms(node)
@@ -202,10 +234,30 @@ class System:
         return max((index + 1 for index in given if index is not None), default=0)
 
 
+def _denominators(node: Node) -> Iterator[int]:
+    if node.free or node.head == "list" or _is_recursive(node):
+        for argument in node.args:
+            yield from _denominators(argument)
+        return
+    value: Number = fmpq(1)
+    with suppress(NoValue, OutOfBudget), allowance(_CLOSED_FORM_BUDGET):
+        value = Points().evaluate(node, {})
+    if type(value) is fmpq:
+        yield int(value.q)
+
+
 def _without_terms(node: Node, other: Callable[[Node], Node]) -> Node:
     if node.head == TERM:
         return other(replace(node, args=tuple(_without_terms(x, other) for x in node.args)))
     return replace(node, args=tuple(_without_terms(argument, other) for argument in node.args))
+
+
+def _weights(rule: Rule, outer: Mapping[str, Node]) -> Iterator[tuple[Node, str]]:
+    """What each earlier term is multiplied by, if the rule is linear in it; and the index."""
+    for term in dict.fromkeys(node for node in walk(rule.value) if node.head == TERM):
+        tree = _without_terms(rule.value, lambda node: _PREVIOUS if node == term else ONE)  # noqa: B023
+        if (found := linear(tree, _PREVIOUS.value)) and len(rule.parameters & found[0].free) == 1:
+            yield substitute(found[0], outer), min(rule.parameters & found[0].free)
 
 
 def _skeleton(node: Node) -> Node:

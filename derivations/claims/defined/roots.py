@@ -21,6 +21,7 @@ from ..functions.numbers import (
     ball,
     fraction,
     magnitude,
+    precision,
 )
 from ..functions.record import ALWAYS
 from ..prove.ranges import Link, by_cover, by_form, decimal
@@ -99,9 +100,11 @@ def root_call(written: Node, body: Node, x: str, low: Node, high: Node, doubts: 
         expansion=expansion,
         **computed("a root", root),
     )
-    with suppress(NoValue):
-        if not own and own_record.value and own_record.value() is not NotImplemented:
-            own_record = replace(own_record, real=ALWAYS)
+    for bits in () if own else (ctx.prec, _MOST_SEARCH_BITS):
+        with suppress(NoValue), precision(bits):
+            if own_record.value and own_record.value() is not NotImplemented:
+                own_record = replace(own_record, real=ALWAYS)
+            break
     return called(own_record, map(symbol, own))
 
 

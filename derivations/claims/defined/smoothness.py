@@ -4,7 +4,9 @@ A recurrence that is not linear can be chaotic, and a product can generate a fun
 however regular their parts are. No rule of composition tells, so the terms themselves must.
 """
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from flint import arb, fmpq
@@ -24,11 +26,29 @@ _PERIODS, _FEWEST_TERMS = (1, 2, 3, 4, 5, 6, 12), 6
 _DECAY = 16
 #: A term with fewer bits than this is lost to rounding.
 _BITS, _FEWEST_BITS = 256, 40
-_BUDGET = 4e6
+_BUDGET, _WEIGHT_BUDGET = 4e6, 2e4
+#: A coefficient is seen at powers of 2 to this exponent. A logarithm then bends it by more than the second,
+#: and an exponential has a slope above the third.
+_FAR_BITS, _FAINT, _MOST_POWER = 100, 1e-7, 1000
 
 
 def irregular(call: Node, problem: str) -> Regularity:
     return Regularity(Kind.IRREGULAR, f"{text(call):.60} {problem}")
+
+
+def is_late(weight: Node, index: str) -> bool:
+    """Whether a coefficient of a recurrence is no plain power far out, or is one that passes 1 only late."""
+    if weight.free != {index}:
+        return False
+    points = Estimates()
+    with suppress(NoValue, OutOfBudget), allowance(_WEIGHT_BUDGET), precision(_BITS):
+        places = [fmpq(2) ** (k * _FAR_BITS) for k in (1, 2, 3)]
+        a, b, c = (abs(ball(points.evaluate(weight, {index: n}))).log() for n in places)
+        power, log_factor = (c - b) / ball(places[0]).log(), 2 * a - b
+        if abs(power) < _MOST_POWER:
+            is_bent = abs(a - 2 * b + c) > _FAINT
+            return bool(is_bent or (abs(power) > _FAINT and -log_factor / power > math.log(_LAST)))
+    return False
 
 
 def by_terms(call: Node) -> Regularity:

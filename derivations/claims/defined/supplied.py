@@ -33,6 +33,8 @@ _FEWEST_SEEN, _MOST_SEEN = 12, 72
 _GUESS_BUDGET = 1e6
 #: What a call is taken to cost. An index n adds n² over the other, as a plain loop over the history would.
 _CALL_COST, _STEPS_A_UNIT = 50, 50
+#: Differences of this order, at this relative step, leave only the rounding errors of a smooth function.
+_NOISE_ORDER, _NOISE_STEP = 8, 2.0**-12 * 0.71
 
 
 class Use(ABC):
@@ -180,7 +182,7 @@ class _TermsUse(Use):
             ]
             found = of_terms(node, last)
         is_noisy_count = found.kind == Kind.IRREGULAR and all(0 < a <= b for a, b in pairwise(last))
-        return Regularity(Kind.AVERAGED) if is_noisy_count else found
+        return found._replace(kind=Kind.AVERAGED) if is_noisy_count else found
 
     def note(self) -> str:
         words = f"{self._name} is given from {self._first} to {self._last}"
@@ -214,6 +216,7 @@ class _ProgramUse(Use):
         self._record = record(
             given.name,
             len(given.arguments),
+            counts=given.counts,
             spelling=call(given.name, *map(symbol, given.arguments)),
             value=self._value,
             estimate=self._estimate,
@@ -249,7 +252,22 @@ class _ProgramUse(Use):
         self.is_estimated = True
         middle, moved = ([self._argument(x, step) for x in parts] for step in (0, 1))
         value, other = (self._ball(self._returned(arguments)) for arguments in (middle, moved))
-        return value + arb(0, (4 * abs(value.mid() - other.mid())).upper()), self._name
+        return value + arb(0, (4 * abs(value.mid() - other.mid())).upper() + self._noise(middle)), self._name
+
+    def _noise(self, arguments: Sequence[int | float]) -> arb:
+        """The error that cancellation in the user's code has left, by high differences of values nearby."""
+        if not any(type(x) is float for x in arguments):
+            return arb(0)
+        steps = (1 - k * _NOISE_STEP for k in range(_NOISE_ORDER + 2))
+        places = ([x * step if type(x) is float else x for x in arguments] for step in steps)
+        with suppress(Unsupported), precision(256):
+            values = [self._ball(self._returned(place)).mid() for place in places]
+            if all(value.is_zero() for value in values):
+                return arb(math.ulp(1))  # it may be a difference of equals
+            for _ in range(_NOISE_ORDER):
+                values = [b - a for a, b in pairwise(values)]
+            return max(abs(value).upper() for value in values)
+        return arb(0)
 
     def _argument(self, x: Number, step: int) -> int | float:
         if is_integer(x):

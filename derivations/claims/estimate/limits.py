@@ -25,6 +25,7 @@ from .fitting import Sample
 from .logarithms import over_logarithm
 from .regularity import Analysis, Kind, Regularity
 from .sampling import SUBJECT, Sampler
+from .spikes import missed_spike
 from .trends import LeadingTerm, Trend, envelope, holds, is_far, resolved, steady_trend, swings
 from .trends import leading as leading_term
 from .words import monomial, numeral
@@ -263,6 +264,8 @@ class _Judge:
                 _is_monotone(samples) and self._has_exponential(sampler.subject, self._size)
             ):
                 return None
+            if trend.kind == "grows" and 2 * sum(s.value.contains(0) for s in stretches[-1]) > _DRAWS:
+                return None  # it is the noise that grows
             if trend.kind == "oscillates" and _is_monotone(samples):
                 return None  # noise may creep up, and what only creeps is no wave
             if self._order.kind not in ("O", "o"):
@@ -380,6 +383,9 @@ class _Judge:
         reason = f"{subject} {_described(trend, text(path.distance), path.is_finite)}, by {what} {span}"
         if sampler.estimated:
             reason += f"; the values of {' and '.join(sorted(sampler.estimated))} are estimates"
+        if verdict and (spike := missed_spike(sampler, self._quotient, samples, RESOLUTION)):
+            reason = f"the error has a spike at {sampler.place(spike)}, and samples could miss others"
+            return LimitJudgement("undecided", None, reason, case=self._case)
         word: Verdict = "supported" if verdict else "refuted"
         return LimitJudgement(
             word, "numerical", reason, case=self._case, order=self._order, error=self._error(trend.term)

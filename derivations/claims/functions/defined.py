@@ -20,6 +20,8 @@ class Defined(Function):
     regularity: Callable[..., Any] | None = None
     #: Gives its series from an `Asymptotics` and the arguments, with no bound on the remainder.
     expansion: Callable[..., Any] | None = None
+    #: Gives from an `Asymptotics` the monomial that it is Theta of, where no series has a first term.
+    order: Callable[..., Any] | None = None
     #: Of a list of terms, its last index; and whether it has values beyond that.
     last: int | None = None
     goes_on: Callable[[], bool] = lambda: True
@@ -39,7 +41,7 @@ def is_defined(node: Node) -> bool:
 def unfolded(node: Node) -> Node:
     """With each name that only abbreviates a formula replaced by that formula."""
     parts = tuple(map(unfolded, node.args))
-    if is_defined(node) and isinstance(node.value.definition, Node):
+    if is_defined(node) and isinstance(node.value.definition, Node) and not node.value.expansions:
         meaning: Node = node.value.at(node.value.definition, parts)
         return meaning
     return node if all(a is b for a, b in zip(parts, node.args, strict=True)) else replace(node, args=parts)

@@ -17,6 +17,14 @@ def _factoring(n: Number, *others: Number) -> float:
 
 Arithmetic = partial(Function, integers="n", real="n >= 1", jumps=True, cost=_factoring)
 
+#: By function, its sum from 1 to x. The first two follow from |⌊y⌋(⌊y⌋ + 1) − y²| ≤ y, summed over y = x/d,
+#: and the third from Dirichlet's hyperbola method.
+SUMS = {
+    "totient": "3*x^2/pi^2 + (2*theta - 1)*x*(log(x) + 3)/2",
+    "divisor_sigma": "pi^2*x^2/12 + (2*theta - 1)*x*(log(x) + 3)/2",
+    "divisor_count": "x*log(x) + (2*euler - 1)*x + 4*(2*theta - 1)*sqrt(x)",
+}
+
 
 def _primepi(x: Number) -> Any:
     import sympy

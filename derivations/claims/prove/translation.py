@@ -106,6 +106,8 @@ def _tree(expression: Any) -> Node:
         if isinstance(expression, binder) and all(len(limits) == 3 for limits in expression.limits):
             node = _tree(expression.function)
             for limits in expression.limits:
+                if head != "integral" and (limits[2] - limits[1] + 1).is_negative:
+                    raise Unsupported(f"sympy inverts a {head} whose ends are reversed: exchange them")
                 node = Node(head, (node, *map(_tree, limits)))
             return node
     if isinstance(expression, sp.Derivative):
@@ -138,6 +140,9 @@ def _tree(expression: Any) -> Node:
         lists = (Node("list", tuple(map(_tree, part))) for part in (expression.ap, expression.bq))
         return call("hyper", *lists, _tree(expression.argument))
     count, name = len(expression.args), type(expression).__name__
+    if isinstance(expression, sp.bernoulli) and count == 1 and not expression.args[0].is_even:
+        index = _tree(expression.args[0])  # sympy's B₁ is +1/2
+        return call("*", call("^", -1, index), call("bernoulli", index))
     if isinstance(expression, sp.Min | sp.Max):
         return call(name.lower(), *map(_tree, expression.args))
     if (expression.func, count) in _NAMES:

@@ -15,8 +15,10 @@ from suprema.derivations.claims.arithmetic.recognition import simple_fraction
 from suprema.derivations.claims.functions.numbers import precision
 from tests.derivations.claims.engine import tree, value
 
-#: As many as values alone can give.
-TERMS = 40
+#: More than PARI finds.
+TERMS = 100
+#: Where it finds few, it also gets every 16th and every 100th term, which a smaller exponential spoils less.
+FEW, STRIDES = 10, (16, 100)
 #: The digits of our values. PARI takes values to more than the precision that it is asked for.
 DIGITS = 280
 #: How many terms a list has.
@@ -25,7 +27,7 @@ LISTED = 60
 
 def recurrence(first, second, step):
     """The nth term in PARI, from a(0), a(1) and a(k) in terms of u = a(k − 2) and v = a(k − 1)."""
-    return f"my(u={first},v={second});for(k=2,n,[u,v]=[v,{step}]);v"
+    return f"my(u={first}.,v={second}.);for(k=2,n,[u,v]=[v,{step}]);v"
 
 
 #: A name, our expression or the nth term of a list, PARI's quotient, and the step.
@@ -39,13 +41,13 @@ SEQUENCES = [
     (
         "Franel numbers",
         "sum(binomial(n, k)^3, k, 0, n)",
-        "sum(k=0,n,binomial(n,k)^3)*sqrt(3)*Pi*n/2/8^n",
+        recurrence(1, 2, "((7*k^2-7*k+2)*v+8*(k-1)^2*u)/k^2") + "*sqrt(3)*Pi*n/2/8^n",
         "1",
     ),
     (
         "Laguerre's Lₙ(−1)",
         "sum(binomial(n, k)/factorial(k), k, 0, n)",
-        "sum(k=0,n,binomial(n,k)/k!)*2*sqrt(Pi)*n^(1/4)/exp(2*sqrt(n)-1/2)",
+        recurrence(1, 2, "(2*k*v-(k-1)*u)/k") + "*2*sqrt(Pi)*n^(1/4)/exp(2*sqrt(n)-1/2)",
         "1/2",
     ),
     (
@@ -96,18 +98,24 @@ def ours(expression):
     return found, seconds
 
 
-def theirs(quotient, step):
-    script = f"default(realprecision,{DIGITS}); print(asympnum(n->{quotient}*1.,{step}))"
+def theirs(quotient, step, stride):
+    script = f"default(realprecision,{DIGITS});f=(n->{quotient}*1.);print(asympnum(n->f({stride}*n),{step}))"
     start = time.perf_counter()
     done = subprocess.run(
         ["gp", "-q", "-s", "500M"], input=script, capture_output=True, text=True, check=True
     )
-    found = [Fraction(x) for x in done.stdout.strip("[]\n").split(",") if x]
+    unit = Fraction(stride ** Fraction(step))
+    found = [Fraction(x) * unit**k for k, x in enumerate(done.stdout.strip("[]\n").split(",")) if x]
     return [x for x in found if x], time.perf_counter() - start
 
 
 def row(name, expression, quotient, step):
-    (mine, seconds), (other, other_seconds) = ours(expression), theirs(quotient, step)
+    mine, seconds = ours(expression)
+    other, other_seconds = theirs(quotient, step, 1)
+    for stride in STRIDES if len(other) < FEW else ():
+        other, other_seconds = max(
+            (other, other_seconds), theirs(quotient, step, stride), key=lambda x: len(x[0])
+        )
     differ = sum(a != b for a, b in zip(mine, other, strict=False))
     return name, f"{len(mine)} in {seconds:.2g} s", f"{len(other)} in {other_seconds:.2g} s", str(differ)
 

@@ -22,12 +22,10 @@ TRAPS = [
 UNDECIDED = (
     "log(bell(n))",
     "integral(t*n*phi(t)",
-    "sum(totient(k), k, 1, n) = ",
     "solve(x^x = n",
-    "T(n) = Theta(n^log2(7))",
 )
-#: These take as long as all the other claims with definitions, and are left to the benchmark.
-COSTLY = ("sum(divisor_sigma(k), k, 1, n) ~", "coefficient(product(1 + z^k")
+#: This takes half as long as all the other claims with definitions, and is left to the benchmark.
+COSTLY = "coefficient(product(1 + z^k"
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,14 @@
 """Definitions, derivatives, coefficients, roots and printed digits."""
 
 import pytest
+import sympy
 
 from suprema.derivations import expand
+from suprema.derivations.claims.functions.integers import SUMS
 from tests.derivations.claims.engine import decided
 
 MERGE_SORT = "where T(1) = 0, T(n) = T(floor(n/2)) + T(ceil(n/2)) + n - 1"
+TWO_TERMS = "where a(0) = 1, a(1) = 1, a(n) = "
 
 
 @pytest.mark.parametrize(
@@ -26,6 +29,9 @@ MERGE_SORT = "where T(1) = 0, T(n) = T(floor(n/2)) + T(ceil(n/2)) + n - 1"
         "solve(x + log(x) = t, x, 0, oo) ~ t - log(t) + log(t)/t as t -> oo",
         f"T(n) = n*log2(n) + O(n) as n -> oo {MERGE_SORT}",
         "binomial(2*n, n) ~ 0.56418958...*4^n/sqrt(n) as n -> oo",
+        "T(n) = Theta(n^log2(3)) as n -> oo where T(1) = 1, T(n) = 3*T(ceil(n/2)) + n",
+        "sum(totient(k), k, 1, n) ~ 3*n^2/pi^2 as n -> oo",
+        "sum(divisor_count(k), k, 1, n) = n*log(n) + (2*euler - 1)*n + O(sqrt(n)) as n -> oo",
         "cbrt(-27) = -3",
         "totient(36) + subfactorial(5) + eulerian(5, 2) + fubini(4) + motzkin(6) = 12 + 44 + 66 + 75 + 51",
         "liouville(12)*radical(12)*mertens(5)*jacobi_symbol(3, 7) = -12",
@@ -62,6 +68,16 @@ def test_a_misprint_is_corrected(line, right):
         ("solve(sin(x) = 1/2, x, 0, 8) < 1", "only one"),
         ("solve(x^2 = -1, x, 0, 1) < 1", "not seen to cross"),
         (f"T(n) = n*log2(n) - n + o(n) as n -> oo {MERGE_SORT}", "jumps"),
+        # Each of these is false, by terms that lie between the samples or beyond them.
+        ("coefficient(1/(1 - z^300), z, n) -> 0 as n -> oo", "spike"),
+        ("coefficient(1/(1 - z) + z^7/(1 - z^131), z, n) -> 1 as n -> oo", "spike"),
+        ("coefficient(exp(1/(1 - z)^(1/20)), z, n) -> 0 as n -> oo", "far out"),
+        (f"a(n) -> 0 as n -> oo {TWO_TERMS}(a(n - 1) + a(n - 2))*log(n)/40", "far out"),
+        (f"a(n) -> 0 as n -> oo {TWO_TERMS}(a(n - 1) + a(n - 2))*n^(1/8)/10", "far out"),
+        (f"a(n) -> 0 as n -> oo {TWO_TERMS}(a(n - 1) + a(n - 2))*n/1000/1000", "far out"),
+        (f"a(n) > 0 for n in 0..oo {TWO_TERMS}(2 - 1/10^10)*a(n - 1) - a(n - 2)", "margin"),
+        ("T(n) = Theta(n) as n -> oo where T(1) = 1, T(n) = T(floor(n/2)) + T(ceil(n/2)) - 1", "jumps"),
+        ("T(n) = Theta(n) as n -> oo where T(1) = -1, T(n) = T(floor(n/2)) + T(ceil(n/2)) + 1", "jumps"),
     ],
 )
 def test_what_cannot_be_told_is_undecided_with_its_reason(line, cause):
@@ -99,3 +115,13 @@ def test_a_faulty_definition_is_refused(line, cause):
 )
 def test_expand_takes_them(expression, series):
     assert expand(expression, 3, timeout=10**5).expansion.endswith(series)
+
+
+@pytest.mark.parametrize("name", SUMS)
+def test_the_sums_of_number_theory_lie_within_their_bounds(name):
+    """Just before each jump and at it, where the errors are extreme."""
+    total, term = 0, getattr(sympy, name)
+    ends = sympy.lambdify(sympy.symbols("x theta"), sympy.sympify(SUMS[name].replace("euler", "EulerGamma")))
+    for n in range(1, 300):
+        total += int(term(n))
+        assert all(ends(x, 0) <= total <= ends(x, 1) for x in (n, n + 0.999))

@@ -93,6 +93,30 @@ def test_a_callable_is_regular_on_the_users_word():
 
 
 @pytest.mark.parametrize(
+    ("line", "function"),
+    [
+        ("f(x) ~ x^4/24 - x^6/720 as x -> 0", lambda x: math.cos(x) - 1 + x * x / 2),
+        ("f(x) ~ exp(-x) as x -> oo", lambda x: 1 - (1 - math.exp(-x))),
+        ("f(x) <= x for x in (0, 1)", lambda x: math.log(1 + x)),
+    ],
+)
+def test_cancellation_in_a_callable_refutes_nothing(line, function):
+    assert check(line, where={"f": function}, **LONG).verdict != "refuted"
+
+
+def test_a_rare_term_is_not_passed_over():
+    assert not check("f(n) ~ n as n -> oo", where={"f": lambda k: k * (1 + (k % 50 == 7))}, **LONG)
+    terms = [k + (k == 2711) for k in range(3000)]
+    assert check("a(n) = n for n in 0..oo", where={"a": terms}, **LONG).counterexample == {"n": "2711"}
+
+
+def test_sympys_conventions_are_kept_or_refused():
+    assert check(sp.Eq(sp.bernoulli(n), sp.bernoulli(1)), ranges={n: 1}, **LONG)
+    with pytest.raises(ValueError, match="reversed"):
+        check(sp.Eq(sp.Sum(n, (n, 5, 1)), -9))
+
+
+@pytest.mark.parametrize(
     ("given", "cause"),
     [
         ([], "from 1 to 100,001"),
