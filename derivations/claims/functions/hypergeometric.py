@@ -1,7 +1,10 @@
 """Hypergeometric series, orthogonal polynomials and the incomplete beta function."""
 
+import math
 from functools import cache
 from typing import Any
+
+from flint import fmpq
 
 from .confluent import TRICOMI
 from .numbers import Number, ball, is_integer
@@ -13,8 +16,9 @@ _MOST_DEGREE = 200
 
 def _value(above: list[Number], below: list[Number], x: Number) -> Any:
     poles, ends = ([n for n in parameters if is_integer(n) and n <= 0] for parameters in (below, above))
-    if poles and not (ends and max(ends) >= max(poles)):  # flint would give 1 at x = 0
-        return NotImplemented
+    if poles:  # flint's transformations do not hold then, and it gives a narrow wrong ball
+        is_ended = ends and max(ends) >= max(poles)
+        return _partial_sum(above, below, x, -int(max(ends).p)) if is_ended else NotImplemented
     if (len(above), len(below)) == (2, 1):
         (a, b), (c,) = above, below
         integers = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
@@ -24,6 +28,14 @@ def _value(above: list[Number], below: list[Number], x: Number) -> Any:
     if len(above) > len(below) + 1 or (len(above) > len(below) and not abs(x) < 1):
         return NotImplemented
     return ball(x).hypgeom([*map(ball, above)], [*map(ball, below)])
+
+
+def _partial_sum(above: list[Number], below: list[Number], x: Number, degree: int) -> Number:
+    """The series to this power, by Horner's rule."""
+    total, x = fmpq(1), x if degree <= _MOST_DEGREE else ball(x)
+    for k in reversed(range(degree)):
+        total = 1 + total * x * math.prod(a + k for a in above) / math.prod(b + k for b in below) / (k + 1)
+    return total
 
 
 def _by_all_arguments(*parts: Number) -> float:
@@ -222,7 +234,7 @@ FUNCTIONS = [
         latex="L_{#1}^{(#2)}(#3)",
         definition="binomial(n + a, n)*hyp1f1(-n, a + 1, x)",
     ),
-    # Sympy's own drops the fraction of a degree, as its `jacobi` does.
+    # Sympy's own is wrong at some degrees that are no integers, as its `jacobi` and `gegenbauer` are.
     Function("assoc_laguerre(n, a, x)", integers="n", definition="laguerre(n, a, x)"),
     Function(
         "laguerre(n, x)",
@@ -245,7 +257,6 @@ FUNCTIONS = [
         counts="n",
         aliases="eval_gegenbauer",
         definition="binomial(n + 2*a - 1, n)*hyp2f1(-n, n + 2*a, a + 1/2, (1 - x)/2)",
-        sympy="gegenbauer",
     ),
     *(
         Function(
