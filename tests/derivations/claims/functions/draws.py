@@ -58,6 +58,8 @@ class Draws(random.Random):
     def arguments(self, text=""):
         """Some at which the condition holds. From a low threshold on, `x -> oo` says no more than `x > 0`."""
         values = {name: self.argument(name) for name in self.function.arguments}
+        if self.random() < 0.1:  # where poles meet zeros
+            values |= {name: fmpq(-self.randint(0, 9)) for name, x in values.items() if type(x) is fmpq}
         if self._edges and self.random() < 0.3:
             self._solve(self.choice(self._edges), values, self.choice((0, self.small())), self.largest)
         wanted = [

@@ -57,7 +57,8 @@ def _jacobi(n, a, b, x):
 
 def _gegenbauer(n, a, x):
     if mp.isint(n) and n >= 0:
-        return in_sympy(sp.gegenbauer)(n, a, x)
+        weights = (mp.rf(a, n - k) / (mp.fac(k) * mp.fac(n - 2 * k)) for k in range(n // 2 + 1))
+        return mp.fsum((-1) ** k * w * (2 * x) ** (n - 2 * k) for k, w in enumerate(weights))  # DLMF 18.5.10
     return mp.nan if mp.isint(a) and a <= 0 else mp.gegenbauer(n, a, x)
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 import sys
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import reduce
 
 import mpmath as mp
@@ -20,7 +21,8 @@ _GUARD_BITS = 40
 CAREFUL_BITS = 512
 #: A remainder's theorem may need so many more terms than are asked for.
 _MOST_EXTRA_TERMS = 40
-_MOST_CALLS = 30_000
+#: How many calls mpmath may make for one value.
+MOST_CALLS = ContextVar("MOST_CALLS")
 _REFUSALS = (
     ValueError,
     TypeError,
@@ -108,10 +110,10 @@ def _is_settled(meaning, parts, value):
 @contextmanager
 def limited():
     """At some arguments mpmath takes hours. Its work is counted in calls, so that no clock decides."""
-    calls, before = itertools.count(), sys.gettrace()
+    calls, most, before = itertools.count(), MOST_CALLS.get(), sys.gettrace()
 
     def trace(frame, event, argument):
-        if next(calls) > _MOST_CALLS and frame.f_globals.get("__name__", "").startswith("mpmath."):
+        if next(calls) > most and frame.f_globals.get("__name__", "").startswith("mpmath."):
             raise Unknown
 
     sys.settrace(trace)

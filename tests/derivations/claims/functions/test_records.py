@@ -64,6 +64,13 @@ def test_scipys_names_and_a_symbolic_index_are_proved(line):
     assert decided(line).verdict == "proved"
 
 
+@pytest.mark.parametrize(
+    "line", ["laguerre(2, -22, -4) = 138", "hyp1f1(-2, -21, -4) = 23/35", "hyp2f1(-1, 3, -2, -8) = -11"]
+)
+def test_a_series_that_ends_before_a_pole_is_its_polynomial(line):
+    assert decided(line).verdict == "proved"
+
+
 @pytest.mark.parametrize("line", ["bell(-1, 2) = 0", "besseli(2, 1, -2) = 0", "stieltjes(1, -1/2) = 0"])
 def test_a_formula_is_not_used_outside_its_condition(line):
     assert decided(line).verdict not in ("proved", "supported")
