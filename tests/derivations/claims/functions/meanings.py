@@ -47,6 +47,11 @@ def _root(x, n):
     return -mp.root(-x, n) if x < 0 and n % 2 == 1 else mp.root(x, n)
 
 
+def _binomial(n, k):
+    """At two negative integers mpmath and sympy have different conventions, and the record has no value."""
+    return mp.nan if all(mp.isint(x) and x < 0 for x in (n, k)) else mp.binomial(n, k)
+
+
 def _laguerre(n, a, x):
     return mp.nan if mp.isint(n) and n < 0 else mp.laguerre(n, a, x)
 
@@ -130,6 +135,7 @@ PRECISE = {
     "zeta_regular(j, s)": _zeta_regular,
     "power_sum(s, j, x)": _power_sum,
     "bernoulli_number(n)": lambda n: mp.bernoulli(n) if n >= 0 else mp.nan,
+    "binomial(n, k)": _binomial,
     "dilog(x)": lambda x: mp.polylog(2, x),
     "erfcinv(p)": _erfcinv,
     "phi(x)": mp.npdf,
