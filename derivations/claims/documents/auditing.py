@@ -137,7 +137,7 @@ def _finding(entry: Entry, outcomes: dict[Entry, Outcome]) -> Finding:
     if doubt:
         return replace(found, reason=f"{doubt}; as read, {decision.reason}")
     found = replace(found, **decision.record(), _corrected=decision.corrected_latex or "")
-    if decision.corrected and (edit := correction(reading, made.sides, decision.corrected)):
+    if decision.corrected and (edit := correction(reading, made.sides, entry.runs[1], decision.corrected)):
         written = (edit.written if run is edit.side else as_written(run) for run in entry.runs)
         expanded = (edit.expanded if run is edit.side else latex(run) for run in entry.runs)
         found = replace(found, corrected_latex=" ".join(written), _corrected=" ".join(expanded))

@@ -3,19 +3,22 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from ..functions.table import VOCABULARY
 from ..syntax.clauses import Clauses
 from ..syntax.latex import LatexReader
 from ..syntax.statement import REALS, Limit, Range, interval
 from ..syntax.tokens import ARROWS, INEQUALITIES
-from ..syntax.tree import INFINITY, ONE, ZERO, infinite
+from ..syntax.tree import INFINITY, ONE, ZERO, infinite, rational
 from .displays import Chain, chain_of
 from .names import letters, scanned, subject_of
 from .sentences import Inline, Part, wording
 from .sources import as_written, latex
 
 POSITIVE = interval(ZERO, INFINITY, low_closed=False)
+#: The relative width below which two bounds give the digits of a number.
+_NARROW = Fraction(1, 10)
 _KIND = (
     r"(?:(?P<sign>positive|non-?negative) ?)?"
     r"(?:(?P<kind>integers?|natural numbers?|whole numbers?|reals?)\b ?)?(?:numbers?|constants?|values of)?"
@@ -76,7 +79,7 @@ def _add(found: Conditions, inline: Inline, before: str, after: str) -> None:
         _describe(found, [use.joined for use in subjects if use and not use.is_applied], before, after)
     elif signs == {"->"} and len(chain.links) == 1 and re.search(r"\b(then|that|so|and|have|since)$", before):
         return  # a consequence
-    elif clauses := read_clauses(text):
+    elif (clauses := read_clauses(text)) and not any(map(_is_enclosure, clauses.ranges.values())):
         found.limits += [clauses.limit] if clauses.limit else []
         for name, span in clauses.ranges.items():
             found.restrict(name, span)
@@ -93,6 +96,12 @@ def _add(found: Conditions, inline: Inline, before: str, after: str) -> None:
         found.unread[as_written(inline.tokens)] = {
             name for side in chain.sides for name in letters(latex(side))
         }
+
+
+def _is_enclosure(span: Range) -> bool:
+    """As 2.71 < e < 2.72 is. It bounds one number, and is no range of a variable."""
+    low, high = rational(span.low), rational(span.high)
+    return low is not None and high is not None and high - low < _NARROW * abs(high)
 
 
 def read_clauses(text: str) -> Clauses | None:

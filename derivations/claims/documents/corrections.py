@@ -8,9 +8,10 @@ from typing import NamedTuple
 from ..functions.table import VOCABULARY
 from ..reading import read_claim
 from ..syntax.statement import Statement
+from ..syntax.tokens import INEQUALITIES
 from ..syntax.tree import Node, call, rational, walk
 from ..syntax.typeset import latex as typeset
-from .links import Side
+from .links import SIGNS, Side
 from .readings import Reading
 from .sources import Source, Token, Tokens, as_written, latex, pieces, places
 
@@ -19,8 +20,9 @@ _MOST_CHANGES = 3
 
 
 class Edit(NamedTuple):
+    #: A side, or the relation.
     side: Tokens
-    #: The corrected side with the author's macros, and without.
+    #: As corrected, with the author's macros, and without.
     written: str
     expanded: str
 
@@ -39,12 +41,14 @@ def is_misprint(old: Statement, corrected: str | None) -> bool:
     return is_small and not is_refitted and call("list", *old.sides).free == call("list", *new.sides).free
 
 
-def correction(reading: Reading, sides: tuple[Side, Side], corrected: str) -> Edit | None:
+def correction(reading: Reading, sides: tuple[Side, Side], relation: Tokens, corrected: str) -> Edit | None:
     """An edit counts only if it reads back as the engine's correction."""
     try:
         old, new, formula = reading.statement(), read_claim(corrected), reading.form.formula
     except ValueError:
         return None
+    if old.sides == new.sides and old.relation != new.relation and new.relation in INEQUALITIES:
+        return Edit(relation, SIGNS[new.relation], SIGNS[new.relation])
     starts = 0, formula.rfind(sides[1].text)
     for (start, end), part in _edits(old, new):
         place = int(start >= starts[1])

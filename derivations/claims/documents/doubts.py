@@ -96,6 +96,8 @@ def _of_letters(made: Made, words: Words, context: Context) -> Iterator[str]:
         yield from (why for look, why in _LOOKS.items() if any(re.search(look, text) for text in texts))
         for word in sorted({token.text for token in scanned(side.text)} & context.glossary.renamed.keys()):
             yield f"{word} may have another meaning since {context.glossary.renamed[word]}"
+    if "e" in _variables(made):
+        yield "e may be the base of the logarithms"
     left, right = (letters(side.text) & _variables(made) for side in made.sides)
     is_said = "constant" in f"{words.previous} {words.sentence} {words.following}"
     limited = {limit.variable for limit in made.claim.stated_limits}

@@ -10,6 +10,10 @@ from .names import letters, subject_of
 from .sentences import Display, Inline, Part, wording
 from .sources import latex
 
+#: The rows, columns and = signs of one display, whose cost grows as their square. A page of align has 100.
+MOST_MARKS = 500
+#: It stands for a display that has more.
+TOO_LONG = "\\toolong"
 #: After a formula these begin its own conditions, and those begin the next formula's.
 _TRAILING = re.compile(
     r"[\s,;(]*(for|as|where|when|whenever|if|with|provided|valid|which|uniformly|in|on|\$)"
@@ -39,6 +43,8 @@ def unfolded(part: Part) -> list[Part | Formula]:
     """A display as its formulas, with its conditions and remarks as a part of the sentence."""
     if not isinstance(part, Display):
         return [part]
+    if sum(token.text in ("\\\\", "&", "=") for token in part.tokens) > MOST_MARKS:
+        part = part._replace(tokens=[part.opening._replace(text=TOO_LONG)])
     rows = Rows(part.tokens, part.opening.text)
     shown, found = Shown(part, rows.labels), list[Part | Formula]()
     words, is_first = "", True

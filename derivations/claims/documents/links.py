@@ -18,8 +18,8 @@ from .readings import Claim, Form
 from .sources import Tokens, latex
 from .usages import Usage, differentiated, has_constant, indefinite_variables, rewritings, without_lim
 
-_SIGNS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "~": r"\sim", "≈": r"\approx"}
-_SIGNS |= {"≍": r"\asymp", "->": r"\to", ":=": "=", "=:": "="}
+SIGNS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "~": r"\sim", "≈": r"\approx"}
+SIGNS |= {"≍": r"\asymp", "->": r"\to", ":=": "=", "=:": "="}
 EQUALITIES = ("=", ":=", "=:")
 BY_DERIVATIVES = "the derivatives of its sides are compared"
 ((_, _EULER),) = meanings_of(read_definitions("γ = euler"), "not stated")
@@ -92,7 +92,7 @@ class Linker:
     def made(self, at: int) -> Made:
         """Of the link in this place. If its left side cannot be read, an earlier equal side stands for it."""
         faults, sign = [], self.chain.links[at].sign
-        if sign not in _SIGNS:
+        if sign not in SIGNS:
             raise ValueError(f"{latex(self.chain.links[at].relation):.30} is no relation that can be checked")
         found, start = list[Made](), at
         while not found[1:] and (start == at or (start >= 0 and self.chain.links[start].sign in EQUALITIES)):
@@ -192,7 +192,7 @@ class Linker:
         elif sign in ("~", "≍", "->") or landau_terms(trees):
             remark = re.search(r"[\[{]([^{}]*(\\to|arrow)(?![a-z]).*?)[\]}]", latex(relation[1:]))
             clauses = remark and read_clauses(remark[1])
-            yield Form(f"{a} {_SIGNS[sign]} {b}", (), (), (), True, clauses.limit if clauses else None)
+            yield Form(f"{a} {SIGNS[sign]} {b}", (), (), (), True, clauses.limit if clauses else None)
         else:
             has_dots = sign in EQUALITIES and without_dots(b) != b and bool(right.sketch.tree.free)
             limited = {limit.variable for limit in self.context.scope.limits}
@@ -203,7 +203,7 @@ class Linker:
                 yield Form(rf"{a} \approx {b}", (), (), ("the decimal is rounded",), doubt=rounded)
             elif re.search(r"[0-9]\.[0-9]", b) and not _DECIMAL.match(b) and sign not in INEQUALITIES:
                 rounded = "its decimals may be rounded"
-            yield Form(f"{a} {_SIGNS[sign]} {b}", (), (), doubt=rounded)
+            yield Form(f"{a} {SIGNS[sign]} {b}", (), (), doubt=rounded)
             if has_dots and is_ranged:
                 yield Form(f"{a} = {b}", (), (), is_asymptotic=True)
 

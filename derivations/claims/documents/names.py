@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -51,6 +52,7 @@ class Use(NamedTuple):
         return not self.is_primed and len(words) > 1 and {",", ";", "|"}.isdisjoint(words)
 
 
+@lru_cache(maxsize=1024)  # each link of a chain asks about all its sides
 def scanned(text: str) -> list[Token]:
     """No tokens if the text is malformed. Its reader will say how."""
     try:

@@ -10,7 +10,7 @@ from .conditions import conditions
 from .context import Context, place_of
 from .displays import Chain
 from .doubts import Words, caution, doubt
-from .formulas import Formula, Shown, attached, parted, plain, unfolded
+from .formulas import MOST_MARKS, TOO_LONG, Formula, Shown, attached, parted, plain, unfolded
 from .glossary import UNIVERSAL, Glossary, Meaning, Unknown
 from .links import EQUALITIES, Linker, Made
 from .macros import OVERFLOW
@@ -20,6 +20,10 @@ from .sources import Token, Tokens, as_written, latex, texts
 
 #: These letters are no variables, unless the text makes them so.
 _CONSTANTS = {"d", "e", "γ"}
+_EXCESSES = {
+    OVERFLOW: "a macro in it expands past the limit",
+    TOO_LONG: f"it is over the limit of {MOST_MARKS} rows, columns and = signs",
+}
 
 
 @dataclass(eq=False)
@@ -257,10 +261,10 @@ class Survey:
             )
             for left, link in zip(chain.sides, chain.links, strict=False)
         ]
-        if not entries or OVERFLOW in texts(shown.display.tokens):
+        excess = next((why for mark, why in _EXCESSES.items() if mark in texts(shown.display.tokens)), None)
+        if not entries or excess:
             token = chain.first[0] if chain.first else shown.display.opening
-            is_over = OVERFLOW in texts(shown.display.tokens)
-            reason = "a macro in it expands past the limit" if is_over else "it has no relation"
+            reason = excess or "it has no relation"
             yield Entry(shown, token, rows.label(chain.first), [chain.first], reason=reason)
             return
         role, numbers, first = prose.role(words.lead), self._numbers(chain), 0

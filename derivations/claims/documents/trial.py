@@ -24,6 +24,8 @@ _NO_VALUE = re.compile("not real|no value|a pole")
 
 #: Sides with fewer nodes, as in x^2 = 2x or |x| > 1, make conditions far more often than claims.
 _LEAST_NODES = 4
+#: So many terms are seldom written out beside dots.
+_MOST_WRITTEN_TERMS = 5
 
 
 class Outcome(NamedTuple):
@@ -114,6 +116,16 @@ def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None
         verdicts.append(_fails(outcome.decision))
     if names and 4 * sum(verdicts) < max(len(verdicts), 1):
         return f"it states no range for {', '.join(names)}"
+    if re.search(r"\\[lc]?dots|\.\.\.", without_dots(reading.form.formula)):
+        spans = reading.statement().ranges
+        later = {
+            name: span._replace(low=call("+", span.low, _MOST_WRITTEN_TERMS))
+            for name, span in reading.ranges.items()
+            if name in spans and spans[name].integer and infinite(span.high) and not infinite(span.low)
+        }
+        others = iter([reading._replace(ranges={**reading.ranges, **later})] if later else [])
+        if any(outcome.decision for outcome in _outcomes(others, engine)):
+            return "it holds once its dots stand for some terms"
     if _is_rounded(reading.statement(), engine):
         return "the number may be rounded"
     for base in ("2", "{10}"):

@@ -69,6 +69,19 @@ def continued(
     return added([*before, whole]) if head == "sum" else reduce(partial(call, "*"), [*before, whole])
 
 
+def extended(whole: Node, following: Node) -> Node | None:
+    """What `continued` gave, with one term more, if this is its next: the n of 1·2 ⋯ (n − 1)·n."""
+    if whole.head in ("+", "*"):
+        longer = extended(whole.args[1], following)
+        return longer and replace(whole, args=(whole.args[0], longer))
+    if whole.head not in ("sum", "product") or whole.args[3] == INFINITY or following.size > _MOST_NODES:
+        return None
+    term, index, low, high = whole.args
+    end = _collected(_linear(call("+", high, 1)))
+    is_next = _Search([whole], index, following).gives(term, end, following)
+    return replace(whole, args=(term, index, low, end)) if is_next else None
+
+
 def between(terms: Sequence[Node], general: Node, last: Node) -> Node | None:
     """The sum of these terms, dots, a general term, dots and a last term, if its range is certain."""
     others = call("list", *terms, last).free
@@ -150,7 +163,9 @@ class _Search:
         is_closed = not (reached.free or end.free)
         for step in (1, -1, 2, -2, 3, 4, 5, 10) if is_closed else (1, -1):
             counts, length = self.remaining(reached, end, step), self.length(term, reached, step)
-            if any(count is None or count % 1 or (count < 1 and len({*counts}) == 1) for count in counts):
+            # The order of two symbols is not known, but one symbol lies beyond the numerals.
+            is_ordered = len({*counts}) == 1 or (not reached.free and len(end.free) == 1)
+            if any(count is None or count % 1 or (count < 1 and is_ordered) for count in counts):
                 continue
             if len(self.terms) == 1:  # as in 1^2 + ... + n^2
                 is_certain = step == 1 and end.head == "symbol" and integer(reached) is not None

@@ -36,14 +36,18 @@ class ExpressionParser(Cursor, ABC):
 
     def sum(self) -> Node:
         start, left = self.next.start, self.product()
-        terms = [left]
+        terms, dotted = [left], None
         while self._term_follows() or self.next.text == "...":
             sign = self.take("+", "-")
             if sign and self.next.text != "...":
                 left = self.node(sign.text, start, left, self.product())
                 terms.append(left.args[1] if sign.text == "+" else negated(left.args[1]))
+                if left.args[0] is dotted and (longer := self._extended(left.args[0], terms[-1], start)):
+                    left = dotted = longer
+                    terms = [left]
             else:
                 left = self._continued_sum(left, terms, start)
+                dotted = None if self.is_truncated else left
                 terms = [left]
         return left
 
@@ -59,7 +63,7 @@ class ExpressionParser(Cursor, ABC):
     def product(self) -> Node:
         start, is_later_term = self.next.start, self.word(-1) in ("+", "-")
         left = self.signed()
-        factors, is_divided = [left], False
+        factors, is_divided, dotted = [left], False, None
         while (sign := self.take("*", "/")) or self.factor_follows() or self.next.text == "...":
             ends_term = self.next.text == "..." and self.word(1) in ("+", "-", *CLOSING, *SIDE_ENDS)
             if not sign and ends_term and is_later_term and len(factors) < 3:
@@ -68,12 +72,22 @@ class ExpressionParser(Cursor, ABC):
                 raise self.fault("this factor could be above or below the line: write * or brackets")
             is_divided = sign is not None and sign.text == "/"
             if self.next.text == "..." and not is_divided:
-                left = self._continued_product(factors, start)
+                left = dotted = self._continued_product(factors, start)
                 factors = [left]
             else:
                 left = self.node("/" if is_divided else "*", start, left, self.signed())
                 factors = [*factors, left.args[1]] if factors and not is_divided else []
+                is_after_dots = left.args[0] is dotted and not is_divided
+                if is_after_dots and (longer := self._extended(left.args[0], left.args[1], start)):
+                    left = dotted = longer
+                    factors = [left]
         return left
+
+    def _extended(self, dotted: Node, following: Node, start: int) -> Node | None:
+        from .ellipsis import extended
+
+        longer = extended(dotted, following)
+        return longer and self.spanning(longer, start)
 
     def _continued_sum(self, left: Node, terms: list[Node], start: int) -> Node:
         dots, last, is_endless = self.at, None, True

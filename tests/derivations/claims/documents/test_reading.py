@@ -114,6 +114,12 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding):
     assert entry.made
 
 
+def test_a_display_has_a_limit(audited):
+    (finding,) = audited("\\[ 1 \\]" + "\\[ = 1 \\]" * 300)
+    assert finding.verdict == "skipped"
+    assert "over the limit of 500" in finding.reason
+
+
 def test_a_stray_nul_does_not_hide_the_text(tmp_path):
     for blank in ("", " "):  # with an even number of bytes it could be UTF-16
         (tmp_path / "paper.tex").write_text(f"So\0 \\[{WRONG}\\]{blank}")

@@ -107,6 +107,10 @@ SOUND = [
     # Marks that look like mathematics
     r"So \[ \sum_{d \mid n} \phi{(d)} = n . \]",
     r"So \[ \begin{pmatrix} 2 + 3 \\ 2 \end{pmatrix} = \begin{pmatrix} 4 \\ 2 \end{pmatrix} . \]",
+    r"So \[ 2 + \frac{71}{100} \le e , \] that is $2.70 \le e \le 2.72$.",
+    # Dots that stand for fewer terms than are written
+    r"For $n \ge 1$, \[ 3 + 4 + \cdots + n = \frac{n(n+1)}{2} - 3 . \]",
+    r"For integers $n \ge 0$ and $b \ge n$, \[ \frac{b!}{n!} = (n+1)(n+2) \cdots (b-1) b . \]",
     # Antiderivatives
     r"Thus \[ \int \frac{dx}{2x} = \frac12 \ln(2x) + C = \frac12 \ln x + C . \]",
     r"Thus \[ \frac{(x+1)^2}{2} + C = \frac{x^2}{2} + x + C . \]",
@@ -119,7 +123,7 @@ ERRATA = [
         r"\[ \sum_{n \ge 1} \frac{1}{n^2} = \frac{\pi^2}{8} \]",
         r"\sum_{n \ge 1} \frac{1}{n^2} = \frac{\pi^2}{6}",
     ),
-    (r"If $x > 0$, then \[ e^x < 1 + x . \]", None),
+    (r"If $x > 0$, then \[ e^x < 1 + x . \]", "e^x > 1 + x"),
     (r"Let $x > 0$. Then \[ \log(1+x) \le x - \frac{x^2}{4} . \]", None),
     (r"Then \[ \sqrt{1+x} \le 1 + \frac{x}{3} \] for all $x \ge 0$.", None),
     (
@@ -145,6 +149,8 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\[ 1^2 + 2^2 + \cdots + (n-1)^2 + n^2 = \frac{n(n+1)(2n+1)}{6} \]",
+    r"For $n \ge 1$, \[ 1 \cdot 2 \cdots (n-2)(n-1) n = n! . \]",
     r"\begin{align} \index{sum} 2 + 3 &= 5 \displaybreak[0] ~. \postdisplaypenalty=100 \end{align}",
     r"Euler's totient $\phi(n)$ has \[ \phi{(9)} + 1 = 7 . \]",
     r"\[ \frac{1}{(z+1)_k} = \frac{\Gamma(z+1)}{\Gamma(z+k+1)} \]",
