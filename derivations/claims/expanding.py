@@ -19,9 +19,8 @@ from .branch.guarantee import Guarantee, guaranteed
 from .checking import decided, read_start
 from .deciding import Options
 from .decision import displayed
-from .defined.holonomic import by_recurrence
+from .defined.holonomic import from_values
 from .defined.meaning import Meanings
-from .estimate import expansion
 from .estimate.expansion import Expander, Piece
 from .estimate.sampling import Sampler
 from .estimate.values import Estimates
@@ -235,9 +234,7 @@ def _on_side(statement: Statement, count: int, case: Case, other: Case | None = 
                 f"{why}narrow the range or fix the value of each parameter, as in 'for {name} = 1/3'"
             ) from None
         with allowance(_BUDGET):
-            expander().check_regularity()
-            pieces, source = by_recurrence(statement.left, sampler(), expander(), count)
-            pieces = expander().pieces(min(count, expansion.MOST_TERMS), pieces)
+            pieces, source = from_values(statement.left, sampler(), expander(), count)
             cause = "the values resolve no more"
     is_proved = not any(piece.digits for piece in pieces)
     nodes, tree = [piece.node for piece in pieces], _written(pieces)

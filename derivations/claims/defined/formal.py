@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from ..arithmetic.budget import spend
 from ..arithmetic.forms import Forms
@@ -40,14 +40,8 @@ class Formal:
     def __init__(self, recurrence: Recurrence, forms: Forms) -> None:
         self._forms = forms
         self._parts = {i: p for i, p in enumerate(recurrence.coefficients) if p != 0}
-        (order, top), *lower = reversed(self._parts.items())
-        self._kappa = max(Fraction(p.degree() - top.degree(), order - i) for i, p in lower)
-        self._height = top.degree() + self._kappa * order
-        edge = {
-            i: p[p.degree()] for i, p in self._parts.items() if p.degree() + self._kappa * i == self._height
-        }
-        #: Its roots are the rates of the solutions that have the largest κ.
-        self.characteristic = fmpq_poly([edge.get(i, 0) for i in range(min(edge), order + 1)])
+        self._kappa, self.characteristic = recurrence.growth
+        self._height = recurrence.coefficients[-1].degree() + self._kappa * recurrence.order
 
     def solutions(self) -> Iterator[Solution]:
         """Those with the largest κ and a real rate."""

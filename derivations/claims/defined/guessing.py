@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
-from flint import fmpq, fmpz_mat, fmpz_poly, nmod_mat
+from flint import arb, fmpq, fmpq_poly, fmpz_mat, fmpz_poly, nmod_mat
 
 from ..arithmetic.budget import spend
-from ..functions.numbers import Unsupported
+from ..functions.numbers import Unsupported, ball
 
 #: The most terms that make the equations; any others only check the result.
 MOST_TERMS = 320
@@ -16,6 +18,8 @@ _MOST_ORDER = 12
 _SPARE, _SPARE_SHARE = 10, 0.25
 #: Equations that have no solution modulo this prime have none at all, which is quickly seen.
 _PRIME = 2**61 - 1
+#: Samples reach well beyond this index.
+_LATE = 200
 
 
 class Recurrence(NamedTuple):
@@ -32,6 +36,37 @@ class Recurrence(NamedTuple):
     def words(self) -> str:
         degree = max(p.degree() for p in self.coefficients)
         return f"a recurrence of order {self.order} and degree {degree}, guessed from {self.evidence} terms"
+
+    @property
+    def growth(self) -> tuple[Fraction, fmpq_poly]:
+        """The largest κ for which a ratio of terms can be like ρ·n^κ, and the polynomial of those ρ."""
+        parts = {i: p for i, p in enumerate(self.coefficients) if p != 0}
+        top = parts.pop(self.order)
+        kappa = max(Fraction(p.degree() - top.degree(), self.order - i) for i, p in parts.items())
+        edge = {
+            i: p[p.degree()]
+            for i, p in enumerate(self.coefficients)
+            if p != 0 and p.degree() - top.degree() == kappa * (self.order - i)
+        }
+        return kappa, fmpq_poly([edge.get(i, 0) for i in range(min(edge), self.order + 1)])
+
+    @property
+    def largest_rate(self) -> arb:
+        return reduce(arb.max, (abs(root) for root, _ in self.growth[1].complex_roots()))
+
+    def is_late(self, terms: Sequence[fmpq]) -> bool:
+        """Whether a coefficient's zero, a ratio of terms of 1, or a change of the lead may lie far out."""
+        kappa, late = self.growth[0], max(self.evidence, _LATE)
+        zeros = (root for p in self.coefficients if p != 0 for root, _ in p.complex_roots())
+        turn = -self.largest_rate.log() / ball(kappa) if kappa else 0
+        # The constants of two solutions are about as far apart as the initial values are long.
+        lead = arb(2) ** max(x.height_bits() for x in terms[: self.order])
+        gains = (self.largest_rate / abs(root) for root, _ in self.growth[1].complex_roots())
+        return (
+            bool(turn > math.log(late))
+            or any(abs(root) > late for root in zeros)
+            or any(gain > 1 and gain**late < lead for gain in gains)
+        )
 
     def extend(self, terms: list[fmpq], first: int, last: int) -> None:
         """Appends to the terms, which begin at the first index, up to the last."""

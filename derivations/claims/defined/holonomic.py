@@ -12,7 +12,7 @@ from flint import arb, fmpq
 from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.normal import LOG, Exact, Lattice
 from ..arithmetic.writing import tree_of
-from ..estimate.expansion import Expander, Piece
+from ..estimate.expansion import MOST_TERMS, Expander, Piece
 from ..estimate.sampling import SUBJECT, Sampler
 from ..estimate.words import held_digits
 from ..functions.defined import is_defined, unfolded
@@ -33,6 +33,10 @@ _INDICES, _ENOUGH_DIGITS, _FEWEST_DIGITS = (512, 2048, 8192), 50, 15
 #: The powers of 1/n that are taken for the constant's sake, if fewer are asked for.
 _FEWEST_POWERS = 30
 _GUESS_BUDGET, _BUDGET = 3e6, 3e7
+#: A recurrence must also give the term of this index.
+_CHECKED = 300
+#: At this index, all but ρ·n^κ moves a ratio of terms by less than the slack.
+_FAR, _SLACK = 10**30, 1e-7
 
 
 class Guess(NamedTuple):
@@ -45,16 +49,30 @@ class Guess(NamedTuple):
         return self.terms[n - self.first]
 
 
-def by_recurrence(tree: Node, sampler: Sampler, expander: Expander, count: int) -> tuple[list[Piece], str]:
-    """Up to so many terms, and what they rest on; or none."""
-    path = sampler.case.path
+def from_values(tree: Node, sampler: Sampler, expander: Expander, count: int) -> tuple[list[Piece], str]:
+    """Up to so many terms, as far as can be from a recurrence; and what those rest on."""
+    path, guess, exact, source = sampler.case.path, None, list[Piece](), ""
+    expander.check_regularity()
     if path.lattice == Lattice() and path.side > 0:
         with suppress(NoValue, OutOfBudget), allowance(_BUDGET), precision(_BITS):
             guess = _guess(unfolded(substitute(tree, sampler.case.fixed)), sampler)
-            pieces = _Fit(guess, sampler).pieces(count, expander)
-            which = "the first term comes" if len(pieces) == 1 else f"the first {len(pieces)} terms come"
-            return pieces, f"but for a fitted factor, {which} exactly from {guess.recurrence.words}"
-    return [], ""
+            exact = _Fit(guess, sampler).pieces(count, expander)
+            which = "the first term comes" if len(exact) == 1 else f"the first {len(exact)} terms come"
+            source = f"but for a fitted factor, {which} exactly from {guess.recurrence.words}"
+    pieces = expander.pieces(min(count, MOST_TERMS), exact)
+    if guess and _is_outgrown(pieces[0], guess.recurrence, sampler):
+        raise Unsupported(f"a larger solution of {guess.recurrence.words}, may take over far out")
+    expander.check_spikes(pieces)
+    return pieces, source
+
+
+def _is_outgrown(first: Piece, recurrence: Recurrence, sampler: Sampler) -> bool:
+    """The least recurrence that the terms satisfy has no solution that they can be trusted to lack."""
+    far = Fraction(_FAR)
+    with precision(_BITS):
+        before, after = (abs(sampler.value(first.factor, n, 64)) for n in (far, far + 1))
+        largest = recurrence.largest_rate * ball(far) ** ball(recurrence.growth[0])
+        return bool(after / before < largest * (1 - _SLACK))
 
 
 def _guess(tree: Node, sampler: Sampler) -> Guess:
@@ -79,10 +97,8 @@ def _guess(tree: Node, sampler: Sampler) -> Guess:
     if not recurrence:
         raise Unsupported("no recurrence fits the terms")
     # A large constant may change the sequence after the terms that were seen.
-    guess, beyond = Guess(recurrence, first, terms), int(2 * sampler.onset)
-    if beyond >= first + len(terms) and not sampler.value(SUBJECT, Fraction(beyond), 200).overlaps(
-        ball(guess.term(beyond))
-    ):
+    guess, beyond = Guess(recurrence, first, terms), max(int(2 * sampler.onset), _CHECKED)
+    if not given and not sampler.value(SUBJECT, Fraction(beyond), 200).overlaps(ball(guess.term(beyond))):
         raise Unsupported("the recurrence does not last")
     return guess
 

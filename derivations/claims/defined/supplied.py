@@ -22,7 +22,7 @@ from ..syntax.tree import Node, call, symbol
 from ..syntax.vocabulary import Signature
 from .guessing import Recurrence, guessed
 from .records import MOST_INDEX, called, counted, inexact, names, record
-from .smoothness import of_terms
+from .smoothness import irregular, of_terms
 
 #: The most digits of one term, and of all together.
 MOST_DIGITS, MOST_TOTAL_DIGITS = 100_000, 50_000_000
@@ -173,6 +173,8 @@ class _TermsUse(Use):
         """On the user's word, as far as the last terms do not belie it."""
         self._is_assumed_regular = True
         count = min(max(len(self._given.values) // 3, _FEWEST_SEEN), _MOST_SEEN)
+        if self._recurrence and self._recurrence.is_late(self._terms):
+            return irregular(node, "fits a recurrence that may change its course far out")
         if self._recurrence or not self._is_whole:
             return Regularity(Kind.OSCILLATING, rests_on_samples=True)
         with precision(256):
@@ -252,7 +254,9 @@ class _ProgramUse(Use):
         self.is_estimated = True
         middle, moved = ([self._argument(x, step) for x in parts] for step in (0, 1))
         value, other = (self._ball(self._returned(arguments)) for arguments in (middle, moved))
-        return value + arb(0, (4 * abs(value.mid() - other.mid())).upper() + self._noise(middle)), self._name
+        error = (4 * abs(value.mid() - other.mid())).upper() + self._noise(middle)
+        is_double = isinstance(self._returned(middle), float)
+        return value + arb(0, error), f"{self._name} in doubles" if is_double else self._name
 
     def _noise(self, arguments: Sequence[int | float]) -> arb:
         """The error that cancellation in the user's code has left, by high differences of values nearby."""

@@ -18,10 +18,11 @@ from ..syntax.factors import added, product
 from ..syntax.tree import ONE, E, Node, call, number, substitute, symbol, walk
 from .constants import Known, closed_form
 from .fitting import fitted
-from .limits import regularity
+from .limits import RESOLUTION, regularity
 from .ratios import CONSTANT, KAPPA, POWER, RATE, coefficients
 from .regularity import Kind
 from .sampling import SUBJECT, Sampler
+from .spikes import has_sequence, missed_spike
 from .trends import LeadingTerm, leading, resolved, swings
 from .words import held_digits, numeral
 
@@ -57,6 +58,17 @@ class Expander:
     def check_regularity(self) -> None:
         if (found := regularity(self._sampler.subject, self._sampler.case)).kind > Kind.OSCILLATING:
             raise Unsupported(found.obstacle or "the values oscillate")
+
+    def check_spikes(self, pieces: Sequence[Piece]) -> None:
+        """Of what the first few terms leave."""
+        sampler, first = self._sampler, [piece.node for piece in pieces[:3]]
+        if has_sequence(sampler):
+            rest = call("/", call("-", SUBJECT, added(first)), first[-1])
+            grid = sampler.window(sampler.onset, 1.1, 24)
+            samples = sampler.samples(rest, grid, 8, _BUDGET, RESOLUTION / 16)
+            for half in (samples[::2], samples[1::2]):  # one of them may have met a spike
+                if spike := missed_spike(sampler, rest, half, RESOLUTION):
+                    raise Unsupported(f"the values have a spike at {sampler.place(spike)}")
 
     def pieces(self, terms: int, known: Sequence[Piece] = ()) -> list[Piece]:
         """Those that are known, and the next. At least one; or `NoValue`."""

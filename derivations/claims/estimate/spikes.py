@@ -17,11 +17,15 @@ _HEIGHT = 4
 _BUDGET = 5e5
 
 
+def has_sequence(sampler: Sampler) -> bool:
+    parts = (part.value for part in walk(sampler.subject) if is_defined(part))
+    return sampler.case.path.lattice is not None and any(part.integers or part.counts for part in parts)
+
+
 def missed_spike(sampler: Sampler, tree: Node, samples: Sequence[Sample], floor: float) -> arb | None:
     """A place, in a run of consecutive terms, where the tree is far above its samples and the floor."""
     lattice, later = sampler.case.path.lattice, samples[len(samples) // 3 :]
-    parts = (part for part in walk(sampler.subject) if is_defined(part))
-    if not lattice or not any(part.value.integers or part.value.counts for part in parts):
+    if not lattice or not has_sequence(sampler) or len(later) < 2:
         return None
     start, most = fraction(later[1].x), max(_HEIGHT * max(abs(x.value).upper() for x in later), arb(floor))
     run = range(0, max(_FEWEST_TERMS, int(sampler.onset)), lattice.period)

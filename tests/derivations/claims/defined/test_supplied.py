@@ -1,6 +1,7 @@
 """Lists of terms, callables and sympy's objects, and what a result gives back."""
 
 import math
+from fractions import Fraction
 from math import comb, factorial
 
 import mpmath as mp
@@ -108,6 +109,27 @@ def test_a_rare_term_is_not_passed_over():
     assert not check("f(n) ~ n as n -> oo", where={"f": lambda k: k * (1 + (k % 50 == 7))}, **LONG)
     terms = [k + (k == 2711) for k in range(3000)]
     assert check("a(n) = n for n in 0..oo", where={"a": terms}, **LONG).counterexample == {"n": "2711"}
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ([10**30 * 1000**k + 1001**k for k in range(60)], "far out"),
+        (lambda k: 10**60 * 1000**k + 1001**k, "larger solution"),
+        ([10**40 * 2**k + Fraction(factorial(k), 10 ** (4 * k)) for k in range(90)], "far out"),
+        (lambda k: k * (1 + (k % 50 == 47)), "spike"),
+    ],
+    ids=range(4),
+)
+def test_expand_refuses_where_the_first_terms_mislead(given, cause):
+    with pytest.raises(ValueError, match=cause):
+        expand("a(n) as n -> oo", 1, where={"a": given}, **LONG)
+
+
+def test_a_guessed_recurrence_is_not_taken_past_a_late_turn():
+    assert not check("a(n) > 0 for n in 0..oo", where={"a": [10**9 - k for k in range(60)]}, **LONG)
+    terms = [10**90 * 1000**k + 1001**k for k in range(60)]
+    assert not check("a(n) ~ 10^90*1000^n as n -> oo", where={"a": terms}, **LONG)
 
 
 def test_sympys_conventions_are_kept_or_refused():
