@@ -162,7 +162,7 @@ FUNCTIONS = [
     Function(
         "zeta_polynomial(s, x)",
         hidden=True,
-        analytic=ALWAYS,
+        analytic="s <= 0",
         nonoscillatory=ALWAYS,
         definition="-bernpoly(1 - s, x)/(1 - s)",
     ),
