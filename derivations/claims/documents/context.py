@@ -178,6 +178,9 @@ class Context:
         is_scaled = "normal" in words and "standard" not in words
         if not is_naming or is_scaled or len(subjects) != len(phrases):
             return
+        start = min((match.start() for match, x in matches if x.definition), default=0)
+        if re.search(r"\b(of|in|to|for|with)\b", words[is_naming.end() : start]):  # the opposite of the …
+            return
         for use, (_, custom) in zip(subjects, phrases, strict=True):
             is_constant = custom.definition.startswith("# ")
             is_own = use.letter not in custom.letters and use.letter != "E" and len(use.letter) == 1

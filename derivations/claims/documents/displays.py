@@ -20,6 +20,7 @@ _BLANKS = (SPACE, "\\,", "\\;", "\\:", "\\!", "\\ ", "~", "\\enspace")
 _WIDE = ("\\quad", "\\qquad", "\\hspace", "\\hfill", "&")
 _TEXT = re.compile(r"\\(text(rm|it|normal|up|bf)?|[mh]box|(short)?intertext|mathrm)")
 _WORDS = re.compile(r"\s*(as|for|if|and|or|where|when|with)\b")
+_CONSEQUENCE = re.compile(r"\b(implies|iff|hence|so|thus|then|therefore|gives)\b")
 _OPENING = ("{", "(", "[", "\\{", "\\langle", "\\lfloor", "\\lceil", "\\lbrace")
 _CLOSING = ("}", ")", "]", "\\}", "\\rangle", "\\rfloor", "\\rceil", "\\rbrace")
 _OPERATORS = ("+", "-", "\\times", "\\cdot", "\\pm", "\\mp", "/")
@@ -216,7 +217,7 @@ def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
             words = [_LOGIC[word]]
         if word == "&" and depth <= 0 and _is_beside_relation(cell, stream):
             continue
-        is_wide = word in _WIDE or (word in _BLANKS[1:] and latex([token, *stream.ahead(2)]).count("\\") > 2)
+        is_wide = word in _WIDE or sum(x.text in _BLANKS[1:] for x in (token, *stream.ahead(2))) == 3
         is_cut = is_wide or word == "\\\\" or (word in ",;" and _parts_formulas(cell, stream))
         if word == "\\hspace":
             _ = stream.take("*"), stream.group()
@@ -228,7 +229,7 @@ def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
             yield gap, Inline(stripped(cell, _BLANKS), is_displayed=True)
             gap = []
         cell = []
-        gap.append(word)
+        gap.append("\\\\" if word.endswith("intertext") else word)
         for part in words:
             yield gap, part
             gap = []
@@ -270,13 +271,29 @@ def _continued(found: list[Part], cell: Inline, gap: list[str]) -> int | None:
     if not cells:
         return None
     if "\\\\" in gap or not chain_of(cell.tokens).first:
-        row = max((at for at in range(cells[-1][0]) if found[at] == ROW), default=-1)
-        at, formula = next((at, part) for at, part in cells if at > row)
+        starts = (at for at, part in enumerate(found[: cells[-1][0]]) if _starts_anew(part))
+        row = max(starts, default=-1)
+        at, formula = max(((at, x) for at, x in cells if at > row), key=lambda cell: _is_aligned(cell[1]))
         is_repeated = sum(at > row and bool(chain_of(part.tokens).links) for at, part in cells) > 1
         if is_repeated and "\\\\" not in gap:
             at, formula = cells[-1]
         return at if _continues(formula, cell, gap) else None
     return cells[-1][0] if cells[-1][0] == len(found) - 1 and _continues(cells[-1][1], cell, gap) else None
+
+
+def _is_aligned(cell: Inline) -> bool:
+    """Whether an & of the source touches one of its relations."""
+    signs = (token for token in cell.tokens if _is_relation(token.text))
+    return any(
+        x.source.text[max(x.start - 9, 0) : x.start].rstrip().endswith("&")
+        or x.source.text[x.end : x.end + 9].lstrip().startswith("&")
+        for x in signs
+    )
+
+
+def _starts_anew(part: Part) -> bool:
+    """Whether the formula after it takes over from those before, and is no remark on them."""
+    return part == ROW or (isinstance(part, str) and bool(_CONSEQUENCE.search(part)))
 
 
 def _continues(last: Inline, cell: Inline, gap: list[str]) -> bool:

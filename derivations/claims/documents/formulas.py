@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from .conditions import read_clauses
 from .displays import ROW, Chain, Rows, chain_of, is_aside
-from .names import letters, subject_of
-from .sentences import Display, Inline, Part, wording
-from .sources import latex
+from .names import letters, scanned, subject_of
+from .sentences import NUMBER, Display, Inline, Part, wording
+from .sources import as_written, latex
 
 #: The rows, columns and = signs of one display, whose cost grows as their square. A page of align has 100.
 MOST_MARKS = 500
@@ -29,6 +29,8 @@ class Shown(NamedTuple):
 
     display: Display
     labels: list[str]
+    #: Mathematics in it that belongs to no relation, and so may be a part of one.
+    stray: str = ""
 
 
 class Formula(NamedTuple):
@@ -46,9 +48,11 @@ def unfolded(part: Part) -> list[Part | Formula]:
     if sum(token.text in ("\\\\", "&", "=") for token in part.tokens) > MOST_MARKS:
         part = part._replace(tokens=[part.opening._replace(text=TOO_LONG)])
     rows = Rows(part.tokens, part.opening.text)
-    shown, found = Shown(part, rows.labels), list[Part | Formula]()
+    items = rows.parts()
+    stray = next((as_written(x.tokens) for x in items if isinstance(x, Inline) and _is_stray(x)), "")
+    shown, found = Shown(part, rows.labels, stray), list[Part | Formula]()
     words, is_first = "", True
-    for item in rows.parts():
+    for item in items:
         if not isinstance(item, Inline) or not item.is_displayed:
             words += item if isinstance(item, str) else "$"
             found.append(item)
@@ -74,6 +78,13 @@ def unfolded(part: Part) -> list[Part | Formula]:
             found.append(Formula(chain, shown, rows, latex(item.tokens).rstrip()[-1:] in ".,;"))
             words, is_first = "", False
     return found if not is_first else [*found, Formula(Chain(rows.tokens, []), shown, rows)]
+
+
+def _is_stray(cell: Inline) -> bool:
+    text = latex(cell.tokens).strip(" .,;")
+    if not cell.is_displayed or chain_of(cell.tokens).links or is_aside(cell) or re.fullmatch(NUMBER, text):
+        return False
+    return not subject_of(text) and any(token.kind in ("name", "number") for token in scanned(text))
 
 
 def _with_definitions(chain: Chain) -> Chain:

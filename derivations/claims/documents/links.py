@@ -216,7 +216,7 @@ class Linker:
             return "the text does not say that γ is Euler's constant here"
         for meaning in used:
             is_far = (
-                meaning.position and meaning.position[0] != context.section and meaning.name.word in "fghy"
+                meaning.position and meaning.position[0] != context.section and meaning.name.word[0] in "fghy"
             )
             if is_far or (not meaning.is_firm and not context.is_near(meaning)):
                 return f"{meaning.name} may not be the one of {meaning.place}"

@@ -289,12 +289,20 @@ class Survey:
             self._of_link(entries[at], linker, at, words)
             if (made := entries[at].made) and made.start:
                 entries[at].previous = entries[made.start - 1]
-        if subject and not first and (meaning := self.glossary.get(subject[1])):
-            if entries[0].made:
-                self._restatements.setdefault(meaning, []).append(entries[0])
-            elif not context.is_near(meaning):
-                meaning.is_firm = False
+        if subject and not first:
+            self._restate(subject[1], entries[0])
+        mirrored = Chain(chain.sides[-1], [chain.links[-1]._replace(side=chain.sides[-2])])
+        if first < len(entries) and (last := self._subject(mirrored, numbers)):
+            self._restate(last[1], entries[-1])
         yield from entries
+
+    def _restate(self, name: Name, entry: Entry) -> None:
+        """A link with a name for one of its sides may be giving it a new meaning."""
+        if meaning := self.glossary.get(name):
+            if entry.made:
+                self._restatements.setdefault(meaning, []).append(entry)
+            elif meaning.position and not self.context.is_near(meaning):
+                meaning.is_firm = False
 
     def _of_definition(self, entries: list[Entry], chain: Chain, use: Use, name: Name, is_firm: bool) -> int:
         """Returns how many links it takes: those up to the first side that can be read."""
@@ -326,6 +334,8 @@ class Survey:
         entry.runs = [chain.sides[made.start], *entry.runs[1:]]
         entry.rests_on = [x for meaning in made.meanings for x in self._restatements.get(meaning, ())]
         made.claim.doubt = doubt(made, chain, at, words, self.context) or made.claim.doubt
+        if entry.shown.stray:
+            made.claim.doubt = f"{entry.shown.stray:.40} stands beside it, and may be a part of it"
         made.claim.caution = caution(made, chain, at, words) or made.claim.caution
 
 

@@ -126,6 +126,10 @@ def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None
         others = iter([reading._replace(ranges={**reading.ranges, **later})] if later else [])
         if any(outcome.decision for outcome in _outcomes(others, engine)):
             return "it holds once its dots stand for some terms"
+    if reading.form.formula.endswith("!") and any(
+        x.decision for x in _outcomes(iter([reading]), engine, reading.form.formula[:-1])
+    ):
+        return "it holds if its last ! is an exclamation mark"
     if _is_rounded(reading.statement(), engine):
         return "the number may be rounded"
     for base in ("2", "{10}"):

@@ -5,6 +5,7 @@ They are tried only on a side that cannot be read as it stands.
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..syntax.statement import Limit
@@ -50,8 +51,8 @@ def _opening(text: str) -> re.Match[str] | None:
     return None
 
 
-def _between_ends(text: str, variables: Sequence[str]) -> str:
-    """[F]_a^b, \\left. F \\right|_a^b, and F|_a^b where F is all that stands before the bar."""
+def _between_ends(text: str, variables: Sequence[str], takes_sum: bool = False) -> str:
+    """[F]_a^b, \\left. F \\right|_a^b, and F|_a^b where F is what stands before the bar."""
     while match := _ENDS.search(text):
         before, low, high = (
             text[: match.start()],
@@ -69,6 +70,13 @@ def _between_ends(text: str, variables: Sequence[str]) -> str:
         ]
         if len({*names}) != 1:
             break
+        source = scanned(body)
+        cuts = [source[at].start for at in outermost(source) if at and source[at].text in ("+", "-")]
+        if cuts and match[1] != "]" and "\\left." not in text[: match.start()]:
+            if not takes_sum:
+                break
+            cut = max((at for at in cuts if names[0] not in letters(body[:at])), default=0)
+            before, body = body[:cut] + "+" * bool(cut), body[cut:].removeprefix("+")
         values = (
             rf"\left.\left({body}\right)\right|_{{{names[0]}={end.rpartition('=')[2]}}}"
             for end in (high, low)
@@ -122,6 +130,7 @@ _USAGES = (
     Usage("a comma parts thousands", _replacing(r"(?<=[0-9])(?:,|\{,\}|\\,)(?=[0-9]{3}(?![0-9]))", ""), True),
     Usage("the limit is taken of the whole side", _with_one_limit),
     Usage("F with two ends is F(b) - F(a)", _between_ends, True),
+    Usage("a bar with two ends takes the terms that vary", partial(_between_ends, takes_sum=True)),
     Usage("(a)_n is the rising factorial", _rising),
     Usage("the index of the sum is its usual letter", _indexed),
     Usage("[ ] are brackets", _round, True),

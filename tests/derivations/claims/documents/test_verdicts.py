@@ -108,6 +108,16 @@ SOUND = [
     r"So \[ \sum_{d \mid n} \phi{(d)} = n . \]",
     r"So \[ \begin{pmatrix} 2 + 3 \\ 2 \end{pmatrix} = \begin{pmatrix} 4 \\ 2 \end{pmatrix} . \]",
     r"So \[ 2 + \frac{71}{100} \le e , \] that is $2.70 \le e \le 2.72$.",
+    r"So \[ \sin x \cdot 0 + \cos x \cdot 1 = \cos x \ ! \]",
+    r"\begin{align} 2 + 3 &= 5 \cr 2 + 4 &= 6 \end{align}",
+    r"So \[ 2 + 4 = 2 \qquad \frac{6}{2} \]",
+    r"So \[ \int_0^1 2x \, dx = x - 1 + x^2 \Big|_0^1 \]",
+    r"Here $C$ is the opposite of the harmonic sum. Thus \[ C_1 + 2 = C_2 + 2 . \]",
+    r"Let $u(x) = x^4$.\par A.\par B.\par So \[ w(x) = x + 4 = u(x) . \] Hence \[ u(0) + 1 = 5 . \]",
+    r"\begin{align} 1 + 1 &= 3 - 1 \intertext{Next,} 2 + 3 &= 1 + 4 \\ &= 5 \end{align}",
+    r"\begin{align} 1 + 1 = 3 - 1 \implies 2 + 3 &= 1 + 4 \\ &= 5 \end{align}",
+    r"\begin{align} 1 + 1 = 3 - 1 \quad \text{and} \quad 2 + 3 &= 1 + 4 \\ &= 5 \end{align}",
+    r"\begin{align} 1 + 1 = 3 - 1, \qquad 2 + 3 &= 1 + 4 \\ &= 5 \end{align}",
     # Dots that stand for fewer terms than are written
     r"For $n \ge 1$, \[ 3 + 4 + \cdots + n = \frac{n(n+1)}{2} - 3 . \]",
     r"For integers $n \ge 0$ and $b \ge n$, \[ \frac{b!}{n!} = (n+1)(n+2) \cdots (b-1) b . \]",
@@ -149,6 +159,8 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\[ \sqrt{3}\,\arctan\frac{1}{\sqrt{3}} = \sqrt{3}\,\frac{\pi}{6} \]",
+    r"\[ 5 - x^2 \Big|_{x=0}^1 = 4 \]",
     r"\[ 1^2 + 2^2 + \cdots + (n-1)^2 + n^2 = \frac{n(n+1)(2n+1)}{6} \]",
     r"For $n \ge 1$, \[ 1 \cdot 2 \cdots (n-2)(n-1) n = n! . \]",
     r"\begin{align} \index{sum} 2 + 3 &= 5 \displaybreak[0] ~. \postdisplaypenalty=100 \end{align}",
