@@ -4,6 +4,7 @@ Short work is done in place, where the budget bounds every call. Anything longer
 process, which is asked to stop at the limit and is killed soon after.
 """
 
+import atexit
 import time
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
@@ -70,6 +71,12 @@ def in_worker(deadline: float, work: Callable[..., Result], *arguments: Any) -> 
         _idle.put(executor)
     result: Result = future.result()
     return result
+
+
+@atexit.register
+def _close() -> None:
+    while not _idle.empty():
+        _idle.get().shutdown()
 
 
 def _metered(deadline: float, ceiling: float, work: Callable[..., Result], *arguments: Any) -> Result:

@@ -85,7 +85,7 @@ def read(link: Link, point: Point, points: Points, bits: int = BITS, exactly: bo
         link = Link(sides[0], link.relation, sides[1])
         gap, estimated = points.value(link.gap, {}, 4, arb.pos_inf(), most=8 * bits)
     smallest = 0.0
-    if len(points.signs(gap)) > 1 or (estimated and gap.rel_accuracy_bits() < 4):
+    if len(points.signs(gap)) > 1 or (estimated and ball(gap).rel_accuracy_bits() < 4):
         terms = (
             points.value(term, point, 4, most=bits).number for side in link[::2] for term in summands(side)
         )
