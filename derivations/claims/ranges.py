@@ -12,6 +12,7 @@ from .estimate.support import Support
 from .functions.numbers import NoValue
 from .prove.judgement import Judgement, undecided
 from .prove.ranges import Link, all_points, by_cover, by_form
+from .prove.tail import by_tail
 from .series.closed_forms import in_closed_form
 from .syntax.statement import Statement
 from .syntax.tree import infinite, walk
@@ -50,8 +51,9 @@ def prepared(link: Link, region: Region, points: Points) -> Link:
 
 
 def proved(link: Link, region: Region, points: Points, budget: float) -> bool:
-    """Whether the cover alone proves an inequality."""
-    found, _ = by_cover(prepared(link, region, points), region, points, budget)
+    """Whether a series or the cover alone proves an inequality."""
+    link = prepared(link, region, points)
+    found = by_tail(link, region, points) or by_cover(link, region, points, budget)[0]
     return found is not None and found.verdict == "proved"
 
 
@@ -66,7 +68,7 @@ def examine(link: Link, region: Region, points: Points) -> Judgement:
             found = by_form(closed, region, points) or found or sweep.point_by_point(every)
         if found:
             return found
-    if found := sweep.glance() or by_form(closed, region, points):
+    if found := sweep.glance() or by_form(closed, region, points) or by_tail(closed, region, points):
         return found
     cover = None
     if link.relation != "=" and region.ranges:
