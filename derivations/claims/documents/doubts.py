@@ -19,6 +19,7 @@ from .sources import as_written, latex
 _LOOKS = {
     r"^\([0-9.]+[a-z]?\)\s|\s\([0-9.]+[a-z]?\)$": "the number in brackets may be that of the equation",
     r"\\(sin|cos|tan|cot)\s*\(?\s*([1-9][0-9]?[05])\s*($|[-+)}]|\\[sct])": "the angle may be in degrees",
+    r"\.[0-9]{15,17}(?![0-9])": "its last digits may be those of floating-point arithmetic",
     r"\\begin\{(p?matrix|array)": "the column may be a vector",
     r"\\(sum|prod)(\\limits)?\s*_\{\s*p\b": "p may run over the primes",
     r"[0-9}]\s*(\\[,; ]|~)*\\(text|mathrm)\{\s*[a-cf-hj-zA-Z]{1,2}\s*\}\s*$": "it may have a unit",
@@ -26,6 +27,8 @@ _LOOKS = {
 _ASYMPTOTIC = re.compile(r"\\(sim|approx|asymp)|(?<![A-Za-z])[Oo]\s*(\\!)?\s*(\\left|\\[bB]igg?l?)?\s*\(")
 #: The usual letters of a constant that is only said to exist.
 _CONSTANT = re.compile(r"[cCKM](_[0-9]+)?")
+#: The usual letters of what stays fixed in a derivative.
+_PARAMETER = re.compile(r"[abcjkmnpsαβλνω](_[0-9]+)?")
 
 
 class Words(NamedTuple):
@@ -105,6 +108,11 @@ def _of_letters(made: Made, words: Words, context: Context) -> Iterator[str]:
         if _CONSTANT.fullmatch(name) or (is_said and left & right):
             yield f"{name} may be a constant that is only said to exist"
     tree = call("list", *(side.sketch.tree for side in made.sides))
+    derivatives = (node.args for node in walk(tree) if node.head == "diff")
+    derived = {name for body, variable, *_ in derivatives for name in body.free - variable.free}
+    for name in sorted(_variables(made) & derived):
+        if not _PARAMETER.fullmatch(name):
+            yield f"{name} may be a function"
     unstated = _variables(made) - made.claim.stated.keys() - limited
     if len(unstated) == 1 and not any(node.head in BINDERS for node in walk(tree)):
         name = unstated.pop()

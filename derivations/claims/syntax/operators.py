@@ -139,6 +139,8 @@ class OperatorReader(Reader):
 
     def _differentiated(self, x: Node) -> Node:
         """The term that follows, unless it is a bracket and then more that depends on x."""
+        if self.next.text in ("+", "-"):
+            raise self.fault("this could be a sum of operators: put what is differentiated in brackets")
         closing = after(self.tokens, self.at) - 1
         end = self.tokens[closing].end if self.next.text in OPENING else None
         if end:  # here [ ] and { } can only be brackets

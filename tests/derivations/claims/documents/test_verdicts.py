@@ -118,6 +118,9 @@ SOUND = [
     r"\begin{align} 1 + 1 = 3 - 1 \implies 2 + 3 &= 1 + 4 \\ &= 5 \end{align}",
     r"\begin{align} 1 + 1 = 3 - 1 \quad \text{and} \quad 2 + 3 &= 1 + 4 \\ &= 5 \end{align}",
     r"\begin{align} 1 + 1 = 3 - 1, \qquad 2 + 3 &= 1 + 4 \\ &= 5 \end{align}",
+    r"For $t > 0$, \[ \frac{d}{dt} (t + f^{-1}) = 0 . \]",
+    r"So \[ x \frac{d}{dx} + x^2 = x \left( \frac{d}{dx} + x \right) . \]",
+    r"So \[ \sqrt{2} + 1 = 2.4142135623730901 . \]",
     # Dots that stand for fewer terms than are written
     r"For $n \ge 1$, \[ 3 + 4 + \cdots + n = \frac{n(n+1)}{2} - 3 . \]",
     r"For integers $n \ge 0$ and $b \ge n$, \[ \frac{b!}{n!} = (n+1)(n+2) \cdots (b-1) b . \]",
