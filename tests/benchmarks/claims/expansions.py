@@ -84,11 +84,11 @@ SEQUENCES = [
 ]
 
 
-def ours(expression):
+def ours(expression, count=TERMS):
     """The exact coefficients, over the first."""
     where = {"a": [*map(expression, range(LISTED))]} if callable(expression) else None
     start = time.perf_counter()
-    terms = expand(f"{'a(n)' if where else expression} as n -> oo", TERMS, timeout=120, where=where).terms
+    terms = expand(f"{'a(n)' if where else expression} as n -> oo", count, timeout=120, where=where).terms
     seconds, found = time.perf_counter() - start, []
     for term in terms:
         if not term.recognised:
@@ -117,8 +117,16 @@ def row(name, expression, quotient, step):
             (other, other_seconds), theirs(quotient, step, stride), key=lambda x: len(x[0])
         )
     differ = sum(a != b for a, b in zip(mine, other, strict=False))
-    return name, f"{len(mine)} in {seconds:.2g} s", f"{len(other)} in {other_seconds:.2g} s", str(differ)
+    ratio = f"{other_seconds / ours(expression, len(other))[1]:.2g}×" if len(other) >= FEW else ""
+    return (
+        name,
+        f"{len(mine)} in {seconds:.2g} s",
+        f"{len(other)} in {other_seconds:.2g} s",
+        str(differ),
+        ratio,
+    )
 
 
 if __name__ == "__main__":
-    print(table(["sequence", "`expand`", "`asympnum`", "that differ"], [row(*case) for case in SEQUENCES]))
+    heads = ["sequence", "`expand`", "`asympnum`", "that differ", "our speed for as many terms"]
+    print(table(heads, [row(*case) for case in SEQUENCES]))
