@@ -21,7 +21,7 @@ _ROLES = {
     ),
     "an equation to be solved": _any(
         r"solv(e|es) such_that s\.t\. for_which (solutions?|roots?|zeros?)_(\$_)?(of|to) "
-        "determined_by implicitly"
+        "determined_by implicitly obeying satisfying"
     ),
     "definition": _any(
         "let(ting)? define[sd]? defining definition put(ting)? set(ting)? denot(e|es|ed|ing) write "

@@ -207,7 +207,9 @@ def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> st
         if integer(left) is not None and integer(right) is not None:
             return "no author asserts this"
         return None if is_slip else claim.caution
-    if is_slip and (statement.relation == "=" or not names or left.free == right.free):
+    # Some small change makes nearly any inequality true, so that says nothing against a caution.
+    is_plain = not claim.caution and (not names or left.free == right.free)
+    if is_slip and (statement.relation == "=" or is_plain):
         return None
     if claim.caution:
         return claim.caution

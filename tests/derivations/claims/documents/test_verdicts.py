@@ -99,6 +99,8 @@ SOUND = [
     r"Find the error: \[ (x+1)^2 = x^2 + x + 1 . \]",
     r"Decide which of the following hold. \begin{enumerate}"
     r" \item \[ (x+1)^2 = x^2 + 2x + 1 \] \item \[ (x+2)^2 = x^2 + 2x + 4 \] \end{enumerate}",
+    r"Take the least positive integer $N$ obeying \[ (2N+3)^2 \ge 100 . \]",
+    r"For a positive integer $N$ we need \[ (2N+3)^2 \ge 100 . \]",
     # Definitions for a part of the domain
     r"Let $f(x) = x^2$ for $x > 0$. We extend it as an odd function. Then \[ f(-1) + 1 = 0 . \]",
     r"Let \[ f(x) = e^{-x}, \quad x > 0 . \] Then \[ \int_{-1}^\infty f(x) dx = 1 . \]",
