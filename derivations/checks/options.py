@@ -58,7 +58,7 @@ def _wanted(kind: Any, value: Any) -> str:
     elif origin is bool:
         good, wanted = value in (True, False), "True or False"
     elif origin is int:
-        good, wanted = hasattr(value, "__index__"), "a whole number"
+        good, wanted = hasattr(value, "__index__"), "an integer"
     elif origin is float:
         good = (isinstance(value, Real) or hasattr(value, "__float__")) and math.isfinite(value)
         wanted = "a finite number"

@@ -79,7 +79,7 @@ def evaluate_entry(entry: Entry, digits: int, point: dict[str, Any]) -> Decimal:
 
 def check_digits(digits: int) -> None:
     if not isinstance(digits, int) or not 1 <= digits <= MOST_DIGITS:
-        raise ValueError(f"digits must be a whole number from 1 to {MOST_DIGITS}, not {digits!r}")
+        raise ValueError(f"digits must be an integer from 1 to {MOST_DIGITS}, not {digits!r}")
 
 
 def exact(name: str, value: Any) -> Fraction:

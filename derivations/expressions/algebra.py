@@ -21,7 +21,7 @@ UNIT = sp.Interval.open(0, 1)
 NATURALS = sp.S.Naturals
 COUNTS = sp.S.Naturals0
 
-# From cheap to dear. Each one preserves the value of an expression.
+# From cheap to expensive. Each one preserves the value of an expression.
 _STRATEGIES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
     sp.expand,
     lambda e: sp.expand(sp.numer(sp.together(e))),

@@ -105,7 +105,7 @@ def test_a_missing_label_is_no_group(labels):
         ),
         (lambda: inputs.calendar(pd.to_datetime(["2024-01-01", None]), "entry"), "entry[1] is missing"),
         (lambda: inputs.alternative("two.sided"), "one of 'two-sided', 'less', 'greater'"),
-        (lambda: inputs.count(True, "n"), "n must be a whole number"),
+        (lambda: inputs.count(True, "n"), "n must be an integer"),
         (lambda: inputs.seed(-1), "rng must be"),
     ],
 )

@@ -130,7 +130,7 @@ def test_the_ends_of_the_support():
 
 @pytest.mark.parametrize("n", [0, -1, 2.5, math.nan, math.inf, 10**12 + 1, [5, 0]])
 def test_a_bad_size_is_named(n):
-    with pytest.raises(ValueError, match="n must be a whole number from 1 to 1,000,000,000,000"):
+    with pytest.raises(ValueError, match="n must be an integer from 1 to 1,000,000,000,000"):
         Kolmogorov(n)
 
 

@@ -128,7 +128,7 @@ def test_a_bad_trial_names_its_cause(changes, cause):
     ("call", "cause"),
     [
         (lambda trial: trial.at_look(1, events=[194, 97]), "running totals"),
-        (lambda trial: trial.at_look(1, events=0.5), "whole number"),
+        (lambda trial: trial.at_look(1, events=0.5), "integer"),
         (lambda trial: trial.after_stopping(-1, events=194), "bound -2.96.* the trial goes on"),
     ],
 )

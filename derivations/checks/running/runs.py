@@ -73,7 +73,7 @@ class Run:
     @classmethod
     def of(cls, selected: Sequence[Selected], seed: int, thorough: bool, timeout: float | None) -> "Run":
         if not (isinstance(seed, Integral) and seed >= 0):
-            raise ValueError(f"the seed must be a whole number from 0 up, not {seed!r}")
+            raise ValueError(f"the seed must be an integer from 0 up, not {seed!r}")
         if timeout is not None and not (isinstance(timeout, Real) and 0 < timeout <= math.inf):
             raise ValueError(f"the timeout must be a positive number of seconds, not {timeout!r}")
         count = sum(len(c.points) for s in selected for c in s.entry.checks if isinstance(c, Simulation))

@@ -66,7 +66,7 @@ def fitted(samples: Sequence[Sample], *, logs: int = 0) -> Fit | None:
         return None
     # Noise that grows towards the limit ends by hiding the motion. Such samples only check the result.
     kept = len(samples)
-    while kept > 4 and _is_drowned(*(sample.value for sample in samples[kept - 2 : kept])):
+    while kept > 4 and _is_below_noise(*(sample.value for sample in samples[kept - 2 : kept])):
         kept -= 1
     series = _best(samples[:kept], logs)
     if series is None or (Fraction(0), 1) in series:
@@ -76,7 +76,7 @@ def fitted(samples: Sequence[Sample], *, logs: int = 0) -> Fit | None:
     return series if all(room.overlaps(sample.value) for sample in samples[kept:]) else None
 
 
-def _is_drowned(before: arb, last: arb) -> bool:
+def _is_below_noise(before: arb, last: arb) -> bool:
     return bool(last.rad() > 1.5 * before.rad() and 10**4 * last.rad() > abs(last.mid() - before.mid()))
 
 

@@ -90,7 +90,7 @@ DEFINED: dict[type, Callable[..., sp.Expr]] = {
     scipy_nodes.cosm1: lambda x: -2 * sp.sin(x / 2) ** 2,
     scipy_nodes.powm1: lambda x, y: expm1(y * sp.log(x)),
 }
-#: The libraries take only a whole number as the first argument of these, and silently round any other.
+#: The libraries take only an integer as the first argument of these, and silently round any other.
 WHOLE_ORDER = (sp.polygamma, sp.expint, sp.hermite, sp.bernoulli)
 
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Rational, sp.NumberSymbol, type(sp.I))
@@ -143,7 +143,7 @@ class StraightLine(CodePrinter):
         if isinstance(expression, _ARITHMETIC):
             return str(super()._print(expression, **settings))
         if isinstance(expression, WHOLE_ORDER) and not self._known(expression.args[0]).is_integer:
-            raise NotImplementedError(f"{name} has code only for an order that is a whole number")
+            raise NotImplementedError(f"{name} has code only for an order that is an integer")
         if code := self._call(expression):
             return code
         defined = DEFINED.get(type(expression))

@@ -283,7 +283,7 @@ SECTION_EXAMPLE = {"n": 20, "p": "0.25", "z": Z_05}
 
 critical_high_normal = Entry(
     id="binomial.critical_high_normal",
-    claim="the real c with P(S ≥ c) = Φ(−z); the test rejects from the next whole number",
+    claim="the real c with P(S ≥ c) = Φ(−z); the test rejects from the next integer",
     domain={n: NATURALS, p: UNIT, z: POSITIVE},
     expression=n * p + HALF + z * SPREAD,
     source=f"{BOOK}, (1.21), (1.41) and (1.55)",

@@ -97,7 +97,7 @@ sample_size = Entry(
     checks=(
         Symbolic("solving the two conditions", lambda f: f - from_the_two_conditions(), shows="derivation"),
         Published("n* in Example 1.2", [(EXAMPLE, "49.81")]),
-        Published("its whole number", [(EXAMPLE, "50")], of=lambda f: sp.floor(f) + 1),
+        Published("its integer", [(EXAMPLE, "50")], of=lambda f: sp.floor(f) + 1),
         *second_order(0),
     ),
 )
@@ -164,7 +164,7 @@ levin_chen = Entry(
 
 critical_value = Entry(
     id="binomial_design.critical_value",
-    claim="the real critical value c* that goes with n*; the trial rejects from the next whole number",
+    claim="the real critical value c* that goes with n*; the trial rejects from the next integer",
     domain=sample_size.domain,
     expression=sample_size.expression * p0 + HALF + u * sp.sqrt(sample_size.expression) * SPREAD_0,
     source=f"{BOOK}, (1.33) and (1.35)",

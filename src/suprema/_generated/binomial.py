@@ -64,7 +64,7 @@ def lower_tail_normal(s: ArrayLike, n: ArrayLike, p: ArrayLike) -> Floats:
 def critical_high_normal(n: ArrayLike, p: ArrayLike, z: ArrayLike) -> Floats:
     """A form of the entry binomial.critical_high_normal.
 
-    the real c with P(S ≥ c) = Φ(−z); the test rejects from the next whole number. Source: Desu and Raghavarao
+    the real c with P(S ≥ c) = Φ(−z); the test rejects from the next integer. Source: Desu and Raghavarao
     (2004), (1.21), (1.41) and (1.55).
     """
     n = _floats(n)

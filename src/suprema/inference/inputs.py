@@ -256,10 +256,10 @@ def probability(value: Any, name: str, *, ends: bool = False) -> float:
 
 
 def count(value: Any, name: str, *, low: int = 0, high: int = 2**53) -> int:
-    """One whole number from `low` to `high`. A float such as 1e6 will do."""
+    """One integer from `low` to `high`. A float such as 1e6 will do."""
     number = _scalar(value)
     if not (number.is_integer() and low <= int(value) <= high):
-        raise ValueError(f"{name} must be a whole number from {low} to {high}; got {_shown(value)}")
+        raise ValueError(f"{name} must be an integer from {low} to {high}; got {_shown(value)}")
     return int(value)
 
 
@@ -272,7 +272,7 @@ def seed(rng: Rng) -> int:
     if isinstance(rng, np.random.SeedSequence):
         return int(rng.generate_state(1, np.uint64)[0])
     if not isinstance(rng, Integral) or rng < 0:
-        raise ValueError(f"rng must be a whole number from 0, a numpy Generator or None; got {_shown(rng)}")
+        raise ValueError(f"rng must be an integer from 0, a numpy Generator or None; got {_shown(rng)}")
     return int(rng)
 
 

@@ -24,7 +24,7 @@ FEWEST_TIED, SMALLEST_LIFT = 0.5, 0.005
 def margin(values: Floats | float, span: float = np.inf) -> Floats:
     """How far a value may be from each of `values` and still be tied with it.
 
-    Whole numbers stay apart however large they are, and so do values whose `span` is small beside their size.
+    Integers stay apart however large they are, and so do values whose `span` is small beside their size.
     """
     return np.asarray(ROUNDING * np.minimum(np.abs(values), min(span, 0.5 / ROUNDING)))
 

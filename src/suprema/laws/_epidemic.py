@@ -206,7 +206,7 @@ class EpidemicMax(Law):
         if not isinstance(statistic, int | float | np.number) or statistic not in (1, 2, 3):
             raise ValueError(f"statistic must be 1, 2 or 3, not {statistic!r}")
         if np.ndim(runs):  # type: ignore[arg-type]
-            raise ValueError("runs must be one whole number")
+            raise ValueError("runs must be one integer")
         self._statistic = int(statistic)
         self._runs = None if runs is None else int(integer("runs", runs, MIN_RUNS, MAX_RUNS))
         root = seed_sequence(rng)

@@ -31,7 +31,7 @@ def floats(name: str, value: ArrayLike) -> Floats:
 
 
 def _rounded(name: str, number: Any) -> float:
-    """A whole number past the largest float rounds to an infinity, as 1e400 does."""
+    """An integer past the largest float rounds to an infinity, as 1e400 does."""
     try:
         return float(number)
     except OverflowError:
@@ -55,7 +55,7 @@ def integer(name: str, value: ArrayLike, low: int, high: int) -> Floats:
     """A copy of a whole-number parameter in [low, high], as floats, which cannot wrap around."""
     array = floats(name, value).copy()
     valid = (array >= low) & (array <= high) & (array == np.floor(array))
-    require(valid, array, f"{name} must be a whole number from {low:,} to {high:,}")
+    require(valid, array, f"{name} must be an integer from {low:,} to {high:,}")
     return array
 
 

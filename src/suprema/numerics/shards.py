@@ -30,7 +30,7 @@ def seed_sequence(rng: Seed) -> np.random.SeedSequence:
         return np.random.SeedSequence(rng.integers(2**32, size=4).tolist())
     if rng is None or (isinstance(rng, int | np.integer) and rng >= 0):
         return np.random.SeedSequence(int(rng or 0))
-    raise ValueError(f"rng must be a whole number from 0 up, a SeedSequence or a Generator, not {rng!r}")
+    raise ValueError(f"rng must be an integer from 0 up, a SeedSequence or a Generator, not {rng!r}")
 
 
 def run_shards(

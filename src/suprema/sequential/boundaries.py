@@ -42,7 +42,7 @@ def spending_bounds(
 
     Args:
         information: at each of up to 10,000 looks (1,000 with `futility`), as an increasing fraction of the
-            planned total, from 1e-6. One whole number above 1 means so many equally spaced looks.
+            planned total, from 1e-6. One integer above 1 means so many equally spaced looks.
         alpha: the level over both sides, from 1e-30. With two sides, each spends its function at alpha/2.
         spending: "obrien-fleming", "pocock", "power", "hwang-shih-decani", or a callable. `f(t)` gives
             the alpha spent over both sides by fraction t; `f(t, alpha)` gives it for one side, and is passed

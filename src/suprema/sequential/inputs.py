@@ -19,7 +19,7 @@ _EARLIEST_LOOK = 1e-6
 
 
 def count(name: str, value: ArrayLike, low: int, high: int) -> int:
-    """One whole number in a range."""
+    """One integer in a range."""
     return int(single(name, integer(name, value, low, high)))
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# With more looks than this, markers would run together, and each point of the power curve is dear.
+# With more looks than this, markers would run together, and each point of the power curve is expensive.
 _FEW_LOOKS = 30
 # An early O'Brien–Fleming bound can be in the hundreds. The axis stops this far beyond the nearest bound.
 _HEADROOM = 4.0

@@ -124,7 +124,7 @@ def test_wrong_code_does_not_replace_a_file(cli, tmp_path, monkeypatch, code, me
         ("sp.hyper([a], [3], x)", "k.py", "no numpy code for hyper"),
         ("sp.uppergamma(a, x)", "k.c", "no C code for uppergamma"),
         ("sp.LambertW(x)", "k.R", "no R code for LambertW"),
-        ("sp.polygamma(a, x)", "k.py", "whole number"),
+        ("sp.polygamma(a, x)", "k.py", "integer"),
         ("sp.Piecewise((a, x < 1), (x, True))", "k.py", "Piecewise"),
     ],
 )

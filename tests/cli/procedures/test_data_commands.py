@@ -43,7 +43,7 @@ def test_a_command_prints_json_and_plots(suprema, tmp_path, line, fields):
         ("sign breakdown.csv --encoding rot13", "not a known text encoding"),
         ("sign breakdown.csv --delimiter ab", "must be one character"),
         ("quantile-interval breakdown.csv --quantile 0.25", "it takes at least 11"),
-        ("binomial --successes 2.5 --n 4", "successes must be a whole number"),
+        ("binomial --successes 2.5 --n 4", "successes must be an integer"),
         ("common", "there is no test 'common'"),
     ],
 )

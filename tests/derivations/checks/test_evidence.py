@@ -177,7 +177,7 @@ def test_no_slip_excuses_a_wrong_formula(check, expression):
         (lambda: replace(PRECISION, reference=SINE), "a function"),
         (lambda: replace(PRECISION, refutes="no"), "True or False"),
         (lambda: replace(DERIVATION, shows="proof"), "one of 'derivation'"),
-        (lambda: replace(DRAWS, paths=1e5), "a whole number"),
+        (lambda: replace(DRAWS, paths=1e5), "an integer"),
         (lambda: replace(DRAWS, bias=math.nan), "a finite number"),
         (lambda: Published("", [({}, "1")], within=-1), "`within`"),
         (lambda: Published("", [({}, 0.13)]), "in quotes"),

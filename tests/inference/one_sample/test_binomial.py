@@ -116,7 +116,7 @@ def test_the_approximations_of_example_1_2():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: binomial_test(5, 4), "successes must be a whole number from 0 to 4"),
+        (lambda: binomial_test(5, 4), "successes must be an integer from 0 to 4"),
         (lambda: binomial_test(0.5, 4), "successes must"),
         (lambda: binomial_test(0, 10**13), "n must"),
         (lambda: binomial_test(1, 4, math.nan), "p must"),

@@ -246,7 +246,7 @@ def _too_small(n: int, quantile: float, confidence: float, alternative: str) -> 
 
 
 def _quantile_index(n: int, q: Floats) -> Ints:
-    """The least k with k/n ≥ q, less 1. The product may round past a whole number, as 100·0.07 does."""
+    """The least k with k/n ≥ q, less 1. The product may round past an integer, as 100·0.07 does."""
     rank = np.ceil(n * q)
     rank = rank - ((rank - 1) / n >= q) + (rank / n < q)
     return np.asarray(np.maximum(rank, 1) - 1, dtype=np.intp)

@@ -120,7 +120,7 @@ def free_moves(order: int) -> Floats:
 def _durbin_matrices(k: int, h: Floats) -> Floats:
     """The chances of moving between the strip's 2k − 1 levels in a time 1/n, without touching an edge.
 
-    The edges lie h short of whole numbers, which thins the first column and the last row.
+    The edges lie h short of integers, which thins the first column and the last row.
     """
     order = 2 * k - 1
     levels, poisson = np.arange(order), free_moves(order)

@@ -13,7 +13,7 @@ _SMALL = np.array([math.log(math.factorial(k) / k**k * math.exp(k)) for k in ran
 
 
 def log_stirling_factor(k: Floats) -> Floats:
-    """ln(k!·eᵏ/kᵏ), about ½·ln(2πk), to a few ulps for whole numbers k ≥ 0."""
+    """ln(k!·eᵏ/kᵏ), about ½·ln(2πk), to a few ulps for integers k ≥ 0."""
     if k.min() >= _SERIES_FROM:
         return kernels.stirling(k)
     small = _SMALL[np.minimum(k, _SERIES_FROM - 1).astype(np.intp)]
