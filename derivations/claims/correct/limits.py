@@ -149,6 +149,8 @@ def candidates(
     is_inner = fault is not None and not fault.is_leading and fault.is_written
     if is_inner and not order.cut_at:
         yield from _refitted(statement, found, decide, sampler)
+    if order.cut_at and found.method == "series":  # it may have no value to screen the edits by
+        yield from (replace(statement, right=right) for right in variants(statement.right))
     with suppress(NoValue):
         fixed = case
         for name, value in found.point.items():

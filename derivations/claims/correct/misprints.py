@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from ..syntax.factors import product
 from ..syntax.tree import BINDERS, ONE, Node, infinite, number
 
 #: A part of a tree, and what gives the whole tree with another part in its place.
@@ -71,7 +72,7 @@ def _signs(node: Node, whole: bool) -> Iterator[Node]:
         yield replace(node, args=(*node.args[:-1], _negated(node.args[-1])))
     if node.head == "sum":
         body, index, *ends = node.args
-        yield replace(node, args=(Node("*", (Node("^", (_negated(ONE), index)), body)), index, *ends))
+        yield replace(node, args=(product(Node("^", (_negated(ONE), index)), body), index, *ends))
 
 
 def _numbers(node: Node, whole: bool) -> Iterator[Node]:

@@ -26,7 +26,7 @@ from ..series.path import Path
 from ..series.scale import T
 from ..syntax.factors import factors
 from ..syntax.tree import ZERO as ZERO_NODE
-from ..syntax.tree import Node, call, infinite, text
+from ..syntax.tree import Node, call, infinite, substitute, text
 from .descent import descend
 from .limits import regularity as regularity_at_limit
 from .regularity import Analysis, Kind, Regularity
@@ -59,7 +59,8 @@ class Support:
                 for end, closed, side in ((span.low, span.low_closed, 1), (span.high, span.high_closed, -1)):
                     if closed or (span.integer and not infinite(end)):
                         continue
-                    path = Path(name, end, infinite(end) or side, Lattice() if span.integer else None)
+                    lattice = Lattice() if span.integer else None
+                    path = Path(name, substitute(end, fixed), infinite(end) or side, lattice)
                     found = self._toward(
                         Case(path, Region({}), fixed, self.points),
                         cover is not None and _is_covered(cover, name, side),

@@ -90,14 +90,13 @@ class Estimates(Enclosures):
         low, high = (None if infinite(end) else forms.evaluate(end, exact) for end in ends)
         is_sum = node.head == "sum"
         inner = forms.with_symbol(index.value, Span(low, high, is_sum, is_sum, Lattice() if is_sum else None))
-        inner.symbols |= {name: value for name, value in exact.items() if name != index.value}
         sizes = [ball(part.value) for part in walk(node) if part.head == "number"] + [
             values[name] for name in node.free
         ]
-        kind = Analysis(inner, frozenset([index.value]), lambda tree, relation: None).of(body).kind
         given = substitute(
             body, {name: numeral(fraction(values[name])) for name in body.free - {index.value}}
         )
+        kind = Analysis(inner, frozenset([index.value]), lambda tree, relation: None).of(given).kind
         bumps = (self.evaluate(zero, {}) for zero in zeros_of_parts(given, index.value, self))
         return (
             kind <= Kind.OSCILLATING

@@ -31,7 +31,8 @@ def hidden_bits(tree: Node, points: Points) -> float:
 
 def _in_arguments(tree: Node, is_inside: bool) -> Iterator[Node]:
     """The largest constants in a transcendental function, an integral's end or a series' denominator."""
-    if is_inside and not tree.free and not any(part.head in BINDERS or infinite(part) for part in walk(tree)):
+    is_constant = not tree.free and tree.head != "list"
+    if is_inside and is_constant and not any(part.head in BINDERS or infinite(part) for part in walk(tree)):
         yield tree
         is_inside = False
     if tree.head == "sum" and any(map(infinite, tree.args[2:])):

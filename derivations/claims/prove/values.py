@@ -14,6 +14,7 @@ from ..syntax.tree import INFINITY, Node, call, infinite, substitute
 from .laplace import by_laplace
 from .leibniz import taylor_series
 from .quadrature import Quadrature
+from .steps import by_unit_intervals
 from .tails import Tail, exactly
 
 #: The ways to the series of a sum or an integral.
@@ -45,6 +46,8 @@ class Enclosures(Points):
                 with suppress(NoValue):  # such as a term that is not real beyond the last
                     return self._by_tails(node, values, last)
             return super().bind(node, values)
+        if node.head == "integral" and (as_sum := by_unit_intervals(node, self, values)):
+            return self.evaluate(as_sum, values)
         key = (node, identity(node.free, values))
         if self._known.get(key, (0,))[0] < ctx.prec:
             value = (

@@ -48,6 +48,11 @@ def test_a_misprint_is_refuted_and_corrected(pattern, right, wrong):
     assert decision.corrected == read_claim(pattern.format(right)).text
 
 
+def test_a_divergent_series_gets_its_signs_back():
+    line = "Phi(-x)/phi(x) ~ sum({}fac2(2*k - 1)/x^(2*k + 1), k, 0, oo) as x -> oo"
+    assert decided(line.format(""), explains=True).corrected == line.format("(-1)^k*")
+
+
 def test_the_first_wrong_term_is_named_and_all_are_corrected():
     decision = explained("digamma(x) ~ log(x) + 1/(2*x) + 1/(120*x^4) as x -> oo")
     assert decision.reason == "the term in 1/x is -1/(2*x), not 1/(2*x)"

@@ -17,6 +17,7 @@ from tests.derivations.claims.engine import decided
         ("x*y*exp(-x - y) < 0.1354 for x, y in [0, 3]", "covers the whole range"),
         ("x > 1 for x in [1e400, oo)", "normal form"),
         ("sum(k^3, k, 1, n) = (n*(n + 1)/2)^2 for n in 1..30", "each of the 30 points"),
+        ("abs(zeta(s, x) - x^(1 - s)/(s - 1)) <= 0.6*x^(-s) for s in (1, 5), x in [10, oo)", "a series"),
         ("(x^2 - 1)/(x - 1) = x + 1 for x in (1, oo)", "same normal form"),
     ],
 )
@@ -112,6 +113,19 @@ def test_what_is_false_out_of_sight_is_not_supported(line, doubt):
 )
 def test_corrections(line, right, wrong):
     assert decided(line.replace("#", wrong), explains=True).corrected == line.replace("#", right)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "integral(frac(t)/t^3, t, 1, oo) = 1 - pi^2/12",
+        "integral(floor(t)*exp(-t), t, 0, oo) = 1/(E - 1)",
+        "gamma(1/4)^4 = 32*pi^3/sqrt(33)*hyper([1/2, 1/6, 5/6], [1, 1], 8/1331)",
+        "qp(1) = 0",
+    ],
+)
+def test_steps_lists_and_exact_estimates_have_values(line):
+    assert decided(line).verdict == "supported"
 
 
 def test_a_correction_that_only_hides_the_fault_is_not_offered():
