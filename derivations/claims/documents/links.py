@@ -23,6 +23,7 @@ SIGNS |= {"≍": r"\asymp", "->": r"\to", ":=": "=", "=:": "="}
 EQUALITIES = ("=", ":=", "=:")
 BY_DERIVATIVES = "the derivatives of its sides are compared"
 ((_, _EULER),) = meanings_of(read_definitions("γ = euler"), "not stated")
+_DOTS = re.compile(r"\\[lc]?dots|\.\.\.")
 _DECIMAL = re.compile(r"[-+]?\s*[0-9]*\.[0-9]+(\s*\\(times|cdot)\s*10\^\S+)?")
 
 
@@ -140,9 +141,9 @@ class Linker:
         )
         if is_family and not is_derived and any(map(has_constant, (left.text, right.text))):
             claim.doubt = "its sides may differ by a constant of integration"
-        if weak := [
-            x for x in meanings if not x.is_firm or (not self.context.is_near(x) and x.name.form == NUMBER)
-        ]:
+        if any(_DOTS.search(without_dots(x.text)) and x.sketch.tree.free for x in (left, right)):
+            claim.caution = "its dots may stand for other terms, or for more of them"
+        if weak := [x for x in meanings if not x.is_firm or not self.context.is_near(x)]:
             claim.caution = f"{weak[0].name} may not be the one of {weak[0].place}"
         return Made(
             claim, start, (left, right), meanings, [x for x in meanings if not self.context.is_near(x)]

@@ -28,6 +28,7 @@ _GOING_ON = re.compile(
 _UNFINISHED = re.compile(r"([-+=]|\\times|\\cdot)\s*$(?<!0\+)")
 _ABBREVIATIONS = r"(?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\b[Ee]q)(?<!\b[Ee]qs)(?<!\b[Ee]qn)(?<!\bresp)(?<!\bal)"
 _FULL_STOP = re.compile(_ABBREVIATIONS + r"[.?!][)'\"]*\s+(?=[^a-z\s]|$)")
+_CLOSED = re.compile(r"(?<!\.|t)\.(\s|\\[\\,;]|\\(label|end){.*?}|})*$")
 
 
 class Inline(NamedTuple):
@@ -90,9 +91,9 @@ def sentences(run: Iterable[Token]) -> list[Sentence]:
             found[-1].parts += [part[start:]] if part[start:] else []
         else:
             current.parts.append(part)
-            if isinstance(part, Display) and re.search(
-                r"(?<!\.|t)\.(\s|\\[\\,;]|\\(label|end){.*?}|})*$", latex(part.tokens)
-            ):
+            # Words in lower case go on with the sentence, even after a full stop.
+            goes_on = any(isinstance(x, str) and x.lstrip()[0].islower() for x in parts[at + 1 : at + 2])
+            if isinstance(part, Display) and _CLOSED.search(latex(part.tokens)) and not goes_on:
                 found.append(Sentence())
     return found
 

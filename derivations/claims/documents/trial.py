@@ -14,6 +14,7 @@ from ..syntax.tokens import INEQUALITIES
 from ..syntax.tree import PI, ZERO, Node, call, infinite, integer, rational, walk
 from .corrections import is_misprint
 from .glossary import without_dots
+from .links import BY_DERIVATIVES
 from .readings import Claim, Form, Reading
 
 Engine = Callable[[Statement, Options], Decision]
@@ -24,8 +25,15 @@ _NO_VALUE = re.compile("not real|no value|a pole")
 
 #: Sides with fewer nodes, as in x^2 = 2x or |x| > 1, make conditions far more often than claims.
 _LEAST_NODES = 4
-#: So many terms are seldom written out beside dots.
-_MOST_WRITTEN_TERMS = 5
+#: What some authors write with another meaning: the pattern, that meaning, and the words for it.
+_CONVENTIONS = (
+    (r"!$", "", "its last ! is an exclamation mark"),
+    (r"\\log(?![_A-Za-z])", r"\\log_2 ", "log is to base 2"),
+    (r"\\log(?![_A-Za-z])", r"\\log_{10} ", "log is to base 10"),
+    (r"(?<![0-9.])0\s*\^\s*(0|\{0\})", "0", "0^0 is 0"),
+    (r"F_(\w|\{[^{}]*\})", r"F_{\1+1}", "the Fibonacci numbers begin with F_0 = 1"),
+    (r"B_(\w|\{[^{}]*\})(?!\s*(\(|\\left))", r"\\left((-1)^\1 B_\1\\right)", "B_1 is +1/2"),
+)
 
 
 class Outcome(NamedTuple):
@@ -116,28 +124,14 @@ def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None
         verdicts.append(_fails(outcome.decision))
     if names and 4 * sum(verdicts) < max(len(verdicts), 1):
         return f"it states no range for {', '.join(names)}"
-    if re.search(r"\\[lc]?dots|\.\.\.", without_dots(reading.form.formula)):
-        spans = reading.statement().ranges
-        later = {
-            name: span._replace(low=call("+", span.low, _MOST_WRITTEN_TERMS))
-            for name, span in reading.ranges.items()
-            if name in spans and spans[name].integer and infinite(span.high) and not infinite(span.low)
-        }
-        others = iter([reading._replace(ranges={**reading.ranges, **later})] if later else [])
-        if any(outcome.decision for outcome in _outcomes(others, engine)):
-            return "it holds once its dots stand for some terms"
-    if reading.form.formula.endswith("!") and any(
-        x.decision for x in _outcomes(iter([reading]), engine, reading.form.formula[:-1])
-    ):
-        return "it holds if its last ! is an exclamation mark"
     if _is_rounded(reading.statement(), engine):
         return "the number may be rounded"
-    for base in ("2", "{10}"):
-        formula = re.sub(r"\\log(?![_A-Za-z])", rf"\\log_{base} ", reading.form.formula)
-        if formula != reading.form.formula and any(
-            x.decision for x in _outcomes(iter([reading]), engine, formula)
-        ):
-            return f"it holds if log is to base {base.strip('{}')}"
+    own = {left.head for left, _ in reading.form.definitions}
+    for pattern, meaning, words in _CONVENTIONS:
+        formula, count = re.subn(pattern, meaning, reading.form.formula)
+        is_open = count and pattern[0] not in own
+        if is_open and any(x.decision for x in _outcomes(iter([reading]), engine, formula)):
+            return f"it holds if {words}"
     return None
 
 
@@ -200,7 +194,7 @@ def _may_be_condition(names: list[str]) -> str:
 
 
 def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> str | None:
-    """An identity with a misprint is near a true one, or evaluates a sum. An equation to be solved is not."""
+    """A misprint is near a true formula, and a misreading seldom is. So a guess needs a small correction."""
     statement, names = reading.statement(), claim.unstated(reading)
     left, right, is_slip = statement.left, statement.right, is_misprint(statement, decision.corrected)
     if not statement.ranges:
@@ -213,13 +207,11 @@ def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> st
         return None
     if claim.caution:
         return claim.caution
-    whole = call("-", left, right)
-    is_calculus = _has_operator(whole) or any(node.head == "diff" for node in walk(whole))
-    if not names:
-        return None if statement.relation != "=" or _is_balanced(statement) else "it may be an equation"
-    if statement.relation == "=" and _is_balanced(statement) and is_calculus:
+    if BY_DERIVATIVES in reading.form.assumed and _is_balanced(statement):  # no equation has such a form
         return None
-    return _may_be_condition(names)
+    if names:
+        return _may_be_condition(names)
+    return None if statement.relation != "=" or _is_balanced(statement) else "it may be an equation"
 
 
 def _doubt_of_limit(claim: Claim, reading: Reading, decision: Decision, engine: Engine) -> str | None:

@@ -126,6 +126,11 @@ SOUND = [
     # Dots that stand for fewer terms than are written
     r"For $n \ge 1$, \[ 3 + 4 + \cdots + n = \frac{n(n+1)}{2} - 3 . \]",
     r"For integers $n \ge 0$ and $b \ge n$, \[ \frac{b!}{n!} = (n+1)(n+2) \cdots (b-1) b . \]",
+    r"So \[ \sum_{k=1}^\infty \frac{1}{k^2} = 1 + \frac14 + \frac19 . \] and so on.",
+    # Other conventions
+    r"So \[ 0^0 + 1 = 1 . \]",
+    r"The Fibonacci numbers $F_n$ begin 1, 1, 2, and \[ F_4 + 1 = 6 . \]",
+    r"The Bernoulli numbers $B_n$ have \[ 2 B_1 + 1 = 2 . \]",
     # Antiderivatives
     r"Thus \[ \int \frac{dx}{2x} = \frac12 \ln(2x) + C = \frac12 \ln x + C . \]",
     r"Thus \[ \frac{(x+1)^2}{2} + C = \frac{x^2}{2} + x + C . \]",
