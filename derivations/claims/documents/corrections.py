@@ -9,7 +9,7 @@ from ..functions.table import VOCABULARY
 from ..reading import read_claim
 from ..syntax.statement import Statement
 from ..syntax.tokens import INEQUALITIES
-from ..syntax.tree import Node, call, rational, walk
+from ..syntax.tree import ZERO, Node, call, rational, walk
 from ..syntax.typeset import latex as typeset
 from .links import SIGNS, Side
 from .readings import Reading
@@ -38,7 +38,14 @@ def is_misprint(old: Statement, corrected: str | None) -> bool:
     # Any number can be put right by writing another.
     is_refitted = not old.ranges and not old.limit and any(rational(side) is not None for side in changed)
     is_small = (before - after).total() + (after - before).total() <= _MOST_CHANGES
-    return is_small and not is_refitted and call("list", *old.sides).free == call("list", *new.sides).free
+    trees = call("list", *old.sides), call("list", *new.sides)
+    # A term that has to go, with nothing in its place, is more often a stray piece of the layout.
+    is_dropped = _zero_terms(trees[1]) > _zero_terms(trees[0])
+    return is_small and not is_refitted and not is_dropped and trees[0].free == trees[1].free
+
+
+def _zero_terms(tree: Node) -> int:
+    return sum(node.args.count(ZERO) for node in walk(tree) if node.head in ("+", "-", "neg"))
 
 
 def correction(reading: Reading, sides: tuple[Side, Side], relation: Tokens, corrected: str) -> Edit | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple, cast
 
 from ..syntax.markup import sign_of
@@ -171,9 +172,10 @@ class Rows:
     def parts(self) -> list[Part]:
         """Its formulas, each whole over its rows, and the words between them."""
         found: list[Part] = []
-        for gap, part in _cells(self.tokens):
-            is_cell = isinstance(part, Inline) and part.is_displayed
-            if isinstance(part, Inline) and is_cell and (at := _continued(found, part, gap)) is not None:
+        cells = list(_cells(self.tokens))
+        for place, (gap, part) in enumerate(cells):
+            may_go_on = isinstance(part, Inline) and part.is_displayed and not _is_negated_row(cells[place:])
+            if isinstance(part, Inline) and may_go_on and (at := _continued(found, part, gap)) is not None:
                 found[at] = Inline(_joined(cast(Inline, found[at]).tokens, part.tokens), is_displayed=True)
             else:
                 found += [ROW] * ("\\\\" in gap) + [part]
@@ -263,6 +265,16 @@ def _parts_formulas(cell: Tokens, stream: Stream) -> bool:
     is_list = re.match(r"(\s|\\[,; ])*(\\[lc]?dots|\.\.|[0-9]+\s*(,|\\[lc]?dots|\.|$)|[0-9]{3})", following)
     is_last = re.search(r"(dots|\.\.)\s*$", latex(cell[-3:])) and "," in texts(cell[-6:])
     return bool(chain_of(cell).links) and not is_list and not is_last
+
+
+def _is_negated_row(cells: list[tuple[list[str], Part]]) -> bool:
+    """Whether a row begins here, in the first column and with a minus, whose relation is in a later one."""
+    (gap, first), *others = cells
+    if gap[-1:] != ["\\\\"] or not isinstance(first, Inline) or first.tokens[0].text != "-":
+        return False
+    row = takewhile(lambda cell: {*cell[0]} == {"&"}, others)
+    is_related = any(isinstance(part, Inline) and chain_of(part.tokens).links for _, part in row)
+    return is_related and not chain_of(first.tokens).links
 
 
 def _continued(found: list[Part], cell: Inline, gap: list[str]) -> int | None:

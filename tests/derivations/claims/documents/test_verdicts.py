@@ -123,11 +123,15 @@ SOUND = [
     r"For $t > 0$, \[ \frac{d}{dt} (t + f^{-1}) = 0 . \]",
     r"So \[ x \frac{d}{dx} + x^2 = x \left( \frac{d}{dx} + x \right) . \]",
     r"So \[ \sqrt{2} + 1 = 2.4142135623730901 . \]",
+    r"For $r > 1$, \begin{align} -4r + r &= -3r \le -1 \\ -2r - 2r &= -4r \le -2 \end{align}",
+    r"For $r > 1$, \[ \begin{array}{rcrcr} -4r &+& r = -3r &\le& -r \\ -2r &-& 2r = -4r &\le& -2 \end{array} \]",
     # Dots that stand for fewer terms than are written
     r"For $n \ge 1$, \[ 3 + 4 + \cdots + n = \frac{n(n+1)}{2} - 3 . \]",
     r"For integers $n \ge 0$ and $b \ge n$, \[ \frac{b!}{n!} = (n+1)(n+2) \cdots (b-1) b . \]",
     r"So \[ \sum_{k=1}^\infty \frac{1}{k^2} = 1 + \frac14 + \frac19 . \] and so on.",
     # Other conventions
+    r"So \[ (A B^{\text T})^{\text T} = B A^{\text T} . \]",
+    r"At worst \[ T(n) = T(n-1) + 1 = n . \] At best, \[ T(n) = 2T(n/2) + 1 . \]",
     r"So \[ 0^0 + 1 = 1 . \]",
     r"The Fibonacci numbers $F_n$ begin 1, 1, 2, and \[ F_4 + 1 = 6 . \]",
     r"The Bernoulli numbers $B_n$ have \[ 2 B_1 + 1 = 2 . \]",
