@@ -13,7 +13,7 @@ from .conditions import read_clauses
 from .context import Context
 from .displays import Chain
 from .glossary import Meaning, Sketch, Unknown, meanings_of, without_dots
-from .names import NUMBER, Name, differentials, letters
+from .names import Name, differentials, letters
 from .readings import Claim, Form
 from .sources import Tokens, latex
 from .usages import Usage, differentiated, has_constant, indefinite_variables, rewritings, without_lim

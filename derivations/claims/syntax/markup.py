@@ -93,10 +93,14 @@ _MATH = re.compile(
     | \\(?:text(?:rm|it|normal|up)?|[mh]box|math(?:rm|it)|operatorname\*?)
         (?:\s*\{(?P<upright>(?:[^{}]|\{[^{}]*\})*)\}|\s+(?P<letter>[A-Za-z]))
     | \{\s*\\rm(?![A-Za-z])(?P<roman>[^{}]*)\}
+    | (?P<accented>\\(?:wide)?(?P<accent>hat|bar|tilde)(?![A-Za-z])\s*(?P<under>LETTER|\{\s*LETTER\s*\}))
+    | (?P<starred>(?<![_^])(?<![_^]\s)(?P<base>LETTER)\s*\^\s*(?:STAR|\{\s*STAR\s*\}))
     | \\(?P<command>[A-Za-z]+|.)
     | (?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)
-    | (?P<word>[A-Za-z]+)
-    | (?P<sign>->|[<>:]=|\.\.\.?|!!|.)""".replace("GROUP", r"\s*\{(?:[^{}]|\{[^{}]*\})*\}"),
+    | (?P<word>[A-Za-z]+?(?=[A-Za-z]\s*\^[\s{]*STAR)|[A-Za-z]+)
+    | (?P<sign>->|[<>:]=|\.\.\.?|!!|.)""".replace("GROUP", r"\s*\{(?:[^{}]|\{[^{}]*\})*\}")
+    .replace("LETTER", rf"(?:[A-Za-z]|\\(?:var)?(?:{'|'.join(GREEK)})(?![A-Za-z]))")
+    .replace("STAR", r"(?:\*|\\(?:ast|star)(?![A-Za-z]))"),
     re.VERBOSE,
 )
 _TEXT = re.compile(r"\$(?P<math>[^$]*)\$|(?P<string>'\w+')|(?P<name>[A-Za-z](?:[A-Za-z0-9]|\\_)*)")
@@ -164,6 +168,8 @@ class _Scanner:
             return spelled(_COMMANDS.get(name, name if is_function else word))
         if kind == "name":
             return spelled(_PHRASES.get(word, word.replace("\\", "")))
+        if kind in ("accented", "starred"):  # a name of its own, such as xhat or alphastar
+            return (match["under"] or match["base"]).strip("{}\\ \n\t") + (match["accent"] or "star")
         if kind == "hyper":
             return f"\\{match['p']}F{match['q'].strip('{}')}"
         if kind in ("set", "landau"):

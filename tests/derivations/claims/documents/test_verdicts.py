@@ -124,12 +124,15 @@ SOUND = [
     r"So \[ x \frac{d}{dx} + x^2 = x \left( \frac{d}{dx} + x \right) . \]",
     r"So \[ \sqrt{2} + 1 = 2.4142135623730901 . \]",
     r"For $r > 1$, \begin{align} -4r + r &= -3r \le -1 \\ -2r - 2r &= -4r \le -2 \end{align}",
-    r"For $r > 1$, \[ \begin{array}{rcrcr} -4r &+& r = -3r &\le& -r \\ -2r &-& 2r = -4r &\le& -2 \end{array} \]",
+    r"For $r > 1$, \[ \begin{array}{rcrcr}"
+    r" -4r &+& r = -3r &\le& -r \\ -2r &-& 2r = -4r &\le& -2 \end{array} \]",
     # Dots that stand for fewer terms than are written
     r"For $n \ge 1$, \[ 3 + 4 + \cdots + n = \frac{n(n+1)}{2} - 3 . \]",
     r"For integers $n \ge 0$ and $b \ge n$, \[ \frac{b!}{n!} = (n+1)(n+2) \cdots (b-1) b . \]",
     r"So \[ \sum_{k=1}^\infty \frac{1}{k^2} = 1 + \frac14 + \frac19 . \] and so on.",
     # Other conventions
+    r"Let $k^* = 2$ and $a_n = n$. Then \[ a_k^* + 1 = 4 . \]",
+    r"For $z > 0$, \[ z \bar z + 1 = z^2 + 1 , \qquad z z^* + 1 = z^2 + 1 . \]",
     r"So \[ (A B^{\text T})^{\text T} = B A^{\text T} . \]",
     r"At worst \[ T(n) = T(n-1) + 1 = n . \] At best, \[ T(n) = 2T(n/2) + 1 . \]",
     r"So \[ 0^0 + 1 = 1 . \]",
@@ -173,6 +176,9 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"Let $x^* = \sqrt{2}$. Then \[ 2x^* + 1 = 1 + \sqrt{8} . \]",
+    r"Put $\tilde{f}(x) = x^2$ and $\hat\alpha = 3$. Then \[ \tilde f(\hat{\alpha}) + 1 = 10 . \]",
+    r"Let $\bar a_n = 2n$. Then \[ \bar{a}_{n+1} - \bar a_n = 2 . \]",
     r"\[ \sqrt{3}\,\arctan\frac{1}{\sqrt{3}} = \sqrt{3}\,\frac{\pi}{6} \]",
     r"\[ 5 - x^2 \Big|_{x=0}^1 = 4 \]",
     r"\[ 1^2 + 2^2 + \cdots + (n-1)^2 + n^2 = \frac{n(n+1)(2n+1)}{6} \]",
