@@ -132,7 +132,7 @@ class Rows:
             elif token.text == "\\displaybreak":
                 if texts(stream.ahead(3))[::2] == ("[", "]"):
                     stream.optional()
-            elif token.text in ("\\label", "\\tag", "\\index"):
+            elif token.text in ("\\label", "\\tag", "\\index", "\\phantom", "\\hphantom", "\\vphantom"):
                 _, name = stream.take("*"), stream.word()
                 self._labels += [(token, name)] * (token.text == "\\label")
             elif token.text == "\\boxed" or (

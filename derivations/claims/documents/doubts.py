@@ -21,6 +21,7 @@ _LOOKS = {
     r"\\(sin|cos|tan|cot)\s*\(?\s*([1-9][0-9]?[05])\s*($|[-+)}]|\\[sct])": "the angle may be in degrees",
     r"\.[0-9]{15,17}(?![0-9])": "its last digits may be those of floating-point arithmetic",
     r"([A-Z]|\))[\s}]*\^[\s{]*(\\(text|math)[a-z]*[\s{]*)?[TH]\s*(?![-+/_^(])": "it may have a transpose",
+    r"^(\([0-9]+\)\s*)+$": "the brackets may be cycles of a permutation",
     r"\\begin\{(p?matrix|array)": "the column may be a vector",
     r"\\(sum|prod)(\\limits)?\s*_\{\s*p\b": "p may run over the primes",
     r"[0-9}]\s*(\\[,; ]|~)*\\(text|mathrm)\{\s*[a-cf-hj-zA-Z]{1,2}\s*\}\s*$": "it may have a unit",

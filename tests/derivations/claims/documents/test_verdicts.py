@@ -131,6 +131,7 @@ SOUND = [
     r"For integers $n \ge 0$ and $b \ge n$, \[ \frac{b!}{n!} = (n+1)(n+2) \cdots (b-1) b . \]",
     r"So \[ \sum_{k=1}^\infty \frac{1}{k^2} = 1 + \frac14 + \frac19 . \] and so on.",
     # Other conventions
+    r"So \[ (123) = (13)(12) . \]",
     r"Let $k^* = 2$ and $a_n = n$. Then \[ a_k^* + 1 = 4 . \]",
     r"For $z > 0$, \[ z \bar z + 1 = z^2 + 1 , \qquad z z^* + 1 = z^2 + 1 . \]",
     r"So \[ (A B^{\text T})^{\text T} = B A^{\text T} . \]",
@@ -176,6 +177,7 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\begin{align} 2 \cdot 5 &= \phantom{+~} 1 + 2 \\ &\phantom{=} +~ 3 + 4 \end{align}",
     r"Let $x^* = \sqrt{2}$. Then \[ 2x^* + 1 = 1 + \sqrt{8} . \]",
     r"Put $\tilde{f}(x) = x^2$ and $\hat\alpha = 3$. Then \[ \tilde f(\hat{\alpha}) + 1 = 10 . \]",
     r"Let $\bar a_n = 2n$. Then \[ \bar{a}_{n+1} - \bar a_n = 2 . \]",
