@@ -1,5 +1,6 @@
 """`python -m tests.benchmarks.claims.bounds [WORD ...]` holds each error bound against mpmath.
 
+Claims on laws and on users' functions, which mpmath lacks, are left out.
 It prints the bounds that are missing, false or loose, and how sharp they all are. `--from=X` sets the start.
 """
 
@@ -8,6 +9,7 @@ import statistics
 import sys
 
 import mpmath as mp
+import sympy
 
 from suprema.derivations.claims.reading import read_claim
 from suprema.derivations.claims.syntax.tree import walk
@@ -31,6 +33,12 @@ _NAMED = {
     "uppergamma": mp.gammainc,
     "lowergamma": lambda s, x: mp.gammainc(s, 0, x),
     "erfcinv": lambda p: mp.findroot(lambda y: mp.log(mp.erfc(y) / p), mp.sqrt(abs(mp.log(p)))),
+    "totient": lambda k: int(sympy.totient(int(k))),
+    "airyaiprime": lambda x: mp.airyai(x, 1),
+    "harmonic": lambda n, s=1: mp.harmonic(n) if s == 1 else mp.zeta(s) - mp.zeta(s, n + 1),
+    "log2": lambda x: mp.log(x, 2),
+    "ndtri": lambda p: mp.sqrt(2) * mp.erfinv(2 * p - 1),
+    "gammaincc": lambda s, x: mp.gammainc(s, x, regularized=True),
     "list": lambda *items: list(items),
 }
 _CONSTANTS = {"E": mp.e, "oo": mp.inf}
@@ -60,11 +68,26 @@ def in_mpmath(node, values):
     if node.head == "integral":
         cuts = {way * mp.mpf(4) ** k for k in range(-6, 7) for way in (-1, 0, 1)}
         inside = sorted(cut for cut in cuts if low < cut < high)
-        scale = max(abs(body(cut)) for cut in inside if cut)  # mpmath's tolerance is absolute
+        peak = max(filter(None, inside), key=lambda t: abs(body(t)))
+        if peak == max(cuts):
+            inside.append(peak := _peak_beyond(body, peak, high))
+        scale = abs(body(peak))  # mpmath's tolerance is absolute
         return scale * mp.quad(lambda t: body(t) / scale, [low, *inside, high])
     if mp.isinf(high):
-        return (mp.nsum if node.head == "sum" else mp.nprod)(body, [low, high])
+        first = min(low, 1)  # Richardson extrapolation fails on a tail that starts far out
+        if node.head == "sum":
+            return mp.nsum(body, [first, high]) - mp.fsum(map(body, range(int(first), int(low))))
+        return mp.nprod(body, [low, high])
     return (mp.fsum if node.head == "sum" else mp.fprod)(map(body, range(int(low), int(mp.floor(high)) + 1)))
+
+
+def _peak_beyond(body, low, high):
+    """By ternary search in log t."""
+    high = min(high, low**4)
+    for _ in range(100):
+        near, far = (low * (high / low) ** (mp.mpf(k) / 3) for k in (1, 2))
+        low, high = (near, high) if abs(body(near)) < abs(body(far)) else (low, far)
+    return low
 
 
 def _points(bound, limit):
@@ -74,7 +97,9 @@ def _points(bound, limit):
     for name, span in bound.ranges.items():
         low, high = (in_mpmath(end, {}) for end in span[:2])
         if name != limit.variable:
-            axes[name] = mp.linspace(low + _INSET, high - _INSET, 3 if is_slow else 6)
+            axes[name] = (
+                mp.linspace(low + _INSET, high - _INSET, 3 if is_slow else 6) if low < high else [low]
+            )
         else:
             starts = [end for end in (low, high) if end != point]
             factors = _FACTORS[: _FEW if is_slow else None]
@@ -89,7 +114,7 @@ def largest_share(claim, error_bound):
     """The largest error that mpmath finds, over its bound. Above 1 the bound is false."""
     bound, shares = read_claim(error_bound), []
     is_slow = any(node.head == "integral" for node in walk(bound.left))
-    with mp.workdps(30 if is_slow else 80):
+    with mp.workdps(30 if is_slow else 160):
         for point in _points(bound, read_claim(claim).limit):
             error, most = in_mpmath(bound.left, point), in_mpmath(bound.right, point)
             # What mpmath's own rounding leaves shows nothing.
@@ -102,7 +127,8 @@ def main():
     start = next((word[7:] for word in sys.argv if word.startswith("--from=")), None)
     shares, proofs = [], 0
     for case in cases([word for word in sys.argv[1:] if not word.startswith("--")]):
-        if case.is_true and " as " in case.text and not (start and "-> oo" not in case.text):
+        is_limit = " as " in case.text and case.kind != "definitions" and ").sf(" not in case.text
+        if case.is_true and is_limit and not (start and "-> oo" not in case.text):
             if decided(case.text).verdict != "proved":
                 continue
             proofs, found = proofs + 1, decided(case.text, explains=True, start=start).error_bound

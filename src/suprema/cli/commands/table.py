@@ -63,7 +63,9 @@ def _subcommand(name: str) -> click.Command:
 def _law_table(name: str, law: build.Laws, entry: Any = None) -> click.Command:
     parameters = {parameter.name: parameter for parameter in catalogue.parameters(law)}
     window = ("t0", "t1") if {"t0", "t1"} <= set(parameters) and entry is None else ()
-    names = click.Choice([*parameters, *(["trim"] if window else []), "alpha"])
+    names = click.Choice(
+        [*(name for name in parameters if name != "method"), *(["trim"] if window else []), "alpha"]
+    )
 
     @click.option("--alpha", type=Numbers(), default="0.1,0.05,0.01", show_default=True, help="The levels.")
     @click.option("--squared", is_flag=True, help="Give the squares: the scale of a Wald or χ² statistic.")
