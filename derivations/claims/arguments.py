@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 
 from .defined.records import MOST_INDEX
 from .defined.supplied import Supplied, program, terms
-from .functions.numbers import Unsupported
+from .functions.numbers import NoValue, Unsupported
+from .prove.ends import require_ordered_ends
 from .reading import Names, read_definitions
 from .syntax.statement import Equation, Statement
 from .syntax.tree import number, text
@@ -51,9 +52,12 @@ def statement_of(
     defined = {node.value if node.head == "symbol" else node.head for node, _ in definitions}
     try:
         line, symbols = sentence(subject, limit, ranges or {}, defined)
-    except Unsupported as obstacle:
+        statement = read(_without_calls(line, definitions), False, definitions, supplied)
+        if not isinstance(subject, str):
+            require_ordered_ends(statement)
+    except NoValue as obstacle:
         raise ValueError(str(obstacle)) from None
-    return replace(read(_without_calls(line, definitions), False, definitions, supplied), symbols=symbols)
+    return replace(statement, symbols=symbols)
 
 
 def _without_calls(line: str, definitions: Iterable[Equation]) -> str:

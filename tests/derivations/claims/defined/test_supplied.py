@@ -138,6 +138,18 @@ def test_sympys_conventions_are_kept_or_refused():
         check(sp.Eq(sp.Sum(n, (n, 5, 1)), -9))
 
 
+def test_a_sympy_sum_must_keep_its_ends_in_order():
+    j, k, m = sp.symbols("j k m", integer=True)
+    gauss = sp.Eq(sp.Sum(k, (k, 1, m)), m * (m + 1) / 2)  # for sympy it holds at negative m too
+    with pytest.raises(ValueError, match="reversed"):
+        check(gauss)
+    with pytest.raises(ValueError, match="reversed"):
+        check(sp.Eq(sp.Sum(1, (j, 3, k), (k, 0, m)), 0), ranges={m: 4})
+    assert check(gauss, ranges={m: (0, sp.oo)}, **LONG)
+    assert check(sp.Eq(sp.Sum(1, (j, k, m), (k, 1, m)), m * (m + 1) / 2), ranges={m: (0, 9)}, **LONG)
+    assert check(sp.Eq(sp.Sum(1 / k, (k, 5, m)), sp.log(m)), limit=(m, sp.oo), **LONG)
+
+
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
