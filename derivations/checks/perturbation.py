@@ -5,23 +5,16 @@ import inspect
 import itertools
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from .entry import Check, Entry
 from .evidence import Context, Finding
+from .mutants import each_mutant
 
 _MOST_MUTANTS = 12
-
-
-@dataclass(frozen=True)
-class Mutant:
-    """A formula with one alteration."""
-
-    change: str
-    expression: sp.Expr
 
 
 def notices(check: Check, entry: Entry, context: Context, finding: Finding) -> bool:
@@ -51,7 +44,9 @@ def notices(check: Check, entry: Entry, context: Context, finding: Finding) -> b
     if any(map(rejects, perturbed(entry))):
         return True
     # A check that takes the formula apart can only be given one of the same shape.
-    alike = (e for _, e in _alterations(entry.expression) if e.func == entry.expression.func)
+    alike = (
+        m.expression for m in each_mutant(entry.expression) if m.expression.func == entry.expression.func
+    )
     return raised and any(map(rejects, itertools.islice(alike, _MOST_MUTANTS)))
 
 
@@ -87,34 +82,3 @@ def ignores_formula(check: Check) -> bool:
         return False
     first, operands = code.co_varnames[0], (i.argval for i in dis.get_instructions(code))
     return not any(first in (names if isinstance(names, tuple) else (names,)) for names in operands)
-
-
-def mutants(expression: sp.Expr) -> list[Mutant]:
-    """Every distinct formula that differs by one sign, constant, exponent or dropped term."""
-    distinct: dict[sp.Expr, str] = {}
-    for change, altered in [("negate the formula", -expression), *_alterations(expression)]:
-        if altered != expression:
-            distinct.setdefault(altered, change)
-    return [Mutant(change, altered) for altered, change in distinct.items()]
-
-
-def _alterations(node: sp.Basic) -> Iterator[tuple[str, sp.Expr]]:
-    if isinstance(node, sp.Number):
-        if node.is_finite:
-            yield f"{node} → {node + 1}", node + 1
-            yield f"{node} → {-node}", -node
-    elif isinstance(node, sp.NumberSymbol):
-        yield f"{node} → 2·{node}", 2 * node
-    elif isinstance(node, sp.Add):
-        for term in node.args:
-            others = [other for other in node.args if other != term]
-            yield f"drop the term {term}", sp.Add(*others)
-            yield f"change the sign of the term {term}", sp.Add(*others, -term)
-    for position, child in enumerate(node.args):
-        role = "exponent " if isinstance(node, sp.Pow) and position == 1 else ""
-        for change, altered in _alterations(child):
-            try:
-                rebuilt = node.func(*node.args[:position], altered, *node.args[position + 1 :])
-            except (ValueError, TypeError, ArithmeticError):  # not a formula at all
-                continue
-            yield (f"{role}{change} in {node}" if child.is_Atom else change), rebuilt

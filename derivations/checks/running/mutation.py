@@ -10,7 +10,7 @@ from ...expressions.algebra import vanishes, witness
 from ...expressions.precise import Undecided
 from ..entry import Entry
 from ..evidence import Context
-from ..perturbation import Mutant, mutants
+from ..mutants import Mutant, mutants
 from .runner import CheckResult, run_check
 from .runs import Isolated, Run, Selected
 

@@ -25,7 +25,7 @@ from ..syntax.tree import (
 )
 
 _BINDERS = {"sum": sp.Sum, "product": sp.Product, "integral": sp.Integral}
-_OPERATORS = {
+OPERATORS = {
     "+": lambda a, b: a + b,
     "-": lambda a, b: a - b,
     "*": lambda a, b: a * b,
@@ -67,8 +67,8 @@ def to_sympy(node: Node, symbols: Mapping[str, Any] | None = None) -> Any:
         return found if others[1] == running else sp.Subs(found, running, others[1])
     if head not in (*STRUCTURAL, "hyper") and (head, len(node.args)) not in FUNCTIONS and node.value is None:
         return sp.Function(head)(*(to_sympy(argument, symbols) for argument in node.args))
-    if head in _OPERATORS or head == "hyper":
-        return _OPERATORS.get(head, sp.hyper)(*(to_sympy(argument, symbols) for argument in node.args))
+    if head in OPERATORS or head == "hyper":
+        return OPERATORS.get(head, sp.hyper)(*(to_sympy(argument, symbols) for argument in node.args))
     function, arguments = resolved(node)
     if not function.sympy and function.definition:
         written = substitute(

@@ -2,7 +2,8 @@ import json
 
 import sympy as sp
 
-from suprema.derivations.checks.running.mutation import mutants
+from suprema.derivations import Phi
+from suprema.derivations.checks.mutants import mutants
 
 FORMULA = """
 import sympy as sp
@@ -24,6 +25,18 @@ def test_signs_constants_exponents_and_terms_are_altered():
     found = {mutant.expression for mutant in mutants(3 * x**2 + y)}
     assert {3 * x**2 - y, 4 * x**2 + y, 3 * x**3 + y, y, 3 * x**2} <= found
     assert 3 * x**2 + y not in found
+
+
+def test_what_claims_cannot_write_is_altered_too():
+    x, k, f = *sp.symbols("x k"), sp.Function("f")
+
+    def formula(sign=-1, first=1, z=x, power=2):
+        total = sp.Sum(sign**k * f(k, z), (k, first, sp.oo))
+        return sp.Piecewise((total, x > 0), (Phi(x) ** power, True))
+
+    found = {mutant.expression: mutant.change for mutant in mutants(formula())}
+    assert {formula(sign=1), formula(first=2), formula(power=3)} <= found.keys()
+    assert found[formula(z=-x)] == "f(k, x) → f(k, -x)"
 
 
 def test_a_weak_check_lets_mutants_survive(cli, tmp_path):
