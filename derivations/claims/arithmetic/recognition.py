@@ -1,17 +1,24 @@
-"""Recognising a number from its digits. A form counts only if it explains many more digits than it has."""
+"""Recognising a number from its digits. A form counts only if it explains many more digits than it has.
 
-from collections.abc import Callable
+These forms take one continued fraction each. `estimate.constants` adds those that take an integer relation.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Any
 
-from flint import arb
+from flint import arb, fmpz
 
 from ..functions.numbers import fraction
-from ..syntax.factors import product
-from ..syntax.tree import Node, call, number
+from ..syntax.factors import power, product
+from ..syntax.tree import ONE, PI, E, Node, call, number, text
 
-#: The most chance that a form fits a ball by accident.
+#: The digits that it takes to write a form, and the form.
+Candidate = tuple[float, Node]
+
+#: The most chance that a fraction fits a ball by accident.
 _ACCIDENT = 1e-4
+_HALF = Fraction(1, 2)
 
 
 def simple_fraction(ball: arb, small: int = 0) -> Fraction | None:
@@ -28,22 +35,52 @@ def simple_fraction(ball: arb, small: int = 0) -> Fraction | None:
 
 
 def short_form(ball: arb) -> Node | None:
-    """A short fraction in the ball, or its multiple of π, root, exponential or logarithm."""
-    if ball.contains(0):
-        return None
-    sign, size = number(1 if ball > 0 else -1), abs(ball)
-    ways: tuple[tuple[arb, Callable[[Any], Node]], ...] = (
-        (ball, lambda q: Node("number", value=q)),
-        (ball / arb.pi(), lambda q: product(number(q), Node("constant", value="pi"))),
-        (size * size, lambda q: product(sign, call("sqrt", q))),
-        (size.log(), lambda q: product(sign, call("exp", q))),
-        (ball.exp(), lambda q: call("log", q)),
-    )
-    found = [(q.denominator, place) for place, (x, _) in enumerate(ways) if (q := simple_fraction(x))]
-    if not found:
-        return None
-    x, written = ways[min(found)[1]]
-    return written(simple_fraction(x))
+    """A guess from few digits, for a caller that goes on to prove it."""
+    return None if ball.contains(0) else shortest(elementary(ball, halves=(0, 2)))[1]
+
+
+def shortest(candidates: Iterable[Candidate]) -> tuple[float, Node | None]:
+    return min(candidates, key=lambda found: found[0], default=(math.inf, None))
+
+
+def length_of(*numbers: Fraction | int) -> float:
+    """The digits that it takes to write them."""
+    return sum(math.log10(abs(x.numerator) + 1) + math.log10(x.denominator) for x in numbers)
+
+
+def elementary(value: arb, halves: Iterable[int]) -> Iterator[Candidate]:
+    """Its `multiples`, and the exponential or logarithm of a fraction."""
+    yield from multiples(value, halves)
+    if exponent := simple_fraction(abs(value).log()):
+        yield length_of(exponent) + 1, product(number(1 if value > 0 else -1), exponential(exponent))
+    if (argument := simple_fraction(value.exp())) and argument != 1:  # a tiny value is lost beside the 1
+        yield length_of(argument) + 1, call("log", argument)
+
+
+def multiples(value: arb, halves: Iterable[int], constant: Node = ONE) -> Iterator[Candidate]:
+    """A fraction, or its root, times π to so many halves and the constant, by which the value was divided."""
+    extra = constant != ONE
+    for count in halves:
+        rest = value / arb.pi() ** (arb(count) / 2)
+        if not count % 2 and (exact := simple_fraction(rest)):
+            yield length_of(exact) + extra, product(number(exact), power(PI, count * _HALF), constant)
+        elif square := simple_fraction(rest * rest):
+            root = square_root(square, PI if count % 2 else ONE, power(PI, Fraction(count // 2)))
+            yield length_of(square) + extra, product(number(1 if rest > 0 else -1), root, constant)
+
+
+def exponential(exponent: Fraction) -> Node:
+    return power(E, exponent) if exponent in (0, 1, -1) else call("exp", exponent)
+
+
+def square_root(square: Fraction, inside: Node = ONE, beside: Node = ONE) -> Node:
+    """√(square·inside)·beside, with the root above or below, whichever is shorter."""
+    outside, free = Fraction(1, square.denominator), 1
+    for prime, count in fmpz(square.numerator * square.denominator).factor_smooth(15):
+        outside, free = outside * int(prime) ** (count // 2), free * int(prime) ** (count % 2)
+    roots = [power(product(number(free), inside), sign * _HALF) for sign in (1, -1)]
+    forms = [product(number(outside), roots[0]), product(number(outside * free), inside, roots[1])]
+    return min((product(form, beside) for form in forms), key=lambda form: len(text(form)))
 
 
 def _simplest(low: Fraction, high: Fraction) -> Fraction:

@@ -11,14 +11,23 @@ from functools import cache
 from itertools import combinations
 from typing import Any
 
-from flint import arb, fmpz, fmpz_mat
+from flint import arb, fmpz_mat
 
 from ..arithmetic.budget import spend, unmetered
 from ..arithmetic.points import Points
-from ..arithmetic.recognition import simple_fraction
+from ..arithmetic.recognition import (
+    Candidate,
+    elementary,
+    exponential,
+    length_of,
+    multiples,
+    shortest,
+    simple_fraction,
+    square_root,
+)
 from ..functions.numbers import ball, fraction, precision
 from ..syntax.factors import added, power, product
-from ..syntax.tree import ONE, Node, call, number, text
+from ..syntax.tree import ONE, PI, E, Node, call, number
 
 #: A constant with its value.
 Known = tuple[Node, Any]
@@ -27,36 +36,21 @@ _MOST_BITS = 500
 #: The digits that must be left over, for some thousands of forms are tried.
 _SPARE = 8
 
+#: The powers of π, in halves, that may multiply a fraction alone, and a fraction with another constant.
+_HALVES, _FEW_HALVES = range(-16, 17), range(-3, 4)
 
-_PI, _E, _EULER, _CATALAN, _GLAISHER = (
-    Node("constant", value=name) for name in ("pi", "E", "euler", "catalan", "glaisher")
-)
+_EULER, _CATALAN, _GLAISHER = (Node("constant", value=name) for name in ("euler", "catalan", "glaisher"))
 _LOG2, _HALF = call("log", 2), Fraction(1, 2)
 _GAMMAS = [call("gamma", Fraction(1, n)) for n in (3, 4)]
 #: What may be raised to a power, and what may be added. The commonest come first.
-_BASES = [_PI, _E, *_GAMMAS, call("exp", _EULER), _GLAISHER, _LOG2, call("zeta", 3), call("log", 3)]
+_BASES = [PI, E, *_GAMMAS, call("exp", _EULER), _GLAISHER, _LOG2, call("zeta", 3), call("log", 3)]
 _ADDENDS = [
-    *(
-        _EULER,
-        _LOG2,
-        call("log", _PI),
-        _PI,
-        call("^", _PI, 2),
-        call("log", 3),
-        call("zeta", 3),
-        call("/", 1, _PI),
-    ),
-    *(
-        call("^", _EULER, 2),
-        call("^", _LOG2, 2),
-        call("*", _EULER, _LOG2),
-        call("log", _GLAISHER),
-        _CATALAN,
-        _E,
-    ),
-    *(call("sqrt", 2), call("sqrt", 3), call("*", call("sqrt", 3), _PI), call("^", _PI, 4), call("zeta", 5)),
-    *(call("log", 5), call("sqrt", _PI), call("^", _PI, -2), call("stieltjes", 1), call("stieltjes", 2)),
-    *(call("zeta", _HALF), call("zeta", 3 * _HALF), call("zeta", -_HALF), call("zeta", 7), call("/", 1, _E)),
+    *(_EULER, _LOG2, call("log", PI), PI, call("^", PI, 2), call("log", 3), call("zeta", 3)),
+    *(call("/", 1, PI), call("^", _EULER, 2), call("^", _LOG2, 2), call("*", _EULER, _LOG2)),
+    *(call("log", _GLAISHER), _CATALAN, E),
+    *(call("sqrt", 2), call("sqrt", 3), call("*", call("sqrt", 3), PI), call("^", PI, 4), call("zeta", 5)),
+    *(call("log", 5), call("sqrt", PI), call("^", PI, -2), call("stieltjes", 1), call("stieltjes", 2)),
+    *(call("zeta", _HALF), call("zeta", 3 * _HALF), call("zeta", -_HALF), call("zeta", 7), call("/", 1, E)),
 ]
 #: Sums of two and of three are made from so many of the first.
 _IN_PAIRS, _IN_TRIPLES = 23, 12
@@ -64,26 +58,20 @@ _IN_PAIRS, _IN_TRIPLES = 23, 12
 
 def closed_form(value: arb, hints: Sequence[Known] = ()) -> Node | None:
     """`hints` are constants that the problem mentions."""
-    if (exact := simple_fraction(value)) is not None and _spare(value, _length(exact)) > _SPARE / 2:
+    if (exact := simple_fraction(value)) is not None and _spare(value, length_of(exact)) > _SPARE / 2:
         return number(exact)
     if value.contains(0) or _spare(value, 0) < _SPARE or abs(abs(value).log()) > 1000:
         return None if exact is None else number(exact)
     hints = [(node, size) for node, size in hints if size.rel_accuracy_bits() > _MOST_BITS]
     with precision(2 * _MOST_BITS):
         value += arb(0, abs(value).upper() * arb(2) ** -_MOST_BITS)
-        forms = [*_multiples(value, hints), *_powers(value, hints), *_sums(value, hints), *_surds(value)]
-        forms += _scaled_sums(value)
-        length, form = min(forms, key=lambda found: found[0], default=(math.inf, None))
+        forms = [*elementary(value, _HALVES), *_multiples(value, hints), *_powers(value, hints)]
+        length, form = shortest([*forms, *_sums(value, hints), *_surds(value), *_scaled_sums(value)])
     return form if _spare(value, length) > _SPARE else None if exact is None else number(exact)
 
 
 def _spare(value: arb, length: float) -> float:
     return float(0.301 * value.rel_accuracy_bits() - length)
-
-
-def _length(*numbers: Fraction | int) -> float:
-    """The digits that it takes to write them."""
-    return sum(math.log10(abs(x.numerator) + 1) + math.log10(x.denominator) for x in numbers)
 
 
 @cache
@@ -92,27 +80,9 @@ def _known(node: Node) -> Known:
         return node, ball(Points().evaluate(node, {}))
 
 
-def _root(square: Fraction, inside: Node = ONE, beside: Node = ONE) -> Node:
-    """√(square·inside)·beside, with the root above or below, whichever is shorter."""
-    whole, free = Fraction(1, square.denominator), 1
-    for prime, count in fmpz(square.numerator * square.denominator).factor_smooth(15):
-        whole, free = whole * int(prime) ** (count // 2), free * int(prime) ** (count % 2)
-    roots = [power(product(number(free), inside), sign * _HALF) for sign in (1, -1)]
-    forms = [product(number(whole), roots[0]), product(number(whole * free), inside, roots[1])]
-    return min((product(form, beside) for form in forms), key=lambda form: len(text(form)))
-
-
-def _multiples(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
-    """A long fraction, or its root, times a power of π and one other constant."""
-    for rank, (node, size) in enumerate([_known(ONE), *hints, *map(_known, _ADDENDS)]):
-        for halves in range(-16, 17) if rank == 0 else range(-3, 4):
-            rest = value / size / arb.pi() ** (arb(halves) / 2)
-            square = simple_fraction(rest**2) if rest.rad() < 1e-9 * abs(rest) else None
-            if square is not None and not halves % 2 and (exact := simple_fraction(rest)) is not None:
-                yield _length(exact) + bool(rank), product(number(exact), power(_PI, halves * _HALF), node)
-            elif square is not None:
-                root = _root(square, _PI if halves % 2 else ONE, power(_PI, Fraction(halves // 2)))
-                yield _length(square) + bool(rank), product(number(1 if rest > 0 else -1), root, node)
+def _multiples(value: arb, hints: Sequence[Known]) -> Iterator[Candidate]:
+    for node, size in [*hints, *map(_known, _ADDENDS)]:
+        yield from multiples(value / size, _FEW_HALVES, node)
 
 
 def _relation(values: Sequence[arb]) -> list[Fraction] | None:
@@ -133,12 +103,12 @@ def _relation(values: Sequence[arb]) -> list[Fraction] | None:
 
 
 def _relation_length(weights: Sequence[Fraction]) -> float:
-    """A search among so many numbers finds whole weights of this total length by chance."""
+    """A search among so many numbers finds integer weights of this total length by chance."""
     common = math.lcm(*(weight.denominator for weight in weights))
-    return _length(common, *(2 * weight * common for weight in weights))
+    return length_of(common, *(2 * weight * common for weight in weights))
 
 
-def _powers(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
+def _powers(value: arb, hints: Sequence[Known]) -> Iterator[Candidate]:
     primes = [_known(number(p)) for p in (2, 3, 5, 7)]
     others = [*map(_known, _BASES), *(hint for hint in hints if hint[1] > 0)]
     for bases in ([*primes[:count], *pair] for count in (2, 4) for pair in combinations(others, 2)):
@@ -150,8 +120,8 @@ def _powers(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
 def _raised(node: Node, exponent: Fraction) -> Node:
     if node.head == "number":
         return product(number(node.value ** (exponent // 1)), power(node, exponent % 1))
-    if node == _E and exponent not in (0, 1, -1):
-        return call("exp", exponent)
+    if node == E:
+        return exponential(exponent)
     return (
         call("exp", product(number(exponent), *node.args))
         if node.head == "exp" and exponent
@@ -159,13 +129,13 @@ def _raised(node: Node, exponent: Fraction) -> Node:
     )
 
 
-def _sums(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
+def _sums(value: arb, hints: Sequence[Known]) -> Iterator[Candidate]:
     usual = [*map(_known, _ADDENDS)]
     groups = [
         *combinations([*hints, *usual], 1),
         *combinations([*hints, *usual[:_IN_PAIRS]], 2),
         *combinations([*hints[:3], *usual[:_IN_TRIPLES]], 3),
-        [_known(power(_PI, Fraction(k))) for k in range(1, 5)],
+        [_known(power(PI, Fraction(k))) for k in range(1, 5)],
         *([*hints[:count], *usual[:most]] for count in (0, 3) for most in (6, 13)),
     ]
     for group in groups:
@@ -177,17 +147,17 @@ def _sums(value: arb, hints: Sequence[Known]) -> Iterator[tuple[float, Node]]:
                 return
 
 
-def _scaled_sums(value: arb) -> Iterator[tuple[float, Node]]:
+def _scaled_sums(value: arb) -> Iterator[Candidate]:
     """A root times a short polynomial in π and 1/π, or in γ and log 2."""
-    groups = [[power(_PI, Fraction(k)) for k in ks] for ks in ((1,), (1, -1), (1, -1, 3))] + [[_EULER, _LOG2]]
-    roots = [call("sqrt", n) for n in (2, 3, 6, _PI, call("*", 2, _PI))]
+    groups = [[power(PI, Fraction(k)) for k in ks] for ks in ((1,), (1, -1), (1, -1, 3))] + [[_EULER, _LOG2]]
+    roots = [call("sqrt", n) for n in (2, 3, 6, PI, call("*", 2, PI))]
     for (root, scale), group in ((_known(root), [*group, ONE]) for root in roots for group in groups):
         if weights := _relation([value / scale, *(_known(node)[1] for node in group)]):
             total = added(product(number(w), node) for node, w in zip(group, weights, strict=True))
             yield 2 + _relation_length(weights), product(root, total)
 
 
-def _surds(value: arb) -> Iterator[tuple[float, Node]]:
+def _surds(value: arb) -> Iterator[Candidate]:
     if (weights := _relation([value**2, value, arb(1)])) and (square := weights[0] ** 2 / 4 + weights[1]) > 0:
-        root = product(number(1 if fraction(value) > weights[0] / 2 else -1), _root(square))
+        root = product(number(1 if fraction(value) > weights[0] / 2 else -1), square_root(square))
         yield _relation_length(weights), added([number(weights[0] / 2), root])

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
-from suprema.derivations.claims.arithmetic.recognition import simple_fraction
+from suprema.derivations.claims.arithmetic.recognition import short_form, simple_fraction
 from suprema.derivations.claims.estimate.constants import closed_form
 from suprema.derivations.claims.functions.numbers import precision
 from tests.derivations.claims.engine import tree, value
@@ -22,6 +22,7 @@ def to_digits(x, digits):
         "7*pi^4/640",
         "1/(540*sqrt(2*pi))",
         "(1 + sqrt(5))/2",
+        "log(11/7)",
         "euler^2/2 + pi^2/12",
         "1/12 - log(glaisher)",
         "gamma(1/3)/(2^(2/3)*3^(1/6)*pi)",
@@ -41,6 +42,18 @@ def test_an_arbitrary_number_is_not(digits):
         numbers = [arb(generator.getrandbits(500)) / 2**498 for _ in range(5)]
         rough_hint = [(tree("sqrt(2)"), to_digits(arb(2).sqrt(), 9))]
     assert [closed_form(to_digits(x, digits), rough_hint) for x in numbers] == [None] * 5
+
+
+@pytest.mark.parametrize("text", ["-7/2", "3*pi/4", "-1/sqrt(3)", "exp(-1/2)", "log(7/3)"])
+def test_a_guess_takes_few_digits(text):
+    with precision(200):
+        exact = value(text, 50)
+        assert abs(value(short_form(to_digits(exact, 9)), 50) / exact - 1) < 1e-45
+
+
+def test_a_tiny_number_is_not_the_logarithm_of_1():
+    with precision(600):
+        assert closed_form(to_digits(arb(-800).exp() * arb(3).sin(), 20)) is None
 
 
 def test_a_fraction_needs_more_digits_than_it_has():
