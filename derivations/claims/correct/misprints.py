@@ -69,17 +69,20 @@ def _signs(node: Node, whole: bool) -> Iterator[Node]:
         yield replace(node, args=(product(Node("^", (_negated(ONE), index)), body), index, *ends))
 
 
-def _larger(node: Node, whole: bool) -> Iterator[Node]:
+def _successors(node: Node, whole: bool) -> Iterator[Node]:
     if node.head == "number":
         yield Node("number", value=node.value + 1)
-    if node.head == "constant":
-        yield Node("*", (_TWO, node))
 
 
 def _numbers(node: Node, whole: bool) -> Iterator[Node]:
     if node.head == "number" and node.value.denominator == 1:
         n: Fraction = node.value
         yield from (number(m) for m in (n - 1, 2 * n, n / 2, n + 2, n - 2) if m >= 0 and m % 1 == 0)
+
+
+def _constants(node: Node, whole: bool) -> Iterator[Node]:
+    if node.head == "constant":
+        yield Node("*", (_TWO, node))
 
 
 def _exponents(node: Node, whole: bool) -> Iterator[Node]:
@@ -119,9 +122,9 @@ def _names(node: Node, whole: bool) -> Iterator[Node]:
 
 
 #: The likelier first.
-EDITS = (_signs, _larger, _numbers, _exponents, _factors, _terms, _names)
+EDITS = (_signs, _successors, _numbers, _constants, _exponents, _factors, _terms, _names)
 #: One edit of each kind for each part. They are enough to show that a check depends on every part.
-COARSE_EDITS = (_signs, _larger, _terms)
+COARSE_EDITS = (_signs, _successors, _constants, _terms)
 
 
 def variants(tree: Node, edits: Sequence[Edit] = EDITS) -> Iterator[Node]:
