@@ -1,5 +1,6 @@
 """The coefficient that a formula has, from its series, beside the one that the numbers ask for."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -27,8 +28,8 @@ from .approach import Grid
 
 #: The work that a series may take, and how many counts of terms are tried to reach the one that is wanted.
 _BUDGET, _TRIES = 3e6, 5
-#: An exact form that is longer than this is given as a decimal.
-_MOST_CHARACTERS = 40
+#: An exact form that is longer than this is given as a decimal. So is one that has a double's many digits.
+_MOST_CHARACTERS, _DOUBLE = 40, re.compile(r"\d{15}")
 #: A coefficient that is off by a smaller share than this may have been rounded to a double.
 _ROUNDING = 1e-14
 #: A coefficient is 0 if it is so to within this share of the one that was written.
@@ -48,10 +49,8 @@ def written_coefficient(
             if relative and series.terms:
                 wanted, unit = wanted * series.terms[0][0], series.terms[0][1] if any(powers) else 1
             if series.order is None or approach.scale.compare(wanted, series.order) > 0:
-                found = dict(series.terms).get(wanted)
-                if found is None or symbols(found := forms.divide(found, rational(unit))):
-                    return None
-                return tree_of(found)
+                found = forms.divide(dict(series.terms).get(wanted, rational(0)), rational(unit))
+                return None if symbols(found) else tree_of(found)
     return None
 
 
@@ -72,26 +71,22 @@ def _exact(value: Any) -> sp.Expr:
 
 def wrong_term(name: str | None, excess: arb, written: Node | None, relative: bool) -> str:
     """In words, from the coefficient of the error. With no name, the relative error is constant."""
-    if written is None:
-        if abs(excess) < _ROUNDING:
-            raise Undecided(_rounded(name, excess))
-        return f"the error has a {name or 'constant'} term, with the coefficient {_named(excess)}"
-    value = ball(Points().evaluate(written, {}))
-    if abs(excess) < _ROUNDING * abs(value if name else 1):
-        raise Undecided(_rounded(name, excess))
+    value = ball(Points().evaluate(written or ZERO, {}))
+    if abs(excess) < _ROUNDING * abs(value if name and value != 0 else 1):
+        off = numeral(excess, 2)
+        raise Undecided(f"the {name or 'leading'} term is off by {off}, as if a float had rounded it")
     found = value - excess if name else value / (1 + excess)
+    if written is None or not found.is_finite():  # the formula may be of a smaller order than the value
+        error = "relative error" if relative else "error"
+        return f"the {error} has a {name or 'constant'} term, with the coefficient {_named(excess)}"
     if found.contains(0):
         right = "0" if abs(found) < _VANISHING * abs(value) else f"0 within {numeral(abs(found).upper(), 1)}"
-    elif factor := simple_fraction(found / value):
+    elif value != 0 and (factor := simple_fraction(found / value)):
         right = _shown(product(number(factor), written), found)
     else:
         right = _named(found)
     share = "as a share of the leading term, " if relative and name else ""
     return f"{share}the {name or 'leading'} coefficient is {right}; you wrote {_shown(written, value)}"
-
-
-def _rounded(name: str | None, excess: arb) -> str:
-    return f"the {name or 'leading'} term is off by {numeral(excess, 2)}, as if a float had rounded it"
 
 
 def _named(value: arb) -> str:
@@ -100,4 +95,5 @@ def _named(value: arb) -> str:
 
 
 def _shown(form: Node | None, value: arb) -> str:
-    return text(form) if form is not None and len(text(form)) <= _MOST_CHARACTERS else numeral(value)
+    exact = "" if form is None else text(form)
+    return exact if 0 < len(exact) <= _MOST_CHARACTERS and not _DOUBLE.search(exact) else numeral(value)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -12,8 +13,9 @@ import sympy as sp
 from flint import arb
 
 from ...claims.arithmetic.budget import metered
+from ...claims.estimate.confirmation import confirmed, leading_digits
 from ...claims.estimate.fitting import Sample
-from ...claims.estimate.trends import LeadingTerm, Trend, holds, resolved, steady_trend
+from ...claims.estimate.trends import LeadingTerm, Trend, resolved, steady_trend
 from ...claims.estimate.words import held_digits, monomial, numeral
 from ...claims.functions.numbers import ball, precision
 from ...expressions.precise import Point, Undecided, number, trusted
@@ -31,8 +33,8 @@ _MOST_POINTS, _FEW_POINTS = 24, 8
 _REACH, _SPARE_REACH = 300, 4
 #: The digits of a limit, or of a wrong coefficient, for which spare points are added.
 _SHARP_DIGITS = 12
-#: A limit with no more digits than this may be an accident of the fit.
-_ROUGH_DIGITS = 3
+#: A wrong term with so many digits fails a formula, though fewer points may show no trend.
+_CLEAR_DIGITS = 2
 #: The bits of an error for which the precision is raised.
 _ERROR_BITS = 64
 #: Under "o", the share of the largest quotient within which its limit must be 0.
@@ -109,10 +111,9 @@ class _Reading(NamedTuple):
 
     @property
     def is_sharp(self) -> bool:
-        if self.trend is None or self.holds is None:
-            return False
-        found = self.trend.term.coefficient if self.trend.term else self.trend.limit
-        return found is not None and held_digits(found) >= _SHARP_DIGITS
+        return (
+            self.holds is not None and self.trend is not None and leading_digits(self.trend) >= _SHARP_DIGITS
+        )
 
 
 class _Quotient:
@@ -168,13 +169,12 @@ class _Quotient:
 
     def _reading(self) -> _Reading:
         samples = self._samples()
-        if len(samples) < 3 or (trend := steady_trend(samples)) is None or _is_left(trend, samples):
+        if len(samples) < 3 or (trend := steady_trend(samples)) is None:
             return _Reading(samples, None, None)
         largest = max(abs(sample.value).upper() for sample in samples)
         resolution = largest if self.check.rate == "O" else largest * _RESOLUTION
-        verdict = holds(trend, self.check.rate, resolution)
-        if verdict is False and not _is_confirmed(trend, samples):
-            verdict = None
+        again = partial(steady_trend, samples[:-1])
+        verdict = confirmed(trend, samples, self.check.rate, resolution, again, _CLEAR_DIGITS)
         return _Reading(samples, trend, verdict)
 
     def _careful_reading(self) -> _Reading:
@@ -284,29 +284,17 @@ class _Quotient:
         name = monomial(LeadingTerm(None, powers), self.check.along, self.to_zero)
         is_exact = all(isinstance(power, Fraction) for power in powers)
         if term.coefficient is None or not is_exact or not held_digits(term.coefficient):
-            return f"the error goes about as {name}"
+            return (
+                f"the error goes about as {name}"
+                if any(p != 0 for p in powers)
+                else "the error does not shrink"
+            )
         excess, written, relative = term.coefficient * self.stretch ** ball(first), None, self.check.relative
-        if self.check.value is None:
+        # A relative error that grows is no share of the leading term, which is itself of the wrong order.
+        if self.check.value is None and not (relative and LeadingTerm(None, powers).growth > 0):
             formula = self.check.of(self.entry.expression)
             written = written_coefficient(formula, self.grid, self.to_zero, powers, relative)
         return wrong_term(name if any(powers) or not relative else None, excess, written, relative)
-
-
-def _is_left(trend: Trend, samples: Sequence[Sample]) -> bool:
-    """Whether the limit is a rough one from which the last samples move away, as past the top of a hump."""
-    if trend.limit is None or trend.limit.contains(0) or held_digits(trend.limit) > _ROUGH_DIGITS:
-        return False
-    *earlier, last = (abs(sample.value - trend.limit.mid()) for sample in samples[-_FEW_POINTS:])
-    return bool(last > trend.limit.rad()) and any(last > gap for gap in earlier[len(earlier) // 2 :])
-
-
-def _is_confirmed(trend: Trend, samples: Sequence[Sample]) -> bool:
-    """Whether the term that fails a formula has two digits, or also grows without the last sample."""
-    found = trend.term.coefficient if trend.term else trend.limit
-    if found is not None and held_digits(found) >= 2:
-        return True
-    second = steady_trend(samples[:-1]) if trend.kind == "grows" and len(samples) > 3 else None
-    return second is not None and second.kind == "grows"
 
 
 def _fitted_line(rows: Sequence[dict[str, Any]]) -> dict[str, float]:

@@ -58,6 +58,21 @@ def test_a_misprint_in_the_last_term_is_named():
     assert "the x⁻⁹ coefficient is 105; you wrote 104" in summary
 
 
+@pytest.mark.parametrize(
+    ("formula", "exact", "options", "words"),
+    [
+        (1 / x - 1 / x**3 + 2 / x**5, mills_in_doubles, {}, "the x⁻⁵ coefficient is 3; you wrote 2"),
+        (1 / x - 1 / x**3, mills_ratio, {}, "the x⁻⁵ coefficient is 3; you wrote 0"),
+        (1 / x + sp.sqrt(2) * (2 / 3) / x**3, mills_ratio, {}, "is -1; you wrote 0.942809"),
+        (sp.exp(-x), mills_ratio, {"relative": True}, "error has a constant term, with the coefficient -1"),
+    ],
+)
+def test_a_coefficient_is_named_as_exactly_as_it_is_known(formula, exact, options, words):
+    verdict, summary = checked(formula, exact, (10, 20, 40), -7, **options)
+    assert verdict == "failed"
+    assert summary.endswith(words)
+
+
 def test_a_misprint_does_not_pass_on_doubles():
     assert checked(mills(104), mills_in_doubles, (4, 8, 16), -11)[0] != "verified"
     slip = 1 / x - 1 / x**3 + sp.Rational("2.999") / x**5
