@@ -172,7 +172,7 @@ class Entry:
     tail_in: sp.Symbol | None = None
     tolerance: float = 0.0
     #: For the page: the formula as it was written, and an equation for each of its abbreviations.
-    _statement: tuple[sp.Basic, ...] = field(default=(), init=False)
+    statement: tuple[sp.Basic, ...] = field(default=(), init=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.steps, str):
@@ -217,7 +217,7 @@ class Entry:
             if name in full.free_symbols:
                 full = full.subs(name, meaning)
                 used.append(sp.Eq(name, meaning, evaluate=False))
-        object.__setattr__(self, "_statement", (self.expression, *reversed(used)))
+        object.__setattr__(self, "statement", (self.expression, *reversed(used)))
         object.__setattr__(self, "expression", full)
 
     def lambdify(self, module: Literal["numpy", "mpmath"] = "numpy") -> Callable[..., Any]:

@@ -62,18 +62,13 @@ def standing(entry: Entry) -> str:
     return CONJECTURE if entry.standing == "conjecture" else entry.standing
 
 
-def statement(entry: Entry) -> tuple[sp.Basic, ...]:
-    """The formula as it was written, and then what its abbreviations stand for."""
-    return entry._statement
-
-
 def formulas(entry: Entry) -> list[sp.Expr]:
     return [entry.expression, *([sp.sympify(entry.remainder.bound)] if entry.remainder else [])]
 
 
 def description(entry: Entry) -> str:
     """Everything that an entry says of itself."""
-    formula, *meanings = (f"{_indented(part)}\n" for part in statement(entry))
+    formula, *meanings = (f"{_indented(part)}\n" for part in entry.statement)
     lines = [entry.id, entry.claim, "", formula, *["where"] * bool(meanings), *meanings]
     facts = {
         "Domain": ", ".join(

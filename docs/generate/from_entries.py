@@ -25,7 +25,7 @@ from suprema.derivations.claims.syntax.statement import Range
 from suprema.derivations.claims.syntax.tree import Node
 from suprema.derivations.expressions.typesetting.names import legend
 from suprema.derivations.expressions.typesetting.printers import latex
-from suprema.derivations.rendering.text import ERRATA, formulas, standing, statement
+from suprema.derivations.rendering.text import ERRATA, formulas, standing
 
 from .markdown import escaped, fenced, machine, table
 
@@ -60,7 +60,7 @@ def catalogue() -> Iterator[str]:
             yield from map(escaped, introductions.get(entry, ()))
             yield f"### {entry.id}"
             yield escaped(f"{entry.claim.rstrip('.')}.")
-            yield from map(_formula, statement(entry))
+            yield from map(_formula, entry.statement)
             domain = ", ".join(f"$`{latex(s)} \\in {latex(values)}`$" for s, values in entry.domain.items())
             facts = {
                 "Symbols": _symbols(entry),
@@ -92,7 +92,7 @@ def _errata_of(kind: str) -> Iterator[str]:
         if entry.standing == "misprint" and entry.erratum == kind:
             yield f"### {escaped(entry.source)}"
             yield f"**Printed.** {escaped(entry.claim.rstrip('.'))}:"
-            yield from map(_formula, statement(entry))
+            yield from map(_formula, entry.statement)
             yield f"**Correction.** {escaped(entry.correction)}"
             yield fenced("sh", f"suprema verify {entry.id} --verbose")
     numbers = [
