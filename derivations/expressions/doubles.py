@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .algebra import with_nu
 from .precise import Undecided, trusted_value
 from .printers.cancellation import known_on, without_cancellation
-from .printers.numpy_code import NumpyPrinter, compiled
+from .printers.numpy_code import compiled, lambda_code
 
 Floats = NDArray[np.float64]
 
@@ -34,9 +34,8 @@ class Doubles:
     def __init__(self, expression: sp.Expr, domain: Mapping[sp.Symbol, sp.Set]) -> None:
         self.expression = without_cancellation(with_nu(expression), known_on(domain))
         self._names = [symbol.name for symbol in domain]
-        names = {symbol: f"x{i}" for i, symbol in enumerate(domain)}
         try:
-            code = f"lambda {', '.join(names.values())}: {NumpyPrinter(names, domain).code(self.expression)}"
+            code = lambda_code(self.expression, domain)
         except NotImplementedError:
             self._trials = []
         else:

@@ -1,4 +1,10 @@
-"""Evaluating expressions in mpmath, and deciding when to trust the value."""
+"""Evaluating expressions in mpmath, and deciding when to trust the value.
+
+The engine of claims also sums, integrates and raises the precision, in flint's balls. This file shares none
+of that, since each side is a reference for the other: `--certify` proves in balls the digits that come from
+here, and a `Claim` check and a `Precision` check count as two routes to one formula. So `series` and
+`integral` are naive, and `trusted`, whose values have no radius, is the one loop over mpmath's precision.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -47,7 +53,7 @@ def working(point: Point) -> dict[str, Any]:
     return {name: convert(value) for name, value in point.items()}
 
 
-def trusted(compute: Callable[[], Any], digits: int, *, may_vanish: bool = False) -> Any:
+def trusted(compute: Callable[[], Any], digits: int) -> Any:
     """`compute()` at rising precision, until two precisions agree to `digits`.
 
     A zero, an infinity, a NaN or a division by zero may be total cancellation, so it counts only at the
@@ -67,7 +73,7 @@ def trusted(compute: Callable[[], Any], digits: int, *, may_vanish: bool = False
                 if value and mp.isfinite(value):
                     if abs(value - previous) <= abs(value) * mp.mpf(10) ** -digits:
                         return value
-                elif value == previous and (last or may_vanish):
+                elif value == previous and last:
                     return value
         if last and mp.isnan(value):
             raise ArithmeticError("the value is not a number at any working precision")

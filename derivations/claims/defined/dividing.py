@@ -6,7 +6,6 @@ logarithm if it has the same power, and its own order if it has a larger one.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from flint import fmpq
@@ -18,9 +17,9 @@ from ..prove.values import Enclosures
 from ..series.algebra import Series, series
 from ..series.asymptotics import Asymptotics
 from ..series.scale import LINEAR, Monomial
-from ..syntax.tree import Node, integer, symbol, walk
-from .rules import Rule, linear
-from .terms import TERM
+from ..syntax.tree import integer
+from .rules import Rule
+from .terms import has_terms, terms_of, weight_of
 
 #: So many first terms must have values, so that the recursion is seen to end.
 _FIRST_TERMS = 64
@@ -71,13 +70,8 @@ class _Recurrence:
         values, rest = {rule.arguments[0].value: arithmetic.t}, rule.value
         #: Each call's weight, its index, and the share of n that the index is.
         self._calls: list[tuple[Exact, Series, Exact]] = []
-        for node in dict.fromkeys(node for node in walk(rule.value) if node.head == TERM):
-            found = linear(_replaced(rest, node), "#call")
-            if (
-                not found
-                or found[0].free
-                or any(part.head == TERM for x in (found[0], *node.args) for part in walk(x))
-            ):
+        for node in terms_of(rule.value):
+            if not (found := weight_of(node, rest)) or found[0].free or has_terms(found[0], *node.args):
                 raise Unsupported(_UNKNOWN)
             weight, rest = self._forms.evaluate(found[0], {}), found[1]
             index = series(arithmetic.evaluate(node.args[0], values))
@@ -135,9 +129,3 @@ class _Recurrence:
             if found.order:
                 raise Unsupported(_UNKNOWN)
         return arithmetic.algebra.sum(found, Series((), order))
-
-
-def _replaced(tree: Node, node: Node) -> Node:
-    return (
-        symbol("#call") if tree == node else replace(tree, args=tuple(_replaced(x, node) for x in tree.args))
-    )

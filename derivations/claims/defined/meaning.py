@@ -9,7 +9,7 @@ from ..functions.numbers import Unsupported
 from ..functions.table import VOCABULARY
 from ..syntax.definitions import Definitions
 from ..syntax.statement import Statement
-from ..syntax.tree import BINDERS, ONE, Node, as_written, call, substitute, symbol, walk
+from ..syntax.tree import BINDERS, ONE, Node, as_written, substitute, symbol, walk
 from .coefficients import coefficient_call
 from .decimals import within_digits
 from .derivative import derivative_call
@@ -18,7 +18,7 @@ from .recurrences import System
 from .roots import root_call
 from .rules import Rule, is_formula, solved
 from .supplied import Supplied, Use
-from .terms import TERM
+from .terms import TERM, has_terms
 
 #: The most nodes of a formula, once its definitions are put in.
 MOST_NODES = 20_000
@@ -90,7 +90,7 @@ class Meanings:
 
     def _of_binder(self, node: Node, parts: list[Node]) -> Node:
         body, index, *others = parts
-        if any(part.head == TERM for part in walk(call("list", *parts))):
+        if has_terms(*parts):
             raise Unsupported(f"a recurrence cannot have its own terms in {node.head}")
         if node.head == "diff":
             return derivative_call(node, unfolded(body), index.value, others[0], others[1])

@@ -5,10 +5,10 @@ from typing import Any
 
 from flint import arb, ctx
 
-from ..arithmetic.points import Points
+from ..arithmetic.points import Points, refined
 from ..estimate.values import Estimates
 from ..functions.defined import Defined
-from ..functions.numbers import Imprecise, Number, Unsupported, ball, magnitude, precision
+from ..functions.numbers import Number, Unsupported, ball, precision
 from ..functions.record import ALWAYS
 from ..prove.values import Enclosures
 from ..syntax.tree import Node, substitute, symbol
@@ -18,7 +18,7 @@ MOST_INDEX = 100_000
 #: The first and the last working precision of a table of terms.
 _FIRST_BITS, MOST_BITS = 512, 16_384
 #: The bits of the working precision that a term may lack.
-_SLACK_BITS = 16
+_SLACK_BITS = 24
 
 
 def names(count: int) -> list[str]:
@@ -72,31 +72,22 @@ def computed(name: str, compute: Callable[..., Number]) -> Mapping[str, Any]:
 
 def sharpened(points: Points, key: Any, compute: Callable[[], Number]) -> Number:
     """A term of a table that may lose bits as it grows. The table's precision only doubles, and is kept."""
-    bits, last = points.facts.get(key, _FIRST_BITS), None
-    while bits < min(ctx.prec, MOST_BITS):
-        bits *= 2
-    while True:
-        try:
-            with precision(bits):
-                value = compute()
-        except Imprecise:
-            if bits >= MOST_BITS:
-                raise
-        else:
-            if bits >= MOST_BITS or _is_sharp(value, bits) or points.estimated:
-                break
-            if last is not None and last.rad() < 16 * value.rad() < 1:  # an argument has no more digits
-                return value
-            last = value
-        bits *= 2
-    points.facts[key] = bits
-    return value
+
+    def in_table() -> Number:
+        points.facts[key] = min(_power_of_two(ctx.prec), MOST_BITS)
+        with precision(points.facts[key]):
+            return compute()
+
+    first = max(points.facts.get(key, _FIRST_BITS), _power_of_two(ctx.prec))
+    # No precision tells a term from 0 if it is 0, so that is asked first, and only down to a floor.
+    value = refined(in_table, 1, arb(2) ** (-first // 2), MOST_BITS, first)
+    if type(value) is not arb or value.contains(0) or points.estimated:
+        return value
+    return refined(in_table, ctx.prec - _SLACK_BITS, most=MOST_BITS, first=points.facts[key])
 
 
-def _is_sharp(value: Number, bits: int) -> bool:
-    if type(value) is not arb or value.rel_accuracy_bits() >= ctx.prec - _SLACK_BITS:
-        return True
-    return bool(value.contains(0)) and magnitude(value) < -bits / 2
+def _power_of_two(bits: int) -> int:
+    return 1 << (bits - 1).bit_length()
 
 
 def counted(value: Number, name: str) -> int:

@@ -1,6 +1,6 @@
 """The records of sequences that are defined by recurrences, or case by case."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -41,17 +41,13 @@ from .dividing import divided, exact_order
 from .records import called, computed, counted, names, record, renaming, sharpened
 from .rules import Rule, distance, linear
 from .smoothness import by_terms, irregular, is_late
-from .terms import TERM, Table
+from .terms import TERM, Table, has_terms, terms_of, weight_of, without_terms
 
 #: A rational initial value of a linear recurrence may mask another solution only beyond so many bits.
 _MASKING_BITS = 40
 _CLOSED_FORM_BUDGET = 1e5
 (_N,) = names(1)
 _PREVIOUS = symbol("#previous")
-
-
-def _is_recursive(node: Node) -> bool:
-    return any(part.head == TERM for part in walk(node))
 
 
 class System:
@@ -62,7 +58,7 @@ class System:
         #: The variables that the rules take from the claim.
         self.outer = sorted(set[str]().union(*(rule.value.free - rule.parameters for rule in rules)))
         self._general = [rule for rule in rules if rule.parameters]
-        self._is_recursive = any(_is_recursive(rule.value) for rule in rules)
+        self._is_recursive = any(has_terms(rule.value) for rule in rules)
         self._integers = {rule.name: self._stepped(rule) for rule in rules}
         self._is_linear = all(
             len(rule.arguments) == 1 or len(self._integers[rule.name]) == 1 for rule in rules
@@ -78,8 +74,8 @@ class System:
         """The places of the indices. The x of P(n, x) is the same in every call, and is none."""
         found = set[int]()
         for other in self._general:
-            for node in walk(other.value):
-                if node.head == TERM and rule.name in (node.value, other.name):
+            for node in terms_of(other.value):
+                if rule.name in (node.value, other.name):
                     found.update(at for at, x in enumerate(node.args) if (x,) != other.arguments[at : at + 1])
             indices = enumerate(map(as_index, other.arguments if other.name == rule.name else ()))
             found.update(at for at, index in indices if index and index.slope > 1)
@@ -89,7 +85,7 @@ class System:
 
     def _is_of_fixed_order(self, rule: Rule, node: Node) -> bool:
         """Whether the tree is linear in terms that lie a fixed distance back."""
-        places = [at for at, argument in enumerate(node.args) if _is_recursive(argument)]
+        places = [at for at, argument in enumerate(node.args) if has_terms(argument)]
         if node.head == TERM:
             steps = [distance(a, b) for a, b in zip(rule.arguments, node.args, strict=False)]
             return not places and None not in steps
@@ -124,7 +120,7 @@ class System:
         """With no initial value below 0 and a positive toll, no part of the solution can cancel."""
         found = exact_order(self._rules, self.outer, partial(self._term, name, count), arithmetic)
         (rule,), starts = self._general, [rule for rule in self._rules if not rule.parameters]
-        toll = substitute(_without_terms(rule.value, lambda node: ZERO), renaming(rule.parameters))
+        toll = substitute(without_terms(rule.value, lambda node: ZERO), renaming(rule.parameters))
         first = min(integer(start.arguments[0]) or 0 for start in starts)
         values = [rational_of(start.value) for start in starts]
         if not _is_positive(toll, first + 1) or not all(x is not None and x >= 0 for x in values):
@@ -139,7 +135,7 @@ class System:
             if rule.parameters:  # a coefficient of 1.001 takes a thousand steps to tell
                 yield from map(number, _denominators(rule.value))
             if rule.parameters or not (self._is_linear and is_modest):
-                yield _without_terms(rule.value, lambda node: call("list", *node.args, _PREVIOUS))
+                yield without_terms(rule.value, lambda node: call("list", *node.args, _PREVIOUS))
 
     def _term(self, name: str, count: int, points: Points, *parts: Number) -> Number:
         if not self._has_steps:
@@ -170,12 +166,12 @@ class System:
             shifted = call("-", place, index.offset) if index.offset else place
             return substitute(tree, {**own, str(index.name): shifted})
 
-        if not _is_recursive(rule.value):
+        if not has_terms(rule.value):
             return {" and ".join(f"{_N} != {text(x.arguments[0])}" for x in starts): at(rule.value, n)}
         start = max(starts, key=lambda x: rational_of(x.arguments[0]) or 0, default=None)
-        steps = {distance(rule.arguments[0], node.args[0]) for node in walk(rule.value) if node.head == TERM}
-        found = linear(_without_terms(rule.value, lambda node: _PREVIOUS), _PREVIOUS.value)
-        if not (start and found and steps == {1}) or _is_recursive(start.value):
+        steps = {distance(rule.arguments[0], node.args[0]) for node in terms_of(rule.value)}
+        found = linear(without_terms(rule.value, lambda node: _PREVIOUS), _PREVIOUS.value)
+        if not (start and found and steps == {1}) or has_terms(start.value):
             return {}
         if (first := integer(start.arguments[0])) is None:
             return {}
@@ -235,7 +231,7 @@ class System:
 
 
 def _denominators(node: Node) -> Iterator[int]:
-    if node.free or node.head == "list" or _is_recursive(node):
+    if node.free or node.head == "list" or has_terms(node):
         for argument in node.args:
             yield from _denominators(argument)
         return
@@ -246,28 +242,23 @@ def _denominators(node: Node) -> Iterator[int]:
         yield int(value.q)
 
 
-def _without_terms(node: Node, other: Callable[[Node], Node]) -> Node:
-    if node.head == TERM:
-        return other(replace(node, args=tuple(_without_terms(x, other) for x in node.args)))
-    return replace(node, args=tuple(_without_terms(argument, other) for argument in node.args))
-
-
 def _weights(rule: Rule, outer: Mapping[str, Node]) -> Iterator[tuple[Node, str]]:
     """What each earlier term is multiplied by, if the rule is linear in it; and the index."""
-    for term in dict.fromkeys(node for node in walk(rule.value) if node.head == TERM):
-        tree = _without_terms(rule.value, lambda node: _PREVIOUS if node == term else ONE)  # noqa: B023
-        if (found := linear(tree, _PREVIOUS.value)) and len(rule.parameters & found[0].free) == 1:
-            yield substitute(found[0], outer), min(rule.parameters & found[0].free)
+    for term in terms_of(rule.value):
+        if found := weight_of(term, rule.value):
+            weight = without_terms(found[0], lambda node: ONE)
+            if len(indices := rule.parameters & weight.free) == 1:
+                yield substitute(weight, outer), min(indices)
 
 
 def _skeleton(node: Node) -> Node:
     """A tree that is as regular as this one would be, were the terms and all that is done to them so."""
-    if not _is_recursive(node):
+    if not has_terms(node):
         return node
     if node.head == TERM:
         return ONE
     parts = tuple(map(_skeleton, node.args))
-    if node.head in BINDERS or (node.head == "/" and not _is_recursive(node.args[1])):
+    if node.head in BINDERS or (node.head == "/" and not has_terms(node.args[1])):
         return replace(node, args=parts)
     return call("list", *parts)
 
@@ -276,14 +267,14 @@ def _has_steps(rule: Rule) -> bool:
     """Whether an index is not a sum of multiples of others, or a function with jumps is applied to a term."""
     if any((index := as_index(argument)) and index.slope > 1 for argument in rule.arguments):
         return True
-    for node in filter(_is_recursive, walk(rule.value)):
+    for node in filter(has_terms, walk(rule.value)):
         if node.head == TERM:
             if any(
                 part.head not in ("symbol", "number", "+", "-", "neg") for x in node.args for part in walk(x)
             ):
                 return True
         elif node.head in BINDERS:
-            if any(map(_is_recursive, node.args[2:])):
+            if has_terms(*node.args[2:]):
                 return True
         elif node.head not in (*OPERATORS, "list") and _may_jump(node):
             return True

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -22,10 +23,10 @@ from ..functions.numbers import (
 )
 from ..functions.record import Function
 from ..syntax.definitions import as_index
-from ..syntax.tree import Node, walk
+from ..syntax.tree import Node, symbol, walk
 from ..syntax.tree import rational as rational_of
 from .records import MOST_INDEX
-from .rules import Rule
+from .rules import Rule, linear
 
 #: The head of a call among the rules of one system. Its value is the name.
 TERM = "#term"
@@ -34,6 +35,25 @@ Key = tuple[Any, ...]
 
 #: What a term costs besides its rule, and what a node of a long sum costs for each index.
 _TERM_COST, _ELEMENT_COST = 12, 0.25
+
+
+def has_terms(*trees: Node) -> bool:
+    return any(part.head == TERM for tree in trees for part in walk(tree))
+
+
+def terms_of(tree: Node) -> list[Node]:
+    """The distinct ones, in order."""
+    return list(dict.fromkeys(part for part in walk(tree) if part.head == TERM))
+
+
+def without_terms(node: Node, other: Callable[[Node], Node]) -> Node:
+    node = replace(node, args=tuple(without_terms(argument, other) for argument in node.args))
+    return other(node) if node.head == TERM else node
+
+
+def weight_of(term: Node, tree: Node) -> tuple[Node, Node] | None:
+    """What multiplies it, and the rest, if the tree is linear in it."""
+    return linear(without_terms(tree, lambda node: symbol(TERM) if node == term else node), TERM)
 
 
 class _Missing(Exception):
@@ -73,7 +93,7 @@ class Table(Arithmetic):
         self._rules = [(rule, [*map(_pattern, rule.arguments)]) for rule in rules]
         self._known: dict[Key, Number] = {}
         nodes = [node for rule in rules for node in walk(rule.value)]
-        self._recursive = {node for node in nodes if any(part.head == TERM for part in walk(node))}
+        self._recursive = {node for node in nodes if has_terms(node)}
         self._has_history = any(node.head in ("sum", "product") for node in self._recursive)
         self._partial: dict[Any, tuple[int, Number]] = {}
         #: By name and place, the least argument that has an initial value.

@@ -109,6 +109,12 @@ def helpers(code: str) -> list[str]:
     return [filled(helper) for name, helper in HELPERS.items() if name in code]
 
 
+def lambda_code(expression: sp.Expr, domain: Mapping[sp.Symbol, sp.Set]) -> str:
+    """A `lambda` of the domain's symbols; or NotImplementedError."""
+    names = {symbol: f"x{i}" for i, symbol in enumerate(domain)}
+    return f"lambda {', '.join(names.values())}: {NumpyPrinter(names, domain).code(expression)}"
+
+
 def compiled(code: str) -> Callable[..., Any]:
     """The function that a printed `lambda` stands for."""
     names = {"np": np, "math": math, "special": scipy.special}
@@ -119,10 +125,8 @@ def compiled(code: str) -> Callable[..., Any]:
 
 def numpy_function(expression: sp.Expr, domain: Mapping[sp.Symbol, sp.Set]) -> Callable[..., Any]:
     """The expression as a float function of the domain's symbols, which broadcasts over all of them."""
-    names = {symbol: f"x{i}" for i, symbol in enumerate(domain)}
     try:
-        code = f"lambda {', '.join(names.values())}: {NumpyPrinter(names, domain).code(expression)}"
-        function = compiled(code)
+        function = compiled(lambda_code(expression, domain))
     except NotImplementedError:
         precise = mpmath_function(expression, list(domain))
 

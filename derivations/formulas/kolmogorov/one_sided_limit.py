@@ -1,6 +1,5 @@
 """D⁺ₙ for large n at a fixed z = c√n: the limit, the corrected diffusion, and the series in 1/√n."""
 
-from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -74,10 +73,6 @@ def root(tail: sp.Expr) -> sp.Expr:
     """The positive c at which the tail is exp(−depth)."""
     roots = sp.solve(sp.expand_log(sp.log(tail)) + depth, c)
     return max(roots, key=lambda candidate: candidate.subs({n: 1, depth: 1}))
-
-
-def exact_sf(sides: int) -> Callable[..., Any]:
-    return lambda n, c: laws.Kolmogorov(n, sides=sides).sf(c)
 
 
 def by_size(sides: int) -> tuple[Comparison, ...]:
