@@ -9,7 +9,7 @@ from docs.generate import from_entries
 from docs.generate.markdown import escaped
 from docs.generate.pages import DOCS, PAGES, text_of
 from suprema.derivations import entries
-from suprema.derivations.checks.entry import Comparison
+from suprema.derivations.checks.entry import ErrorProfile
 from suprema.derivations.digits.enclosures import enclosed
 
 
@@ -36,7 +36,7 @@ def test_regions_are_the_runs_within_the_limit():
 def test_a_proved_region_leaves_out_what_a_grid_would_miss():
     x = sp.Symbol("x")
     ratio = 1 + x / 199 + sp.exp(-(10**14) * (x - sp.Rational("0.5555")) ** 2) / 20
-    comparison = Comparison("", "x", [{"x": 0}, {"x": 3}], float, ratios=[ratio])
+    comparison = ErrorProfile("", "x", [{"x": 0}, {"x": 3}], float, ratios=[ratio])
     assert from_entries.proved_spans(comparison, Fraction(1, 101)) == "0 to 0.555, 0.556 to 1.97"
     assert from_entries.proved_spans(comparison, Fraction(1, 10)) == "everywhere"
 

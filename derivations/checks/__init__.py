@@ -3,16 +3,16 @@
 No particular formula is known here: the catalogue loads ours by name, as it loads a user's.
 """
 
-from .entry import Comparison, Entry, Form, Remainder
+from .entry import Entry, ErrorProfile, Form, Remainder
 from .kinds.claim import Claim, LawClaim
-from .kinds.level import Level
+from .kinds.level import LevelSimulation
 from .kinds.order import Order
 from .kinds.precision import Precision
 from .kinds.published import Published
 from .kinds.simulation import Simulation, TailSimulation
 from .kinds.symbolic import Symbolic
 from .runtime.call import Call
-from .runtime.evaluator import Export, Tails
+from .runtime.evaluator import Export, LawExport
 from .runtime.laws import law_calls
 from .runtime.results import result_call
 from .tail import PreciseTail
@@ -20,12 +20,13 @@ from .tail import PreciseTail
 __all__ = [
     "Call",
     "Claim",
-    "Comparison",
     "Entry",
+    "ErrorProfile",
     "Export",
     "Form",
     "LawClaim",
-    "Level",
+    "LawExport",
+    "LevelSimulation",
     "Order",
     "PreciseTail",
     "Precision",
@@ -34,7 +35,6 @@ __all__ = [
     "Simulation",
     "Symbolic",
     "TailSimulation",
-    "Tails",
     "law_calls",
     "result_call",
 ]

@@ -17,7 +17,7 @@ from suprema.laws.law import Law
 from ..expressions.precise import Point, mpmath_function, trusted_value
 from ..expressions.printers.numpy_code import numpy_function
 from ..expressions.typesetting.printers import latex
-from .evidence import Context, Finding
+from .evidence import Observation, RunContext
 from .law import Family
 from .options import require, twin, validate
 
@@ -78,7 +78,7 @@ class Remainder:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class ErrorProfile:
     """An approximation against the exact value along one variable, to find where it is within 1% and 10%.
 
     `setting` says what is held fixed. The points rise in `along`, which they all name.
@@ -126,7 +126,7 @@ class Check:
             return None
         return "computed" if figures.get("digits") else "measured"
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         """Hold the entry against the evidence. Raise `Undecided` if that cannot be done."""
         raise NotImplementedError
 
@@ -148,8 +148,8 @@ class Entry:
         steps: the derivation, a sentence a step.
         forms: the stable forms to export.
         correction: for a misprint, what is wrong and what is right.
-        erratum: what kind of misprint: a wrong "formula", a slip in an "example", or a "rounding" within the
-            source's own accuracy.
+        erratum: what kind of misprint: a wrong "formula", a mistake in an "example", or a "rounding" within
+            the source's own accuracy.
         checks: the evidence.
         tail_in: the symbol b for which the expression is P(statistic ≥ b). The entry then has a `law`.
         tolerance: the relative error that an approximation claims. Its simulations allow for it.
@@ -165,7 +165,7 @@ class Entry:
     forms: Sequence[Form] = ()
     remainder: Remainder | None = None
     correction: str = ""
-    comparisons: Sequence[Comparison] = ()
+    comparisons: Sequence[ErrorProfile] = ()
     checks: Sequence[Check] = ()
     erratum: Erratum = "formula"
     where: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
@@ -176,7 +176,7 @@ class Entry:
 
     def __post_init__(self) -> None:
         if isinstance(self.steps, str):
-            object.__setattr__(self, "steps", (self.steps,) * bool(self.steps))
+            object.__setattr__(self, "steps", (self.steps,) if self.steps else ())
         validate(self, str(self.id))
         if not re.fullmatch(r"[A-Za-z_]\w*(\.\w+)*", self.id, re.ASCII):
             raise ValueError(f"an id is words of letters, digits and _ joined by dots, not {self.id!r}")

@@ -13,12 +13,12 @@ from ..expressions.precise import Point, Undecided
 Relation = Literal["equal", "at_most", "at_least"]
 
 
-class NoValue(ArithmeticError):
+class FormulaUndefined(ArithmeticError):
     """The formula itself has no value at a point. That fails it, where any other exception is a bug."""
 
 
 @dataclass(frozen=True)
-class Finding:
+class Observation:
     """What a check saw: whether formula and evidence agree, a line for people, and the numbers.
 
     `figures["brief"]`, if there is one, stands for the check in the entry's one line.
@@ -31,7 +31,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Context:
+class RunContext:
     """The settings of one run, and the evidence that it has gathered, which mutants of a formula share.
 
     While `probing`, the formula is a perturbed one, and only whether it agrees is asked.
@@ -50,7 +50,7 @@ class Context:
         return self._evidence[key]
 
 
-def chosen(points: Sequence[Point], deeper: Sequence[Point], context: Context) -> list[Point]:
+def chosen(points: Sequence[Point], deeper: Sequence[Point], context: RunContext) -> list[Point]:
     """The points of this run. A check with none would pass whatever the formula."""
     if not points:
         raise Undecided("the check has no points")
@@ -83,7 +83,7 @@ def row_of(point: Point, **figures: Any) -> dict[str, Any]:
 
 
 def counted(rows: Sequence[object], noun: str = "point") -> str:
-    return f"{len(rows)} {noun}{'s' * (len(rows) != 1)}"
+    return f"{len(rows)} {noun}{'' if len(rows) == 1 else 's'}"
 
 
 def percent(share: float) -> str:
@@ -94,7 +94,7 @@ def percent(share: float) -> str:
     return f"{100 * float(rounded):g}%" if share >= 1e-5 else f"{float(rounded):.1e}"
 
 
-def tightness(bounds: Sequence[Any], values: Sequence[Any]) -> tuple[list[float], str]:
+def tightness(bounds: Sequence[Any], values: Sequence[Any], name: str) -> tuple[list[float], str]:
     """The least and greatest ratio of a bound to what it bounds, and those in words."""
     ratios = sorted(float(mp.re(b / v)) for b, v in zip(bounds, values, strict=True) if v)
     if not ratios:
@@ -103,4 +103,4 @@ def tightness(bounds: Sequence[Any], values: Sequence[Any]) -> tuple[list[float]
     ends = [
         next((t for d in range(3, 7) if (t := f"{r:.{d}g}") != "1"), "1") for r in (ratios[0], ratios[-1])
     ]
-    return [ratios[0], ratios[-1]], f"bound holds at {' to '.join(dict.fromkeys(ends))} times"
+    return [ratios[0], ratios[-1]], f"bound holds at {' to '.join(dict.fromkeys(ends))} times the {name}"

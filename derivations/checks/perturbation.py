@@ -11,13 +11,13 @@ from typing import Any
 import sympy as sp
 
 from .entry import Check, Entry
-from .evidence import Context, Finding
+from .evidence import Observation, RunContext
 from .mutants import each_mutant
 
 _MOST_MUTANTS = 12
 
 
-def notices(check: Check, entry: Entry, context: Context, finding: Finding) -> bool:
+def notices(check: Check, entry: Entry, context: RunContext, finding: Observation) -> bool:
     """Whether a check that passed with this finding, on the same evidence, rejects another formula.
 
     A counterexample rejects nearly every formula. It notices if what it finds depends on which.
@@ -50,7 +50,7 @@ def notices(check: Check, entry: Entry, context: Context, finding: Finding) -> b
     return raised and any(map(rejects, itertools.islice(alike, _MOST_MUTANTS)))
 
 
-def also_passing(check: Check, entry: Entry, context: Context) -> list[str]:
+def also_passing(check: Check, entry: Entry, context: RunContext) -> list[str]:
     """The plain relatives of the formula that pass too, as a differential equation has many solutions."""
     relatives = {"twice the formula": 2 * entry.expression, "the formula plus 1": entry.expression + 1}
     passing = []

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-#: The argument of a law, in a `Case`.
+#: The argument of a law, in a `TailCase`.
 X = sp.Symbol("x", real=True)
 
 
-class Case(NamedTuple):
+class TailCase(NamedTuple):
     """The upper tail at x, in symbols that are named as the law's parameters are.
 
     Args:
@@ -30,7 +30,7 @@ class PreciseTail:
 
     Args:
         value: `value(x, upper, **arguments)` at mpmath's working precision, for x inside the support. It gets
-            every argument of the law's constructor: whole-number ones as ints, and the others as mpmath
+            every argument of the law's constructor: integer ones as ints, and the others as mpmath
             numbers or None. It raises ValueError for a case that it cannot do. Cancellation is the caller's
             care.
         cases: given a method and the names of the parameters that are not None, the cases in which the
@@ -40,5 +40,5 @@ class PreciseTail:
     """
 
     value: Callable[..., Any]
-    cases: Callable[[str, Collection[str]], Iterable[Case]] = lambda method, parameters: ()
+    cases: Callable[[str, Collection[str]], Iterable[TailCase]] = lambda method, parameters: ()
     lowest: Callable[..., Any] = lambda **arguments: None

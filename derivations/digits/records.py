@@ -15,7 +15,7 @@ from flint import arb, ctx
 from suprema import laws
 
 from ..checks.catalogue import precise_tail
-from ..checks.tail import Case, X
+from ..checks.tail import TailCase, X
 from ..claims.arithmetic.points import Points
 from ..claims.functions.numbers import Imprecise, Number, Unsupported, ball
 from ..claims.functions.record import ALWAYS, Formula, Function
@@ -75,7 +75,7 @@ def _formula(function: str, tail: sp.Expr | str, is_exact: bool) -> Node | None:
     return upper if function == "sf" else Node("log", (upper,))
 
 
-def _reductions(function: str, cases: Sequence[Case], is_exact: bool) -> Iterator[tuple[str, Formula]]:
+def _reductions(function: str, cases: Sequence[TailCase], is_exact: bool) -> Iterator[tuple[str, Formula]]:
     """An approximation may jump at the lower end of its support, and so may a density."""
     below, outside = "<" if function == "pdf" else "<=", "1" if function == "sf" else "0"
     above = ">=" if is_exact and function != "pdf" else ">"

@@ -9,7 +9,7 @@ from typing import Any
 from suprema._files import replacing
 
 from ..claims.branch.guarantee import Guarantee
-from ..claims.branch.program import LIBRARY, Program
+from ..claims.branch.program import LIBRARY, FloatProgram
 from ..claims.expanding import Expansion, expand
 from ..claims.syntax.tree import Node, walk
 from .c import C
@@ -145,7 +145,7 @@ class Branch:
         )
         return "\n".join([*head, "", self._function(program)])
 
-    def _function(self, program: Program) -> str:
+    def _function(self, program: FloatProgram) -> str:
         style = self._style
         labels = {program.variable: program.variable, **program.labels}
         names = style.language.identifiers(labels, (*_CALLED, self.name))

@@ -130,9 +130,9 @@ def witness(
 
 def _sample(symbol: sp.Symbol, domain: sp.Set, generator: random.Random) -> sp.Rational:
     """A plain rational in the domain that meets the symbol's assumptions."""
-    whole = [41 * k for k in generator.sample(range(-3, 9), 12)]
+    integers = [41 * k for k in generator.sample(range(-3, 9), 12)]
     fractions = generator.sample(range(-90, 130), 220)
-    for numerator in sorted(whole if symbol.is_integer else fractions + whole, key=lambda k: k <= 0):
+    for numerator in sorted(integers if symbol.is_integer else fractions + integers, key=lambda k: k <= 0):
         value = sp.Rational(numerator, 41)
         assumed = all(getattr(value, f"is_{fact}") == holds for fact, holds in symbol.assumptions0.items())
         if assumed and domain.contains(value) != sp.false:

@@ -183,7 +183,7 @@ MPMATH: dict[type, Callable[..., Any]] = {
 _BINDERS = {sp.Sum: series, sp.Product: _product, sp.Integral: integral}
 
 
-class _Printer(MpmathPrinter):
+class _NumberedPrinter(MpmathPrinter):
     """Code in which every symbol and function is a numbered name, so that no user's name can clash."""
 
     def __init__(self) -> None:
@@ -242,7 +242,7 @@ def mpmath_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callab
 
 @lru_cache(maxsize=4096)
 def _compiled(expression: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Any:
-    printer = _Printer()
+    printer = _NumberedPrinter()
     code = f"lambda {', '.join(map(printer.name, symbols))}: {printer._print(expression)}"
     return eval(code, {"mpmath": mp} | {name: thing for thing, name in printer.names.items()})
 
@@ -253,7 +253,7 @@ def trusted_value(expression: sp.Expr, point: Point, digits: int) -> Any:
     Two precisions can agree because both lose a term whole, as in 1/x + exp(x²)·(1 − erf x) at 20. So an
     expression that is cheap at any precision starts with digits to spare.
     """
-    spare = _GUARD_DIGITS * _is_cheap(sp.sympify(expression))
+    spare = _GUARD_DIGITS if _is_cheap(sp.sympify(expression)) else 0
 
     def compute() -> Any:
         with mp.extradps(spare):

@@ -19,7 +19,7 @@ _FLOOR = 1e-17
 
 
 @dataclass(frozen=True)
-class _Axis:
+class _ChartAxis:
     """Maps values from `low` to `high` onto pixels from `start` to `end`."""
 
     low: float
@@ -39,16 +39,16 @@ class _Axis:
         return [k * step for k in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
 
 
-def _axis(values: Sequence[float], start: float, end: float) -> _Axis:
+def _axis(values: Sequence[float], start: float, end: float) -> _ChartAxis:
     margin = 0.06 * (max(values) - min(values)) or 0.5
-    return _Axis(min(values) - margin, max(values) + margin, start, end)
+    return _ChartAxis(min(values) - margin, max(values) + margin, start, end)
 
 
 def _power(exponent: float) -> str:
     return f"{10.0**exponent:g}" if -3 < exponent < 4 else f"1e{exponent:g}".replace("-", "−")
 
 
-def _decades(axis: _Axis) -> list[tuple[float, str]]:
+def _decades(axis: _ChartAxis) -> list[tuple[float, str]]:
     """Ticks of an axis of logarithms; at 2 and 5 too if it is short."""
     if axis.high - axis.low > 2:
         return [(tick, _power(tick)) for tick in axis.ticks(whole=True)]
@@ -64,16 +64,16 @@ class _Dot(NamedTuple):
     good: bool = True
 
 
-class _Line(NamedTuple):
+class _Polyline(NamedTuple):
     points: Sequence[tuple[float, float]]
     style: str
 
 
 def _frame(
     title: str,
-    across: tuple[_Axis, str, Sequence[tuple[float, str]]],
-    up: tuple[_Axis, str, Sequence[tuple[float, str]]],
-    marks: Sequence[_Dot | _Line],
+    across: tuple[_ChartAxis, str, Sequence[tuple[float, str]]],
+    up: tuple[_ChartAxis, str, Sequence[tuple[float, str]]],
+    marks: Sequence[_Dot | _Polyline],
 ) -> str:
     svg = render(
         "chart.html",
@@ -81,7 +81,7 @@ def _frame(
         width=_WIDTH,
         height=_HEIGHT,
         **dict(zip(("x", "x_label", "x_ticks", "y", "y_label", "y_ticks"), across + up, strict=True)),
-        lines=[mark for mark in marks if isinstance(mark, _Line)],
+        lines=[mark for mark in marks if isinstance(mark, _Polyline)],
         dots=[mark for mark in marks if isinstance(mark, _Dot)],
     )
     return Markup(svg)
@@ -108,7 +108,7 @@ def _float_errors(check: CheckResult) -> str:
         (x, "size of the value", [tick for tick in sizes if x.low <= tick[0] <= x.high]),
         (y, "relative error (dashed: the tolerance)", _decades(y)),
         [
-            _Line([(x(depth(row["log_p"])), y(height(row["tolerance"]))) for row in rows], "limit"),
+            _Polyline([(x(depth(row["log_p"])), y(height(row["tolerance"]))) for row in rows], "limit"),
             *(
                 _Dot(
                     *at,
@@ -130,19 +130,19 @@ def _simulated(check: CheckResult) -> str:
     scales = [100 / abs(row["formula"]) if relative else 1.0 for row in rows]
     gaps = [(row["estimate"] - row["formula"]) * s for row, s in zip(rows, scales, strict=True)]
     bars = [2 * row["standard_error"] * s for row, s in zip(rows, scales, strict=True)]
-    x = _Axis(-0.5, len(rows) - 0.5, _LEFT, _RIGHT)
+    x = _ChartAxis(-0.5, len(rows) - 0.5, _LEFT, _RIGHT)
     y = _axis(
         [0.0, *(g + side * b for g, b in zip(gaps, bars, strict=True) for side in (-1, 1))], _BOTTOM, _TOP
     )
-    marks: list[_Dot | _Line] = [_Line([(_LEFT, y(0)), (_RIGHT, y(0))], "fit")]
+    marks: list[_Dot | _Polyline] = [_Polyline([(_LEFT, y(0)), (_RIGHT, y(0))], "fit")]
     for i, (row, gap, bar) in enumerate(zip(rows, gaps, bars, strict=True)):
         tip = (
             f"{where(row['point'])}: {row['estimate']:.6g} ± {row['standard_error']:.2g}, z = {row['z']:+.1f}"
         )
-        marks.append(_Line([(x(i), y(gap - bar)), (x(i), y(gap + bar))], "bar"))
+        marks.append(_Polyline([(x(i), y(gap - bar)), (x(i), y(gap + bar))], "bar"))
         marks.append(_Dot(x(i), y(gap), tip, check.outcome == "passed" and not check.refutes))
     labelled = list(enumerate(rows))[:: math.ceil(len(rows) / 6)]
-    unit = "%" * relative
+    unit = "%" if relative else ""
     return _frame(
         "Simulation against the formula",
         (x, "the formula's value at each point", [(i, f"{row['formula']:.3g}") for i, row in labelled]),
@@ -170,7 +170,7 @@ def _convergence(check: CheckResult) -> str:
         (x, along, _decades(x)),
         (y, f"error (line: the claimed order, {exponent:.3g})".replace("-", "−"), _decades(y)),
         [
-            _Line([(x(u), y(v)) for u, v in line], "fit"),
+            _Polyline([(x(u), y(v)) for u, v in line], "fit"),
             *(_Dot(x(u), y(v), tip) for (u, v), tip in zip(points, tips, strict=True)),
         ],
     )
@@ -185,7 +185,7 @@ def error_and_order(curve: Curve) -> str:
         (x, curve.along, _decades(x)),
         (y, "error (line: the claimed order), over the first term", _decades(y)),
         [
-            _Line([(x(u), y(order)) for u, _, order in curve.points], "fit"),
+            _Polyline([(x(u), y(order)) for u, _, order in curve.points], "fit"),
             *(_Dot(x(u), y(v), f"error 10^{v:.2f}, order 10^{order:.2f}") for u, v, order in curve.points),
         ],
     )

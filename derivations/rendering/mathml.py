@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.printing.mathml import MathMLPresentationPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence
 
-from ..expressions.typesetting.layout import Layout, as_printed
+from ..expressions.typesetting.layout import Typesetter, as_printed
 from ..expressions.typesetting.names import in_text, is_letter, spelt
 from ..expressions.typesetting.order import LARGE
 
@@ -23,7 +23,7 @@ _NAMES |= {
 }
 
 
-class _Printer(Layout, MathMLPresentationPrinter):
+class _MathMLPrinter(Typesetter, MathMLPresentationPrinter):
     """Sympy's printer, with our layout and the few forms that it lacks."""
 
     def _node(self, tag: str, *children: Any, **attributes: str) -> Any:
@@ -120,7 +120,7 @@ def _markup(node: Any) -> str:
 def mathml(expression: sp.Basic, block: bool = False) -> str:
     """A `math` element. What sympy cannot print as MathML is shown as code."""
     try:
-        content = _markup(_Printer(expression)._print(as_printed(expression)))
+        content = _markup(_MathMLPrinter(expression)._print(as_printed(expression)))
     except (AttributeError, TypeError, NotImplementedError):
         content = f"<mtext>{html.escape(str(expression))}</mtext>"
     return f'<math display="{"block" if block else "inline"}">{content}</math>'

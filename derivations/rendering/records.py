@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..checks.running.mutation import MutationResult
-from ..checks.running.runner import Result
+from ..checks.running.runner import EntryResult
 from .text import grade_counts
 
 FORMAT = 1
 
 
-def verification(results: Sequence[Result], seed: int, thorough: bool) -> dict[str, Any]:
+def verification(results: Sequence[EntryResult], seed: int, thorough: bool) -> dict[str, Any]:
     """Each check's kind, title, outcome and summary, with the figures of its kind."""
     records = [
         {

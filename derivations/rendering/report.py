@@ -12,7 +12,7 @@ from ..checks.catalogue import topic
 from ..checks.entry import Entry
 from ..checks.evidence import where
 from ..checks.kinds.claim import proved
-from ..checks.running.runner import Result
+from ..checks.running.runner import EntryResult
 from ..expressions.typesetting.names import legend
 from . import text
 from .charts import chart
@@ -22,7 +22,7 @@ from .pages import render
 _PACKAGES = ("suprema", "numpy", "scipy", "sympy", "mpmath")
 
 
-def report_page(entries: Sequence[Entry], results: Sequence[Result], seed: int, thorough: bool) -> str:
+def report_page(entries: Sequence[Entry], results: Sequence[EntryResult], seed: int, thorough: bool) -> str:
     judged = list(zip(entries, results, strict=True))
     topics = defaultdict(list)
     errata: dict[str, list[tuple[Entry, str]]] = {kind: [] for kind in text.ERRATA}

@@ -10,7 +10,7 @@ from ..checks.entry import Entry
 from ..checks.evidence import percent
 from ..checks.running.mutation import MutationResult
 from ..checks.running.obligations import all_checks
-from ..checks.running.runner import CheckResult, Result, relatives_passing
+from ..checks.running.runner import CheckResult, EntryResult, relatives_passing
 from ..expressions.typesetting.names import legend
 from ..expressions.typesetting.printers import pretty
 
@@ -39,19 +39,19 @@ GRADES = {
 }
 ERRATA = {
     "formula": "Wrong formulas",
-    "example": "Slips in examples",
+    "example": "Mistakes in examples",
     "rounding": "Roundings within the source's own accuracy",
 }
 WRONG = {
     "formula": "printed formula is wrong",
-    "example": "printed example has a slip",
+    "example": "printed example has a mistake",
     "rounding": "printed number is off, within its source's accuracy",
 }
 BLIND = "no evidence for the formula itself"
 _SUMMARY_LINES = 11
 
 
-def verdict_word(result: Result) -> str:
+def verdict_word(result: EntryResult) -> str:
     """A claim that is "refuted" has failed. An entry that is has passed, and so it is printed otherwise."""
     return "erratum" if result.verdict == "refuted" else result.verdict
 
@@ -66,10 +66,14 @@ def formulas(entry: Entry) -> list[sp.Expr]:
     return [entry.expression, *([sp.sympify(entry.remainder.bound)] if entry.remainder else [])]
 
 
+def _aside(words: str, applies: bool = True) -> str:
+    return f" ({words})" if words and applies else ""
+
+
 def description(entry: Entry) -> str:
     """Everything that an entry says of itself."""
     formula, *meanings = (f"{_indented(part)}\n" for part in entry.statement)
-    lines = [entry.id, entry.claim, "", formula, *["where"] * bool(meanings), *meanings]
+    lines = [entry.id, entry.claim, "", formula, *(["where", *meanings] if meanings else [])]
     facts = {
         "Domain": ", ".join(
             f"{pretty(symbol)} ∈ {_inline(values)}" for symbol, values in entry.domain.items()
@@ -88,11 +92,11 @@ def description(entry: Entry) -> str:
     sections = {
         "Symbols": [f"{_inline(symbol)}: {meaning}." for symbol, meaning in legend(*formulas(entry))],
         "Derivation": [f"{number}. {step}" for number, step in enumerate(entry.steps, 1)],
-        "Exported forms": [form.name + f" ({form.region})" * bool(form.region) for form in entry.forms],
+        "Exported forms": [form.name + _aside(form.region) for form in entry.forms],
         "Checks": [
             f"{getattr(check, 'shows', check.kind):<11}  {check.title}"
-            + " (counterexample)" * check.refutes
-            + " (--thorough)" * check.thorough
+            + _aside("counterexample", check.refutes)
+            + _aside("--thorough", check.thorough)
             for check in all_checks(entry, thorough=True)
         ],
     }
@@ -122,7 +126,7 @@ def blind(check: CheckResult) -> bool:
     return check.outcome == "passed" and check.evidence == "none" and label(check) != "stable form"
 
 
-def evidence(entry: Entry, result: Result) -> str:
+def evidence(entry: Entry, result: EntryResult) -> str:
     """An entry's evidence in a line, kind by kind."""
     if result.reason:
         return result.reason
@@ -137,7 +141,7 @@ def evidence(entry: Entry, result: Result) -> str:
     line = ", ".join(_kind_evidence(name, groups[name]) for name in names) or "a definition"
     if missed := relatives_passing(result.checks):
         line += f"; {' or '.join(missed)} would pass too"
-    return line + f" ({CONJECTURE})" * (entry.standing == "conjecture")
+    return line + _aside(CONJECTURE, entry.standing == "conjecture")
 
 
 def _kind_evidence(kind: str, checks: Sequence[CheckResult]) -> str:
@@ -162,19 +166,19 @@ def _kind_evidence(kind: str, checks: Sequence[CheckResult]) -> str:
     return f"{kind} " + (" and ".join(filter(None, [" ".join(parts), *briefs])) or f"×{len(checks)}")
 
 
-def result_lines(entry: Entry, result: Result, width: int, verbose: bool) -> str:
+def result_lines(entry: Entry, result: EntryResult, width: int, verbose: bool) -> str:
     """A line for the entry, and one for each check that did not pass, or for every check."""
     grade = f"{result.grade}: " if result.grade and result.verdict == "verified" else ""
     line = grade + evidence(entry, result) + (f" ({result.grade})" if result.verdict == "refuted" else "")
     lines = [f"{verdict_word(result):<9}  {result.id:<{width}}  {line}"]
     for check in result.checks:
         if verbose or check.outcome != "passed" or result.reason:
-            note = f" ({BLIND})" * blind(check)
+            note = _aside(BLIND, blind(check))
             lines.append(f"  {check.outcome:<9}  {label(check):<11}  {check.title}: {check.summary}{note}")
     return "\n".join(lines)
 
 
-def tally(results: Sequence[Result]) -> str:
+def tally(results: Sequence[EntryResult]) -> str:
     counts: Counter[str] = Counter(result.verdict for result in results)
     errata = f"{counts['refuted']} {'erratum' if counts['refuted'] == 1 else 'errata'} confirmed"
     return (
@@ -182,17 +186,17 @@ def tally(results: Sequence[Result]) -> str:
     )
 
 
-def grade_counts(results: Sequence[Result]) -> dict[str, int]:
+def grade_counts(results: Sequence[EntryResult]) -> dict[str, int]:
     return {grade: sum(result.grade == grade for result in results) for grade in GRADES}
 
 
-def wrong_numbers(entry: Entry, result: Result) -> list[CheckResult]:
+def wrong_numbers(entry: Entry, result: EntryResult) -> list[CheckResult]:
     """The printed numbers that a right formula does not give."""
     shown = entry.standing != "misprint" and result.ok
     return [check for check in result.checks if shown and "erratum" in check.figures]
 
 
-def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
+def summary(entries: Sequence[Entry], results: Sequence[EntryResult]) -> str:
     """The errata, what did not pass, and the counts, in 24 lines of 80 at most."""
     lines = [""]
     refuted = [e for e, result in zip(entries, results, strict=True) if result.verdict == "refuted"]
@@ -214,7 +218,8 @@ def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
     for verdict in ("failed", "undecided"):
         if len(results) > 1 and (ids := [result.id for result in results if result.verdict == verdict]):
             lines += _wrapped(f"{verdict.capitalize()}: {', '.join(ids)}", 2)
-    lines += [""] * (len(lines) > 1)
+    if len(lines) > 1:
+        lines.append("")
     if any(result.grade for result in results):
         lines.append("Grades: " + ", ".join(f"{n} {grade}" for grade, n in grade_counts(results).items()))
     if len(results) > 1:
@@ -222,7 +227,7 @@ def summary(entries: Sequence[Entry], results: Sequence[Result]) -> str:
     return "\n".join([*lines, f"{tally(results)} ({sum(len(result.checks) for result in results)} checks)"])
 
 
-def _check_counts(results: Sequence[Result]) -> str:
+def _check_counts(results: Sequence[EntryResult]) -> str:
     counts: Counter[str] = Counter(
         c.evidence for result in results for c in result.checks if c.outcome == "passed"
     )
@@ -251,5 +256,5 @@ def mutation_lines(result: MutationResult, width: int) -> str:
 def mutation_summary(results: Sequence[MutationResult]) -> str:
     killed, equal = sum(r.killed for r in results), sum(r.equivalent for r in results)
     survived, untested = sum(len(r.survivors) for r in results), sum(not r.sound for r in results)
-    note = f"; entries untested: {untested}" * bool(untested)
+    note = f"; entries untested: {untested}" if untested else ""
     return f"\n{killed} mutants killed, {equal} equal to their formula, {survived} survived{note}"

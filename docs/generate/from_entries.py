@@ -11,8 +11,8 @@ import sympy as sp
 from suprema.derivations import Entry, Phi, Published, entries, phi
 from suprema.derivations.checks.catalogue import modules
 from suprema.derivations.checks.catalogue import topic as topic_of
-from suprema.derivations.checks.entry import Check, Comparison
-from suprema.derivations.checks.evidence import Context
+from suprema.derivations.checks.entry import Check, ErrorProfile
+from suprema.derivations.checks.evidence import RunContext
 from suprema.derivations.checks.kinds.claim import Claim
 from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.claims.arithmetic.points import Points
@@ -133,7 +133,7 @@ def approximations() -> Iterator[str]:
                 yield fenced("text", "\n".join(lines))
 
 
-def _regions(entry: Entry, comparison: Comparison) -> tuple[str, ...]:
+def _regions(entry: Entry, comparison: ErrorProfile) -> tuple[str, ...]:
     grid = [float(point[comparison.along]) for point in comparison.points]
     examined = f"{comparison.along} from {grid[0]:.6g} to {grid[-1]:.6g}"
     if comparison.ratios:
@@ -143,7 +143,7 @@ def _regions(entry: Entry, comparison: Comparison) -> tuple[str, ...]:
     return escaped(comparison.setting), examined, *(spans(grid, errors, limit) for limit in (0.01, 0.1))
 
 
-def ratios_on_the_grid(entry: Entry, comparison: Comparison) -> Iterator[float]:
+def ratios_on_the_grid(entry: Entry, comparison: ErrorProfile) -> Iterator[float]:
     for point in comparison.points:
         value = comparison.value(entry, **point) if comparison.value else entry.at(8, **point)
         yield float(value) / float(comparison.exact(**point))
@@ -168,7 +168,7 @@ def cells_between(
     return {k for half in halves for k in cells_between(tree, floor, ceiling, name, half, unit)}
 
 
-def proved_spans(comparison: Comparison, limit: Fraction) -> str:
+def proved_spans(comparison: ErrorProfile, limit: Fraction) -> str:
     name, unit = comparison.along, Fraction(1, 1000)
     cells = range(*(round(comparison.points[end][name] * 1000) for end in (0, -1)))
     proved = set(cells).intersection(
@@ -222,7 +222,7 @@ def accuracy() -> Iterator[str]:
 def _peak_errors(topic: str) -> list[tuple[str, ...]]:
     rows = []
     for entry, check in dict(export_checks())[topic]:
-        result = run_check(check, entry, Context(seed=0, thorough=True, threshold=math.inf))
+        result = run_check(check, entry, RunContext(seed=0, thorough=True, threshold=math.inf))
         if result.outcome != "passed":
             raise ValueError(f"{entry.id}: {result.title}: {result.summary}")
         peaks = [

@@ -37,7 +37,7 @@ def as_ball(value: Any, digits: int) -> arb:
     return middle + arb(0, (abs(middle) / 10**digits).upper())
 
 
-class Grid:
+class OrderGrid:
     """The given points, in order towards the limit, and more of their kind where they follow a pattern.
 
     `is_real` says that the size need not be an integer.
@@ -98,7 +98,7 @@ class Grid:
 class Reference:
     """The user's exact values, as balls. A formula and its mutants share them."""
 
-    def __init__(self, exact: Callable[..., Any], grid: Grid, digits: int | None) -> None:
+    def __init__(self, exact: Callable[..., Any], grid: OrderGrid, digits: int | None) -> None:
         self._exact, self._grid = exact, grid
         self._convert: Callable[[Point], Point] | None = None
         #: The digits that it can be asked for, in rising order.

@@ -17,7 +17,7 @@ from ...claims.reading import read_claim
 from ...claims.syntax.tree import infinite, text
 from ...expressions.precise import Undecided
 from ..entry import Check, Entry, Grade, itself
-from ..evidence import Context, Finding
+from ..evidence import Observation, RunContext
 
 _FORMULA = re.compile(r"\bformula\b")
 
@@ -47,7 +47,7 @@ class Claim(Check):
     def supports(self, figures: Mapping[str, Any]) -> Grade | None:
         return "computed" if figures.get("notices_a_factor") else None
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         decision = self._decided(entry.expression, context, explain=not context.probing)
         if decision.verdict == "undecided":
             raise Undecided(decision.reason)
@@ -58,14 +58,14 @@ class Claim(Check):
             figures["notices_a_factor"] = any(
                 self._decided(other, context, explain=False).verdict == "refuted" for other in others
             )
-        return Finding(decision.verdict != "refuted", f"{decision.verdict}: {decision.reason}", figures)
+        return Observation(decision.verdict != "refuted", f"{decision.verdict}: {decision.reason}", figures)
 
     def proves(self, entry: Entry) -> list[str]:
         """The lines that it proves, without asking whether it would notice another formula."""
-        context = Context(seed=0, thorough=True, threshold=math.inf)
+        context = RunContext(seed=0, thorough=True, threshold=math.inf)
         return proved(_figures(self._decided(entry.expression, context, explain=True)))
 
-    def _decided(self, formula: sp.Expr, context: Context, explain: bool) -> Decision:
+    def _decided(self, formula: sp.Expr, context: RunContext, explain: bool) -> Decision:
         """Once for each formula, as the runner halves it too."""
         try:
             line = _FORMULA.sub(lambda _: f"({text(from_sympy(self.of(formula)))})", self.text)

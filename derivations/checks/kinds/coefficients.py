@@ -24,7 +24,7 @@ from ...claims.series.scale import Monomial
 from ...claims.syntax.factors import product
 from ...claims.syntax.tree import INFINITY, ZERO, Node, number, text
 from ...expressions.precise import Undecided
-from .approach import Grid
+from .approach import OrderGrid
 
 #: The work that a series may take, and how many counts of terms are tried to reach the one that is wanted.
 _BUDGET, _TRIES = 3e6, 5
@@ -37,7 +37,7 @@ _VANISHING = 1e-6
 
 
 def written_coefficient(
-    formula: sp.Expr, grid: Grid, to_zero: bool, powers: Sequence[Any], relative: bool
+    formula: sp.Expr, grid: OrderGrid, to_zero: bool, powers: Sequence[Any], relative: bool
 ) -> Node | None:
     """That of these powers of t and its logarithms; if `relative`, in the formula over its leading term."""
     forms = Forms(Points(), {})
@@ -54,7 +54,7 @@ def written_coefficient(
     return None
 
 
-def _along(formula: sp.Expr, grid: Grid) -> sp.Expr:
+def _along(formula: sp.Expr, grid: OrderGrid) -> sp.Expr:
     """With each other coordinate as the power of the size that it is."""
     last, size = grid.given[-1], sp.Symbol(grid.along, positive=True)
     values = {grid.along: size}

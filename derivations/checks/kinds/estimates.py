@@ -18,7 +18,7 @@ Sampler: TypeAlias = Callable[[np.random.Generator, int], Any]
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SimulatedMean:
     """The mean of so many paths, with its standard error. `binary` if every value was 0 or 1."""
 
     mean: float
@@ -58,17 +58,19 @@ class Estimate:
 
 def simulate(
     sampler: Sampler, columns: int, paths: int, shard: int, seed: np.random.SeedSequence
-) -> list[Estimate]:
+) -> list[SimulatedMean]:
     """An estimate for each column that the sampler returns."""
     sums, squares, others = run_shards(partial(_moments, sampler, columns), paths, seed, shard_size=shard)
     means = sums / paths
     errors = np.sqrt(np.maximum(squares / paths - means**2, 0) / (paths - 1))
-    return [Estimate(float(m), float(e), paths, not o) for m, e, o in zip(means, errors, others, strict=True)]
+    return [
+        SimulatedMean(float(m), float(e), paths, not o) for m, e, o in zip(means, errors, others, strict=True)
+    ]
 
 
 def exceedances(
     statistic: Sampler, levels: Sequence[float], paths: int, shard: int, seed: np.random.SeedSequence
-) -> list[Estimate]:
+) -> list[SimulatedMean]:
     """For each level, an estimate of the chance that the sampled statistic reaches it."""
     return simulate(partial(_reaches, statistic, levels), len(levels), paths, shard, seed)
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 from ...expressions.precise import Undecided
 from ..entry import Entry
-from ..evidence import Context, Finding, counted, excess, where
+from ..evidence import Observation, RunContext, counted, excess, where
 from .simulation import Simulation
 
 _ERRORS = 3.3  # standard errors on each side of a 99.9% interval
 
 
 @dataclass(frozen=True, eq=False)
-class Level(Simulation):
+class LevelSimulation(Simulation):
     """A simulation whose `bias` is itself the claim: the rate is within that fraction of the formula.
 
     With a `relation`, the range is open on one side.
@@ -20,7 +20,7 @@ class Level(Simulation):
     show that the rate is inside it, with its whole 99.9% interval.
     """
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         finding = super().examine(entry, context)
         if not (finding.agrees and context.thorough):
             return finding
@@ -36,6 +36,6 @@ class Level(Simulation):
             if room < 0:
                 raise Undecided(f"{rate} is not wholly inside {claim}, at {where(row['point'])}")
             shown[room] = f"{rate} is inside {claim}"
-        among = f", the closest of {counted(finding.rows)}" * (len(finding.rows) > 1)
+        among = f", the closest of {counted(finding.rows)}" if len(finding.rows) > 1 else ""
         catches = finding.summary.rpartition("; ")[2]
         return replace(finding, summary=f"{shown[min(shown)]} with 99.9% confidence{among}; {catches}")

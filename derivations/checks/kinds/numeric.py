@@ -9,7 +9,7 @@ import sympy as sp
 
 from ...expressions.precise import Point, trusted, trusted_value, working
 from ..entry import Check, Entry, itself
-from ..evidence import NoValue, where
+from ..evidence import FormulaUndefined, where
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,7 +39,9 @@ class NumericCheck(Check):
                 if value is not None and type(error) is not ArithmeticError:  # the hook's own division
                     raise
                 cause = str(error) or "division by zero"
-                raise NoValue(f"the formula has no value at {where(point) or 'all'}: {cause}") from None
+                raise FormulaUndefined(
+                    f"the formula has no value at {where(point) or 'all'}: {cause}"
+                ) from None
 
         return at
 

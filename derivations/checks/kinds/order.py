@@ -20,9 +20,9 @@ from ...claims.estimate.words import held_digits, monomial, numeral
 from ...claims.functions.numbers import ball, precision
 from ...expressions.precise import Point, Undecided, number, trusted
 from ..entry import Entry, Grade
-from ..evidence import Context, Finding, row_of
+from ..evidence import Observation, RunContext, row_of
 from ..options import require
-from .approach import DIGITS, DOUBLE_DIGITS, Grid, Reference, as_ball, is_long
+from .approach import DIGITS, DOUBLE_DIGITS, OrderGrid, Reference, as_ball, is_long
 from .coefficients import written_coefficient, wrong_term
 from .numeric import NumericCheck
 
@@ -82,7 +82,7 @@ class Order(NumericCheck):
     def supports(self, figures: Mapping[str, Any]) -> Grade:
         return "computed" if figures.get("settled_digits", 0) >= 4 else "measured"
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         if not all(self.along in point for point in self.points):
             raise Undecided(f"every point must give {self.along}")
         sizes = [float(number(point[self.along])) for point in self.points]
@@ -94,7 +94,7 @@ class Order(NumericCheck):
             symbol.name == self.along and not symbol.is_integer and isinstance(values, sp.Interval)
             for symbol, values in entry.domain.items()
         )
-        grid = Grid(given, self.along, is_real)
+        grid = OrderGrid(given, self.along, is_real)
         with precision(4 * max(*DIGITS, self.digits or 0)), metered():
             reference = context.once(self, lambda: Reference(self.exact, grid, self.digits))
             quotient = _Quotient(self, entry, grid, reference, to_zero)
@@ -103,7 +103,7 @@ class Order(NumericCheck):
             return quotient.finding(explain=not context.probing)
 
 
-class _Reading(NamedTuple):
+class _Assessment(NamedTuple):
     #: Those above the noise.
     samples: list[Sample]
     trend: Trend | None
@@ -119,7 +119,9 @@ class _Reading(NamedTuple):
 class _Quotient:
     """Error ÷ claimed order for one formula, as a sequence in an x that goes to infinity."""
 
-    def __init__(self, check: Order, entry: Entry, grid: Grid, reference: Reference, to_zero: bool) -> None:
+    def __init__(
+        self, check: Order, entry: Entry, grid: OrderGrid, reference: Reference, to_zero: bool
+    ) -> None:
         self.check, self.entry, self.grid, self.reference = check, entry, grid, reference
         self.points, self.to_zero = list(grid.given), to_zero
         self.exponent = Fraction(float(check.exponent)).limit_denominator(1000)
@@ -167,17 +169,17 @@ class _Quotient:
     def _samples(self) -> list[Sample]:
         return resolved([*map(self._sample, self.points)])
 
-    def _reading(self) -> _Reading:
+    def _reading(self) -> _Assessment:
         samples = self._samples()
         if len(samples) < 3 or (trend := steady_trend(samples)) is None:
-            return _Reading(samples, None, None)
+            return _Assessment(samples, None, None)
         largest = max(abs(sample.value).upper() for sample in samples)
         resolution = largest if self.check.rate == "O" else largest * _RESOLUTION
         again = partial(steady_trend, samples[:-1])
         verdict = confirmed(trend, samples, self.check.rate, resolution, again, _CLEAR_DIGITS)
-        return _Reading(samples, trend, verdict)
+        return _Assessment(samples, trend, verdict)
 
-    def _careful_reading(self) -> _Reading:
+    def _careful_reading(self) -> _Assessment:
         """Before the formula is doubted, the rounding of the reference is measured."""
         reading = self._reading()
         if reading.holds or not self.grid.is_real or self.check.digits:
@@ -233,11 +235,11 @@ class _Quotient:
         least = 0 if self.reference.is_precise else 1e-290  # a double is about to underflow
         return bool(self._error(point).is_finite() and abs(self._exact(point)) > least)
 
-    def finding(self, explain: bool) -> Finding:
+    def finding(self, explain: bool) -> Observation:
         check, points = self.check, self.points
         errors = list(map(self._error, points))
         if not all(error.is_finite() for error in errors):
-            return Finding(False, "an error is not a finite number, so it has no order")
+            return Observation(False, "an error is not a finite number, so it has no order")
         samples, trend, verdict = self._reading()
         # A float may have entered a precise reference, unless the error falls below what a float leaves.
         if trend is None and self._digits[0] > DOUBLE_DIGITS and self._share(points[-1]) > 1e-19:
@@ -260,14 +262,14 @@ class _Quotient:
         claim = f"{check.rate}({order})"
         if not verdict:
             term = trend.term or LeadingTerm(trend.limit, (Fraction(0),))
-            return Finding(False, f"not {claim}: {self._fault(term) if explain else ''}", figures, rows)
+            return Observation(False, f"not {claim}: {self._fault(term) if explain else ''}", figures, rows)
         assert trend.limit is not None
         # A slower term would have shown if it were more than the doubt that is left.
         doubt = trend.limit.rad() / abs(samples[-1].value).upper()
         limit = "0" if trend.limit.contains(0) and trend.term and trend.term.growth else numeral(trend.limit)
         hidden = numeral((doubt * abs(errors[len(samples) - 1])).upper(), 1)
         figures |= {"limit": float(trend.limit), "settled_digits": held_digits(arb(1, doubt)), "brief": claim}
-        return Finding(
+        return Observation(
             True,
             f"error ÷ {order} → {limit}, from {len(samples)} points to {reach}, "
             f"where a slower term of {hidden} would show",

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ...expressions.precise import Point, Undecided, working
 from ..entry import Entry, Grade, itself
-from ..evidence import Context, Finding, Relation, chosen, counted, excess, row_of, tightness, where
+from ..evidence import Observation, Relation, RunContext, chosen, counted, excess, row_of, tightness, where
 from ..options import require
 from .numeric import NumericCheck, trusted_at
 
@@ -21,8 +21,8 @@ class Precision(NumericCheck):
     """The formula agrees to 30 digits or more with a route that shares no code with it.
 
     Args:
-        reference: `reference(**point)` at mpmath's working precision, or an exact fraction. It gets whole
-            numbers as they are and other numbers in mpmath. It counts when two precisions agree.
+        reference: `reference(**point)` at mpmath's working precision, or an exact fraction. It gets
+            integers as they are and other numbers in mpmath. It counts when two precisions agree.
         points: where to compare, each a dict by symbol name. `deeper` adds more under `--thorough`.
         relation: "at_least" or "at_most" if the formula only bounds the reference.
     """
@@ -42,7 +42,7 @@ class Precision(NumericCheck):
     def supports(self, figures: Mapping[str, Any]) -> Grade | None:
         return "computed" if self.digits >= 4 else "measured"
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         formula, rows, pairs = self.formula(entry, self.digits + 2), [], []
         for i, point in enumerate(chosen(self.points, self.deeper, context)):
             want = context.once((self, i), partial(trusted_at, self.reference, point, self.digits + 2))
@@ -52,7 +52,7 @@ class Precision(NumericCheck):
             row = row_of(point, formula=mp.nstr(got, 12), reference=mp.nstr(want, 12), error=float(error))
             if error > mp.mpf(10) ** -self.digits:
                 if context.probing:
-                    return Finding(False, "")
+                    return Observation(False, "")
                 row["fault"] = self._rounding(point, want, gap, error) or "formula"
             rows.append(row)
             pairs.append((got, want))
@@ -62,18 +62,20 @@ class Precision(NumericCheck):
             if worst["fault"] != "formula" and not entry.expression.has(sp.Float):
                 raise Undecided(f"off by {worst['error']:.0e}{place}, but {worst['fault']}")
             summary = f"{worst['formula']} against {worst['reference']}{place}"
-            summary += f", off by {worst['error']:.0e}" * (worst["error"] < 1e-9)
-            return Finding(False, summary, {"error": worst["error"]}, rows)
+            if worst["error"] < 1e-9:  # the digits that are shown may then agree
+                summary += f", off by {worst['error']:.0e}"
+            return Observation(False, summary, {"error": worst["error"]}, rows)
         direct = self.value is None and self.of is itself and entry.expression != 0
         if direct and not any(got or want for got, want in pairs):
             raise Undecided("both sides are 0 at every point, as any multiple of the formula would be")
         error = max(row["error"] for row in rows)
         figures = {"error": error, "digits": min(self.digits + 2, int(-math.log10(error or 1e-300)))}
         if self.relation == "equal":
-            return Finding(True, f"{figures['digits']} digits at {counted(rows)}", figures, rows)
-        ratios, held = tightness(*zip(*pairs, strict=True))
-        held += " the reference" * bool(ratios)
-        return Finding(True, f"{held}, at {counted(rows)}", figures | {"ratio": ratios, "brief": held}, rows)
+            return Observation(True, f"{figures['digits']} digits at {counted(rows)}", figures, rows)
+        ratios, held = tightness([got for got, _ in pairs], [want for _, want in pairs], "reference")
+        return Observation(
+            True, f"{held}, at {counted(rows)}", figures | {"ratio": ratios, "brief": held}, rows
+        )
 
     def _rounding(self, point: Point, want: Any, gap: Any, error: Any) -> str:
         """Why floating point, and not the formula, may be to blame for a difference."""

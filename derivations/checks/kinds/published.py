@@ -6,7 +6,7 @@ from decimal import Decimal, InvalidOperation
 
 from ...expressions.precise import Point, Undecided
 from ..entry import Entry, Erratum
-from ..evidence import Context, Finding, counted, excess, percent, row_of, where
+from ..evidence import Observation, RunContext, counted, excess, percent, row_of, where
 from ..options import require
 from .numeric import NumericCheck
 
@@ -21,8 +21,8 @@ class Published(NumericCheck):
     Args:
         printed: pairs of a point and the number as printed, such as `({"c": 2}, ".13")`.
         within: the absolute difference allowed, if not half a unit of the last digit. Say why in the title.
-        erratum: with `refutes=True`, what the printed number is: a slip in an "example", a "rounding" within
-            the source's own accuracy, or the result of a wrong "formula".
+        erratum: with `refutes=True`, what the printed number is: a mistake in an "example", a "rounding"
+            within the source's own accuracy, or the result of a wrong "formula".
     """
 
     kind = "published"
@@ -43,7 +43,7 @@ class Published(NumericCheck):
                 good = False
             require(good, self._name, "printed", f"numerals in quotes, which keep their digits, not {text!r}")
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         if not self.printed:
             raise Undecided("the check has no printed numbers")
         formula, rows, shares = self.formula(entry, 15), [], []
@@ -59,8 +59,10 @@ class Published(NumericCheck):
         if worst["miss"] > _HALF_WAY:
             summary = f"{worst['computed']:.6g} against the printed {worst['printed']}"
             summary += f" at {where(worst['point'])}" if worst["point"] else ""
-            return Finding(False, summary, {"erratum": self.erratum} if self.refutes else {}, rows)
+            return Observation(False, summary, {"erratum": self.erratum} if self.refutes else {}, rows)
         summary = f"{counted(rows, 'number')} reproduced" + (f" to {self.within:g}" if self.within else "")
         if not shares:
-            return Finding(True, summary, {}, rows)
-        return Finding(True, f"{summary}; would catch {percent(min(shares))}", {"catches": min(shares)}, rows)
+            return Observation(True, summary, {}, rows)
+        return Observation(
+            True, f"{summary}; would catch {percent(min(shares))}", {"catches": min(shares)}, rows
+        )

@@ -12,9 +12,9 @@ import numpy as np
 
 from ...expressions.precise import Point, Undecided, number
 from ..entry import Entry
-from ..evidence import Context, Finding, Relation, chosen, counted, excess, percent, row_of, tightness
+from ..evidence import Observation, Relation, RunContext, chosen, counted, excess, percent, row_of, tightness
 from ..options import require
-from .estimates import Estimate, Sampler, exceedances, simulate
+from .estimates import Sampler, SimulatedMean, exceedances, simulate
 from .numeric import NumericCheck
 
 
@@ -47,7 +47,7 @@ class Simulation(NumericCheck):
         require(self.shard > 0, self._name, "shard", "1 or more")
         require(self.bias >= 0, self._name, "bias", "0 or more")
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         points = chosen(self.points, (), context)
         paths = self.paths * (10 if context.thorough else 1)
         seed = np.random.SeedSequence([context.seed, zlib.crc32(f"{entry.id} {self.title}".encode())])
@@ -61,42 +61,42 @@ class Simulation(NumericCheck):
         figures = {name: worst[name] for name in ("estimate", "standard_error", "z")}
         figures |= {"paths": paths, "threshold": context.threshold}
         seen = f"{worst['estimate']:.5g} ± {worst['standard_error']:.1g} against {worst['formula']:.5g}"
-        among = f", the worst of {counted(rows)}" * (len(rows) > 1)
+        among = f", the worst of {counted(rows)}" if len(rows) > 1 else ""
         if excess(-worst["z"], self.relation) > context.threshold:
             hint = ""
             if entry.tolerance:
                 hint = f"; that is beyond its tolerance of {_percent(entry.tolerance)}"
             elif entry.standing == "approximation":
                 hint = "; an approximation may state its `tolerance`"
-            return Finding(False, f"z = {worst['z']:+.1f}: {seen}{among}{hint}", figures, rows)
+            return Observation(False, f"z = {worst['z']:+.1f}: {seen}{among}{hint}", figures, rows)
 
         # Where the formula is 0, no error is relative.
         shares = sorted(row["reach"] / abs(row["formula"]) for row in rows if row["formula"])
         least = percent(shares[0]) if shares else f"±{min(row['reach'] for row in rows):.2g}"
         figures["catches"] = shares[0] if shares else None
         if self.relation != "equal":
-            figures["ratio"], held = tightness(*([row[n] for row in rows] for n in ("formula", "estimate")))
-            held += " the estimate" * bool(figures["ratio"])
+            bounds, means = ([row[name] for row in rows] for name in ("formula", "estimate"))
+            figures["ratio"], held = tightness(bounds, means, "estimate")
             way = "lower" if self.relation == "at_least" else "higher"
             summary = f"{held}: {seen}{among}; would catch a formula {least} {way}"
-            return Finding(True, summary, figures | {"brief": f"{held}, would catch {least}"}, rows)
+            return Observation(True, summary, figures | {"brief": f"{held}, would catch {least}"}, rows)
         shares_allowed = {"the {} allowed for bias": self.bias, "its tolerance of {}": entry.tolerance}
         allowed = " and ".join(
             words.format(_percent(share)) for words, share in shares_allowed.items() if share
         )
-        score = f"z = {worst['z']:+.1f}" + f" beyond {allowed}" * bool(allowed)
+        score = f"z = {worst['z']:+.1f}" + (f" beyond {allowed}" if allowed else "")
         if allowed and abs(worst["z"]) < 0.05:
             score = f"{'at the edge of' if worst['z'] else 'within'} {allowed}"
         weakest = (
             f" ({percent(shares[-1])} at the weakest point)" if len(set(map(percent, shares))) > 1 else ""
         )
-        return Finding(True, f"{score}: {seen}{among}; would catch {least}{weakest}", figures, rows)
+        return Observation(True, f"{score}: {seen}{among}; would catch {least}{weakest}", figures, rows)
 
-    def _estimates(self, entry: Entry, paths: int, seed: np.random.SeedSequence) -> list[Estimate]:
+    def _estimates(self, entry: Entry, paths: int, seed: np.random.SeedSequence) -> list[SimulatedMean]:
         return simulate(self.sampler, len(self.points), paths, self.shard, seed)
 
     def _row(
-        self, point: Point, value: float, estimate: Estimate, threshold: float, tolerance: float
+        self, point: Point, value: float, estimate: SimulatedMean, threshold: float, tolerance: float
     ) -> dict[str, Any]:
         """`reach` is the least shift of the formula that these draws reject, in each way that they can."""
         # The expectation may lie between these multiples of the formula.
@@ -135,7 +135,7 @@ class TailSimulation(Simulation):
 
     sampler: Callable[..., Any]
 
-    def _estimates(self, entry: Entry, paths: int, seed: np.random.SeedSequence) -> list[Estimate]:
+    def _estimates(self, entry: Entry, paths: int, seed: np.random.SeedSequence) -> list[SimulatedMean]:
         if entry.tail_in is None or any(entry.tail_in.name not in point for point in self.points):
             raise Undecided("the entry needs `tail_in`, and each point a value of that symbol")
         points = [{name: _plain(value) for name, value in point.items()} for point in self.points]
@@ -144,12 +144,12 @@ class TailSimulation(Simulation):
 
     def exceedances(
         self, settings: Sequence[Point], levels: Sequence[float], paths: int, seed: np.random.SeedSequence
-    ) -> list[Estimate]:
+    ) -> list[SimulatedMean]:
         """How often the statistic reaches each level. Those with the same setting share their draws."""
         places = defaultdict(list)
         for place, setting in enumerate(settings):
             places[tuple(setting.items())].append(place)
-        found: dict[int, Estimate] = {}
+        found: dict[int, SimulatedMean] = {}
         for (items, some), own in zip(places.items(), seed.spawn(len(places)), strict=True):
             sampler = partial(self.sampler, **dict(items))
             found |= zip(

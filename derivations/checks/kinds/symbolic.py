@@ -14,10 +14,10 @@ from ...expressions.algebra import vanishes, witness
 from ...expressions.functions import unfold
 from ...expressions.precise import Undecided
 from ..entry import Check, Entry, Grade
-from ..evidence import Context, Finding, where
+from ..evidence import Observation, RunContext, where
+from ..mistakes import rationalized
 from ..options import twin
 from ..perturbation import ignores_formula, perturbed
-from ..slips import rationalized
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +41,10 @@ class Symbolic(Check):
             None if self.shows == "stable form" else "derived" if self.shows == "derivation" else "computed"
         )
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         residuals = self._residuals(entry.expression)
         if false := [number for number, r in enumerate(residuals, 1) if r is sp.false]:
-            return Finding(False, "a step of the proof is false", {"step": false[0]})
+            return Observation(False, "a step of the proof is false", {"step": false[0]})
         # What was proved of one formula need not be proved again of its perturbations.
         proved: set[sp.Expr] = context.once(self, set)
         steps = [r for r in residuals if r is not sp.true]
@@ -54,9 +54,9 @@ class Symbolic(Check):
         settled = bool(residuals) and all(isinstance(step, sp.Expr) for step in steps)
         if settled and all(map(vanishes, expressions)):
             proved.update(expressions)
-            return Finding(True, "proved", {"shows": self.shows})
+            return Observation(True, "proved", {"shows": self.shows})
         if context.probing:
-            return Finding(False, "the proof no longer goes through")
+            return Observation(False, "the proof no longer goes through")
         if not settled:
             raise Undecided("sympy could not settle a step of the proof, which must be an expression or True")
         # A difference may show in only a corner of the domain.
@@ -74,19 +74,19 @@ class Symbolic(Check):
         return [step.lhs - step.rhs if isinstance(step, sp.Eq) else step for step in steps]
 
     def _counterexample(
-        self, residuals: Sequence[sp.Expr], entry: Entry, context: Context, tries: int
-    ) -> Finding | None:
+        self, residuals: Sequence[sp.Expr], entry: Entry, context: RunContext, tries: int
+    ) -> Observation | None:
         for residual in residuals:
             if found := witness(unfold(residual), entry.domain, tries):
                 point, value = found
-                if not context.probing and (slip := self._slip(residual, value, entry)):
-                    raise Undecided(slip)
-                return Finding(
+                if not context.probing and (mistake := self._mistake(residual, value, entry)):
+                    raise Undecided(mistake)
+                return Observation(
                     False, f"off by {mp.nstr(value, 4)}" + (f" at {where(point)}" if point else "")
                 )
         return None
 
-    def _slip(self, residual: sp.Expr, value: Any, entry: Entry) -> str:
+    def _mistake(self, residual: sp.Expr, value: Any, entry: Entry) -> str:
         """Why a residual that is not zero may still be no fault of the formula."""
         if _floats(residual) and not entry.expression.has(sp.Float):
             tiny = abs(value) < 1e-14 * max(

@@ -9,10 +9,10 @@ from ...claims.arithmetic.budget import TimedOut
 from ...expressions.algebra import vanishes, witness
 from ...expressions.precise import Undecided
 from ..entry import Entry
-from ..evidence import Context
+from ..evidence import RunContext
 from ..mutants import Mutant, mutants
 from .runner import CheckResult, run_check
-from .runs import Isolated, Run, Selected
+from .runs import Isolated, RunSettings, Selected
 
 # Cheap kinds first.
 _KINDS = ("published", "precision", "symbolic", "order", "simulation")
@@ -36,13 +36,13 @@ class MutationResult:
 
 
 def mutation_results(
-    selected: Sequence[Selected], run: Run, sample: int | None = None
+    selected: Sequence[Selected], run: RunSettings, sample: int | None = None
 ) -> Iterator[MutationResult]:
     """Try all mutants of each entry, or a seeded sample of so many."""
     return run.over(selected, partial(_mutate, sample), "Mutating")
 
 
-def _mutate(sample: int | None, entry: Entry, run: Run, isolated: Isolated) -> MutationResult:
+def _mutate(sample: int | None, entry: Entry, run: RunSettings, isolated: Isolated) -> MutationResult:
     ranks = {
         i: (*_KINDS, check.kind).index(check.kind)
         for i, check in enumerate(entry.checks)
@@ -91,12 +91,12 @@ def _mutate(sample: int | None, entry: Entry, run: Run, isolated: Isolated) -> M
     return MutationResult(entry.id, len(candidates) - len(passing), len(passing) - len(survivors), survivors)
 
 
-def _try(entry: Entry, context: Context, mutant: int | None, check: int) -> CheckResult:
+def _try(entry: Entry, context: RunContext, mutant: int | None, check: int) -> CheckResult:
     if mutant is not None:
         entry = replace(entry, expression=_mutants(entry.expression)[mutant].expression)
     return run_check(entry.checks[check], entry, context, perturb=False)
 
 
-def _equivalent(entry: Entry, context: Context, mutant: int) -> bool:
+def _equivalent(entry: Entry, context: RunContext, mutant: int) -> bool:
     difference = _mutants(entry.expression)[mutant].expression - entry.expression
     return witness(difference, entry.domain) is None and (vanishes(difference) or vanishes(difference.doit()))

@@ -13,11 +13,11 @@ from ...claims.arithmetic.budget import TimedOut
 from ...claims.functions.numbers import PRECISION_LOCK
 from ...expressions.precise import Undecided
 from ..entry import Check, Entry, Grade
-from ..evidence import Context, NoValue
+from ..evidence import FormulaUndefined, RunContext
+from ..mistakes import bug, float_mistake, point_mistake
 from ..perturbation import also_passing, notices
-from ..slips import bug, float_slip, point_slip
 from .obligations import all_checks
-from .runs import Isolated, Run, Selected, select
+from .runs import Isolated, RunSettings, Selected, select
 
 Outcome = Literal["passed", "failed", "undecided"]
 Verdict = Literal["verified", "refuted", "failed", "undecided"]
@@ -43,7 +43,7 @@ class CheckResult:
 
 
 @dataclass(frozen=True)
-class Result:
+class EntryResult:
     """The verdict on the entry with this id, and the checks that led to it.
 
     `grade` says how much a pass means: "derived", "computed", "measured" or "defined". `reason` says why an
@@ -64,7 +64,7 @@ class Result:
 
 def verify(
     *selection: str | Path | Entry, seed: int = 0, thorough: bool = False, timeout: float | None = None
-) -> list[Result]:
+) -> list[EntryResult]:
     """Run the checks of these entries, id prefixes or Python files; of our whole catalogue by default.
 
     Each result has the entry's `id`, its `verdict`, `ok`, its `grade`, and `checks`, each with a `kind`, a
@@ -72,14 +72,14 @@ def verify(
     1800 if `thorough`.
     """
     selected = select(selection)
-    return list(verdicts(selected, Run.of(selected, seed, thorough, timeout)))
+    return list(verdicts(selected, RunSettings.of(selected, seed, thorough, timeout)))
 
 
-def verdicts(selected: Sequence[Selected], run: Run) -> Iterator[Result]:
+def verdicts(selected: Sequence[Selected], run: RunSettings) -> Iterator[EntryResult]:
     return run.over(selected, _judge, "Verifying")
 
 
-def _judge(entry: Entry, run: Run, isolated: Isolated) -> Result:
+def _judge(entry: Entry, run: RunSettings, isolated: Isolated) -> EntryResult:
     results = []
     for index, check in enumerate(all_checks(entry, run.thorough)):
         undecided = partial(CheckResult, check.kind, check.title, "undecided", refutes=check.refutes)
@@ -91,14 +91,14 @@ def _judge(entry: Entry, run: Run, isolated: Isolated) -> Result:
             results.append(undecided(str(reason)))
     outcomes = {result.outcome for result in results}
     if outcomes - {"passed"}:
-        return Result(entry.id, "failed" if "failed" in outcomes else "undecided", results)
+        return EntryResult(entry.id, "failed" if "failed" in outcomes else "undecided", results)
     misprint = entry.standing == "misprint"
     if entry.standing != "definition" and len(relatives_passing(results)) > 1:
         lack = "its proofs hold for twice the formula, and for the formula plus 1. Add a check of a value"
-        return Result(entry.id, "undecided", results, reason=lack)
+        return EntryResult(entry.id, "undecided", results, reason=lack)
     if grade := _grade(entry, [result for result in results if result.grade and result.refutes == misprint]):
-        return Result(entry.id, "refuted" if misprint else "verified", results, grade)
-    return Result(entry.id, "undecided", results, reason=_lack(entry, results))
+        return EntryResult(entry.id, "refuted" if misprint else "verified", results, grade)
+    return EntryResult(entry.id, "undecided", results, reason=_lack(entry, results))
 
 
 def relatives_passing(results: Sequence[CheckResult]) -> list[str]:
@@ -107,7 +107,7 @@ def relatives_passing(results: Sequence[CheckResult]) -> list[str]:
     return [name for name in passing[0] if all(name in other for other in passing)] if passing else []
 
 
-def _numbered_check(entry: Entry, context: Context, index: int) -> CheckResult:
+def _numbered_check(entry: Entry, context: RunContext, index: int) -> CheckResult:
     checks = all_checks(entry, context.thorough)
     return run_check(checks[index], entry, context, perturb=checks[index] in entry.checks)
 
@@ -148,20 +148,20 @@ def _lack(entry: Entry, results: Sequence[CheckResult]) -> str:
     )
 
 
-def run_check(check: Check, entry: Entry, context: Context, perturb: bool = True) -> CheckResult:
+def run_check(check: Check, entry: Entry, context: RunContext, perturb: bool = True) -> CheckResult:
     """One check's result, in this process. Whatever goes wrong in it stays in the result."""
     result = partial(CheckResult, check.kind, check.title, refutes=check.refutes)
     try:
         with PRECISION_LOCK, mp.workdps(15), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # so that the outcome does not depend on the caller's filters
-            if slip := point_slip(check, entry):
-                raise Undecided(slip)
+            if mistake := point_mistake(check, entry):
+                raise Undecided(mistake)
             try:
                 finding = check.examine(entry, context)
             except Undecided as reason:
-                raise Undecided(float_slip(check, entry, context) or reason) from None
-            if not finding.agrees and check.witness and (slip := float_slip(check, entry, context)):
-                raise Undecided(slip)
+                raise Undecided(float_mistake(check, entry, context) or reason) from None
+            if not finding.agrees and check.witness and (mistake := float_mistake(check, entry, context)):
+                raise Undecided(mistake)
             passed = finding.agrees != check.refutes
             grade = check.supports(finding.figures) if passed and check.witness and perturb else None
             if grade and not notices(check, entry, context, finding):
@@ -174,7 +174,7 @@ def run_check(check: Check, entry: Entry, context: Context, perturb: bool = True
                 finding.figures["also_passing"] = also_passing(check, entry, context)
     except Undecided as reason:
         return result("undecided", str(reason))
-    except NoValue as reason:
+    except FormulaUndefined as reason:
         return result("failed", str(reason))
     except (Exception, SystemExit) as error:
         return result("undecided", bug(error, check), raised=True)

@@ -17,7 +17,7 @@ from suprema.numerics.shards import in_order
 
 from ..catalogue import entries, is_file
 from ..entry import Entry
-from ..evidence import Context
+from ..evidence import RunContext
 from ..kinds.simulation import Simulation
 from ..limits import Child
 
@@ -61,7 +61,7 @@ def select(selection: Sequence[str | Path | Entry]) -> list[Selected]:
 
 
 @dataclass(frozen=True)
-class Run:
+class RunSettings:
     """The settings of one run. Each check has `seconds`."""
 
     seed: int
@@ -71,7 +71,9 @@ class Run:
     token: uuid.UUID = field(default_factory=uuid.uuid4)
 
     @classmethod
-    def of(cls, selected: Sequence[Selected], seed: int, thorough: bool, timeout: float | None) -> "Run":
+    def of(
+        cls, selected: Sequence[Selected], seed: int, thorough: bool, timeout: float | None
+    ) -> "RunSettings":
         if not (isinstance(seed, Integral) and seed >= 0):
             raise ValueError(f"the seed must be an integer from 0 up, not {seed!r}")
         if timeout is not None and not (isinstance(timeout, Real) and 0 < timeout <= math.inf):
@@ -81,7 +83,7 @@ class Run:
         return cls(seed, thorough, threshold, timeout or (_THOROUGH_SECONDS if thorough else _SECONDS))
 
     def over(
-        self, selected: Sequence[Selected], job: Callable[[Entry, "Run", Isolated], Value], label: str
+        self, selected: Sequence[Selected], job: Callable[[Entry, "RunSettings", Isolated], Value], label: str
     ) -> Iterator[Value]:
         """The job's value for each entry, in order, as they come in from the workers."""
         try:
@@ -90,7 +92,7 @@ class Run:
             if hasattr(_WORKER, "child"):
                 _WORKER.child.close()
 
-    def _work(self, job: Callable[[Entry, "Run", Isolated], Value], selected: Selected) -> Value:
+    def _work(self, job: Callable[[Entry, "RunSettings", Isolated], Value], selected: Selected) -> Value:
         if selected.origin is None:  # it may not pickle, so only a child that is forked now can know it
             with closing(Child(partial(_serve, self, selected))) as child:
                 return job(selected.entry, self, child.call)
@@ -101,10 +103,10 @@ class Run:
         return job(selected.entry, self, lambda seconds, *task: _WORKER.child.call(seconds, selected, *task))
 
 
-def _serve(run: Run, selected: Selected, task: Callable[..., Any], *arguments: Any) -> Any:
+def _serve(run: RunSettings, selected: Selected, task: Callable[..., Any], *arguments: Any) -> Any:
     return task(selected.entry, _context(run, selected.entry), *arguments)
 
 
 @lru_cache(maxsize=1)
-def _context(run: Run, entry: Entry) -> Context:
-    return Context(run.seed, run.thorough, run.threshold)
+def _context(run: RunSettings, entry: Entry) -> RunContext:
+    return RunContext(run.seed, run.thorough, run.threshold)

@@ -12,7 +12,7 @@ from suprema.numerics.arrays import Floats
 
 from ...expressions.precise import Point, Undecided
 from ..entry import Check, Entry
-from ..evidence import Context, Finding, chosen, counted, row_of, where
+from ..evidence import Observation, RunContext, chosen, counted, row_of, where
 from ..options import require
 
 
@@ -42,7 +42,7 @@ class Call(Check):
         super().__post_init__()
         require(0 <= self.tolerance < 1, self._name, "tolerance", "from 0 to below 1")
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         rows = []
         for i, point in enumerate(chosen(self.points, self.deeper, context)):
             want = context.once((self.reference, self.title, i), partial(self._wanted, point))
@@ -60,8 +60,10 @@ class Call(Check):
         if worst["error"] > self.tolerance:
             place = f" at {where(worst['point'])}" if worst["point"] else ""
             summary = f"number {worst['element'] + 1} is {worst['got']:.12g}, not {worst['reference']:.12g}"
-            return Finding(False, summary + place, figures, rows)
-        return Finding(True, f"peak error {worst['error']:.1e} in {counted(rows, 'value')}", figures, rows)
+            return Observation(False, summary + place, figures, rows)
+        return Observation(
+            True, f"peak error {worst['error']:.1e} in {counted(rows, 'value')}", figures, rows
+        )
 
     def _wanted(self, point: Point) -> Floats:
         with mp.workdps(30):

@@ -9,7 +9,7 @@ import mpmath as mp
 
 from ...expressions.precise import Point, value_at
 from ..entry import Entry
-from ..evidence import Context, Finding, chosen, excess, row_of, where
+from ..evidence import Observation, RunContext, chosen, excess, row_of, where
 from ..kinds.numeric import NumericCheck, trusted_at
 from ..options import require
 
@@ -45,7 +45,7 @@ class Export(NumericCheck):
         super().__post_init__()
         require(self.tolerance is None or 0 < self.tolerance < 1, self._name, "tolerance", "between 0 and 1")
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         rows = [
             row for point in chosen(self.points, self.deeper, context) for row in self._rows(entry, point)
         ]
@@ -53,8 +53,8 @@ class Export(NumericCheck):
         worst = max(rows, key=lambda row: row["error"] / row["tolerance"])
         if worst["error"] > worst["tolerance"]:
             summary = f"{worst['function']} is off by {worst['error']:.1e} at {where(worst['point'])}"
-            return Finding(False, summary, {"error": peak}, rows)
-        return Finding(True, f"peak error {peak:.1e} in {len(rows)} values", {"error": peak}, rows)
+            return Observation(False, summary, {"error": peak}, rows)
+        return Observation(True, f"peak error {peak:.1e} in {len(rows)} values", {"error": peak}, rows)
 
     def _rows(self, entry: Entry, point: Point) -> list[dict[str, Any]]:
         digits = self._digits()
@@ -87,7 +87,7 @@ class Export(NumericCheck):
 
 
 @dataclass(frozen=True, eq=False)
-class Tails(Export):
+class LawExport(Export):
     """An export check of a law's `sf`, `cdf` and `logsf` together, where the formula is the upper tail.
 
     `evaluator(**point)` returns the law and the x at which to call it. `lower(**point)` is an mpmath lower

@@ -87,8 +87,8 @@ def _simplest(low: Fraction, high: Fraction) -> Fraction:
     """By the continued fraction that the two ends share."""
     (a, b), (c, d) = low.as_integer_ratio(), high.as_integer_ratio()
     p, q, last_p, last_q = 1, 0, 0, 1
-    while (whole := -(-a // b)) * d > c:
-        whole -= 1
-        p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
-        a, b, c, d = d, c - whole * d, b, a - whole * b
-    return Fraction(whole * p + last_p, whole * q + last_q)
+    while (quotient := -(-a // b)) * d > c:
+        quotient -= 1
+        p, q, last_p, last_q = quotient * p + last_p, quotient * q + last_q, p, q
+        a, b, c, d = d, c - quotient * d, b, a - quotient * b
+    return Fraction(quotient * p + last_p, quotient * q + last_q)

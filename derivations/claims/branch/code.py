@@ -9,7 +9,7 @@ from ..arithmetic.intervals import hull
 from ..arithmetic.region import numeral
 from ..functions.numbers import fraction, rational
 from .program import program_of
-from .rounding import Analysis, between, greatest
+from .rounding import RunningError, between, greatest
 from .threshold import Truncation, Unmet
 
 #: The range ends where rounding has taken this share of the tolerance.
@@ -28,7 +28,7 @@ class Code:
     def __init__(self, truncation: Truncation) -> None:
         self._truncation, self._path, self._points = truncation, truncation.path, truncation.points
         self.program = program_of(truncation.expansion, self._path.name, self._points, truncation.distance)
-        self._analysis = Analysis(self.program, self._points)
+        self._analysis = RunningError(self.program, self._points)
         self._point, self._last = rational(0), sys.float_info.max
         if self._path.is_finite:
             self._point = self._points.value(self._path.point, {}, 200).number

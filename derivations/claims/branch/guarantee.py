@@ -14,7 +14,7 @@ from ..syntax.statement import Statement
 from ..syntax.tree import Node, text
 from ..workers import deadline_after, on_statement
 from .code import Code
-from .program import Program
+from .program import FloatProgram
 from .threshold import Truncation, Unmet
 
 #: Code with no tolerance gets the first of these that it can keep.
@@ -53,7 +53,7 @@ class Guarantee:
     truncation_range: str
     valid_to: float | None = None
     rounding: float | None = None
-    program: Program | None = None
+    program: FloatProgram | None = None
 
 
 def guaranteed(

@@ -20,7 +20,7 @@ _CONSTANT_BITS = 120
 
 
 @dataclass
-class Program:
+class FloatProgram:
     """Each operation of each tree is one rounding. Its symbols are the variable, constants and steps."""
 
     variable: str
@@ -41,9 +41,9 @@ class _Term(NamedTuple):
     powers: dict[Node, Fraction]
 
 
-def program_of(tree: Node, variable: str, points: Points, distance: Node | None = None) -> Program:
+def program_of(tree: Node, variable: str, points: Points, distance: Node | None = None) -> FloatProgram:
     """In exact arithmetic it equals the tree. `distance` is that from a finite limit, such as x − π."""
-    writer = _Writer(Program(variable), points, distance)
+    writer = _Writer(FloatProgram(variable), points, distance)
     writer.program.result = writer.code(tree)
     return writer.program
 
@@ -56,7 +56,7 @@ def exact_value(constant: Node, points: Points) -> Number:
 
 
 class _Writer:
-    def __init__(self, program: Program, points: Points, distance: Node | None) -> None:
+    def __init__(self, program: FloatProgram, points: Points, distance: Node | None) -> None:
         self.program, self._points, self._distance = program, points, distance
         self._known: dict[Node, Node] = {}
 

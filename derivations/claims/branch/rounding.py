@@ -18,7 +18,7 @@ from ..arithmetic.points import Points
 from ..arithmetic.walker import Arithmetic, Signs
 from ..functions.numbers import Imprecise, NoValue, Number, Overflow, ball, precision
 from ..functions.record import Function
-from .program import Program, exact_value
+from .program import FloatProgram, exact_value
 
 #: The bounds on δ and η for +, −, ×, / and √. A function of the library may err by twice as much: one ulp.
 _ROUNDOFF, _UNDERFLOW = arb(2) ** -53, arb(2) ** -1075
@@ -48,7 +48,7 @@ class Rounded(NamedTuple):
         return ball(low if low > 0 else -high if high < 0 else 0).lower()
 
 
-class Rounding(Arithmetic):
+class RoundedArithmetic(Arithmetic):
     cost = 30
 
     def __init__(self, points: Points) -> None:
@@ -111,9 +111,9 @@ class Rounding(Arithmetic):
             return _UNKNOWN
 
 
-class Analysis:
-    def __init__(self, program: Program, points: Points) -> None:
-        self._program, self._arithmetic = program, Rounding(points)
+class RunningError:
+    def __init__(self, program: FloatProgram, points: Points) -> None:
+        self._program, self._arithmetic = program, RoundedArithmetic(points)
         with precision(_BITS):
             self._constants = {
                 name: _literal(exact_value(program.exact[name], points), double)

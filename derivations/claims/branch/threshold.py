@@ -111,16 +111,16 @@ class Truncation:
 
     def estimate(self, tolerance: Fraction, t: float = 1) -> float:
         """The t just past the last failure that samples find, from this one on."""
-        is_whole = self.path.lattice is not None
+        is_integer = self.path.lattice is not None
 
         def snapped(t: float) -> float:
-            return float(math.ceil(t)) if is_whole else t
+            return float(math.ceil(t)) if is_integer else t
 
         def passes(t: float) -> bool:
             return self.error(t, tolerance) <= tolerance
 
         bad, good = 0.0, snapped(t)
-        while not bad and good > (1 if is_whole else _NEAREST) and passes(good):
+        while not bad and good > (1 if is_integer else _NEAREST) and passes(good):
             if passes(half := snapped(good / 2)):
                 good = half
             else:
@@ -130,9 +130,9 @@ class Truncation:
                 if good >= _FARTHEST:
                     raise Unmet(f"the error is still too large at {self.path.name} = {self.shown(good):g}")
                 bad, good = good, snapped(min(good * max(2, good**0.25), _FARTHEST))
-            while bad and good > bad * (1 + 10.0 ** (-_DIGITS - 2)) and not (is_whole and good - bad <= 1):
+            while bad and good > bad * (1 + 10.0 ** (-_DIGITS - 2)) and not (is_integer and good - bad <= 1):
                 middle = snapped(math.sqrt(bad) * math.sqrt(good))
-                middle = min(middle, good - 1) if is_whole else middle
+                middle = min(middle, good - 1) if is_integer else middle
                 bad, good = (bad, middle) if passes(middle) else (middle, good)
             beyond = (snapped(good * 2 ** (k / _SAMPLES)) for k in range(_SAMPLES, 0, -1))
             if (failure := next((t for t in beyond if not passes(t)), None)) is None:

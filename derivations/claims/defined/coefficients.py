@@ -39,7 +39,7 @@ class Laurent(NamedTuple):
     series: Any
 
 
-class PowerSeries(Arithmetic):
+class LaurentArithmetic(Arithmetic):
     """A value is a number or a `Laurent`. flint's `ctx.cap` must be the length."""
 
     def __init__(self, points: Points, length: int) -> None:
@@ -246,7 +246,7 @@ def coefficient_call(written: Node, body: Node, z: str, exponent: Node) -> Node:
     def expanded(points: Points, values: Values, length: int) -> Laurent:
         saved, ctx.cap = ctx.cap, length
         try:
-            arithmetic = PowerSeries(points, length)
+            arithmetic = LaurentArithmetic(points, length)
             found: Laurent = arithmetic.multiply(
                 arithmetic.evaluate(body, {**values, _Z: arithmetic.z}), arithmetic.z._replace(shift=0)
             )

@@ -18,7 +18,7 @@ from ..series.algebra import Series, series
 from ..series.asymptotics import Asymptotics
 from ..series.scale import LINEAR, Monomial
 from ..syntax.tree import integer
-from .rules import Rule
+from .rules import SequenceRule
 from .terms import has_terms, terms_of, weight_of
 
 #: So many first terms must have values, so that the recursion is seen to end.
@@ -27,7 +27,7 @@ _UNKNOWN = "no expansion is known for this recurrence"
 
 
 def divided(
-    rules: Sequence[Rule],
+    rules: Sequence[SequenceRule],
     outer: Sequence[str],
     term: Callable[..., Any],
     arithmetic: Asymptotics,
@@ -53,7 +53,7 @@ def divided(
 
 
 def exact_order(
-    rules: Sequence[Rule], outer: Sequence[str], term: Callable[..., Any], arithmetic: Asymptotics
+    rules: Sequence[SequenceRule], outer: Sequence[str], term: Callable[..., Any], arithmetic: Asymptotics
 ) -> Monomial:
     """nᵖ, if the solution is O(nᵖ). A positive one with a positive toll is then Theta(nᵖ)."""
     found = series(divided(rules, outer, term, arithmetic, [arithmetic.t]))
@@ -65,7 +65,7 @@ def exact_order(
 
 
 class _Recurrence:
-    def __init__(self, arithmetic: Asymptotics, rule: Rule) -> None:
+    def __init__(self, arithmetic: Asymptotics, rule: SequenceRule) -> None:
         self._arithmetic, self._forms = arithmetic, arithmetic.forms
         values, rest = {rule.arguments[0].value: arithmetic.t}, rule.value
         #: Each call's weight, its index, and the share of n that the index is.

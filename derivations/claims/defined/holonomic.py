@@ -56,7 +56,7 @@ def from_values(tree: Node, sampler: Sampler, expander: Expander, count: int) ->
     if path.lattice == Lattice() and path.side > 0:
         with suppress(NoValue, OutOfBudget), allowance(_BUDGET), precision(_BITS):
             guess = _guess(unfolded(substitute(tree, sampler.case.fixed)), sampler)
-            exact = _Fit(guess, sampler).pieces(count, expander)
+            exact = _FormalFit(guess, sampler).pieces(count, expander)
             which = "the first term comes" if len(exact) == 1 else f"the first {len(exact)} terms come"
             source = f"but for a fitted factor, {which} exactly from {guess.recurrence.words}"
     pieces = expander.pieces(min(count, MOST_TERMS), exact)
@@ -103,7 +103,7 @@ def _guess(tree: Node, sampler: Sampler) -> Guess:
     return guess
 
 
-class _Fit:
+class _FormalFit:
     def __init__(self, guess: Guess, sampler: Sampler) -> None:
         self._guess, self._sampler, self._forms = guess, sampler, sampler.case.forms
         self._formal = Formal(guess.recurrence, self._forms)

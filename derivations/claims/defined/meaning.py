@@ -16,8 +16,8 @@ from .derivative import derivative_call
 from .records import abbreviation, called
 from .recurrences import System
 from .roots import root_call
-from .rules import Rule, is_formula, solved
-from .supplied import Supplied, Use
+from .rules import SequenceRule, is_formula, solved
+from .supplied import Supplied, SuppliedUse
 from .terms import TERM, has_terms
 
 #: The most nodes of a formula, once its definitions are put in.
@@ -41,7 +41,7 @@ class Meanings:
         self.doubts: list[str] = []
 
     @property
-    def uses(self) -> list[Use]:
+    def uses(self) -> list[SuppliedUse]:
         return list(self._uses.values())
 
     def given(self, statement: Statement) -> Statement:
@@ -119,11 +119,11 @@ class Meanings:
             self._systems |= dict.fromkeys(circle, system)
         return self._systems[name]
 
-    def _rule(self, rule: Rule, circle: frozenset[str]) -> Rule:
+    def _rule(self, rule: SequenceRule, circle: frozenset[str]) -> SequenceRule:
         """Its parameters get names that no variable of the claim has."""
         own = {name: symbol(f"{name}'") for name in rule.parameters}
         arguments = tuple(substitute(argument, own) for argument in rule.arguments)
-        return Rule(rule.name, arguments, self._tree(substitute(rule.value, own), circle))
+        return SequenceRule(rule.name, arguments, self._tree(substitute(rule.value, own), circle))
 
 
 def _summatory(written: Node, parts: list[Node]) -> Node | None:

@@ -39,9 +39,9 @@ from ..syntax.tree import (
 from ..syntax.tree import rational as rational_of
 from .dividing import divided, exact_order
 from .records import called, computed, counted, names, record, renaming, sharpened
-from .rules import Rule, distance, linear
+from .rules import SequenceRule, distance, linear
 from .smoothness import by_terms, irregular, is_late
-from .terms import TERM, Table, has_terms, terms_of, weight_of, without_terms
+from .terms import TERM, TermTable, has_terms, terms_of, weight_of, without_terms
 
 #: A rational initial value of a linear recurrence may mask another solution only beyond so many bits.
 _MASKING_BITS = 40
@@ -53,7 +53,7 @@ _PREVIOUS = symbol("#previous")
 class System:
     """Sequences that call each other. In the values of the rules those calls have the head `TERM`."""
 
-    def __init__(self, rules: Sequence[Rule]) -> None:
+    def __init__(self, rules: Sequence[SequenceRule]) -> None:
         self._rules = rules
         #: The variables that the rules take from the claim.
         self.outer = sorted(set[str]().union(*(rule.value.free - rule.parameters for rule in rules)))
@@ -70,7 +70,7 @@ class System:
     def call(self, name: str, arguments: Sequence[Node]) -> Node:
         return called(self._records[name], [*arguments, *map(symbol, self.outer)])
 
-    def _stepped(self, rule: Rule) -> list[int]:
+    def _stepped(self, rule: SequenceRule) -> list[int]:
         """The places of the indices. The x of P(n, x) is the same in every call, and is none."""
         found = set[int]()
         for other in self._general:
@@ -83,7 +83,7 @@ class System:
             return [0]
         return sorted(at for at in found if at < len(rule.arguments))
 
-    def _is_of_fixed_order(self, rule: Rule, node: Node) -> bool:
+    def _is_of_fixed_order(self, rule: SequenceRule, node: Node) -> bool:
         """Whether the tree is linear in terms that lie a fixed distance back."""
         places = [at for at, argument in enumerate(node.args) if has_terms(argument)]
         if node.head == TERM:
@@ -146,7 +146,7 @@ class System:
 
         def compute() -> Number:
             if (key, ctx.prec) not in points.facts:
-                points.facts[key, ctx.prec] = Table(self._rules, self._integers, points, outer)
+                points.facts[key, ctx.prec] = TermTable(self._rules, self._integers, points, outer)
             return points.facts[key, ctx.prec].term(name, parts[:count])
 
         return sharpened(points, key, compute)
@@ -209,7 +209,7 @@ class System:
             return worst.at_least(Kind.OSCILLATING)
         return by_terms(node)
 
-    def _of_parts(self, rule: Rule, count: int, analysis: Analysis, node: Node) -> Regularity:
+    def _of_parts(self, rule: SequenceRule, count: int, analysis: Analysis, node: Node) -> Regularity:
         """Of what the rule holds besides the terms, at every index from its first to that of the call."""
         tree = substitute(_skeleton(rule.value), {name: symbol(f"{name}#") for name in rule.value.free})
         values = {f"{name}#": x for name, x in zip(self.outer, node.args[count:], strict=True)}
@@ -225,7 +225,7 @@ class System:
                 values[f"{index.name}#"] = end
         return analysis.of(substitute(tree, values))
 
-    def _first_step(self, rule: Rule, at: int) -> int:
+    def _first_step(self, rule: SequenceRule, at: int) -> int:
         given = (integer(other.arguments[at]) for other in self._rules if other.name == rule.name)
         return max((index + 1 for index in given if index is not None), default=0)
 
@@ -242,7 +242,7 @@ def _denominators(node: Node) -> Iterator[int]:
         yield int(value.q)
 
 
-def _weights(rule: Rule, outer: Mapping[str, Node]) -> Iterator[tuple[Node, str]]:
+def _weights(rule: SequenceRule, outer: Mapping[str, Node]) -> Iterator[tuple[Node, str]]:
     """What each earlier term is multiplied by, if the rule is linear in it; and the index."""
     for term in terms_of(rule.value):
         if found := weight_of(term, rule.value):
@@ -263,7 +263,7 @@ def _skeleton(node: Node) -> Node:
     return call("list", *parts)
 
 
-def _has_steps(rule: Rule) -> bool:
+def _has_steps(rule: SequenceRule) -> bool:
     """Whether an index is not a sum of multiples of others, or a function with jumps is applied to a term."""
     if any((index := as_index(argument)) and index.slope > 1 for argument in rule.arguments):
         return True

@@ -62,7 +62,7 @@ def root_call(written: Node, body: Node, x: str, low: Node, high: Node, doubts: 
         if bits >= ctx.prec:
             return known
         given = {name: _as_tree(value) for name, value in values.items()}
-        search = _Search(
+        search = _RootSearch(
             _frozen(substitute(equation, given), points), *(substitute(end, given) for end in (low, high))
         )
         try:
@@ -134,7 +134,7 @@ def _frozen(tree: Node, points: Points) -> Node:
     return tree
 
 
-class _Search:
+class _RootSearch:
     """For the zero of a tree in one variable, on an open interval with constant ends."""
 
     def __init__(self, tree: Node, low: Node, high: Node) -> None:

@@ -14,7 +14,7 @@ _UNKNOWN = symbol("#unknown")
 _INVERSES = {"log": "exp", "exp": "log", "neg": "neg", "sinh": "asinh", "asinh": "sinh"}
 
 
-class Rule(NamedTuple):
+class SequenceRule(NamedTuple):
     """name(arguments) = value. An argument is a constant, or has the form of an `Index`."""
 
     name: str
@@ -52,7 +52,7 @@ def check_equations(statement: Statement) -> None:
             solved(name, equations)
 
 
-def solved(name: str, equations: Sequence[Definition]) -> list[Rule]:
+def solved(name: str, equations: Sequence[Definition]) -> list[SequenceRule]:
     """Initial values first, and then the rules from the narrowest; or a ValueError."""
     rules = sorted((_rule(name, equation) for equation in equations), key=_breadth)
     general = [rule for rule in rules if rule.parameters]
@@ -65,12 +65,12 @@ def solved(name: str, equations: Sequence[Definition]) -> list[Rule]:
     return rules
 
 
-def _breadth(rule: Rule) -> tuple[int, int]:
+def _breadth(rule: SequenceRule) -> tuple[int, int]:
     indices = [as_index(argument) or Index(None, 0, 0) for argument in rule.arguments]
     return len(rule.parameters), -sum(index.slope for index in indices)
 
 
-def _rule(name: str, equation: Definition) -> Rule:
+def _rule(name: str, equation: Definition) -> SequenceRule:
     left, right, top = equation
     problem = f"in the definition of {name:.30}, "
     for argument in top.args:
@@ -85,7 +85,7 @@ def _rule(name: str, equation: Definition) -> Rule:
     left, right = (_with_unknown(side, top) for side in (left, right))
     if (value := _isolated(left, right)) is None:
         raise ValueError(f"{problem}the equation cannot be solved for {text(top):.40}: write it as that = …")
-    return Rule(name, top.args, value)
+    return SequenceRule(name, top.args, value)
 
 
 def _calls(node: Node, name: str) -> Iterator[Node]:

@@ -22,7 +22,7 @@ from .records import called
 #: The stretch holds the fewest terms that say anything, of each residue of the longest period.
 _FIRST, _LAST = 56, 127
 _PERIODS, _FEWEST_TERMS = (1, 2, 3, 4, 5, 6, 12), 6
-#: Wiggles that shrink by this factor from one half of the stretch to the other die faster than a power.
+#: Oscillations that shrink by this factor from one half of the stretch to the other die faster than a power.
 _DECAY = 16
 #: A term with fewer bits than this is lost to rounding.
 _BITS, _FEWEST_BITS = 256, 40

@@ -37,7 +37,7 @@ _CALL_COST, _STEPS_A_UNIT = 50, 50
 _NOISE_ORDER, _NOISE_STEP = 8, 2.0**-12 * 0.71
 
 
-class Use(ABC):
+class SuppliedUse(ABC):
     """Of something supplied, in one claim."""
 
     #: Whether a value was used that is not exactly one of those supplied.
@@ -54,7 +54,7 @@ class Use(ABC):
 @dataclass(frozen=True, eq=False, repr=False)
 class Supplied(Signature, ABC):
     @abstractmethod
-    def use(self) -> Use: ...
+    def use(self) -> SuppliedUse: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,7 +64,7 @@ class Terms(Supplied):
     #: Of those that are not exact.
     errors: Mapping[int, fmpq]
 
-    def use(self) -> Use:
+    def use(self) -> SuppliedUse:
         return _TermsUse(self)
 
 
@@ -121,11 +121,11 @@ def _exactly(x: Any) -> fmpq:
     return fmpq(*x.as_integer_ratio())  # type: ignore[union-attr]
 
 
-class _TermsUse(Use):
+class _TermsUse(SuppliedUse):
     def __init__(self, given: Terms) -> None:
         self._given, self._name = given, given.name
         self._first, self._last = min(given.values), max(given.values)
-        self._is_whole = len(given.values) == self._last - self._first + 1
+        self._has_no_gaps = len(given.values) == self._last - self._first + 1
         self._terms = list(given.values.values())
         self._is_assumed_regular = False
         self._record = record(
@@ -157,7 +157,7 @@ class _TermsUse(Use):
                 0, ball(self._given.errors[index]).upper()
             ), self._name
         if index < self._last or not self._recurrence:
-            gaps = "" if self._is_whole else ", with gaps"
+            gaps = "" if self._has_no_gaps else ", with gaps"
             raise Unsupported(f"{self._name} is given only from {self._first} to {self._last}{gaps}")
         self._recurrence.extend(self._terms, self._first, counted(n, self._name))
         self.is_estimated = True
@@ -166,7 +166,7 @@ class _TermsUse(Use):
     @cached_property
     def _recurrence(self) -> Recurrence | None:
         with suppress(OutOfBudget), allowance(_GUESS_BUDGET):
-            return guessed(self._terms, self._first) if self._is_whole and not self._given.errors else None
+            return guessed(self._terms, self._first) if self._has_no_gaps and not self._given.errors else None
         return None
 
     def _regularity(self, analysis: Analysis, node: Node) -> Regularity:
@@ -175,7 +175,7 @@ class _TermsUse(Use):
         count = min(max(len(self._given.values) // 3, _FEWEST_SEEN), _MOST_SEEN)
         if self._recurrence and self._recurrence.is_late(self._terms):
             return irregular(node, "fits a recurrence that may change its course far out")
-        if self._recurrence or not self._is_whole:
+        if self._recurrence or not self._has_no_gaps:
             return Regularity(Kind.OSCILLATING, rests_on_samples=True)
         with precision(256):
             last = [
@@ -197,7 +197,7 @@ class _TermsUse(Use):
 class Program(Supplied):
     function: Callable[..., Any]
 
-    def use(self) -> Use:
+    def use(self) -> SuppliedUse:
         return _ProgramUse(self)
 
 
@@ -211,7 +211,7 @@ def program(name: str, function: Callable[..., Any]) -> Program:
     return Program(f"{name}({', '.join(arguments)})", counts=" ".join(arguments), function=function)
 
 
-class _ProgramUse(Use):
+class _ProgramUse(SuppliedUse):
     def __init__(self, given: Program) -> None:
         self._given, self._name, self._is_assumed_regular = given, given.name, False
         self._known: dict[tuple[Any, ...], Any] = {}

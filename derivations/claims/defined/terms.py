@@ -26,7 +26,7 @@ from ..syntax.definitions import as_index
 from ..syntax.tree import Node, symbol, walk
 from ..syntax.tree import rational as rational_of
 from .records import MOST_INDEX
-from .rules import Rule, linear
+from .rules import SequenceRule, linear
 
 #: The head of a call among the rules of one system. Its value is the name.
 TERM = "#term"
@@ -78,7 +78,7 @@ def _key(name: str, parts: Sequence[Number]) -> Key:
     return name, *(int(x.p) if is_integer(x) else identity(frozenset("x"), {"x": x}) for x in parts)
 
 
-class Table(Arithmetic):
+class TermTable(Arithmetic):
     """At one precision. A value is a number, or within a sum a list of them, one for each index.
 
     Args:
@@ -87,7 +87,11 @@ class Table(Arithmetic):
     """
 
     def __init__(
-        self, rules: Sequence[Rule], integers: Mapping[str, Sequence[int]], points: Points, outer: Values
+        self,
+        rules: Sequence[SequenceRule],
+        integers: Mapping[str, Sequence[int]],
+        points: Points,
+        outer: Values,
     ) -> None:
         self._points, self._outer, self._integers = points, outer, integers
         self._rules = [(rule, [*map(_pattern, rule.arguments)]) for rule in rules]

@@ -140,9 +140,10 @@ def _gammas(function: sp.Expr, known: Known) -> tuple[sp.Expr, list[tuple[sp.Exp
     n, k = function.args
     n, sign = n + k - 1 if isinstance(function, sp.rf) else n, one
     if not known(function.args[0] if isinstance(function, sp.rf) else n + 1).is_positive:
-        # Two poles cancel at a negative whole n, where C(n, k) = (−1)ᵏ·C(k − n − 1, k).
+        # Two poles cancel at a negative integer n, where C(n, k) = (−1)ᵏ·C(k − n − 1, k).
         n, sign = n + at_pole(n + 1) * (k - 2 * n - 1), (-1) ** (k * at_pole(n + 1))
-    return sign, [(n + 1, 1), (n - k + 1, -1), *[(k + 1, -1)] * isinstance(function, sp.binomial)]
+    falling = [(n + 1, 1), (n - k + 1, -1)]
+    return sign, [*falling, (k + 1, -1)] if isinstance(function, sp.binomial) else falling
 
 
 def _sign_of_gamma(x: sp.Expr, known: Known) -> sp.Expr:

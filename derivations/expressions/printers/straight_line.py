@@ -91,7 +91,7 @@ DEFINED: dict[type, Callable[..., sp.Expr]] = {
     scipy_nodes.powm1: lambda x, y: expm1(y * sp.log(x)),
 }
 #: The libraries take only an integer as the first argument of these, and silently round any other.
-WHOLE_ORDER = (sp.polygamma, sp.expint, sp.hermite, sp.bernoulli)
+INTEGER_ORDER = (sp.polygamma, sp.expint, sp.hermite, sp.bernoulli)
 
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Rational, sp.NumberSymbol, type(sp.I))
 _SLOT = re.compile(r"(?<=\()\{\d\}(?=[,)])|(?<=, )\{\d\}(?=[,)])|(\{\d\})")
@@ -142,7 +142,7 @@ class StraightLine(CodePrinter):
             return self._print(held_exp(expression.exp * logarithm(expression.base)))
         if isinstance(expression, _ARITHMETIC):
             return str(super()._print(expression, **settings))
-        if isinstance(expression, WHOLE_ORDER) and not self._known(expression.args[0]).is_integer:
+        if isinstance(expression, INTEGER_ORDER) and not self._known(expression.args[0]).is_integer:
             raise NotImplementedError(f"{name} has code only for an order that is an integer")
         if code := self._call(expression):
             return code

@@ -17,7 +17,7 @@ _MOST_OPERATIONS = 5
 _CLOSED = (sp.Symbol, sp.NumberSymbol, Special, sp.Abs, sp.floor, sp.ceiling, sp.binomial, sp.gamma)
 
 
-class Layout(Printer):
+class Typesetter(Printer):
     """A base for one of sympy's printers, which draws the pieces and whatever is not arithmetic."""
 
     def __init__(self, formula: sp.Basic, **settings: Any) -> None:

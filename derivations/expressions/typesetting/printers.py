@@ -10,14 +10,14 @@ from sympy.printing.pretty.pretty import PrettyPrinter
 from sympy.printing.pretty.pretty_symbology import pretty_use_unicode
 from sympy.printing.pretty.stringpict import prettyForm, stringPict
 
-from .layout import Layout, as_printed
+from .layout import Typesetter, as_printed
 from .names import in_text, is_letter, spelt
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ESCAPED = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 
 
-class _Terminal(Layout, PrettyPrinter):
+class _Terminal(Typesetter, PrettyPrinter):
     def row(self, parts: Sequence[Any]) -> Any:
         return parts[0] if len(parts) == 1 else prettyForm(*stringPict.next(*parts), binding=prettyForm.MUL)
 
@@ -58,7 +58,7 @@ class _Terminal(Layout, PrettyPrinter):
         return prettyForm(*self.bracket(self._print(logarithm.args[0])).left("ln"))
 
 
-class _Latex(Layout, LatexPrinter):
+class _Latex(Typesetter, LatexPrinter):
     def row(self, parts: Sequence[str]) -> str:
         return "".join(parts)
 

@@ -12,7 +12,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Precision, Simulation, Symbolic
 from ...checks.entry import Check
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import Special, nu
@@ -150,7 +150,7 @@ run_length_transform = Entry(
         ),
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "λ = 1 and μ = ½",
             "b",
             grid(lam=[1.0], mu=[0.5], b=[0.1, 0.25, 0.5, 1.0, 2.0, 4.0]),
@@ -237,7 +237,7 @@ def proposition(name: str, expression: sp.Expr, lower: bool, step: str, *checks:
             "Reversing time, the walk is at its minimum at n with probability P(τ₊ > n).",
             step,
         ),
-        comparisons=(Comparison("δ = 1, a tail near 0.01", "m", near_one_percent(SIZES, 1.0), exact_tail),),
+        comparisons=(ErrorProfile("δ = 1, a tail near 0.01", "m", near_one_percent(SIZES, 1.0), exact_tail),),
         checks=(
             *checks,
             Precision(
@@ -347,7 +347,7 @@ cusum_tail = Entry(
     ),
     forms=siegmund_forms("cusum"),
     comparisons=tuple(
-        Comparison(
+        ErrorProfile(
             f"δ = {d:g}, a tail near 0.01",
             "m",
             near_one_percent([int(k / d**2) for k in SIZES[1:]], d),

@@ -11,7 +11,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Order, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Order, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, grid
 from ...expressions.functions import nu, phi, unfold
 from ...references.change_points.epidemic import bridge_cusum_tail, brownian_rise_tail, expected_segments
@@ -56,7 +56,7 @@ conjecture = Entry(
         "Numerically they are exponentially small.",
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "b = m/4 and ξ = 0",
             "m",
             [{"m": size, "b": size / 4, "xi": 0} for size in (2, 4, 6, 8, 10, 12, 16, 24, 32)],
@@ -135,7 +135,9 @@ levin_kline = Entry(
         "On a bridge a segment of length mt has variance mt(1 − t), and the likeliest t is ζ/(2ζ + ξ₀).",
     ),
     forms=siegmund_forms("levin_kline"),
-    comparisons=(Comparison("δ = 1, a tail near 0.01", "m", scaled(near_one_percent(SIZES, 1.0)), exact_z2),),
+    comparisons=(
+        ErrorProfile("δ = 1, a tail near 0.01", "m", scaled(near_one_percent(SIZES, 1.0)), exact_z2),
+    ),
     checks=(
         Symbolic("Laplace's method on the number of clumps", linear_clumps),
         Order(
@@ -194,7 +196,7 @@ likelihood_ratio_low = Entry(
     ),
     forms=siegmund_forms("likelihood_low"),
     comparisons=(
-        Comparison("δ = 1, a tail near 0.01", "m", scaled(near_one_percent(SIZES[2:6], 1.0)), simulated_z3),
+        ErrorProfile("δ = 1, a tail near 0.01", "m", scaled(near_one_percent(SIZES[2:6], 1.0)), simulated_z3),
     ),
     checks=(
         Symbolic(
@@ -220,7 +222,7 @@ likelihood_ratio_high = Entry(
     steps=("Count clumps as for Z₂. The likeliest segment is half the series.",),
     forms=siegmund_forms("likelihood_high"),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "δ = 0.1, a tail near 0.01",
             "m",
             [

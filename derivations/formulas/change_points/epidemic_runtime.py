@@ -6,14 +6,14 @@ import numpy as np
 
 from suprema import laws
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from ...references.change_points.epidemic import cusum_tails
 from .epidemic import cases
 
 
-def law_against_the_equation(region: str, points: Any, deeper: Any) -> Tails:
-    return Tails(
+def law_against_the_equation(region: str, points: Any, deeper: Any) -> LawExport:
+    return LawExport(
         f"EpidemicMax, Z₁, {region}",
         lambda m, delta, b: (laws.EpidemicMax(m, delta), b),
         points,

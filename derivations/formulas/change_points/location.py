@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 
 from ...checks import Entry, Form, PreciseTail, Precision, Published, Simulation, Symbolic
-from ...checks.tail import Case, X
+from ...checks.tail import TailCase, X
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
@@ -279,10 +279,10 @@ def precise_tail(r: Any, upper: bool, *, delta: Any, method: str) -> Any:
     return beyond if upper == (r > 0) else 1 - beyond
 
 
-def cases(method: str, parameters: Collection[str]) -> list[Case]:
+def cases(method: str, parameters: Collection[str]) -> list[TailCase]:
     delta = sp.Symbol("delta", positive=True)
     above, below = (error.expression.subs(u, delta * sp.sqrt(r) / 2) for r in (X, -X))
-    return [Case("delta > 0 and x >= 0", above, None), Case("delta > 0 and x <= 0", 1 - below, None)]
+    return [TailCase("delta > 0 and x >= 0", above, None), TailCase("delta > 0 and x <= 0", 1 - below, None)]
 
 
 TAIL = PreciseTail(precise_tail, cases)

@@ -2,7 +2,7 @@
 
 from suprema import laws
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from .location import density
 
@@ -14,7 +14,7 @@ EVERYWHERE = grid(
 
 CHECKS = {
     "change_point.error": (
-        Tails(
+        LawExport(
             "ChangePointError, r > 0, to 1e-300 and beyond",
             lambda u: (laws.ChangePointError(2), u**2),
             EVERYWHERE,

@@ -13,7 +13,17 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Form, Order, PreciseTail, Precision, Published, Simulation, Symbolic
+from ...checks import (
+    Entry,
+    ErrorProfile,
+    Form,
+    Order,
+    PreciseTail,
+    Precision,
+    Published,
+    Simulation,
+    Symbolic,
+)
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, Special, erfcx, nu, phi, unfold
 from ...expressions.precise import value_at
@@ -210,7 +220,7 @@ conditional = Entry(
         "The overshoot gives ν of twice the slope between the two.",
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "b = 3, m₀ = 3, m₁ = 30, m = 50",
             "xi",
             grid(b=[3.0], m=[50], m0=[3], m1=[30], xi=np.arange(9, 42) / 4),
@@ -287,7 +297,7 @@ siegmund = Entry(
         ),
     ),
     comparisons=tuple(
-        Comparison(
+        ErrorProfile(
             f"all splits of m = {k}",
             "b",
             whole(np.arange(4, 25) / 4, k),

@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from ...references.change_points.maximum import stepwise
 from .maximum import law_at, tail, whole
 
 CHECKS = {
     "change_point_max.exact": (
-        Tails(
+        LawExport(
             "ChangePointMax, m from 2 to 10⁴, both tails to 1e-30",
             law_at,
             (

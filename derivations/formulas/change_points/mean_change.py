@@ -14,7 +14,7 @@ import sympy as sp
 from suprema import laws
 from suprema.numerics.segments.split_sphere import Splits
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Published, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import Special, nu
 from ...references.change_points.maximum import crosses_given_the_end, studentized_tail
@@ -137,7 +137,7 @@ conditional = Entry(
         ),
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "c = 2.5, ρ = m/4 and b = 6",
             "m",
             [

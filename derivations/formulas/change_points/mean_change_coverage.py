@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ...checks import Entry, Level, Simulation
+from ...checks import Entry, LevelSimulation, Simulation
 from ...expressions.algebra import UNIT, complement, grid
 from ...expressions.precise import Point
 from ...simulation.location_sets import Shifted
@@ -50,9 +50,14 @@ coverage = Entry(
     checks=(
         miss_rate(Simulation, "with no change, where the bound is reached", KNOWN, bias=0.01),
         miss_rate(Simulation, "of a change", LARGE, relation="at_least"),
-        miss_rate(Level, "with σ unknown, to a tenth", UNKNOWN, relation="at_least", bias=0.1),
+        miss_rate(LevelSimulation, "with σ unknown, to a tenth", UNKNOWN, relation="at_least", bias=0.1),
         miss_rate(
-            Level, "in 100 observations, to a tenth", LONGER, relation="at_least", bias=0.1, thorough=True
+            LevelSimulation,
+            "in 100 observations, to a tenth",
+            LONGER,
+            relation="at_least",
+            bias=0.1,
+            thorough=True,
         ),
     ),
 )

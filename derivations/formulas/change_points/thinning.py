@@ -8,7 +8,7 @@ from scipy import optimize
 
 import suprema
 
-from ...checks import Comparison, Entry, Form, Order, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Symbolic
 from ...expressions.algebra import POSITIVE
 from ...expressions.functions import nu, phi, unfold
 from ..random_walk.overshoot import PAPER, nu_value
@@ -56,7 +56,7 @@ thinned = Entry(
     ),
     forms=(Form("thinned_drop", of=lambda f: b - given_nu(f), arguments=(b, nu_value, nu_thinned)),),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "the tail of the thinned recursion, for all splits of m = 5000",
             "b",
             whole([1.5, 2.0, 3.0, 4.0, 6.0, 10.0], 5000),

@@ -14,7 +14,7 @@ import numpy as np
 import sympy as sp
 
 from ...checks import Entry, Form, PreciseTail, Precision, Simulation, Symbolic
-from ...checks.tail import Case, X
+from ...checks.tail import TailCase, X
 from ...expressions.algebra import POSITIVE, REALS, grid, log_complement
 from ...expressions.functions import Phi, erfcx, phi, unfold
 from ...expressions.precise import value_at
@@ -255,11 +255,11 @@ def lowest(*, m: Fraction, slope: Fraction, end: Fraction | None, **_: Any) -> F
     return max(Fraction(0), Fraction(0) if end is None else end - slope * m)
 
 
-def cases(method: str, parameters: Collection[str], when: str = "m > 0") -> list[Case]:
+def cases(method: str, parameters: Collection[str], when: str = "m > 0") -> list[TailCase]:
     slope, drift, end = sp.symbols("slope drift end", real=True)
     if "end" in parameters:
-        return [Case(when, bridge.expression.subs({b: X, eta: slope, xi: end}), "max(0, end - slope*m)")]
-    return [Case(when, maximum.expression.subs({z: X / sp.sqrt(m), d: (drift - slope) * sp.sqrt(m)}))]
+        return [TailCase(when, bridge.expression.subs({b: X, eta: slope, xi: end}), "max(0, end - slope*m)")]
+    return [TailCase(when, maximum.expression.subs({z: X / sp.sqrt(m), d: (drift - slope) * sp.sqrt(m)}))]
 
 
 TAIL = PreciseTail(precise_tail, cases, lowest)

@@ -6,7 +6,7 @@ import numpy as np
 
 from suprema import laws
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from .brownian import b, density, lower_tail
 
@@ -41,7 +41,7 @@ SURE_TO_CROSS = (*grid(z=[1e-3, 0.0277, 0.0279, 1.0, 34.0], d=[35.0]), *grid(z=[
 
 CHECKS = {
     "brownian.bridge": (
-        Tails("BrownianMax, given the end, both tails", bridge_law, BRIDGE_POINTS),
+        LawExport("BrownianMax, given the end, both tails", bridge_law, BRIDGE_POINTS),
         Export(
             "BrownianMax, given the end, density",
             lambda b, eta, xi, m: laws.BrownianMax(m, slope=eta, end=xi).pdf(b),
@@ -57,7 +57,7 @@ CHECKS = {
         ),
     ),
     "brownian.maximum": (
-        Tails("BrownianMax, free end, net drift from −300 to 1e6", free_law, EVERYWHERE),
+        LawExport("BrownianMax, free end, net drift from −300 to 1e6", free_law, EVERYWHERE),
         Export(
             "BrownianMax, free end, lower tail down to 1e-270 under a strong drift",
             lambda z, d: free_law(z, d)[0].cdf(2 * z),

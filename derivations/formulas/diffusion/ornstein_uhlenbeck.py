@@ -13,7 +13,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, LawClaim, Order, Precision, Published, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, LawClaim, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import POSITIVE, REALS, complement, grid
 from ...expressions.functions import Phi, Special, phi, unfold
 from ...expressions.precise import value_at
@@ -222,7 +222,7 @@ mandl = Entry(
         "two sides, are computed and not proved: we enclose no other zero of D, and no zero of M.",
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "one side, c = 2.5",
             "t",
             grid(c=[2.5], t=np.geomspace(0.05, 20, 40)),

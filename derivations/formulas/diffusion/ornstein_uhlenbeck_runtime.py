@@ -6,16 +6,16 @@ from typing import Any
 
 from suprema import laws
 
-from ...checks import Tails
+from ...checks import LawExport
 from ...expressions.algebra import grid
 from ...references.diffusion import ornstein_uhlenbeck as reference
 
 TOLERANCE = 1e-10
 
 
-def exact_checks(sides: int, title: str, points: Any, deeper: Any = ()) -> Tails:
+def exact_checks(sides: int, title: str, points: Any, deeper: Any = ()) -> LawExport:
     df = None if sides == 1 else 1
-    return Tails(
+    return LawExport(
         f"OrnsteinUhlenbeckMax, {'one side' if sides == 1 else 'two sides'}, {title}",
         lambda c, t: (laws.OrnsteinUhlenbeckMax(2 * t, sides=sides), c),
         points,
@@ -80,7 +80,7 @@ CHECKS = {
     ),
     "ornstein_uhlenbeck.mandl": (
         *(
-            Tails(
+            LawExport(
                 f"OrnsteinUhlenbeckMax, method mandl, {'one side' if sides == 1 else 'two sides'}",
                 lambda c, t, sides=sides: (laws.OrnsteinUhlenbeckMax(2 * t, sides=sides, method="mandl"), c),
                 pairs((0.5, 1e-3), (3, 0.8)),

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ...checks import PreciseTail
-from ...checks.tail import Case, X
+from ...checks.tail import TailCase, X
 from ...claims.prove.translation import from_sympy
 from ...claims.syntax.tree import text
 from ...expressions.precise import value_at
@@ -40,25 +40,25 @@ def _of_the_bridge(x: Any, upper: bool, *, t0: Any, t1: Any, sides: int, df: int
     return process_tail(x, upper, half_duration(t0, t1), sides, df, method)
 
 
-def _cases(method: str, valid: str, t: sp.Expr, df: sp.Expr) -> Iterator[Case]:
+def _cases(method: str, valid: str, t: sp.Expr, df: sp.Expr) -> Iterator[TailCase]:
     """For the time t at rate 1."""
     time, one, two = text(from_sympy(t)), f"{valid} and sides = 1 and {df} = 1", f"{valid} and sides = 2"
     if method == "exact":
-        yield Case(one, f"process_tail({time}, x)", None)
-        yield Case(two, f"norm_tail({df}, {time}, x)", None)
+        yield TailCase(one, f"process_tail({time}, x)", None)
+        yield TailCase(two, f"norm_tail({df}, {time}, x)", None)
     elif method == "mandl":
-        yield Case(f"{one} and x > 0", f"1 - first_mode({time}, x)", None)
+        yield TailCase(f"{one} and x > 0", f"1 - first_mode({time}, x)", None)
     else:
         tail = siegmund_norm.expression.subs({b: X, T: 2 * t, d: df})
-        yield Case(one, tail / 2)
-        yield Case(two, tail)
+        yield TailCase(one, tail / 2)
+        yield TailCase(two, tail)
 
 
-def _process_cases(method: str, parameters: Collection[str]) -> Iterator[Case]:
+def _process_cases(method: str, parameters: Collection[str]) -> Iterator[TailCase]:
     return _cases(method, "duration >= 0 and rate > 0", sp.Symbol("rate") * sp.Symbol("duration"), sp.S.One)
 
 
-def _bridge_cases(method: str, parameters: Collection[str]) -> Iterator[Case]:
+def _bridge_cases(method: str, parameters: Collection[str]) -> Iterator[TailCase]:
     valid = "t0 > 0 and t1 >= t0 and t1 < 1 and df integer and df >= 1"
     return _cases(method, valid, duration.expression / 2, sp.Symbol("df", integer=True, positive=True))
 

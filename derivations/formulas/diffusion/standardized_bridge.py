@@ -9,7 +9,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Claim, Comparison, Entry, Form, Precision, Simulation, Symbolic
+from ...checks import Claim, Entry, ErrorProfile, Form, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.functions import log1p, phi, unfold
 from ...expressions.precise import value_at
@@ -187,9 +187,9 @@ def exact(b: float, T: float, d: int = 1) -> float:
     return float(laws.StandardizedBridgeMax(0.5, 1 / (1 + np.exp(-T)), df=d).sf(b))
 
 
-def against_exact(*settings: dict[str, Any]) -> list[Comparison]:
+def against_exact(*settings: dict[str, Any]) -> list[ErrorProfile]:
     return [
-        Comparison(
+        ErrorProfile(
             ", ".join(f"{name} = {value}" for name, value in setting.items()),
             "b",
             [{"b": level / 10, **setting} for level in range(10, 121)],

@@ -6,18 +6,18 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from ...references.diffusion import ornstein_uhlenbeck as reference
 from .ornstein_uhlenbeck_runtime import TOLERANCE
 from .standardized_bridge import half_duration
 
 
-def bridge_checks(title: str, points: Any, deeper: Any, sides: int = 2) -> Tails:
+def bridge_checks(title: str, points: Any, deeper: Any, sides: int = 2) -> LawExport:
     def precise(tail: Any) -> Any:
         return lambda b, d, t0, t1: tail(b, half_duration(t0, t1), d if sides == 2 else None)
 
-    return Tails(
+    return LawExport(
         f"StandardizedBridgeMax, {title}",
         lambda b, d, t0, t1: (laws.StandardizedBridgeMax(t0, t1, sides=sides, df=d), b),
         points,

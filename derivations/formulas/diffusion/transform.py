@@ -10,7 +10,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Precision, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Special, phi, unfold
 from ...expressions.precise import value_at
@@ -341,7 +341,7 @@ expansion = Entry(
         Form("expansion", sp.horner(SERIES, beta, alpha, gamma, v), region="Re(b·p) > 1000, |α| < 1/2000"),
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "s = 1, d = 3",
             "b",
             grid(b=[k / 4 for k in range(4, 33)], s=[1], d=[3]),

@@ -11,7 +11,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from ...checks import Claim, Comparison, Entry, Form, Precision, Symbolic
+from ...checks import Claim, Entry, ErrorProfile, Form, Precision, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import expm1, horner, unfold
 from ...expressions.precise import mpmath_function
@@ -224,7 +224,7 @@ stirling = Entry(
         ),
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "any",
             "m",
             grid(m=[1, 2, 4, 8, 16]),

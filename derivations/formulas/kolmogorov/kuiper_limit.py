@@ -8,7 +8,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Claim, Comparison, Entry, Form, PreciseTail, Precision, Published, Symbolic
+from ...checks import Claim, Entry, ErrorProfile, Form, PreciseTail, Precision, Published, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
 from .contour import EXPONENT, d, taylor, theta
@@ -105,7 +105,7 @@ def at_the_exact_point(entry: Entry, n: int, alpha: float) -> Any:
 
 
 BY_SIZE = tuple(
-    Comparison(
+    ErrorProfile(
         f"a tail of {alpha:g}",
         "n",
         grid(n=sorted({round(10 ** (power / 8)) for power in range(4, 45)}), alpha=[alpha]),
@@ -126,7 +126,7 @@ limit = Entry(
         "√n(Fₙ − F) tends to a Brownian bridge. A path of range r fits in a strip of width w in positions "
         "that span a length w − r, so P(range < w) is the slope in w of the chance of staying, integrated "
         "over them.",
-        "By images that integral is w·Σ exp(−2k²w²) over all whole k, less a constant.",
+        "By images that integral is w·Σ exp(−2k²w²) over all integers k, less a constant.",
     ),
     forms=(
         Form(

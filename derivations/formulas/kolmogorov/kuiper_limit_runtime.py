@@ -4,7 +4,7 @@ from typing import Any
 
 from suprema import laws
 
-from ...checks import Tails, law_calls
+from ...checks import LawExport, law_calls
 from ...expressions.algebra import grid
 from ...expressions.precise import value_at
 from .kuiper import rational_tail
@@ -12,11 +12,11 @@ from .kuiper_limit import corrected, limit, precise_tail
 from .one_sided_runtime import at_z
 
 
-def tails(method: str) -> Tails:
+def tails(method: str) -> LawExport:
     def lower(n: int, c: Any) -> Any:
         return precise_tail(c, False, n=n, method=method)
 
-    return Tails(
+    return LawExport(
         f"Kuiper, method {method}",
         lambda n, c: (laws.Kuiper(n, method=method), c),
         at_z([1000, 10**9], [0.4, 1.2, 1.3, 2, 18]),

@@ -4,14 +4,14 @@ from functools import partial
 
 from suprema import laws
 
-from ...checks import Tails
+from ...checks import LawExport
 from ...expressions.algebra import grid
 from ...references.kolmogorov import kuiper as reference
 from .kuiper import exact_tail, rational_tail
 from .one_sided_runtime import at_x, at_z
 
 tails = partial(
-    Tails,
+    LawExport,
     evaluator=lambda n, c: (laws.Kuiper(n), c),
     reference=reference.series_sf,
     lower=reference.series_cdf,

@@ -31,7 +31,7 @@ class complex_log1p(log1p):
 
 
 class whole_binomial(Special):
-    """The binomial coefficient of a small whole k, which SciPy takes as a product."""
+    """The binomial coefficient of a small integer k, which SciPy takes as a product."""
 
     numpy = "special.binom({0}, {1})"
     value = staticmethod(mp.binomial)

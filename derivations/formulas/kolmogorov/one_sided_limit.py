@@ -9,7 +9,7 @@ from sympy.polys.ring_series import rs_exp, rs_mul
 
 from suprema import laws
 
-from ...checks import Claim, Comparison, Entry, Form, Symbolic
+from ...checks import Claim, Entry, ErrorProfile, Form, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.precise import value_at
 from ...references.kolmogorov.exact import one_sided_sf
@@ -75,7 +75,7 @@ def root(tail: sp.Expr) -> sp.Expr:
     return max(roots, key=lambda candidate: candidate.subs({n: 1, depth: 1}))
 
 
-def by_size(sides: int) -> tuple[Comparison, ...]:
+def by_size(sides: int) -> tuple[ErrorProfile, ...]:
     """An approximation at the exact 5% and 0.1% points, as n grows."""
 
     def value(entry: Entry, n: int, alpha: float) -> Any:
@@ -83,7 +83,7 @@ def by_size(sides: int) -> tuple[Comparison, ...]:
 
     sizes = sorted({round(10 ** (power / 8)) for power in range(41)})
     return tuple(
-        Comparison(f"a tail of {alpha:g}", "n", grid(n=sizes, alpha=[alpha]), lambda n, alpha: alpha, value)
+        ErrorProfile(f"a tail of {alpha:g}", "n", grid(n=sizes, alpha=[alpha]), lambda n, alpha: alpha, value)
         for alpha in (0.05, 0.001)
     )
 
@@ -198,7 +198,7 @@ expansion = Entry(
         "The remainder after any number of terms has an explicit bound, in the engine's record of the law.",
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "z = 1.2, near the 5% point",
             "n",
             grid(n=[2, 3, 4, 5, 7, 10, 20, 50], z=[1.2]),

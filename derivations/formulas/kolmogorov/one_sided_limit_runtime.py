@@ -4,7 +4,7 @@ from typing import Any
 
 from suprema import laws
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from .one_sided import c
 from .one_sided_limit import ENTRY
 from .one_sided_runtime import at_z, law
@@ -23,11 +23,11 @@ APPROXIMATE = at_z([1, 1000, 10**9], [1e-12, 0.05, 0.82, 0.83, 2, 18, 100])
 
 CHECKS = {
     "kolmogorov.limit": (
-        Tails("Kolmogorov, one side, method limit", law(1, "limit"), APPROXIMATE),
+        LawExport("Kolmogorov, one side, method limit", law(1, "limit"), APPROXIMATE),
         inverts("limit"),
     ),
     "kolmogorov.corrected": (
-        Tails("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
+        LawExport("Kolmogorov, one side, method corrected", law(1, "corrected"), APPROXIMATE),
         inverts("corrected"),
     ),
 }

@@ -9,7 +9,7 @@ import numpy as np
 
 from suprema import laws
 
-from ...checks import Tails
+from ...checks import LawExport
 from ...expressions.algebra import grid
 from ...references.kolmogorov import exact as reference
 
@@ -30,7 +30,7 @@ def at_z(sizes: list[int], values: list[float]) -> list[dict[str, Any]]:
 
 SWITCHES = [4.49, 4.51, 17.99, 18.01]  # of x
 one_sided_tails = partial(
-    Tails, evaluator=law(1), reference=reference.one_sided_sf, lower=reference.one_sided_cdf
+    LawExport, evaluator=law(1), reference=reference.one_sided_sf, lower=reference.one_sided_cdf
 )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import mpmath as mp
 
 from ...checks import PreciseTail
-from ...checks.tail import Case, X
+from ...checks.tail import TailCase, X
 from ...expressions.precise import value_at
 from ...references.kolmogorov import exact as reference
 from ..theta import alternating_sum
@@ -35,15 +35,15 @@ def precise_two_sided(c: Any, upper: bool, n: int, method: str) -> Any:
     return value if upper == gives_upper else 1 - value
 
 
-def cases(method: str, parameters: Collection[str]) -> Iterator[Case]:
+def cases(method: str, parameters: Collection[str]) -> Iterator[TailCase]:
     one, two = (f"n integer and n >= 1 and sides = {sides}" for sides in (1, 2))
     if method == "exact":
-        yield Case(one, "one_sided_tail(n, x)", None)
-        yield Case(two, "two_sided_tail(n, x)", None)
+        yield TailCase(one, "one_sided_tail(n, x)", None)
+        yield TailCase(two, "two_sided_tail(n, x)", None)
         return
-    yield Case(one, ENTRY[method].expression.subs(c, X))
+    yield TailCase(one, ENTRY[method].expression.subs(c, X))
     width = WIDTH.subs(x, n * X) if method == "corrected" else n * X
-    yield Case(two, alternating_sum(2 * width**2 / n))
+    yield TailCase(two, alternating_sum(2 * width**2 / n))
 
 
 TAIL = PreciseTail(precise_tail, cases)

@@ -7,7 +7,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from ...expressions.precise import value_at
 from ...references.kolmogorov import exact as reference
@@ -18,7 +18,7 @@ from .two_sided import WIDTH, exact_tail, jacobi, rational_tail
 TOLERANCE = 1e-10
 
 two_sided_tails = partial(
-    Tails,
+    LawExport,
     evaluator=law(2),
     reference=reference.two_sided_sf,
     lower=reference.two_sided_cdf,
@@ -35,7 +35,7 @@ def approximate_tails(method: str, width: sp.Expr) -> tuple[Export, Export]:
         lambda n, c: laws.Kolmogorov(n).cdf(c, method=method),
     )
     return (
-        Tails(
+        LawExport(
             f"{title}, c√n from 0.3", law(2, method), at_z(SIZES, [0.3, 0.82, 0.83, 2, 18, 100]), lower=lower
         ),
         Export(f"{title}, cdf, c√n below 0.3", cdf, at_z(SIZES, [0.01, 0.043, 0.1]), reference=lower),

@@ -13,8 +13,8 @@ from scipy import optimize, special
 
 from ...checks import (
     Claim,
-    Comparison,
     Entry,
+    ErrorProfile,
     Form,
     Order,
     Precision,
@@ -173,7 +173,7 @@ def score(count: sp.Expr) -> sp.Expr:
 def two_deviations(
     chance: float, sign: int, steps: Sequence[int] = (2, 4, 8, 16, 32, 64)
 ) -> list[dict[str, Any]]:
-    """Growing n, with a count two standard deviations from the mean. It is whole for p = 0.2 and ½."""
+    """Growing n, with a count two standard deviations from the mean. It is an integer for p = 0.2 and ½."""
     sizes = [(25 if chance == 0.2 else 4) * step**2 for step in steps]
     counts = [round(size * chance + 2 * sign * (size * chance * (1 - chance)) ** 0.5) for size in sizes]
     return [{"n": size, "p": chance, "c": k, "s": k} for size, k in zip(sizes, counts, strict=True)]
@@ -212,7 +212,7 @@ def tail_evidence(alternative: str) -> dict[str, Any]:
             ),
         ),
         "comparisons": [
-            Comparison(f"p = {chance}, two deviations out", "n", two_deviations(chance, sign, STEPS), exact)
+            ErrorProfile(f"p = {chance}, two deviations out", "n", two_deviations(chance, sign, STEPS), exact)
             for chance in (0.2, 0.5)
         ],
     }
@@ -270,7 +270,7 @@ def critical_evidence(exact: Any) -> dict[str, Any]:
             for title, chance in (("p = 0.2, past the constant for skewness", 0.2), ("p = ½", 0.5))
         ],
         "comparisons": [
-            Comparison(
+            ErrorProfile(
                 "p = 0.2, level 0.05", "n", grid(n=[20, 30, 50, 100, 200, 500], p=[0.2], z=[Z_05]), exact
             )
         ],
@@ -300,7 +300,7 @@ critical_high_normal = Entry(
 
 critical_low_normal = Entry(
     id="binomial.critical_low_normal",
-    claim="the real s with P(S ≤ s) = Φ(−z); the test rejects up to its whole part",
+    claim="the real s with P(S ≤ s) = Φ(−z); the test rejects up to its integer part",
     domain={n: NATURALS, p: UNIT, z: POSITIVE},
     expression=n * p - HALF - z * SPREAD,
     source=f"{BOOK}, (1.22) and (1.62)",

@@ -13,7 +13,7 @@ from scipy import optimize, special
 
 import suprema
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Published, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Precision, Published, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT
 from ...references.one_sample import binomial as reference
 from . import binomial
@@ -45,7 +45,7 @@ def exact_size(p0: float, p1: float, **_: Any) -> int:
 def interpolated_size(p0: float, p1: float, u: float, v: float, lost: float = 0, **_: Any) -> float:
     """The real n at which both of (1.31) are equalities, if the power is taken `lost` counts above c.
 
-    Unlike the whole n it has no sawtooth.
+    Unlike the integer n it has no sawtooth.
     """
 
     def surplus(n: float) -> float:
@@ -93,7 +93,7 @@ sample_size = Entry(
         "Subtracting removes c, and the continuity correction with it, and leaves an equation linear in √n.",
     ),
     forms=(Form("sample_size"),),
-    comparisons=(Comparison("p₀ = 0.2, level 0.05, power 0.8", "inverse_gap", PRACTICAL, exact_size),),
+    comparisons=(ErrorProfile("p₀ = 0.2, level 0.05, power 0.8", "inverse_gap", PRACTICAL, exact_size),),
     checks=(
         Symbolic("solving the two conditions", lambda f: f - from_the_two_conditions(), shows="derivation"),
         Published("n* in Example 1.2", [(EXAMPLE, "49.81")]),
@@ -104,7 +104,7 @@ sample_size = Entry(
 
 
 def critical_at(size: Any, p0: Any, u: Any, **_: Any) -> int:
-    """(1.33) with (1.35), and (1.37): the whole critical value that goes with a real n."""
+    """(1.33) with (1.35), and (1.37): the integer critical value that goes with a real n."""
     return int(binomial.critical_high_normal.at(15, n=size, p=p0, z=u)) + 1
 
 
@@ -127,7 +127,7 @@ levin_chen = Entry(
     source=f"Levin and Chen (1999), in {BOOK}, (1.36)",
     standing="approximation",
     steps=(
-        "A whole c is on average half a count above the real one, so the conditions give nδ − √(nA) = ½.",
+        "An integer c is on average half a count above the real one, so the conditions give nδ − √(nA) = ½.",
         "This is a quadratic in √n, and the formula is the square of its positive root.",
         "Skewness, which it leaves out, is of the same order as the half count, unless α = β or p₀ = ½.",
     ),
@@ -140,7 +140,7 @@ levin_chen = Entry(
         ),
     ),
     comparisons=(
-        Comparison("p₀ = 0.2, level 0.05, power 0.8", "inverse_gap", PRACTICAL, exact_size, corrected_size),
+        ErrorProfile("p₀ = 0.2, level 0.05, power 0.8", "inverse_gap", PRACTICAL, exact_size, corrected_size),
     ),
     checks=(
         Symbolic("solving the quadratic", solves_the_quadratic),
@@ -171,7 +171,7 @@ critical_value = Entry(
     standing="approximation",
     steps=("Put n* into the normal critical value under p₀. The power's condition then holds too.",),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "p₀ = 0.2, level 0.05, power 0.8",
             "inverse_gap",
             PRACTICAL,

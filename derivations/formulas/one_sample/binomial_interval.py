@@ -14,7 +14,7 @@ from scipy import special
 
 import suprema
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Published, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, REALS, UNIT, grid
 from ...expressions.beta import I_beta, I_beta_inverse
 from ...expressions.precise import value_at
@@ -135,7 +135,7 @@ def normal_evidence(variance: sp.Expr, *printed: Published) -> dict[str, Any]:
             *printed,
         ),
         "comparisons": (
-            Comparison(
+            ErrorProfile(
                 "95%, a fifth are successes", "n", growing(20, 30, 50, 100, 200, 500, 1000), clopper_pearson
             ),
         ),

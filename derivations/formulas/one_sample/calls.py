@@ -92,7 +92,7 @@ def sample_call(method: str, **arguments: list[Any]) -> Call:
     return Call(
         f"SampleDistribution.{method}",
         lambda **point: getattr(suprema.sample_distribution(SAMPLE), method)(**point),
-        getattr(reference.Sample(SAMPLE), method),
+        getattr(reference.SampleFunctions(SAMPLE), method),
         grid(**arguments),
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from suprema import laws, sequential
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from ...references.random_walk.recursion import exits, stays_negative
 from .exact import law_at, stepwise
@@ -36,8 +36,8 @@ PATHS = {
 }
 
 
-def both_tails(title: str, points: Any, deeper: Any) -> Tails:
-    return Tails(
+def both_tails(title: str, points: Any, deeper: Any) -> LawExport:
+    return LawExport(
         title,
         law_at,
         points,

@@ -13,7 +13,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Claim, Comparison, Entry, Form, Precision, Published, Remainder, Simulation, Symbolic
+from ...checks import Claim, Entry, ErrorProfile, Form, Precision, Published, Remainder, Simulation, Symbolic
 from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, horner, nu, phi, unfold
@@ -191,7 +191,7 @@ nu_exponential = Entry(
     ),
     forms=(Form("nu_exponential_log", of=lambda f: sp.expand_log(sp.log(f), force=True).evalf(30)),),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "ν",
             "mu",
             grid(mu=np.arange(1, 101) / 20),

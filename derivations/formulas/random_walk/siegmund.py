@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
-from ...checks import Claim, Comparison, Entry, Form, Order, Precision, Published, Symbolic
+from ...checks import Claim, Entry, ErrorProfile, Form, Order, Precision, Published, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import nu
 from ..diffusion import brownian
@@ -24,7 +24,7 @@ DRIFTING = [{"m": r * r, "b": 2.0 * r, "eta": 0.3 / r, "mu": 0.8 / r} for r in R
 FALLING_TIED = [{"m": r * r, "b": 2.5 * r, "eta": -1.2 / r, "xi": -0.9 * r} for r in ROOTS]
 FALLING_FREE = [{"m": r * r, "b": 2.5 * r, "eta": -0.2 / r, "mu": -1.1 / r} for r in ROOTS]
 DEVIATING = [{"m": n, "b": 0.25 * n, "eta": 0.1, "xi": 0.05 * n} for n in (64, 128, 256, 512, 1024)]
-FIVE_PERCENT = Comparison(
+FIVE_PERCENT = ErrorProfile(
     "a bridge to 0, at the level √(1.5m) − 0.58, near its 5% point",
     "m",
     [
@@ -33,10 +33,10 @@ FIVE_PERCENT = Comparison(
     ],
     tail,
 )
-SHORT = Comparison(
+SHORT = ErrorProfile(
     "a bridge to 0 in 20 steps", "b", grid(b=np.arange(1, 41) / 2, eta=[0], xi=[0], m=[20]), tail
 )
-NO_DRIFT = Comparison(
+NO_DRIFT = ErrorProfile(
     "no drift, at the level 2√m − 0.58",
     "m",
     [{"m": n, "b": 2 * n**0.5 - 0.58, "eta": 0, "mu": 0} for n in (*range(1, 13), 15, 20, 30, 50, 100, 1000)],

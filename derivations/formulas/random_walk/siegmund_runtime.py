@@ -2,18 +2,18 @@
 
 from functools import partial
 
-from ...checks import Tails
+from ...checks import LawExport
 from ...expressions.algebra import grid
 from .exact import law_at
 
 
-def printed_tails(method: str, **end: list[float]) -> Tails:
+def printed_tails(method: str, **end: list[float]) -> LawExport:
     title = f"RandomWalkMax, method {method}, {'given the end' if 'xi' in end else 'free end'}"
     points = (
         *grid(b=[0.5, 3.0, 40.0], eta=[0.25], m=[10], **end),
         *grid(b=[2e6], eta=[0.0], m=[10**12], **end),
     )
-    return Tails(title, partial(law_at, method=method), points)
+    return LawExport(title, partial(law_at, method=method), points)
 
 
 CHECKS = {

@@ -7,7 +7,7 @@ import mpmath as mp
 import sympy as sp
 
 from ...checks import PreciseTail
-from ...checks.tail import Case, X
+from ...checks.tail import TailCase, X
 from ...expressions.precise import value_at
 from ..diffusion import brownian
 from ..diffusion.brownian import b, eta, xi
@@ -26,18 +26,18 @@ def precise_tail(x: Any, upper: bool, *, m: int, slope: Any, drift: Any, end: An
     return brownian.precise_tail(level, upper, m=mp.mpf(m), slope=slope, drift=drift, end=end, method="exact")
 
 
-def cases(method: str, parameters: Collection[str]) -> Iterator[Case]:
+def cases(method: str, parameters: Collection[str]) -> Iterator[TailCase]:
     is_tied = "end" in parameters
     ((when, diffusion, low),) = brownian.cases("exact", parameters, f"m integer and m >= {1 + is_tied}")
     if method == "diffusion":
-        yield Case(when, diffusion, low)
+        yield TailCase(when, diffusion, low)
     elif method == "corrected":
-        yield Case(when, sp.sympify(diffusion).subs(X, X + rho), f"{low} - ({rho})")
+        yield TailCase(when, sp.sympify(diffusion).subs(X, X + rho), f"{low} - ({rho})")
     elif method == "large_deviation" and is_tied:
         slope, end = sp.symbols("slope end", real=True)
-        yield Case(when, large_deviation.expression.subs({b: X, eta: slope, xi: end}), low)
+        yield TailCase(when, large_deviation.expression.subs({b: X, eta: slope, xi: end}), low)
     elif is_tied:
-        yield Case(when, "tied_walk_tail(m, end - slope*m, x)", None)
+        yield TailCase(when, "tied_walk_tail(m, end - slope*m, x)", None)
 
 
 TAIL = PreciseTail(precise_tail, cases)

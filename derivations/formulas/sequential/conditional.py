@@ -11,7 +11,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from ...checks import Comparison, Entry, Order, Precision, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import nu
 from ...references.sequential.repeated_significance import crosses_given_the_end, far_crossing_given_the_end
@@ -137,7 +137,7 @@ conditional = Entry(
         "Take 1/(2.22) there. The boundary is locally straight, so the overshoot gives ν of twice its slope.",
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "b = 2.91, m₀ = 10, m = 50",
             "xi",
             grid(b=[2.91], m=[50], m0=[10], xi=np.arange(19, 42) / 2),

@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Precision, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
@@ -179,7 +179,7 @@ markov = Entry(
     ),
     forms=(Form("markov_exit"),),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "the third look of a Markov sequence, two-sided bounds of 2",
             "rho",
             grid(rho=np.arange(1, 50) / 50),

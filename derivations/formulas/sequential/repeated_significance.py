@@ -13,7 +13,7 @@ import sympy as sp
 
 from suprema import laws, sequential
 
-from ...checks import Comparison, Entry, Form, Order, PreciseTail, Published, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, PreciseTail, Published, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, log_Phi, nu, phi, unfold
 from ...expressions.precise import value_at
@@ -102,7 +102,7 @@ power = Entry(
         Form("one_look_log", log_Phi(mu * sp.sqrt(m) - c), of=lambda _: sp.log(ONE_LOOK)),
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "the power (1.5) of Table 3's test",
             "mu",
             grid(b=[2.91], c=[2.05], m=[50], m0=[10], mu=np.arange(1, 36) / 50),
@@ -162,7 +162,7 @@ level = Entry(
         ),
     ),
     comparisons=tuple(
-        Comparison(
+        ErrorProfile(
             f"the level of the plain test with m = {looks}",
             "b",
             plain(b=list(np.arange(4, 21) / 4), m=[looks], m0=[1]),
@@ -219,7 +219,7 @@ diffusion_level = Entry(
         "The double pole at 0 gives the formula. Its relative error is O(b⁻⁴); the paper claims o(b⁻²).",
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "c = b and m = 10·m₀",
             "b",
             plain(b=list(np.arange(3, 13) / 2), m=[10], m0=[1]),

@@ -16,7 +16,7 @@ import sympy as sp
 
 from suprema import sequential
 
-from ...checks import Comparison, Entry, Order, Precision, Published, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Order, Precision, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, NONNEGATIVE, POSITIVE, REALS, UNIT, grid
 from ...expressions.functions import Phi, phi, unfold
 from ...expressions.precise import value_at
@@ -246,7 +246,7 @@ spliced_power = Entry(
         "That miscounts only paths that cross both boundaries, whose chance falls exponentially in b².",
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "the example of section 1.1",
             "mu",
             [SPLICED | {"mu": k / 10} for k in range(21)],

@@ -4,7 +4,7 @@ from typing import Any
 
 from suprema import laws, sequential
 
-from ...checks import Entry, Export, Tails
+from ...checks import Entry, Export, LawExport
 from ...expressions.algebra import grid
 from ...references.sequential.recursion import repeated_stops
 from .trial import TAIL_OF
@@ -14,8 +14,8 @@ def law(b: float, m: int, m0: int, mu: float, sides: int) -> tuple[laws.Repeated
     return laws.RepeatedSignificance(m, m0, drift=mu, sides=sides), b
 
 
-def against_the_plain_recursion(region: str, points: Any, deeper: Any) -> Tails:
-    return Tails(
+def against_the_plain_recursion(region: str, points: Any, deeper: Any) -> LawExport:
+    return LawExport(
         f"RepeatedSignificance, {region}, against a plain recursion",
         law,
         points,
@@ -40,7 +40,7 @@ def at_its_own_estimate(entry: Entry, name: str, **outcome: Any) -> Any:
 
 CHECKS = {
     "sequential_trial.power": (
-        Tails(
+        LawExport(
             "RepeatedSignificance, two looks, both tails",
             lambda b, n, theta: law(b, n + 1, n, theta, 2),
             grid(b=[1e-3, 2.2], n=[1], theta=[0.5]),

@@ -41,7 +41,7 @@ def curve_call(method: str, **arguments: list[float]) -> Call:
     return Call(
         f"KaplanMeier.{method}",
         lambda **point: of(suprema.kaplan_meier, **point),
-        partial(of, reference.Curve),
+        partial(of, reference.CensoredCurve),
         grid(confidence=[0.8], transform=["log-log", "linear"], **arguments),
     )
 
@@ -70,7 +70,7 @@ CURVE = (
     Call(
         "kaplan_meier, midpoint",
         lambda q: suprema.kaplan_meier(*SINGLE[:2], midpoint=True).quantile(q),
-        reference.Curve(*SINGLE[:2]).midpoint,
+        reference.CensoredCurve(*SINGLE[:2]).midpoint,
         grid(q=[1 / 12, 0.4, 5 / 12, 0.75]),
     ),
     Call(

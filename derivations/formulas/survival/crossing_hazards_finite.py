@@ -9,7 +9,7 @@ import sympy as sp
 import suprema
 from suprema import datasets
 
-from ...checks import Comparison, Entry, Form, Level, Order, Published, Simulation, Symbolic
+from ...checks import Entry, ErrorProfile, Form, LevelSimulation, Order, Published, Simulation, Symbolic
 from ...expressions.algebra import NATURALS, POSITIVE, REALS, grid
 from ...expressions.functions import Phi, nu, phi
 from ...references.survival.ranks import savage_sums
@@ -157,7 +157,7 @@ boundary_shift = Entry(
         "For unequal steps, average ν over the variance.",
     ),
     comparisons=(
-        Comparison("z = 2.7, Gaussian steps", "N", grid(z=[2.7], N=[2, 4, 8, 16, 32]), gaussian_walk_tail),
+        ErrorProfile("z = 2.7, Gaussian steps", "N", grid(z=[2.7], N=[2, 4, 8, 16, 32]), gaussian_walk_tail),
     ),
     checks=(
         Symbolic("the drift and variance of a step near the maximum", from_the_local_walk),
@@ -170,7 +170,7 @@ boundary_shift = Entry(
             more=1,
             relative=True,
         ),
-        Level(
+        LevelSimulation(
             "Savage scores of 200 subjects, which are not Gaussian, to a tenth",
             savage_exceeds,
             [{"z": 2.7, "N": 200}],
@@ -231,7 +231,7 @@ random_censoring = Entry(
             bias=0.05,
         ),
         *(
-            Level(
+            LevelSimulation(
                 f"the default method has a level of 4–6%: {name}",
                 rejections(*design),
                 [{"z": 3.023027}],

@@ -9,7 +9,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Claim, Comparison, Entry, Form, Precision, Published, Simulation, Symbolic
+from ...checks import Claim, Entry, ErrorProfile, Form, Precision, Published, Simulation, Symbolic
 from ...digits.enclosures import bracket
 from ...expressions.algebra import POSITIVE, grid
 from ...expressions.functions import Phi, erfcx, phi
@@ -90,7 +90,7 @@ two_sided_leading = Entry(
         ),
     ),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "two sides",
             "z",
             grid(z=np.arange(10, 101) / 10),

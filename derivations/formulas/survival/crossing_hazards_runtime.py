@@ -4,7 +4,7 @@ from typing import Any
 
 from suprema import laws
 
-from ...checks import Export, Tails
+from ...checks import Export, LawExport
 from ...expressions.algebra import grid
 from ...expressions.precise import value_at
 from .crossing_hazards import density, two_sided_dual, z
@@ -20,7 +20,7 @@ def law(sides: int, method: str = "exact") -> Any:
 
 CHECKS = {
     "crossing_hazards.one_sided": (
-        Tails("CrossingHazards, one side, z from 1e-100 to 1e4", law(1), [{"z": 1e-100}, *EVERYWHERE]),
+        LawExport("CrossingHazards, one side, z from 1e-100 to 1e4", law(1), [{"z": 1e-100}, *EVERYWHERE]),
         Export(
             "CrossingHazards, one side, density",
             lambda z: laws.CrossingHazards(sides=1).pdf(z),
@@ -29,7 +29,7 @@ CHECKS = {
         ),
     ),
     "crossing_hazards.two_sided": (
-        Tails(
+        LawExport(
             "CrossingHazards, two sides, z from 0.01 to 1e4",
             law(2),
             EVERYWHERE,

@@ -7,7 +7,7 @@ import mpmath as mp
 import sympy as sp
 
 from ...checks import PreciseTail
-from ...checks.tail import Case, X
+from ...checks.tail import TailCase, X
 from ...expressions.precise import value_at
 from ..theta import alternating_sum, odd_sum
 from .crossing_hazards import one_sided, one_sided_lower, two_sided, two_sided_dual, z
@@ -27,14 +27,14 @@ def precise_tail(x: Any, upper: bool, *, p: Any, sides: int, method: str) -> Any
     return value if upper == gives_upper else 1 - value
 
 
-def cases(method: str, parameters: Collection[str]) -> Iterator[Case]:
+def cases(method: str, parameters: Collection[str]) -> Iterator[TailCase]:
     level, valid = X / sp.sqrt(sp.Symbol("p", positive=True)), "p > 0 and p <= 1"
-    yield Case(f"{valid} and sides = 1", one_sided.expression.subs(z, level))
+    yield TailCase(f"{valid} and sides = 1", one_sided.expression.subs(z, level))
     if method == "leading":
-        yield Case(f"{valid} and sides = 2", two_sided_leading.expression.subs(z, level))
+        yield TailCase(f"{valid} and sides = 2", two_sided_leading.expression.subs(z, level))
     if method == "exact":
-        yield Case(f"{valid} and sides = 2 and x^2 <= p", 1 - alternating_sum((sp.pi / level) ** 2 / 2))
-        yield Case(f"{valid} and sides = 2", level * sp.sqrt(8 / sp.pi) * odd_sum(level**2 / 2))
+        yield TailCase(f"{valid} and sides = 2 and x^2 <= p", 1 - alternating_sum((sp.pi / level) ** 2 / 2))
+        yield TailCase(f"{valid} and sides = 2", level * sp.sqrt(8 / sp.pi) * odd_sum(level**2 / 2))
 
 
 TAIL = PreciseTail(precise_tail, cases)

@@ -8,7 +8,7 @@ import sympy as sp
 
 import suprema
 
-from ...checks import Comparison, Entry, Form, Level, Order, Precision, Symbolic
+from ...checks import Entry, ErrorProfile, Form, LevelSimulation, Order, Precision, Symbolic
 from ...expressions.algebra import COUNTS, NATURALS, POSITIVE, grid
 from ...expressions.functions import Phi, nu
 from ...references.survival.ranks import by_correlation, enumerated_correlation, never_returns
@@ -110,7 +110,7 @@ correlation = Entry(
         Symbolic("sums of exchangeable scores", from_exchangeability, shows="derivation"),
         Precision("every order of six scores", enumerated_correlation, grid(j=[1, 2], k=[2, 5], N=[6])),
         *(
-            Level(
+            LevelSimulation(
                 f"the level for 300 {kind} outcomes, which are not Gaussian, to a tenth",
                 search_exceeds(kind, events),
                 [{"level": SEARCH_LEVEL}],
@@ -173,7 +173,7 @@ new_crossings = Entry(
     ),
     forms=(Form("new_crossings", of=with_nu_given),),
     comparisons=(
-        Comparison("μ = 2", "level", grid(mu=[2.0], level=[3.0, 4.0, 6.0, 9.0, 14.0]), exact_new_crossings),
+        ErrorProfile("μ = 2", "level", grid(mu=[2.0], level=[3.0, 4.0, 6.0, 9.0, 14.0]), exact_new_crossings),
     ),
     checks=(
         Precision("Spitzer's series", never_returns, grid(mu=[3, 5])),

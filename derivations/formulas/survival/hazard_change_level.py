@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ...checks import Entry, Level
+from ...checks import Entry, LevelSimulation
 from ...expressions.algebra import UNIT
 from ...simulation.constant_hazard import Design
 from ...simulation.resampling import LEVEL, RESAMPLES
@@ -52,7 +52,7 @@ default = Entry(
     ),
     checks=(
         *(
-            Level(
+            LevelSimulation(
                 f"{title}, with {RESAMPLES} resamples" if method == "simulation" else title,
                 partial(rejects, design, method),
                 [{"alpha": LEVEL}],
@@ -80,7 +80,7 @@ def by_the_limit_law(id: str, information: str, percent: str, within: float, rea
         source=SOURCE,
         steps=(reason,),
         checks=(
-            Level(
+            LevelSimulation(
                 "simulated studies", partial(rejects, design, "asymptotic"), [{}], paths=40_000, bias=within
             ),
         ),

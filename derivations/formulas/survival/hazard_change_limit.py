@@ -94,7 +94,7 @@ bridge = Entry(
 )
 
 
-class Crossing(Special):
+class StationaryCrossing(Special):
     """P(max X ≥ c) for the stationary Ornstein–Uhlenbeck process at rate ½ over a duration."""
 
     @staticmethod
@@ -105,7 +105,7 @@ class Crossing(Special):
 
 
 def duration_of(tail: sp.Expr) -> sp.Expr:
-    (crossing,) = tail.atoms(Crossing)
+    (crossing,) = tail.atoms(StationaryCrossing)
     return crossing.args[1]
 
 
@@ -117,11 +117,11 @@ limit = Entry(
     id="hazard_change.limit",
     claim="The limit of P(sup Ẑₙ ≥ c) over the window from t1 down to t0, on the clock t = exp(−λτ)",
     domain={c: REALS, t0: UNIT, t1: UNIT},
-    expression=Crossing(c, sp.log(t1 * (1 - t0) / ((1 - t1) * t0))),
+    expression=StationaryCrossing(c, sp.log(t1 * (1 - t0) / ((1 - t1) * t0))),
     source=f"{PAPER}, (14)",
     steps=(
         "The correlation of (12) is exp(−lag/2) on the clock ln(t/(1 − t)).",
-        "Crossing(c, T) is the entry ornstein_uhlenbeck.one_sided at t = T/2.",
+        "StationaryCrossing(c, T) is the entry ornstein_uhlenbeck.one_sided at t = T/2.",
     ),
     checks=(
         Symbolic(

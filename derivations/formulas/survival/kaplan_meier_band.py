@@ -12,7 +12,7 @@ from scipy import interpolate
 
 import suprema
 
-from ...checks import Entry, Level
+from ...checks import Entry, LevelSimulation
 from ...expressions.algebra import UNIT
 from ...references.survival import bands as reference
 from ...simulation.curves import Design
@@ -54,7 +54,7 @@ def coverage(method: str, source: str, step: str) -> Entry:
             "The margin of ln Ŝ goes to the log-log scale by the delta method, as a pointwise one does.",
         ),
         checks=tuple(
-            Level(
+            LevelSimulation(
                 title,
                 partial(misses, design, 0.05),
                 [{"alpha": 0.05}],

@@ -10,7 +10,7 @@ import suprema
 from ...checks import Call
 from ...expressions.algebra import grid
 from ...references.survival import bands as reference
-from ...references.survival.procedures import Curve
+from ...references.survival.procedures import CensoredCurve
 from ...simulation.curves import Design
 from .calls import EVENT, TIME
 from .kaplan_meier_band import designs, misses
@@ -23,7 +23,7 @@ def limits(method: str, confidence: float, transform: str, window: tuple[float, 
 
 
 def referred(method: str, confidence: float, transform: str, window: tuple[float, float]) -> list[Any]:
-    return reference.band(Curve(TIME, EVENT, confidence, transform), method, *window)
+    return reference.band(CensoredCurve(TIME, EVENT, confidence, transform), method, *window)
 
 
 def decisions(design: Design, alpha: float) -> list[bool]:

@@ -15,7 +15,7 @@ from suprema.numerics.shards import run_shards
 
 from ...checks import Entry
 from ...checks.entry import Check
-from ...checks.evidence import Context, Finding, where
+from ...checks.evidence import Observation, RunContext, where
 from ...simulation.survival import Arm, singly_censored, stepwise, weibull
 
 ALPHAS = (0.05, 0.01)
@@ -38,7 +38,7 @@ SITUATIONS: dict[str, tuple[Arm, Arm]] = {
 }
 
 
-class Row(NamedTuple):
+class PowerRow(NamedTuple):
     """A setting, with m subjects an arm and the fraction p uncensored, and each test's power at `ALPHAS`."""
 
     situation: str
@@ -47,8 +47,8 @@ class Row(NamedTuple):
     power: Mapping[str, Sequence[float]]
 
 
-def _uncensored(situation: str, m: int, *power: float) -> Row:
-    return Row(situation, m, 1.0, {test: power[2 * i : 2 * i + 2] for i, test in enumerate(TESTS)})
+def _uncensored(situation: str, m: int, *power: float) -> PowerRow:
+    return PowerRow(situation, m, 1.0, {test: power[2 * i : 2 * i + 2] for i, test in enumerate(TESTS)})
 
 
 TABLE_2 = (
@@ -68,11 +68,11 @@ TABLE_2 = (
     _uncensored("G", 50, 0.986, 0.940, 0.508, 0.230, 0.053, 0.012),
 )
 TABLE_3 = (
-    Row("E", 25, 0.3, {"B": (0.465, 0.230), "log-rank": (0.570, 0.331)}),
-    Row("E", 25, 0.5, {"B": (0.680, 0.451), "log-rank": (0.169, 0.070)}),
-    Row("E", 25, 0.7, {"B": (0.567, 0.338), "log-rank": (0.085, 0.023)}),
-    Row("E", 25, 0.9, {"B": (0.404, 0.195), "log-rank": (0.075, 0.018)}),
-    Row("E", 25, 1.0, {"B": (0.340, 0.175), "log-rank": (0.082, 0.025)}),
+    PowerRow("E", 25, 0.3, {"B": (0.465, 0.230), "log-rank": (0.570, 0.331)}),
+    PowerRow("E", 25, 0.5, {"B": (0.680, 0.451), "log-rank": (0.169, 0.070)}),
+    PowerRow("E", 25, 0.7, {"B": (0.567, 0.338), "log-rank": (0.085, 0.023)}),
+    PowerRow("E", 25, 0.9, {"B": (0.404, 0.195), "log-rank": (0.075, 0.018)}),
+    PowerRow("E", 25, 1.0, {"B": (0.340, 0.175), "log-rank": (0.082, 0.025)}),
 )
 
 
@@ -86,10 +86,10 @@ class PowerTable(Check):
 
     kind = "published"
 
-    rows: Sequence[Row]
+    rows: Sequence[PowerRow]
     critical: Callable[[Entry, int], Mapping[float, float]]
 
-    def examine(self, entry: Entry, context: Context) -> Finding:
+    def examine(self, entry: Entry, context: RunContext) -> Observation:
         cells = [cell for row in self.rows for cell in self._cells(entry, context, row)]
         worst = max(cells, key=lambda cell: abs(cell["z"]))
         spread = math.sqrt(np.mean([cell["z"] ** 2 for cell in cells]))
@@ -98,9 +98,9 @@ class PowerTable(Check):
             f"z = {worst['z']:+.1f}, {worst['computed']:.3f} against the printed {worst['printed']} "
             f"at {where(worst['point'])}"
         )
-        return Finding(abs(worst["z"]) <= context.threshold, summary, {"z": worst["z"]}, cells)
+        return Observation(abs(worst["z"]) <= context.threshold, summary, {"z": worst["z"]}, cells)
 
-    def _cells(self, entry: Entry, context: Context, row: Row) -> list[dict[str, Any]]:
+    def _cells(self, entry: Entry, context: RunContext, row: PowerRow) -> list[dict[str, Any]]:
         tails, null = (_tails(context, situation, row.m, row.p) for situation in (row.situation, "null"))
         cells = []
         for test, powers in row.power.items():
@@ -126,7 +126,7 @@ def _stabilized(proportion: float) -> float:
     return 2 * math.asin(math.sqrt(proportion))
 
 
-def _tails(context: Context, situation: str, m: int, p: float) -> dict[str, Floats]:
+def _tails(context: RunContext, situation: str, m: int, p: float) -> dict[str, Floats]:
     """For each test, the simulated chance that its statistic reaches each of `EDGES`."""
     setting = f"power {situation} {m} {p}"
     seed = np.random.SeedSequence([context.seed, zlib.crc32(setting.encode())])

@@ -15,7 +15,7 @@ import suprema
 from suprema import sequential
 from suprema.inference.survival.interim import Trial, scores_at
 
-from ...checks import Entry, Level, Simulation, Symbolic
+from ...checks import Entry, LevelSimulation, Simulation, Symbolic
 from ...expressions.algebra import POSITIVE, UNIT, grid
 from ...expressions.precise import value_at
 from ...simulation.staggered import Design, gehan_statistics, trials
@@ -147,7 +147,7 @@ covariance: Entry = Entry(
             )
             for independent, assumption, kind, bias in [
                 (False, "use it", Simulation, FINITE_SIZE),
-                (True, "wrongly assume independent increments, to a tenth", Level, 0.1),
+                (True, "wrongly assume independent increments, to a tenth", LevelSimulation, 0.1),
             ]
         ),
         *(

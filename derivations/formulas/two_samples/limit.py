@@ -10,7 +10,7 @@ import sympy as sp
 
 from suprema import laws
 
-from ...checks import Comparison, Entry, Form, Order, Precision, Symbolic
+from ...checks import Entry, ErrorProfile, Form, Order, Precision, Symbolic
 from ...checks.kinds.claim import Claim
 from ...expressions.algebra import NATURALS, POSITIVE, UNIT, grid
 from ...expressions.precise import mpmath_function, number, value_at
@@ -117,7 +117,7 @@ def claimed_order(first: int, second: int, size: str, more: str = "") -> Claim:
     )
 
 
-def by_size(ratio: tuple[int, int]) -> Comparison:
+def by_size(ratio: tuple[int, int]) -> ErrorProfile:
     def point(m: int) -> tuple[Any, float]:
         law = laws.Smirnov(m, m * ratio[1] // ratio[0], sides=1)
         return law, min(law.isf(0.05), 1)
@@ -128,7 +128,7 @@ def by_size(ratio: tuple[int, int]) -> Comparison:
 
     sizes = sorted({ratio[0] * round(10 ** (power / 8)) for power in range(2, 30)})
     setting = f"the 5% point, for sizes as {ratio[0]} to {ratio[1]}"
-    return Comparison(setting, "m", grid(m=sizes), lambda m: point(m)[0].sf(point(m)[1]), value)
+    return ErrorProfile(setting, "m", grid(m=sizes), lambda m: point(m)[0].sf(point(m)[1]), value)
 
 
 COMPARISONS = (by_size((1, 1)), by_size((2, 3)))
@@ -181,7 +181,7 @@ equal = Entry(
     standing="approximation",
     steps=("For equal sizes μ is ¼, and half a step of the lattice cancels it.",),
     comparisons=(
-        Comparison(
+        ErrorProfile(
             "z = 2",
             "n",
             grid(n=[k * k for k in range(2, 40)], z=[2]),

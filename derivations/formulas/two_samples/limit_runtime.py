@@ -6,14 +6,14 @@ import mpmath as mp
 
 from suprema import laws
 
-from ...checks import Tails
+from ...checks import LawExport
 from ...expressions.algebra import grid
 from ...expressions.precise import value_at
 from ..kolmogorov import two_sided as one_sample
 from .limit import SHIFT, SIZE, corrected, limit, settings
 
 
-def tails(method: str, tolerance: float) -> Tails:
+def tails(method: str, tolerance: float) -> LawExport:
     def upper(m: int, n: int, d: Any, sides: int) -> Any:
         if sides == 1:
             return value_at(
@@ -24,7 +24,7 @@ def tails(method: str, tolerance: float) -> Tails:
             one_sample.limit.expression, {"n": 1, "c": level * mp.sqrt(value_at(SIZE, settings(m, n)))}
         )
 
-    return Tails(
+    return LawExport(
         f"Smirnov, method {method}",
         lambda m, n, d, sides: (laws.Smirnov(m, n, sides=sides, method=method), d),
         grid(m=[2000], n=[2000, 3000], d=[0.015, 0.04, 0.2], sides=[1, 2]),

@@ -12,7 +12,7 @@ import numpy as np
 import suprema
 from suprema import laws
 
-from ...checks import Call, Tails
+from ...checks import Call, LawExport
 from ...expressions.algebra import grid
 from ...expressions.precise import Point, number
 from ...references import two_samples as reference
@@ -23,8 +23,8 @@ LEVELS, PROBABILITIES = (Fraction(2, 5), Fraction(41, 100), Fraction(4, 5)), (0.
 DRAWS = 20_000
 
 
-def equal_sizes(sides: int, points: Sequence[Point]) -> Tails:
-    return Tails(
+def equal_sizes(sides: int, points: Sequence[Point]) -> LawExport:
+    return LawExport(
         "Smirnov, equal sizes",
         lambda n, h: (laws.Smirnov(n, n, sides=sides), h / n),
         points,
@@ -75,14 +75,14 @@ def counted(m: int, n: int, h: int, sides: int) -> Fraction:
 
 
 ANY_SIZES = (
-    Tails(
+    LawExport(
         "Smirnov, one size a multiple of the other",
         lambda m, k, h: (laws.Smirnov(k * m, m, sides=1), h / (k * m)),
         grid(m=[300], k=[2], h=[1, 50, 590]) + grid(m=[60], k=[10**7], h=[3, 10**8]),
         deeper=grid(m=[10**4], k=[3, 1000], h=[2, 500, 20_000]),
         tolerance=TOLERANCE,
     ),
-    Tails(
+    LawExport(
         "Smirnov, any sizes, against paths counted in integers",
         lambda m, n, h, sides: (laws.Smirnov(m, n, sides=sides), h / math.lcm(m, n)),
         grid(m=[120], n=[161], h=[150, 900, 3000, 4500, 6000, 19_000], sides=[1, 2]),

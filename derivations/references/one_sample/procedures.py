@@ -151,7 +151,7 @@ def sign_test(x: Any, value: float, quantile: float, alternative: str, ties: str
 
 
 @dataclass(frozen=True)
-class Sample:
+class SampleFunctions:
     """The functions of `sample_distribution`, at one point."""
 
     x: Sequence[float]
@@ -178,7 +178,7 @@ def sample_distribution(x: Any) -> Fields:
     return {
         "n": len(x),
         "minimum": min(x),
-        "quartiles": [*map(Sample(x).quantile, (0.25, 0.5, 0.75))],
+        "quartiles": [*map(SampleFunctions(x).quantile, (0.25, 0.5, 0.75))],
         "maximum": max(x),
         "median": np.median(x),
         "sample": sorted(x),
@@ -203,7 +203,7 @@ def ranks(n: int, quantile: float, confidence: float, alternative: str) -> Field
 def quantile_interval(x: Any, quantile: float, confidence: float, alternative: str) -> Fields:
     found, ordered = ranks(len(x), quantile, confidence, alternative), [-math.inf, *sorted(x), math.inf]
     return found | {
-        "estimate": Sample(x).quantile(quantile),
+        "estimate": SampleFunctions(x).quantile(quantile),
         "low": ordered[found["low_rank"] or 0],
         "high": ordered[found["high_rank"] or -1],
         "n": len(x),
@@ -227,7 +227,7 @@ def band_margin(n: int, alternative: str, confidence: float) -> float:
 
 def kolmogorov_test(x: Any, cdf: Callable[[float], float], alternative: str, confidence: float) -> Fields:
     """For a continuous F₀."""
-    n, sample, (less, greater) = len(x), Sample(x), SIDES[alternative]
+    n, sample, (less, greater) = len(x), SampleFunctions(x), SIDES[alternative]
     gaps = [(sample.cdf(v) - cdf(v), v, 1) for v in x if greater]
     gaps += [(cdf(v) - sum(w < v for w in x) / n, v, -1) for v in x if less]
     statistic, location, sign = max(gaps)
@@ -264,7 +264,7 @@ def discrete_gap(counts: Sequence[int], chances: Sequence[float], alternative: s
 
 
 def anderson_darling_sup_test(x: Any, cdf: Callable[[float], float], trim: float, method: str) -> Fields:
-    n, sample = len(x), Sample([*map(cdf, x)])
+    n, sample = len(x), SampleFunctions([*map(cdf, x)])
 
     def z(share: float, u: float) -> float:
         return (share - u) * math.sqrt(n / (u * (1 - u)))

@@ -19,7 +19,7 @@ from scipy import special
 from ...claims.functions.numbers import precision
 
 
-class Exits(NamedTuple):
+class ExitChances(NamedTuple):
     """The chances of first leaving at each look, on each side, and of never leaving."""
 
     upper: Any
@@ -31,7 +31,7 @@ class Exits(NamedTuple):
         return self.upper.sum() + self.lower.sum()
 
 
-class Arithmetic(NamedTuple):
+class NormalRule(NamedTuple):
     """Normal functions on arrays, a rule on [−1, 1], and its panel and its reach in standard deviations."""
 
     pdf: Callable[[Any], Any]
@@ -53,23 +53,23 @@ def _rule(count: int, bits: int) -> Any:
 
 
 @cache
-def doubles() -> Arithmetic:
+def doubles() -> NormalRule:
     """24 nodes on 6 standard deviations, which is twice what a Gaussian needs. Tails down to 1e-40."""
     rule = _rule(24, 53).astype(float)
-    return Arithmetic(lambda z: np.exp(-z * z / 2) / math.sqrt(2 * math.pi), special.ndtr, rule, 6.0, 16.0)
+    return NormalRule(lambda z: np.exp(-z * z / 2) / math.sqrt(2 * math.pi), special.ndtr, rule, 6.0, 16.0)
 
 
-def multiprecision() -> Arithmetic:
+def multiprecision() -> NormalRule:
     """An absolute error near 10⁻ᵈ at d working digits, so that a second precision tests the grid too."""
     digits, scale = mp.mp.dps, 1 / mp.sqrt(2 * mp.pi)
     pdf = np.frompyfunc(lambda z: mp.exp(-z * z / 2) * scale, 1, 1)
     panel = 27 * 10 ** (-digits / 170)
-    return Arithmetic(
+    return NormalRule(
         pdf, np.frompyfunc(mp.ncdf, 1, 1), _rule(96, mp.mp.prec), panel, math.sqrt(4.3 * digits)
     )
 
 
-def exits(times: Any, lower: Any, upper: Any, drift: Any = 0, on: Arithmetic | None = None) -> Exits:
+def exits(times: Any, lower: Any, upper: Any, drift: Any = 0, on: NormalRule | None = None) -> ExitChances:
     """For a walk seen at any times. Each bound is a number or has one for each look."""
     on = on or doubles()
     lower, upper = np.broadcast_to(lower, len(times)), np.broadcast_to(upper, len(times))
@@ -88,14 +88,14 @@ def exits(times: Any, lower: Any, upper: Any, drift: Any = 0, on: Arithmetic | N
             mass = np.concatenate([on.pdf((row[:, None] - means) / spread) @ mass for row in rows])
             mass = mass * weights / spread
     inside = on.cdf(-np.maximum(rise, fall)) - on.cdf(np.minimum(rise, fall))
-    return Exits(np.array(above), np.array(below), mass @ inside)
+    return ExitChances(np.array(above), np.array(below), mass @ inside)
 
 
 def _occupied(low: Any, high: Any, mean: Any, reach: Any) -> tuple[Any, Any]:
     return max(low, min(mean, high) - reach), min(high, max(mean, low) + reach)
 
 
-def long_exits(lower: Any, upper: Any, drift: float = 0.0, end: float | None = None) -> Exits:
+def long_exits(lower: Any, upper: Any, drift: float = 0.0, end: float | None = None) -> ExitChances:
     """For unit steps, in doubles. With `end`, the walk is given that value one step after the last bound."""
     on, width, band = doubles(), 4.0, 5
     lower, upper = np.broadcast_arrays(lower, upper)
@@ -142,7 +142,7 @@ def long_exits(lower: Any, upper: Any, drift: float = 0.0, end: float | None = N
         first, whole = start, density.reshape(-1, offsets.size) * weights
         loose, ends = np.append(cut[0][0], cut[1][0]), np.concatenate(pieces)
     staying = np.append(whole, ends) @ _tie(np.append(fixed, loose), upper.size, m, end)
-    return Exits(np.array(above), np.array(below), staying)
+    return ExitChances(np.array(above), np.array(below), staying)
 
 
 def _tie(nodes: Any, n: int, m: int, end: float | None) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..diffusion.ornstein_uhlenbeck import upper_tail
-from .procedures import SCALES, Curve
+from .procedures import SCALES, CensoredCurve
 
 
 def bridge_stays(k: Any, a: Any, b: Any, modes: int = 40) -> Any:
@@ -26,7 +26,7 @@ def bridge_stays(k: Any, a: Any, b: Any, modes: int = 40) -> Any:
     return math.sqrt(2 * math.pi) * terms.sum(axis=-1)
 
 
-def band(curve: Curve, method: str, start: float, end: float) -> list[Any]:
+def band(curve: CensoredCurve, method: str, start: float, end: float) -> list[Any]:
     """The window, `start` and each later event, the critical value, and the limits at those times."""
     size, times = len(curve.time), [start, *(row.time for row in curve.rows() if start < row.time <= end)]
     variances = [(curve.error(time) / curve(time)) ** 2 for time in times]

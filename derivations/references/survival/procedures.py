@@ -68,7 +68,7 @@ SCALES: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
 
 
 @dataclass(frozen=True)
-class Curve:
+class CensoredCurve:
     """Of a sample whose last time is censored."""
 
     time: Sequence[float]
@@ -109,7 +109,7 @@ class Curve:
 
 
 def kaplan_meier(time: Any, event: Any, **options: Any) -> Fields:
-    curve = Curve(time, event, **options)
+    curve = CensoredCurve(time, event, **options)
     times, at_risk, _, events, _ = zip(*curve.rows(), strict=True)
     low, high = zip(*map(curve.interval, times), strict=True)
     return {

@@ -76,7 +76,7 @@ def critical_high_normal(n: ArrayLike, p: ArrayLike, z: ArrayLike) -> Floats:
 def critical_low_normal(n: ArrayLike, p: ArrayLike, z: ArrayLike) -> Floats:
     """A form of the entry binomial.critical_low_normal.
 
-    the real s with P(S ≤ s) = Φ(−z); the test rejects up to its whole part. Source: Desu and Raghavarao
+    the real s with P(S ≤ s) = Φ(−z); the test rejects up to its integer part. Source: Desu and Raghavarao
     (2004), (1.22) and (1.62).
     """
     n = _floats(n)

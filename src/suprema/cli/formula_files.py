@@ -65,7 +65,7 @@ def with_symbols(command: click.Command) -> click.Command:
 def with_levels(table: Table, entry: Any, paths: int, seed: int) -> Table:
     """With the share of simulated statistics that reach each critical value, and its standard error."""
     from ..derivations import TailSimulation
-    from ..derivations.checks.slips import bug
+    from ..derivations.checks.mistakes import bug
 
     check = next((check for check in entry.checks if isinstance(check, TailSimulation)), None)
     if check is None:

@@ -1,4 +1,4 @@
-"""A verdict says only what the evidence shows: checks that cannot fail, slips, and grades."""
+"""A verdict says only what the evidence shows: checks that cannot fail, mistakes, and grades."""
 
 import math
 from dataclasses import replace
@@ -163,7 +163,7 @@ def test_a_slip_is_explained_and_is_no_failure(check, expression, message):
         (Symbolic("", lambda f: f.subs(x, twin) - sp.sin(twin)), 42 * x),
     ],
 )
-def test_no_slip_excuses_a_wrong_formula(check, expression):
+def test_no_misprint_excuses_a_wrong_formula(check, expression):
     assert judged(check, expression=expression)[0].verdict == "failed"
 
 
@@ -214,8 +214,8 @@ def test_a_proof_that_settles_neither_scale_nor_level_verifies_nothing(residual)
 
 def test_a_printed_number_that_never_meets_the_formula_counts_for_the_runtime():
     table = Published("", [({"x": 1}, ".84")], value=lambda entry, x: math.sin(x))
-    slip = Published("", [({"x": 1}, ".85")], refutes=True, erratum="rounding")
-    result, text = judged(PRECISION, table, slip)
+    misprint = Published("", [({"x": 1}, ".85")], refutes=True, erratum="rounding")
+    result, text = judged(PRECISION, table, misprint)
     assert "runtime ×1" in text and [check.evidence for check in result.checks][:2] == ["formula", "runtime"]
     both = summary([sine()] * 2, [result] * 2)
     assert "2 of the runtime" in both and "Roundings within the source's own accuracy: 2." in both

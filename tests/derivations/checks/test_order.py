@@ -75,8 +75,8 @@ def test_a_coefficient_is_named_as_exactly_as_it_is_known(formula, exact, option
 
 def test_a_misprint_does_not_pass_on_doubles():
     assert checked(mills(104), mills_in_doubles, (4, 8, 16), -11)[0] != "verified"
-    slip = 1 / x - 1 / x**3 + sp.Rational("2.999") / x**5
-    assert checked(slip, lambda x: float(mills_in_doubles(float(x))), (10, 20, 40), -7)[0] != "verified"
+    misprint = 1 / x - 1 / x**3 + sp.Rational("2.999") / x**5
+    assert checked(misprint, lambda x: float(mills_in_doubles(float(x))), (10, 20, 40), -7)[0] != "verified"
 
 
 def test_a_misprint_is_named_in_a_relative_error():

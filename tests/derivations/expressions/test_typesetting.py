@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from suprema.derivations import Entry, Phi, entries, entry
-from suprema.derivations.expressions.typesetting.layout import Layout
+from suprema.derivations.expressions.typesetting.layout import Typesetter
 from suprema.derivations.expressions.typesetting.names import legend
 from suprema.derivations.expressions.typesetting.printers import latex, pretty
 from suprema.derivations.rendering.mathml import mathml
@@ -19,7 +19,7 @@ n = sp.Symbol("n", positive=True)
 DOMAIN = dict.fromkeys((x, y, n), sp.S.Reals)
 
 
-class Python(Layout, StrPrinter):
+class Python(Typesetter, StrPrinter):
     """The layout as code. Only what groups on the page is bracketed, so a lost bracket changes the value."""
 
     row = staticmethod("".join)

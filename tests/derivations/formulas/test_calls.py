@@ -18,7 +18,7 @@ import pytest
 
 import suprema
 from suprema import derivations
-from suprema.derivations.checks.evidence import Context
+from suprema.derivations.checks.evidence import RunContext
 from suprema.derivations.checks.running.runner import run_check
 from suprema.laws.law import Law
 from suprema.laws.tail import Tail
@@ -82,7 +82,7 @@ for entry in derivations.entries():
     for check in entry.checks:
         if isinstance(check, derivations.Call) and not check.thorough:
             CALLS[check.title.partition(",")[0]].append((check, entry))
-CONTEXT = Context(seed=0, thorough=False, threshold=5.0)  # shared, so that each reference runs once
+CONTEXT = RunContext(seed=0, thorough=False, threshold=5.0)  # shared, so that each reference runs once
 
 
 def outcomes(title):

@@ -8,7 +8,7 @@ import pytest
 import sympy as sp
 
 from suprema.derivations.checks.catalogue import entry
-from suprema.derivations.checks.evidence import Context
+from suprema.derivations.checks.evidence import RunContext
 from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.formulas.diffusion import ornstein_uhlenbeck, standardized_bridge
 from suprema.derivations.formulas.diffusion.brownian import m
@@ -28,7 +28,7 @@ def times(term):
     return lambda formula: formula * (1 + term)
 
 
-SLIPS = {
+MISPRINTS = {
     "ρ": ("random_walk.corrected", "order", off(sp.zeta(HALF), "1e-4")),
     "the term in ρ²/m": ("random_walk.corrected", "order", times(-1 / (100 * m))),
     "the term in m^(−3/2)": ("random_walk.expansion", "order", off(sp.zeta(-HALF), "1e-2")),
@@ -46,15 +46,15 @@ SLIPS = {
 def by_the_last_check(id, kind, expression):
     right = entry(id)
     last = [check for check in right.checks if check.kind == kind and not check.thorough][-1]
-    context = Context(seed=0, thorough=False, threshold=math.inf, probing=kind == "claim")  # no correction
+    context = RunContext(seed=0, thorough=False, threshold=math.inf, probing=kind == "claim")  # no correction
     result = run_check(last, replace(right, expression=expression), context, perturb=False)
     assert not result.raised
     return result.outcome
 
 
-@pytest.mark.parametrize(("id", "kind", "slip"), SLIPS.values(), ids=SLIPS)
-def test_the_values_alone_let_no_slip_pass(id, kind, slip):
-    assert by_the_last_check(id, kind, slip(entry(id).expression)) != "passed"
+@pytest.mark.parametrize(("id", "kind", "misprint"), MISPRINTS.values(), ids=MISPRINTS)
+def test_the_values_alone_let_no_misprint_pass(id, kind, misprint):
+    assert by_the_last_check(id, kind, misprint(entry(id).expression)) != "passed"
 
 
 @pytest.mark.parametrize(

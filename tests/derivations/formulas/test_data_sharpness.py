@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 from suprema import derivations
-from suprema.derivations.checks import Level
-from suprema.derivations.checks.evidence import Context
+from suprema.derivations.checks import LevelSimulation
+from suprema.derivations.checks.evidence import RunContext
 from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.expressions.functions import Phi, nu, phi
 from suprema.derivations.formulas.change_points.maximum import b
@@ -18,7 +18,7 @@ from suprema.derivations.formulas.survival.crossing_hazards import z
 
 @cache
 def context(id):
-    return Context(seed=0, thorough=False, threshold=5.0)
+    return RunContext(seed=0, thorough=False, threshold=5.0)
 
 
 def levin_chen(half_counts):
@@ -73,8 +73,8 @@ def test_a_near_miss_fails(id, kind, alter):
     ],
 )
 def test_a_level_passes_only_when_it_is_shown_to_be_in_its_range(rate, paths, relation, outcome):
-    check = Level(
+    check = LevelSimulation(
         "4–6%", lambda rng, size: rng.random(size) < rate, [{}], paths=paths, bias=0.2, relation=relation
     )
     entry = derivations.Entry(id="level", claim="", domain={}, expression=sp.Rational(1, 20))
-    assert run_check(check, entry, Context(seed=0, thorough=True, threshold=5.0)).outcome == outcome
+    assert run_check(check, entry, RunContext(seed=0, thorough=True, threshold=5.0)).outcome == outcome

@@ -74,7 +74,7 @@ def command(
     from ...derivations.rendering import records, text
 
     selected = runs.select(selection)
-    run = runs.Run.of(selected, seed, thorough, timeout)
+    run = runs.RunSettings.of(selected, seed, thorough, timeout)
     entries = [item.entry for item in selected]
     width = max(len(entry.id) for entry in entries)
     say = (lambda _: None) if as_json else print

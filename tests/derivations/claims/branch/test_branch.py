@@ -21,7 +21,7 @@ from suprema.derivations.claims import workers
 from suprema.derivations.claims.arithmetic.intervals import hull
 from suprema.derivations.claims.branch.guarantee import Guarantee
 from suprema.derivations.claims.branch.program import program_of
-from suprema.derivations.claims.branch.rounding import Analysis
+from suprema.derivations.claims.branch.rounding import RunningError
 from suprema.derivations.claims.functions.numbers import precision, rational
 from suprema.derivations.claims.prove.values import Enclosures
 from suprema.derivations.claims.reading import read_function
@@ -175,7 +175,7 @@ def test_sympy_objects_give_a_threshold_and_code(tmp_path):
 def test_the_running_error_bound_holds_and_is_not_idle(formula, function, low, high, tmp_path):
     with precision(256):
         program = program_of(read_function(formula, "x"), "x", Enclosures())
-        bound = Analysis(program, Enclosures()).relative_error(
+        bound = RunningError(program, Enclosures()).relative_error(
             hull(*(rational(Fraction(end)) for end in (low, high)))
         )
     text = Branch(Path("f.py"), None).text("", "", Guarantee(0, 0, "", 0, "", program=program), "")

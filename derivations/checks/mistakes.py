@@ -1,4 +1,4 @@
-"""Slips in writing a check, explained so that they are not taken for a wrong formula."""
+"""Mistakes in writing a check, explained so that they are not taken for a wrong formula."""
 
 import inspect
 import sysconfig
@@ -15,7 +15,7 @@ import scipy
 import sympy as sp
 
 from .entry import Check, Entry
-from .evidence import Context, where
+from .evidence import RunContext, where
 from .perturbation import ignores_formula
 
 # Frames in these folders are not where a check's author would look.
@@ -48,7 +48,7 @@ def bug(error: BaseException, check: Check) -> str:
     return " ".join(f"{type(error).__name__}: {error}{place}".split())
 
 
-def point_slip(check: Check, entry: Entry) -> str:
+def point_mistake(check: Check, entry: Entry) -> str:
     """What is wrong with a point of the check: a value outside the domain."""
     if ignores_formula(check):  # then its points are only some function's arguments
         return ""
@@ -91,7 +91,7 @@ def rationalized(expression: sp.Expr) -> tuple[sp.Expr, str]:
     return expression.xreplace(meant), advice
 
 
-def float_slip(check: Check, entry: Entry, context: Context) -> str:
+def float_mistake(check: Check, entry: Entry, context: RunContext) -> str:
     """Whether the check disagrees only because the formula holds a float."""
     exact, advice = rationalized(entry.expression)
     if advice and check.examine(replace(entry, expression=exact), context).agrees:
