@@ -12,6 +12,7 @@ import mpmath as mp
 import numpy as np
 from flint import arb
 
+from ...claims.estimate.values import from_mpf
 from ...expressions.precise import Point, number, trusted, working
 
 #: The digits that are asked in turn of a reference that has as many as it is asked for.
@@ -33,8 +34,7 @@ def as_ball(value: Any, digits: int) -> arb:
     """An mpmath number that is right to so many digits."""
     if mp.im(value) or not mp.isfinite(value):
         return arb.nan()
-    middle = arb(mp.re(value))
-    return middle + arb(0, (abs(middle) / 10**digits).upper())
+    return from_mpf(mp.re(value), arb(10) ** -digits)
 
 
 class OrderGrid:

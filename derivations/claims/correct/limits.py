@@ -147,8 +147,9 @@ def candidates(
     with suppress(NoValue):
         fault = first_fault(found, lambda: sampler(case))
     is_inner = fault is not None and not fault.is_leading and fault.is_written
-    if is_inner and not order.cut_at:
-        yield from _refitted(statement, found, decide, sampler)
+    refitted = () if order.cut_at else _refitted(statement, found, decide, sampler)
+    if is_inner:
+        yield from refitted
     if order.cut_at and found.method == "series":  # it may have no value to screen the edits by
         yield from (replace(statement, right=right) for right in variants(statement.right))
     with suppress(NoValue):
@@ -166,8 +167,8 @@ def candidates(
             if _exact(ratio, order.right) and case.path.name not in ratio.free:
                 factor = tree_of(case.forms.evaluate(call("+", 1, ratio), case.forms.symbols))
                 yield replace(statement, right=product(factor, order.right))
-    if fault and not is_inner and not order.cut_at:
-        yield from _refitted(statement, found, decide, sampler)
+    if fault and not is_inner:
+        yield from refitted
 
 
 def _refitted(
@@ -197,7 +198,7 @@ def _edited(statement: Statement, sampler: Sampler) -> Iterator[Statement]:
     def errors(right: Node) -> Iterator[arb]:
         return (abs(sampler.value(call("-", SUBJECT, right), t, 6)) for t in grid)
 
-    found: list[tuple[arb, int, Node]] = []
+    found: list[tuple[arb, Node]] = []
     with suppress(OutOfBudget), allowance(_SCREEN_BUDGET):
         before = list(errors(statement.right))
         for right in variants(statement.right):
@@ -205,9 +206,8 @@ def _edited(statement: Statement, sampler: Sampler) -> Iterator[Statement]:
                 if all(
                     _GAIN * (last := after) < old for after, old in zip(errors(right), before, strict=True)
                 ):
-                    found.append((last.upper(), len(found), right))
-    best = min((error for error, *_ in found), default=0)
-    for _, _, right in sorted(
-        found, key=lambda edit: (not edit[0] < 2 * best, edit[1] if edit[0] < 2 * best else edit[0])
-    )[:_MOST_EDITS]:
+                    found.append((last.upper(), right))
+    best = min((error for error, _ in found), default=arb(0))
+    # Those that are about as good as the best keep their order, which is that of their likelihood.
+    for _, right in sorted(found, key=lambda edit: max(edit[0], (2 * best).upper()))[:_MOST_EDITS]:
         yield replace(statement, right=right)

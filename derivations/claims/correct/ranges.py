@@ -23,8 +23,8 @@ from ..syntax.tree import BINDERS, ZERO, Node, call, symbol, text, walk
 from .misprints import places, variants
 
 _SCREEN_BUDGET, _EXTREME_BUDGET = 2e6, 1.5e6
-#: An identity is screened to so many bits.
-_BITS = 110
+#: An identity is screened to so many bits, and a numeral that is solved for has so many fewer.
+_BITS, _LOST_BITS = 110, 10
 #: The steps of the secant method for one numeral.
 _STEPS = 12
 _WEAKER = {"<": "<=", ">": ">="}
@@ -91,6 +91,7 @@ def _refitted(side: Node, point: Point, target: arb, points: Points) -> Iterator
     def miss(tree: Node, x: arb) -> arb:
         return ball(points.value(tree, {**point, "#": x}, _BITS, most=256).number) - target
 
+    bits = _BITS if target.is_exact() else target.rel_accuracy_bits() - _LOST_BITS
     for part, put in places(side):
         if part.head == "number":
             with suppress(NoValue), precision(256):
@@ -100,15 +101,7 @@ def _refitted(side: Node, point: Point, target: arb, points: Points) -> Iterator
                     if (this := miss(tree, x)).contains(0) or (this - last_miss).contains(0):
                         break
                     x, last, last_miss = (x - this * (x - last) / (this - last_miss)).mid(), x, this
-                if this.contains(0) and (
-                    form := closed_form(
-                        x
-                        * arb(
-                            1,
-                            arb(2) ** (10 - target.rel_accuracy_bits() if not target.is_exact() else -_BITS),
-                        )
-                    )
-                ):
+                if this.contains(0) and (form := closed_form(x * arb(1, arb(2) ** -bits))):
                     yield put(form)
     with suppress(NoValue), precision(256):
         if form := closed_form(target / (miss(side, arb(0)) + target)):
@@ -123,15 +116,9 @@ def _with_sharp_constant(link: Link, region: Region, points: Points) -> Iterator
             is_upper = (link.relation[0] == "<") == (place == 0)
             count = max(len(digits), 4)
             with allowance(_EXTREME_BUDGET):
-                floor = least(
-                    call("neg", other) if is_upper else other, region.of(other), points, 10.0 ** -(count + 1)
-                ).floor
+                tree = call("neg", other) if is_upper else other
+                floor = least(tree, region.of(other), points, 10.0 ** -(count + 1)).floor
             if floor.is_finite():
-                sharp = numeral(
-                    Fraction(
-                        to_decimal(
-                            -floor if is_upper else floor, count, ROUND_CEILING if is_upper else ROUND_FLOOR
-                        )
-                    )
-                )
+                extreme, rounding = (-floor, ROUND_CEILING) if is_upper else (floor, ROUND_FLOOR)
+                sharp = numeral(Fraction(to_decimal(extreme, count, rounding)))
                 yield link._replace(right=sharp) if place == 0 else link._replace(left=sharp)

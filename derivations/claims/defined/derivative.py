@@ -1,9 +1,9 @@
 """`diff`: in normal form wherever the records show every part to be analytic, and else by Taylor series."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
+from math import factorial
 from typing import Any
 
 from ..arithmetic.budget import OutOfBudget, allowance
@@ -38,7 +38,8 @@ def derivative_call(written: Node, body: Node, x: str, order: Node, point: Node)
     *_, count, place = names(len(own) + 2)
     body = substitute(body, {**own, x: symbol(place)})
     spelling = substitute(Node("diff", (*written.args[:2], symbol("#k"), symbol("#x"))), own)
-    reductions = _exactly(body, place, integer(order))
+    exact, given = _exactly(body, place, integer(order)), f"{count} = {text(order)}"
+    reductions = {f"{given} and {when}" if when else given: tree for when, tree in exact.items()}
 
     def by_series(points: Points, *parts: Number) -> Any:
         if points.chosen(reductions, function, parts):
@@ -46,9 +47,7 @@ def derivative_call(written: Node, body: Node, x: str, order: Node, point: Node)
         if not 0 <= (k := int(parts[-2].p)) <= MOST_ORDER:
             raise Unsupported(f"the order of a derivative must be from 0 to {MOST_ORDER}")
         try:
-            return Taylor(points).coefficients(body, values_of(parts), {place: 1}, k + 1)[k] * math.factorial(
-                k
-            )
+            return factorial(k) * Taylor(points).coefficients(body, values_of(parts), {place: 1}, k + 1)[k]
         except Imprecise as reason:
             raise Imprecise(f"{text(written.args[0]):.40} may have no derivative there: {reason}") from None
 
@@ -69,14 +68,11 @@ def derivative_call(written: Node, body: Node, x: str, order: Node, point: Node)
         integers=count,
         spelling=substitute(spelling, {"#k": symbol(count), "#x": symbol(place)}),
         mentions=(body,),
-        reductions={
-            f"{count} = {text(order)}" + (when and f" and {when}"): x for when, x in reductions.items()
-        },
+        reductions=reductions,
         span=span,
         regularity=regularity,
         **computed("a derivative", by_series),
     )
-    reductions = dict(function.reductions)
     return called(function, [*map(symbol, own), order, point])
 
 

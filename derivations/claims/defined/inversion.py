@@ -93,13 +93,9 @@ def _first_term(arithmetic: Asymptotics, root: Function, parts: Sequence[Any]) -
 
             samples.append(Sample(ball(t), ball(refined(compute, _BITS, most=4096))))
     spend(5000 * len(samples))
-    if (
-        not (term := leading(samples))
-        or term.coefficient is None
-        or not (form := short_form(term.coefficient))
-    ):
+    if not (term := leading(samples)) or not all(isinstance(power, Fraction) for power in term.powers):
         return None
-    if not all(isinstance(power, Fraction) for power in term.powers):
+    if term.coefficient is None or not (form := short_form(term.coefficient)):
         return None
     return Series(((Monomial.of([*map(rational, term.powers)]), arithmetic.forms.evaluate(form, {})),))
 

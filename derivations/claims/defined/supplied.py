@@ -38,13 +38,31 @@ _NOISE_ORDER, _NOISE_STEP = 8, 2.0**-12 * 0.71
 
 
 class SuppliedUse(ABC):
-    """Of something supplied, in one claim."""
+    """Of something supplied, in one claim. `fields` are those that its record has beyond the usual."""
 
     #: Whether a value was used that is not exactly one of those supplied.
     is_estimated = False
+    _is_assumed_regular = False
+
+    def __init__(self, given: Signature, **fields: Any) -> None:
+        self._name, count = given.name, len(given.arguments)
+        spelling = call(given.name, *map(symbol, names(count)))
+        hooks = {"value": self._value, "estimate": self._estimate, "regularity": self._regularity}
+        self._record = record(given.name, count, spelling=spelling, cost=2, **hooks, **fields)
+
+    def call(self, arguments: Sequence[Node]) -> Node:
+        return called(self._record, arguments)
 
     @abstractmethod
-    def call(self, arguments: Sequence[Node]) -> Node: ...
+    def _value(self, *parts: Number) -> Any: ...
+
+    @abstractmethod
+    def _estimate(self, *parts: Number) -> tuple[Number, str]: ...
+
+    def _regularity(self, analysis: Analysis, node: Node) -> Regularity:
+        """On the user's word."""
+        self._is_assumed_regular = True
+        return Regularity(Kind.OSCILLATING, rests_on_samples=True)
 
     @abstractmethod
     def note(self) -> str:
@@ -123,45 +141,29 @@ def _exactly(x: Any) -> fmpq:
 
 class _TermsUse(SuppliedUse):
     def __init__(self, given: Terms) -> None:
-        self._given, self._name = given, given.name
-        self._first, self._last = min(given.values), max(given.values)
+        self._given, self._first, self._last = given, min(given.values), max(given.values)
         self._has_no_gaps = len(given.values) == self._last - self._first + 1
         self._terms = list(given.values.values())
-        self._is_assumed_regular = False
-        self._record = record(
-            given.name,
-            1,
-            integers=names(1)[0],
-            spelling=call(given.name, *map(symbol, names(1))),
-            value=self._value,
-            estimate=self._estimate,
-            cost=2,
-            regularity=self._regularity,
-            last=self._last,
-            goes_on=lambda: self._recurrence is not None,
-        )
+        super().__init__(given, integers=names(1)[0], last=self._last, goes_on=lambda: bool(self._recurrence))
 
-    def call(self, arguments: Sequence[Node]) -> Node:
-        return called(self._record, arguments)
+    def _value(self, *parts: Number) -> Any:
+        if (index := int(parts[0].p)) in self._given.errors:
+            return NotImplemented
+        return self._given.values.get(index, NotImplemented)
 
-    def _value(self, n: Number) -> Any:
-        index = int(n.p)
-        return (
-            NotImplemented if index in self._given.errors else self._given.values.get(index, NotImplemented)
-        )
-
-    def _estimate(self, n: Number) -> tuple[Number, str]:
-        if (index := int(n.p)) in self._given.errors:
+    def _estimate(self, *parts: Number) -> tuple[Number, str]:
+        if (index := int(parts[0].p)) in self._given.errors:
             self.is_estimated = True
-            return ball(self._given.values[index]) + arb(
-                0, ball(self._given.errors[index]).upper()
-            ), self._name
+            return self._ball(index), self._name
         if index < self._last or not self._recurrence:
             gaps = "" if self._has_no_gaps else ", with gaps"
             raise Unsupported(f"{self._name} is given only from {self._first} to {self._last}{gaps}")
-        self._recurrence.extend(self._terms, self._first, counted(n, self._name))
+        self._recurrence.extend(self._terms, self._first, counted(parts[0], self._name))
         self.is_estimated = True
         return inexact(self._terms[index - self._first]), f"{self._name} beyond {self._last}"
+
+    def _ball(self, index: int) -> arb:
+        return ball(self._given.values[index]) + arb(0, ball(self._given.errors.get(index, 0)).upper())
 
     @cached_property
     def _recurrence(self) -> Recurrence | None:
@@ -171,17 +173,14 @@ class _TermsUse(SuppliedUse):
 
     def _regularity(self, analysis: Analysis, node: Node) -> Regularity:
         """On the user's word, as far as the last terms do not belie it."""
-        self._is_assumed_regular = True
+        assumed = super()._regularity(analysis, node)
         count = min(max(len(self._given.values) // 3, _FEWEST_SEEN), _MOST_SEEN)
         if self._recurrence and self._recurrence.is_late(self._terms):
             return irregular(node, "fits a recurrence that may change its course far out")
         if self._recurrence or not self._has_no_gaps:
-            return Regularity(Kind.OSCILLATING, rests_on_samples=True)
+            return assumed
         with precision(256):
-            last = [
-                ball(x) + arb(0, ball(self._given.errors.get(index, 0)).upper())
-                for index, x in [*self._given.values.items()][-count:]
-            ]
+            last = [self._ball(index) for index in list(self._given.values)[-count:]]
             found = of_terms(node, last)
         is_noisy_count = found.kind == Kind.IRREGULAR and all(0 < a <= b for a, b in pairwise(last))
         return found._replace(kind=Kind.AVERAGED) if is_noisy_count else found
@@ -213,21 +212,8 @@ def program(name: str, function: Callable[..., Any]) -> Program:
 
 class _ProgramUse(SuppliedUse):
     def __init__(self, given: Program) -> None:
-        self._given, self._name, self._is_assumed_regular = given, given.name, False
-        self._known: dict[tuple[Any, ...], Any] = {}
-        self._record = record(
-            given.name,
-            len(given.arguments),
-            counts=given.counts,
-            spelling=call(given.name, *map(symbol, given.arguments)),
-            value=self._value,
-            estimate=self._estimate,
-            cost=2,
-            regularity=self._regularity,
-        )
-
-    def call(self, arguments: Sequence[Node]) -> Node:
-        return called(self._record, arguments)
+        super().__init__(given, counts=given.counts)
+        self._given, self._known = given, dict[tuple[str, ...], Any]()
 
     def _returned(self, arguments: Sequence[int | float]) -> Any:
         if (key := tuple(map(repr, arguments))) not in self._known:
@@ -286,10 +272,6 @@ class _ProgramUse(SuppliedUse):
         if hasattr(found, "_mpf_") and found:
             return from_mpf(found, error)
         return (value := ball(_exactly(found))) + arb(0, (abs(value) * error + 1e-300).upper())
-
-    def _regularity(self, analysis: Analysis, node: Node) -> Regularity:
-        self._is_assumed_regular = True
-        return Regularity(Kind.OSCILLATING, rests_on_samples=True)
 
     def note(self) -> str:
         words = [f"believed to {FLOAT_DIGITS} digits"] if self.is_estimated else []

@@ -19,6 +19,13 @@ TWO_TERMS = "where a(0) = 1, a(1) = 1, a(n) = "
         "s(5) = 3263443 where s(0) = 2, s(n + 1) = s(n)^2 - s(n) + 1",
         "p(4) + q(4) = 70 where p(0) = 1, q(0) = 1, p(n) = p(n - 1) + 2*q(n - 1), q(n) = p(n - 1) + q(n - 1)",
         "P(3, 1/2) = -7/16 where P(0, x) = 1, P(1, x) = x, n*P(n, x) = (2*n - 1)*x*P(n - 1, x) - (n - 1)*P(n - 2, x)",  # noqa: E501
+        "a(3) = 8 where a(0) = 1, 1/a(n) = 1/(2*a(n - 1))",
+        "a(2) ≈ 7.389056 where a(0) = 1, log(a(n)) - 1 = log(a(n - 1))",
+        "f(4) = 75 where f(0) = 1, 2*f(n) = sum(binomial(n, k)*f(k), k, 0, n)",
+        "coefficient(integral(exp(t^2), t, 0, z), z, 5) = 1/10",
+        "coefficient(sum(z^k/(1 - z^k), k, 1, oo), z, 12) = 6",
+        "coefficient(product(exp(z^k), k, 1, oo), z, 3) = 13/6",
+        "coefficient((1 - z)^z, z, 3) = -1/2",
         "sum(f(k), k, 1, 3) = 18 where f(x) = sum(x, k, 1, 3)",
         "diff(R(x), x) = x*R(x) - 1 for x in [0, 10] where R(x) = Phi(-x)/phi(x)",
         "diff(tan(x), x, 5, 0) = 16",
