@@ -37,7 +37,9 @@ def each_mutant(expression: sp.Expr) -> Iterator[Mutant]:
     tree = translation.tree(expression)
     for variant in variants(tree, COARSE_EDITS):
         with suppress(ValueError, TypeError, ArithmeticError):  # it is no formula at all
-            if (altered := translation.expression(variant)) not in seen:
+            altered = translation.expression(variant)
+            # An argument may be a bound variable, as in a transform, which a sign would set free.
+            if altered not in seen and altered.free_symbols <= expression.free_symbols:
                 seen.add(altered)
                 yield Mutant(translation.change(tree, variant), altered)
 

@@ -39,6 +39,12 @@ def test_what_claims_cannot_write_is_altered_too():
     assert found[formula(z=-x)] == "f(k, x) → f(k, -x)"
 
 
+def test_no_bound_variable_is_set_free():
+    s, t = sp.symbols("s t")
+    found = mutants(sp.InverseLaplaceTransform(1 / (s + 1), s, t, None))
+    assert found and all(mutant.expression.free_symbols <= {t} for mutant in found)
+
+
 def test_a_weak_check_lets_mutants_survive(cli, tmp_path):
     status, result = mutate(cli, tmp_path, "x**2 + 1", "Published('at 1', [({'x': 1}, '2.0')])")
     assert status == 1
