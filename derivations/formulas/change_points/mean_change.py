@@ -185,7 +185,7 @@ class StudentTail(Special):
 
     @staticmethod
     def value(t: Any, df: Any) -> Any:
-        return mp.betainc(df / 2, mp.mpf(1) / 2, 0, df / (df + t**2), regularized=True)
+        return mp.betainc(df / 2, mp.mpf(1) / 2, 0, df / (df + max(t, 0) ** 2), regularized=True)
 
 
 def pvalue(n: int, t: float, first: int = 1, standardized: int = 1) -> float:
