@@ -13,7 +13,6 @@ from .arithmetic.normal import symbols
 from .arithmetic.region import Region, as_constant, numeral, varying
 from .arithmetic.walker import POSITIVE
 from .functions.numbers import NoValue, Unsupported, ball
-from .prove.boxes import count_for
 from .prove.case import Case
 from .prove.extremes import least
 from .prove.limits import LimitJudgement
@@ -148,7 +147,7 @@ def _times(constant: Node, size: Node) -> Node:
 def _threshold(case: Case, error: Node, size: Node) -> tuple[int, arb | None]:
     """A t from which the series has a bound, and the constant if that is sharp."""
     tree, first = case.prepared(call("/", error, size) if size != ZERO else error), None
-    if (count := count_for(case.approach, tree)) is None:
+    if (count := case.approach.count_for(tree)) is None:
         raise Unsupported("the error has no series")
     for start in _STARTS:
         with suppress(NoValue):

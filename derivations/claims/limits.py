@@ -1,6 +1,6 @@
 """The verdict on a claim with a limit: by series, in as many cases as that takes, and else by samples."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -9,11 +9,10 @@ from .arithmetic.budget import OutOfBudget, allowance
 from .arithmetic.forms import Undetermined
 from .arithmetic.normal import Exact, Lattice, symbols
 from .arithmetic.points import Points
-from .arithmetic.region import Region, length, numeral
-from .arithmetic.roots import is_rational, zeros_of_parts
-from .arithmetic.samples import at_share, closed_ends, rounded, scattered
+from .arithmetic.region import as_constant
 from .estimate.limits import by_samples, comparing_by_samples
 from .estimate.sampling import Sampler
+from .estimate.trials import special_value, trials
 from .functions.numbers import Diverges, NotReal, NoValue, Pole
 from .prove.case import Case, cases
 from .prove.judgement import weakest
@@ -29,16 +28,13 @@ from .prove.limits import (
 from .prove.terms import TermReader
 from .series.scale import T
 from .syntax.statement import Statement
-from .syntax.tree import BINDERS, ONE, OPERATORS, Node, substitute, text, walk
+from .syntax.tree import ONE, OPERATORS, Node, integer, substitute, text, walk
 
 _SERIES_BUDGET = 3e6
 #: How many terms of a formal series are checked: by series, and by samples.
 _FORMAL_TERMS, _MOST_FORMAL_TERMS, _SAMPLED_TERMS = 12, 64, 4
 #: How often a case may be split, one split within another.
 _MOST_SPLITS = 8
-#: An open end of a parameter's range is approached to this share of the range.
-_INSET = Fraction(1, 16)
-_WAVES = ("sin", "cos", "sinpi", "cospi", "sinc", "tan", "cot", "frac")
 _TWO_READINGS = "it holds or fails by which term counts as the last: write it with an O term"
 
 
@@ -89,8 +85,7 @@ class Judge:
         doubts: Sequence[Exact] = ()
         try:
             with allowance(_SERIES_BUDGET):
-                reader = TermReader(case.path.name, comparing(case))
-                return self._on_each_reading(statement, case, reader, _formal_terms(statement), None)
+                return self._by_series(statement, case)
         except Unresolved as reason:
             return LimitJudgement("undecided", None, str(reason), case=case)
         except Undetermined as doubt:
@@ -110,15 +105,9 @@ class Judge:
         if parts and splits < _MOST_SPLITS:
             return self._of_all(statement, self._kept(case, parts), splits + 1, case)
         for residue in (0, Fraction(1, 2)) if period and not case.path.lattice else ():
-            with (
-                suppress(NoValue, OutOfBudget),
-                allowance(_SERIES_BUDGET),
-            ):  # a subsequence is enough to refute
-                part = case.on(Lattice(period, Fraction(residue)))
-                found = self._on_each_reading(
-                    statement, part, TermReader(case.path.name, comparing(part)), _FORMAL_TERMS, None
-                )
-                if found.verdict == "refuted":
+            with suppress(NoValue, OutOfBudget), allowance(_SERIES_BUDGET):
+                found = self._by_series(statement, case.on(Lattice(period, Fraction(residue))))
+                if found.verdict == "refuted":  # for which a subsequence is enough
                     return found
         if case.region.ranges:
             return self._by_trials(statement, case, splits, doubts, obstacle)
@@ -130,6 +119,16 @@ class Judge:
             if isinstance(reason, NotReal) and case in self._cases:
                 raise
             return LimitJudgement("undecided", None, str(reason), case=case)
+
+    def _by_series(self, statement: Statement, case: Case) -> LimitJudgement:
+        """It is no proof if the sign of a coefficient rests on an estimate."""
+        case.points.estimated = set()
+        count = min(_FORMAL_TERMS + _last_mark(statement), _MOST_FORMAL_TERMS)
+        reader = TermReader(case.path.name, comparing(case))
+        found = self._on_each_reading(statement, case, reader, count, None)
+        if not case.points.estimated or found.verdict == "undecided":
+            return found
+        return replace(found, verdict="supported" if found.holds else "refuted", method="numerical")
 
     def _kept(self, case: Case, parts: list[Case]) -> list[Case]:
         """The same cases as before, if these have been met, so that their values are not computed again."""
@@ -147,6 +146,11 @@ class Judge:
 
         order = order_of(statement, case, reader, formal_terms)
         found = judged(order)
+        if order.cut_at and found.holds and _last_mark(statement) >= formal_terms:
+            reason = (
+                f"the first {order.cut_at} terms are right, but those near {_last_mark(statement)} may not be"
+            )
+            return LimitJudgement("undecided", None, reason, case=case)
         if order.cut_at and found.holds:
             return replace(found, reason=f"the first {order.cut_at} terms are right: {found.reason}")
         is_in_doubt = found.holds if len(order.terms) == 1 else found.verdict == "refuted"
@@ -170,7 +174,7 @@ class Judge:
     ) -> LimitJudgement:
         """At a few values of the first parameter. That proves nothing of the others."""
         name = next(iter(case.region.ranges))
-        values = list(dict.fromkeys(_trials(Node("list", tuple(self.statement.sides)), case, name)))
+        values = trials(Node("list", tuple(self.statement.sides)), case, name)
         if not values:
             return LimitJudgement("undecided", None, f"no value of {name} was found in its range", case=case)
         found = self._of_all(
@@ -182,9 +186,7 @@ class Judge:
             return LimitJudgement(
                 "undecided", None, f"{obstacle}, at a value of {name} that was not found", case=case
             )
-        if special := _special_value(
-            substitute(Node("list", tuple(statement.sides)), case.fixed), case, name
-        ):
+        if special := special_value(substitute(Node("list", tuple(statement.sides)), case.fixed), case, name):
             return LimitJudgement(
                 "undecided", None, f"{special}, which a few values of {name} could miss", case=case
             )
@@ -192,49 +194,14 @@ class Judge:
         return replace(found, verdict="supported", method="numerical", reason=reason)
 
 
-def _formal_terms(statement: Statement) -> int:
-    """An integer that meets the index in a function, as in binomial(k, 15), may mark where terms change."""
-    numerals = [
-        int(part.value)
-        for whole in walk(statement.right)
-        if whole.head == "sum"
-        for use in walk(whole.args[0])
-        if use.head not in OPERATORS and whole.args[1].value in use.free
-        for part in walk(use)
-        if part.head == "number"
-    ]
-    return min(_FORMAL_TERMS + max([0, *(k for k in numerals if k > _FORMAL_TERMS // 2)]), _MOST_FORMAL_TERMS)
-
-
-def _special_value(tree: Node, case: Case, name: str, indices: frozenset[str] = frozenset()) -> str | None:
-    """Why the claim might fail at some value of the parameter that is no zero of a polynomial."""
-    if name in case.path.point.free and not case.region.ranges[name].integer:
-        return "the limit may be at a jump or a pole"
-    if name not in tree.free:
-        return None
-    if tree.free <= case.region.ranges.keys():
-        with suppress(NoValue):
-            form = case.forms.evaluate(tree, case.forms.symbols)
-            if not indices or is_rational(tree) or 0 not in case.forms.signs(form):
-                return None
-        return f"{text(tree):.60} may be 0" if indices else None
-    if tree.head in _WAVES and tree.free & indices and case.path.name not in tree.free:
-        return f"the terms {text(tree):.60} may resonate"
-    inner = indices | {tree.args[1].value} if tree.head in BINDERS else indices
-    return next(filter(None, (_special_value(part, case, name, inner) for part in tree.args)), None)
-
-
-def _trials(claim: Node, case: Case, name: str) -> Iterator[Node]:
-    """Arbitrary values, the ends or values near them, and the zeros of the claim's parts."""
-    span, alone = case.region.ranges[name], Region({name: case.region.ranges[name]})
-    low, high = alone.ends(name, {})
-    values = [point[name] for point in scattered(alone, 1 if case.chosen else 2, len(case.chosen), 2)]
-    ends = closed_ends(alone, name, {})
-    for share, is_closed in ((_INSET, span.low_closed), (1 - _INSET, span.high_closed)):
-        if not is_closed and low < high:
-            x = at_share(low, high, share)
-            ends.append(
-                numeral(round(x) if span.integer else rounded(x, min(length(low, high), Fraction(1)) / 50))
-            )
-    values += ends + zeros_of_parts(substitute(claim, case.fixed), name, case.points)[:4]
-    return (value for value in values if alone.holds({name: value}))
+def _last_mark(statement: Statement) -> int:
+    """The last index at which the terms of a formal series may change, as at x³⁰ or binomial(k, 15); or 0."""
+    marks: list[Node] = []
+    for node in (node for side in statement.sides for node in walk(side)):
+        if node.head == "^" and node.args[0].free:
+            marks.append(node.args[1])
+        elif node.head in ("sum", "product"):
+            uses = (x for x in walk(node.args[0]) if x.head not in OPERATORS and node.args[1].value in x.free)
+            marks += [*node.args[2:], *(part for use in uses for part in walk(use))]
+    places = (abs(integer(as_constant(mark)) or 0) for mark in marks if not mark.free)
+    return max((place for place in places if place > _FORMAL_TERMS // 2), default=0)

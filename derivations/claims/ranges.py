@@ -86,7 +86,8 @@ def examine(link: Link, region: Region, points: Points) -> Judgement:
         return undecided("its value takes too long to compute")
     if every is not None and len(every) > _FEW_POINTS and (found := sweep.point_by_point(every)):
         return found
-    return sweep.sweep() or Support(sweep).judgement(cover)
+    support = Support(sweep)
+    return sweep.sweep(support.needs_few_points) or support.judgement(cover)
 
 
 def _is_bounded(region: Region) -> bool:

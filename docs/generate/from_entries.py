@@ -18,8 +18,9 @@ from suprema.derivations.checks.running.runner import run_check
 from suprema.derivations.claims.arithmetic.points import Points
 from suprema.derivations.claims.arithmetic.region import Region, numeral
 from suprema.derivations.claims.functions.numbers import ball, precision
-from suprema.derivations.claims.prove.boxes import Encloser, Enclosure
+from suprema.derivations.claims.prove.boxes import Encloser
 from suprema.derivations.claims.prove.chart import Chart
+from suprema.derivations.claims.prove.enclosure import Enclosure
 from suprema.derivations.claims.prove.translation import from_sympy
 from suprema.derivations.claims.syntax.statement import Range
 from suprema.derivations.claims.syntax.tree import Node

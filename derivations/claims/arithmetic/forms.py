@@ -16,10 +16,12 @@ from .budget import spend
 from .factoring import Factors, factored, simplified, vanishes
 from .intervals import interval
 from .normal import (
+    ABS,
     COS,
     EXP,
     FLOOR,
     LOG,
+    PARITY,
     PI,
     SIN,
     Exact,
@@ -28,6 +30,7 @@ from .normal import (
     collected,
     lone_atom,
     opaque,
+    ordered,
     primes,
     raised,
     symbol,
@@ -210,6 +213,9 @@ class Forms(Arithmetic):
             return self._log(parts[0])
         if function in (SIN, COS):
             return wave(function, parts[0])
+        if function is ABS and parts[0] != 0:  # a factor (−1)ⁿ of the first term changes nothing
+            first, _ = ordered(parts[0])[0]
+            parts = [math.prod((atom.to() for atom, _ in first if atom.function is PARITY), start=parts[0])]
         if function is FLOOR:
             whole, rest = self.integer_part(parts[0])
             below = self._floor(rest)
@@ -218,8 +224,7 @@ class Forms(Arithmetic):
             with suppress(Unsupported, Imprecise):
                 if type(value := self.points.call(function, parts)) is fmpq:
                     return value
-        integers = [parts[place] for place in function.places(function.integers)]
-        if self._checked and not all(map(self.is_integer, integers)):
+        if self._checked and not self.has_its_integers(function, parts):
             raise Undetermined(f"an argument of {function.call} may not be an integer")
         if text := self.chosen(function.reductions, function, parts):
             return self.apply(text, function, parts)

@@ -110,9 +110,7 @@ class Intervals(Arithmetic):
         parts = [settled(x.low) if type(x) is Interval and x.low == x.high else x for x in parts]
         if all(map(is_number, parts)):
             return self.points.call(function, parts)
-        if function.lists or not all(
-            self.is_integer(parts[place]) for place in function.places(function.integers)
-        ):
+        if function.lists or not self.has_its_integers(function, parts):
             raise Unsupported(f"no enclosure is known for {function.name} over a range")
         if function.real is not None and not self.holds(function.real, function, parts):
             raise Imprecise(f"{function.name} may have no real value there")

@@ -112,7 +112,7 @@ class Taylor(Arithmetic):
     def call(self, function: Function, parts: Sequence[Any]) -> Any:
         if all(map(is_number, parts)):
             return self.points.call(function, parts)
-        if not all(self.is_integer(parts[place]) for place in function.places(function.integers)):
+        if not self.has_its_integers(function, parts):
             raise Unsupported(f"an argument of {function.call} may not be an integer")
         *parameters, x = parts
         is_plain = all(map(is_number, parameters))

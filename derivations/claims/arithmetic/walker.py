@@ -85,6 +85,10 @@ class Arithmetic(ABC):
         """None if it may be one and may not."""
         return is_integer(value) if type(value) is fmpq else None
 
+    def has_its_integers(self, function: Function, parts: Sequence[Any]) -> bool:
+        """Whether each argument that must be an integer is shown to be one."""
+        return all(self.is_integer(parts[place]) for place in function.places(function.integers))
+
     def bind(self, node: Node, values: Values) -> Any:
         """A sum or a product, term by term."""
         first, last = self.indices(node, values)

@@ -11,7 +11,7 @@ from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.points import Points
 from ..arithmetic.region import Point, Region, at, numeral
 from ..arithmetic.samples import at_share, rounded
-from ..functions.numbers import NoValue, ball
+from ..functions.numbers import NoValue, Unsupported, ball
 from ..prove.ranges import Link
 from ..syntax.tree import walk
 
@@ -38,6 +38,8 @@ def descend(link: Link, region: Region, points: Points) -> tuple[Point | None, s
         point: dict[str, Fraction] = {}
         for (name, span), u in zip(region.ranges.items(), z, strict=True):
             low, high = region.ends(name, {other: numeral(x) for other, x in point.items()})
+            if low > high:
+                raise Unsupported(f"the range of {name} is empty there")
             odds = Fraction(math.exp(max(-_REACH, min(_REACH, u))))
             x = at_share(low, high, odds / (1 + odds)) if low < high else low
             room = min(x - low if low > -math.inf else 1, high - x if high < math.inf else 1, 1)

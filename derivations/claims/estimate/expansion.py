@@ -18,9 +18,9 @@ from ..syntax.factors import added, product
 from ..syntax.tree import ONE, E, Node, call, number, substitute, symbol, walk
 from .constants import Known, closed_form
 from .fitting import fitted
-from .limits import RESOLUTION, regularity
 from .ratios import CONSTANT, KAPPA, POWER, RATE, coefficients
-from .regularity import Kind
+from .regime import RESOLUTION
+from .regularity import Kind, at_limit
 from .sampling import SUBJECT, Sampler
 from .spikes import has_sequence, missed_spike
 from .trends import LeadingTerm, leading, resolved, swings
@@ -56,7 +56,7 @@ class Expander:
         self._has_integral = any(part.head == "integral" for part in walk(sampler.subject))
 
     def check_regularity(self) -> None:
-        if (found := regularity(self._sampler.subject, self._sampler.case)).kind > Kind.OSCILLATING:
+        if (found := at_limit(self._sampler.subject, self._sampler.case)).kind > Kind.OSCILLATING:
             raise Unsupported(found.obstacle or "the values oscillate")
 
     def check_spikes(self, pieces: Sequence[Piece]) -> None:

@@ -8,30 +8,29 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from flint import arb, fmpq
+from flint import arb
 
 from ..arithmetic.budget import spend
-from ..arithmetic.normal import Lattice, symbols
+from ..arithmetic.normal import Lattice
+from ..functions.defined import is_defined
 from ..functions.numbers import NotReal, NoValue, Unsupported, ball, fraction, precision, rational
 from ..prove.case import Case
 from ..prove.judgement import Verdict, weakest
-from ..prove.limits import ClaimedOrder, LimitJudgement, comparing
+from ..prove.limits import AT_ZEROS, ClaimedOrder, LimitJudgement, comparing
 from ..prove.terms import Compare
 from ..series.algebra import Series
-from ..series.scale import Monomial, T
-from ..syntax.factors import product, split, summands
-from ..syntax.tree import BINDERS, ONE, ZERO, Node, call, text, walk
+from ..series.scale import Monomial
+from ..syntax.factors import product, split
+from ..syntax.tree import ONE, Node, call, text, walk
 from .fitting import Sample
 from .logarithms import over_logarithm
-from .regularity import Analysis, Kind, Regularity
+from .regime import RESOLUTION, Regime, arguments
+from .regularity import Kind, Regularity, at_limit
 from .sampling import SUBJECT, Sampler
 from .spikes import missed_spike
 from .trends import LeadingTerm, Trend, envelope, holds, is_far, resolved, steady_trend, swings
-from .trends import leading as leading_term
-from .words import monomial, numeral
+from .words import described
 
-#: The share of each written coefficient that the samples must be able to tell.
-RESOLUTION = 1e-4
 #: The ratio and the budget of each grid for extrapolation. One that is tried again goes on from where it was.
 _GRIDS, _POINTS = ((1.2, 1.2e6), (1.2, 4e6), (1.07, 3e6)), 26
 #: The bits of a value, and of one that takes an integral.
@@ -47,26 +46,6 @@ _STRETCHES, _STRIDE, _DRAWS, _ENVELOPE_BUDGET = 9, 0.9, 14, 1.2e7
 _PERIODS = (2, 3, 4, 6, 12)
 #: A quotient below this counts as 0, unless the claim has longer numerals.
 _NEGLIGIBLE_BITS = 150
-#: A part with a series is in its asymptotic regime once it is within this factor of its leading term.
-_REGIME = 10
-#: A logarithm that moves by more than this over the samples is not that of a modest power.
-_STEEP = 40
-#: Where t stands in a normal form for the analysis of regularity, it is beyond this.
-_EVENTUALLY = 10**6
-_TRANSPARENT = ("+", "-", "*", "/", "^", "neg", "sqrt", "abs", "log")
-
-
-def regularity(tree: Node, case: Case) -> Regularity:
-    """For all large t."""
-    arithmetic = case.approach.arithmetic(4)
-
-    def oracle(part: Node, relation: str) -> bool | None:
-        with suppress(NoValue):
-            return arithmetic.relates(arithmetic.add(case.expanded(part, 4), fmpq(0)), relation) or False
-        return None
-
-    name = case.path.name
-    return Analysis(case.near_limit(_EVENTUALLY), frozenset([name]), oracle, name).of(case.prepared(tree))
 
 
 def comparing_by_samples(sampler: Sampler) -> Compare:
@@ -87,17 +66,19 @@ def comparing_by_samples(sampler: Sampler) -> Compare:
 def by_samples(sampler: Sampler, order: ClaimedOrder) -> LimitJudgement:
     """Raises `NotReal` if the claim has no real value near the limit."""
     case = sampler.case
-    found = regularity(Node("list", (sampler.subject, order.right, order.size)), case)
     size, has_zeros = _amplitude(order, case)
+    found = _regularity(sampler.subject, order.right, size, case)
+    if sampler.constant(split(order.size, case.path.name)[0]) == 0:
+        return LimitJudgement("undecided", None, "the order that it claims is 0", case=case)
     if found.kind == Kind.IRREGULAR:
         with suppress(NoValue):
             sampler.value(SUBJECT, sampler.near(64 * sampler.onset, 0), 4)
         if isinstance(sampler.obstacle, NotReal):
             raise sampler.obstacle
         return LimitJudgement("undecided", None, f"{found.obstacle}, which samples could miss", case=case)
-    judge = _Judge(sampler, order, size)
+    judge = _SampledError(sampler, order, size)
     judgement = judge.by_fit(found.kind == Kind.SMOOTH) if found.kind <= Kind.OSCILLATING else None
-    if judgement is None and found.kind <= Kind.OSCILLATING and case.path.lattice == Lattice():
+    if judgement is None and found.kind == Kind.OSCILLATING and case.path.lattice == Lattice():
         judgement = _by_residues(sampler, order, size)
     if judgement is None and found.kind >= Kind.OSCILLATING:
         judgement = judge.by_envelope(found.kind)
@@ -113,11 +94,16 @@ def by_samples(sampler: Sampler, order: ClaimedOrder) -> LimitJudgement:
             "undecided", None, str(reason or "its values take too long to compute"), case=case
         )
     if has_zeros and (judgement.holds or order.kind in ("Theta", "Omega")):
-        reason = (
-            "the error is small beside the wave, but perhaps not at its zeros: write an O term with no wave"
-        )
-        return LimitJudgement("undecided", None, reason, case=case)
+        return LimitJudgement("undecided", None, AT_ZEROS, case=case)
     return judgement
+
+
+def _regularity(subject: Node, right: Node, size: Node, case: Case) -> Regularity:
+    """Of the error over the size. The terms of a sequence show by themselves that they are not 0."""
+    if subject.head == "abs" and at_limit(right, case).kind == Kind.SMOOTH:
+        subject = subject.args[0]  # no wave on the right can cancel all but its corners
+    divisor = size if any(map(is_defined, walk(size))) else call("/", ONE, size)
+    return at_limit(Node("list", (subject, right, divisor)), case)
 
 
 def _amplitude(order: ClaimedOrder, case: Case) -> tuple[Node, bool]:
@@ -133,9 +119,9 @@ def _by_residues(sampler: Sampler, order: ClaimedOrder, size: Node) -> LimitJudg
         judgements = []
         for residue in range(period):
             if (
-                judgement := _Judge(sampler.on(Lattice(period, Fraction(residue))), order, size).by_fit(
-                    near_only=True
-                )
+                judgement := _SampledError(
+                    sampler.on(Lattice(period, Fraction(residue))), order, size
+                ).by_fit(near_only=True)
             ) is None:
                 break
             judgements.append(judgement)
@@ -149,9 +135,10 @@ def _by_residues(sampler: Sampler, order: ClaimedOrder, size: Node) -> LimitJudg
     return None
 
 
-class _Judge:
+class _SampledError:
     def __init__(self, sampler: Sampler, order: ClaimedOrder, size: Node) -> None:
         self._sampler, self._order, self._size, self._case = sampler, order, size, sampler.case
+        self._regime = Regime(sampler)
         self._quotient = call("/", call("-", SUBJECT, order.right), size)
         constants = [
             abs(sampler.constant(part)) for part in sampler.constants(sampler.case.prepared(order.right))
@@ -190,7 +177,7 @@ class _Judge:
                 continue
             self.farthest = samples[-1].x
             spend(5000 * len(samples))
-            if not self._is_in_regime(self._sampler.subject, samples[-1].x):
+            if not self._is_in_regime(samples[-1].x):
                 continue
             trend, resolution = self._trend(samples), self._resolution(samples[-1].x)
             if is_smooth and trend and holds(trend, self._order.kind, resolution) is None:
@@ -215,9 +202,14 @@ class _Judge:
                     or (second.limit is not None and not second.limit.overlaps(trend.limit))
                 ):
                     continue
-            if verdict is not None and self._will_last(trend, samples):
+            if verdict is not None and self._regime.will_last(trend, samples, self._order.right, self._size):
                 return self._judgement(verdict, trend, f"{len(samples)} points", samples)
         return None
+
+    def _is_in_regime(self, t: arb) -> bool:
+        """The terms on the right are only claimed to fall, so there the arguments alone are looked at."""
+        claimed = self._case.prepared(Node("list", (self._order.right, self._size)))
+        return self._regime.holds(Node("list", (self._sampler.subject, *arguments(claimed))), fraction(t))
 
     def _trend(self, samples: list[Sample]) -> Trend | None:
         return over_logarithm(samples, self._size, self._case) or steady_trend(samples, self._floor)
@@ -256,12 +248,12 @@ class _Judge:
             )
             if (
                 not trend
-                or not self._is_in_regime(sampler.subject, peaks[-1].x)
-                or not self._has_plain_scales()
+                or not self._is_in_regime(peaks[-1].x)
+                or not self._regime.has_plain_scales(self._size)
             ):
                 return None
             if (trend.kind == "oscillates" and kind == Kind.AVERAGED) or (
-                _is_monotone(samples) and self._has_exponential(sampler.subject, self._size)
+                _is_monotone(samples) and self._regime.has_exponential(sampler.subject, self._size)
             ):
                 return None
             if trend.kind == "grows" and 2 * sum(s.value.contains(0) for s in stretches[-1]) > _DRAWS:
@@ -293,94 +285,11 @@ class _Judge:
                 shares += [share.lower()] if share > 0 else []
         return RESOLUTION * min(shares, default=arb(1))
 
-    def _is_in_regime(self, tree: Node, t: arb) -> bool:
-        """Whether each largest part that has a series is near its leading term at this t."""
-        if tree.free != {self._case.path.name}:
-            return all(self._is_in_regime(part, t) for part in tree.args)
-        try:
-            leading = self._case.leading(tree)
-        except NoValue:
-            terms = summands(tree) if tree.head in ("+", "-") else ()
-            return all(self._is_in_regime(part, t) for part in tree.args) and not any(
-                self._is_latent(term, tree, t) for term in terms
-            )
-        if leading is None or T in symbols(leading[1]):
-            return True
-        with suppress(NoValue):
-            ratio = self._sampler.value(call("/", tree, self._case.path.written(*leading)), fraction(t), 4)
-            return bool(1 / _REGIME < ratio < _REGIME)
-        return False
-
-    def _is_latent(self, term: Node, whole: Node, t: arb) -> bool:
-        """Whether a term that is too small to be seen in its sum may yet outgrow the others."""
-        with suppress(NoValue):
-            leading = self._case.leading(term)
-            if leading and self._case.scale.compare(leading[0]) > 0:
-                earlier, share = (
-                    abs(self._sampler.value(call("/", term, whole), x, 4))
-                    for x in (self._sampler.near(fraction(t) / 2, 0), fraction(t))
-                )
-                return bool(share < RESOLUTION and (leading[0].growth or share > earlier))
-        return False
-
-    def _has_exponential(self, *trees: Node) -> bool:
-        """Whether some part is known to be of exponential size."""
-        for part in (part for tree in trees for part in walk(self._case.prepared(tree))):
-            with suppress(NoValue):
-                is_scalar = part.free == {self._case.path.name} and part.head != "list"
-                if is_scalar and (leading := self._case.leading(part)) and leading[0].growth:
-                    return True
-        return False
-
-    def _will_last(self, trend: Trend, samples: list[Sample]) -> bool:
-        """Of two rival exponentials the leader may lose in the end, unless the logarithm is fitted."""
-        subject = self._sampler.subject
-        for rivals in _inner_products(subject, False):
-            if self._has_exponential(rivals) and not self._has_series(rivals):
-                logs = self._logarithms(rivals, samples)
-                if not logs or (abs(logs[-1].value - logs[0].value) > _STEEP and not _keeps_its_way(logs)):
-                    return False
-        is_steep = trend.term is None or abs(trend.term.powers[0]) == math.inf
-        if (
-            is_steep
-            and (trend.limit is None or trend.limit.contains(0))
-            and self._has_exponential(subject, self._size)
-        ):
-            logs = self._logarithms(call("/", SUBJECT, self._size), samples)
-            # Where the sides cancel, it is the agreement of their digits that shows the claim.
-            may_cancel = self._order.right != ZERO and trend.kind == "settles"
-            return bool(
-                logs and ((may_cancel and logs[-1].value > math.log(RESOLUTION)) or _keeps_its_way(logs))
-            )
-        return trend.is_fitted or self._has_plain_scales()
-
-    def _has_series(self, tree: Node) -> bool:
-        with suppress(NoValue):
-            self._case.leading(tree)
-            return True
-        return False
-
-    def _logarithms(self, tree: Node, samples: list[Sample]) -> list[Sample]:
-        grid = (fraction(sample.x) for sample in samples)
-        return self._sampler.samples(call("log", call("abs", tree)), grid, _BITS, _FAR_BUDGET)
-
-    def _has_plain_scales(self) -> bool:
-        """Whether the size has only powers that show soon, so that a slope will not turn later."""
-        with suppress(NoValue):
-            if leading := self._case.leading(self._size):
-                m = leading[0]
-                powers = [p for part in (m, *(m for m, _ in m.growth)) for p in part.powers[1:]]
-                slowest = [m.powers[0] if m.powers else 0 for m, _ in m.growth]
-                return all(type(p) is fmpq and abs(p) <= 3 for p in powers) and all(
-                    type(p) is fmpq and 4 * p >= 1 for p in slowest
-                )
-        return True
-
     def _judgement(self, verdict: bool, trend: Trend, what: str, samples: list[Sample]) -> LimitJudgement:
         sampler, path = self._sampler, self._case.path
         subject = "the error" if self._size == ONE else f"the error over {text(self._size)}"
         span = f"from {sampler.place(samples[0].x)} to {sampler.place(samples[-1].x).partition(' = ')[2]}"
-        reason = f"{subject} {_described(trend, text(path.distance), path.is_finite)}, by {what} {span}"
+        reason = f"{subject} {described(trend, text(path.distance), path.is_finite)}, by {what} {span}"
         if sampler.estimated:
             reason += f"; the values of {' and '.join(sorted(sampler.estimated))} are estimates"
         if verdict and (spike := missed_spike(sampler, self._quotient, samples, RESOLUTION)):
@@ -408,39 +317,6 @@ class _Judge:
         return None
 
 
-def _inner_products(tree: Node, is_inside: bool) -> Iterator[Node]:
-    """The largest products within a function or a denominator's sum, which can flatten their trend."""
-    if tree.head in ("*", "/") and is_inside and tree.free:
-        yield tree
-    elif tree.head not in BINDERS:
-        for place, part in enumerate(tree.args):
-            is_below = tree.head == "/" and place == 1 and part.head in ("+", "-")
-            yield from _inner_products(part, is_inside or is_below or tree.head not in _TRANSPARENT)
-
-
-def _keeps_its_way(logs: list[Sample]) -> bool:
-    """Whether their leading term is fitted, and has the sign of their last step."""
-    term = leading_term(logs)
-    return bool(
-        term and term.coefficient is not None and (term.coefficient > 0) == (logs[-1].value > logs[-2].value)
-    )
-
-
 def _is_monotone(samples: list[Sample]) -> bool:
     values = [sample.value for sample in sorted(samples, key=lambda sample: sample.x.mid())]
     return not any(a < b for a, b in pairwise(values)) or not any(a > b for a, b in pairwise(values))
-
-
-def _described(trend: Trend, distance: str, is_finite: bool) -> str:
-    if trend.kind == "grows":
-        assert trend.term is not None
-        if trend.term.powers[0] == math.inf:
-            return "grows exponentially"
-        base = distance if distance.isalnum() else f"({distance})"
-        return f"grows like {monomial(trend.term, base, is_finite)}"
-    assert trend.limit is not None
-    if trend.kind == "oscillates":
-        return f"keeps oscillating up to about {numeral(trend.limit, 2)}"
-    if trend.limit.contains(0):
-        return f"tends to 0 within {numeral(max(trend.limit.rad(), arb(1e-99)), 1)}"
-    return f"tends to {numeral(trend.limit, 8)}"

@@ -5,20 +5,26 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import NamedTuple
 
+from flint import fmpq
+
 from ..arithmetic.forms import Forms, Undetermined
+from ..arithmetic.intervals import interval
 from ..arithmetic.normal import Lattice, is_opaque, terms
 from ..arithmetic.signs import Span
 from ..functions.defined import Defined
 from ..functions.numbers import NoValue
 from ..functions.record import ALWAYS, Function
 from ..functions.table import Comparison, condition, formula, resolved
-from ..syntax.tree import BINDERS, Node, call, infinite, substitute, symbol, text, walk
+from ..prove.case import Case
+from ..syntax.tree import BINDERS, ONE, Node, call, infinite, substitute, symbol, text, walk
 
 #: Whether a tree stands in a relation to 0, by means stronger than normal forms; None if that is not shown.
 Oracle = Callable[[Node, str], bool | None]
 
 #: An argument that ends up below this has made all its oscillations before the samples end.
 _MODEST = 100
+#: Where t stands in a normal form for the analysis at a limit, it is beyond this.
+_EVENTUALLY = 10**6
 
 
 class Kind(IntEnum):
@@ -139,12 +145,11 @@ class Analysis:
     def _of_power(self, node: Node) -> Regularity:
         base, exponent = node.args
         is_fixed = exponent.free.isdisjoint(self._varying)
+        if self._oscillates(base) and not self._is_bounded(exponent):
+            return _irregular(node, "may have narrow peaks")
         if is_fixed and self._all([Comparison(exponent, "integer"), Comparison(exponent, ">= 0")]):
             return Regularity()
         if self.of(exponent).kind != Kind.SMOOTH and not self._is_bounded(exponent):
-            return _irregular(node, "may have narrow peaks")
-        is_steepening = self._growing in exponent.free and not self._is_bounded(exponent)
-        if is_steepening and self._growing in base.free and self.of(base).kind != Kind.SMOOTH:
             return _irregular(node, "may have narrow peaks")
         if found := self._all([Comparison(base, "> 0")]):
             return found
@@ -152,14 +157,27 @@ class Analysis:
             found := self._all([Comparison(exponent, ">= 0")]) or self._all([Comparison(base, "!= 0")])
         ):
             return found if is_fixed else found.at_least(Kind.OSCILLATING)
+        if self._oscillates(base) and not is_fixed:
+            return _irregular(node, "may have narrow peaks")
         if self._all([Comparison(base, ">= 0"), Comparison(exponent, ">= 0")]):
-            return Regularity(corners=frozenset([base]))
+            return self._with_corners(node, [base])
         return _irregular(node, "may have poles, or no real value")
 
+    def _oscillates(self, tree: Node) -> bool:
+        """On the way to the limit."""
+        return self._growing in tree.free and self.of(tree).kind != Kind.SMOOTH
+
+    def _with_corners(self, node: Node, switches: list[Node]) -> Regularity:
+        """The corners of a plain wave are all alike. Those of a sum of waves may enclose a narrow piece."""
+        if any(map(self._may_dip, switches)):
+            return _irregular(node, "may have narrow peaks")
+        return Regularity(corners=frozenset(switches))
+
     def _is_bounded(self, tree: Node) -> bool:
+        """On the way to a limit the bound must be modest too, as a large one makes a peak narrow."""
         with suppress(NoValue):
-            self._forms.enclosure(self._forms.evaluate(tree, self._forms.symbols))
-            return True
+            span = interval(self._forms.enclosure(self._forms.evaluate(tree, self._forms.symbols)))
+            return self._growing is None or bool(span.ball().abs_upper() <= _MODEST)
         return tree.free == {self._growing} and bool(
             self._oracle(call("-", _MODEST, call("abs", tree)), "> 0")
         )
@@ -172,10 +190,11 @@ class Analysis:
 
     def _of_call(self, node: Node, parts: Regularity) -> Regularity:
         function, arguments = resolved(node)
+        moving = [argument for argument in arguments if not argument.free.isdisjoint(self._varying)]
         if (
             parts.kind != Kind.SMOOTH
             and function.name not in ("abs", "sin", "cos")
-            and not all(map(self._is_bounded, arguments))
+            and not all(map(self._is_bounded, moving))
             and not (function.definition and function.analytic is None)
         ):
             return _irregular(node, "may have narrow peaks")
@@ -184,7 +203,7 @@ class Analysis:
         if found := self._holds(function.analytic, function, arguments):
             is_steady = (
                 self._holds(function.nonoscillatory, function, arguments)
-                or all(map(self._is_bounded, arguments))
+                or all(map(self._is_bounded, moving))
                 or (function.name in ("sin", "cos") and self._keeps_its_sign(node))
             )
             return _joined(parts, found).at_least(Kind.SMOOTH if is_steady else Kind.OSCILLATING)
@@ -199,8 +218,8 @@ class Analysis:
             and function.real is not None
             and self._holds(function.real, function, arguments)
         ):
-            corners = (substitute(tree, values) for tree, _ in condition(function.analytic or "")[0])
-            return _joined(parts, Regularity(corners=frozenset(corners)))
+            switches = [substitute(tree, values) for tree, _ in condition(function.analytic or "")[0]]
+            return _joined(parts, self._with_corners(node, switches))
         return _irregular(node, "has jumps" if function.jumps else "may have poles, or no real value")
 
     def _by_formula(self, node: Node, tree: Node) -> Regularity:
@@ -258,8 +277,11 @@ class Analysis:
             rough = [part for part in calls if inner.of(part).kind == Kind.IRREGULAR]
             if len(rough) == 1 and rough[0].head in ("floor", "ceil", "frac"):
                 term = Regularity(Kind.AVERAGED)
-        elif is_growing_sum and term.kind == Kind.OSCILLATING:
-            waves = (part for part in calls if {name, self._growing} <= part.free and part.head != "abs")
+        elif term.kind == Kind.OSCILLATING and (is_growing_sum or any(map(infinite, ends))):
+            waves = [part for part in calls if {name, self._growing} <= part.free and part.head != "abs"]
+            if not is_growing_sum:  # endless waves resonate only if each has a phase that grows
+                waves = [] if is_integral else waves
+                waves = [part for part in waves if self._oscillates(substitute(part, {name: ONE}))]
             if any(
                 inner.of(part).kind == Kind.OSCILLATING and resolved(part)[0].analytic == ALWAYS
                 for part in waves
@@ -303,3 +325,16 @@ class Analysis:
             and any(map(is_geometric, walk(inside)))
             for node in walk(body)
         )
+
+
+def at_limit(tree: Node, case: Case) -> Regularity:
+    """For all large t."""
+    arithmetic = case.approach.arithmetic(4)
+
+    def oracle(part: Node, relation: str) -> bool | None:
+        with suppress(NoValue):
+            return arithmetic.relates(arithmetic.add(case.expanded(part, 4), fmpq(0)), relation) or False
+        return None
+
+    name = case.path.name
+    return Analysis(case.near_limit(_EVENTUALLY), frozenset([name]), oracle, name).of(case.prepared(tree))

@@ -11,25 +11,32 @@ from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.points import Points
 from ..arithmetic.region import End, Point, Region, as_constant, at, length, numeral
 from ..arithmetic.roots import zeros_of_parts
-from ..functions.numbers import NoValue, ball, fraction
+from ..functions.numbers import NoValue, fraction
 from ..prove.judgement import Judgement, undecided
 from ..prove.ranges import BITS, Link, Reading, tried
 from ..prove.resolution import hidden_bits
-from ..syntax.tree import ZERO as ZERO_NODE
-from ..syntax.tree import Node, call, infinite, substitute, walk
+from ..syntax.tree import ONE, PI, Node, call, infinite, substitute, walk
 
 #: Agreement to fewer bits supports nothing.
 FEWEST_BITS = 20
+#: Nor do fewer points in a range.
+FEWEST_POINTS = 6
 #: The bits to which a lone point is read, in turn, as far as the budget goes.
 _RISING_BITS = (64, BITS, 512, 1536, 4096)
 #: The budgets for one kind of point, and for a lone point.
 _BUDGET, _LONE_BUDGET = 1.2e6, 4e6
+#: A brief sweep takes at most so many points of integers in turn.
+_BRIEF_INTEGERS = 400
 #: The bits of a reading that takes a sum or an integral.
 _EXPENSIVE_BITS = 80
 #: How far the runs towards an end go, in powers of 2.
 _RUN = (2, 4, 7, 10, 14, 20, 30, 50, 100, 300, 1000)
-#: A sum whose terms change by 1/N from one to the next can differ from its integral by exp(−π²N).
-BITS_FOR_SLOWNESS = 15
+#: The argument at which each wave has made a quarter of a turn.
+_QUARTER_TURNS = {name: call("/", PI, 2) for name in ("sin", "cos", "tan", "cot")} | {
+    name: call("/", 1, 2) for name in ("sinpi", "cospi")
+}
+#: The longest denominator of a convergent of the angle's continued fraction that is tried.
+_CONVERGENT_BITS = 100
 
 
 class Sweep:
@@ -104,8 +111,8 @@ class Sweep:
         for reading in unshown:
             if 0 not in self.link.allowed:
                 return undecided(f"the sides cannot be told apart{at(reading.point)}")
-            hidden = hidden_bits(self.link.gap, self.points)
-            if reading.bits < max(FEWEST_BITS, hidden, BITS_FOR_SLOWNESS * self._slowness(reading.point)):
+            hidden = hidden_bits(substitute(self.link.gap, reading.point), self.points)
+            if reading.bits < max(FEWEST_BITS, hidden):
                 return undecided(
                     f"the sides agree to {digits_of(reading.bits)} digits{at(reading.point)}, "
                     "too few to rule out an exponentially small error"
@@ -117,40 +124,37 @@ class Sweep:
         )
         return Judgement("supported", "numerical", agreement + where)
 
-    def _slowness(self, point: Point) -> float:
-        """The most terms over which an infinite sum's first term would change by its own size."""
-        found = [0.0]
-        for node in walk(substitute(self.link.gap, point)):
-            if node.head == "sum" and not node.free and any(map(infinite, node.args[2:])):
-                body, index, low, _ = node.args
-                first, second = (
-                    substitute(body, {index.value: call("+", ZERO_NODE if infinite(low) else low, k)})
-                    for k in (0, 1)
-                )
-                with suppress(NoValue):
-                    found.append(
-                        float(
-                            abs(
-                                ball(
-                                    self.points.value(
-                                        call("/", first, call("-", second, first)), {}, 8, most=512
-                                    ).number
-                                )
-                            )
-                        )
-                    )
-        return max(found)
-
-    def sweep(self) -> Judgement | None:
-        region = self.region
-        return (
-            self.visit(self._in_turn())
-            or self.visit(samples.scattered(region, 24, 1), 3 * _BUDGET)
-            or self.visit(islice(samples.simple(region, 12 if len(region.ranges) < 3 else 5), 300))
+    def sweep(self, is_brief: bool = False) -> Judgement | None:
+        """A brief one is followed by a full one if it has read too few points."""
+        region, budget = self.region, _BUDGET / 6 if is_brief else _BUDGET
+        found = (
+            self.visit(
+                islice(self._in_turn(), _BRIEF_INTEGERS if is_brief else None),
+                2 * budget if is_brief else budget,
+            )
+            or self.visit(samples.scattered(region, 6 if is_brief else 24, 1), 3 * _BUDGET)
+            or self.visit(islice(samples.simple(region, 12 if len(region.ranges) < 3 else 5), 300), budget)
             or self.visit(self._at_zeros())
-            or next(filter(None, (self.visit(run, _BUDGET / 2, False) for run in self._runs())), None)
+            or next(filter(None, (self.visit(run, budget / 2, False) for run in self._runs())), None)
+            or self.visit(self._at_convergents(), budget, False)
             or self.visit(self._beside_ties(), is_needed=False)
         )
+        if found is None and is_brief and len(self.readings) < FEWEST_POINTS and not self.missing:
+            return self.sweep()
+        return found
+
+    def _at_convergents(self) -> Iterator[Point]:
+        """The integers that bring the angle of a wave ever nearer to a zero or a peak."""
+        if len(self.region.ranges) > 1 or self.region.reals or self.link.relation == "=":
+            return
+        (name,) = self.region.ranges
+        for wave in walk(self.link.gap):
+            if wave.head in _QUARTER_TURNS and wave.free == {name}:
+                with suppress(NoValue):
+                    step = call("/", substitute(wave.args[0], {name: ONE}), _QUARTER_TURNS[wave.head])
+                    turns = fraction(self.points.value(step, {}, 4 * _CONVERGENT_BITS).number)
+                    counts = (turns.limit_denominator(2**k).denominator for k in range(_CONVERGENT_BITS))
+                    yield from filter(self.region.holds, ({name: numeral(n)} for n in counts))
 
     def _in_turn(self) -> Iterator[Point]:
         """The integers from their lower ends, or from 0."""

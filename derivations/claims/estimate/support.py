@@ -1,123 +1,59 @@
 """What a search that found no counterexample supports, and what could still hide from it."""
 
-import math
 import statistics
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
-from itertools import islice
-
-from flint import arb
+from functools import cached_property, partial
 
 from ..arithmetic import samples
 from ..arithmetic.budget import OutOfBudget, allowance
-from ..arithmetic.normal import Lattice, symbols
-from ..arithmetic.region import Region, at, length, numeral
+from ..arithmetic.region import Region, length, numeral
 from ..arithmetic.roots import is_rational
-from ..arithmetic.walker import ZERO
+from ..arithmetic.walker import POSITIVE
 from ..functions.numbers import NoValue, ball
-from ..prove.case import Case
 from ..prove.convergence import divergence
 from ..prove.cover import Search
 from ..prove.judgement import Judgement, undecided
-from ..prove.ranges import BITS, Link, by_cover, decimal, tried
+from ..prove.ranges import BITS, Link, Reading, by_cover, decimal, tried
 from ..prove.resolution import hidden_bits
-from ..series.path import Path
-from ..series.scale import T
 from ..syntax.factors import factors
 from ..syntax.tree import ZERO as ZERO_NODE
-from ..syntax.tree import Node, call, infinite, substitute, text
+from ..syntax.tree import Node, substitute, text
 from .descent import descend
-from .limits import regularity as regularity_at_limit
+from .margins import at_ends
 from .regularity import Analysis, Kind, Regularity
-from .sampling import SUBJECT, Sampler
-from .search import BITS_FOR_SLOWNESS, FEWEST_BITS, Sweep, digits_of
-from .trends import Trend, resolved, steady_trend
+from .search import FEWEST_BITS, FEWEST_POINTS, Sweep, digits_of
 
-#: Fewer points in a range support nothing.
-_FEWEST_POINTS = 6
-#: The budgets for the sign towards an end, and for showing that a part keeps its sign.
-_BUDGET, _ORACLE_BUDGET = 1.2e6, 1.5e5
+#: The budgets for a sharper reading, and for showing that a part keeps its sign.
+_BUDGET, _ORACLE_BUDGET = 5e6, 1.5e5
 #: A range that stays this far from 0, or is this many times narrower, can hide an exponentially small error.
 _REMOTE = 8
 #: No point is read to more bits than this.
 _MOST_HIDDEN_BITS = 6000
+#: The plainest point is sought among so many of the first readings.
+_PLAINEST_OF = 12
 
 
 class Support:
     def __init__(self, sweep: Sweep) -> None:
         self._sweep, self.link, self.region, self.points = sweep, sweep.link, sweep.region, sweep.points
+        #: Readings of an identity beyond its range.
+        self._beyond: list[Reading] = []
 
-    def _at_ends(self, cover: Search | None) -> Judgement | None:
-        """The sign of the gap towards each open end that the cover left, at a few values of the others."""
-        doubt = None
-        for others in islice(samples.scattered(self.region, 6, 4), min(len(self.region.ranges), 2)):
-            for name, span in self.region.ranges.items():
-                fixed = {other: value for other, value in others.items() if other != name}
-                if any(name in other.low.free | other.high.free for other in self.region.ranges.values()):
-                    continue
-                for end, closed, side in ((span.low, span.low_closed, 1), (span.high, span.high_closed, -1)):
-                    if closed or (span.integer and not infinite(end)):
-                        continue
-                    lattice = Lattice() if span.integer else None
-                    path = Path(name, substitute(end, fixed), infinite(end) or side, lattice)
-                    found = self._toward(
-                        Case(path, Region({}), fixed, self.points),
-                        cover is not None and _is_covered(cover, name, side),
-                    )
-                    if found and found.verdict == "refuted":
-                        return found
-                    doubt = doubt or found
-        return doubt
+    @cached_property
+    def _regularity(self) -> Regularity:
+        return self.regularity(self.region)
 
-    def _toward(self, case: Case, is_covered: bool) -> Judgement | None:
-        path, link = case.path, self.link
-        where = f"as {path.name} -> {text(path.point)}{at(case.fixed)}"
-        if is_covered:
-            return None
-        with suppress(NoValue, OutOfBudget), allowance(_BUDGET):
-            if (leading := case.leading(link.gap)) is None:
-                return None
-            signs, term = case.forms.signs(leading[1]), text(path.written(*leading))
-            if not signs & link.allowed:
-                return Judgement("refuted", "series", f"the sides differ by {term} {where}")
-            if T in symbols(leading[1]) and not signs <= link.allowed - ZERO:
-                return undecided(
-                    f"the difference oscillates for ever {where}, and may change its sign further on"
-                )
-            return None
-        if link.relation == "=":
-            return None
-        if regularity_at_limit(link.gap, case).kind > Kind.OSCILLATING:
-            return undecided(f"samples cannot show the sign of the difference {where}")
-        sampler = Sampler(
-            case, call("/", link.gap, call("+", call("abs", link.left), call("abs", link.right)))
+    @property
+    def needs_few_points(self) -> bool:
+        """An identity between analytic functions fails almost everywhere, if it fails at all."""
+        if self._sweep.missing and self._sweep.missing.point:  # there is nothing left to support
+            return True
+        return (
+            self.link.relation == "="
+            and self._regularity.kind <= Kind.OSCILLATING
+            and not self._regularity.corners
         )
-        margins = sampler.samples(
-            SUBJECT, sampler.window(sampler.onset, 1.25, 20), 64, 2 * _BUDGET, arb(2) ** -BITS
-        )
-        trend = steady_trend(margins) if len(margins) > _FEWEST_POINTS else None
-        if trend and trend.is_fitted and _is_negative(trend) and _is_negative(steady_trend(margins[:-3])):
-            return Judgement(
-                "refuted", "numerical", f"the extrapolated difference has the wrong sign {where}"
-            )
-        if (
-            trend
-            and trend.limit is not None
-            and not trend.limit < 0
-            and all(margin.value > 0 for margin in resolved(margins))
-        ):
-            if trend.term is None or trend.term.coefficient is None:
-                is_shown = (
-                    trend.limit > 0
-                    or (trend.term is not None and trend.term.powers[0] == -math.inf)
-                    or len(resolved(margins)) < len(margins)
-                )
-            else:
-                is_shown = trend.term.coefficient > 0
-            if is_shown:
-                return None
-        return undecided(f"the margin is not shown to stay above 0 {where}")
 
     def regularity(self, region: Region, with_ends: bool = False) -> Regularity:
         """The ends can be left out where they are sampled."""
@@ -156,35 +92,17 @@ class Support:
         if not wider:
             return None
         region = Region({**self.region.ranges, **wider})
-        found = Sweep(self.link, region, self.points).visit(samples.scattered(region, 4))
-        if found is None:
+        sweep = Sweep(self.link, region, self.points)
+        found, self._beyond = sweep.visit(samples.scattered(region, 4)), sweep.readings
+        if found is None or found.reason.startswith("a side is not real"):
             return None
         regular = self.regularity(region)
-        if (
-            regular.kind > Kind.OSCILLATING
-            or regular.corners
-            or found.reason.startswith("a side is not real")
-        ):
-            is_sharp = all(
-                abs(value.value) < min(r.bits for r in self._sweep.readings) / BITS_FOR_SLOWNESS
-                for r in self._sweep.readings[:1]
-                for value in r.point.values()
-            )
-            return (
-                None
-                if is_sharp or regular.corners
-                else undecided("an exponentially small error could hide in this range")
-            )
-        if (
-            found.method != "numerical"
-            and not regular.rests_on_samples
-            and all(name in region.reals for name in wider)
-        ):
-            return Judgement(
-                "refuted",
-                "intervals",
-                f"both sides are analytic, so they would agree beyond the range too; but {found.reason}",
-            )
+        if regular.kind > Kind.OSCILLATING or regular.corners:
+            self._beyond = []
+            return None
+        if found.method != "numerical" and not regular.rests_on_samples and wider.keys() <= {*region.reals}:
+            reason = f"both sides are analytic, so they would agree beyond the range too; but {found.reason}"
+            return Judgement("refuted", "intervals", reason)
         return undecided(
             f"an exponentially small error could hide in this range, for beyond it {found.reason}"
         )
@@ -192,7 +110,9 @@ class Support:
     def judgement(self, cover: Search | None) -> Judgement:
         """What the samples show, when none has failed."""
         link, region = self.link, self.region
-        found = self._at_ends(cover)
+        if link.relation == "=" and self._sweep.missing:
+            return self._sweep.missing
+        found = at_ends(self._sweep, cover)
         if found and found.verdict == "refuted":
             return found
         if link.relation != "=" and (
@@ -209,18 +129,14 @@ class Support:
             link.gap, inside, self.points, lambda tree: bool(self._shown(inside, tree, "!= 0"))
         ):
             return undecided(obstacle)
-        regular = self.regularity(region)
+        regular = self._regularity
         if regular.kind >= Kind.AVERAGED:
             return undecided(f"{regular.obstacle or 'a sum has jumps'}, which samples could miss")
-        if found := self._nearer_in() if link.relation == "=" else self._left_by(cover, regular):
-            return found
-        if link.relation == "=" and (
-            corner := next((c for c in sorted(regular.corners, key=text) if not _has_known_zeros(c)), None)
-        ):
-            return undecided(
-                f"it has corners where {text(corner):.60} is 0, and samples could miss a piece between them"
-            )
-        if found := self._below_the_digits() if link.relation == "=" else self._touching():
+        if link.relation == "=":
+            found = self._nearer_in() or self._in_each_piece(regular.corners)
+        else:
+            found = self._left_by(cover, regular) or self._touching()
+        if found := found or self._below_the_digits():
             return found
         ties = [reading for reading in self._sweep.readings if len(reading.signs) > 1]
         sharp = [
@@ -228,7 +144,7 @@ class Support:
             for reading in self._sweep.readings
             if len(reading.signs) == 1 or reading.bits >= FEWEST_BITS
         ]
-        if len(sharp) < _FEWEST_POINTS:
+        if len(sharp) < FEWEST_POINTS:
             return undecided("too few values could be computed, or to too few digits")
         what = "the sides agree exactly" if link.relation == "=" else "it holds"
         if ties and link.relation == "=":
@@ -238,18 +154,55 @@ class Support:
             "supported", "numerical", f"{what} at {len(self._sweep.readings):,} points, with {extents}"
         )
 
+    def _in_each_piece(self, switches: frozenset[Node]) -> Judgement | None:
+        """An identity with corners is read on both sides of each, unless one side is shown to be empty."""
+        for switch in sorted(switches, key=text):
+            doubt = undecided(
+                f"it has corners where {text(switch):.60} is 0, and samples could miss a piece between them"
+            )
+            if not _has_known_zeros(switch):
+                return doubt
+            for relation in sorted(self._unseen_sides(switch)):
+                found, _ = by_cover(
+                    Link(switch, relation, ZERO_NODE), self.region, self.points, _ORACLE_BUDGET
+                )
+                if found is None or (found.verdict != "proved" and not found.point):
+                    return doubt
+                if refuted := found.point and self._sweep.visit([found.point]):
+                    return refuted
+        return self._sweep.missing
+
+    def _unseen_sides(self, switch: Node) -> set[str]:
+        """Those of switch >= 0 and switch <= 0 that no reading has broken."""
+        unbroken = {">=", "<="}
+        for reading in self._sweep.readings:
+            with suppress(NoValue):
+                value = self.points.value(switch, reading.point, 2, most=128).number
+                unbroken -= {">="} if value < 0 else {"<="} if value > 0 else set()
+            if not unbroken:
+                break
+        return unbroken
+
     def _below_the_digits(self) -> Judgement | None:
-        """One point is read to as many bits as the claim's constants could hide."""
-        ties = [reading for reading in self._sweep.readings if len(reading.signs) > 1]
-        if not ties or (bits := hidden_bits(self.link.gap, self.points)) <= ties[0].bits:
+        """If the sides seem equal throughout, the plainest point is read to all the bits that could hide."""
+        readings = self._sweep.readings
+        ties = [reading for reading in readings[:_PLAINEST_OF] if len(reading.signs) > 1]
+        if not ties or (self.link.relation != "=" and any(r.signs == POSITIVE for r in readings)):
             return None
-        with suppress(OutOfBudget), allowance(4 * _BUDGET):
-            if bits < _MOST_HIDDEN_BITS:
-                found = tried(self.link, ties[0].point, self.points, int(bits))
-                if isinstance(found, Judgement) or found.bits >= bits or len(found.signs) == 1:
-                    return found if isinstance(found, Judgement) else None
+        ties += [reading for reading in self._beyond if len(reading.signs) > 1]
+        hidden = [hidden_bits(substitute(self.link.gap, tie.point), self.points) for tie in ties]
+        if any(bits <= tie.bits for bits, tie in zip(hidden, ties, strict=True)):
+            return None
+        bits = min(hidden)
+        tie = ties[hidden.index(bits)]
+        with suppress(OutOfBudget), allowance(_BUDGET):
+            found = tried(self.link, tie.point, self.points, int(bits) if bits < _MOST_HIDDEN_BITS else BITS)
+            if isinstance(found, Judgement) and self.region.holds(tie.point):
+                return found
+            if isinstance(found, Reading) and (found.bits >= bits or len(found.signs) == 1):
+                return None
         return undecided(
-            f"the sides agree to {digits_of(ties[0].bits)} digits, "
+            f"the sides agree to {digits_of(tie.bits)} digits, "
             "too few to rule out an exponentially small error"
         )
 
@@ -259,7 +212,7 @@ class Support:
             [] if 0 in self.link.allowed else [side for side in self.link[::2] if ZERO_NODE in self.link[::2]]
         )
         for part in (part for side in strict for part in factors(side).above if part.head in ("abs", "^")):
-            with suppress(NoValue, OutOfBudget), allowance(4 * _BUDGET):
+            with suppress(NoValue, OutOfBudget), allowance(_BUDGET):
                 values = (self.points.value(part.args[0], r.point, 2).number for r in self._sweep.readings)
                 if len({bool(value > 0) for value in values}) > 1:
                     return undecided(
@@ -268,7 +221,14 @@ class Support:
         return None
 
     def _left_by(self, cover: Search | None, regular: Regularity) -> Judgement | None:
-        if cover is None or len(self.region.ranges) > 1 or cover.encloser.obstacle:
+        if cover is None or cover.encloser.obstacle:
+            is_steep = hidden_bits(self.link.gap, self.points) > _MOST_HIDDEN_BITS
+            return (
+                undecided("its large constants may make a narrow peak, which samples could miss")
+                if is_steep
+                else None
+            )
+        if len(self.region.ranges) > 1:
             return None
         if cover.is_cut_short and regular.kind > Kind.SMOOTH:
             return undecided("the difference oscillates too fast to be covered")
@@ -301,18 +261,6 @@ def _interior(region: Region) -> Region:
         name: region.ranges[name]._replace(low_closed=False, high_closed=False) for name in region.reals
     }
     return Region({**region.ranges, **opened})
-
-
-def _is_negative(trend: Trend | None) -> bool:
-    """Whether its leading term is fitted, and is below 0 beyond doubt."""
-    coefficient = trend and trend.term and trend.term.coefficient
-    return isinstance(coefficient, arb) and coefficient < 0 and coefficient.rel_accuracy_bits() > FEWEST_BITS
-
-
-def _is_covered(cover: Search, name: str, side: int) -> bool:
-    """Whether the cover has settled all that touches this end."""
-    end = cover.chart.root[name][side < 0]
-    return len(cover.chart.root) == 1 and not any(box[name][side < 0] == end for box, _ in cover.left)
 
 
 def _has_known_zeros(corner: Node) -> bool:

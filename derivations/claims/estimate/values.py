@@ -1,5 +1,6 @@
 """Values where nothing encloses them. Each estimate is recorded, and taints what is computed from it."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +11,7 @@ from flint import arb, ctx, fmpq
 
 from ..arithmetic.budget import spend
 from ..arithmetic.normal import Lattice
-from ..arithmetic.region import numeral
+from ..arithmetic.region import Region, numeral
 from ..arithmetic.roots import zeros_of_parts
 from ..arithmetic.signs import Span
 from ..arithmetic.walker import Values
@@ -27,12 +28,16 @@ from ..functions.numbers import (
     settled,
 )
 from ..functions.record import Function
+from ..prove.case import Case
 from ..prove.tails import exactly
 from ..prove.values import Enclosures
+from ..series.path import Path
 from ..syntax.factors import added, summands
-from ..syntax.tree import Node, call, infinite, substitute, walk
+from ..syntax.tree import INFINITY, MINUS_INFINITY, Node, call, infinite, substitute, walk
 from .fitting import Sample, fitted
+from .regime import Regime
 from .regularity import Analysis, Kind
+from .sampling import Sampler
 
 #: What a value of mpmath's costs at 128 bits.
 _MPMATH_COST = 20_000
@@ -124,7 +129,7 @@ class Estimates(Enclosures):
             )
             return self.evaluate(body, {**values, index.value: low + offset}) * weight * slope
 
-        total, last = arb(0), None
+        total, last, reach = arb(0), None, _REACH
         for level in range(1, _MOST_LEVELS + 1):
             step, edge = fmpq(1, 2**level), arb(0)
             for side in (1, -1):
@@ -136,6 +141,7 @@ class Estimates(Enclosures):
                             raise
                         break
                     if k * step > 2 and magnitude(term) < magnitude(total) - ctx.prec:
+                        reach = min(reach, float(k * step)) if side > 0 else reach
                         break
                 edge += abs(term)
             found = total * step + arb(0, edge.upper())
@@ -146,7 +152,22 @@ class Estimates(Enclosures):
             last = found
         if not (move + found.rad()) * 10**8 < abs(found):
             raise Unsupported("an integral is not shown to converge")
+        if way:
+            self._check_regime(node, values, Fraction(round(math.exp(math.sinh(reach) * math.pi / 2))), way)
         return found + arb(0, move.upper())
+
+    def _check_regime(self, node: Node, values: Values, t: Fraction, side: int = 1) -> None:
+        """No part of the body may have a change ahead of it, beyond the last index that was looked at."""
+        body, index = node.args[:2]
+        fixed = {name: numeral(fraction(values[name])) for name in body.free - {index.value}}
+        lattice = Lattice() if node.head == "sum" else None
+        path = Path(index.value, INFINITY if side > 0 else MINUS_INFINITY, side, lattice)
+        sampler = Sampler(Case(path, Region({}), fixed, self), body)
+        estimated = set(self.estimated)  # a sampler empties it
+        is_in_regime = Regime(sampler).holds(sampler.subject, t)
+        self.estimated = estimated
+        if not is_in_regime:
+            raise Unsupported(f"the {node.head} may have mass far out")
 
     def _sum(self, node: Node, values: Values) -> arb:
         """By Richardson extrapolation of the partial sums, if the terms are seen to fall."""
@@ -165,10 +186,12 @@ class Estimates(Enclosures):
                 and 4 * sizes[-1] < sizes[-2] < sizes[-3]
                 and magnitude(sizes[-1]) < magnitude(total) - ctx.prec
             ):
+                self._check_regime(node, values, Fraction(ks[-1]))
                 return total + arb(0, _STEP * sizes[-1])
         series = fitted(samples) if 2 * sizes[-1] < sizes[len(sizes) // 4] else None
         if series is None or any(logs and not power for power, logs in series):
             raise Unsupported("an infinite sum is not shown to converge")
+        self._check_regime(node, values, Fraction(ks[-1]))
         return series[Fraction(0), 0]
 
     def _check_rate(self, body: Node, index: str, values: Values) -> None:

@@ -1,11 +1,12 @@
 """Balls and terms in words, with only the digits that they have."""
 
+import math
 from fractions import Fraction
 
 from flint import arb
 
 from ..arithmetic.recognition import simple_fraction
-from .trends import LeadingTerm
+from .trends import LeadingTerm, Trend
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -50,3 +51,19 @@ def _raised(power: Fraction | arb | float) -> str:
     if not isinstance(power, Fraction):
         return f"^{float(power):.3g}"
     return "" if power == 1 else str(power).translate(_RAISED) if power.denominator == 1 else f"^({power})"
+
+
+def described(trend: Trend, distance: str, is_finite: bool) -> str:
+    """Such as "grows like n²" or "tends to 0.5"."""
+    if trend.kind == "grows":
+        assert trend.term is not None
+        if trend.term.powers[0] == math.inf:
+            return "grows exponentially"
+        base = distance if distance.isalnum() else f"({distance})"
+        return f"grows like {monomial(trend.term, base, is_finite)}"
+    assert trend.limit is not None
+    if trend.kind == "oscillates":
+        return f"keeps oscillating up to about {numeral(trend.limit, 2)}"
+    if trend.limit.contains(0):
+        return f"tends to 0 within {numeral(max(trend.limit.rad(), arb(1e-99)), 1)}"
+    return f"tends to {numeral(trend.limit, 8)}"

@@ -134,7 +134,10 @@ FUNCTIONS = [
         analytic="n > -1 or n noninteger",
         value=_binomial,
         cost=_COST,
-        reductions={"k integer and k >= 0 and k <= 20": "ff(n, k)/k!"},
+        reductions={
+            "k integer and k >= 0 and k <= 20": "ff(n, k)/k!",
+            "k integer and k >= 0 and n integer and n < 0": "(-1)^k*binomial(k - n - 1, k)",
+        },
         definition="n!*rgamma(k + 1)*rgamma(n - k + 1)",
         expansions={"k -> oo and n - k -> oo": "n!/(k!*(n - k)!)"},
         sympy="binomial",

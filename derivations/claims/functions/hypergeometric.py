@@ -249,6 +249,10 @@ FUNCTIONS = [
         latex="P_{#1}^{(#2, #3)}(#4)",
         counts="n",
         aliases="eval_jacobi",
+        reductions={
+            "n integer and n >= 0 and a integer and a < 0": """
+                sum(binomial(n + a, n - k)*binomial(n + b, k)*(x - 1)^k*(x + 1)^(n - k), k, 0, n)/2^n"""
+        },
         definition="binomial(n + a, n)*hyp2f1(-n, n + a + b + 1, a + 1, (1 - x)/2)",
     ),
     Function(
@@ -256,6 +260,11 @@ FUNCTIONS = [
         latex="C_{#1}^{(#2)}(#3)",
         counts="n",
         aliases="eval_gegenbauer",
+        # There the hypergeometric series has a pole, and its limit is not that of the series that ends.
+        reductions={
+            "n integer and n >= 0 and a + 1/2 integer and a < 0": """
+                sum((-1)^k*rf(a, n - k)*(2*x)^(n - 2*k)/(k!*(n - 2*k)!), k, 0, floor(n/2))"""
+        },
         definition="binomial(n + 2*a - 1, n)*hyp2f1(-n, n + 2*a, a + 1/2, (1 - x)/2)",
     ),
     *(

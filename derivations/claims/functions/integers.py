@@ -101,6 +101,10 @@ FUNCTIONS = [
         **on("n >= 0", "positive", "nonoscillatory"),
         value=lambda n: fmpz.bell_number(int(n.p)) if is_short(n) else arb.bell_number(n.p),
         cost=lambda n: 1000 + 300 * n.p.bit_length() ** 2,
+        expansions={
+            "n -> oo and n >= 5": "exp(n*(lambertw(n) - 1 + 1/lambertw(n)) + (2*theta - 1)*(3 + log(n)))"
+        },
+        source="Dobiński's series, between its largest term and n + 1 times that",
         sympy="bell",
     ),
     Function("bell(n, x)", integers="n", reductions={"n >= 0": "sum(stirling2(n, k)*x^k, k, 0, n)"}),

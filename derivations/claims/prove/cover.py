@@ -21,8 +21,9 @@ from ..functions.numbers import NoValue, ball, precision
 from ..series.asymptotics import SeriesMethod
 from ..syntax.statement import Range
 from ..syntax.tree import INFINITY, ZERO, Node, call, infinite, substitute, symbol, walk
-from .boxes import Encloser, Enclosure
+from .boxes import Encloser
 from .chart import Box, Chart, log2, narrowness
+from .enclosure import Enclosure
 
 _BITS, _MOST_BITS = 96, 4096
 #: The narrowest box, in bits: for one variable, for more, and where no enclosure is finite.

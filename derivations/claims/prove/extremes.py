@@ -11,8 +11,8 @@ from ..arithmetic.region import Region, as_constant, numeral
 from ..functions.numbers import NoValue, Unsupported, ball
 from ..series.closed_forms import in_closed_form
 from ..syntax.tree import Node, substitute
-from .boxes import Enclosure
 from .cover import Place, Search
+from .enclosure import Enclosure
 from .ranges import decimal
 from .values import METHODS
 

@@ -36,6 +36,8 @@ from ..functions.numbers import (
 from ..functions.table import formula
 from ..series.algebra import Series, series
 from ..series.asymptotics import Asymptotics
+from ..series.elementary import EITHER_WAY
+from ..series.moments import MOMENT
 from ..series.scale import Monomial, Scale
 from ..syntax.statement import Range
 from ..syntax.tree import INFINITY, Node, call, infinite, substitute, walk
@@ -54,9 +56,6 @@ _SEARCH_BUDGET = 400_000
 _LATE = 1000
 #: With more terms than this, what is left of the integrand cancels too deeply to be worth bounding.
 _MOST_GLOBAL_TERMS = 6
-_EITHER_WAY = arb(0, 1)
-#: ∫₀ s^p·exp(−L·s^m) ds.
-_MOMENT = "gamma((p + 1)/m)*L^(-(p + 1)/m)/m"
 
 
 class _Integrand(NamedTuple):
@@ -278,9 +277,9 @@ class _Moments:
         """From 0 to infinity. A logarithm is a derivative in the power."""
         p, logs = self._exponents(m)
         if not logs:
-            return self._outer.evaluate(formula(_MOMENT), {"p": p, "m": self._degree, "L": rate})
+            return self._outer.evaluate(formula(MOMENT), {"p": p, "m": self._degree, "L": rate})
         forms = Forms(self._outer.forms.points, {"L": Span(fmpq(0), None, False)}, checked=False)
-        form = forms.evaluate(formula(_MOMENT), {"p": symbol("p"), "m": self._degree, "L": symbol("L")})
+        form = forms.evaluate(formula(MOMENT), {"p": symbol("p"), "m": self._degree, "L": symbol("L")})
         for _ in range(logs):
             form = -derivative(form, "p", forms)
         return self._outer.of_form(form, None, {"p": p, "L": rate})
@@ -294,7 +293,7 @@ class _Moments:
         return outer.add(
             whole,
             outer.algebra.enveloped(
-                series(beyond), _EITHER_WAY * (arb(nearness).log().max(1) * nearness) ** logs
+                series(beyond), EITHER_WAY * (arb(nearness).log().max(1) * nearness) ** logs
             ),
         )
 
@@ -305,7 +304,7 @@ class _Moments:
         p, logs = self._exponents(x.lead)
         plain = Monomial.of([-p + (min(fmpq(1, 4), (p + 1) / 2) if logs else 0)])
         size = self._inner.algebra.factor(x) * self._inner.scale.supremum(x.lead / plain, self._inner.start)
-        return self._outer.algebra.enveloped(series(self._whole(plain, rate)), size * _EITHER_WAY)
+        return self._outer.algebra.enveloped(series(self._whole(plain, rate)), size * EITHER_WAY)
 
 
 def _beyond(outer: Asymptotics, g: Node, h: Node, rate: Series, near: fmpq, reach: Exact | None) -> Any:
@@ -345,7 +344,7 @@ def _beyond(outer: Asymptotics, g: Node, h: Node, rate: Series, near: fmpq, reac
     if outer.signs(excess) != POSITIVE:
         raise Imprecise("the integral is not shown to converge from this threshold on")
     return outer.algebra.enveloped(
-        series(outer.call(EXP, [outer.multiply(excess, -floor)])), size * _EITHER_WAY
+        series(outer.call(EXP, [outer.multiply(excess, -floor)])), size * EITHER_WAY
     )
 
 

@@ -32,6 +32,7 @@ _TRIES = 5
 _TRIALS = 6
 #: A constant that is not told from 0 has been computed to at least so many bits.
 _COMPUTED_BITS = 192
+AT_ZEROS = "the error is small beside the wave, but perhaps not at its zeros: write an O term with no wave"
 OPPOSITE_SIGN = (
     "the error has the opposite sign, so it fails as Knuth reads it, and may hold in absolute value"
 )
@@ -202,10 +203,7 @@ def _judged(
             raise Undetermined("the order may be 0", size[1])
         return judgement("refuted", what) if unshown is None else None
     if has_zeros and lead is not None and order.kind != "Omega":
-        problem = (
-            "the error is small beside the wave, but perhaps not at its zeros: write an O term with no wave"
-        )
-        raise Undetermined(problem, size[1])  # type: ignore[index]
+        raise Undetermined(AT_ZEROS, size[1])  # type: ignore[index]
     return judgement("proved", what)
 
 

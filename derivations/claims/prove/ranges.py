@@ -106,7 +106,9 @@ def read(link: Link, point: Point, points: Points, bits: int = BITS, exactly: bo
             signs &= ZERO if vanishes(form) else forms.signs(form)
             is_exact = len(signs) == 1 and not points.estimated
             estimated = frozenset(points.estimated)
-    return Reading(point, signs, gap, smallest - magnitude(ball(gap).rad()), estimated, is_exact)
+    # A radius far below what was asked for is the size of some part, which may itself be the difference.
+    agreed = min(smallest - magnitude(ball(gap).rad()), 2 * bits)
+    return Reading(point, signs, gap, agreed, estimated, is_exact)
 
 
 def refutation(link: Link, reading: Reading, points: Points) -> Judgement | None:

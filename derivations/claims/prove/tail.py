@@ -13,7 +13,6 @@ from ..functions.numbers import NoValue, rational
 from ..series.approach import Approach
 from ..series.path import Path
 from ..syntax.tree import call, infinite
-from .boxes import count_for
 from .case import NEAR
 from .judgement import Judgement
 from .ranges import Link
@@ -32,7 +31,7 @@ def by_tail(link: Link, region: Region, points: Points) -> Judgement | None:
         with suppress(NoValue, OutOfBudget), allowance(_BUDGET):
             points.estimated = set()
             approach = Approach.shared(path, others.forms(points), METHODS)
-            if (count := count_for(approach, ratio)) is None:
+            if (count := approach.count_for(ratio)) is None:
                 continue
             arithmetic = approach.arithmetic(count, rational(start))
             size, values = (approach.expanded(tree, count, rational(start)) for tree in (link.right, ratio))

@@ -20,8 +20,8 @@ from ..series.asymptotics import Asymptotics
 from ..syntax.factors import added
 from ..syntax.statement import Range
 from ..syntax.tree import INFINITY, ZERO, Node, call
-from .boxes import Enclosure
 from .cover import Search
+from .enclosure import Enclosure
 
 _BUDGET = 300_000
 #: Each end of the range is found to this share of the largest value.

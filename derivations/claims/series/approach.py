@@ -5,16 +5,21 @@ from typing import Any
 
 from flint import fmpq
 
-from ..arithmetic.forms import Forms
-from ..functions.numbers import NoValue
+from ..arithmetic.forms import Forms, Undetermined
+from ..arithmetic.normal import symbols
+from ..functions.numbers import Imprecise, NoValue
 from ..syntax.tree import Node
 from .algebra import Series, series
 from .asymptotics import Asymptotics, SeriesMethod
 from .path import Path
-from .scale import Scale
+from .scale import Scale, T
 
 #: The counts of terms that are tried in turn, as cancellation demands. All callers share their series.
 COUNTS = (2, 4, 7, 11, 16, 24, 36, 54)
+#: So many counts of terms are tried for a series, until it has this many that do not cancel.
+_TRIES, _ENOUGH_TERMS = 6, 2
+#: Where every term cancels, no more than these are worth their cost.
+_MOST_IN_VAIN = 11
 
 
 def counts(least: int, tries: int) -> Iterator[int]:
@@ -45,14 +50,12 @@ class Approach:
 
     def arithmetic(self, count: int, start: fmpq | None = None) -> Asymptotics:
         if (key := (count, str(start))) not in self._arithmetics:
-            arithmetic, symbols = (
-                Asymptotics(self.scale, count, start, self._methods),
-                self.scale.forms.symbols,
-            )
+            arithmetic = Asymptotics(self.scale, count, start, self._methods)
+            parameters = self.scale.forms.symbols
             arithmetic.periods = self.periods
             arithmetic.variables = {
-                **symbols,
-                self.path.name: self.path.variable(arithmetic, arithmetic.t, symbols),
+                **parameters,
+                self.path.name: self.path.variable(arithmetic, arithmetic.t, parameters),
             }
             self._arithmetics[key] = arithmetic
         return self._arithmetics[key]
@@ -66,3 +69,24 @@ class Approach:
         except NoValue as obstacle:
             self._obstacles[key] = obstacle
             raise
+
+    def count_for(self, tree: Node) -> int | None:
+        """How many terms a series needs. `Undetermined` passes, as narrower parameters may settle it."""
+        best, last = None, None
+        for count in counts(4, _TRIES):
+            try:
+                x = self.expanded(tree, count)
+            except Imprecise:
+                continue
+            except Undetermined as doubt:
+                if any(symbols(value) - {T} for value in doubt.values):
+                    raise
+                break
+            except NoValue:
+                break
+            if x.order is None or len(x.terms) >= _ENOUGH_TERMS:
+                return count
+            if last == x.order:
+                break
+            best, last = count if x.terms or best is None or count <= _MOST_IN_VAIN else best, x.order
+        return best

@@ -18,7 +18,7 @@ from ..arithmetic.walker import Values
 from ..functions.defined import Defined
 from ..functions.numbers import Imprecise, NotReal, Unsupported
 from ..functions.record import Function, PowerSeries
-from ..functions.table import formula
+from ..functions.table import FUNCTIONS, formula, resolved
 from ..syntax.tree import Node
 from ..syntax.tree import symbol as symbol_node
 from .algebra import Series
@@ -36,6 +36,24 @@ class Asymptotics(SeriesArithmetic):
         super().__init__(scale, count, start)
         self.methods = methods
         self._calls: dict[Any, Any] = {}
+
+    def walk(self, node: Node, values: Values) -> Any:
+        """Where a function's expansion is an exponential, its logarithm needs only the exponent."""
+        if node.head == "log" and len(node.args) == 1 and (node.args[0].head, 1) in FUNCTIONS:
+            function, arguments = resolved(node.args[0])
+            exponents = {
+                when: x.args[0]
+                for when, text in function.expansions.items()
+                if (x := formula(text)).head == "exp"
+            }
+            parts = [self.walk(argument, values) for argument in arguments] if exponents else []
+            if (
+                any(type(part) is Series for part in parts)
+                and self.has_its_integers(function, parts)
+                and (exponent := self.chosen(exponents, function, parts))
+            ):
+                return self.apply(exponent, function, parts)
+        return super().walk(node, values)
 
     def call(self, function: Function, parts: Sequence[Any]) -> Any:
         if not any(type(part) is Series for part in parts):
@@ -58,7 +76,7 @@ class Asymptotics(SeriesArithmetic):
             return self._wave(function, x)
         if function in (EXP, LOG, FLOOR):
             return self._exp(x) if function is EXP else self._log(x) if function is LOG else self._floor(x)
-        if not all(self.is_integer(parts[place]) for place in function.places(function.integers)):
+        if not self.has_its_integers(function, parts):
             raise Unsupported(f"an argument of {function.call} may not be an integer")
         for formulas in (function.reductions, function.expansions):
             if text := self.chosen(formulas, function, parts):

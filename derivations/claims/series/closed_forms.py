@@ -4,6 +4,7 @@ By partial fractions such a sum is a combination of Hurwitz zeta functions and t
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,15 +13,12 @@ from flint import fmpq
 from ..arithmetic.factoring import by_powers, vanishes
 from ..arithmetic.forms import Forms
 from ..arithmetic.normal import (
-    EXP,
     FLOOR,
     LOG,
     PARITY,
-    Atom,
     Exact,
     Lattice,
     Product,
-    collected,
     ordered,
     raised,
 )
@@ -30,6 +28,7 @@ from ..arithmetic.writing import tree_of
 from ..functions.numbers import NoValue, Unsupported, is_integer, rational
 from ..syntax.factors import added, product
 from ..syntax.tree import BINDERS, Node, call, infinite, substitute, walk
+from .moments import as_power, integrated
 
 #: A polynomial factor of a higher degree makes too many partial fractions.
 _MOST_DEGREE = 24
@@ -46,10 +45,13 @@ class _Piece(NamedTuple):
 
 def in_closed_form(tree: Node, forms: Forms) -> Node:
     """The same function, while the symbols stay in their ranges."""
-    if not any(node.head in ("sum", "product") for node in walk(tree)):
+    if not any(node.head in BINDERS for node in walk(tree)):
         return tree
     if tree.head not in BINDERS:
         return replace(tree, args=tuple(in_closed_form(argument, forms) for argument in tree.args))
+    if tree.head == "integral":
+        with suppress(NoValue):
+            return integrated(tree, forms)
     if tree.head not in ("sum", "product") or infinite(tree.args[2]):
         return tree
     body, index, *ends = tree.args
@@ -97,8 +99,10 @@ def _pieces(term: Product, c: Exact, name: str, forms: Forms) -> Iterator[_Piece
         elif atom.function is LOG and type(exponent) is int and exponent > 0:
             y, multiple = linear(atom.arguments[0])
             logs.append((y, forms.call(LOG, [multiple]), exponent))
+        elif not (found := as_power(atom, name)):
+            raise Unsupported("a factor is no power")
         else:
-            base, power = _as_power(atom, name)
+            base, power = found
             y, multiple = linear(base)
             powers[y] = powers.get(y, fmpq(0)) + power * rational(exponent)
             c *= forms.power(multiple, power * rational(exponent))
@@ -110,19 +114,6 @@ def _pieces(term: Product, c: Exact, name: str, forms: Forms) -> Iterator[_Piece
         for j in range(count + 1):
             share = raised(constant, count - j) * forms.evaluate(call("binomial", count, j), {})
             yield _Piece(c * share, powers, (y, j) if j else None, alternates)
-
-
-def _as_power(atom: Atom, name: str) -> tuple[Exact, Exact]:
-    if atom.name or atom.is_sum:
-        return atom.arguments[0] if atom.is_sum else atom.to(), fmpq(1)
-    if atom.function is EXP:
-        ((term, _),) = ordered(atom.arguments[0])
-        varying = [factor for factor in term if name in factor[0].symbols]
-        if len(varying) == 1 and varying[0][0].function is LOG and varying[0][1] == 1:
-            return varying[0][0].arguments[0], collected(
-                [(tuple(f for f in term if f not in varying), fmpq(1))]
-            )
-    raise Unsupported("a factor is no power")
 
 
 def _partial_fractions(piece: _Piece, forms: Forms) -> Iterator[_Piece]:

@@ -167,7 +167,8 @@ def _between_ends(outer: Asymptotics, node: Node, values: Values) -> Any:
         found, _ = _primitive_toward(outer, node.head, body, index.value, values, [low, high])
         return outer.subtract(_at(outer, found, high), _at(outer, found, low))
     if low and high:
-        middle = ZERO if low.point is None else tree_of(low.point + fmpq(low.side, _ANCHOR))
+        inside = [end.point + fmpq(end.side, _ANCHOR) for end in (low, high) if end.point is not None]
+        middle = tree_of(inside[0]) if inside else ZERO
         after = call("+", middle, 1) if node.head == "sum" else middle
         halves = (call(node.head, body, index, *pair) for pair in ((trees[0], middle), (after, trees[1])))
         return outer.evaluate(call("+", *halves), values)
