@@ -186,7 +186,8 @@ class Judge:
             return LimitJudgement(
                 "undecided", None, f"{obstacle}, at a value of {name} that was not found", case=case
             )
-        if special := special_value(substitute(Node("list", tuple(statement.sides)), case.fixed), case, name):
+        subject, *claimed = (substitute(side, case.fixed) for side in statement.sides)
+        if special := special_value(subject, Node("list", tuple(claimed)), case, name):
             return LimitJudgement(
                 "undecided", None, f"{special}, which a few values of {name} could miss", case=case
             )

@@ -72,14 +72,7 @@ def examine(link: Link, region: Region, points: Points) -> Judgement:
         return found
     cover = None
     if link.relation != "=" and region.ranges:
-        found, cover = by_cover(
-            closed,
-            region,
-            points,
-            _COVER_BUDGET
-            if len(region.ranges) == 1
-            else _SHORT_COVER_BUDGET * (4 if _is_bounded(region) else 1),
-        )
+        found, cover = by_cover(closed, region, points, _cover_budget(region))
         if found:
             return found
     if not region.ranges:
@@ -90,8 +83,12 @@ def examine(link: Link, region: Region, points: Points) -> Judgement:
     return sweep.sweep(support.needs_few_points) or support.judgement(cover)
 
 
-def _is_bounded(region: Region) -> bool:
-    return not any(infinite(end) for span in region.ranges.values() for end in span[:2])
+def _cover_budget(region: Region) -> float:
+    """A cover of several variables seldom ends, and least often where one has no bound."""
+    if len(region.ranges) == 1:
+        return _COVER_BUDGET
+    is_unbounded = any(infinite(end) for span in region.ranges.values() for end in span[:2])
+    return _SHORT_COVER_BUDGET if is_unbounded else 4 * _SHORT_COVER_BUDGET
 
 
 def is_for_sympy(statement: Statement, points: Points) -> bool:

@@ -10,8 +10,8 @@ from ..functions.record import Function
 from .budget import spend
 from .normal import (
     COS,
+    EXACT_PI,
     PARITY,
-    PI,
     SIN,
     Atom,
     Exact,
@@ -26,7 +26,7 @@ from .normal import (
 )
 
 #: Bases with their exponents.
-Factors = list[tuple[Exact, Exponent]]
+Factorisation = list[tuple[Exact, Exponent]]
 #: A polynomial of a higher degree is not factored.
 _MOST_DEGREE = 60
 
@@ -61,7 +61,7 @@ def vanishes(value: Exact) -> bool:
     return type(value) is fmpq and not value
 
 
-def factored(value: Exact) -> tuple[fmpq, Factors]:
+def factored(value: Exact) -> tuple[fmpq, Factorisation]:
     """A rational, and bases that are lone atoms or irreducible sums."""
     exponents: dict[Exact, Exponent] = {}
     while type(value) is Polynomial and (common := _common(value)):
@@ -76,7 +76,7 @@ def factored(value: Exact) -> tuple[fmpq, Factors]:
     return value, [(base, exponent) for base, exponent in exponents.items() if exponent]
 
 
-def _irreducible(value: Polynomial) -> tuple[fmpq, Factors]:
+def _irreducible(value: Polynomial) -> tuple[fmpq, Factorisation]:
     """By flint, with each atom's least root as an indeterminate."""
     spend(100 + 20 * len(value.terms))
     atoms = sorted(value.atoms, key=lambda atom: atom.key)
@@ -120,7 +120,7 @@ def by_powers(value: Exact, name: str) -> list[Exact]:
     return [collected(rows.get(degree, ())) for degree in range(max(rows, default=0) + 1)]
 
 
-def parted(value: Exact, name: str) -> tuple[Exact, Exact]:
+def _parted(value: Exact, name: str) -> tuple[Exact, Exact]:
     """The terms that depend on the symbol, and the others."""
     varying = collected((t, c) for t, c in terms(value).items() if any(name in a.symbols for a, _ in t))
     return varying, value - varying
@@ -135,12 +135,12 @@ def fourier(value: Exact, name: str) -> dict[Exact, dict[Function, Exact]]:
     for term, c in terms(value).items():
         varying = [atom for atom, _ in term if name in atom.symbols and atom.function is not PARITY]
         half_turns = sum(
-            (PI * a.arguments[1] for a, _ in term if name in a.symbols and a not in varying), fmpq(0)
+            (EXACT_PI * a.arguments[1] for a, _ in term if name in a.symbols and a not in varying), fmpq(0)
         )
         rest = collected([(tuple(factor for factor in term if name not in factor[0].symbols), c)])
         if len(varying) > 1 or (varying and varying[0].function not in (SIN, COS)):
             raise Unsupported(f"it is no sum of sines and cosines in {name}")
-        angle, shift = parted(varying[0].arguments[0], name) if varying else (fmpq(0), fmpq(0))
+        angle, shift = _parted(varying[0].arguments[0], name) if varying else (fmpq(0), fmpq(0))
         cos, sin = wave(COS, shift), wave(SIN, shift)
         way = -1 if angle and ordered(angle)[0][1] < 0 else 1
         cos, sin = (sin, cos) if varying and varying[0].function is SIN else (cos, -sin)

@@ -13,20 +13,20 @@ from ..functions.record import Function
 from ..functions.table import condition
 from ..syntax.tree import Node, substitute
 from .budget import spend
-from .factoring import Factors, factored, simplified, vanishes
+from .factoring import Factorisation, factored, simplified, vanishes
 from .intervals import interval
 from .normal import (
     ABS,
     COS,
+    EXACT_PI,
     EXP,
     FLOOR,
     LOG,
     PARITY,
-    PI,
     SIN,
     Exact,
     Exponent,
-    called,
+    call_atom,
     collected,
     lone_atom,
     opaque,
@@ -81,9 +81,7 @@ class Forms(Arithmetic):
         return self._tests.signs(value)
 
     def relates(self, value: Exact, relation: str) -> bool | None:
-        if relation == "= 0" and symbols(
-            value
-        ):  # the tests of signs could only tell "never" from "not always"
+        if relation == "= 0" and symbols(value):  # signs could only tell "never" from "not always"
             return vanishes(value) or None
         return super().relates(value, relation)
 
@@ -110,7 +108,7 @@ class Forms(Arithmetic):
             self.require(exponent, POSITIVE, "the power of 0 may not be positive")
             return base
         if self.is_integer(exponent) and self.signs(base) == NEGATIVE:
-            return wave(COS, PI * exponent) * self.power(-base, exponent)
+            return wave(COS, EXACT_PI * exponent) * self.power(-base, exponent)
         if self._checked and self.signs(base) != POSITIVE:
             raise Undetermined("the base of a power may not be positive", base)
         return self._exp(exponent * self._log(base))
@@ -130,10 +128,10 @@ class Forms(Arithmetic):
         self.require(base, POSITIVE | ZERO, "the base of a root may be negative")
         return fmpq(0) if base == 0 else _product(fmpq(1), self._positive_factors(base), exponent)
 
-    def _positive_factors(self, value: Exact) -> Factors:
+    def _positive_factors(self, value: Exact) -> Factorisation:
         """Those that are shown to be positive, and the rest as one."""
         content, factors = factored(value)
-        found: Factors = [(abs(content), 1)]
+        found: Factorisation = [(abs(content), 1)]
         rest: Exact = fmpq(1 if content > 0 else -1)
         for base, exponent in factors:
             if self.signs(base) == POSITIVE:
@@ -151,18 +149,18 @@ class Forms(Arithmetic):
             if len(term) == 1 and term[0][0].function is LOG and term[0][1] == 1 and abs(c) <= _MOST_DEGREE:
                 result *= raised(term[0][0].arguments[0], fraction(c))
             else:
-                result *= called(EXP, collected([(term, fmpq(1))])).to(fraction(c))
+                result *= call_atom(EXP, collected([(term, fmpq(1))])).to(fraction(c))
         return result
 
     def _log(self, x: Exact) -> Exact:
         total: Exact = fmpq(0)
         for base, exponent in self._positive_factors(x):
             if type(base) is fmpq:
-                logs = sum((called(LOG, fmpq(p)).to() * count for p, count in primes(base)), fmpq(0))
+                logs = sum((call_atom(LOG, fmpq(p)).to() * count for p, count in primes(base)), fmpq(0))
             elif (atom := lone_atom(base)) and atom.function is EXP:
                 logs = atom.arguments[0]
             else:
-                logs = called(LOG, base).to()
+                logs = call_atom(LOG, base).to()
             total += logs * rational(exponent)
         return total
 
@@ -219,7 +217,7 @@ class Forms(Arithmetic):
         if function is FLOOR:
             whole, rest = self.integer_part(parts[0])
             below = self._floor(rest)
-            return whole + (called(FLOOR, rest).to() if below is None else below)
+            return whole + (call_atom(FLOOR, rest).to() if below is None else below)
         if function.value and parts and all(type(part) is fmpq for part in parts):
             with suppress(Unsupported, Imprecise):
                 if type(value := self.points.call(function, parts)) is fmpq:
@@ -237,7 +235,7 @@ class Forms(Arithmetic):
         self._check_domain(function, parts)
         if function.recurrence and (step := self._step(parts[-1])) is not None:
             return self.apply(function.recurrence[step], function, parts)
-        return called(function, *parts).to()
+        return call_atom(function, *parts).to()
 
     def _step(self, x: Exact) -> int | None:
         """The formula of a recurrence that brings the argument nearer to its normal place, past no pole."""
@@ -276,11 +274,9 @@ class Forms(Arithmetic):
         if any(symbols(values[name]) for name in node.free):
             raise Unsupported(f"no exact form is known for this {node.head}")
         constant = substitute(node, {name: tree_of(values[name]) for name in node.free})
-        value = refined(
-            lambda: self.points.evaluate(constant, {}), 1, most=256
-        )  # which shows that it converges
+        value = refined(lambda: self.points.evaluate(constant, {}), 1, most=256)  # so it converges
         return value if type(value) is fmpq else opaque(constant)
 
 
-def _product(first: Exact, factors: Factors, exponent: Exponent) -> Exact:
+def _product(first: Exact, factors: Factorisation, exponent: Exponent) -> Exact:
     return math.prod((raised(base, power * exponent) for base, power in factors if base != 1), start=first)

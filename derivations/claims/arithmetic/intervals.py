@@ -19,7 +19,7 @@ from ..functions.numbers import (
     is_number,
     settled,
 )
-from ..functions.piecewise import greatest, least
+from ..functions.piecewise import maximum, minimum
 from ..functions.record import Function
 from ..syntax.tree import Node
 from .points import Points
@@ -46,7 +46,7 @@ def _between(low: Number, high: Number) -> Interval:
 
 def hull(*numbers: Number) -> Interval:
     """The least interval that holds these numbers."""
-    return _between(reduce(least, numbers), reduce(greatest, numbers))
+    return _between(reduce(minimum, numbers), reduce(maximum, numbers))
 
 
 def interval(value: Any) -> Interval:

@@ -177,7 +177,7 @@ def symbol(name: str, lattice: Lattice | None = None) -> Polynomial:
     return Polynomial({((Atom.of(key, name=name, lattice=lattice, symbols=frozenset([name])), 1),): fmpq(1)})
 
 
-def called(function: Function | None, *arguments: Exact) -> Atom:
+def call_atom(function: Function | None, *arguments: Exact) -> Atom:
     # The address tells apart two functions that users gave one name.
     name = "" if function is None else f"{function.name} {id(function)}"
     key = f"~{name}({', '.join(map(str, arguments))})"
@@ -196,8 +196,8 @@ def is_opaque(value: Exact) -> bool:
     return any(atom.tree or any(map(is_opaque, atom.arguments)) for atom in atoms)
 
 
-PI_ATOM = called(FUNCTIONS["pi", 0])
-PI = Polynomial({((PI_ATOM, 1),): fmpq(1)})
+PI_ATOM = call_atom(FUNCTIONS["pi", 0])
+EXACT_PI = Polynomial({((PI_ATOM, 1),): fmpq(1)})
 
 
 @lru_cache(maxsize=2**16)
@@ -250,13 +250,13 @@ def raised(base: Exact, exponent: Exponent) -> Exact:
     ):
         return integer_power(base, int(exponent))
     if type(base) is fmpq:
-        return _normal((called(None, fmpq(p)), count * exponent) for p, count in primes(base))
+        return _normal((call_atom(None, fmpq(p)), count * exponent) for p, count in primes(base))
     if atom := lone_atom(base):
         return atom.to(exponent)
     if exponent < 0 and exponent.denominator == 1 and (root := _square_root_in(base)):
         conjugate = collected((term, -c if root in term else c) for term, c in base.terms.items())
         return raised(conjugate, -exponent) * raised(base * conjugate, exponent)
-    return called(None, base).to(exponent)
+    return call_atom(None, base).to(exponent)
 
 
 def lone_atom(value: Polynomial) -> Atom | None:
@@ -292,11 +292,11 @@ def wave(function: Function, angle: Exact) -> Exact:
         turns -= Fraction(1, 2)
     if (12 * turns).denominator != 1:  # only whole quarters are taken out
         quarters = Fraction(math.floor(2 * turns) if rest else round(2 * turns), 2)
-        rest, turns = rest + PI * rational(turns - quarters), quarters
+        rest, turns = rest + EXACT_PI * rational(turns - quarters), quarters
     if not rest:
         return factor * _cosine(turns)
     way = -1 if ordered(rest)[0][1] < 0 else 1
-    cos, sin = called(COS, rest * way).to(), called(SIN, rest * way).to() * way
+    cos, sin = call_atom(COS, rest * way).to(), call_atom(SIN, rest * way).to() * way
     return factor * (cos * _cosine(turns) - sin * _cosine(turns - Fraction(1, 2)))
 
 
@@ -328,7 +328,7 @@ def _parity(atom: Atom) -> Exact:
         return fmpq(-1)
     if atom.lattice and atom.lattice.period % 2 == 0:
         return fmpq(-1 if atom.lattice.residue % 2 else 1)
-    return called(PARITY, fmpq(-1), atom.to()).to()
+    return call_atom(PARITY, fmpq(-1), atom.to()).to()
 
 
 @lru_cache(maxsize=256)

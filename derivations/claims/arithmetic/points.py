@@ -16,10 +16,10 @@ from ..functions.numbers import (
     ball,
     is_integer,
     magnitude,
-    power,
     precision,
     quotient,
     rational,
+    real_power,
     settled,
 )
 from ..functions.record import Function
@@ -28,7 +28,7 @@ from ..syntax.tree import Node
 from .budget import spend
 from .walker import Arithmetic, Signs, Values, signs_between
 
-MOST_BITS = 20_000
+_MOST_BITS = 20_000
 #: A result that is not finite counts as an overflow if an argument has more bits than this before the point.
 _VAST_BITS = 64
 #: Bits beyond those wanted, for the rounding of a tree of usual size.
@@ -68,7 +68,7 @@ class Points(Arithmetic):
 
     def power(self, base: Number, exponent: Number) -> Number:
         spend(_weight())
-        return _checked(power(base, exponent), [exponent])
+        return _checked(real_power(base, exponent), [exponent])
 
     def signs(self, value: Number) -> Signs:
         return signs_between(value, value)
@@ -139,7 +139,7 @@ class Points(Arithmetic):
         )
 
     def value(
-        self, tree: Node, point: Values, bits: int, floor: Any = 0, most: int = MOST_BITS, first: int = 0
+        self, tree: Node, point: Values, bits: int, floor: Any = 0, most: int = _MOST_BITS, first: int = 0
     ) -> Value:
         """The value to so many bits or within the floor, or as near to that as `most` working bits come."""
         exact = {name: rational(x) for name, x in point.items() if name in tree.free}
@@ -153,7 +153,7 @@ class Points(Arithmetic):
 
 
 def refined(
-    compute: Callable[[], Number], bits: int, floor: Any = 0, most: int = MOST_BITS, first: int = 0
+    compute: Callable[[], Number], bits: int, floor: Any = 0, most: int = _MOST_BITS, first: int = 0
 ) -> Number:
     """At a rising precision, until it has so many bits, is within the floor, or gains no more."""
     working, best = 64 * math.ceil(max(bits + _GUARD_BITS, first) / 64), None

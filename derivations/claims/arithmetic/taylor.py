@@ -123,14 +123,14 @@ class Taylor(Arithmetic):
         if text := self.chosen(function.reductions, function, parts):
             return self.apply(text, function, parts)
         if is_plain and function.majorant and self.holds(function.analytic, function, parts):
-            return composed(
+            return composed_with(
                 Interpolant.shared(self.points, function, parameters).coefficients(x[0], x.prec), x
             )
         if is_plain and function.derivative and self.holds(function.analytic, function, parts):
             start = x[0] if x[0].rel_accuracy_bits() > ctx.prec // 2 else hull(x[0])
             found = derivatives(function, self.intervals, [*parameters, start])
             outer = [interval(found(k)).ball() / math.factorial(k) for k in range(x.prec)]
-            return composed(outer, x)
+            return composed_with(outer, x)
         if function.definition:
             return self.apply(function.definition, function, parts)
         if function.reductions or (is_plain and (function.taylor or function.derivative)):
@@ -144,7 +144,7 @@ class Taylor(Arithmetic):
         return value
 
 
-def composed(coefficients: Sequence[arb], x: arb_series) -> arb_series:
+def composed_with(coefficients: Sequence[arb], x: arb_series) -> arb_series:
     """The function with these Taylor coefficients at the constant term of x, of x."""
     step = arb_series([0, *x.coeffs()[1:]], prec=x.prec)
     return (

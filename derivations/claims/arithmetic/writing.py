@@ -74,10 +74,10 @@ def _term(term: Product, c: fmpq) -> Node:
     roots = [
         power(product(*nodes), -_HALF if below else _HALF) for below, nodes in radicands.items() if nodes
     ]
-    return product(number(ratio), *roots, *parts, *exponential(exponent_of_e))
+    return product(number(ratio), *roots, *parts, *exponential_factors(exponent_of_e))
 
 
-def exponential(exponent: Exact) -> list[Node]:
+def exponential_factors(exponent: Exact) -> list[Node]:
     """The factors of its exponential. A multiple of a logarithm makes a power."""
     bases: dict[Exact, Exact] = {}
     plain: Exact = fmpq(0)

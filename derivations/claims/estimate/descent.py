@@ -43,13 +43,10 @@ def descend(link: Link, region: Region, points: Points) -> tuple[Point | None, s
             odds = Fraction(math.exp(max(-_REACH, min(_REACH, u))))
             x = at_share(low, high, odds / (1 + odds)) if low < high else low
             room = min(x - low if low > -math.inf else 1, high - x if high < math.inf else 1, 1)
-            point[name] = (
-                Fraction(round(x))
-                if span.integer and is_rounded
-                else rounded(x, Fraction(room, 10**15))
-                if room
-                else x
-            )
+            if span.integer and is_rounded:
+                point[name] = Fraction(round(x))
+            else:
+                point[name] = rounded(x, Fraction(room, 10**15)) if room else x
         return {name: numeral(x) for name, x in point.items()}
 
     def margin(z: Sequence[float]) -> float:

@@ -40,8 +40,12 @@ _FAR_POINTS, _FAR_BUDGET = 26, 4e6
 _NOISE = 100
 #: Fewer samples decide nothing.
 _FEWEST = 7
-#: An envelope has so many stretches, each this much further in log t, with so many draws in each.
-_STRETCHES, _STRIDE, _DRAWS, _ENVELOPE_BUDGET = 9, 0.9, 14, 1.2e7
+#: An envelope has so many stretches, with so many draws in each.
+_STRETCHES, _DRAWS, _ENVELOPE_BUDGET = 9, 14, 1.2e7
+#: How far beyond the onset the first stretch lies, and the others beyond each other, in log t.
+_FAR_PLAN, _NEAR_PLAN = (20.0, 4.0), (0.7, 0.9)
+#: Noise takes more stretches to show its trend.
+_NOISY_STRETCHES = 13
 #: The periods that are tried for a sequence that is not smooth as a whole.
 _PERIODS = (2, 3, 4, 6, 12)
 #: A quotient below this counts as 0, unless the claim has longer numerals.
@@ -118,11 +122,8 @@ def _by_residues(sampler: Sampler, order: ClaimedOrder, size: Node) -> LimitJudg
     for period in _PERIODS:
         judgements = []
         for residue in range(period):
-            if (
-                judgement := _SampledError(
-                    sampler.on(Lattice(period, Fraction(residue))), order, size
-                ).by_fit(near_only=True)
-            ) is None:
+            on_residue = _SampledError(sampler.on(Lattice(period, Fraction(residue))), order, size)
+            if (judgement := on_residue.by_fit(near_only=True)) is None:
                 break
             judgements.append(judgement)
             if not judgement.holds or len(judgements) == period:
@@ -217,15 +218,11 @@ class _SampledError:
     def by_envelope(self, kind: Kind) -> LimitJudgement | None:
         """By the largest values in stretches of t, far out if that is cheap."""
         sampler, draws = self._sampler, random.Random(0)
-        plans = (
-            [(20.0, 4.0)]
-            if kind != Kind.AVERAGED and (not sampler.is_expensive or kind == Kind.LOG_PERIODIC)
-            else []
-        )
-        for first, stride in (*plans, (0.7, _STRIDE)):
+        is_cheap = kind == Kind.LOG_PERIODIC or (kind != Kind.AVERAGED and not sampler.is_expensive)
+        for first, stride in (_FAR_PLAN, _NEAR_PLAN) if is_cheap else (_NEAR_PLAN,):
             logs = [
                 first + stride * k + min(stride, 1.5) * draws.random() / 2
-                for k in range(_STRETCHES + 4 * (kind == Kind.AVERAGED))
+                for k in range(_NOISY_STRETCHES if kind == Kind.AVERAGED else _STRETCHES)
                 for _ in range(_DRAWS)
             ]
             grid = [
@@ -275,7 +272,8 @@ class _SampledError:
         sampler, shares = self._sampler, []
         compare = comparing_by_samples(sampler)
         for written in self._order.terms:
-            if compare(written.shape, self._size) >= (self._order.kind != "o"):
+            excess = compare(written.shape, self._size)
+            if excess > 0 or (excess == 0 and self._order.kind == "o"):
                 coefficient = split(product(written.outer, written.term), self._case.path.name)[0]
                 shape, _ = _amplitude(self._order._replace(size=written.shape), self._case)
                 share = abs(

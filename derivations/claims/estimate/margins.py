@@ -10,7 +10,7 @@ from flint import arb
 from ..arithmetic import samples
 from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.normal import Lattice, symbols
-from ..arithmetic.region import Point, Region, at, numeral
+from ..arithmetic.region import End, Point, Region, at, numeral
 from ..arithmetic.walker import ZERO
 from ..functions.numbers import NoValue, fraction
 from ..prove.case import Case
@@ -56,8 +56,13 @@ def at_ends(sweep: Sweep, cover: Search | None) -> Judgement | None:
 
 def _is_covered(cover: Search, name: str, side: int) -> bool:
     """Whether the cover has settled all that touches this end."""
-    end = cover.chart.root[name][side < 0]
-    return len(cover.chart.root) == 1 and not any(box[name][side < 0] == end for box, _ in cover.left)
+    end = _end(cover.chart.root[name], side)
+    return len(cover.chart.root) == 1 and not any(_end(box[name], side) == end for box, _ in cover.left)
+
+
+def _end(ends: tuple[End, End], side: int) -> End:
+    """The one that is approached from this side."""
+    return ends[0] if side > 0 else ends[1]
 
 
 def _is_out_of_reach(sweep: Sweep, name: str, side: int) -> bool:
@@ -65,7 +70,7 @@ def _is_out_of_reach(sweep: Sweep, name: str, side: int) -> bool:
     if any(end.free for end in sweep.region.ranges[name][:2]):
         return False
     read = (abs(r.point[name].value) for r in sweep.readings if r.point[name].head == "number")
-    return bool(-side * sweep.region.ends(name, {})[side < 0] > 2 * max([1, *read]))
+    return bool(-side * _end(sweep.region.ends(name, {}), side) > 2 * max([1, *read]))
 
 
 def _toward(sweep: Sweep, name: str, end: Node, side: int) -> Judgement | None:

@@ -9,9 +9,9 @@ from flint import fmpq
 
 from ..arithmetic.normal import symbols
 from ..functions.numbers import NoValue, fraction
-from ..series.scale import Monomial, T
+from ..series.scale import LINEAR, Monomial, T
 from ..syntax.factors import summands
-from ..syntax.tree import BINDERS, ZERO, Node, call, infinite, substitute, walk
+from ..syntax.tree import BINDERS, OPERATORS, ZERO, Node, call, infinite, substitute, walk
 from .fitting import Sample
 from .sampling import SUBJECT, Sampler
 from .trends import Trend
@@ -23,6 +23,8 @@ RESOLUTION = 1e-4
 _FACTOR = 10
 #: A logarithm that moves by more than this over the samples is not that of a modest power.
 _STEEP = 40
+#: A higher power of a logarithm, or the exponential of a lower power of t, passes for a power of t too long.
+_MOST_LOGS, _SLOWEST_EXPONENT = 3, fmpq(1, 4)
 #: The bits and the budget for the logarithms of a run of samples.
 _BITS, _BUDGET = 130, 4e6
 #: What leaves the trend of its argument visible.
@@ -37,23 +39,35 @@ class Regime:
 
     def holds(self, tree: Node, t: Fraction) -> bool:
         """Whether at this t each part that has a series is near its leading term, and no term is latent."""
-        name = self._case.path.name
-        parts = dict.fromkeys(part for part in _parts(tree) if part.free == {name})
+        path = self._case.path
+        parts = dict.fromkeys(part for part in _parts(tree, path.written(LINEAR)) if part.free == {path.name})
         return all(self._has_arrived(part, t) for part in parts)
 
     def _has_arrived(self, part: Node, t: Fraction) -> bool:
         try:
             leading = self._case.leading(part)
         except NoValue:
-            terms = summands(part) if part.head in ("+", "-") else ()
-            return not any(self._is_latent(term, part, t) for term in terms)
+            if part.head in ("+", "-"):
+                return not any(self._is_latent(term, part, t) for term in summands(part))
+            return part.head in (*OPERATORS, *BINDERS, "law") or self._is_past_parameters(part, t)
         if leading is None or T in symbols(leading[1]):
             return True
-        try:
-            ratio = self._sampler.value(call("/", part, self._case.path.written(*leading)), t, 4)
-        except NoValue:
-            return False
-        return bool(1 / _FACTOR < ratio < _FACTOR)
+        with suppress(NoValue):  # a term far out in a sum may cancel beyond these bits
+            ratio = self._sampler.value(call("/", part, self._case.path.written(*leading)), t, 4, most=512)
+            return not (ratio < 1 / _FACTOR or ratio > _FACTOR)
+        return True
+
+    def _is_past_parameters(self, function: Node, t: Fraction) -> bool:
+        """Whether each argument that grows has passed those that are constant."""
+        fixed = [abs(self._sampler.constant(x)) for x in function.args if not x.free and x.head != "list"]
+        for argument in (x for x in function.args if x.free and x.head != "list") if fixed else ():
+            leading = self._leading(argument)
+            with suppress(NoValue):
+                if leading and self._case.scale.compare(leading) > 0:
+                    value = abs(self._sampler.value(argument, t, 4))
+                    if any(value < size for size in fixed):
+                        return False
+        return True
 
     def _is_latent(self, term: Node, whole: Node, t: Fraction) -> bool:
         """Whether a term that is too small to be seen in its sum may yet outgrow the others."""
@@ -109,15 +123,19 @@ class Regime:
         return self._sampler.samples(call("log", call("abs", tree)), grid, _BITS, _BUDGET)
 
     def has_plain_scales(self, size: Node) -> bool:
-        """Whether the size has only powers that show soon, so that a slope will not turn later."""
-        if (leading := self._leading(size)) is None:
-            return True
-        exponents = [m for m, _ in leading.growth]
-        of_logs = [p for m in (leading, *exponents) for p in m.powers[1:]]
-        of_t = [m.powers[0] if m.powers else 0 for m in exponents]
-        return all(type(p) is fmpq and abs(p) <= 3 for p in of_logs) and all(
-            type(p) is fmpq and 4 * p >= 1 for p in of_t
-        )
+        """Whether the size and the subject have only powers that show soon, so that no slope turns later."""
+        path = self._case.path
+        parts = (x for x in _parts(self._sampler.subject, path.written(LINEAR)) if x.free == {path.name})
+        return all(map(_is_plain, filter(None, map(self._leading, (size, *parts)))))
+
+
+def _is_plain(monomial: Monomial) -> bool:
+    exponents = [m for m, _ in monomial.growth]
+    of_logs = [p for m in (monomial, *exponents) for p in m.powers[1:]]
+    of_t = [m.powers[0] if m.powers else 0 for m in exponents]
+    return all(type(p) is fmpq and abs(p) <= _MOST_LOGS for p in of_logs) and all(
+        type(p) is fmpq and p >= _SLOWEST_EXPONENT for p in of_t
+    )
 
 
 def arguments(tree: Node) -> Iterator[Node]:
@@ -129,16 +147,20 @@ def arguments(tree: Node) -> Iterator[Node]:
         yield from [part] if tree.head == "^" and place else arguments(part)
 
 
-def _parts(tree: Node) -> Iterator[Node]:
-    """All but products, which follow their factors. The body of a sum or an integral counts at its ends."""
+def _parts(tree: Node, t: Node) -> Iterator[Node]:
+    """All but products, which follow their factors.
+
+    The body of a sum or an integral counts at its ends and in the middle, or at the index t if it is endless.
+    """
     if tree.head in ("sum", "product", "integral"):
         body, index, *ends = tree.args
-        for end in [end for end in ends if not infinite(end)] or [ZERO]:
-            yield from _parts(substitute(body, {index.value: end}))
+        places = [call("*", infinite(end), t) if infinite(end) else end for end in ends]
+        for place in (*places, call("/", call("+", *places), 2)):
+            yield from _parts(substitute(body, {index.value: place}), t)
     if tree.head in ("min", "max") and len(tree.args) == 2:
         yield call("-", *tree.args)
     for part in tree.args[2:] if tree.head in BINDERS else tree.args:
-        yield from _parts(part)
+        yield from _parts(part, t)
     if tree.head not in ("*", "/", "neg", "list", "symbol"):
         yield tree
 

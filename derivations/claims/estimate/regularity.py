@@ -1,6 +1,6 @@
 """What samples can say about an expression. That follows from the records, and is never assumed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from enum import IntEnum
 from typing import NamedTuple
@@ -12,17 +12,19 @@ from ..arithmetic.intervals import interval
 from ..arithmetic.normal import Lattice, is_opaque, terms
 from ..arithmetic.signs import Span
 from ..functions.defined import Defined
-from ..functions.numbers import NoValue
+from ..functions.numbers import NoValue, ball
 from ..functions.record import ALWAYS, Function
 from ..functions.table import Comparison, condition, formula, resolved
 from ..prove.case import Case
-from ..syntax.tree import BINDERS, ONE, Node, call, infinite, substitute, symbol, text, walk
+from ..syntax.tree import BINDERS, ONE, Node, call, infinite, number, substitute, symbol, text, walk
 
 #: Whether a tree stands in a relation to 0, by means stronger than normal forms; None if that is not shown.
 Oracle = Callable[[Node, str], bool | None]
 
 #: An argument that ends up below this has made all its oscillations before the samples end.
 _MODEST = 100
+#: The least logarithm of the ratio of a geometric grid whose waves samples can see.
+_FINEST_STEP = 0.4
 #: Where t stands in a normal form for the analysis at a limit, it is beyond this.
 _EVENTUALLY = 10**6
 
@@ -109,9 +111,7 @@ class Analysis:
             and relation in ("> 0", "!= 0")
             and self.of(tree).kind == Kind.SMOOTH
         ):
-            return Regularity(
-                rests_on_samples=True
-            )  # with no oscillation, it keeps the sign that its samples have
+            return Regularity(rests_on_samples=True)  # with no oscillation, it keeps the sign of its samples
         return Regularity() if found else None
 
     def _may_dip(self, tree: Node) -> bool:
@@ -287,11 +287,16 @@ class Analysis:
                 for part in waves
             ):
                 return _irregular(node, "may have narrow peaks, as Dirichlet's kernel has")
-        if not is_integral and any(map(infinite, ends)) and self._is_over_geometric_grid(body, name):
-            term = term.at_least(Kind.LOG_PERIODIC)
+        if not is_integral and any(map(infinite, ends)):
+            for power in self._geometric_grids(body if node.head == "sum" else call("log", body), name):
+                if self._growing and not self._is_coarse(power, name):
+                    return _irregular(node, "may oscillate too faintly to be seen")
+                term = term.at_least(Kind.LOG_PERIODIC)
+        finite = [end for end in plain if not infinite(end)]
+        switches = (substitute(switch, {name: end}) for switch in term.corners for end in finite)
         term = term._replace(
             obstacle=term.obstacle.replace(name, index.value),
-            corners=frozenset(),
+            corners=frozenset(x for x in switches if not x.free.isdisjoint(self._varying)),
             rests_on_samples=term.rests_on_samples or any(map(infinite, ends)) or is_integral,
         )
         return _joined(at_ends, term.at_least(Kind.OSCILLATING) if has_corners and not is_integral else term)
@@ -309,22 +314,23 @@ class Analysis:
             )
         return False
 
-    def _is_over_geometric_grid(self, body: Node, index: str) -> bool:
-        """Whether a constant to the power of the index meets a variable in a function or a denominator."""
+    def _geometric_grids(self, body: Node, index: str) -> Iterator[Node]:
+        """The constants to the power of the index that meet a variable in a function or a denominator."""
+        for node in walk(body):
+            inside = node.args[1] if node.head == "/" else node
+            if node.head not in ("+", "-", "*", "neg") and not inside.free.isdisjoint(self._varying):
+                powers = (x for x in walk(inside) if x.head in ("^", "exp") and index in x.args[-1].free)
+                yield from (x for x in powers if x.free.isdisjoint(self._varying))
 
-        def is_geometric(node: Node) -> bool:
-            return (
-                node.head in ("^", "exp")
-                and index in node.args[-1].free
-                and node.free.isdisjoint(self._varying)
-            )
-
-        return any(
-            node.head not in ("+", "-", "*", "neg")
-            and not (inside := node.args[1] if node.head == "/" else node).free.isdisjoint(self._varying)
-            and any(map(is_geometric, walk(inside)))
-            for node in walk(body)
-        )
+    def _is_coarse(self, power: Node, index: str) -> bool:
+        """A grid of ratio q makes a wave of about exp(−π²/log q)."""
+        if power.free != {index}:
+            return False
+        with suppress(NoValue):
+            first, second = (substitute(power, {index: number(k)}) for k in (1, 2))
+            step = self._forms.points.evaluate(call("log", call("abs", call("/", second, first))), {})
+            return bool(abs(ball(step)) > _FINEST_STEP or step == 0)
+        return False
 
 
 def at_limit(tree: Node, case: Case) -> Regularity:

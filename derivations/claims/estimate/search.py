@@ -13,7 +13,7 @@ from ..arithmetic.region import End, Point, Region, as_constant, at, length, num
 from ..arithmetic.roots import zeros_of_parts
 from ..functions.numbers import NoValue, fraction
 from ..prove.judgement import Judgement, undecided
-from ..prove.ranges import BITS, Link, Reading, tried
+from ..prove.ranges import BITS, Evaluation, Link, try_point
 from ..prove.resolution import hidden_bits
 from ..syntax.tree import ONE, PI, Node, call, infinite, substitute, walk
 
@@ -44,7 +44,7 @@ class Sweep:
 
     def __init__(self, link: Link, region: Region, points: Points) -> None:
         self.link, self.region, self.points = link, region, points
-        self.readings: list[Reading] = []
+        self.readings: list[Evaluation] = []
         #: The first point that had no value.
         self.missing: Judgement | None = None
         self._seen: set[tuple[Node, ...]] = set()
@@ -63,8 +63,8 @@ class Sweep:
                 if (key := tuple(point.values())) in self._seen:
                     continue
                 self._seen.add(key)
-                found = tried(self.link, point, self.points, self._bits, self.link.relation in ("<", ">"))
-                if isinstance(found, Reading):
+                found = try_point(self.link, point, self.points, self._bits, self.link.relation in ("<", ">"))
+                if isinstance(found, Evaluation):
                     self.readings.append(found)
                 elif found.verdict == "refuted":
                     return found
@@ -81,10 +81,10 @@ class Sweep:
         """None if the budget does not reach every point."""
         readings = []
         for point in every:
-            found: Reading | Judgement | None = None
+            found: Evaluation | Judgement | None = None
             with suppress(OutOfBudget), allowance(_LONE_BUDGET if len(every) < 8 else _BUDGET):
                 for bits in _RISING_BITS if len(every) < 8 else (self._bits,):
-                    found = tried(self.link, point, self.points, bits)
+                    found = try_point(self.link, point, self.points, bits)
                     if (
                         isinstance(found, Judgement)
                         or found.signs <= self.link.allowed
@@ -163,16 +163,11 @@ class Sweep:
 
             def choose(name: str, low: End, high: End, before: Point, most: int = most) -> Iterable[Node]:
                 if name not in integers:
-                    return [
-                        numeral(
-                            samples.rounded(
-                                samples.at_share(low, high, Fraction(5, 13)),
-                                min(length(low, high), Fraction(1)) / 1000,
-                            )
-                            if low < high
-                            else low
-                        )
-                    ]
+                    x, unit = (
+                        samples.at_share(low, high, Fraction(5, 13)),
+                        min(length(low, high), Fraction(1)),
+                    )
+                    return [numeral(samples.rounded(x, unit / 1000) if low < high else low)]
                 first = int(low if low > -math.inf else min(high, most // 2) - most)
                 return map(numeral, range(first, int(min(first + most, high)) + 1))
 

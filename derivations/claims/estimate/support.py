@@ -14,8 +14,8 @@ from ..functions.numbers import NoValue, ball
 from ..prove.convergence import divergence
 from ..prove.cover import Search
 from ..prove.judgement import Judgement, undecided
-from ..prove.ranges import BITS, Link, Reading, by_cover, decimal, tried
-from ..prove.resolution import hidden_bits
+from ..prove.ranges import BITS, Evaluation, Link, by_cover, decimal, try_point
+from ..prove.resolution import hidden_bits, marks
 from ..syntax.factors import factors
 from ..syntax.tree import ZERO as ZERO_NODE
 from ..syntax.tree import Node, substitute, text
@@ -38,7 +38,7 @@ class Support:
     def __init__(self, sweep: Sweep) -> None:
         self._sweep, self.link, self.region, self.points = sweep, sweep.link, sweep.region, sweep.points
         #: Readings of an identity beyond its range.
-        self._beyond: list[Reading] = []
+        self._beyond: list[Evaluation] = []
 
     @cached_property
     def _regularity(self) -> Regularity:
@@ -136,7 +136,7 @@ class Support:
             found = self._nearer_in() or self._in_each_piece(regular.corners)
         else:
             found = self._left_by(cover, regular) or self._touching()
-        if found := found or self._below_the_digits():
+        if found := found or self._past_the_marks() or self._below_the_digits():
             return found
         ties = [reading for reading in self._sweep.readings if len(reading.signs) > 1]
         sharp = [
@@ -153,6 +153,20 @@ class Support:
         return Judgement(
             "supported", "numerical", f"{what} at {len(self._sweep.readings):,} points, with {extents}"
         )
+
+    def _past_the_marks(self) -> Judgement | None:
+        """A claim may change where an integer passes the end of a sum, or a constant in a function."""
+        mark, readings = max(marks(self.link.gap), default=0), self._sweep.readings
+        for name in self.region.ranges if readings else ():
+            if name in self.region.reals or any(abs(r.point[name].value) > mark for r in readings):
+                continue
+            beyond = ({**r.point, name: numeral(side * (mark + 1))} for r in readings[:2] for side in (1, -1))
+            if point := next(filter(self.region.holds, beyond), None):
+                if refuted := self._sweep.visit([point], _BUDGET):
+                    return refuted
+                if readings[-1].point != point:
+                    return undecided(f"no value could be had beyond {name} = {mark}, where it may change")
+        return None
 
     def _in_each_piece(self, switches: frozenset[Node]) -> Judgement | None:
         """An identity with corners is read on both sides of each, unless one side is shown to be empty."""
@@ -196,10 +210,12 @@ class Support:
         bits = min(hidden)
         tie = ties[hidden.index(bits)]
         with suppress(OutOfBudget), allowance(_BUDGET):
-            found = tried(self.link, tie.point, self.points, int(bits) if bits < _MOST_HIDDEN_BITS else BITS)
+            found = try_point(
+                self.link, tie.point, self.points, int(bits) if bits < _MOST_HIDDEN_BITS else BITS
+            )
             if isinstance(found, Judgement) and self.region.holds(tie.point):
                 return found
-            if isinstance(found, Reading) and (found.bits >= bits or len(found.signs) == 1):
+            if isinstance(found, Evaluation) and (found.bits >= bits or len(found.signs) == 1):
                 return None
         return undecided(
             f"the sides agree to {digits_of(tie.bits)} digits, "

@@ -71,11 +71,8 @@ class Estimates(Enclosures):
         try:
             return super().bind(node, values)
         except Unsupported:
-            if node.head in ("sum", "integral") and node.args[0].head in (
-                "+",
-                "-",
-            ):  # each term has a mass of its own
-                with suppress(Diverges):
+            if node.head in ("sum", "integral") and node.args[0].head in ("+", "-"):
+                with suppress(Diverges):  # each term has a mass of its own
                     parts = (replace(node, args=(term, *node.args[1:])) for term in summands(node.args[0]))
                     return self.evaluate(added(parts), values)
             if not (is_infinite or node.head == "integral") or not self._is_tame(node, values):
@@ -133,7 +130,8 @@ class Estimates(Enclosures):
         for level in range(1, _MOST_LEVELS + 1):
             step, edge = fmpq(1, 2**level), arb(0)
             for side in (1, -1):
-                for k in range(int(side < 0 or level > 1), int(_REACH * 2**level), 1 + (level > 1)):
+                first = 0 if level == 1 and side > 0 else 1  # a finer level adds the odd nodes
+                for k in range(first, int(_REACH * 2**level), 1 if level == 1 else 2):
                     try:
                         total += (term := weighted(arb(side * k * step)))
                     except Imprecise:  # the node has rounded to a singular end

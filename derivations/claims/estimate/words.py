@@ -43,7 +43,7 @@ def monomial(term: LeadingTerm, variable: str, inverse: bool = False) -> str:
     for level, power in enumerate(term.powers):
         if power != 0:
             factors.append(base + _raised(-power if inverse and not level else power))
-        base = f"ln({'1/' * (inverse and not level)}{base})"
+        base = f"ln(1/{base})" if inverse and not level else f"ln({base})"
     return "·".join(factors) or "constant"
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from .numbers import Number, ball, is_integer, power
+from .numbers import Number, ball, is_integer, real_power
 from .record import ALWAYS, ELEMENTARY, Function, flint, method, on
 
 Elementary = partial(Function, cost=ELEMENTARY, same_domain=True)
@@ -34,7 +34,7 @@ def _wave_span(name: str, peak: fmpq) -> Callable[[Number, Number], list[Number]
 
 
 def _real_root(x: Number, n: Number) -> Number:
-    return -power(-x, 1 / n) if x < 0 and is_integer(n) and n.p % 2 else NotImplemented
+    return -real_power(-x, 1 / n) if x < 0 and is_integer(n) and n.p % 2 else NotImplemented
 
 
 def _sinc_span(low: Number, high: Number) -> Any:

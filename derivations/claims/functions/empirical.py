@@ -24,7 +24,7 @@ from functools import cache
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from .numbers import Number, Unsupported, ball, is_short, power
+from .numbers import Number, Unsupported, ball, is_short, real_power
 from .record import ALWAYS, SPECIAL, Function, by_ends
 
 #: The polynomials of the two-sided law have the degree 2nc, and lose two bits for each.
@@ -41,7 +41,7 @@ def _terms(n: int, c: Number, indices: range) -> Number:
     for j in indices:
         level = c + fmpq(j, n) if exact else ball(c + fmpq(j, n))
         ways = math.comb(n, j) if exact else arb.bin_uiui(n, j)
-        total += ways * power(1 - level, fmpq(n - j)) * power(level, fmpq(j - 1))
+        total += ways * real_power(1 - level, fmpq(n - j)) * real_power(level, fmpq(j - 1))
     return total
 
 

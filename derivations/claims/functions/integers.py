@@ -15,7 +15,7 @@ def _factoring(n: Number, *others: Number) -> float:
     return float(5 + 2 ** min(n.p.bit_length() / 4, 100) / 100)
 
 
-Arithmetic = partial(Function, integers="n", real="n >= 1", jumps=True, cost=_factoring)
+NumberTheoretic = partial(Function, integers="n", real="n >= 1", jumps=True, cost=_factoring)
 
 #: By function, its sum from 1 to x. The first two follow from |⌊y⌋(⌊y⌋ + 1) − y²| ≤ y, summed over y = x/d,
 #: and the third from Dirichlet's hyperbola method.
@@ -140,16 +140,16 @@ FUNCTIONS = [
         source="Dusart (1999), Mathematics of Computation 68",
         sympy="primepi",
     ),
-    Arithmetic("prime(n)", value=_prime, cost=lambda n: 10**5 + 500 * float(n) ** 0.75, sympy="prime"),
-    Arithmetic("isprime(n)", value=lambda n: int(n.p.is_prime()), expansions={"n -> oo": "theta"}),
-    Arithmetic(
+    NumberTheoretic("prime(n)", value=_prime, cost=lambda n: 10**5 + 500 * float(n) ** 0.75, sympy="prime"),
+    NumberTheoretic("isprime(n)", value=lambda n: int(n.p.is_prime()), expansions={"n -> oo": "theta"}),
+    NumberTheoretic(
         "totient(n)",
         aliases="eulerphi euler_phi",
         value=lambda n: n.p.euler_phi(),
         expansions={"n -> oo": "theta*n"},
         sympy="totient",
     ),
-    Arithmetic(
+    NumberTheoretic(
         "moebius(n)",
         aliases="mobius",
         latex=r"\mu(#1)",
@@ -157,15 +157,17 @@ FUNCTIONS = [
         expansions={"n -> oo": "2*theta - 1"},
         sympy="mobius",
     ),
-    Arithmetic("mangoldt(n)", latex=r"\Lambda(#1)", value=_mangoldt, expansions={"n -> oo": "theta*log(n)"}),
-    Arithmetic(
+    NumberTheoretic(
+        "mangoldt(n)", latex=r"\Lambda(#1)", value=_mangoldt, expansions={"n -> oo": "theta*log(n)"}
+    ),
+    NumberTheoretic(
         "divisor_count(n)",
         aliases="numdiv",
         value=lambda n: n.p.divisor_sigma(0),
         expansions={"n -> oo": "2*theta*sqrt(n)"},
     ),
     Function("divisor_sigma(n)", integers="n", definition="divisor_sigma(n, 1)"),
-    Arithmetic(
+    NumberTheoretic(
         "divisor_sigma(n, k)",
         integers="n k",
         real="n >= 1 and k >= 0",
@@ -173,23 +175,23 @@ FUNCTIONS = [
         cost=lambda n, k: _factoring(n) + float(k),
         sympy="divisor_sigma",
     ),
-    Arithmetic("primenu(n)", value=lambda n: len(n.p.factor()), sympy="primenu"),
-    Arithmetic(
+    NumberTheoretic("primenu(n)", value=lambda n: len(n.p.factor()), sympy="primenu"),
+    NumberTheoretic(
         "primeomega(n)",
         aliases="bigomega",
         value=lambda n: sum(k for _, k in n.p.factor()),
         sympy="primeomega",
     ),
-    Arithmetic(
+    NumberTheoretic(
         "liouville(n)",
         value=lambda n: (-1) ** sum(k for _, k in n.p.factor()),
         expansions={"n -> oo": "2*theta - 1"},
     ),
-    Arithmetic(
+    NumberTheoretic(
         "radical(n)", value=lambda n: math.prod(p for p, _ in n.p.factor()), expansions={"n -> oo": "theta*n"}
     ),
     Function("mertens(n)", counts="n", definition="sum(moebius(k), k, 1, n)"),
-    Arithmetic(
+    NumberTheoretic(
         "jacobi_symbol(m, n)",
         integers="m n",
         real="n >= 1 and (n + 1)/2 integer",
@@ -197,8 +199,8 @@ FUNCTIONS = [
         cost=2,
         sympy="jacobi_symbol",
     ),
-    Arithmetic("gcd(n, m)", integers="n m", real=ALWAYS, value=lambda n, m: n.p.gcd(m.p), cost=2),
-    Arithmetic(
+    NumberTheoretic("gcd(n, m)", integers="n m", real=ALWAYS, value=lambda n, m: n.p.gcd(m.p), cost=2),
+    NumberTheoretic(
         "lcm(n, m)", integers="n m", real=ALWAYS, value=lambda n, m: math.lcm(int(n.p), int(m.p)), cost=2
     ),
     Function("cyclotomic(n, x)", integers="n", jumps=True),

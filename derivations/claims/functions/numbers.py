@@ -114,7 +114,7 @@ def quotient(a: Number, b: Number) -> Number:
     return a / b
 
 
-def power(base: Number, exponent: Number) -> Number:
+def real_power(base: Number, exponent: Number) -> Number:
     """A negative base takes only an integer exponent, and 0⁰ is 1."""
     if base == 0 and exponent < 0:
         raise Pole("a denominator is 0")

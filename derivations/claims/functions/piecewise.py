@@ -18,7 +18,7 @@ def _extreme(name: str, pick: Callable[..., Any]) -> Callable[[Number, Number], 
     return lambda a, b: pick(a, b) if a <= b or b <= a else getattr(ball(a), name)(ball(b))
 
 
-least, greatest = _extreme("min", min), _extreme("max", max)
+minimum, maximum = _extreme("min", min), _extreme("max", max)
 
 
 def _of_many(name: str, count: int) -> Function:
@@ -97,7 +97,7 @@ FUNCTIONS = [
         monotone=ALWAYS,
         nonoscillatory=ALWAYS,
         positive="x > 0 and y > 0",
-        value=least,
+        value=minimum,
         reductions={"x <= y": "x", "x >= y": "y"},
         sympy="Min",
         numpy="numpy.minimum",
@@ -110,7 +110,7 @@ FUNCTIONS = [
         monotone=ALWAYS,
         nonoscillatory=ALWAYS,
         positive="x > 0 or y > 0",
-        value=greatest,
+        value=maximum,
         reductions={"x >= y": "x", "x <= y": "y"},
         sympy="Max",
         numpy="numpy.maximum",

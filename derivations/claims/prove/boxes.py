@@ -132,7 +132,8 @@ def _branches(tree: Node) -> list[Node]:
     if found.head == "abs":
         switch, above, below = found.args[0], found.args[0], call("neg", found.args[0])
     else:
-        switch, (above, below) = call("-", *found.args), found.args[:: 1 if found.head == "max" else -1]
+        above, below = found.args if found.head == "max" else reversed(found.args)
+        switch = call("-", *found.args)
     return [switch, _put(tree, found, above), _put(tree, found, below)]
 
 

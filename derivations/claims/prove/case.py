@@ -10,7 +10,7 @@ from flint import fmpq
 
 from ..arithmetic.factoring import fourier
 from ..arithmetic.forms import Forms, Undetermined
-from ..arithmetic.normal import PI, Exact, Lattice, symbols
+from ..arithmetic.normal import EXACT_PI, Exact, Lattice, symbols
 from ..arithmetic.points import Points
 from ..arithmetic.region import Point, Region, as_constant, at, length, numeral, varying
 from ..arithmetic.roots import roots
@@ -72,7 +72,7 @@ class Case:
         else:
             ends = [fmpq(path.side * start), None]
         lattice = path.lattice and path.lattice._replace(residue=path.side * path.lattice.residue)
-        low, high = ends[:: path.side]
+        low, high = ends if path.side > 0 else reversed(ends)
         return forms.with_symbol(path.name, Span(low, high, False, False, lattice))
 
     def prepared(self, tree: Node) -> Node:
@@ -153,16 +153,12 @@ class Case:
             return []
         if (0 in below and not span.low_closed) or (0 in above and not span.high_closed):
             return []
-        spans = [span._replace(high=node, high_closed=False)] if 1 in below else []
-        spans += [span._replace(low=node, low_closed=False)] if 1 in above else []
+        lower, upper = span._replace(high=node, high_closed=False), span._replace(low=node, low_closed=False)
         if span.integer:
             place = fraction(ball(self.forms.enclosure(root)))
-            spans = (
-                [span._replace(high=numeral(math.ceil(place) - 1), high_closed=True)] if 1 in below else []
-            )
-            spans += (
-                [span._replace(low=numeral(math.floor(place) + 1), low_closed=True)] if 1 in above else []
-            )
+            lower = span._replace(high=numeral(math.ceil(place) - 1), high_closed=True)
+            upper = span._replace(low=numeral(math.floor(place) + 1), low_closed=True)
+        spans = [part for part, signs in ((lower, below), (upper, above)) if 1 in signs]
         cases = [replace(self, region=Region({**self.region.ranges, name: part})) for part in spans]
         is_taken = not span.integer or self.forms.is_integer(root)
         return [self.given(name, node), *cases] if is_taken else cases
@@ -193,7 +189,7 @@ def _periods(value: Exact, forms: Forms) -> Iterator[int]:
     for atom in getattr(value, "atoms", ()):
         with suppress(NoValue):
             for angle in fourier(atom.to(), T):
-                if angle != 0 and type(turns := forms.divide(angle, PI * forms.symbols[T] * 2)) is fmpq:
+                if angle != 0 and type(turns := forms.divide(angle, EXACT_PI * forms.symbols[T] * 2)) is fmpq:
                     yield int(turns.q)
         for argument in atom.arguments:
             yield from _periods(argument, forms)

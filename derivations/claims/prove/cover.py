@@ -35,7 +35,7 @@ _CLEAR_BITS = 40
 _PI = Node("constant", value="pi")
 
 
-class Place(NamedTuple):
+class Minimiser(NamedTuple):
     """A point of the region, or a limit of points; and a ball whose upper end is at least the value there."""
 
     value: arb
@@ -56,7 +56,7 @@ class Search:
     methods: Sequence[SeriesMethod]
     #: Whether a series is worth its cost at a point with this value, which may be NaN.
     is_delicate: Callable[[arb], bool]
-    best: Place = field(default_factory=lambda: Place(arb("inf"), {}))
+    best: Minimiser = field(default_factory=lambda: Minimiser(arb("inf"), {}))
     #: The first point at which the value was below 0.
     negative: Point | None = None
     #: The largest size that a value was seen to have.
@@ -134,7 +134,7 @@ class Search:
                 value, name, point = found.limit
                 coordinates = {other: numeral(x) for other, x in self.chart.centre(box).items()}
                 where = self.chart.point(coordinates | ({} if infinite(point) else {name: point}))
-                self.best = Place(value, where | ({name: point} if infinite(point) else {}), True)
+                self.best = Minimiser(value, where | ({name: point} if infinite(point) else {}), True)
             if found.is_real and found.high < 0 and not found.anchors and self.negative is None:
                 self.negative = self.chart.point(
                     {name: numeral(x) for name, x in self.chart.centre(box).items()}
@@ -192,7 +192,7 @@ class Search:
         if (value := self.value(coordinates)).is_finite():
             self.scale = max(self.scale, value.abs_lower())
             if value.upper() < self.best.value.upper():
-                self.best = Place(value, self.chart.point(coordinates))
+                self.best = Minimiser(value, self.chart.point(coordinates))
             if value < 0 and self.negative is None:
                 self.negative = self.chart.point(coordinates)
         return value

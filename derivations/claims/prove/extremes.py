@@ -11,7 +11,7 @@ from ..arithmetic.region import Region, as_constant, numeral
 from ..functions.numbers import NoValue, Unsupported, ball
 from ..series.closed_forms import in_closed_form
 from ..syntax.tree import Node, substitute
-from .cover import Place, Search
+from .cover import Minimiser, Search
 from .enclosure import Enclosure
 from .ranges import decimal
 from .values import METHODS
@@ -24,7 +24,7 @@ class Extreme(NamedTuple):
     """The least value lies between `floor` and the upper end of `best.value`."""
 
     floor: arb
-    best: Place
+    best: Minimiser
     converged: bool
 
 

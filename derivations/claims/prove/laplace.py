@@ -15,7 +15,7 @@ from flint import arb, fmpq
 from ..arithmetic.budget import OutOfBudget, allowance
 from ..arithmetic.derivatives import derivative
 from ..arithmetic.forms import Forms
-from ..arithmetic.normal import EXP, PI, Exact, Product, collected, ordered, symbol, symbols, terms
+from ..arithmetic.normal import EXACT_PI, EXP, Exact, Product, collected, ordered, symbol, symbols, terms
 from ..arithmetic.points import refined
 from ..arithmetic.region import Region
 from ..arithmetic.roots import roots
@@ -164,7 +164,7 @@ def _minimum(forms: Forms, h: Exact, name: str, low: Exact | None, high: Exact |
 def _candidates(forms: Forms, h: Exact, name: str, low: Exact | None, high: Exact | None) -> Iterator[Exact]:
     yield from (end for end in (low, high, fmpq(0), fmpq(1)) if end is not None)
     if any(node.head in ("sin", "cos") for node in walk(tree_of(h))):
-        yield from (PI * fmpq(k, 2) for k in (1, -1, 2))
+        yield from (EXACT_PI * fmpq(k, 2) for k in (1, -1, 2))
     yield from roots(derivative(h, name, Forms(forms.points, {}, checked=False)), name, forms)
 
 

@@ -7,7 +7,7 @@ from flint import arb, arb_series, ctx, fmpq
 from ..arithmetic.derivatives import derivative, is_analytic
 from ..arithmetic.points import Points
 from ..arithmetic.signs import Span
-from ..arithmetic.taylor import Taylor, composed
+from ..arithmetic.taylor import Taylor, composed_with
 from ..arithmetic.walker import POSITIVE, Values
 from ..arithmetic.writing import tree_of
 from ..functions.numbers import Imprecise, Unsupported, ball, is_number
@@ -45,7 +45,7 @@ def taylor_series(points: Points, node: Node, values: Values) -> arb_series:
             integral = points.evaluate(call("integral", tree_of(form), index, *ends), starts)
         coefficients.append(ball(integral) / math.factorial(order))
         form = derivative(form, name, forms)
-    return composed(coefficients, x)
+    return composed_with(coefficients, x)
 
 
 def _by_ends(points: Points, node: Node, values: Values, starts: Values, is_wide: bool) -> arb_series:

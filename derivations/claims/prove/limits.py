@@ -187,7 +187,7 @@ def _judged(
             if is_opaque(c)
             else f"the sides differ by {text(case.path.written(m, c))}"
         )
-        if order.kind != "Omega" and excess(m) >= (order.kind != "o"):
+        if order.kind == "o" or (order.kind != "Omega" and excess(m) > 0):
             return judgement("refuted", what, witness) if unshown is None else None
         if 0 in case.forms.signs(c):
             raise Undetermined("the error may have zeros", c)

@@ -15,11 +15,11 @@ from flint import arb, arb_poly, ctx, fmpq
 from ..arithmetic.factoring import fourier
 from ..arithmetic.forms import Forms
 from ..arithmetic.intervals import Intervals, hull, interval
-from ..arithmetic.normal import COS, PI, SIN, Exact, collected, terms
+from ..arithmetic.normal import COS, EXACT_PI, SIN, Exact, collected, symbols, terms
 from ..arithmetic.points import Points
 from ..arithmetic.signs import Span
 from ..arithmetic.taylor import Taylor
-from ..arithmetic.walker import NEGATIVE, POSITIVE, ZERO, Values
+from ..arithmetic.walker import NEGATIVE, ZERO, Values
 from ..functions.numbers import (
     Imprecise,
     NoValue,
@@ -137,9 +137,14 @@ class Quadrature:
             pass
         for point, side in ((panel.exact_low, 1), (panel.exact_high, -1)):
             if point is not None and 4 * (high - low) < 1:
-                with suppress(Imprecise), suppress(*([Unsupported] if best[1].is_finite() else [])):
+                try:
                     found, error = self._tail(point, side, 1 / (high - low))
                     best = (found, error) if not best[1] < error else best
+                except Imprecise:
+                    pass
+                except Unsupported:
+                    if not best[1].is_finite():
+                        raise
         return best
 
     def _by_taylor(self, low: Number, high: Number) -> tuple[arb, arb]:
@@ -185,36 +190,25 @@ class Quadrature:
                 rest = collected([(tuple(factor for factor in term if factor[0].name != name), c)])
                 for angle, row in fourier(rest, name).items():
                     total += _finite_part(forms, forms.divide(angle, x), m, row[COS], row[SIN], name)
-            Tail(
-                "integral",
-                toward(call("*", 1, self._body), name, fmpq(0), side),
-                name,
-                self._forms,
-                self._exact,
-                self._methods,
-            )
+            near_zero = toward(self._body, name, fmpq(0), side)
+            Tail("integral", near_zero, name, self._forms, self._exact, self._methods)  # it must converge
         return settled(interval(forms.enclosure(total)).ball()) if type(total) is not fmpq else total
 
 
 def _finite_part(forms: Forms, frequency: Exact, m: Any, cos: Exact, sin: Exact, name: str) -> Exact:
     """Of ∫₀ (cos·cos ωx + sin·sin ωx)/xᵐ⁺¹ dx."""
     signs = forms.signs(frequency)
-    if (
-        type(m) is not int
-        or m < (signs == ZERO)
-        or name in getattr(frequency, "symbols", ())
-        or len(signs) > 1
-    ):
+    least_power = 1 if signs == ZERO else 0
+    if type(m) is not int or m < least_power or name in symbols(frequency) or len(signs) > 1:
         raise Unsupported("an integrand is no sum of waves over powers")
     if signs == ZERO:
         return fmpq(0)
     if signs == NEGATIVE:
         frequency, sin = -frequency, -sin
-    assert signs in (POSITIVE, NEGATIVE)
     real = forms.evaluate(
         call("-", call("digamma", m + 1), call("log", Node("symbol", value="w"))), {"w": frequency}
     )
-    imaginary = PI * fmpq(1, 2)
+    imaginary = EXACT_PI * fmpq(1, 2)
     for _ in range(m % 4):
         real, imaginary = -imaginary, real
     return (cos * real + sin * imaginary) * forms.power(frequency, fmpq(m)) * fmpq(1, math.factorial(m))

@@ -63,7 +63,7 @@ class Link(NamedTuple):
         return Link(substitute(self.left, point), self.relation, substitute(self.right, point))
 
 
-class Reading(NamedTuple):
+class Evaluation(NamedTuple):
     """The gap at one point."""
 
     point: Point
@@ -75,7 +75,7 @@ class Reading(NamedTuple):
     is_exact: bool = False
 
 
-def read(link: Link, point: Point, points: Points, bits: int = BITS, exactly: bool = True) -> Reading:
+def read(link: Link, point: Point, points: Points, bits: int = BITS, exactly: bool = True) -> Evaluation:
     """Raises `NoValue`. Where the sides cannot be told apart they are tried in normal form, if `exactly`."""
     try:
         gap, estimated = points.value(link.gap, point, 4, arb.pos_inf(), most=8 * bits)
@@ -108,10 +108,10 @@ def read(link: Link, point: Point, points: Points, bits: int = BITS, exactly: bo
             estimated = frozenset(points.estimated)
     # A radius far below what was asked for is the size of some part, which may itself be the difference.
     agreed = min(smallest - magnitude(ball(gap).rad()), 2 * bits)
-    return Reading(point, signs, gap, agreed, estimated, is_exact)
+    return Evaluation(point, signs, gap, agreed, estimated, is_exact)
 
 
-def refutation(link: Link, reading: Reading, points: Points) -> Judgement | None:
+def refutation(link: Link, reading: Evaluation, points: Points) -> Judgement | None:
     """If the reading fails. An estimate must fail again at another precision."""
     if reading.signs & link.allowed:
         return None
@@ -123,7 +123,7 @@ def refutation(link: Link, reading: Reading, points: Points) -> Judgement | None
     return Judgement("refuted", method, _difference(link, reading, points), reading.point)
 
 
-def _difference(link: Link, reading: Reading, points: Points) -> str:
+def _difference(link: Link, reading: Evaluation, points: Points) -> str:
     if reading.signs == ZERO:
         return f"the sides are equal{at(reading.point)}"
     with suppress(NoValue, OutOfBudget):
@@ -153,9 +153,9 @@ def decimal(value: arb, digits: int) -> str:
     return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent.lstrip("+")
 
 
-def tried(
+def try_point(
     link: Link, point: Point, points: Points, bits: int = BITS, exactly: bool = True
-) -> Reading | Judgement:
+) -> Evaluation | Judgement:
     """The reading, unless the claim fails or has no value there."""
     try:
         reading = read(link, point, points, bits, exactly)
@@ -244,7 +244,7 @@ def _on_face(link: Link, rest: Region, face: Point, points: Points, budget: floa
             by_form(link.given(face), rest, points) or by_cover(link.given(face), rest, points, budget / 2)[0]
         )
         return found if found and found.verdict == "proved" else None
-    reading = tried(link, {name: as_constant(value) for name, value in face.items()}, points)
+    reading = try_point(link, {name: as_constant(value) for name, value in face.items()}, points)
     if isinstance(reading, Judgement):
         return reading
     return (
@@ -265,11 +265,11 @@ def _simplest_refutation(link: Link, region: Region, point: Point, points: Point
             }
             if (
                 region.holds(near)
-                and isinstance(found := tried(link, near, points), Judgement)
+                and isinstance(found := try_point(link, near, points), Judgement)
                 and found.verdict == "refuted"
             ):
                 return found
-        if region.holds(point) and isinstance(found := tried(link, point, points), Judgement):
+        if region.holds(point) and isinstance(found := try_point(link, point, points), Judgement):
             return found
     if was_estimated or not region.holds(point):
         return None

@@ -1,4 +1,4 @@
-"""How small a difference between two expressions their own constants could make."""
+"""How small a difference between two expressions their own constants could make, and how late."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,8 +6,9 @@ from contextlib import suppress
 from flint import arb
 
 from ..arithmetic.points import Points
+from ..arithmetic.region import as_constant
 from ..functions.numbers import NoValue, ball, magnitude
-from ..syntax.tree import BINDERS, OPERATORS, ZERO, Node, call, infinite, substitute, walk
+from ..syntax.tree import BINDERS, OPERATORS, ZERO, Node, call, infinite, integer, substitute, walk
 
 #: A constant c in an argument can make an error of exp(−c²), as in a normal tail, or of exp(−π²c), as
 #: between a sum and its integral. So it asks for this many bits times c, and for 2c² up to c = 50.
@@ -33,6 +34,15 @@ def hidden_bits(tree: Node, points: Points) -> float:
     found += [_POWER * abs(magnitude(ratio)) for ratio in _sizes(_ratios(tree), points)]
     found += [_BITS_FOR_SLOWNESS * float(count) for count in _sizes(_slowness(tree), points)]
     return max(found)
+
+
+def marks(tree: Node) -> Iterator[int]:
+    """The sizes of the integers at which a sum ends, or that meet a variable in a function."""
+    for node in walk(tree):
+        if node.head not in (*OPERATORS, "list", "law") and node.args:
+            places = node.args[2:] if node.head in BINDERS else node.args if node.free else ()
+            constants = (part for place in places for part in walk(place) if _is_plain_constant(part))
+            yield from (abs(integer(as_constant(constant)) or 0) for constant in constants)
 
 
 def _sizes(trees: Iterator[Node], points: Points) -> Iterator[arb]:

@@ -56,13 +56,8 @@ class Tail:
         methods: Sequence[SeriesMethod],
         may_diverge: bool = False,
     ) -> None:
-        self._is_sum, self._body, self._name, self._values, self._methods = (
-            head == "sum",
-            body,
-            name,
-            values,
-            methods,
-        )
+        self._is_sum, self._body, self._name = head == "sum", body, name
+        self._values, self._methods = values, methods
         self._scale = Scale(forms, Lattice() if self._is_sum else None)
         self._needs_small_terms = self._is_sum and not may_diverge
         self._known: tuple[fmpq, Series] | None = None

@@ -22,7 +22,7 @@ from ..functions.table import FUNCTIONS, formula, resolved
 from ..syntax.tree import Node
 from ..syntax.tree import symbol as symbol_node
 from .algebra import Series
-from .elementary import EITHER_WAY, SeriesArithmetic, plain
+from .elementary import EITHER_WAY, SeriesArithmetic, collapsed
 from .scale import UNIT, Scale, T
 
 #: A way to expand a sum or an integral, or `Unsupported`.
@@ -61,10 +61,8 @@ class Asymptotics(SeriesArithmetic):
         if function.lists:
             raise Unsupported(f"no expansion is known for {function.name}")
         key = (function, repr([part[:2] if type(part) is Series else part for part in parts]))
-        if any(
-            type(part) is Series and part.order for part in parts
-        ):  # equal remainders need not be one function
-            return self._call(function, parts)
+        if any(type(part) is Series and part.order for part in parts):
+            return self._call(function, parts)  # equal remainders need not be one function
         if key not in self._calls:
             self._calls[key] = self._call(function, parts)
         return self._calls[key]
@@ -134,7 +132,7 @@ class Asymptotics(SeriesArithmetic):
                 )[k]
             return interval(derivatives(function, self.intervals, ranges)(k)).ball() / math.factorial(k)
 
-        return plain(
+        return collapsed(
             self.algebra.composed(cache(lambda k: derivative(k) * fmpq(1, math.factorial(k))), rest, small)
         )
 
@@ -160,7 +158,7 @@ class Asymptotics(SeriesArithmetic):
                 return None
             return interval(self.intervals.apply(rule.bound, function, ranges, n=fmpq(n))).ball() * EITHER_WAY
 
-        return plain(self.algebra.composed(coefficient, rest, u))
+        return collapsed(self.algebra.composed(coefficient, rest, u))
 
     def bind(self, node: Node, values: Values) -> Any:
         if not any(type(values[name]) is Series or T in symbols(values[name]) for name in node.free):

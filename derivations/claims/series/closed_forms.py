@@ -28,7 +28,7 @@ from ..arithmetic.writing import tree_of
 from ..functions.numbers import NoValue, Unsupported, is_integer, rational
 from ..syntax.factors import added, product
 from ..syntax.tree import BINDERS, Node, call, infinite, substitute, walk
-from .moments import as_power, integrated
+from .moments import base_and_exponent, integrated
 
 #: A polynomial factor of a higher degree makes too many partial fractions.
 _MOST_DEGREE = 24
@@ -99,7 +99,7 @@ def _pieces(term: Product, c: Exact, name: str, forms: Forms) -> Iterator[_Piece
         elif atom.function is LOG and type(exponent) is int and exponent > 0:
             y, multiple = linear(atom.arguments[0])
             logs.append((y, forms.call(LOG, [multiple]), exponent))
-        elif not (found := as_power(atom, name)):
+        elif not (found := base_and_exponent(atom, name)):
             raise Unsupported("a factor is no power")
         else:
             base, power = found

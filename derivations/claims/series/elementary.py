@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from ..arithmetic.budget import spend
 from ..arithmetic.forms import Forms, Undetermined
 from ..arithmetic.intervals import Interval, Intervals, hull, interval
-from ..arithmetic.normal import ABS, COS, EXP, FLOOR, LOG, PI, Exact, evaluated, symbols, terms, wave
+from ..arithmetic.normal import ABS, COS, EXACT_PI, EXP, FLOOR, LOG, Exact, evaluated, symbols, terms, wave
 from ..arithmetic.walker import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Arithmetic, Signs, Values
 from ..functions.numbers import Imprecise, NotReal, NoValue, Pole, Unsupported, is_integer
 from ..functions.record import Function
@@ -79,12 +79,12 @@ class SeriesArithmetic(Arithmetic):
     def add(self, a: Any, b: Any) -> Any:
         if type(a) is not Series and type(b) is not Series:
             return a + b
-        return plain(self.algebra.sum(series(a), series(b)))
+        return collapsed(self.algebra.sum(series(a), series(b)))
 
     def multiply(self, a: Any, b: Any) -> Any:
         if type(a) is not Series and type(b) is not Series:
             return a * b
-        return plain(self.algebra.product(series(a), series(b)))
+        return collapsed(self.algebra.product(series(a), series(b)))
 
     def signs(self, value: Any) -> Signs:
         """For all large t, or from the threshold on."""
@@ -94,7 +94,7 @@ class SeriesArithmetic(Arithmetic):
         if len(value.terms) == 1 and value.order is None:
             return leading
         if leading == ZERO:
-            return self.signs(plain(value._replace(terms=value.terms[1:])))
+            return self.signs(collapsed(value._replace(terms=value.terms[1:])))
         if self.start is not None:
             found = self.intervals.signs(self.algebra.factor(value))
             return (
@@ -156,7 +156,9 @@ class SeriesArithmetic(Arithmetic):
         if type(exponent) is not Series and T not in symbols(exponent):
             return self._power(base, exponent)
         if self.signs(base) == NEGATIVE and self.is_integer(exponent):
-            return self.multiply(self._wave(COS, self.multiply(PI, exponent)), self.power(-base, exponent))
+            return self.multiply(
+                self._wave(COS, self.multiply(EXACT_PI, exponent)), self.power(-base, exponent)
+            )
         if base == 0 and self.signs(exponent) == POSITIVE:
             return base
         if self.signs(base) == NEGATIVE:
@@ -195,7 +197,9 @@ class SeriesArithmetic(Arithmetic):
             factor = self.intervals.power(self._reach(fmpq(1), small), self.forms.enclosure(exponent - k))
             return interval(factor).ball() * self.algebra.ball(binomial(k))
 
-        return plain(self.algebra.scaled(self.algebra.composed(binomial, rest, small), m**exponent, outside))
+        return collapsed(
+            self.algebra.scaled(self.algebra.composed(binomial, rest, small), m**exponent, outside)
+        )
 
     def _of_remainder(self, x: Series, exponent: Exact, problem: str) -> Series:
         assert x.order is not None
@@ -234,7 +238,7 @@ class SeriesArithmetic(Arithmetic):
             m, level = x.order, self.algebra.remainder(UNIT, self.intervals.call(LOG, [hull(x.bound)]).ball())
         if self.start is not None:
             logarithms(self.start, len(m.powers) + 1)
-        return plain(
+        return collapsed(
             self.algebra.sum(self.algebra.collected(dict(m.logarithm), [], self.algebra.most), level)
         )
 
@@ -251,7 +255,9 @@ class SeriesArithmetic(Arithmetic):
             )
 
         near_one = self.algebra.composed(lambda k: fmpq(1, math.factorial(k)), rest, small)
-        return plain(self.algebra.scaled(near_one, exponential(large.terms), self.forms.call(EXP, [centre])))
+        return collapsed(
+            self.algebra.scaled(near_one, exponential(large.terms), self.forms.call(EXP, [centre]))
+        )
 
     def _rough_exp(self, x: Series) -> Series:
         """Of an exponent whose remainder does not vanish: only its size is known."""
@@ -277,12 +283,12 @@ class SeriesArithmetic(Arithmetic):
             return self.algebra.remainder(UNIT, EITHER_WAY)
         large, centre, small = self.algebra.parts(x)
         phase = self.form(large) + centre
-        first, other = wave(function, phase), wave(function, phase + PI * fmpq(1, 2))
+        first, other = wave(function, phase), wave(function, phase + EXACT_PI * fmpq(1, 2))
 
         def coefficient(k: int) -> Exact:
             return (other if k % 2 else first) * fmpq((-1) ** (k // 2), math.factorial(k))
 
-        return plain(self.algebra.composed(coefficient, lambda k: EITHER_WAY / math.factorial(k), small))
+        return collapsed(self.algebra.composed(coefficient, lambda k: EITHER_WAY / math.factorial(k), small))
 
     def _floor(self, x: Series) -> Any:
         large = Series(tuple(term for term in x.terms if self.scale.compare(term[0]) > 0))
@@ -291,7 +297,7 @@ class SeriesArithmetic(Arithmetic):
             if rest != 0:
                 self.periods.add(math.lcm(*(int(c.q) for c in terms(rest).values())))
             if T not in symbols(rest):
-                level = series(self.add(plain(x._replace(terms=x.terms[len(large.terms) :])), rest))
+                level = series(self.add(collapsed(x._replace(terms=x.terms[len(large.terms) :])), rest))
                 below = self.forms.call(FLOOR, [self.algebra.parts(level)[1]])
                 for value in (below, below - 1):
                     over = self.subtract(level, value)
@@ -308,7 +314,7 @@ class SeriesArithmetic(Arithmetic):
         return self.add(head, self.algebra.enveloped(x._replace(terms=x.terms[1:]), EITHER_WAY))
 
 
-def plain(x: Series) -> Any:
+def collapsed(x: Series) -> Any:
     if not x.is_constant:
         return x
     return x.terms[0][1] if x.terms else fmpq(0)

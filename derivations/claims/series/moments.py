@@ -35,7 +35,7 @@ def integrated(tree: Node, forms: Forms) -> Node:
 def _of_term(term: Product, c: Exact, name: str, forms: Forms, is_half_line: bool) -> Node:
     t, p, exponent = forms.symbols[name], fmpq(0), fmpq(0)
     for atom, count in term:
-        base, power = as_power(atom, name) or (None, None)
+        base, power = base_and_exponent(atom, name) or (None, None)
         if name not in atom.symbols:
             c *= atom.to(count)
         elif base == t:
@@ -59,7 +59,7 @@ def _of_term(term: Product, c: Exact, name: str, forms: Forms, is_half_line: boo
     return product(tree_of(c), substitute(formula(text), {key: tree_of(x) for key, x in values.items()}))
 
 
-def as_power(atom: Atom, name: str) -> tuple[Exact, Exact] | None:
+def base_and_exponent(atom: Atom, name: str) -> tuple[Exact, Exact] | None:
     """Its base, and an exponent that is free of the symbol."""
     if atom.name or atom.is_sum:
         return atom.arguments[0] if atom.is_sum else atom.to(), fmpq(1)

@@ -6,8 +6,8 @@ from flint import fmpq
 
 from ..arithmetic.normal import Exact, Lattice, symbol
 from ..arithmetic.walker import Arithmetic, Values
-from ..arithmetic.writing import exponential, tree_of
-from ..functions.numbers import fraction
+from ..arithmetic.writing import exponential_factors, tree_of
+from ..functions.numbers import fraction, is_integer
 from ..syntax.factors import added, negated, power, product
 from ..syntax.tree import ONE, ZERO, Node, call, infinite, number, substitute
 from ..syntax.tree import symbol as symbol_node
@@ -49,24 +49,19 @@ class Path(NamedTuple):
     def _factors(self, monomial: Monomial) -> list[Node]:
         found, base = [], self.distance
         for level, exponent in enumerate(monomial.powers):
-            if level:
-                base = call("log", base)
+            opposite = base.args[0] if base.head == "neg" and not level else None
             if self.is_finite and level == 0:
                 exponent = -exponent
-            is_negated = base.head == "neg" or (self.is_finite and level == 1)
-            if (
-                is_negated and type(exponent) is fmpq and exponent.q == 1
-            ):  # (−x)³ is −x³, and log(1/x) is −log x
-                plain = base.args[0] if base.head == "neg" else base
-                found += [number(-1 if exponent.p % 2 else 1), power(plain, fraction(exponent))]
-            if self.is_finite and level == 1:
-                base = call("log", call("/", ONE, self.distance))
-            if not (is_negated and type(exponent) is fmpq and exponent.q == 1):
-                found.append(
-                    power(base, fraction(exponent))
-                    if type(exponent) is fmpq
-                    else call("^", base, tree_of(exponent))
-                )
+            elif self.is_finite and level == 1:
+                base, opposite = call("log", call("/", ONE, base)), call("log", base)
+            elif level:
+                base = call("log", base)
+            if opposite and is_integer(exponent):  # (−x)³ is −x³, and log(1/x) is −log x
+                found += [number(-1 if exponent.p % 2 else 1), power(opposite, fraction(exponent))]
+            elif type(exponent) is fmpq:
+                found.append(power(base, fraction(exponent)))
+            else:
+                found.append(call("^", base, tree_of(exponent)))
         return [*found, *self._exponentials(monomial)]
 
     def _exponentials(self, monomial: Monomial) -> list[Node]:
@@ -76,7 +71,7 @@ class Path(NamedTuple):
             if len(m.powers) == 2 and m.powers[1] == 1 and not self.is_finite:
                 found.append(call("^", self.distance, self.written(Monomial.of(m.powers[:1], m.growth), c)))
                 continue
-            for factor in exponential(c * symbol(T)):
+            for factor in exponential_factors(c * symbol(T)):
                 exponent = product(substitute(factor.args[-1], {T: product(*self._factors(m))}))
                 if factor.head == "^":
                     found.append(call("^", factor.args[0], exponent))

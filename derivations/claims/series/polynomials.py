@@ -11,7 +11,7 @@ from ..arithmetic.normal import Exact, terms
 from .scale import UNIT, Monomial
 
 #: Terms by their monomials, and the order of the remainder, as `Algebra.collected` takes them.
-Found = tuple[dict[Monomial, Exact], list[tuple[Monomial, None]]]
+_Terms = tuple[dict[Monomial, Exact], list[tuple[Monomial, None]]]
 #: For fewer terms than this the conversion costs more than it saves.
 _LONG = 10
 #: The polynomials may be this many times longer than the terms that are wanted, as some coefficients are 0.
@@ -55,7 +55,7 @@ def _polynomial(ratios: Sequence[fmpq], gaps: Sequence[fmpq], step: fmpq, length
     return fmpq_poly(coefficients)
 
 
-def _found(coefficients: Sequence[fmpq], common: Exact, top: Monomial, step: fmpq, length: int) -> Found:
+def _found(coefficients: Sequence[fmpq], common: Exact, top: Monomial, step: fmpq, length: int) -> _Terms:
     spend(length**2 / 4)
     unit, found = Monomial.of([-step]), {}
     for place in range(length):
@@ -65,7 +65,7 @@ def _found(coefficients: Sequence[fmpq], common: Exact, top: Monomial, step: fmp
     return found, [(top, None)]
 
 
-def product(a: Any, b: Any, count: int) -> Found | None:
+def product(a: Any, b: Any, count: int) -> _Terms | None:
     if min(len(a.terms), len(b.terms)) < _LONG or not (a.order or b.order):
         return None
     gaps, ratios = [_gaps(x, x.lead) for x in (a, b)], [_ratios([c for _, c in x.terms]) for x in (a, b)]
@@ -84,7 +84,7 @@ def product(a: Any, b: Any, count: int) -> Found | None:
     )
 
 
-def composed(coefficient: Callable[[int], Exact], small: Any, count: int) -> Found | None:
+def composed(coefficient: Callable[[int], Exact], small: Any, count: int) -> _Terms | None:
     gaps = _gaps(small, UNIT)
     if (
         count < _LONG
