@@ -74,6 +74,11 @@ class Decision:
         return {item.name: getattr(self, item.name) for item in fields(self) if not item.name.startswith("_")}
 
 
+def curve_of(decision: Decision) -> Curve | None:
+    """For the chart of a page. It is no field of the result that users get."""
+    return decision._curve
+
+
 def decision_on(
     statement: Statement, verdict: Verdict, reason: str, method: Method | None = None
 ) -> Decision:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..claims.decision import Decision
+from ..claims.decision import Decision, curve_of
 
 _VERDICTS = ("proved", "supported", "refuted", "undecided", "unreadable")
 
@@ -39,5 +39,6 @@ def decisions_page(decisions: Sequence[Decision]) -> str:
     from .charts import error_and_order
     from .pages import render
 
-    articles = [(each, _findings(each), each._curve and error_and_order(each._curve)) for each in decisions]
+    charts = [curve and error_and_order(curve) for curve in map(curve_of, decisions)]
+    articles = list(zip(decisions, map(_findings, decisions), charts, strict=True))
     return render("decisions.html", tally=tally(decisions), articles=articles)

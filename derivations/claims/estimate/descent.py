@@ -7,7 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from ..arithmetic.budget import OutOfBudget, allowance
+from ..arithmetic.budget import OutOfBudget, allowance, spend
 from ..arithmetic.points import Points
 from ..arithmetic.region import Point, Region, at, numeral
 from ..arithmetic.samples import at_share, rounded
@@ -19,7 +19,8 @@ from ..syntax.tree import walk
 _DRAWS, _DESCENTS, _STEPS = 120, 6, 150
 #: A descent starts again, up to so many times, while it lowers the margin by this much.
 _RESTARTS, _GAIN = 8, 0.05
-_BUDGET = 5e6
+#: For all the descents, and for one point, lest a sum that is too long end them all.
+_BUDGET, _POINT_BUDGET = 5e6, 2e5
 #: Each variable is a logistic function of a coordinate, which stays within this.
 _REACH = 36.0
 #: The sides touch if a step of this length multiplies the margin by the exponential of this.
@@ -51,7 +52,8 @@ def descend(link: Link, region: Region, points: Points) -> tuple[Point | None, s
 
     def margin(z: Sequence[float]) -> float:
         """The logarithm of the gap, over the smaller side unless that is 0."""
-        with suppress(NoValue):
+        spend(20)
+        with suppress(NoValue, OutOfBudget), allowance(_POINT_BUDGET):
             point = place(z, not is_relaxed)
             gap = ball(points.value(link.gap, point, 12, most=512).number)
             if gap < 0:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
 from flint import arb
@@ -22,6 +23,7 @@ from ..series.algebra import Series
 from ..series.scale import Monomial
 from ..syntax.factors import product, split
 from ..syntax.tree import ONE, Node, call, text, walk
+from .confirmation import confirmed
 from .fitting import Sample
 from .logarithms import over_logarithm
 from .regime import RESOLUTION, Regime, arguments
@@ -189,20 +191,9 @@ class _SampledError:
                 )
             if trend is None:
                 continue
-            verdict = holds(trend, self._order.kind, resolution)
-            if verdict is False:
-                others = (
-                    samples[::-1][1::2][::-1]
-                    if len(samples) >= 3 * _FEWEST and not is_far(samples)
-                    else samples[:-2]
-                )
-                second = self._trend(others)
-                if (
-                    not second
-                    or second.kind != trend.kind
-                    or (second.limit is not None and not second.limit.overlaps(trend.limit))
-                ):
-                    continue
+            is_many = len(samples) >= 3 * _FEWEST and not is_far(samples)
+            others = samples[::-1][1::2][::-1] if is_many else samples[:-2]
+            verdict = confirmed(trend, samples, self._order.kind, resolution, partial(self._trend, others))
             if verdict is not None and self._regime.will_last(trend, samples, self._order.right, self._size):
                 return self._judgement(verdict, trend, f"{len(samples)} points", samples)
         return None

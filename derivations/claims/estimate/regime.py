@@ -89,11 +89,15 @@ class Regime:
                 return term[0]
         return None
 
-    def has_exponential(self, *trees: Node) -> bool:
-        """Whether some part is known to be of exponential size."""
+    def _scales(self, *trees: Node) -> Iterator[Monomial]:
+        """The leading monomials of those of their parts that have one."""
         parts = (part for tree in trees for part in walk(self._case.prepared(tree)))
         scalars = (part for part in parts if part.free == {self._case.path.name} and part.head != "list")
-        return any(leading and leading.growth for leading in map(self._leading, scalars))
+        return filter(None, map(self._leading, scalars))
+
+    def has_exponential(self, *trees: Node) -> bool:
+        """Whether some part is known to be of exponential size."""
+        return any(monomial.growth for monomial in self._scales(*trees))
 
     def may_turn(self, rivals: Node, samples: list[Sample]) -> bool:
         """Of rival exponentials the leader may lose in the end, unless the logarithm is fitted."""
@@ -124,9 +128,7 @@ class Regime:
 
     def has_plain_scales(self, size: Node) -> bool:
         """Whether the size and the subject have only powers that show soon, so that no slope turns later."""
-        path = self._case.path
-        parts = (x for x in _parts(self._sampler.subject, path.written(LINEAR)) if x.free == {path.name})
-        return all(map(_is_plain, filter(None, map(self._leading, (size, *parts)))))
+        return all(map(_is_plain, self._scales(size, self._sampler.subject)))
 
 
 def _is_plain(monomial: Monomial) -> bool:

@@ -3,7 +3,8 @@
 import statistics
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
+from itertools import islice, product
 
 from ..arithmetic import samples
 from ..arithmetic.budget import OutOfBudget, allowance
@@ -18,7 +19,7 @@ from ..prove.ranges import BITS, Evaluation, Link, by_cover, decimal, try_point
 from ..prove.resolution import hidden_bits, marks
 from ..syntax.factors import factors
 from ..syntax.tree import ZERO as ZERO_NODE
-from ..syntax.tree import Node, substitute, text
+from ..syntax.tree import Node, call, substitute, text
 from .descent import descend
 from .margins import at_ends
 from .regularity import Analysis, Kind, Regularity
@@ -30,6 +31,8 @@ _BUDGET, _ORACLE_BUDGET = 5e6, 1.5e5
 _REMOTE = 8
 #: No point is read to more bits than this.
 _MOST_HIDDEN_BITS = 6000
+#: At most so many pieces between corners are sought, each first among so many of the readings.
+_MOST_PIECES, _MOST_COMPARED = 16, 200
 #: The plainest point is sought among so many of the first readings.
 _PLAINEST_OF = 12
 
@@ -158,9 +161,11 @@ class Support:
         """A claim may change where an integer passes the end of a sum, or a constant in a function."""
         mark, readings = max(marks(self.link.gap), default=0), self._sweep.readings
         for name in self.region.ranges if readings else ():
-            if name in self.region.reals or any(abs(r.point[name].value) > mark for r in readings):
+            if name in self.region.reals or any(abs(r.point[name].value) > 2 * mark for r in readings):
                 continue
-            beyond = ({**r.point, name: numeral(side * (mark + 1))} for r in readings[:2] for side in (1, -1))
+            beyond = (
+                {**r.point, name: numeral(side * (2 * mark + 1))} for r in readings[:2] for side in (1, -1)
+            )
             if point := next(filter(self.region.holds, beyond), None):
                 if refuted := self._sweep.visit([point], _BUDGET):
                     return refuted
@@ -168,34 +173,36 @@ class Support:
                     return undecided(f"no value could be had beyond {name} = {mark}, where it may change")
         return None
 
-    def _in_each_piece(self, switches: frozenset[Node]) -> Judgement | None:
-        """An identity with corners is read on both sides of each, unless one side is shown to be empty."""
-        for switch in sorted(switches, key=text):
-            doubt = undecided(
+    def _in_each_piece(self, corners: frozenset[Node]) -> Judgement | None:
+        """An identity with corners is read on both sides of each, and in each piece that a cover finds."""
+        switches = sorted(corners, key=text)
+        sides = [(switch, call("neg", switch)) for switch in switches]
+        for switch, pair in zip(switches, sides, strict=True):
+            doubt = (
                 f"it has corners where {text(switch):.60} is 0, and samples could miss a piece between them"
             )
             if not _has_known_zeros(switch):
-                return doubt
-            for relation in sorted(self._unseen_sides(switch)):
-                found, _ = by_cover(
-                    Link(switch, relation, ZERO_NODE), self.region, self.points, _ORACLE_BUDGET
-                )
-                if found is None or (found.verdict != "proved" and not found.point):
-                    return doubt
-                if refuted := found.point and self._sweep.visit([found.point]):
-                    return refuted
-        return self._sweep.missing
+                return undecided(doubt)
+            for found in map(self._where_positive, pair):
+                if not (found and found.holds):
+                    return found or undecided(doubt)
+        for signed in islice(product(*sides), _MOST_PIECES) if len(switches) > 1 else ():
+            found = self._where_positive(reduce(partial(call, "min"), signed))
+            if found and not found.holds:
+                return found
+        return None
 
-    def _unseen_sides(self, switch: Node) -> set[str]:
-        """Those of switch >= 0 and switch <= 0 that no reading has broken."""
-        unbroken = {">=", "<="}
-        for reading in self._sweep.readings:
+    def _where_positive(self, tree: Node) -> Judgement | None:
+        """The claim at some point where the tree is above 0. None if it is not known whether one is."""
+        read = Judgement("supported", "numerical", "")
+        for reading in self._sweep.readings[:_MOST_COMPARED]:
             with suppress(NoValue):
-                value = self.points.value(switch, reading.point, 2, most=128).number
-                unbroken -= {">="} if value < 0 else {"<="} if value > 0 else set()
-            if not unbroken:
-                break
-        return unbroken
+                if self.points.value(tree, reading.point, 2, most=128).number > 0:
+                    return read
+        found, _ = by_cover(Link(tree, "<=", ZERO_NODE), self.region, self.points, _ORACLE_BUDGET)
+        if found and found.verdict == "refuted" and found.point:
+            return self._sweep.visit([found.point]) or self._sweep.missing or read
+        return found if found and found.holds else None
 
     def _below_the_digits(self) -> Judgement | None:
         """If the sides seem equal throughout, the plainest point is read to all the bits that could hide."""

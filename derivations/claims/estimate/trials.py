@@ -64,7 +64,7 @@ def _special_value(
     if name not in tree.free:
         return None
     sets_order = sets_order or bool(indices) or tree in rates
-    if tree.free <= case.region.ranges.keys():
+    if tree.free <= case.region.ranges.keys() and tree.head != "list":
         return None if is_rational(tree) else _of_constant(tree, case, name, sets_order)
     if tree.head in _WAVES and tree.free & indices and case.path.name not in tree.free:
         return f"the terms {text(tree):.60} may resonate"

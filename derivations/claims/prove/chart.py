@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 
 from flint import arb
 
+from ..arithmetic.forms import Forms
+from ..arithmetic.points import Points
 from ..arithmetic.region import End, Point, Region, as_constant, length
-from ..functions.numbers import Unsupported
+from ..arithmetic.writing import tree_of
+from ..functions.numbers import NoValue, Unsupported
 from ..syntax.tree import Node, call, infinite, substitute, symbol
 
 #: The closed range of each coordinate.
@@ -45,7 +49,7 @@ class Chart:
 
     def point(self, coordinates: Point) -> dict[str, Node]:
         """The variables there."""
-        return {name: as_constant(substitute(tree, coordinates)) for name, tree in self.variables.items()}
+        return {name: _tidy(substitute(tree, coordinates)) for name, tree in self.variables.items()}
 
     def face(self, name: str, value: Node) -> Node:
         """The variable where its coordinate has this value, in the variables before it."""
@@ -53,8 +57,8 @@ class Chart:
         if self.variables[name] == symbol(name):
             return value
         if infinite(low) or infinite(high):
-            return call("+", high if infinite(low) else low, value)
-        return call("+", low, call("*", call("-", high, low), value))
+            return _tidy(call("+", high if infinite(low) else low, value))
+        return _tidy(call("+", low, call("*", call("-", high, low), value)))
 
     def is_open(self, name: str, value: Node) -> bool:
         """Whether the coordinate is at an open end, and so outside the region."""
@@ -89,6 +93,14 @@ class Chart:
         name = max(box, key=need)
         (low, high), middle = box[name], self._cut(name, *box[name])
         return {**box, name: (low, middle)}, {**box, name: (middle + self.region.ranges[name].integer, high)}
+
+
+def _tidy(tree: Node) -> Node:
+    """A constant as a number, or else in normal form."""
+    if (tree := as_constant(tree)).head != "number" and not tree.free:
+        with suppress(NoValue):
+            return tree_of(Forms(Points(), {}).evaluate(tree, {}))
+    return tree
 
 
 def cut(low: End, high: End) -> Fraction:

@@ -90,6 +90,9 @@ def _in_arguments(tree: Node, is_inside: bool) -> Iterator[Node]:
         for part in walk(tree.args[0]):
             if part.head == "/" and part.args[1].head in ("+", "-"):
                 yield from _in_arguments(part.args[1], True)
+    is_call = tree.head not in (*OPERATORS, *BINDERS, *_PLAIN)
+    if tree.head in ("sin", "cos") and not tree.free:  # a large angle hides nothing, unless it is integrated
+        yield call("min", call("abs", tree.args[0]), 1)
+        is_call = False
     for place, argument in enumerate(tree.args):
-        is_call = tree.head not in (*OPERATORS, *BINDERS, *_PLAIN)
         yield from _in_arguments(argument, is_inside or is_call or (tree.head == "integral" and place > 1))

@@ -20,7 +20,6 @@ TRAPS = [
 ]
 #: How the benchmark's only undecided claims begin.
 UNDECIDED = (
-    "log(bell(n))",
     "integral(t*n*phi(t)",
     "solve(x^x = n",
 )

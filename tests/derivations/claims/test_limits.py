@@ -135,3 +135,8 @@ def test_what_samples_cannot_show_is_undecided(text):
 )
 def test_series_see_beyond_any_sample(text, expected):
     assert verdict(text) == expected
+
+
+def test_a_series_with_an_estimated_coefficient_is_no_proof():
+    assert verdict("besselj(0, 1)*x -> oo as x -> oo") == "proved"
+    assert verdict("ber(0, 1)*x -> oo as x -> oo") == "supported"

@@ -18,6 +18,9 @@ from tests.derivations.claims.engine import decided
         ("x > 1 for x in [1e400, oo)", "normal form"),
         ("sum(k^3, k, 1, n) = (n*(n + 1)/2)^2 for n in 1..30", "each of the 30 points"),
         ("abs(zeta(s, x) - x^(1 - s)/(s - 1)) <= 0.6*x^(-s) for s in (1, 5), x in [10, oo)", "a series"),
+        ("gegenbauer(2, -3/2, x) = 3*(x^2 + 1)/2 for x in [-1, 1]", "same normal form"),
+        ("binomial(-2, n) = (-1)^n*(n + 1) for n in 0..oo", "same normal form"),
+        ("abs((-1)^n - (-1)^(n + 1)) = 2 for n in 1..oo", "same normal form"),
         ("(x^2 - 1)/(x - 1) = x + 1 for x in (1, oo)", "same normal form"),
     ],
 )
@@ -46,6 +49,7 @@ def test_support_names_its_points_and_digits(line):
         ("gamma(x) > 0.8856031944109 for x > 0", lambda x: mp.gamma(x) < mp.mpf("0.8856031944109")),
         ("log(x)^50 < x + 1e100 for x >= 2", lambda x: mp.log(x) ** 50 > x + 10**100),
         ("sum(1/k, k, 1, n) < 100 for n in 1..oo", lambda n: mp.harmonic(n) > 100),
+        ("abs(sin(n)) > 1e-9 for n in 1..oo", lambda n: abs(mp.sin(n)) < 1e-9),
         ("sqrt(x^2) = x for x in [-1e-30, 1000]", lambda x: x < 0),
         ("exp(x) > 1 + x for x in (-oo, oo)", lambda x: x == 0),
         ("(x*y - 1)^2 + x^2 > 1e-6 for x, y in R", lambda x, y: (x * y - 1) ** 2 + x**2 < 1e-6),
@@ -72,6 +76,7 @@ def test_the_counterexample_is_one(line, fails):
         ("zeta(s) = 1 + 2^(-s) for s in [5000, 6000]", "s = "),
         ("besseli(1/3, x) = besseli(-1/3, x) for x in [2000, 3000]", "x = "),
         ("abs(x - pi) > 0 for x in [0, 4]", "equal at x = pi"),
+        ("sin(x) + cos(x) < sqrt(2) for x in (-oo, oo)", "equal at x = pi/4"),
         ("log(x*y) = log(x) + log(y) for x, y in [-2, -1]", "not real"),
     ],
 )
