@@ -27,12 +27,8 @@ class Mutant:
     expression: sp.Expr
 
 
-def mutants(expression: sp.Expr) -> list[Mutant]:
+def mutants(expression: sp.Expr) -> Iterator[Mutant]:
     """Every distinct formula that differs by one sign, constant, exponent or dropped term."""
-    return list(each_mutant(expression))
-
-
-def each_mutant(expression: sp.Expr) -> Iterator[Mutant]:
     translation, seen = _Translation(), {expression}
     tree = translation.tree(expression)
     for variant in variants(tree, COARSE_EDITS):

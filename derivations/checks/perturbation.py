@@ -12,7 +12,7 @@ import sympy as sp
 
 from .entry import Check, Entry
 from .evidence import Observation, RunContext
-from .mutants import each_mutant
+from .mutants import mutants
 
 _MOST_MUTANTS = 12
 
@@ -44,9 +44,7 @@ def notices(check: Check, entry: Entry, context: RunContext, finding: Observatio
     if any(map(rejects, perturbed(entry))):
         return True
     # A check that takes the formula apart can only be given one of the same shape.
-    alike = (
-        m.expression for m in each_mutant(entry.expression) if m.expression.func == entry.expression.func
-    )
+    alike = (m.expression for m in mutants(entry.expression) if m.expression.func == entry.expression.func)
     return raised and any(map(rejects, itertools.islice(alike, _MOST_MUTANTS)))
 
 

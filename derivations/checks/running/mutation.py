@@ -18,7 +18,7 @@ from .runs import Isolated, RunSettings, Selected
 _KINDS = ("published", "precision", "symbolic", "order", "simulation")
 # A mutant can send sympy or a series astray, so the checks first get a short time each, and then a long one.
 _SECONDS = (2, 60)
-_mutants = lru_cache(maxsize=1)(mutants)
+_mutants = lru_cache(maxsize=1)(lambda expression: list(mutants(expression)))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ recurrence fix ρ, each q and α in turn, and each further power one c. Only tho
 numbers that square roots can write, are found.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
@@ -124,10 +125,7 @@ class Formal:
 
 
 def _binomial(x: fmpq, m: int) -> fmpq:
-    found = fmpq(1)
-    for k in range(m):
-        found *= (x - k) / (k + 1)
-    return found
+    return math.prod(((x - k) / (k + 1) for k in range(m)), start=fmpq(1))
 
 
 def _times(series: list[Exact], factor: Mapping[int, fmpq]) -> list[Exact]:

@@ -41,7 +41,7 @@ def test_what_claims_cannot_write_is_altered_too():
 
 def test_no_bound_variable_is_set_free():
     s, t = sp.symbols("s t")
-    found = mutants(sp.InverseLaplaceTransform(1 / (s + 1), s, t, None))
+    found = list(mutants(sp.InverseLaplaceTransform(1 / (s + 1), s, t, None)))
     assert found and all(mutant.expression.free_symbols <= {t} for mutant in found)
 
 
