@@ -33,6 +33,8 @@ def confirmed(
         return verdict
     if leading_digits(trend) >= enough_digits:
         return False
+    if _is_rough_logarithm(trend):
+        return None
     if (second := again()) is None or second.kind != trend.kind:
         return None
     return False if second.limit is None or second.limit.overlaps(trend.limit) else None
@@ -42,6 +44,14 @@ def leading_digits(trend: Trend) -> int:
     """Those of its leading coefficient, or else of its limit."""
     found = trend.term.coefficient if trend.term else trend.limit
     return 0 if found is None else held_digits(found)
+
+
+def _is_rough_logarithm(trend: Trend) -> bool:
+    """Whether it grows by a logarithm alone, fitted to no digit. A small negative power fits so for long."""
+    term = trend.term
+    if term is None or term.coefficient is None or trend.kind != "grows":
+        return False
+    return term.powers[0] == 0 and not leading_digits(trend)
 
 
 def _is_preasymptotic(trend: Trend, samples: Sequence[Sample]) -> bool:

@@ -163,3 +163,15 @@ def test_a_quotient_that_settles_into_the_rounding_passes():
 def test_the_top_of_a_slow_hump_is_not_taken_for_a_limit():
     _, summary = checked(-sp.log(x / 2) - sp.EulerGamma, lambda x: mp.besselk(0, x), (0.1, 0.01, 0.001), 1.9)
     assert "→ -1" not in summary
+
+
+def test_a_small_negative_power_is_not_taken_for_a_logarithm():
+    def exact(x, step):
+        return 1 + (6.7266 + 1.2842 * mp.log(x) / mp.root(x, 10) + 0.2696 / (x + 3)) / mp.sqrt(x)
+
+    # The steps follow no pattern, so that no point is added.
+    points = [{"x": round(50 * 1.5**k), "step": k * k % 7} for k in range(8)]
+    order = Order("the exact value", exact, points, along="x", exponent=-0.4)
+    domain = {x: sp.Interval.open(0, sp.oo)}
+    (result,) = verify(Entry(id="mine", claim="", domain=domain, expression=sp.S.One, checks=[order]))
+    assert result.checks[0].outcome != "failed"
