@@ -66,9 +66,14 @@ def decided(statement: Statement, timeout: float, options: Options) -> Decision:
         return undecided(statement, f"it is past its time limit of {timeout:g} s")
     except Exception as obstacle:  # the other claims still run
         return undecided(statement, f"the computation broke off: {obstacle!r:.200}")
+    return by_sympy(statement, decision, deadline)
+
+
+def by_sympy(statement: Statement, decision: Decision, deadline: float) -> Decision:
+    """A supported identity as proved, if sympy reduces it in time."""
     if decision.verdict == "supported" and not (statement.limit or statement.supplied):
         with suppress(TimedOut, NoValue, OutOfBudget):
-            if within(deadline, _is_for_sympy, statement) and in_worker(deadline, _by_sympy, statement):
+            if within(deadline, _is_for_sympy, statement) and in_worker(deadline, _reduces, statement):
                 reason = f"sympy reduces the difference to 0, and {decision.reason}"
                 return replace(decision, verdict="proved", method="sympy", reason=reason)
     return decision
@@ -81,7 +86,7 @@ def _is_for_sympy(statement: Statement) -> bool:
         return not is_own and is_for_sympy(plain, Estimates())
 
 
-def _by_sympy(statement: Statement) -> bool:
+def _reduces(statement: Statement) -> bool:
     from .prove.algebra import reduces_to_zero
 
     region, fixed = varying(statement := in_formulas(statement))

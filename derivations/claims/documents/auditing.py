@@ -60,7 +60,7 @@ def audit(
         path: the main file. It is parsed, and TeX is never run.
         notation: a file of `let` lines, for what the text does not define by a formula.
         only: the displays to check, each by a label, a line of the main file, or FILE:LINE.
-        timeout: the seconds that each link may take. By default the hard ones share a time for the paper.
+        timeout: the seconds that each link may take. By default the hard ones share a budget of work.
         jobs: the links to decide at once; 0 is one a core.
 
     Raises:
@@ -120,6 +120,8 @@ def _finding(entry: Entry, outcomes: dict[Entry, Outcome]) -> Finding:
     if not entry.made:
         return found
     (reading, decision, doubt), made = outcomes[entry], entry.made
+    if entry.reason and not decision:
+        return found
     if decision.verdict == "refuted" and not doubt:
         for other in entry.rests_on:
             if outcomes[other].doubt:
@@ -127,13 +129,14 @@ def _finding(entry: Entry, outcomes: dict[Entry, Outcome]) -> Finding:
     if decision.verdict == "refuted" and not doubt:
         doubt = next((f"{x.name} is defined more than once" for x in made.remote if x.is_redefined), None)
     before = entry.previous and outcomes.get(entry.previous)
-    if reading.form not in made.claim.forms:  # it was decided by way of the link before it
+    if reading.form.is_shortcut:
         if not before or not before.decision:
             decision = undecided(reading.statement(), "this holds, but the link before it was not shown to")
         elif before.decision.verdict == "supported":
             reason = f"{decision.reason}, and the link before it is supported"
             decision = replace(as_numerical(decision), reason=reason)
-    found = replace(found, claim=decision.claim, latex=decision.latex, assumed=made.claim.assumed(reading))
+    assumed = made.claim.assumed(reading)
+    found = replace(found, claim=decision.claim, latex=decision.latex, assumed=assumed, unknown=[])
     if doubt:
         return replace(found, reason=f"{doubt}; as read, {decision.reason}")
     found = replace(found, **decision.record(), _corrected=decision.corrected_latex or "")

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ..reading import read_definitions
+from ..syntax.markup import GREEK, VARIANTS
 from ..syntax.statement import REALS, Limit, Range
 from ..syntax.tree import ZERO, infinite
 from . import prose
@@ -19,7 +20,10 @@ from .sources import latex
 
 #: What is said in these is for them alone.
 _LOCAL = re.compile(r"proof|examples?|eg|exercise|ex|problem|solution|question|answer")
+#: These may go on with the one before them.
+_SEQUEL = re.compile(r"proof|solution|answer|remark|figure|table")
 _MOST_TIES = 20
+_FAMILY = re.compile(r"^\s*(?:\\left|\\bigl)?(?:\\\{|\()(.*?)(?:\\right|\\bigr)?(?:\\\}|\))\s*(_.*)?$")
 _UNIVERSAL = re.compile(
     r"(0\s*(<|\\leq?)\s*)?(?P<letter>e|\\pi|\\Gamma|\\zeta)\s*"
     r"(\([a-z]\)|(?P<range>(<|\\leq?)\s*1|\\in\s*[(\[]\s*0\s*,\s*1\s*[)\]]))?"
@@ -59,6 +63,7 @@ class Context:
     def __init__(self, glossary: Glossary) -> None:
         self.glossary, self.scope, self.title = glossary, Scope(), ""
         self.section = self.paragraph = self.sentence = 0
+        self._commands: set[str] = set()
         #: For each open environment its name, and what its end restores.
         self._outer: list[tuple[str, Scope, dict[Name, Meaning]]] = []
 
@@ -79,18 +84,24 @@ class Context:
         self.scope.stated, self.scope.limits = {}, []
         self.scope.is_indirect = self.scope.is_indirect and bool(self._outer)
         if boundary.kind == "section":
-            self.glossary.meanings = {name: x for name, x in self.glossary.meanings.items() if x.is_firm}
+            self._keep(lambda meaning: meaning.is_firm and not meaning.is_redefined)
             self.section, self.scope, self.title = self.section + 1, Scope(), boundary.name.lower()
         elif boundary.kind == "begin":
+            if not _SEQUEL.fullmatch(boundary.name):
+                self._keep(lambda meaning: not meaning.is_local)
             self._outer.append((boundary.name, self.scope.copy(), dict(self.glossary.meanings)))
         elif boundary.kind == "end" and self.environment == boundary.name:
             _, scope, meanings = self._outer.pop()
             if _LOCAL.fullmatch(boundary.name):
                 # A later text may go on with the example, or mean the earlier thing: neither is certain.
                 for name, meaning in self.glossary.meanings.items():
-                    meaning.is_firm = meaning.is_firm and meanings.get(name) is meaning
+                    if meanings.get(name) is not meaning:
+                        meaning.is_firm, meaning.is_local = False, True
                 self.glossary.meanings |= {name: x for name, x in meanings.items() if x.is_firm}
                 self.scope.is_indirect, self.scope.is_quiz = scope.is_indirect, scope.is_quiz
+
+    def _keep(self, is_kept: Callable[[Meaning], bool]) -> None:
+        self.glossary.meanings = {name: x for name, x in self.glossary.meanings.items() if is_kept(x)}
 
     def absorb(self, said: Conditions, words: str) -> None:
         """Ranges count as stated unless something beside them may narrow them."""
@@ -132,7 +143,7 @@ class Context:
                 wording(parts[:at]), wording(parts[at + 1 :][:6])
             ):
                 for item in latex(part.tokens).partition("\\colon")[0].partition(":")[0].split(","):
-                    if (use := subject_of(item)) or (use := subject_of(item.strip("()\\{} "))):
+                    if (use := subject_of(item)) or (use := subject_of(_FAMILY.sub(r"\1", item))):
                         for name in (
                             Name(use.letter, SEQUENCE),
                             Name(use.joined, FUNCTION),
@@ -141,7 +152,9 @@ class Context:
                             self.glossary.meanings.pop(name, None)
 
     def rename(self, parts: Sequence[Part]) -> None:
-        """Take in such words as "let π be the proportion", and such a range as 0 < e < 1."""
+        """Take in such words as "let π be the proportion", such a range as 0 < e < 1, and φ after ϕ."""
+        self._commands.update(x.text for part in parts if not isinstance(part, str) for x in part.tokens)
+        self.glossary.doubled = {GREEK[x] for x in VARIANTS if {f"\\{x}", f"\\var{x}"} <= self._commands}
         for at, part in enumerate(parts):
             if not isinstance(part, Inline) or not (match := _UNIVERSAL.fullmatch(latex(part.tokens))):
                 continue

@@ -15,6 +15,7 @@ _ROWS = re.compile(
     r"\\(begin|end)\{(split|aligned|gathered|multlined|align\*?|eqnarray\*?|alignedat|array)\}"
 )
 _WITH_COLUMNS = re.compile(r"\\begin\{(alignedat|array|alignat|IEEEeqnarray)\*?\}")
+_CASES = re.compile(r"\\(begin|end)\{d?cases\}")
 _NUMBERED_BY_ROW = re.compile("align|gather|eqnarray")
 _DROPPED = ("\\nonumber", "\\notag", "\\qedhere", "\\displaystyle", "\\textstyle", "\\hidewidth", "\\qed")
 _BLANKS = (SPACE, "\\,", "\\;", "\\:", "\\!", "\\ ", "~", "\\enspace")
@@ -49,6 +50,10 @@ class Chain(NamedTuple):
     @property
     def sides(self) -> list[Tokens]:
         return [self.first, *(link.side for link in self.links)]
+
+    def mirrored(self, at: int) -> "Chain":
+        """The link in this place, from right to left."""
+        return Chain(self.links[at].side, [self.links[at]._replace(side=self.sides[:-1][at])])
 
 
 def chain_of(run: Tokens) -> Chain:
@@ -330,6 +335,26 @@ def _joined(first: Tokens, second: Tokens) -> Tokens:
         "\\leq",
     )
     return [*first, first[-1]._replace(text=SPACE), *second[is_repeated:]]
+
+
+def cases(side: Tokens) -> list[tuple[Token, Tokens, list[Part]]]:
+    """For each row of its `cases`: where it begins, the side with that row's value, and its condition."""
+    marks = [at for at, token in enumerate(side) if _CASES.fullmatch(token.text)]
+    if len(marks) != 2:
+        return []
+    stream, found = Stream(side[marks[0] + 1 : marks[1]]), []
+    before, following = side[: marks[0]], side[marks[1] + 1 :]
+    while stream:
+        row = Stream(token for token in stream.until("\\\\") if token.text != "\\\\")
+        if stream.next == "[":
+            stream.optional()
+        if (value := _trimmed([token for token in row.until("&") if token.text != "&"])) and row:
+            if before or following:
+                value = [value[0]._replace(text="("), *value, value[-1]._replace(text=")")]
+            parts = Rows(row.ahead(len(row)), "").parts()
+            said = [x._replace(is_displayed=False) if isinstance(x, Inline) else x for x in parts]
+            found.append((value[0], [*before, *value, *following], said))
+    return [*found]
 
 
 def is_aside(cell: Inline) -> Tokens:

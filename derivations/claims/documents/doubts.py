@@ -21,6 +21,7 @@ _LOOKS = {
     r"\\(sin|cos|tan|cot)\s*\(?\s*([1-9][0-9]?[05])\s*($|[-+)}]|\\[sct])": "the angle may be in degrees",
     r"\.[0-9]{15,17}(?![0-9])": "its last digits may be those of floating-point arithmetic",
     r"([A-Z]|\))[\s}]*\^[\s{]*(\\(text|math)[a-z]*[\s{]*)?[TH]\s*(?![-+/_^(])": "it may have a transpose",
+    r"(?<![A-Za-z])[fgh]\s*\^\s*\{?[0-9]\}?\s*(\\left)?\(": "the power may be an iterate",
     r"^(\([0-9]+\)\s*)+$": "the brackets may be cycles of a permutation",
     r"\\begin\{(p?matrix|array)": "the column may be a vector",
     r"\\(sum|prod)(\\limits)?\s*_\{\s*p\b": "p may run over the primes",
@@ -83,8 +84,8 @@ def _of_words(made: Made, chain: Chain, at: int, words: Words, context: Context)
         yield "the decimal may be that of an approximation"
     if at + 1 == len(chain.links) and (word := prose.attached_word(words.attached)):
         yield f"the word '{word}' after it may be a part of it"
-    if _variables(made) and prose.is_foreign(f"{words.previous} {words.sentence}"):
-        yield "only English words are read, and these may make it a condition"
+    if prose.is_foreign(f"{words.previous} {words.sentence}"):
+        yield "only English words are read, and these may give it another meaning"
     # An author who has ~ or O in the same chain does not write = for them.
     whole = " ".join(latex([*link.relation, *link.side]) for link in chain.links)
     is_exact = not any(form.is_asymptotic for form in made.claim.forms)
@@ -121,6 +122,8 @@ def _of_letters(made: Made, words: Words, context: Context) -> Iterator[str]:
         if re.search(rf"(\$|\\\\|quad|implies|arrow|iff)[\s&]*{name}[\s&]*=", words.mathematics):
             yield f"it may be an equation, which the text solves for {name}"
     for meaning in made.meanings:
+        if meaning.name.word in context.glossary.doubled:
+            yield f"the text has {meaning.name.word} in two shapes, which may be two names"
         if meaning.is_partial or (meaning.domain and not _is_within(tree, meaning, meaning.domain)):
             yield f"the formula of {meaning.place} may give {meaning.name} only in part"
 

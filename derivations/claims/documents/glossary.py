@@ -57,6 +57,8 @@ class Meaning:
     #: The range that is stated for its argument, and whether words say that the formula is not all of it.
     domain: Range | None = None
     is_partial: bool = False
+    #: Whether it was given in a proof or an example that has ended.
+    is_local: bool = False
     #: Shared by all the meanings that the document gives this name.
     rivals: list["Meaning"] = field(default_factory=list, repr=False)
 
@@ -88,6 +90,8 @@ class Glossary:
         self.named: set[str] = set()
         #: Those of π, e, Γ and ζ that the text seems to use for something else, each with the place.
         self.renamed: dict[str, str] = {}
+        #: The letters that it has in two shapes, as it may have ϕ and φ.
+        self.doubled: set[str] = set()
         self.given = dict(_from_notation(notation)) if notation else {}
 
     def __contains__(self, name: Name) -> bool:

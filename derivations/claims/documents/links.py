@@ -6,23 +6,38 @@ from typing import NamedTuple
 
 from ..reading import read_definitions
 from ..syntax.landau import landau_terms
-from ..syntax.statement import Limit
+from ..syntax.statement import REALS, Limit
 from ..syntax.tokens import INEQUALITIES
-from ..syntax.tree import BINDERS, Node, call, walk
+from ..syntax.tree import BINDERS, INFINITY, Node, call, infinite, walk
+from .complex_parts import UNIT
 from .conditions import read_clauses
 from .context import Context
 from .displays import Chain
 from .glossary import Meaning, Sketch, Unknown, meanings_of, without_dots
-from .names import Name, differentials, letters
-from .readings import Claim, Form
+from .names import FUNCTION, Name, differentials, letters
+from .readings import BOTH, Claim, Form
 from .sources import Tokens, latex
-from .usages import Usage, differentiated, has_constant, indefinite_variables, rewritings, without_lim
+from .unknowns import as_variables
+from .usages import (
+    BOTH_SIGNS,
+    SIGN,
+    Usage,
+    differentiated,
+    has_constant,
+    indefinite_variables,
+    rewritings,
+    without_lim,
+)
 
 SIGNS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "~": r"\sim", "≈": r"\approx"}
 SIGNS |= {"≍": r"\asymp", "->": r"\to", ":=": "=", "=:": "="}
 EQUALITIES = ("=", ":=", "=:")
+#: Signs that compare orders, each with its direction.
+_ORDERS = {"≪": "<", r"\lesssim": "<", "≫": ">", r"\gtrsim": ">"}
 BY_DERIVATIVES = "the derivatives of its sides are compared"
-((_, _EULER),) = meanings_of(read_definitions("γ = euler"), "not stated")
+#: The values that these letters often have with no word said.
+_CUSTOMARY = dict(meanings_of(read_definitions("γ = euler, q = 1 - p"), "not stated"))
+_ENDLESS = re.compile(r"(\\(?:sum|prod|int)[^^]*\^\s*)(?:\{\s*\+?\\infty\s*\}|\\infty)")
 _DOTS = re.compile(r"\\[lc]?dots|\.\.\.")
 _DECIMAL = re.compile(r"[-+]?\s*[0-9]*\.[0-9]+(\s*\\(times|cdot)\s*10\^\S+)?")
 
@@ -67,7 +82,7 @@ class Linker:
     def _read(self, tokens: Tokens, written: str) -> Side:
         faults = []
         variables = [x for side in self.chain.sides for x in differentials(latex(side))]
-        for text, assumed in rewritings(written, variables):
+        for text, assumed in rewritings(written, variables, self.context.glossary):
             try:
                 text, limit = without_lim(text)
                 numbers = {*self.numbers, *(limit or ())[:1]}
@@ -93,12 +108,12 @@ class Linker:
     def made(self, at: int) -> Made:
         """Of the link in this place. If its left side cannot be read, an earlier equal side stands for it."""
         faults, sign = [], self.chain.links[at].sign
-        if sign not in SIGNS:
+        if sign not in SIGNS and sign not in _ORDERS:
             raise ValueError(f"{latex(self.chain.links[at].relation):.30} is no relation that can be checked")
         found, start = list[Made](), at
         while not found[1:] and (start == at or (start >= 0 and self.chain.links[start].sign in EQUALITIES)):
             try:
-                found.append(self._made(start, at))
+                found.append(self._made(start, at, *self._pair(start, at)))
             except ValueError as fault:
                 faults.append(fault)
             if found and not _bound(found[0].sides[0].sketch.tree):
@@ -109,28 +124,50 @@ class Linker:
         if found[1:] and found[1].start == found[0].start - 1:
             shortcut = found[0].claim.shortcut = found[1].claim
             note = "its left side equals the one before"
-            shortcut.forms = [form._replace(assumed=(*form.assumed, note)) for form in shortcut.forms]
+            shortcut.forms = [
+                x._replace(assumed=(*x.assumed, note), is_shortcut=True) for x in shortcut.forms
+            ]
         return found[0]
 
-    def _made(self, start: int, at: int) -> Made:
-        (left, right), sign = self._pair(start, at), self.chain.links[at].sign
+    def algebraic(self, at: int) -> Made:
+        """With a variable for each unknown quantity. An inequality must hold whatever their signs."""
+        sides, sign = self.chain.sides[at : at + 2], self.chain.links[at].sign
+        if sign not in (*EQUALITIES, *INEQUALITIES):
+            raise ValueError("it is no step of algebra")
+        written, quantities = as_variables([*map(latex, sides)], self.context.glossary, self.numbers)
+        made = self._made(at, at, self._read(sides[0], written[0]), self._read(sides[1], written[1]))
+        claim, notes = made.claim, tuple(f"{name} stands for {x}" for name, x in quantities.items())
+        exact = (form for form in claim.forms if not form.is_asymptotic)
+        claim.forms = [form._replace(assumed=(*form.assumed, *notes)) for form in exact]
+        if sign in INEQUALITIES:
+            claim.stated |= dict.fromkeys(quantities, REALS)
+        claim.forms = _readable(claim)
+        return made
+
+    def _made(self, start: int, at: int, left: Side, right: Side) -> Made:
+        sign = self.chain.links[at].sign
         if right.limit and not left.limit:
             left, right = right, left
         usages = {usage.assumed: usage.is_safe for usage in left.usages + right.usages}
         meanings, forms = list[Meaning](), list[Form]()
         is_derived = sign == "=" and any(indefinite_variables(latex(side.tokens)) for side in (left, right))
         notes = [BY_DERIVATIVES] * is_derived
-        for variables, used in self._values(left, right):
+        for variables, used in self._values(left, sign, right):
             meanings += used
             equations = tuple(equation for meaning in used for equation in meaning.equations)
             for form in self._relations(left, sign, right, self.chain.links[at].relation):
                 assumed = (*form.assumed, *notes, *usages, *map(str, used))
-                form = form._replace(definitions=equations, variables=variables, assumed=assumed)
-                forms.append(form._replace(doubt=form.doubt or self._doubt(left, sign, right, form, used)))
+                form = form._replace(
+                    definitions=equations, variables=variables + form.variables, assumed=assumed
+                )
+                form = form._replace(doubt=form.doubt or self._doubt(left, sign, right, form, used))
+                forms += self._with_unit(form)
         scope = self.context.scope.copy()
         valued = {meaning.name.word for meaning in meanings}
         stated = {name: x for name, x in scope.stated.items() if valued.isdisjoint(x.low.free | x.high.free)}
         claim = Claim(forms, stated, scope.nearby, scope.limits, scope.nearby_limits, scope.integers)
+        if BOTH_SIGNS in usages:
+            claim.nearby[SIGN], claim.integers[SIGN] = BOTH, True
         claim.forms = _readable(claim)
         if usages:
             claim.caution = f"it assumes that {min(usages, key=usages.__getitem__)}"
@@ -149,7 +186,16 @@ class Linker:
             claim, start, (left, right), meanings, [x for x in meanings if not self.context.is_near(x)]
         )
 
-    def _values(self, left: Side, right: Side) -> Iterator[tuple[tuple[str, ...], list[Meaning]]]:
+    def _with_unit(self, form: Form) -> list[Form]:
+        """Unless the text gives i a range, it is the imaginary unit, or else an index."""
+        scope = self.context.scope
+        if UNIT not in form.variables or scope.integers.get(UNIT) or UNIT in scope.stated:
+            return [form]
+        note = "i is the imaginary unit, and each side is taken as a + i*b for i = 0 and 1"
+        form = form._replace(doubt="it may have complex values, which can be proved equal but not refuted")
+        return [form._replace(assumed=(*form.assumed, note), is_complex=True), form]
+
+    def _values(self, left: Side, sign: str, right: Side) -> Iterator[tuple[tuple[str, ...], list[Meaning]]]:
         """A letter that has been given a value may still have it, or be a variable again."""
         context, limited = self.context, {*(left.limit or ())[:1]}
         names = (
@@ -171,13 +217,14 @@ class Linker:
             text = f"{left.text} {right.text}"
             if "Δ" in variables or ("d" in variables and differentials(text)):
                 faults.append(ValueError("it has an increment or a differential by itself"))
-            elif "i" in variables and not context.scope.integers.get("i") and "i" not in context.scope.stated:
-                faults.append(ValueError("it has complex numbers, and claims are about real ones"))
             elif used not in seen:
                 seen.append(used)
                 yield tuple(variables), used
-                if "γ" in variables and "γ" not in context.scope.stated:
-                    yield tuple(name for name in variables if name != "γ"), [*used, _EULER]
+                for name, meaning in _CUSTOMARY.items():
+                    is_open = name.word in variables and name.word not in context.scope.stated
+                    has_needs = all(x.word in variables and sign in EQUALITIES for x in meaning.needs)
+                    if is_open and has_needs:
+                        yield tuple(x for x in variables if x != name.word), [*used, meaning]
         if not seen:
             raise faults[0]
 
@@ -187,6 +234,10 @@ class Linker:
         rounded = "its left side has decimals, which may be rounded" if has_decimals else None
         if left.limit:
             yield from _of_limit(left, sign, right)
+        elif sign in _ORDERS:
+            yield _of_orders(left, right) if _ORDERS[sign] == "<" else _of_orders(right, left)
+        elif infinite(right.sketch.tree) and sign in (*EQUALITIES, "<"):
+            yield _of_convergence(a, sign, b)
         elif sign == "≈" and not _DECIMAL.match(b):
             assumed = ("≈ is taken for ~",)
             yield Form(rf"{a} \sim {b}", (), (), assumed, True, doubt="≈ does not say how near")
@@ -207,15 +258,20 @@ class Linker:
             yield Form(f"{a} {SIGNS[sign]} {b}", (), (), doubt=rounded)
             if has_dots and is_ranged:
                 yield Form(f"{a} = {b}", (), (), is_asymptotic=True)
+            if sign in EQUALITIES and without_dots(a) != a:
+                note = "the dots stand for smaller terms"
+                yield Form(
+                    rf"{without_dots(a)} \sim {b}", (), (), (note,), True, doubt=f"it assumes that {note}"
+                )
 
     def _doubt(self, left: Side, sign: str, right: Side, form: Form, used: list[Meaning]) -> str | None:
         context, glossary = self.context, self.context.glossary
         customs = left.sketch.customs.union(right.sketch.customs, *(meaning.customs for meaning in used))
         for letter in sorted(customs - glossary.named):
             return f"the text does not say that {letter} has its customary meaning"
-        if _EULER in used:
-            return "the text does not say that γ is Euler's constant here"
         for meaning in used:
+            if meaning in _CUSTOMARY.values():
+                return f"the text does not say that {meaning.name} has its customary value here"
             is_far = (
                 meaning.position and meaning.position[0] != context.section and meaning.name.word[0] in "fghy"
             )
@@ -225,6 +281,8 @@ class Linker:
         for name in form.variables:
             if form.limit and name == form.limit.variable:
                 continue
+            if name in glossary.named or Name(name, FUNCTION) in glossary:
+                return f"{name} may be a function"
             value = glossary.get(Name(name))
             if value and (context.is_near(value) or (value.is_firm and form.variables[1:])):
                 return f"{name} is given a value at {value.place}"
@@ -257,6 +315,28 @@ def _of_limit(left: Side, sign: str, right: Side) -> Iterator[Form]:
         yield Form(rf"{a} \to {b}", (), (), is_asymptotic=True, limit=left.limit, doubt=doubt)
     if _DECIMAL.fullmatch(b):
         yield Form(rf"{a} \to {b}\ldots", (), (), ("the decimal is rounded",), True, left.limit)
+
+
+def _of_orders(small: Side, large: Side) -> Form:
+    """≪ is O to some authors, o to others, and "much smaller" to the rest."""
+    if not small.sketch.tree.free & large.sketch.tree.free:
+        raise ValueError("it may be a condition on its variables")
+    formula = rf"{small.text} = O\left({large.text}\right)"
+    return Form(formula, (), (), ("≪ is taken for O",), True, doubt="≪ does not say how much smaller")
+
+
+def _of_convergence(a: str, sign: str, b: str) -> Form:
+    """A sum or an integral that is infinite, or is less than infinity, by its partial values."""
+    partial, count = _ENDLESS.subn(r"\1{\\Lambda}", a, count=1)
+    if not count:
+        raise ValueError("only a sum or an integral without end can be compared with infinity")
+    formula, note = (
+        f"{partial} = O(1)" if sign == "<" else rf"{partial} \to {b}",
+        "Λ stands for its upper end",
+    )
+    return Form(
+        formula, (), ("Λ",), (note,), True, Limit("Λ", INFINITY), "it may be infinite for another reason"
+    )
 
 
 def _readable(claim: Claim) -> list[Form]:

@@ -19,6 +19,7 @@ _PACKAGES = r"""
 \def\mathclap#1{#1} \def\smash#1{#1} \def\lefteqn#1{#1} \def\shoveleft#1{#1} \def\shoveright#1{#1}
 \def\textcolor#1#2{#2} \def\xspace{} \def\protect{} \def\relax{} \def\mathstrut{} \def\strut{}
 \def\mathbin#1{#1} \def\mathrel#1{#1} \def\mathord#1{#1} \def\mathopen#1{#1} \def\mathclose#1{#1}
+\def\dif{\mathrm{d}} \def\order#1{O\left(#1\right)} \def\qty{} \def\pqty#1{(#1)} \def\bqty#1{[#1]}
 \def\cr{\\} \def\crcr{\\} \def\newline{\\} \def\tabularnewline{\\}
 \def\eqdef{:=} \def\defeq{:=} \def\coloneq{:=} \def\vcentcolon{:} \def\condition#1{\quad\text{#1}}
 """

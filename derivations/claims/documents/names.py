@@ -16,6 +16,8 @@ from ..syntax.tree import LANDAU
 NUMBER, SEQUENCE, FUNCTION = "", "_", "("
 #: Before a bracket these are functions, unless the formula also has them alone.
 _USUALLY_FACTORS = re.compile("[abcjkmnxz]")
+#: And these are functions even if a power stands between.
+_USUALLY_FUNCTIONS = ("Γ", "Φ", "ζ", "ψ", "f")
 
 
 class Name(NamedTuple):
@@ -34,7 +36,10 @@ class Use(NamedTuple):
     #: The outermost words in the bracket after it, if there is one.
     bracket: tuple[str, ...] | None
     is_primed: bool
-    #: The place of the token after all that.
+    #: Whether a power stands before that bracket.
+    is_raised: bool
+    #: The places of its first token, and of the one after all that.
+    start: int
     end: int
 
     @property
@@ -67,7 +72,7 @@ def uses(source: list[Token]) -> Iterator[Use]:
         is_named = len(letter) > 1 and (VOCABULARY.is_taken(letter) or letter in KEYWORDS)
         if kind != "name" or is_named:
             continue
-        end, script, is_primed = at + 1, [], False
+        end, script, is_primed, is_raised = at + 1, [], False, False
         is_script = at > 0 and words[at - 1] in ("^", "_")
         while not is_script and words[end] in ("_", "'"):
             if words[end] == "'":
@@ -82,8 +87,24 @@ def uses(source: list[Token]) -> Iterator[Use]:
             is_primed, end = True, after(source, end + 1)
             if words[end] == "(":
                 bracket, end = tuple(inside(source, end)), after(source, end)
+        elif not is_script and words[end] == "^" and _is_argument(source, letter, after(source, end + 1)):
+            opening = after(source, end + 1)
+            bracket, end, is_raised = tuple(inside(source, opening)), after(source, opening), True
+        if (
+            letter == "d"
+            and words[at - 2 : at] == ["\\frac", "{"]
+            and words[after(source, at - 1) + 1] == "d"
+        ):
+            continue  # that of d(...)/dx
         if not (letter in LANDAU and bracket is not None):
-            yield Use(letter, tuple(script), bracket, is_primed, end)
+            yield Use(letter, tuple(script), bracket, is_primed, is_raised, at, end)
+
+
+def _is_argument(source: list[Token], letter: str, at: int) -> bool:
+    """Whether a bracket opens here, after a power of this letter, that is no factor."""
+    if [token.text for token in source[at : at + 1]] != ["("]:
+        return False
+    return letter in _USUALLY_FUNCTIONS or (len(inside(source, at)) == 1 and letter not in "ex")
 
 
 def factors(texts: Iterable[str]) -> set[str]:
@@ -112,8 +133,8 @@ def subject_of(text: str) -> Use | None:
     """The name, if the text is nothing else: c, a_n, f(x) or P_n(x)."""
     source = scanned(text)
     use = next(uses(source), None)
-    is_whole = use and source[0].text == use.letter and use.end == len(source) and not use.is_primed
-    return use if is_whole else None
+    is_whole = use and source[0].text == use.letter and use.end == len(source)
+    return use if use and is_whole and not (use.is_primed or use.is_raised) else None
 
 
 def letters(text: str) -> set[str]:

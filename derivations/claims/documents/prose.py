@@ -203,6 +203,11 @@ def is_partial(sentence: str, following: str) -> bool:
     return bool(_PARTIAL.search(sentence) or ("§" not in following and _PARTIAL.search(following)))
 
 
+def is_condition(text: str) -> bool:
+    """Whether it is one relation, with no words that could narrow it."""
+    return bool(re.fullmatch(r"[\s,]*(if|for|when)? ?\$[\s,.;]*", text))
+
+
 def is_quiz(sentence: str) -> bool:
     return bool(_QUIZ.search(sentence))
 

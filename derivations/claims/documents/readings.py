@@ -12,17 +12,23 @@ from ..reading import read_claim
 from ..syntax.statement import INTEGER_NAME, Equation, Limit, Range, Statement, interval
 from ..syntax.tree import INFINITY, ONE, ZERO, infinite, number, symbol
 from ..syntax.typeset import latex
+from .complex_parts import UNIT, in_real_terms
 from .conditions import POSITIVE
 
 #: The natural ranges of a variable that has none, the likeliest first.
 _INTEGER_RANGES = (interval(ONE, INFINITY, integer=True), interval(number(3), INFINITY, integer=True))
 _REAL_RANGES = (POSITIVE, interval(ZERO, ONE, False, False), interval(ONE, INFINITY, False))
 _MOST_RANGES = 9
+#: That of a variable which chooses between two things.
+BOTH = interval(ZERO, ONE, integer=True)
 #: A formula that holds at one of these values may be meant for a range around it. They are inside and
 #: outside the unit interval, negative, small and large; and prime, even and odd.
 _REAL_PROBES = tuple(map(Fraction, ("0.31", "2.3", "-0.43", "0.004", "41", "0.87", "1.2", "-2.7")))
 _INTEGER_PROBES = tuple(map(Fraction, (7, 12, 41, 4)))
 _MOST_PROBES = 64
+#: The first narrow range ends at the reciprocal of this, inside the radius 1/4 of Catalan's series.
+_NARROW_FROM = 5
+GUESSED = " (not stated)"
 #: These letters may be integers without the text saying so.
 _COUNTS = re.compile(f"{INTEGER_NAME.pattern}|[dpqr]")
 
@@ -39,6 +45,10 @@ class Form(NamedTuple):
     limit: Limit | None = None
     #: Why it is no erratum if it fails in this form.
     doubt: str | None = None
+    #: Whether i is the imaginary unit.
+    is_complex: bool = False
+    #: Whether its left side is that of the link before, so that it needs that link to hold.
+    is_shortcut: bool = False
 
 
 class Reading(NamedTuple):
@@ -52,7 +62,8 @@ class Reading(NamedTuple):
             name, point, side = self.limit
             conditions.insert(0, rf"{_letter(name)} \to {latex(point, VOCABULARY)}{('', '^+', '^-')[side]}")
         clauses = "".join(rf" \text{{ and }} {condition}" for condition in conditions)
-        return read_claim((formula or self.form.formula) + clauses, True, self.form.definitions)
+        found = read_claim((formula or self.form.formula) + clauses, True, self.form.definitions)
+        return in_real_terms(found) if self.form.is_complex else found
 
 
 @dataclass
@@ -76,7 +87,7 @@ class Claim:
             names = [
                 name for name in self._variables(form, self.stated) if not limit or name != limit.variable
             ]
-            options = [self._options(name, names) for name in names]
+            options = [[BOTH] if form.is_complex and x == UNIT else self._options(x, names) for x in names]
             choices = product(*(range(len(spans)) for spans in options[:4]))
             for choice in sorted(choices, key=sum)[:_MOST_RANGES]:
                 places = (*choice, *[0] * len(names))
@@ -118,7 +129,7 @@ class Claim:
             and self._is_apart(span)
             and span[:2] != (found[0].low, INFINITY)
         ):
-            is_unit = span[:2] == (ZERO, ONE)
+            is_unit = span[:2] == (ZERO, ONE) and not span.integer
             found.insert(0, span._replace(integer=is_integer and not is_unit))
         return found
 
@@ -168,17 +179,24 @@ class Claim:
             fixed = {name: Range(point, point) for name, point in zip(names, points, strict=True)}
             yield reading._replace(ranges={**reading.ranges, **fixed})
 
+    def narrowed(self, reading: Reading) -> Reading:
+        """With ranges that are small and apart, as a power series or a divided difference needs."""
+        reals = [name for name in self.unstated(reading) if not reading.ranges[name].integer]
+        ends = [number(Fraction(1, _NARROW_FROM + at)) for at in range(len(reals) + 1)]
+        spans = {name: interval(ends[at + 1], ends[at], False, False) for at, name in enumerate(reals)}
+        return reading._replace(ranges={**reading.ranges, **spans})
+
     def assumed(self, reading: Reading) -> list[str]:
         found = []
         if reading.limit and not reading.form.limit:
             name, point, side = reading.limit
-            origin = "stated" if self.is_limit_stated(reading) else "not stated"
-            found.append(f"{name} -> {Range(point, point).written('')[3:]}{('', '+', '-')[side]} ({origin})")
+            origin = " (stated)" if self.is_limit_stated(reading) else GUESSED
+            found.append(f"{name} -> {Range(point, point).written('')[3:]}{('', '+', '-')[side]}{origin}")
         for name, span in reading.statement().all_ranges.items():
             if reading.limit and name == reading.limit.variable:
                 found += [f"{name} is an integer"] * span.integer
             else:
-                found.append(f"{span.written(name)} ({'stated' if name in self.stated else 'not stated'})")
+                found.append(span.written(name) + (" (stated)" if name in self.stated else GUESSED))
         return [*found, *reading.form.assumed]
 
 

@@ -1,33 +1,38 @@
-"""The order of work: every link gets a little, and those that need more then share the paper's time."""
+"""The order of work: every link gets a little, and those that need more then share the paper's budget."""
 
 import math
 import re
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from suprema._progress import tracked
 
 from ..arithmetic.budget import TimedOut, allowance, spent
-from ..checking import decided
+from ..checking import by_sympy
 from ..deciding import Options, decide, undecided
 from ..decision import Decision
 from ..syntax.statement import Statement
-from ..syntax.tree import infinite, walk
 from ..workers import in_worker, within
 from .readings import Claim
 from .trial import Outcome, tried
 
-#: The work for all the readings of a link. The first is enough for most proofs and refutations, and the
-#: second for most samples of a sum or an integral. A third round has the engine's whole budget.
-_BUDGETS = (8e5, 8e6)
-#: The time for a paper, and the most for one link, unless the user gives each link a time.
-_SECONDS_A_DISPLAY, _LEAST_SECONDS, _LINK_SECONDS = 0.9, 60, 20
+Result = TypeVar("Result")
+
+#: The work for all the readings of a link. The first is enough for most proofs and refutations, the second
+#: for most samples of a sum or an integral, and the third for the slowest that have been met.
+_BUDGETS = {"formulas": 3e5, "harder formulas": 8e6, "hardest formulas": 4e7}
+#: The work of the later rounds, unless the user gives each link a time: under a minute of two cores for a
+#: paper of 100 displays.
+_WORK_A_DISPLAY, _LEAST_WORK = 1e6, 8e7
+#: No link should come near its default time. Sympy's work cannot be counted, so the links share a time.
+_LINK_SECONDS, _SYMPY_SECONDS = 60, 15
 #: Fewer links are not worth starting a process on each core.
 _FEW_LINKS = 8
-_CUT_SHORT = re.compile("more work|too long|time limit")
-_OUT_OF_TIME = "it takes more than its share of the time: try --only with --timeout"
+_CUT_SHORT = re.compile("more work|too long")
+_OUT_OF_WORK = "it takes more than its share of the work: try --only with --timeout"
 
 
 class Unfinished(Exception):
@@ -37,107 +42,83 @@ class Unfinished(Exception):
 class Attempt(NamedTuple):
     outcome: Outcome
     is_final: bool
+    work: float = 0
 
 
 def outcomes(claims: Sequence[Claim], displays: int, timeout: float | None, jobs: int) -> list[Outcome]:
-    end = math.inf if timeout else time.time() + max(_SECONDS_A_DISPLAY * displays, _LEAST_SECONDS)
-    seconds, run = timeout or _LINK_SECONDS, in_worker if jobs > 1 and len(claims) > _FEW_LINKS else within
+    """A batch cannot overspend, so which links are decided does not depend on the machine or on `jobs`."""
+    left = math.inf if timeout else max(_WORK_A_DISPLAY * displays, _LEAST_WORK)
+    seconds = timeout or _LINK_SECONDS
     found: dict[int, Attempt] = {}
-    used = [0.0] * len(claims)
+    for label, budget in _BUDGETS.items():
+        is_first = not found
+        unfinished = (at for at, attempt in found.items() if not attempt.is_final)
+        waiting = sorted(unfinished, key=lambda at: bool(found[at].outcome.doubt))
+        waiting = [*range(len(claims))] if is_first else waiting
+        run = within if is_first and (jobs == 1 or len(claims) <= _FEW_LINKS) else in_worker
+        attempt = partial(_guarded, run=run, seconds=seconds, budget=budget)
+        while size := len(waiting) if is_first else int(min(left / budget, len(waiting))):
+            batch, waiting = waiting[:size], waiting[size:]
+            attempts = _in_parallel(attempt, [claims[at] for at in batch], label, jobs)
+            found.update(zip(batch, attempts, strict=True))
+            left -= 0 if is_first else min(sum(x.work for x in attempts), left)
+    end = time.time() + _SYMPY_SECONDS
 
-    def work(at: int, stage: int) -> None:
-        start = time.time()
-        deadline = min(start + seconds - used[at], end if stage else math.inf)
-        if deadline <= start:
-            return
-        if stage < len(_BUDGETS):
-            found[at] = _guarded(claims[at], run if not stage else in_worker, deadline, _BUDGETS[stage])
-        elif found[at].is_final:
-            found[at] = Attempt(_with_proof(found[at].outcome, deadline), True)
-        else:
-            found[at] = _attempt(claims[at], lambda statement, options: _timed(statement, options, deadline))
-        used[at] += time.time() - start
+    def with_proof(outcome: Outcome) -> Outcome:
+        deadline = time.time() + timeout if timeout else end
+        if outcome.decision.verdict != "supported" or deadline <= time.time():
+            return outcome
+        return outcome._replace(decision=by_sympy(outcome.reading.statement(), outcome.decision, deadline))
 
-    places = list(range(len(claims)))
-    for stage, label in enumerate(("formulas", "harder formulas", "hardest formulas")):
-        if stage == len(_BUDGETS):
-            places += [at for at, attempt in found.items() if _is_for_sympy(attempt.outcome)]
-        pool = ThreadPoolExecutor(jobs)
-        try:
-            list(tracked(pool.map(work, places, [stage] * len(places)), label, len(places)))
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-        places = [at for at in places if at in found and not found[at].is_final]
-    return [(found.get(at) or _stopped(claim, _OUT_OF_TIME)).outcome for at, claim in enumerate(claims)]
+    return _in_parallel(with_proof, [attempt.outcome for attempt in found.values()], "proofs", jobs)
 
 
-def _stopped(claim: Claim, reason: str, is_final: bool = False) -> Attempt:
-    outcome = tried(claim, lambda statement, _: undecided(statement, reason))
-    return Attempt(outcome, is_final or outcome.doubt is not None)
-
-
-def _guarded(claim: Claim, run: Callable[..., Any], deadline: float, budget: float) -> Attempt:
+def _in_parallel(work: Callable[[Any], Result], items: Sequence[Any], label: str, jobs: int) -> list[Result]:
+    pool = ThreadPoolExecutor(jobs)
     try:
-        attempt: Attempt = run(deadline, _with_shortcut, claim, budget)
+        return list(tracked(pool.map(work, items), label, len(items)))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _stopped(claim: Claim, reason: str) -> Outcome:
+    return tried(claim, lambda statement, _: undecided(statement, reason))
+
+
+def _guarded(claim: Claim, run: Callable[..., Any], seconds: float, budget: float) -> Attempt:
+    try:
+        attempt: Attempt = run(time.time() + seconds, _with_shortcut, claim, budget)
     except TimedOut:
-        return _stopped(claim, _OUT_OF_TIME)
+        return Attempt(_stopped(claim, f"it is past its time limit of {seconds:g} s"), True, budget)
     except Exception as obstacle:  # the other links still run
-        return _stopped(claim, f"the computation broke off: {obstacle!r:.200}", is_final=True)
+        return Attempt(_stopped(claim, f"the computation broke off: {obstacle!r:.200}"), True)
     return attempt
-
-
-def _counted(claim: Claim, budget: float) -> Attempt:
-    def engine(statement: Statement, options: Options) -> Decision:
-        nonlocal budget
-        before = spent()
-        if options.explains:  # a refutation is rare, and is worth its correction
-            return decide(statement, options)
-        with allowance(budget):
-            decision = decide(statement, options)
-        work, budget = spent() - before, budget - (spent() - before)
-        if decision.verdict == "undecided" and (work > budget or _CUT_SHORT.search(decision.reason)):
-            raise Unfinished
-        return decision
-
-    return _attempt(claim, engine)
 
 
 def _with_shortcut(claim: Claim, budget: float) -> Attempt:
     attempt = _counted(claim, budget)
     if claim.shortcut and attempt.outcome.decision.verdict == "undecided":
         other = _counted(claim.shortcut, budget)
-        return other if other.outcome.decision else attempt
-    return attempt
+        attempt = other if other.outcome.decision else attempt
+    return attempt._replace(work=spent())
 
 
-def _timed(statement: Statement, options: Options, deadline: float) -> Decision:
-    if (seconds := deadline - time.time()) > 0:
-        decision = decided(statement, seconds, options)
-        if decision.verdict != "undecided" or "time limit" not in decision.reason:
-            return decision
-    raise Unfinished
+def _counted(claim: Claim, budget: float) -> Attempt:
+    def engine(statement: Statement, options: Options) -> Decision:
+        nonlocal budget
+        if options.explains:  # a refutation is rare, and is worth its correction
+            return decide(statement, options)
+        before = spent()
+        with allowance(budget):
+            decision = decide(statement, options)
+        work = spent() - before
+        budget -= work
+        is_open = decision.verdict in ("supported", "undecided")  # its search may have been cut short
+        if is_open and (work > budget or _CUT_SHORT.search(decision.reason)):
+            raise Unfinished
+        return decision
 
-
-def _attempt(claim: Claim, engine: Callable[[Statement, Options], Decision]) -> Attempt:
     try:
         return Attempt(tried(claim, engine), True)
     except Unfinished:
-        return _stopped(claim, _OUT_OF_TIME)
-
-
-def _is_for_sympy(outcome: Outcome) -> bool:
-    """Whether it is an identity that is only supported, and has no integral or infinite sum."""
-    if outcome.decision.verdict != "supported":
-        return False
-    statement = outcome.reading.statement()
-    is_finite = not any(
-        node.head == "integral" or infinite(node) for side in statement.sides for node in walk(side)
-    )
-    return statement.relation == "=" and not statement.limit and is_finite
-
-
-def _with_proof(outcome: Outcome, deadline: float) -> Outcome:
-    decision = decided(
-        outcome.reading.statement(), max(deadline - time.time(), 0.01), Options(explains=False)
-    )
-    return outcome._replace(decision=decision) if decision.verdict == "proved" else outcome
+        return Attempt(_stopped(claim, _OUT_OF_WORK), False)

@@ -9,18 +9,19 @@ from ..deciding import Options
 from ..decision import Decision
 from ..functions.table import VOCABULARY
 from ..syntax.definitions import Definitions
+from ..syntax.factors import factors
 from ..syntax.statement import Remainder, Statement
 from ..syntax.tokens import INEQUALITIES
 from ..syntax.tree import PI, ZERO, Node, call, infinite, integer, rational, walk
 from .corrections import is_misprint
 from .glossary import without_dots
 from .links import BY_DERIVATIVES
-from .readings import Claim, Form, Reading
+from .readings import GUESSED, Claim, Form, Reading
 
 Engine = Callable[[Statement, Options], Decision]
 _PLAIN = Options(explains=False)
 #: The engine refutes a claim that is not real, where a paper may mean complex values or a smaller range.
-_NO_VALUE = re.compile("not real|no value|a pole")
+_NO_VALUE = re.compile("not real|no (real )?value|a pole")
 
 
 #: Sides with fewer nodes, as in x^2 = 2x or |x| > 1, make conditions far more often than claims.
@@ -44,29 +45,68 @@ class Outcome(NamedTuple):
 
 
 def tried(claim: Claim, engine: Engine) -> Outcome:
-    failures, others = list[Outcome](), list[Outcome]()
+    failures, others, empty = list[Outcome](), list[Outcome](), list[Outcome]()
     for form in claim.forms:
+        earlier = len(failures)
         for outcome in _outcomes(claim.readings(form), engine):
+            if outcome.decision.verdict == "undecided":
+                outcome = _by_amplitude(outcome, engine)
             if not outcome.decision:
                 (failures if _fails(outcome.decision) else others).append(outcome)
-                continue
-            failure = next((x for x in failures if x.reading.form == form), None)
-            if failure and outcome.reading.statement().relation in INEQUALITIES:
-                return failure._replace(
-                    doubt=f"no range is stated, and it holds in {_ranges(outcome.reading)}"
-                )
-            return outcome
+            elif _is_empty(claim, outcome.reading, engine):
+                empty.append(outcome._replace(doubt="no limit is stated, and its error term is not small"))
+            elif failures[earlier:] and _is_bound(claim, outcome.reading):
+                guesses = (x.removesuffix(GUESSED) for x in claim.assumed(outcome.reading) if GUESSED in x)
+                return failures[earlier]._replace(doubt=f"it may be meant only for {', '.join(guesses)}")
+            else:
+                return outcome
+        if others and not failures[earlier:] and _NO_VALUE.search(others[-1].decision.reason):
+            for outcome in _outcomes(iter([claim.narrowed(others[-1].reading)]), engine):
+                if outcome.decision and not _is_bound(claim, outcome.reading):
+                    return outcome
     judged = []
     for failure in _candidates(failures):
         if not (outcome := _judged(claim, failure, engine)).doubt:
             return outcome
         judged.append(outcome)
     if not others or (judged and others[0].reading.form != claim.forms[0]):
-        return judged[0]
+        return (judged or empty)[0]
     reading, decision, _ = others[0]
     if decision.verdict == "refuted":
         return Outcome(reading, decision, "it may be meant for other values")
     return Outcome(reading, decision, _doubt_of_shape(claim, reading))
+
+
+def _is_bound(claim: Claim, reading: Reading) -> bool:
+    """Whether it is of a kind that holds somewhere by chance, as nearly any inequality does."""
+    statement = reading.statement()
+    is_order = bool(statement.remainder) and statement.right == ZERO
+    return statement.relation in INEQUALITIES or (is_order and not claim.is_limit_stated(reading))
+
+
+def _is_empty(claim: Claim, reading: Reading, engine: Engine) -> bool:
+    """Whether it holds only at a guessed limit, where its O term is as large as all the rest."""
+    if claim.is_limit_stated(reading):
+        return False
+    statement = reading.statement()
+    if not statement.remainder or statement.right == ZERO:
+        return False
+    kind, size = statement.remainder
+    small = Remainder("O" if kind == "o" else "o", statement.right)
+    return not engine(replace(statement, left=size, right=ZERO, remainder=small), _PLAIN)
+
+
+def _by_amplitude(outcome: Outcome, engine: Engine) -> Outcome:
+    """By custom A ~ B cos C says that the error is o(B)."""
+    reading, statement = outcome.reading, outcome.reading.statement()
+    if statement.relation != "~":
+        return outcome
+    amplitude = factors(statement.right).only(lambda factor: factor.head not in ("sin", "cos"))
+    if amplitude.above == factors(statement.right).above:
+        return outcome
+    found = engine(replace(statement, relation="=", remainder=Remainder("o", amplitude.node)), _PLAIN)
+    form = reading.form._replace(assumed=(*reading.form.assumed, "~ compares the error with the amplitude"))
+    return Outcome(reading._replace(form=form), found) if found else outcome
 
 
 def _candidates(failures: list[Outcome]) -> list[Outcome]:

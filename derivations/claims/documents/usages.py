@@ -8,10 +8,14 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ..functions.table import VOCABULARY
+from ..syntax.markup import GREEK
 from ..syntax.statement import Limit
 from ..syntax.tokens import Token, outermost
+from ..syntax.typeset import latex as typeset
 from .conditions import read_clauses
-from .names import letters, scanned
+from .glossary import Glossary
+from .names import SEQUENCE, Name, differentials, letters, name_of, scanned, uses
 
 _SIZE = r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*)?"
 _SCRIPT = r"\s*(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\[A-Za-z]+|\w)\s*"
@@ -21,7 +25,14 @@ _ABOVE_LINE = re.compile(
     r"(\\int\s*)\\d?frac\s*\{([^{}]*?)(?:\\[,;]|\s)*(?:d|\\(?:mathrm|text)\{d\})\s*\{?(\\?[a-z]+)\}?\s*\}"
     rf"({_SCRIPT})"
 )
+_COMMANDS = {letter: f"\\{name} " for name, letter in GREEK.items()}
 _CONSTANT = re.compile(r"\+\s*[CcK](_\{?[0-9]\}?)?\s*$")
+
+
+_MIXED = r"(?<![\w.^_])([0-9]+)\s*(\\[dt]?frac\s*(?:[0-9]{2}|\{[0-9]+\}\s*\{[0-9]+\}))"
+_BARE_DOTS = r"([^-+,\s0-9]|\^[0-9])\s*\\[lc]?dots(?=\s*(?:$|\\right|[)\]]))"
+#: The variable that chooses the upper or the lower sign.
+SIGN, BOTH_SIGNS = "ς", "± is (-1)^ς"
 
 
 class Usage(NamedTuple):
@@ -65,9 +76,11 @@ def _between_ends(text: str, variables: Sequence[str], takes_sum: bool = False) 
             before, body = before[: opening.start()], before[opening.end() :]
         else:
             before, _, body = before.rpartition("\\left.")
-        names = [x for x in (low.partition("=")[0].strip(),) if "=" in low] or [
-            x for x in variables if x in letters(body)
-        ]
+        free = letters(body) - letters(f"{low}, {high}") - {"e"}
+        names = (
+            [low.partition("=")[0].strip()] if "=" in low else [x for x in variables if x in letters(body)]
+        )
+        names = [_COMMANDS.get(name, name) for name in names or (free & {"x"} or free)]
         if len({*names}) != 1:
             break
         source = scanned(body)
@@ -77,11 +90,11 @@ def _between_ends(text: str, variables: Sequence[str], takes_sum: bool = False) 
                 break
             cut = max((at for at in cuts if names[0] not in letters(body[:at])), default=0)
             before, body = body[:cut] + "+" * bool(cut), body[cut:].removeprefix("+")
-        values = (
-            rf"\left.\left({body}\right)\right|_{{{names[0]}={end.rpartition('=')[2]}}}"
-            for end in (high, low)
-        )
-        text = rf"{before}\,\left({' - '.join(values)}\right){text[match.end() :]}"
+        x, (low, high) = names[0], (end.rpartition("=")[2] for end in (low, high))
+        value = " - ".join(rf"\left.\left({body}\right)\right|_{{{x}={end}}}" for end in (high, low))
+        if "infty" in low + high:
+            value = rf"\int_{{{low}}}^{{{high}}} \left(\frac{{d}}{{d {x}}}\left({body}\right)\right) d {x}"
+        text = rf"{before}\,\left({value}\right){text[match.end() :]}"
     return text
 
 
@@ -126,7 +139,28 @@ def _round(text: str, _: Sequence[str]) -> str:
     return text
 
 
+def _with_signs(text: str, _: Sequence[str]) -> str:
+    return re.sub(r"\\(pm|mp)(?![A-Za-z])", lambda m: rf"{'+-'[m[1] == 'mp']}(-1)^{{\varsigma}}\,", text)
+
+
+def _leibniz(text: str, _: Sequence[str]) -> str:
+    """The \\dv[n]{f}{x} and \\dv{x} of the physics package, and the \\od of commath."""
+
+    def written(match: re.Match[str]) -> str:
+        order, (above, below) = f"^{{{match[1]}}}" if match[1] else "", match.group(2, 3)
+        above, below = (above, below) if below else ("", above)
+        return rf"\frac{{d{order} {_unbraced(above or '{}')}}}{{d {_unbraced(below)}{order}}}"
+
+    return re.sub(rf"\\(?:p?dv|[op]d)(?:\[(\w)\])?(?=\{{)({_SCRIPT})((?=\{{){_SCRIPT})?", written, text)
+
+
 _USAGES = (
+    Usage("\\dv and \\od are derivatives", _leibniz, True),
+    Usage(
+        "the lower end names the variable",
+        _replacing(r"(\\int(?:\\limits)?\s*_\{)\s*\\?\w+\s*=", r"\1"),
+        True,
+    ),
     Usage("a comma parts thousands", _replacing(r"(?<=[0-9])(?:,|\{,\}|\\,)(?=[0-9]{3}(?![0-9]))", ""), True),
     Usage("the limit is taken of the whole side", _with_one_limit),
     Usage("F with two ends is F(b) - F(a)", _between_ends, True),
@@ -136,15 +170,41 @@ _USAGES = (
     Usage("[ ] are brackets", _round, True),
     Usage("{ } are brackets", lambda text, _: text.replace("\\{", " (").replace("\\}", " )")),
     Usage("a/bc is a/(bc)", _below_line),
-    Usage("pi( ) is a product", _replacing(r"\\pi\s*(?=\(|\\left\()", r"\\pi\\,")),
+    Usage(
+        "pi( ) and e( ) are products", _replacing(r"(\\pi|(?<![A-Za-z])e)\s*(?=\(|\\left\()", r"\1\\cdot ")
+    ),
+    Usage("2 1/3 is a mixed number", _replacing(_MIXED, r"\\left(\1+\2\\right)")),
+    Usage("dots with no sign stand for further terms", _replacing(_BARE_DOTS, r"\1+\\cdots ")),
+    Usage(BOTH_SIGNS, _with_signs),
 )
 
 
-def rewritings(text: str, variables: Sequence[str]) -> Iterator[tuple[str, tuple[Usage, ...]]]:
+def _completed(glossary: Glossary, text: str, _: Sequence[str]) -> str:
+    """With the arguments that f' leaves out, and with the formula of a y that is differentiated."""
+    source = scanned(text)
+    for use in reversed([use for use in uses(source) if use.bracket is None]):
+        meaning = glossary.get(name_of(use._replace(bracket=("x",)), glossary.meanings, ()))
+        value = glossary.get(Name(use.joined))
+        start, end = source[use.start].start, source[min(use.end, len(source)) - 1].end
+        if meaning and meaning.equations:
+            left = meaning.equations[0][0]
+            own = left.args[(use.script.count(",") + 1) * (meaning.name.form == SEQUENCE) :]
+            listed = ", ".join(typeset(argument, VOCABULARY) for argument in own)
+            text = f"{text[:end]}({listed}){text[end:]}" if own else text
+        elif value and value.equations and (use.is_primed or use.joined in differentials(text)):
+            primes = "'" * sum(token.text == "'" for token in source[use.start : use.end])
+            formula = typeset(value.equations[0][1], VOCABULARY)
+            text = rf"{text[:start]}\left({formula}\right){primes}{text[end:]}"
+    return text
+
+
+def rewritings(
+    text: str, variables: Sequence[str], glossary: Glossary
+) -> Iterator[tuple[str, tuple[Usage, ...]]]:
     """The text as it stands, and then with one usage more each time; each with what it assumes."""
     assumed: tuple[Usage, ...] = ()
     yield text, assumed
-    for usage in _USAGES:
+    for usage in (*_USAGES, Usage("a name stands for its last formula", partial(_completed, glossary))):
         if (rewritten := usage.rewrite(text, variables)) != text:
             text, assumed = rewritten, (*assumed, usage)
             yield text, assumed
@@ -194,7 +254,7 @@ def differentiated(text: str, variable: str) -> str:
         factor, rest = text[first : sign.start], text[x.end :].lstrip()
         if variable in letters(factor) or rest[:1] not in ("", "+", "-"):
             raise ValueError("an integral without ends can only be a term, with a constant factor")
-        body = text[sign.end : d.start].strip() or "1"
+        body = re.sub(r"(\s|\\[,;:! ])+$", "", text[sign.end : d.start]).strip() or "1"
         terms += [_derivative(text[start:first], variable), rf"{factor}\,\left({body}\right)"]
         start = x.end
     return " ".join([*terms, _derivative(text[start:], variable)]).strip().removeprefix("+") or "0"

@@ -16,11 +16,11 @@ from operator import add, mul, neg, sub, truediv
 from typing import NamedTuple
 
 from .factors import added, factors, is_negative, negated, product
-from .tree import INFINITY, ONE, ZERO, Node, call, integer, number, substitute, walk
+from .tree import INFINITY, ONE, ZERO, Node, call, integer, number, substitute, symbol, walk
 
 #: The search takes the square of a term's size.
 _MOST_NODES = 50
-_MOST_SLOTS = 3
+_MOST_SLOTS, _MOST_NUMERALS = 3, 5
 #: A symbol in more places of the last term stands for the index in all of them, or in one.
 _MOST_PLACES = 4
 #: Powers and factorials with more bits are not worked out.
@@ -57,6 +57,8 @@ def continued(
         return None
     search = _Search(terms, index, last)
     runs = list(search.finite(last) if last else search.infinite())
+    if last and not runs:
+        runs = list(search.onward(last))
     longest = [run for run in runs if run.length == max(other.length for other in runs)]
     if len({search.continuation(run) for run in longest}) != 1:
         return None
@@ -92,7 +94,7 @@ def between(terms: Sequence[Node], general: Node, last: Node) -> Node | None:
     starts = [
         k for k in _INDICES if all(search.gives(general, number(k + at), x) for at, x in enumerate(terms))
     ]
-    parts = (Node("symbol", value=name) for name in sorted(others))
+    parts = map(symbol, sorted(others))
     ends = [
         end for part in parts for end in (part, call("-", part, 1), call("+", part, 1), call("*", 2, part))
     ]
@@ -159,6 +161,20 @@ class _Search:
                         if self.gives(term, reached, self.terms[-1]):
                             yield from self._runs(term, reached, end)
 
+    def onward(self, last: Node) -> Iterator[Run]:
+        """Each numeral before the dots stays, or moves by 1, as in b^n + a*b^(n - 1) + ... + a^n."""
+        written, reached = _with_exponents(_unsigned(self.terms[-1])), len(self.terms) - 1
+        count = sum(node.head == "number" for node in walk(written))
+        bases = [call("*", times, symbol(name)) for name in sorted(last.free) for times in (1, 2)]
+        ends = [call("+", base, k) for base in bases for k in range(-2, 3)]
+        for slopes in combinations((0, 1, -1), repeat=count) if reached and count <= _MOST_NUMERALS else ():
+            term = _sloped(written, iter(slopes), self.index, reached)
+            if self.alternates:
+                term = self.signed(term, reached + is_negative(self.terms[-1]))
+            if self.length(term, number(reached), 1) == len(self.terms):
+                for end in (end for end in ends if self.gives(term, end, last)):
+                    yield Run(term, number(reached), 1, len(self.terms), end)
+
     def _runs(self, term: Node, reached: Node, end: Node) -> Iterator[Run]:
         is_closed = not (reached.free or end.free)
         for step in (1, -1, 2, -2, 3, 4, 5, 10) if is_closed else (1, -1):
@@ -169,6 +185,8 @@ class _Search:
                 continue
             if len(self.terms) == 1:  # as in 1^2 + ... + n^2
                 is_certain = step == 1 and end.head == "symbol" and integer(reached) is not None
+                # and as in 1/(n + 1) + ... + 1/(2n)
+                is_certain |= step == 1 and reached.head == "+" and reached.args[1] == ONE and bool(end.free)
                 is_certain = is_certain and substitute(term, {self.index.value: reached}) == self.terms[0]
             else:  # in 2 + 3 + 5 + ... + 97, the 2 speaks against the odd numbers
                 before = self.terms[: len(self.terms) - length][-1:]
@@ -217,6 +235,21 @@ def _lowered(node: Node) -> Node:
     if node.head == "number":
         return Node("number", value=node.value - 1)
     return replace(node, args=tuple(map(_lowered, node.args)))
+
+
+def _with_exponents(node: Node) -> Node:
+    """With a^1 for a factor a."""
+    if node.head in ("*", "/"):
+        return replace(node, args=tuple(map(_with_exponents, node.args)))
+    return call("^", node, 1) if node.head == "symbol" else node
+
+
+def _sloped(node: Node, slopes: Iterator[int], index: Node, reached: int) -> Node:
+    """With a line for each numeral, which has that value where the index is `reached`."""
+    if node.head != "number":
+        return replace(node, args=tuple(_sloped(argument, slopes, index, reached) for argument in node.args))
+    slope = Fraction(next(slopes))
+    return _collected({index: slope, ONE: node.value - slope * reached})
 
 
 def _unsigned(term: Node) -> Node:

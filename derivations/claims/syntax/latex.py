@@ -226,7 +226,7 @@ class LatexReader(OperatorReader):
         else:
             args, named = self._operands(name, is_raised=bool(scripts.upper))
             args += scripts.lower if name == "log" else []
-        takes_any_power = name == "log" or args is scripts.lower
+        takes_any_power = name in ("log", *TRIGONOMETRIC) or args is scripts.lower
         return self._scripted(self.applied(name, start, args, named), scripts, takes_any_power)
 
     def _operands(self, name: str, is_raised: bool) -> Arguments:

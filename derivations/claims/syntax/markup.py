@@ -26,6 +26,8 @@ _CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Sigma", "Phi", "Psi", "
 #: The letters by their names.
 GREEK = {name: chr(ord("α") + at) for at, name in enumerate(_LETTERS.split())}
 GREEK |= {name: GREEK[name.lower()].upper() for name in _CAPITALS}
+#: Those that have a second shape, such as \varphi.
+VARIANTS = ("epsilon", "theta", "rho", "phi", "Gamma", "Phi")
 _SIGNS = {
     "*": "cdot times ast",
     "/": "div slash",
@@ -48,6 +50,7 @@ _SIGNS = {
     "in": "in",
     "for": "forall",
     "l": "ell",
+    "hbar": "hbar",
     "|": "vert mid",
     "‹": "lvert",
     "›": "rvert",
@@ -70,7 +73,7 @@ _SIGNS = {
     WIDE: "quad qquad enspace ( ) [ ]",
 }
 _COMMANDS = {name: sign for sign, names in _SIGNS.items() for name in names.split()} | GREEK
-_COMMANDS |= {f"var{name}": GREEK[name] for name in ("epsilon", "theta", "rho", "phi", "Gamma", "Phi")}
+_COMMANDS |= {f"var{name}": GREEK[name] for name in VARIANTS}
 _SETS = {"R": "ℝ", "Z": "ℤ", "N": "ℕ"}
 _PHRASES = {"with": "for", "provided": "for", "whenever": "for", "d": DIFFERENTIAL}
 #: Outside \text these are words only between spaces.
@@ -82,7 +85,7 @@ _MATH = re.compile(
     | (?P<layout>\s+ | ~ | %.*\n | \\[,;:>!\s] | \\[hm]skip\s*-?[0-9.]+[a-z]{2}
         | \\(?:label|tag\*?|[hv]?phantom|(?:text)?color|[hv]space\*?)GROUP
         | \\(?:(?:display|text|script)style|(?:no)?limits|nonumber|notag|qedhere|boxed|mathop|small|[lr]lap
-            |ensuremath|[bB]igg?m?|middle|allowbreak|displaybreak)(?![A-Za-z]))
+            |ensuremath|[bx]?cancel|[bB]igg?m?|middle|allowbreak|displaybreak)(?![A-Za-z]))
     | (?P<sided>\\(?:left|right|[bB]igg?[lr])(?![A-Za-z])\s*(?P<bar>[.|]|\\vert(?![A-Za-z]))?)
     | (?P<primes>\^\s*(?:\\prime|\{(?:\s*\\prime)+\s*\}))
     | (?P<hyper>(?:\{\s*\}\s*|(?<![\w}])(?<![\w}]\s))_\{?(?P<p>[0-9])\}?(?:\s|\\!)*F_(?P<q>[0-9]|\{[0-9]\}))
@@ -93,7 +96,8 @@ _MATH = re.compile(
     | \\(?:text(?:rm|it|normal|up)?|[mh]box|math(?:rm|it)|operatorname\*?)
         (?:\s*\{(?P<upright>(?:[^{}]|\{[^{}]*\})*)\}|\s+(?P<letter>[A-Za-z]))
     | \{\s*\\rm(?![A-Za-z])(?P<roman>[^{}]*)\}
-    | (?P<accented>\\(?:wide)?(?P<accent>hat|bar|tilde)(?![A-Za-z])\s*(?P<under>LETTER|\{\s*LETTER\s*\}))
+    | (?P<accented>\\(?:wide)?(?P<accent>hat|bar|tilde|d?dot)(?![A-Za-z])
+        \s*(?P<under>LETTER|\{\s*LETTER\s*\}))
     | (?P<starred>(?<![_^])(?<![_^]\s)(?P<base>LETTER)\s*\^\s*(?:STAR|\{\s*STAR\s*\}))
     | \\(?P<command>[A-Za-z]+|.)
     | (?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)
@@ -109,6 +113,11 @@ _TEXT = re.compile(r"\$(?P<math>[^$]*)\$|(?P<string>'\w+')|(?P<name>[A-Za-z](?:[
 def latex_tokens(line: str, vocabulary: Vocabulary) -> list[Token]:
     """In the order of the text, with brackets that match."""
     check_length(line)
+    for name in VARIANTS:
+        if (variant := re.search(rf"\\var{name}(?![A-Za-z])", line)) and re.search(
+            rf"\\{name}(?![A-Za-z])", line
+        ):
+            raise fault(line, variant.start(), f"\\{name} and \\var{name} may be two names: rename one")
     source = _ungrouped(line, list(_Scanner(line, vocabulary).tokens(0, len(line))))
     outer = set(outermost(source))
     return [token for at, token in enumerate(source) if at in outer or token.text not in (ROW, WIDE)]
