@@ -54,6 +54,8 @@ class Scope:
     is_indirect: bool = False
     #: Whether the reader has been asked which formulas are true.
     is_quiz: bool = False
+    #: A word or sign by which its numbers, or their operations, may not be the real ones.
+    other_algebra: str | None = None
 
     def copy(self) -> "Scope":
         return Scope(**{name: copy(value) for name, value in vars(self).items()})

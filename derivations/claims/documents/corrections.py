@@ -9,7 +9,7 @@ from ..functions.table import VOCABULARY
 from ..reading import read_claim
 from ..syntax.statement import Statement
 from ..syntax.tokens import INEQUALITIES
-from ..syntax.tree import ZERO, Node, call, rational, walk
+from ..syntax.tree import OPERATORS, ZERO, Node, call, walk
 from ..syntax.typeset import latex as typeset
 from .links import SIGNS, Side
 from .readings import Reading
@@ -35,13 +35,17 @@ def is_misprint(old: Statement, corrected: str | None) -> bool:
         return False
     before, after = (Counter((x.head, x.value) for side in y.sides for x in walk(side)) for y in (old, new))
     changed = [side for side, other in zip(old.sides, new.sides, strict=False) if side != other]
-    # Any number can be put right by writing another.
-    is_refitted = not old.ranges and not old.limit and any(rational(side) is not None for side in changed)
+    # Any sum of fractions can be put right by writing another number in it.
+    is_refitted = not old.ranges and not old.limit and any(map(_is_arithmetic, changed))
     is_small = (before - after).total() + (after - before).total() <= _MOST_CHANGES
     trees = call("list", *old.sides), call("list", *new.sides)
     # A term that has to go, with nothing in its place, is more often a stray piece of the layout.
     is_dropped = _zero_terms(trees[1]) > _zero_terms(trees[0])
     return is_small and not is_refitted and not is_dropped and trees[0].free == trees[1].free
+
+
+def _is_arithmetic(side: Node) -> bool:
+    return all(node.head in (*OPERATORS, "number", "digits") for node in walk(side))
 
 
 def _zero_terms(tree: Node) -> int:

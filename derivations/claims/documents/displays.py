@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import NamedTuple, cast
 
 from ..syntax.markup import sign_of
-from ..syntax.tokens import RELATIONS
+from ..syntax.tokens import INEQUALITIES, RELATIONS
 from .sentences import NUMBER, Boundary, Inline, Part, parts_of
 from .sources import SPACE, Stream, Token, Tokens, latex, stripped, texts
 
@@ -290,7 +290,11 @@ def _continued(found: list[Part], cell: Inline, gap: list[str]) -> int | None:
     if "\\\\" in gap or not chain_of(cell.tokens).first:
         starts = (at for at, part in enumerate(found[: cells[-1][0]]) if _starts_anew(part))
         row = max(starts, default=-1)
-        at, formula = max(((at, x) for at, x in cells if at > row), key=lambda cell: _is_aligned(cell[1]))
+        first, *others = ((at, x) for at, x in cells if at > row)
+        has_range = others and all(x.sign in INEQUALITIES for x in chain_of(others[-1][1].tokens).links)
+        if has_range and _is_set_apart(others[-1][1]):
+            others.pop()
+        at, formula = max((first, *others), key=lambda cell: _is_aligned(cell[1]))
         is_repeated = sum(at > row and bool(chain_of(part.tokens).links) for at, part in cells) > 1
         if is_repeated and "\\\\" not in gap:
             at, formula = cells[-1]
@@ -306,6 +310,12 @@ def _is_aligned(cell: Inline) -> bool:
         or x.source.text[x.end : x.end + 9].lstrip().startswith("&")
         for x in signs
     )
+
+
+def _is_set_apart(cell: Inline) -> bool:
+    """Whether && or a wide space stands before it, as before a remark."""
+    token = cell.tokens[0]
+    return bool(re.search(r"(&\s*&|quad)\s*$", token.source.text[max(token.start - 9, 0) : token.start]))
 
 
 def _starts_anew(part: Part) -> bool:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..syntax.statement import Range
-from ..syntax.tree import BINDERS, INFINITY, Node, call, infinite, rational, walk
+from ..syntax.tree import BINDERS, INFINITY, ONE, E, Node, call, infinite, integer, rational, walk
 from . import prose
 from .context import Context
 from .displays import Chain
 from .glossary import Meaning
-from .links import Made
-from .names import letters, scanned, subject_of
+from .links import SIGNS, Made
+from .names import NUMBER, letters, scanned, subject_of
 from .sources import as_written, latex
 
 #: In the source of a side.
@@ -27,6 +27,12 @@ _LOOKS = {
     r"\\(sum|prod)(\\limits)?\s*_\{\s*p\b": "p may run over the primes",
     r"[0-9}]\s*(\\[,; ]|~)*\\(text|mathrm)\{\s*[a-cf-hj-zA-Z]{1,2}\s*\}\s*$": "it may have a unit",
 }
+#: Marks that are dropped in reading, or have more than one use.
+_MARKS = re.compile(
+    r"\\(left\.|right\.|(under|over)brace|\w*color|\w*cancel|\w*phantom|text\w*|mbox|atop|mid)"
+)
+#: A letter keeps its numerical value for certain through so many sentences.
+_MOST_SENTENCES = 2
 _ASYMPTOTIC = re.compile(r"\\(sim|approx|asymp)|(?<![A-Za-z])[Oo]\s*(\\!)?\s*(\\left|\\[bB]igg?l?)?\s*\(")
 #: The usual letters of a constant that is only said to exist.
 _CONSTANT = re.compile(r"[cCKM](_[0-9]+)?")
@@ -54,13 +60,40 @@ def doubt(made: Made, chain: Chain, at: int, words: Words, context: Context) -> 
     return next(iter(found), None)
 
 
-def caution(made: Made, chain: Chain, at: int, words: Words) -> str | None:
-    """Why it is an erratum only if a small correction makes it true."""
+def caution(made: Made, chain: Chain, at: int, words: Words, context: Context) -> str | None:
+    """Why it is an erratum only if a small correction makes it true. Only a plain formula needs none."""
+    for side in made.sides:
+        if mark := _MARKS.search(as_written(side.tokens)) or _MARKS.search(latex(side.tokens)):
+            return f"{mark[0]} may have been misread"
+    for link in chain.links:
+        if link.sign not in SIGNS:
+            return f"{latex(link.relation):.30} in its chain may change its meaning"
+    for meaning in made.meanings:
+        is_value = meaning.name.form == NUMBER and meaning.position and not meaning.needs
+        if is_value and meaning.position and context.sentence - meaning.position[2] > _MOST_SENTENCES:
+            return f"{meaning.name} may not be the one of {meaning.place}"
     if not at and _variables(made) and (word := prose.equation_word(f"{words.lead} § {words.trailing}")):
         return f"the text before it has '{word}'"
     if not at and prose.role(words.lead) == "definition":
         return "the text may mean it as a definition"
     return None
+
+
+def _is_algebraic(made: Made) -> bool:
+    """Whether it would have a meaning in any ring."""
+    nodes = (node for side in made.sides for node in walk(side.sketch.tree))
+    return all(node.head in ("+", "-", "neg", "*", "^", "symbol") or _is_element(node) for node in nodes)
+
+
+def _is_element(node: Node) -> bool:
+    return node == E or (node.head == "number" and integer(node) is not None)
+
+
+def _is_word(node: Node) -> bool:
+    """Whether it is a product of powers of letters, as an element of a group is."""
+    if node.head in ("*", "^"):
+        return all(map(_is_word, node.args[: 2 if node.head == "*" else 1]))
+    return node.head == "symbol" or node in (E, ONE)
 
 
 def _variables(made: Made) -> set[str]:
@@ -73,6 +106,15 @@ def _of_words(made: Made, chain: Chain, at: int, words: Words, context: Context)
         yield f"the text around it has '{word}'"
     if context.scope.is_indirect:
         yield "it may be a step of a proof by contradiction"
+    if context.scope.other_algebra and _is_algebraic(made):
+        yield f"its section has '{context.scope.other_algebra}'"
+    if (
+        all(_is_word(side.sketch.tree) for side in made.sides)
+        and not _variables(made) <= made.claim.stated.keys()
+    ):
+        yield "its letters may be no numbers"
+    if word := prose.preposition(words.lead):
+        yield f"after '{word}' it may only be named, and not asserted"
     if context.scope.is_quiz:
         yield "the reader may be asked whether it is true"
     if not at and prose.role(words.lead) == "definition" and subject_of(latex(chain.first)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..functions.table import VOCABULARY
-from ..reading import read_definitions
+from ..reading import read_definitions, read_expression
 from ..syntax.definitions import Definitions
 from ..syntax.latex import LatexReader
 from ..syntax.markup import GREEK
@@ -92,7 +92,8 @@ class Glossary:
         self.renamed: dict[str, str] = {}
         #: The letters that it has in two shapes, as it may have ϕ and φ.
         self.doubled: set[str] = set()
-        self.given = dict(_from_notation(notation)) if notation else {}
+        #: The user's definitions, and the ranges to try first where the text states none.
+        self.given, self.ranges = _from_notation(notation) if notation else ({}, {})
 
     def __contains__(self, name: Name) -> bool:
         return name in self.given or name in self.meanings
@@ -227,16 +228,20 @@ def meanings_of(equations: tuple[Equation, ...], place: str) -> Iterable[tuple[N
         yield from ((name, meaning) for name in names)
 
 
-def _from_notation(source: Source) -> Iterable[tuple[Name, Meaning]]:
+def _from_notation(source: Source) -> tuple[dict[Name, Meaning], dict[str, Range]]:
     """A line is in LaTeX if it has a backslash or a subscript that is a variable."""
     equations: tuple[Equation, ...] = ()
+    ranges: dict[str, Range] = {}
     greek = "|".join(name for name in GREEK if not VOCABULARY.is_taken(name))
     for number, line in enumerate(source.text.split("\n"), 1):
         if line := line.partition("#")[0].strip():
             is_latex = bool(re.search(r"\\|[_^]\{|^(let\s+)?\w_[a-z]\b", line))
             line = line if is_latex else re.sub(rf"\b({greek})\b", lambda match: GREEK[match[0]], line)
             try:
-                equations += read_definitions(line, is_latex, equations)
+                if re.search("(?<![<>])=", line):
+                    equations += read_definitions(line, is_latex, equations)
+                else:
+                    ranges |= read_expression(re.sub(r"^(let\s)?", "0 for ", line), is_latex).ranges
             except ValueError as fault:
                 raise ValueError(f"{source.name}, line {number}: {fault}") from None
-    return meanings_of(equations, source.name)
+    return dict(meanings_of(equations, source.name)), ranges

@@ -165,7 +165,9 @@ class Linker:
         scope = self.context.scope.copy()
         valued = {meaning.name.word for meaning in meanings}
         stated = {name: x for name, x in scope.stated.items() if valued.isdisjoint(x.low.free | x.high.free)}
-        claim = Claim(forms, stated, scope.nearby, scope.limits, scope.nearby_limits, scope.integers)
+        given = self.context.glossary.ranges
+        integers = scope.integers | {name: x.integer for name, x in given.items() if name not in stated}
+        claim = Claim(forms, stated, scope.nearby | given, scope.limits, scope.nearby_limits, integers)
         if BOTH_SIGNS in usages:
             claim.nearby[SIGN], claim.integers[SIGN] = BOTH, True
         claim.forms = _readable(claim)

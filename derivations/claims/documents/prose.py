@@ -81,7 +81,11 @@ _OTHER_ALGEBRA = _any(
     r"mod modulo congruen\w+ characteristic(?!_(function|equation|polynomial)) finite_fields? rings? "
     r"\w*-adic ordinals? cardinals? tropical boolean xor binary base_(\$|[0-9]+|two) permutations? umbral "
     r"floating(-point)? regulari[sz]\w+ degrees(?!_of) grassmann operators? quaternions? "
-    r"matri(x|ces) commutators? integer_division"
+    r"matri(x|ces) commutators? integer_division subgroups? cosets? (the|a)_group(?=_\$) ideals? abelian "
+    r"(homo|iso|auto)morphi\w+ complex_numbers? non-?commut\w+"
+)
+_OTHER_SIGNS = re.compile(
+    r"\\([pb]?mod|oplus|otimes|circ|wedge|mathbb\s*\{?[FH])(?![A-Za-z])|\\mathbb\s*\{?Z\}?\s*[/_]"
 )
 #: With these a decimal may be what a method gives, and not the true value.
 _ROUGH = _any(
@@ -212,6 +216,10 @@ def is_quiz(sentence: str) -> bool:
     return bool(_QUIZ.search(sentence))
 
 
+def other_algebra(sentence: str, mathematics: str) -> str | None:
+    return _first(_OTHER_ALGEBRA, sentence) or _first(_OTHER_SIGNS, mathematics)
+
+
 def is_foreign(text: str) -> bool:
     return bool(_FOREIGN.search(text))
 
@@ -224,6 +232,12 @@ def attached_word(text: str) -> str | None:
     """The first word, unless it begins a clause of its own."""
     match = re.match(r"[^\W\d]+", text)
     return match[0] if match and not _CONNECTIVES.match(text) else None
+
+
+def preposition(lead: str) -> str | None:
+    """One that makes a noun of the display, as in "the solutions of"."""
+    match = re.search(r"\b(for|of|on|in|into|about|between)\s*$", lead)
+    return match[1] if match else None
 
 
 def is_standing(sentence: str) -> bool:

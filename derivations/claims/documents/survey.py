@@ -78,6 +78,9 @@ class Survey:
         context.name_customs(parts, place_of(parts))
         context.rename(parts)
         context.scope.is_quiz |= prose.is_quiz(self._words)
+        context.scope.other_algebra = context.scope.other_algebra or prose.other_algebra(
+            self._words, self._mathematics
+        )
         context.scope.is_indirect |= prose.is_indirect(self._words)
         standing, limits = dict(context.scope.stated), list(context.scope.limits)
         items = [item for part in parts for item in unfolded(part)]
@@ -274,7 +277,7 @@ class Survey:
         made.claim.doubt = doubt(made, chain, at, words, self.context) or made.claim.doubt
         if entry.shown.stray:
             made.claim.doubt = f"{entry.shown.stray:.40} stands beside it, and may be a part of it"
-        made.claim.caution = caution(made, chain, at, words) or made.claim.caution
+        made.claim.caution = caution(made, chain, at, words, self.context) or made.claim.caution
 
 
 def _written(chain: Chain) -> str:

@@ -144,6 +144,8 @@ def _judged(claim: Claim, failure: Outcome, engine: Engine) -> Outcome:
         or _other_reading(claim, reading, engine)
     ):
         return failure._replace(doubt=doubt)
+    if claim.caution and _has_vanishing_side(statement, engine):
+        return failure._replace(doubt=claim.caution)
     decision = engine(statement, Options())
     if decision.verdict != "refuted":  # there was no work left for it
         return Outcome(reading, decision)
@@ -152,6 +154,12 @@ def _judged(claim: Claim, failure: Outcome, engine: Engine) -> Outcome:
             return _as_equivalence(Outcome(reading, decision), engine)
         return Outcome(reading, decision, _doubt_of_limit(claim, reading, decision, engine))
     return Outcome(reading, decision, _doubt_of_relation(claim, reading, decision))
+
+
+def _has_vanishing_side(statement: Statement, engine: Engine) -> bool:
+    """A side that is 0 and does not look it has most often been misread. Any edit may then correct it."""
+    sides = (side for side in (statement.left, statement.right) if side != ZERO and not statement.limit)
+    return any(engine(replace(statement, left=side, relation="=", right=ZERO), _PLAIN) for side in sides)
 
 
 def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None:
@@ -251,6 +259,8 @@ def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> st
         return None
     if names:
         return _may_be_condition(names)
+    if statement.relation != "=" and not (decision.corrected or (left.free and right.free)):
+        return "it may be a condition on its variables"
     return None if statement.relation != "=" or _is_balanced(statement) else "it may be an equation"
 
 

@@ -18,7 +18,7 @@ from .glossary import Glossary
 from .names import SEQUENCE, Name, differentials, letters, name_of, scanned, uses
 
 _SIZE = r"(?:\\(?:left|right|[bB]igg?[lr]?)\s*)?"
-_SCRIPT = r"\s*(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\[A-Za-z]+|\w)\s*"
+_SCRIPT = r"\s*(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\[A-Za-z]+|[\w+])\s*"
 _ENDS = re.compile(rf"{_SIZE}(\||\]|\\r?vert)\s*(?:_({_SCRIPT})\^({_SCRIPT})|\^({_SCRIPT})_({_SCRIPT}))")
 _LIM = re.compile(rf"\\lim(?:\\limits)?\s*_({_SCRIPT})")
 _ABOVE_LINE = re.compile(
@@ -105,7 +105,8 @@ def _rising(text: str, _: Sequence[str]) -> str:
         base = text[opening.end() : match.start()]
         if opening[0] == "(" and re.search(r"[A-Za-z]$", text[: opening.start()]):
             break
-        rising = rf"\operatorname{{rf}}({base}, {_unbraced(match[1])})"
+        script = _unbraced(match[1])
+        rising = rf"\max({base}, 0)" if script == "+" else rf"\operatorname{{rf}}({base}, {script})"
         text = text[: opening.start()] + rising + text[match.end() :]
     return text
 
@@ -165,7 +166,7 @@ _USAGES = (
     Usage("the limit is taken of the whole side", _with_one_limit),
     Usage("F with two ends is F(b) - F(a)", _between_ends, True),
     Usage("a bar with two ends takes the terms that vary", partial(_between_ends, takes_sum=True)),
-    Usage("(a)_n is the rising factorial", _rising),
+    Usage("(a)_n is the rising factorial, and (a)_+ the positive part", _rising),
     Usage("the index of the sum is its usual letter", _indexed),
     Usage("[ ] are brackets", _round, True),
     Usage("{ } are brackets", lambda text, _: text.replace("\\{", " (").replace("\\}", " )")),

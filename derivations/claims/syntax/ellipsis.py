@@ -16,7 +16,7 @@ from operator import add, mul, neg, sub, truediv
 from typing import NamedTuple
 
 from .factors import added, factors, is_negative, negated, product
-from .tree import INFINITY, ONE, ZERO, Node, call, integer, number, substitute, symbol, walk
+from .tree import INFINITY, ONE, ZERO, Node, call, integer, number, rational, substitute, symbol, walk
 
 #: The search takes the square of a term's size.
 _MOST_NODES = 50
@@ -191,7 +191,11 @@ class _Search:
             else:  # in 2 + 3 + 5 + ... + 97, the 2 speaks against the odd numbers
                 before = self.terms[: len(self.terms) - length][-1:]
                 is_akin = any(self.gives(term, number(k), other) for other in before for k in _INDICES)
-                is_certain = length > 1 and not is_akin
+                # Two terms of another shape may have the right values by chance.
+                is_alike = (
+                    length > 2 or term != self.index or not is_closed or rational(self.terms[-1]) is not None
+                )
+                is_certain = length > 1 and not is_akin and is_alike
             if is_certain:
                 yield Run(term, reached, step, length, end)
 

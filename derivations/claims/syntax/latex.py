@@ -5,13 +5,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .display import claim_tokens
-from .markup import DIFFERENTIAL, GREEK, is_hypergeometric
+from .markup import DIFFERENTIAL, GREEK, VARIANTS, is_hypergeometric
 from .notation import Shape, notations, readings
 from .operators import OperatorReader
 from .parser import OFTEN_BARE, TRIGONOMETRIC, Arguments
 from .subscripts import as_calls, joined, sequences
 from .tokens import BRACKETS, INEQUALITIES, OPENING, SIDE_ENDS, Token, after
-from .tree import Node, integer, number, substitute, symbol, text
+from .tree import Node, infinite, integer, number, substitute, symbol, text, walk
 from .vocabulary import CONSTANT_ALIASES
 
 _THIN_SPACE = re.compile(r"\\[,;: ]|~")
@@ -42,8 +42,12 @@ class LatexReader(OperatorReader):
         functions = (word for _, word, _, _ in source if word.isascii() and self.function(word))
         return joined(source, {*self.defined, *self.notations, *functions}, {*self.variables, *self.defined})
 
-    def check_numerals(self, formula: list[Token]) -> None:
-        """LaTeX sets 1e-9 as a product with e, which nobody means by it."""
+    def check_spelling(self, formula: list[Token]) -> None:
+        """LaTeX sets 1e-9 as a product with e, which nobody means by it; and ϕ and φ as two letters."""
+        written = {self.line[token.start : token.end].strip("{}"): token.start for token in formula}
+        for name in VARIANTS:
+            if f"\\{name}" in written and (start := written.get(f"\\var{name}")) is not None:
+                raise self.fault(f"\\{name} and \\var{name} may be two names: rename one", start)
         is_bound = any(token.text in INEQUALITIES for token in formula)
         for match in re.finditer(r"(?<![\w.^])([0-9]*\.?[0-9]+)[eE]([-+]?)([0-9]+)", self.line):
             a, sign, b = match.groups()
@@ -159,13 +163,21 @@ class LatexReader(OperatorReader):
         return inner
 
     def _evaluated(self) -> Node:
-        """The rest of `\\left. f \\right|_{x = a}`."""
+        """The rest of `\\left. f \\right|_{x = a}`, which may have an upper end too."""
         body = self.sum_until("\\right")
         self.expect("_")
         self.expect("{")
         name = self.variable().value
         self.expect("=")
-        return substitute(body, {name: self.sum_until("}")})
+        value = substitute(body, {name: self.sum_until("}")})
+        if not self.take("^"):
+            return value
+        if [self.word(k) for k in range(3)] == ["{", name, "="]:
+            del self.tokens[self.at + 1 : self.at + 3]
+        high = self.argument(is_script=True)
+        if any(map(infinite, (*walk(high), *walk(value)))):
+            raise self.fault("an end that is infinite needs a limit")
+        return Node("-", (substitute(body, {name: high}), value))
 
     def _hypergeometric(self) -> Node:
         _, word, start, _ = self.expect(self.next.text)

@@ -113,11 +113,6 @@ _TEXT = re.compile(r"\$(?P<math>[^$]*)\$|(?P<string>'\w+')|(?P<name>[A-Za-z](?:[
 def latex_tokens(line: str, vocabulary: Vocabulary) -> list[Token]:
     """In the order of the text, with brackets that match."""
     check_length(line)
-    for name in VARIANTS:
-        if (variant := re.search(rf"\\var{name}(?![A-Za-z])", line)) and re.search(
-            rf"\\{name}(?![A-Za-z])", line
-        ):
-            raise fault(line, variant.start(), f"\\{name} and \\var{name} may be two names: rename one")
     source = _ungrouped(line, list(_Scanner(line, vocabulary).tokens(0, len(line))))
     outer = set(outermost(source))
     return [token for at, token in enumerate(source) if at in outer or token.text not in (ROW, WIDE)]

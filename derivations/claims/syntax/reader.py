@@ -54,7 +54,7 @@ class Reader(VariableReader):
         for _, word, start, _ in self.tokens:
             if word.lower() in ("uniform", "uniformly"):
                 raise self.fault("a claim holds for each fixed value: 'uniformly' cannot be checked", start)
-        self.check_numerals(split(self.tokens, SEPARATORS)[0])
+        self.check_spelling(split(self.tokens, SEPARATORS)[0])
         left = self.sum()
         self.check_form(left, is_exact=not claim)
         links = self._links() if claim else []
@@ -87,7 +87,7 @@ class Reader(VariableReader):
             )
         return statement
 
-    def check_numerals(self, formula: list[Token]) -> None:
+    def check_spelling(self, formula: list[Token]) -> None:
         """2e-1 is 0.2 or 2*E - 1. A smaller number in an inequality is a tolerance."""
         words = {token.text for token in formula}
         for kind, word, start, _ in formula if "≈" not in words else ():
