@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import NamedTuple, cast
 
 from ..syntax.markup import sign_of
-from ..syntax.tokens import INEQUALITIES, RELATIONS
+from ..syntax.tokens import RELATIONS
 from .sentences import NUMBER, Boundary, Inline, Part, parts_of
 from .sources import SPACE, Stream, Token, Tokens, latex, stripped, texts
 
@@ -25,6 +25,7 @@ _WORDS = re.compile(r"\s*(as|for|if|and|or|where|when|with)\b")
 _CONSEQUENCE = re.compile(r"\b(implies|iff|hence|so|thus|then|therefore|gives)\b")
 _OPENING = ("{", "(", "[", "\\{", "\\langle", "\\lfloor", "\\lceil", "\\lbrace")
 _CLOSING = ("}", ")", "]", "\\}", "\\rangle", "\\rfloor", "\\rceil", "\\rbrace")
+_ANGLES = {"<": "\\langle", ">": "\\rangle"}
 _OPERATORS = ("+", "-", "\\times", "\\cdot", "\\pm", "\\mp", "/")
 #: Signs of logic, as the words that they stand for.
 _LOGIC = dict.fromkeys(("\\implies", "\\Rightarrow", "\\Longrightarrow"), " implies ")
@@ -140,6 +141,10 @@ class Rows:
             elif token.text in ("\\label", "\\tag", "\\index", "\\phantom", "\\hphantom", "\\vphantom"):
                 _, name = stream.take("*"), stream.word()
                 self._labels += [(token, name)] * (token.text == "\\label")
+            elif token.text in _ANGLES and re.fullmatch(
+                r"\\(left|right|[bB]igg?[lr]?)", latex(stripped(self.tokens[-2:])[-1:])
+            ):
+                self.tokens.append(token._replace(text=_ANGLES[token.text]))
             elif token.text == "\\boxed" or (
                 token.text == "{" and not self.tokens and _holds_formula(token, stream)
             ):
@@ -285,16 +290,13 @@ def _is_negated_row(cells: list[tuple[list[str], Part]]) -> bool:
 def _continued(found: list[Part], cell: Inline, gap: list[str]) -> int | None:
     """The place of the formula that this goes on with. A row may do so past the remarks of the row above."""
     cells = [(at, part) for at, part in enumerate(found) if isinstance(part, Inline) and part.is_displayed]
-    if not cells:
-        return None
+    own_row = takewhile(lambda part: part != ROW, reversed(found))
+    if not cells or ("\\\\" not in gap and all(isinstance(part, str) for part in own_row)):
+        return None  # words begin its row, and may be its left side
     if "\\\\" in gap or not chain_of(cell.tokens).first:
         starts = (at for at, part in enumerate(found[: cells[-1][0]]) if _starts_anew(part))
         row = max(starts, default=-1)
-        first, *others = ((at, x) for at, x in cells if at > row)
-        has_range = others and all(x.sign in INEQUALITIES for x in chain_of(others[-1][1].tokens).links)
-        if has_range and _is_set_apart(others[-1][1]):
-            others.pop()
-        at, formula = max((first, *others), key=lambda cell: _is_aligned(cell[1]))
+        at, formula = max(((at, x) for at, x in cells if at > row), key=lambda cell: _is_aligned(cell[1]))
         is_repeated = sum(at > row and bool(chain_of(part.tokens).links) for at, part in cells) > 1
         if is_repeated and "\\\\" not in gap:
             at, formula = cells[-1]
@@ -312,12 +314,6 @@ def _is_aligned(cell: Inline) -> bool:
     )
 
 
-def _is_set_apart(cell: Inline) -> bool:
-    """Whether && or a wide space stands before it, as before a remark."""
-    token = cell.tokens[0]
-    return bool(re.search(r"(&\s*&|quad)\s*$", token.source.text[max(token.start - 9, 0) : token.start]))
-
-
 def _starts_anew(part: Part) -> bool:
     """Whether the formula after it takes over from those before, and is no remark on them."""
     return part == ROW or (isinstance(part, str) and bool(_CONSEQUENCE.search(part)))
@@ -332,7 +328,8 @@ def _continues(last: Inline, cell: Inline, gap: list[str]) -> bool:
     start = stripped(cell.tokens, (*_BLANKS, "{", "}"))[0].text
     if start in _OPERATORS:
         return start != "-" or not after.links or not before.links or gap[-1] == "&" == gap[1 % len(gap)]
-    return not before.links and not {*gap} & {"\\quad", "\\qquad"} and "\\\\" not in gap
+    is_remark = gap.count("&") > 1 and bool(after.links)
+    return not before.links and not is_remark and not {*gap} & {"\\quad", "\\qquad"} and "\\\\" not in gap
 
 
 def _joined(first: Tokens, second: Tokens) -> Tokens:

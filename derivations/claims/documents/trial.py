@@ -1,5 +1,6 @@
 """Putting the readings of a claim to the engine. One that holds is enough; an erratum must fail in all."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -12,26 +13,35 @@ from ..syntax.definitions import Definitions
 from ..syntax.factors import factors
 from ..syntax.statement import Remainder, Statement
 from ..syntax.tokens import INEQUALITIES
-from ..syntax.tree import PI, ZERO, Node, call, infinite, integer, rational, walk
+from ..syntax.tree import PI, ZERO, E, Node, call, infinite, integer, rational, text, walk
 from .corrections import is_misprint
 from .glossary import without_dots
 from .links import BY_DERIVATIVES
 from .readings import GUESSED, Claim, Form, Reading
 
 Engine = Callable[[Statement, Options], Decision]
+_CONSTANTS = {E: math.e, PI: math.pi}
 _PLAIN = Options(explains=False)
 #: The engine refutes a claim that is not real, where a paper may mean complex values or a smaller range.
 _NO_VALUE = re.compile("not real|no (real )?value|a pole")
 
 
+#: After so many natural ranges with points of no value, narrow ones are tried.
+_MOST_GAPS = 2
 #: Sides with fewer nodes, as in x^2 = 2x or |x| > 1, make conditions far more often than claims.
 _LEAST_NODES = 4
+_OPERATOR = r"(?:\\frac\s*\{[^=<>]{0,12}d\}+\s*\{(?:[^{}]|\{d\})*\}|\\sum_\{[^{}]*\}\^(?:\{[^{}]*\}|\\?\w+))"
 #: What some authors write with another meaning: the pattern, that meaning, and the words for it.
 _CONVENTIONS = (
     (r"!$", "", "its last ! is an exclamation mark"),
     (r"\\log(?![_A-Za-z])", r"\\log_2 ", "log is to base 2"),
     (r"\\log(?![_A-Za-z])", r"\\log_{10} ", "log is to base 10"),
     (r"(?<![0-9.])0\s*\^\s*(0|\{0\})", "0", "0^0 is 0"),
+    (
+        rf"^([^=<>]*?{_OPERATOR})([^=<>]*[-+][^=<>]*)",
+        r"\1\\left(\2\\right)",
+        "the operator takes the whole sum",
+    ),
     (r"F_(\w|\{[^{}]*\})", r"F_{\1+1}", "the Fibonacci numbers begin with F_0 = 1"),
     (r"B_(\w|\{[^{}]*\})(?!\s*(\(|\\left))", r"\\left((-1)^\1 B_\1\\right)", "B_1 is +1/2"),
 )
@@ -47,10 +57,13 @@ class Outcome(NamedTuple):
 def tried(claim: Claim, engine: Engine) -> Outcome:
     failures, others, empty = list[Outcome](), list[Outcome](), list[Outcome]()
     for form in claim.forms:
-        earlier = len(failures)
+        earlier, gaps = len(failures), 0
         for outcome in _outcomes(claim.readings(form), engine):
             if outcome.decision.verdict == "undecided":
                 outcome = _by_amplitude(outcome, engine)
+            if not failures[earlier:] and _NO_VALUE.search(outcome.decision.reason):
+                gaps += 1
+                outcome = _narrowed(claim, outcome, engine) if gaps == _MOST_GAPS else outcome
             if not outcome.decision:
                 (failures if _fails(outcome.decision) else others).append(outcome)
             elif _is_empty(claim, outcome.reading, engine):
@@ -60,10 +73,6 @@ def tried(claim: Claim, engine: Engine) -> Outcome:
                 return failures[earlier]._replace(doubt=f"it may be meant only for {', '.join(guesses)}")
             else:
                 return outcome
-        if others and not failures[earlier:] and _NO_VALUE.search(others[-1].decision.reason):
-            for outcome in _outcomes(iter([claim.narrowed(others[-1].reading)]), engine):
-                if outcome.decision and not _is_bound(claim, outcome.reading):
-                    return outcome
     judged = []
     for failure in _candidates(failures):
         if not (outcome := _judged(claim, failure, engine)).doubt:
@@ -75,6 +84,11 @@ def tried(claim: Claim, engine: Engine) -> Outcome:
     if decision.verdict == "refuted":
         return Outcome(reading, decision, "it may be meant for other values")
     return Outcome(reading, decision, _doubt_of_shape(claim, reading))
+
+
+def _narrowed(claim: Claim, outcome: Outcome, engine: Engine) -> Outcome:
+    readings = [] if _is_bound(claim, outcome.reading) else [claim.narrowed(outcome.reading)]
+    return next((found for found in _outcomes(iter(readings), engine) if found.decision), outcome)
 
 
 def _is_bound(claim: Claim, reading: Reading) -> bool:
@@ -248,6 +262,13 @@ def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> st
     if not statement.ranges:
         if integer(left) is not None and integer(right) is not None:
             return "no author asserts this"
+        value = rational(right) if right.head != "digits" else float(right.value.rstrip("."))
+        if (
+            left in _CONSTANTS
+            and value is not None
+            and not math.isclose(value, _CONSTANTS[left], rel_tol=0.1)
+        ):
+            return f"{text(left).lower()} may be given another value"
         return None if is_slip else claim.caution
     # Some small change makes nearly any inequality true, so that says nothing against a caution.
     is_plain = not claim.caution and (not names or left.free == right.free)

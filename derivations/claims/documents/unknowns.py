@@ -18,7 +18,7 @@ def as_variables(
     """The sides with a variable for each unknown quantity; and by variable, what it stands for.
 
     Raises:
-        ValueError: unless they are the same quantities on both sides.
+        ValueError: unless one side has all the quantities, and the other has some.
     """
     numbering, found, present = dict[tuple[str, ...], tuple[int, str]](), [], []
     for text in sides:
@@ -37,7 +37,7 @@ def as_variables(
             own.add(count)
         found.append(re.sub(r"\\,(?=\s*[\^!])", "", edited + text[reached:]))
         present.append(own)
-    if not numbering or present[0] != present[1] or any(map(_VARYING.search, found)):
+    if not set() < min(present, key=len) <= max(present[::-1], key=len) or any(map(_VARYING.search, found)):
         raise ValueError("it is no step of algebra")
     return found, {f"{LETTER}_{count}": written for count, written in numbering.values()}
 

@@ -192,9 +192,11 @@ class _Search:
                 before = self.terms[: len(self.terms) - length][-1:]
                 is_akin = any(self.gives(term, number(k), other) for other in before for k in _INDICES)
                 # Two terms of another shape may have the right values by chance.
-                is_alike = (
-                    length > 2 or term != self.index or not is_closed or rational(self.terms[-1]) is not None
+                written = self.terms[-1]
+                is_same = (
+                    substitute(term, {self.index.value: reached}) == written or rational(written) is not None
                 )
+                is_alike = length > 2 or is_same or self.alternates or not is_closed
                 is_certain = length > 1 and not is_akin and is_alike
             if is_certain:
                 yield Run(term, reached, step, length, end)

@@ -2,6 +2,9 @@
 
 import pytest
 
+from suprema.derivations import audit
+from suprema.derivations.claims.documents import rounds
+
 SOUND = [
     # Hypotheses, equations and definitions
     r"Suppose that \[ (x+1)^2 = x^2 + 3x + 1. \]",
@@ -139,6 +142,30 @@ SOUND = [
     r"So \[ 0^0 + 1 = 1 . \]",
     r"The Fibonacci numbers $F_n$ begin 1, 1, 2, and \[ F_4 + 1 = 6 . \]",
     r"The Bernoulli numbers $B_n$ have \[ 2 B_1 + 1 = 2 . \]",
+    # Other algebra
+    r"So \[ (g H) \cdot (k H) = g k H . \]",
+    r"So \[ e \cdot e^{-1} = e . \]",
+    r"The group is \[ G = \left< r, s \mid r^2 + s = s + 2r^2 \right> . \]",
+    r"We work modulo 7.\par It is a prime.\par So \[ 3 \cdot 5 + 1 = 2 . \]",
+    r"So \[ 2^5 + 1 = 3 \in \mathbb{Z}/5 . \]",
+    r"Es gilt \[ 3 \cdot 5 + 1 = 2 . \]",
+    # Letters that are functions, have two shapes, or have had their day
+    r"So \[ \Phi^2(0) + 1 = 2 . \]",
+    r"Let $f(x) = 2x$. Then \[ f^2(x) + x = 5x . \]",
+    r"Let $\phi(x) = 2x$. The other angle is $\varphi$. So \[ \varphi(x) + x = 4x . \]",
+    r"Let $a = 2$. This is odd. That is even. We go again. Now \[ a + 15 = 8 + 15 . \]",
+    # What is named, and not asserted
+    r"For positive integers $a$ and $b$, we count the solutions of \[ a + b \sqrt2 < 1 + \sqrt2 . \]",
+    r"\begin{align} \frac{d}{dx} & (x + x^2) && |x| < 1 \\ &= 1 + 2x && |x| < 1 \end{align}",
+    r"So \[ 1 \cdot 2 (1/9) + 2 \cdot 3 (2/9) + \cdots + 6 \cdot 12 (1/9) = 40 . \]",
+    r"So \[ |x| + x = \begin{cases} 2x & x > 0 \\ 0 & \text{otherwise} \end{cases} \]",
+    r"For $n \ge 1$, \[ (-1)^n + n = \begin{cases} n + 1 & n \text{ even} \\ n - 1 & n \text{ odd}"
+    r" \end{cases} \]",
+    r"So \[ \frac{d}{dx} x^2 + 4x = 2x + 4 . \]",
+    r"So \[ \sum_{k=1}^{n} 2k + 1 = n^2 + 2n . \]",
+    r"Bob has \[ e = 7 . \]",
+    r"\begin{align} &\text{the variance } = 5 \cdot 16 = 80 \\ &\text{its root } = \sqrt{80} \end{align}",
+    r"So \[ \sqrt{x^2} + 1 = 1 \pm x . \]",
     # Antiderivatives
     r"Thus \[ \int \frac{dx}{2x} = \frac12 \ln(2x) + C = \frac12 \ln x + C . \]",
     r"Thus \[ \frac{(x+1)^2}{2} + C = \frac{x^2}{2} + x + C . \]",
@@ -173,10 +200,35 @@ ERRATA = [
     ),
     (r"Let $a_0 = 1$ and $a_{n+1} = 2a_n + 1$. Then \[ a_5 + a_1 = 67 . \]", None),
     (r"\[ 12 \cdot 12 = 145 \]", r"12 \cdot 12 = 144"),
+    (r"\[ \sqrt{x^2+1} = x + \frac{1}{3x} + O(x^{-3}) \]", r"\sqrt{x^2+1} = x + \frac{1}{2x} + O(x^{-3})"),
     (r"\[ \int x^2 dx = \frac{x^3}{2} + C \]", None),
 ]
 
 TRUE = [
+    r"\[ \int_0^1 3x^2 \, dx = \left. x^3 \right|_{x=0}^{1} \]",
+    r"\[ \int \cos^2 x\ dx = \int \frac{1 + \cos 2x}{2}\ dx \]",
+    r"\[ \Gamma^2(1/2) = \pi \]",
+    r"\[ \Phi^{-1}(0.975) = 1.96 \]",
+    r"\[ \sin^{2k+1} x = \sin^{2k} x \sin x \]",
+    r"\[ \sin z = \frac{e^{iz} - e^{-iz}}{2i} \]",
+    r"\[ \frac{1}{1+z^2} = \frac{1}{(z+i)(z-i)} \]",
+    r"\[ (x_n - x + x)(y_n + y) - x_n y_n = x_n y \]",
+    r"\[ \frac{f(b) - f(a)}{f(b)} = 1 - \frac{f(a)}{f(b)} \]",
+    r"\[ (1 \pm x)(1 \mp x) \pm x = 1 \pm x - x^2 \]",
+    r"\[ n^2 + \log n \ll n^2 \]",
+    r"\[ \sum_{n=1}^\infty \frac1n = \infty \]",
+    r"\[ \int_1^\infty x^{-2} dx < \infty \]",
+    r"Let $y = e^{-x^2}$. Then \[ \frac{dy}{dx} = -2xy . \]",
+    r"Let $f(x) = \sin x$. Then \[ f'' + f = 0 . \]",
+    r"\[ \frac{pq}{(1-q)^2} = \frac{q}{p} \]",
+    r"With $a + b = T$, \[ T^2 - a^2 = b(2a+b) . \]",
+    r"\[ \dv{x}(x^2) = \frac{d(x^2)}{dx} \]",
+    r"\[ \cos x = 1 - \frac{x^2}{2} \dots \]",
+    r"\[ (1 + x + \cdots)^2 = 1 + 2x + \cdots \]",
+    r"\[ \frac{32}{3} = 10\frac23 \]",
+    r"\[ (3 - \pi)_+ + 1 = 1 \]",
+    r"\[ \frac{1}{n+1} + \cdots + \frac{1}{2n} \ge \frac12 \]",
+    r"As $x \to \infty$, \[ J_0(x) \sim \sqrt{\frac{2}{\pi x}} \cos(x - \pi/4) . \]",
     r"\begin{align} 2 \cdot 5 &= \phantom{+~} 1 + 2 \\ &\phantom{=} +~ 3 + 4 \end{align}",
     r"Let $x^* = \sqrt{2}$. Then \[ 2x^* + 1 = 1 + \sqrt{8} . \]",
     r"Put $\tilde{f}(x) = x^2$ and $\hat\alpha = 3$. Then \[ \tilde f(\hat{\alpha}) + 1 = 10 . \]",
@@ -288,3 +340,70 @@ def test_notation_unlocks_formulas(audited, verdicts, line):
 def test_a_bad_line_of_notation_is_named(audited):
     with pytest.raises(ValueError, match=r"notation\.txt, line 2"):
         audited(r"\[ 1 + 1 = 2 \]", notation="let a = 1\nlet f(x) = (")
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"\sin x = 2x + O(x^3)",  # true as x -> oo, where the error swallows it
+        r"\sqrt{x} + x = O(\sqrt{x})",
+        r"e^{i\pi} = 1",
+        r"\cos z = \frac{e^{iz} - e^{-iz}}{2}",
+        r"i^i = 1",
+        r"a_n \le 2a_n",
+        r"\sum_{k=1}^n a_k = n a_k",
+        r"f(x + y) = f(x) + f(y)",
+        r"T(n-1) + T(n+1) = T(2n)",
+        r"(1 \pm x)^2 = 1 + 2x + x^2",
+        r"x \ll 1",
+        r"\sum_{n=1}^\infty \frac{1}{n^2} = \infty",
+    ],
+)
+def test_what_is_false_or_says_nothing_is_not_proved_by_a_guess(audited, formula):
+    assert not any(audited(rf"\[ {formula} \]"))
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"b^n - a^n = (b - a)(b^{n-1} + ab^{n-2} + \cdots + a^{n-1})",
+        r"\frac{b^2 - a^2}{b - a} = a + b",
+        r"\int_0^\infty e^{-x} dx = \left[ -e^{-x} \right]_0^\infty",
+        r"|a_n + b_n| \le |a_n| + |b_n|",
+        r"(2 + i)^5 = -38 + 41 i",
+    ],
+)
+def test_a_true_formula_holds(audited, formula):
+    assert all(audited(rf"\[ {formula} \]"))
+
+
+def test_each_case_is_a_link(audited):
+    text = "\\[ |x| + x = \\begin{cases}\n 3x & \\text{if } x > 0, \\\\\n 0 & x \\le 0. \\end{cases} \\]"
+    found = [(finding.line, finding.verdict, finding.corrected_latex) for finding in audited(text)]
+    assert found == [(2, "refuted", "|x| + x = 2x"), (3, "proved", None)]
+
+
+def test_a_calculation_may_go_on_after_words_or_within_a_hypothesis(verdicts):
+    assert verdicts(r"We have \[ (x+1)^2 \] and this \[ = x^2 + 2x + 1 . \]") == "skipped proved"
+    assert verdicts(r"Suppose that \[ 3 = (x+1)^2 = x^2 + 2x + 1 = 2x . \]") == "skipped proved skipped"
+
+
+def test_a_definition_ends_with_its_example(verdicts):
+    text = r"\begin{example} Let $x_n = 1/n$. \end{example} \begin{lemma} \[ x_{n+1} < x_n \] \end{lemma}"
+    assert verdicts(text) == "skipped"
+
+
+def test_notation_may_give_a_range(audited):
+    text = r"\[ \frac{1}{T - 3} \le \frac{2}{T} \]"
+    assert not any(audited(text))
+    (finding,) = audited(text, notation="let T >= 100")
+    assert (finding.verdict, finding.assumed) == ("proved", ["T in [100, oo) (not stated)"])
+
+
+def test_the_default_budget_is_counted_and_shared(tmp_path, monkeypatch):
+    hard = r"\[ \int_0^\infty \frac{e^{-xt}}{1 + t} dt = e^x \int_x^\infty \frac{e^{-t}}{t} dt \]"
+    (tmp_path / "paper.tex").write_text(hard + r" \[ 1 + 1 = 2 \]")
+    monkeypatch.setattr(rounds, "_LEAST_WORK", 0)
+    slow, quick = audit(tmp_path / "paper.tex", jobs=1)
+    assert (slow.verdict, quick.verdict) == ("undecided", "proved")
+    assert "share of the work" in slow.reason
