@@ -49,7 +49,8 @@ class Definer:
             is_index = any(word in others or INTEGER_NAME.fullmatch(word) for word in use.script)
             name = name if is_index else Name(use.joined)
         arguments = (*(use.script if name.form == SEQUENCE else ()), *(use.bracket or ()))
-        is_general = any(word.isalpha() and word not in ("pi", "oo") for word in arguments)
+        constants = ("pi", "oo", *(("e", "i") if use.bracket and name in self.glossary else ()))
+        is_general = any(word.isalpha() and word not in constants for word in arguments)
         is_shifted = {*arguments} - {",", ";"} != {word for word in arguments if word.isalpha()}
         is_recurrence = any(x.partition("_")[0] == use.letter for x in others)
         if name.form != NUMBER and (not is_general or (is_shifted and not is_recurrence)):

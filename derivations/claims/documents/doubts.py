@@ -108,13 +108,13 @@ def _of_words(made: Made, chain: Chain, at: int, words: Words, context: Context)
         yield "it may be a step of a proof by contradiction"
     if context.scope.other_algebra and _is_algebraic(made):
         yield f"its section has '{context.scope.other_algebra}'"
-    if (
-        all(_is_word(side.sketch.tree) for side in made.sides)
-        and not _variables(made) <= made.claim.stated.keys()
-    ):
+    is_real = bool(_variables(made)) and _variables(made) <= made.claim.stated.keys()
+    if not is_real and all(_is_word(side.sketch.tree) for side in made.sides):
         yield "its letters may be no numbers"
     if word := prose.preposition(words.lead):
         yield f"after '{word}' it may only be named, and not asserted"
+    if _variables(made) and prose.is_premise(words.attached):
+        yield "it may be a premise"
     if context.scope.is_quiz:
         yield "the reader may be asked whether it is true"
     if not at and prose.role(words.lead) == "definition" and subject_of(latex(chain.first)):

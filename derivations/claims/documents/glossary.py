@@ -151,7 +151,7 @@ class Glossary:
             meaning = self.get(name)
             assert meaning is not None
             count = Definitions(meaning.equations, VOCABULARY).arities[name.word]
-            if not counts[name] or (counts[name] != count and name.form == FUNCTION):
+            if not counts[name] or counts[name] > count or (counts[name] < count and name.form == FUNCTION):
                 raise Unknown([name])
             counts[name] = count
         variables = [name.word for name in counts if name.form == NUMBER]

@@ -240,6 +240,10 @@ def preposition(lead: str) -> str | None:
     return match[1] if match else None
 
 
+def is_premise(following: str) -> bool:
+    return bool(re.match(r"(implies|iff|if and only if|is equivalent to)\b", following))
+
+
 def is_standing(sentence: str) -> bool:
     """Whether what it says holds for the sentences after it too."""
     return bool(_STANDING.search(sentence))

@@ -149,11 +149,22 @@ class Survey:
                 continue
             if subject and (is_firm or subject[1].form == NUMBER or subject[1] not in self.glossary):
                 self.definer.define(chain, *subject, is_firm)
-            elif not subject:
+            elif subject:
+                self._restate(subject[1], self._aside(chain))
+            else:
                 self._tie(chain, is_lasting=prose.role(before) not in ("claim", ""))
                 mirrored = chain.mirrored(0)
                 if (subject := self.definer.subject(mirrored, numbers)) and subject[1].form == NUMBER:
                     self.definer.define(mirrored, *subject, False)  # as a + b = c may
+
+    def _aside(self, chain: Chain) -> Entry:
+        """For an inline equation, which is checked only for the sake of the displays that rest on it."""
+        (_, relation, side), token = chain.links[0], chain.links[0].relation[0]
+        entry = Entry(Shown(Display([], token, token), []), token, None, [chain.first, relation, side])
+        with suppress(ValueError):
+            entry.made = Linker(self.context, chain, self.definer.numbers(chain)).made(0)
+            entry.made.claim.doubt = "it is no display"
+        return entry
 
     def _tie(self, chain: Chain, is_lasting: bool) -> None:
         """Only a relation among numbers ties them. One with a function in it is about that function."""
@@ -201,6 +212,8 @@ class Survey:
                     f"the text makes it {role if role not in ('', 'claim', 'definition') else 'a definition'}"
                 )
             first = max(first, 1)  # its later links may be steps of a calculation
+        if prose.is_premise(words.attached):
+            self._tie(chain, is_lasting=False)
         linker = Linker(context, chain, numbers)
         for at in range(first, len(entries)):
             self._of_link(entries[at], linker, at, words)
@@ -235,6 +248,8 @@ class Survey:
         if meaning := self.glossary.get(name):
             if entry.made and not entry.reason:
                 self._restatements.setdefault(meaning, []).append(entry)
+            elif any(map(cases, entry.runs)):
+                meaning.is_partial = True
             elif meaning.position and not self.context.is_near(meaning):
                 meaning.is_firm = False
 

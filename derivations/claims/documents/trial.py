@@ -258,6 +258,8 @@ def _may_be_condition(names: list[str]) -> str:
 def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> str | None:
     """A misprint is near a true formula, and a misreading seldom is. So a guess needs a small correction."""
     statement, names = reading.statement(), claim.unstated(reading)
+    if _restores_definition(statement, decision):
+        return "it may be a new definition"
     left, right, is_slip = statement.left, statement.right, is_misprint(statement, decision.corrected)
     if not statement.ranges:
         if integer(left) is not None and integer(right) is not None:
@@ -283,6 +285,12 @@ def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> st
     if statement.relation != "=" and not (decision.corrected or (left.free and right.free)):
         return "it may be a condition on its variables"
     return None if statement.relation != "=" or _is_balanced(statement) else "it may be an equation"
+
+
+def _restores_definition(statement: Statement, decision: Decision) -> bool:
+    """Whether its left side is a defined name, and its correction only copies that definition."""
+    own = [sides for sides in statement.definitions if sides[0] == statement.left]
+    return bool(own) and (decision.corrected or "").startswith(" = ".join(map(text, own[0])))
 
 
 def _doubt_of_limit(claim: Claim, reading: Reading, decision: Decision, engine: Engine) -> str | None:
