@@ -88,6 +88,7 @@ class Context:
         if boundary.kind == "section":
             self._keep(lambda meaning: meaning.is_firm and not meaning.is_redefined)
             self.section, self.scope, self.title = self.section + 1, Scope(), boundary.name.lower()
+            self.scope.other_algebra = prose.other_algebra(self.title, "")
         elif boundary.kind == "begin":
             if not _SEQUEL.fullmatch(boundary.name):
                 self._keep(lambda meaning: not meaning.is_local)

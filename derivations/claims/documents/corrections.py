@@ -1,5 +1,6 @@
 """A correction in the author's own LaTeX: the source, with the one part that is wrong replaced."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -61,13 +62,9 @@ def correction(reading: Reading, sides: tuple[Side, Side], relation: Tokens, cor
     if old.sides == new.sides and old.relation != new.relation and new.relation in INEQUALITIES:
         return Edit(relation, SIGNS[new.relation], SIGNS[new.relation])
     starts = 0, formula.rfind(sides[1].text)
-    for (start, end), part in _edits(old, new):
-        place = int(start >= starts[1])
-        written = typeset(part, VOCABULARY)
-        old_text = formula[start:end]
-        own = [(old_text[0], old_text[-1])] if old_text[:1] + old_text[-1:] in ("()", "{}") else []
-        for opening, closing in (*own, ("", ""), ("{", "}"), (r"\left(", r"\right)")):
-            edit = opening + written + closing
+    for (start, end), edits in _edits(old, new, formula):
+        place, old_text = int(start >= starts[1]), formula[start:end]
+        for edit in (edit for edit in edits if _marks(edit) == _marks(old_text)):
             edit = " " * (edit[0].isalpha() and formula[start - 1 : start].isalpha()) + edit
             edit += " " * (edit[-1].isalpha() and formula[end : end + 1].isalpha())
             with suppress(ValueError):
@@ -84,10 +81,29 @@ def correction(reading: Reading, sides: tuple[Side, Side], relation: Tokens, cor
     return None
 
 
-def _edits(old: Statement, new: Statement) -> Iterator[tuple[tuple[int, int], Node]]:
-    if len(old.sides) == len(new.sides) and old.relation == new.relation:
-        for before, after in zip(old.sides, new.sides, strict=True):
-            yield from ((x.span, y) for x, y in _differences(before, after) if x.span[0] < x.span[1])
+def _marks(written: str) -> tuple[int, int]:
+    """What the tree does not hold, and an edit must keep: dots, and a \\left for each \\right."""
+    return len(re.findall(r"dots|\.\.\.", written)), written.count("\\left") - written.count("\\right")
+
+
+def _edits(old: Statement, new: Statement, formula: str) -> Iterator[tuple[tuple[int, int], list[str]]]:
+    """Stretches of the formula from the smallest up, each with the texts that could replace it."""
+    if len(old.sides) != len(new.sides) or old.relation != new.relation:
+        return
+    for before, after in (
+        pair for sides in zip(old.sides, new.sides, strict=True) for pair in _differences(*sides)
+    ):
+        if {before.head, after.head} == {"+", "-"} and before.args == after.args:
+            sign = formula.find(before.head, before.args[0].span[1], before.args[1].span[0])
+            yield from [((sign, sign + 1), [after.head])] if sign >= 0 else []
+        if old_text := formula[slice(*before.span)]:
+            own = [(old_text[0], old_text[-1])] if old_text[0] + old_text[-1] in ("()", "{}") else []
+            is_base = bool(after.args) and formula[before.span[1] :].lstrip().startswith(("^", "!"))
+            brackets = (*own, *(() if is_base else (("", ""), ("{", "}"))), (r"\left(", r"\right)"))
+            yield (
+                before.span,
+                [opening + typeset(after, VOCABULARY) + closing for opening, closing in brackets],
+            )
 
 
 def _differences(old: Node, new: Node) -> Iterator[tuple[Node, Node]]:

@@ -97,7 +97,8 @@ def _relation(token: Token, stream: Stream) -> tuple[str, Tokens] | None:
         ("<", "=", "<="),
         (">", "=", ">="),
     ):
-        if word == first and (following := stream.take(second)):
+        is_apart = first in "<>" and any(other.start != token.end for other in stream.ahead(1))
+        if word == first and not is_apart and (following := stream.take(second)):
             return sign, [token, following]
     if word in _OTHERS.split() or word == "\\eqqcolon":
         return "=:" if word == "\\eqqcolon" else word, [token]

@@ -12,7 +12,7 @@ from .context import Context
 from .displays import Chain
 from .glossary import Meaning
 from .links import SIGNS, Made
-from .names import NUMBER, letters, scanned, subject_of
+from .names import NUMBER, letters, scanned, subject_of, uses
 from .sources import as_written, latex
 
 #: In the source of a side.
@@ -56,7 +56,7 @@ class Words(NamedTuple):
 
 def doubt(made: Made, chain: Chain, at: int, words: Words, context: Context) -> str | None:
     """Of the link in this place."""
-    found = (*_of_words(made, chain, at, words, context), *_of_letters(made, words, context))
+    found = (*_of_words(made, chain, at, words, context), *_of_letters(made, chain, words, context))
     return next(iter(found), None)
 
 
@@ -91,7 +91,7 @@ def _is_element(node: Node) -> bool:
 
 def _is_word(node: Node) -> bool:
     """Whether it is a product of powers of letters, as an element of a group is."""
-    if node.head in ("*", "^"):
+    if node.head in ("*", "^", "neg"):
         return all(map(_is_word, node.args[: 2 if node.head == "*" else 1]))
     return node.head == "symbol" or node in (E, ONE)
 
@@ -138,7 +138,7 @@ def _of_words(made: Made, chain: Chain, at: int, words: Words, context: Context)
             yield "it may be meant only in the limit"
 
 
-def _of_letters(made: Made, words: Words, context: Context) -> Iterator[str]:
+def _of_letters(made: Made, chain: Chain, words: Words, context: Context) -> Iterator[str]:
     for side in made.sides:
         texts = (as_written(side.tokens), latex(side.tokens))
         yield from (why for look, why in _LOOKS.items() if any(re.search(look, text) for text in texts))
@@ -158,6 +158,9 @@ def _of_letters(made: Made, words: Words, context: Context) -> Iterator[str]:
     for name in sorted(_variables(made) & derived):
         if not _PARAMETER.fullmatch(name):
             yield f"{name} may be a function"
+    called = {use.joined for side in chain.sides for use in uses(scanned(latex(side))) if use.is_call}
+    for name in sorted(_variables(made) & called - {*"jkmn"}):
+        yield f"{name} may be a function"
     unstated = _variables(made) - made.claim.stated.keys() - limited
     if len(unstated) == 1 and not any(node.head in BINDERS for node in walk(tree)):
         name = unstated.pop()

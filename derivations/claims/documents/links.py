@@ -21,6 +21,7 @@ from .unknowns import as_variables
 from .usages import (
     BOTH_SIGNS,
     SIGN,
+    WHOLE_LINE,
     Usage,
     differentiated,
     has_constant,
@@ -95,7 +96,8 @@ class Linker:
         """An integral without ends is checked by differentiating its value."""
         first, second = self.chain.sides[start], self.chain.sides[at + 1]
         variables = indefinite_variables(latex(first)) | indefinite_variables(latex(second))
-        if not variables or self.chain.links[at].sign != "=":
+        is_definite = any(variables.isdisjoint(letters(latex(side))) for side in (first, second))
+        if is_definite or self.chain.links[at].sign != "=":
             return self.side(start), self.side(at + 1)
         if len(variables) > 1:
             raise ValueError("its integrals without ends have different variables")
@@ -150,7 +152,8 @@ class Linker:
             left, right = right, left
         usages = {usage.assumed: usage.is_safe for usage in left.usages + right.usages}
         meanings, forms = list[Meaning](), list[Form]()
-        is_derived = sign == "=" and any(indefinite_variables(latex(side.tokens)) for side in (left, right))
+        is_derived = sign == "=" and WHOLE_LINE not in usages
+        is_derived = is_derived and any(indefinite_variables(latex(side.tokens)) for side in (left, right))
         notes = [BY_DERIVATIVES] * is_derived
         for variables, used in self._values(left, sign, right):
             meanings += used

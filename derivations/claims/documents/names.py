@@ -56,6 +56,10 @@ class Use(NamedTuple):
         words = self.bracket or ()
         return not self.is_primed and len(words) > 1 and {",", ";", "|"}.isdisjoint(words)
 
+    @property
+    def is_call(self) -> bool:
+        return self.is_applied and not self.could_be_factor
+
 
 @lru_cache(maxsize=1024)  # each link of a chain asks about all its sides
 def scanned(text: str) -> list[Token]:
@@ -110,7 +114,7 @@ def _is_argument(source: list[Token], letter: str, at: int) -> bool:
 def factors(texts: Iterable[str]) -> set[str]:
     """The letters that are numbers wherever they stand before a bracket in these formulas."""
     found = [use for text in texts for use in uses(scanned(text))]
-    called = {use.joined for use in found if use.is_applied and not use.could_be_factor}
+    called = {use.joined for use in found if use.is_call}
     alone = {use.joined for use in found if not use.is_applied}
     counts = set(filter(INTEGER_NAME.fullmatch, alone)) & {*"jkmn"}
     return (alone | {use.joined for use in found if _USUALLY_FACTORS.fullmatch(use.joined)}) - called | counts

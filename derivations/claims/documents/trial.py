@@ -11,9 +11,10 @@ from ..decision import Decision
 from ..functions.table import VOCABULARY
 from ..syntax.definitions import Definitions
 from ..syntax.factors import factors
+from ..syntax.landau import landau_terms
 from ..syntax.statement import Remainder, Statement
 from ..syntax.tokens import INEQUALITIES
-from ..syntax.tree import PI, ZERO, E, Node, call, infinite, integer, rational, text, walk
+from ..syntax.tree import BINDERS, LANDAU, PI, ZERO, E, Node, call, infinite, integer, rational, text, walk
 from .corrections import is_misprint
 from .glossary import without_dots
 from .links import BY_DERIVATIVES
@@ -188,6 +189,11 @@ def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None
         return f"it states no range for {', '.join(names)}"
     if _is_rounded(reading.statement(), engine):
         return "the number may be rounded"
+    statement = reading.statement()
+    if landau_terms(statement.left) and engine(
+        replace(statement, left=_without_errors(statement.left)), _PLAIN
+    ):
+        return "the error terms of its two sides may both be about a third"
     own = {left.head for left, _ in reading.form.definitions}
     for pattern, meaning, words in _CONVENTIONS:
         formula, count = re.subn(pattern, meaning, reading.form.formula)
@@ -195,6 +201,10 @@ def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None
         if is_open and any(x.decision for x in _outcomes(iter([reading]), engine, formula)):
             return f"it holds if {words}"
     return None
+
+
+def _without_errors(node: Node) -> Node:
+    return ZERO if node.head in LANDAU else replace(node, args=tuple(map(_without_errors, node.args)))
 
 
 def _is_rounded(statement: Statement, engine: Engine) -> bool:
@@ -278,8 +288,12 @@ def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> st
         return None
     if claim.caution:
         return claim.caution
-    if BY_DERIVATIVES in reading.form.assumed and _is_balanced(statement):  # no equation has such a form
-        return None
+    is_worked = any(node.head in BINDERS for side in (left, right) for node in walk(side))
+    is_worked = (
+        is_worked and left.free == right.free and statement.relation == "=" and not statement.definitions
+    )
+    if is_worked or (BY_DERIVATIVES in reading.form.assumed and _is_balanced(statement)):
+        return None  # an equation seldom leaves a sum, an integral or a derivative to be worked out
     if names:
         return _may_be_condition(names)
     if statement.relation != "=" and not (decision.corrected or (left.free and right.free)):

@@ -34,6 +34,8 @@ _BARE_DOTS = r"([^-+,\s0-9]|\^[0-9])\s*\\[lc]?dots(?=\s*(?:$|\\right|[)\]]))"
 #: The variable that chooses the upper or the lower sign.
 SIGN, BOTH_SIGNS = "ς", "± is (-1)^ς"
 
+WHOLE_LINE = "the integral is over all real numbers"
+
 
 class Usage(NamedTuple):
     assumed: str
@@ -168,6 +170,7 @@ _USAGES = (
     Usage("a bar with two ends takes the terms that vary", partial(_between_ends, takes_sum=True)),
     Usage("(a)_n is the rising factorial, and (a)_+ the positive part", _rising),
     Usage("the index of the sum is its usual letter", _indexed),
+    Usage(WHOLE_LINE, _replacing(r"\\int(?![A-Za-z]|\s*(\\limits)?\s*[_^])", r"\\int_{-\\infty}^{\\infty} ")),
     Usage("[ ] are brackets", _round, True),
     Usage("{ } are brackets", lambda text, _: text.replace("\\{", " (").replace("\\}", " )")),
     Usage("a/bc is a/(bc)", _below_line),

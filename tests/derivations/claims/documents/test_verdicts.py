@@ -168,7 +168,13 @@ SOUND = [
     r"For all real $x$ and $y$, \[ x^2 + 1 \le y^2 + 1 \implies |x| + 1 \le |y| + 1 . \]",
     r"Let $f(z) = 1/(1-z)$. Now consider \[ f(i) = \frac12 + \frac12 i . \] Then \[ 2f(-1) + 1 = 2 . \]",
     r"Let $p_k = 2^{-k}$. With a parameter $t$, \[ \sum_{k=1}^\infty p_k(t) = 1 . \]",
-    r"Let $a_n = 1/n$. So $a_n = \begin{cases} 0 & n = 1 \\ 1/n & n > 1 \end{cases}$. Then \[ 2a_1 + 1 = 1 \]",
+    r"Let $a_n = 1/n$. So $a_n = \begin{cases} 0 & n = 1 \\ 1/n & n > 1 \end{cases}$."
+    r" Then \[ 2a_1 + 1 = 1 . \]",
+    r"We look up \[ \int e^{-x^2} dx = \frac{\sqrt{\pi}}{2} . \]",
+    r"As $n \to \infty$, \[ p_n = \frac{1}{n+1} + O(1/n) = \frac1n + O(n^{-2}) . \]",
+    r"So \[ (f+g)(-t) = f(-t) + g(-t) = f(t) + g(t) = (f+g)(t) . \]",
+    r"Let $v = 1$. Then \begin{align} <h, v> &= 2 + 1 \end{align}",
+    r"\section{Quaternions} So \[ ab + 1 = 1 - ba . \]",
     r"Bob has \[ e = 7 . \]",
     r"\begin{align} &\text{the variance } = 5 \cdot 16 = 80 \\ &\text{its root } = \sqrt{80} \end{align}",
     r"So \[ \sqrt{x^2} + 1 = 1 \pm x . \]",
@@ -178,7 +184,7 @@ SOUND = [
 ]
 
 ERRATA = [
-    (r"We have \[ \sum_{k=1}^n k = \frac{n(n-1)}{2} . \]", r"\sum_{k=1}^n k = \frac{n(n + 1)}{2}"),
+    (r"We have \[ \sum_{k=1}^n k = \frac{n(n-1)}{2} . \]", r"\sum_{k=1}^n k = \frac{n(n+1)}{2}"),
     (r"Then \[ (a+b)^2 = a^2 + 3ab + b^2 . \]", r"(a+b)^2 = a^2 + 2ab + b^2"),
     (
         r"\[ \sum_{n \ge 1} \frac{1}{n^2} = \frac{\pi^2}{8} \]",
@@ -207,10 +213,16 @@ ERRATA = [
     (r"Let $a_0 = 1$ and $a_{n+1} = 2a_n + 1$. Then \[ a_5 + a_1 = 67 . \]", None),
     (r"\[ 12 \cdot 12 = 145 \]", r"12 \cdot 12 = 144"),
     (r"\[ \sqrt{x^2+1} = x + \frac{1}{3x} + O(x^{-3}) \]", r"\sqrt{x^2+1} = x + \frac{1}{2x} + O(x^{-3})"),
+    (r"\[ \frac{d}{dx} (x \arctan x) = \arctan x + \frac{1}{1+x^2} \]", None),
+    (
+        r"For large $x$, \[ \sqrt{x^2 - x} \sim x \left(1 + \frac{1}{2x} + \cdots\right) . \]",
+        r"\sqrt{x^2 - x} \sim x \left(1 - \frac{1}{2x} + \cdots\right)",
+    ),
     (r"\[ \int x^2 dx = \frac{x^3}{2} + C \]", None),
 ]
 
 TRUE = [
+    r"\[ \int \frac{dx}{1 + x^2} = \int \frac{2 \, dx}{2 + 2x^2} \]",
     r"\[ \int_0^1 3x^2 \, dx = \left. x^3 \right|_{x=0}^{1} \]",
     r"\[ \int \cos^2 x\ dx = \int \frac{1 + \cos 2x}{2}\ dx \]",
     r"\[ \Gamma^2(1/2) = \pi \]",
@@ -376,6 +388,7 @@ def test_what_is_false_or_says_nothing_is_not_proved_by_a_guess(audited, formula
         r"\frac{b^2 - a^2}{b - a} = a + b",
         r"\int_0^\infty e^{-x} dx = \left[ -e^{-x} \right]_0^\infty",
         r"|a_n + b_n| \le |a_n| + |b_n|",
+        r"\int e^{-x^2} dx = \sqrt{\pi}",
         r"(2 + i)^5 = -38 + 41 i",
     ],
 )
