@@ -12,12 +12,12 @@ from ..workers import deadline_after
 from .corrections import correction
 from .glossary import Glossary
 from .links import BY_DERIVATIVES
-from .macros import Expander
+from .macros import MacroExpander
 from .markdown import markdown_tokens
 from .rounds import outcomes
 from .sentences import sentences
 from .sources import as_written, latex, load, tokens
-from .survey import Entry, Survey
+from .survey import Item, Survey
 from .trial import Outcome
 
 
@@ -79,17 +79,17 @@ def audit(
     return [_finding(entry, by_entry) for entry in entries]
 
 
-def survey(path: Path, notation: str | os.PathLike[str] | None = None) -> list[Entry]:
+def survey(path: Path, notation: str | os.PathLike[str] | None = None) -> list[Item]:
     glossary = Glossary(load(Path(notation), os.fspath(notation)) if notation else None)
     source = load(path, path.name)
     is_latex = path.suffix.lower() in (".tex", ".ltx", ".latex") or "\\begin{document}" in source.text
     is_markdown = path.suffix.lower() in (".md", ".markdown", ".rmd", ".qmd") or not is_latex
     run = markdown_tokens(source) if is_markdown else tokens(source)
-    return list(Survey(glossary).entries(sentences(Expander(path).expanded(run))))
+    return list(Survey(glossary).entries(sentences(MacroExpander(path).expanded(run))))
 
 
-def _chosen(entries: list[Entry], only: Sequence[str | int], main: str) -> list[Entry]:
-    chosen = set[Entry]()
+def _chosen(entries: list[Item], only: Sequence[str | int], main: str) -> list[Item]:
+    chosen = set[Item]()
     for key in map(str, only):
         found = {entry for entry in entries if key in entry.shown.labels}
         if not found and (match := re.fullmatch(r"(?:(.*):)?([0-9]{1,9})", key)):
@@ -100,12 +100,12 @@ def _chosen(entries: list[Entry], only: Sequence[str | int], main: str) -> list[
     return [entry for entry in entries if entry in chosen or not only]
 
 
-def _holds(entry: Entry, file: str, line: int) -> bool:
+def _holds(entry: Item, file: str, line: int) -> bool:
     _, opening, closing = entry.shown.display
     return Path(file) == Path(opening.source.name) and opening.line <= line <= closing.line
 
 
-def _finding(entry: Entry, outcomes: dict[Entry, Outcome]) -> Finding:
+def _finding(entry: Item, outcomes: dict[Item, Outcome]) -> Finding:
     found = Finding(
         "",
         entry.verdict,  # type: ignore[arg-type]

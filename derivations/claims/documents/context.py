@@ -15,7 +15,7 @@ from . import prose
 from .conditions import Conditions
 from .glossary import Glossary, Meaning, meanings_of
 from .names import FUNCTION, SEQUENCE, Name, letters, scanned, subject_of
-from .sentences import Boundary, Display, Inline, Part, wording
+from .sentences import Break, Display, Inline, Part, wording
 from .sources import latex
 
 #: What is said in these is for them alone.
@@ -81,7 +81,7 @@ class Context:
         position = meaning.position
         return not position or (position[0] == self.section and position[1] >= self.paragraph - 1)
 
-    def cross(self, boundary: Boundary) -> None:
+    def cross(self, boundary: Break) -> None:
         self.paragraph += 1
         self.scope.stated, self.scope.limits = {}, []
         self.scope.is_indirect = self.scope.is_indirect and bool(self._outer)

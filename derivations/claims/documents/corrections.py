@@ -14,7 +14,7 @@ from ..syntax.tree import OPERATORS, ZERO, Node, call, walk
 from ..syntax.typeset import latex as typeset
 from .links import SIGNS, Side
 from .readings import Reading
-from .sources import Source, Token, Tokens, as_written, latex, pieces, places
+from .sources import Source, TexToken, Tokens, as_written, latex, pieces, places
 
 #: A misprint changes a symbol, or adds one with its operation. That adds or removes at most so many nodes.
 _MOST_CHANGES = 3
@@ -119,7 +119,7 @@ def _differences(old: Node, new: Node) -> Iterator[tuple[Node, Node]]:
 
 def _spliced(side: Tokens, start: int, end: int, edit: str) -> str | None:
     """With the author's macros, unless the edit cuts into one."""
-    at, inner, outer = 0, list[Token](), list[Token]()
+    at, inner, outer = 0, list[TexToken](), list[TexToken]()
     for token, piece in zip(side, pieces(side), strict=True):
         (inner if start <= at < end else outer).append(token)
         at += len(piece)
@@ -130,13 +130,13 @@ def _spliced(side: Tokens, start: int, end: int, edit: str) -> str | None:
             marked = Source(source.name, source.text[:first] + edit + source.text[last:])
             shift = len(edit) - (last - first)
             moved = [
-                Token("", marked, a + shift * (a >= last), b + shift * (b >= last)) for _, _, a, b in outer
+                TexToken("", marked, a + shift * (a >= last), b + shift * (b >= last)) for _, _, a, b in outer
             ]
-            return as_written([*moved, Token("", marked, first, first + len(edit))])
+            return as_written([*moved, TexToken("", marked, first, first + len(edit))])
     return None
 
 
-def _is_apart(token: Token, source: Source, first: int, last: int) -> bool:
+def _is_apart(token: TexToken, source: Source, first: int, last: int) -> bool:
     """Whether it lies beside that stretch, or belongs to a call that holds it as an argument."""
     is_around = token.start < first and last < token.end
     return token.source is source and (token.end <= first or token.start >= last or is_around)

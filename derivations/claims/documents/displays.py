@@ -7,8 +7,8 @@ from typing import NamedTuple, cast
 
 from ..syntax.markup import sign_of
 from ..syntax.tokens import RELATIONS
-from .sentences import NUMBER, Boundary, Inline, Part, parts_of
-from .sources import SPACE, Stream, Token, Tokens, latex, stripped, texts
+from .sentences import NUMBER, Break, Inline, Part, parts_of
+from .sources import SPACE, Stream, TexToken, Tokens, latex, stripped, texts
 
 #: The environments that only set rows, and those among them that take an argument.
 _ROWS = re.compile(
@@ -36,7 +36,7 @@ _OTHERS = r"\equiv \propto \lesssim \gtrsim \subset \subseteq \supset \mapsto \n
 _STACKS = ("\\stackrel", "\\overset", "\\underset")
 
 
-class Link(NamedTuple):
+class Step(NamedTuple):
     """A relation, and the side after it."""
 
     sign: str
@@ -46,7 +46,7 @@ class Link(NamedTuple):
 
 class Chain(NamedTuple):
     first: Tokens
-    links: list[Link]
+    links: list[Step]
 
     @property
     def sides(self) -> list[Tokens]:
@@ -59,7 +59,7 @@ class Chain(NamedTuple):
 
 def chain_of(run: Tokens) -> Chain:
     """Cut at the relations outside all brackets."""
-    stream, sides, signs, depth = Stream(run), [list[Token]()], list[tuple[str, Tokens]](), 0
+    stream, sides, signs, depth = Stream(run), [list[TexToken]()], list[tuple[str, Tokens]](), 0
     while stream:
         token = stream.pop()
         if not depth and (found := _relation(token, stream)):
@@ -69,10 +69,10 @@ def chain_of(run: Tokens) -> Chain:
             depth += _step(token.text)
             sides[-1].append(token)
     first, *others = (_trimmed(side) for side in sides)
-    return Chain(first, [Link(*sign, side) for sign, side in zip(signs, others, strict=True)])
+    return Chain(first, [Step(*sign, side) for sign, side in zip(signs, others, strict=True)])
 
 
-def _relation(token: Token, stream: Stream) -> tuple[str, Tokens] | None:
+def _relation(token: TexToken, stream: Stream) -> tuple[str, Tokens] | None:
     word = token.text
     if word in _STACKS:
         remark, body = stream.group(), stream.group()
@@ -125,7 +125,11 @@ class Rows:
     """A display without its labels and its layout."""
 
     def __init__(self, run: Tokens, environment: str) -> None:
-        self.tokens, self._labels, self._breaks = list[Token](), list[tuple[Token, str]](), list[Token]()
+        self.tokens, self._labels, self._breaks = (
+            list[TexToken](),
+            list[tuple[TexToken, str]](),
+            list[TexToken](),
+        )
         self._is_one_equation = not _NUMBERED_BY_ROW.search(environment)
         stream, depth = Stream(_unnumbered(run)), 0
         if _WITH_COLUMNS.fullmatch(environment):
@@ -177,7 +181,7 @@ class Rows:
         found = (name for token, name in self._labels if min(rows) <= self._row(token) <= max(rows))
         return next(found, self.labels[0] if self._labels and self._is_one_equation else None)
 
-    def _row(self, token: Token) -> int:
+    def _row(self, token: TexToken) -> int:
         return sum(mark.start < token.start for mark in self._breaks)
 
     def parts(self) -> list[Part]:
@@ -205,7 +209,7 @@ def _unnumbered(run: Tokens) -> Tokens:
     return run[start + 1 if re.fullmatch(NUMBER, latex(run[:start]).strip()) else 0 : end]
 
 
-def _holds_formula(opening: Token, stream: Stream) -> bool:
+def _holds_formula(opening: TexToken, stream: Stream) -> bool:
     """Whether this group is around a whole formula and its relation. If so, it is put back."""
     body = stream.until("}")
     is_whole = not stripped(stream.ahead(4), (*_BLANKS, ".", ",")) and bool(chain_of(body[:-1]).links)
@@ -215,7 +219,7 @@ def _holds_formula(opening: Token, stream: Stream) -> bool:
 
 def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
     """What lies between wide spaces, commas, words and the ends of rows; each with the marks before it."""
-    stream, cell, gap, depth, tables = Stream(run), list[Token](), list[str](), 0, 0
+    stream, cell, gap, depth, tables = Stream(run), list[TexToken](), list[str](), 0, 0
     while stream or cell:
         token = stream.pop() if stream else cell[-1]._replace(text="\\\\")
         word, words = token.text, list[Part]()
@@ -254,7 +258,7 @@ def _is_beside_relation(cell: Tokens, stream: Stream) -> bool:
     return bool(before) and any(_is_relation(token.text) for token in (before[-1], *following[:1]))
 
 
-def _words(command: Token, stream: Stream) -> list[Part]:
+def _words(command: TexToken, stream: Stream) -> list[Part]:
     """Those of a \\text, unless it holds a name such as erf or e."""
     group = stream.group()
     text = latex(group[1:-1])
@@ -267,7 +271,7 @@ def _words(command: Token, stream: Stream) -> list[Part]:
     if is_name or (command.text == "\\mathrm" and not _WORDS.match(text.replace("\\", " "))):
         stream.push(group)
         return []
-    return [SPACE, *(part for part in parts_of(group) if not isinstance(part, Boundary)), SPACE]
+    return [SPACE, *(part for part in parts_of(group) if not isinstance(part, Break)), SPACE]
 
 
 def _parts_formulas(cell: Tokens, stream: Stream) -> bool:
@@ -345,7 +349,7 @@ def _joined(first: Tokens, second: Tokens) -> Tokens:
     return [*first, first[-1]._replace(text=SPACE), *second[is_repeated:]]
 
 
-def cases(side: Tokens) -> list[tuple[Token, Tokens, list[Part]]]:
+def cases(side: Tokens) -> list[tuple[TexToken, Tokens, list[Part]]]:
     """For each row of its `cases`: where it begins, the side with that row's value, and its condition."""
     marks = [at for at, token in enumerate(side) if _CASES.fullmatch(token.text)]
     if len(marks) != 2:

@@ -15,7 +15,7 @@ from .context import Context
 from .displays import Chain
 from .glossary import Meaning, Sketch, Unknown, meanings_of, without_dots
 from .names import FUNCTION, Name, differentials, letters
-from .readings import BOTH, Claim, Form
+from .readings import BOTH, Candidate, Sense
 from .sources import Tokens, latex
 from .unknowns import as_variables
 from .usages import (
@@ -53,7 +53,7 @@ class Side(NamedTuple):
 
 
 class Made(NamedTuple):
-    claim: Claim
+    claim: Candidate
     #: The place of its left side in the chain.
     start: int
     #: In the order of the claim's formula.
@@ -151,7 +151,7 @@ class Linker:
         if right.limit and not left.limit:
             left, right = right, left
         usages = {usage.assumed: usage.is_safe for usage in left.usages + right.usages}
-        meanings, forms = list[Meaning](), list[Form]()
+        meanings, forms = list[Meaning](), list[Sense]()
         is_derived = sign == "=" and WHOLE_LINE not in usages
         is_derived = is_derived and any(indefinite_variables(latex(side.tokens)) for side in (left, right))
         notes = [BY_DERIVATIVES] * is_derived
@@ -170,7 +170,7 @@ class Linker:
         stated = {name: x for name, x in scope.stated.items() if valued.isdisjoint(x.low.free | x.high.free)}
         given = self.context.glossary.ranges
         integers = scope.integers | {name: x.integer for name, x in given.items() if name not in stated}
-        claim = Claim(forms, stated, scope.nearby | given, scope.limits, scope.nearby_limits, integers)
+        claim = Candidate(forms, stated, scope.nearby | given, scope.limits, scope.nearby_limits, integers)
         if BOTH_SIGNS in usages:
             claim.nearby[SIGN], claim.integers[SIGN] = BOTH, True
         claim.forms = _readable(claim)
@@ -191,7 +191,7 @@ class Linker:
             claim, start, (left, right), meanings, [x for x in meanings if not self.context.is_near(x)]
         )
 
-    def _with_unit(self, form: Form) -> list[Form]:
+    def _with_unit(self, form: Sense) -> list[Sense]:
         """Unless the text gives i a range, it is the imaginary unit, or else an index."""
         scope = self.context.scope
         if UNIT not in form.variables or scope.integers.get(UNIT) or UNIT in scope.stated:
@@ -233,7 +233,7 @@ class Linker:
         if not seen:
             raise faults[0]
 
-    def _relations(self, left: Side, sign: str, right: Side, relation: Tokens) -> Iterator[Form]:
+    def _relations(self, left: Side, sign: str, right: Side, relation: Tokens) -> Iterator[Sense]:
         a, b, trees = left.text, right.text, call("list", left.sketch.tree, right.sketch.tree)
         has_decimals = bool(re.search(r"[0-9]\.[0-9]", a))
         rounded = "its left side has decimals, which may be rounded" if has_decimals else None
@@ -245,31 +245,31 @@ class Linker:
             yield _of_convergence(a, sign, b)
         elif sign == "≈" and not _DECIMAL.match(b):
             assumed = ("≈ is taken for ~",)
-            yield Form(rf"{a} \sim {b}", (), (), assumed, True, doubt="≈ does not say how near")
+            yield Sense(rf"{a} \sim {b}", (), (), assumed, True, doubt="≈ does not say how near")
         elif sign in ("~", "≍", "->") or landau_terms(trees):
             remark = re.search(r"[\[{]([^{}]*(\\to|arrow)(?![a-z]).*?)[\]}]", latex(relation[1:]))
             clauses = remark and read_clauses(remark[1])
-            yield Form(f"{a} {SIGNS[sign]} {b}", (), (), (), True, clauses.limit if clauses else None)
+            yield Sense(f"{a} {SIGNS[sign]} {b}", (), (), (), True, clauses.limit if clauses else None)
         else:
             has_dots = sign in EQUALITIES and without_dots(b) != b and bool(right.sketch.tree.free)
             limited = {limit.variable for limit in self.context.scope.limits}
             is_ranged = right.sketch.tree.free <= self.context.scope.stated.keys()
             if has_dots and (not is_ranged or limited & right.sketch.tree.free):
-                yield Form(f"{a} = {b}", (), (), is_asymptotic=True)
+                yield Sense(f"{a} = {b}", (), (), is_asymptotic=True)
             if sign in EQUALITIES and _DECIMAL.fullmatch(b):
-                yield Form(rf"{a} \approx {b}", (), (), ("the decimal is rounded",), doubt=rounded)
+                yield Sense(rf"{a} \approx {b}", (), (), ("the decimal is rounded",), doubt=rounded)
             elif re.search(r"[0-9]\.[0-9]", b) and not _DECIMAL.match(b) and sign not in INEQUALITIES:
                 rounded = "its decimals may be rounded"
-            yield Form(f"{a} {SIGNS[sign]} {b}", (), (), doubt=rounded)
+            yield Sense(f"{a} {SIGNS[sign]} {b}", (), (), doubt=rounded)
             if has_dots and is_ranged:
-                yield Form(f"{a} = {b}", (), (), is_asymptotic=True)
+                yield Sense(f"{a} = {b}", (), (), is_asymptotic=True)
             if sign in EQUALITIES and without_dots(a) != a:
                 note = "the dots stand for smaller terms"
-                yield Form(
+                yield Sense(
                     rf"{without_dots(a)} \sim {b}", (), (), (note,), True, doubt=f"it assumes that {note}"
                 )
 
-    def _doubt(self, left: Side, sign: str, right: Side, form: Form, used: list[Meaning]) -> str | None:
+    def _doubt(self, left: Side, sign: str, right: Side, form: Sense, used: list[Meaning]) -> str | None:
         context, glossary = self.context, self.context.glossary
         customs = left.sketch.customs.union(right.sketch.customs, *(meaning.customs for meaning in used))
         for letter in sorted(customs - glossary.named):
@@ -305,32 +305,32 @@ def _bound(tree: Node) -> set[str]:
     return {node.args[1].value for node in walk(tree) if node.head in BINDERS and node.head != "diff"}
 
 
-def _of_limit(left: Side, sign: str, right: Side) -> Iterator[Form]:
+def _of_limit(left: Side, sign: str, right: Side) -> Iterator[Sense]:
     a, b = left.text, right.text
     if sign not in (*EQUALITIES, "≈") or (right.limit and right.limit != left.limit):
         raise ValueError("a limit must be set equal to its value")
     if right.limit:
         doubt: str | None = "both limits may be infinite"
-        yield Form(
+        yield Sense(
             rf"{a} - \left({b}\right) \to 0", (), (), is_asymptotic=True, limit=left.limit, doubt=doubt
         )
         return
     if sign != "≈":
         doubt = "its decimals may be rounded" if re.search(r"[0-9]\.[0-9]", a + b) else None
-        yield Form(rf"{a} \to {b}", (), (), is_asymptotic=True, limit=left.limit, doubt=doubt)
+        yield Sense(rf"{a} \to {b}", (), (), is_asymptotic=True, limit=left.limit, doubt=doubt)
     if _DECIMAL.fullmatch(b):
-        yield Form(rf"{a} \to {b}\ldots", (), (), ("the decimal is rounded",), True, left.limit)
+        yield Sense(rf"{a} \to {b}\ldots", (), (), ("the decimal is rounded",), True, left.limit)
 
 
-def _of_orders(small: Side, large: Side) -> Form:
+def _of_orders(small: Side, large: Side) -> Sense:
     """≪ is O to some authors, o to others, and "much smaller" to the rest."""
     if not small.sketch.tree.free & large.sketch.tree.free:
         raise ValueError("it may be a condition on its variables")
     formula = rf"{small.text} = O\left({large.text}\right)"
-    return Form(formula, (), (), ("≪ is taken for O",), True, doubt="≪ does not say how much smaller")
+    return Sense(formula, (), (), ("≪ is taken for O",), True, doubt="≪ does not say how much smaller")
 
 
-def _of_convergence(a: str, sign: str, b: str) -> Form:
+def _of_convergence(a: str, sign: str, b: str) -> Sense:
     """A sum or an integral that is infinite, or is less than infinity, by its partial values."""
     partial, count = _ENDLESS.subn(r"\1{\\Lambda}", a, count=1)
     if not count:
@@ -339,12 +339,12 @@ def _of_convergence(a: str, sign: str, b: str) -> Form:
         f"{partial} = O(1)" if sign == "<" else rf"{partial} \to {b}",
         "Λ stands for its upper end",
     )
-    return Form(
+    return Sense(
         formula, (), ("Λ",), (note,), True, Limit("Λ", INFINITY), "it may be infinite for another reason"
     )
 
 
-def _readable(claim: Claim) -> list[Form]:
+def _readable(claim: Candidate) -> list[Sense]:
     """The forms that have a reading."""
     found, faults = [], []
     for form in claim.forms:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from .sources import MOST_BYTES, SPACE, Source, Stream, Token, load, stripped, texts, tokens, unbraced
+from .sources import MOST_BYTES, SPACE, Source, Stream, TexToken, load, stripped, texts, tokens, unbraced
 
 #: The tokens that one call may make, with the calls in it; and those of all calls and included files.
 MOST_EXPANSION, MOST_TOKENS = 50_000, MOST_BYTES // 2
@@ -20,6 +20,7 @@ _PACKAGES = r"""
 \def\textcolor#1#2{#2} \def\xspace{} \def\protect{} \def\relax{} \def\mathstrut{} \def\strut{}
 \def\mathbin#1{#1} \def\mathrel#1{#1} \def\mathord#1{#1} \def\mathopen#1{#1} \def\mathclose#1{#1}
 \def\dif{\mathrm{d}} \def\order#1{O\left(#1\right)} \def\qty{} \def\pqty#1{(#1)} \def\bqty#1{[#1]}
+\def\mleft{\left} \def\mright{\right} \def\uppi{\pi} \def\mspace#1{\,} \def\thinspace{\,} \def\nobreak{}
 \def\cr{\\} \def\crcr{\\} \def\newline{\\} \def\tabularnewline{\\}
 \def\eqdef{:=} \def\defeq{:=} \def\coloneq{:=} \def\vcentcolon{:} \def\condition#1{\quad\text{#1}}
 """
@@ -45,7 +46,7 @@ class Macro(NamedTuple):
     is_final: bool = False
 
 
-class Expander:
+class MacroExpander:
     def __init__(self, main: Path) -> None:
         self.main, self.stream = main, Stream()
         self.macros: dict[str, Macro] = {}
@@ -60,7 +61,7 @@ class Expander:
         list(self.expanded(tokens(Source("", _PACKAGES))))
         self._defaults = dict(self.macros)
 
-    def expanded(self, run: Iterable[Token]) -> Iterator[Token]:
+    def expanded(self, run: Iterable[TexToken]) -> Iterator[TexToken]:
         outer, self.stream = self.stream, Stream(run)
         floor = allowed = len(self.stream)
         while self.stream:
@@ -85,7 +86,7 @@ class Expander:
                 yield from self._called(token)
         self.stream = outer
 
-    def _called(self, token: Token) -> Iterator[Token]:
+    def _called(self, token: TexToken) -> Iterator[TexToken]:
         macro = self.macros.get(token.text)
         if token.text.startswith(("{", "\\begin{")):
             self._saved.append({})
@@ -97,8 +98,8 @@ class Expander:
         else:
             self.stream.push(self._body(macro, token))
 
-    def _body(self, macro: Macro, call: Token) -> list[Token]:
-        stream, arguments, taken = self.stream, list[list[Token]](), [call]
+    def _body(self, macro: Macro, call: TexToken) -> list[TexToken]:
+        stream, arguments, taken = self.stream, list[list[TexToken]](), [call]
         if macro.takes_size and not stream.take("*"):
             stream.optional()
         for word in macro.prefix:
@@ -127,7 +128,7 @@ class Expander:
         if self._made > MOST_TOKENS:
             raise ValueError(f"macros and included files expand to over the limit of {MOST_TOKENS:,} tokens")
 
-    def _defines(self, token: Token) -> bool:
+    def _defines(self, token: TexToken) -> bool:
         """Whether a definition begins here. If so it is taken in."""
         stream, word = self.stream, token.text
         if word in (*_COMMANDS, "\\newenvironment", "\\renewenvironment"):
@@ -217,7 +218,7 @@ class Expander:
             depth += (word in self.conditionals) - (word == "\\fi")
         return ""
 
-    def _included(self, command: Token) -> Iterator[Token]:
+    def _included(self, command: TexToken) -> Iterator[TexToken]:
         stream, here = self.stream, self.main.parent / Path(command.source.name).parent
         name = "".join(texts(list(self.expanded(self._file_name())))).strip(' "')
         if "import" in command.text:
@@ -235,7 +236,7 @@ class Expander:
         yield from self.expanded(self._tokens_of(path))
         self._depth -= 1
 
-    def _file_name(self) -> list[Token]:
+    def _file_name(self) -> list[TexToken]:
         """In braces, or up to a space."""
         found = self.stream.group()
         while found and found[0].text != "{" and self.stream.next[:1] not in ("", SPACE, "\\", "}"):
@@ -245,7 +246,7 @@ class Expander:
     def _is_inside(self, path: Path) -> bool:
         return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(self.main.parent))
 
-    def _tokens_of(self, path: Path) -> list[Token]:
+    def _tokens_of(self, path: Path) -> list[TexToken]:
         source = load(path, Path(os.path.relpath(path, self.main.parent)).as_posix())
         self._count(len(source.text) + 100)  # so that empty files count too
         return list(tokens(source))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from .sources import PARAGRAPH, SPACE, Source, Token, tokens
+from .sources import PARAGRAPH, SPACE, Source, TexToken, tokens
 
 # Mathematics never runs over an empty line, so a stray dollar sign spoils one paragraph at most.
 _PARTS = re.compile(
@@ -26,22 +26,22 @@ _DELIMITERS |= dict.fromkeys(("inline", "round"), ("\\(", "\\)"))
 _MARKS = {"item": "\\item", "paragraph": PARAGRAPH}
 
 
-def markdown_tokens(source: Source) -> Iterator[Token]:
+def markdown_tokens(source: Source) -> Iterator[TexToken]:
     for match in _PARTS.finditer(source.text):
         kind, (start, end) = str(match.lastgroup), match.span()
         if kind in _DELIMITERS:
             opening, closing = _DELIMITERS[kind]
-            yield Token(opening, source, start, start)
+            yield TexToken(opening, source, start, start)
             yield from _unquoted(source, *match.span(kind))
-            yield Token(closing, source, end, end)
+            yield TexToken(closing, source, end, end)
         elif kind == "environment":
             yield from _unquoted(source, start, end)
         elif kind == "heading":
             yield from (
-                Token(text, source, start, end) for text in ("\\section", "{", *map(_plain, match[0]), "}")
+                TexToken(text, source, start, end) for text in ("\\section", "{", *map(_plain, match[0]), "}")
             )
         else:
-            yield Token(
+            yield TexToken(
                 _MARKS.get(kind) or (_plain(match[0]) if kind == "character" else SPACE), source, start, end
             )
 
@@ -50,7 +50,7 @@ def _plain(character: str) -> str:
     return SPACE if character.isspace() or character in "\\${}*_#>" else character
 
 
-def _unquoted(source: Source, start: int, end: int) -> Iterator[Token]:
+def _unquoted(source: Source, start: int, end: int) -> Iterator[TexToken]:
     """Without the > that begins each line of a quotation."""
     is_quoted = source.text[source.text.rfind("\n", 0, start) + 1 : start].lstrip().startswith(">")
     for token in tokens(source, start, end):

@@ -33,7 +33,7 @@ GUESSED = " (not stated)"
 _COUNTS = re.compile(f"{INTEGER_NAME.pattern}|[dpqr]")
 
 
-class Form(NamedTuple):
+class Sense(NamedTuple):
     """One way to take the formula: with some values of its letters, and as exact or asymptotic."""
 
     formula: str
@@ -52,7 +52,7 @@ class Form(NamedTuple):
 
 
 class Reading(NamedTuple):
-    form: Form
+    form: Sense
     ranges: Mapping[str, Range]
     limit: Limit | None = None
 
@@ -67,8 +67,8 @@ class Reading(NamedTuple):
 
 
 @dataclass
-class Claim:
-    forms: list[Form]
+class Candidate:
+    forms: list[Sense]
     #: The ranges and the limit that the text states for this formula, and those that it has had nearby.
     stated: dict[str, Range] = field(default_factory=dict)
     nearby: dict[str, Range] = field(default_factory=dict)
@@ -80,9 +80,9 @@ class Claim:
     doubt: str | None = None
     caution: str | None = None
     #: The same link with an earlier side that is equal to its left one, which may be easier to decide.
-    shortcut: "Claim | None" = None
+    shortcut: "Candidate | None" = None
 
-    def readings(self, form: Form) -> Iterator[Reading]:
+    def readings(self, form: Sense) -> Iterator[Reading]:
         for limit in self._limits(form):
             names = [
                 name for name in self._variables(form, self.stated) if not limit or name != limit.variable
@@ -101,7 +101,7 @@ class Claim:
                 ranges |= {name: ranges[name]._replace(integer=True) for name in counts}
                 yield Reading(form, ranges | self._approach(limit), limit)
 
-    def _variables(self, form: Form, ranges: Mapping[str, Range]) -> list[str]:
+    def _variables(self, form: Sense, ranges: Mapping[str, Range]) -> list[str]:
         """With those on which their ranges depend."""
         names = list(form.variables)
         for name in names:
@@ -115,6 +115,8 @@ class Claim:
             return [span._replace(integer=is_integer)]
         is_integer = self.integers.get(name, bool(INTEGER_NAME.fullmatch(name)))
         found = list(_INTEGER_RANGES if is_integer else _REAL_RANGES)
+        if name in ("p", "q") and not is_integer:  # probabilities
+            found.sort(key=lambda span: span.high != ONE)
         if (
             is_integer
             and name in "jk"
@@ -149,7 +151,7 @@ class Claim:
     def is_integer(self, name: str) -> bool:
         return self.integers.get(name, bool(INTEGER_NAME.fullmatch(name)))
 
-    def _limits(self, form: Form) -> list[Limit | None]:
+    def _limits(self, form: Sense) -> list[Limit | None]:
         if form.limit or not form.is_asymptotic:
             return [form.limit]
         found = [limit for limit in self.stated_limits if limit.variable in form.variables][-1:]

@@ -16,7 +16,7 @@ from ..deciding import Options, decide, undecided
 from ..decision import Decision
 from ..syntax.statement import Statement
 from ..workers import in_worker, within
-from .readings import Claim
+from .readings import Candidate
 from .trial import Outcome, tried
 
 Result = TypeVar("Result")
@@ -45,7 +45,7 @@ class Attempt(NamedTuple):
     work: float = 0
 
 
-def outcomes(claims: Sequence[Claim], displays: int, timeout: float | None, jobs: int) -> list[Outcome]:
+def outcomes(claims: Sequence[Candidate], displays: int, timeout: float | None, jobs: int) -> list[Outcome]:
     """A batch cannot overspend, so which links are decided does not depend on the machine or on `jobs`."""
     left = math.inf if timeout else max(_WORK_A_DISPLAY * displays, _LEAST_WORK)
     seconds = timeout or _LINK_SECONDS
@@ -81,11 +81,11 @@ def _in_parallel(work: Callable[[Any], Result], items: Sequence[Any], label: str
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _stopped(claim: Claim, reason: str) -> Outcome:
+def _stopped(claim: Candidate, reason: str) -> Outcome:
     return tried(claim, lambda statement, _: undecided(statement, reason))
 
 
-def _guarded(claim: Claim, run: Callable[..., Any], seconds: float, budget: float) -> Attempt:
+def _guarded(claim: Candidate, run: Callable[..., Any], seconds: float, budget: float) -> Attempt:
     try:
         attempt: Attempt = run(time.time() + seconds, _with_shortcut, claim, budget)
     except TimedOut:
@@ -95,7 +95,7 @@ def _guarded(claim: Claim, run: Callable[..., Any], seconds: float, budget: floa
     return attempt
 
 
-def _with_shortcut(claim: Claim, budget: float) -> Attempt:
+def _with_shortcut(claim: Candidate, budget: float) -> Attempt:
     attempt = _counted(claim, budget)
     if claim.shortcut and attempt.outcome.decision.verdict == "undecided":
         other = _counted(claim.shortcut, budget)
@@ -103,7 +103,7 @@ def _with_shortcut(claim: Claim, budget: float) -> Attempt:
     return attempt._replace(work=spent())
 
 
-def _counted(claim: Claim, budget: float) -> Attempt:
+def _counted(claim: Candidate, budget: float) -> Attempt:
     def engine(statement: Statement, options: Options) -> Decision:
         nonlocal budget
         if options.explains:  # a refutation is rare, and is worth its correction

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from .macros import MISSING
-from .sources import PARAGRAPH, SPACE, Stream, Token, Tokens, latex, stripped
+from .sources import PARAGRAPH, SPACE, Stream, TexToken, Tokens, latex, stripped
 
 _DISPLAY = re.compile(
     r"\\begin\{(equation|align|flalign|alignat|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath)\*?\}"
@@ -40,14 +40,14 @@ class Inline(NamedTuple):
 class Display(NamedTuple):
     #: Without its delimiters.
     tokens: Tokens
-    opening: Token
-    closing: Token
+    opening: TexToken
+    closing: TexToken
 
 
-class Boundary(NamedTuple):
+class Break(NamedTuple):
     kind: str  #: "paragraph", "section", "begin", "end" or "missing"
     name: str
-    token: Token
+    token: TexToken
 
 
 Part = str | Inline | Display
@@ -57,7 +57,7 @@ Part = str | Inline | Display
 class Sentence:
     parts: list[Part] = field(default_factory=list)
     #: Those that lie between it and the sentence before.
-    boundaries: list[Boundary] = field(default_factory=list)
+    boundaries: list[Break] = field(default_factory=list)
 
 
 def wording(parts: Iterable[Part]) -> str:
@@ -68,12 +68,12 @@ def wording(parts: Iterable[Part]) -> str:
     return " ".join("".join(marks).lower().split())
 
 
-def sentences(run: Iterable[Token]) -> list[Sentence]:
+def sentences(run: Iterable[TexToken]) -> list[Sentence]:
     """An empty line beside a display ends no sentence, as Markdown has one there."""
     found, parts = [Sentence()], _joined(parts_of(run))
     for at, part in enumerate(parts):
         current = found[-1]
-        if isinstance(part, Boundary):
+        if isinstance(part, Break):
             around = [*current.parts[-1:], *parts[at + 1 : at + 2]]
             if part.token.text == PARAGRAPH and any(isinstance(other, Display) for other in around):
                 continue
@@ -98,9 +98,9 @@ def sentences(run: Iterable[Token]) -> list[Sentence]:
     return found
 
 
-def _joined(parts: Iterable[Part | Boundary]) -> list[Part | Boundary]:
+def _joined(parts: Iterable[Part | Break]) -> list[Part | Break]:
     """A display that begins with a relation or an operator goes on with the one just before it."""
-    found, last = list[Part | Boundary](), None
+    found, last = list[Part | Break](), None
     for part in parts:
         if isinstance(part, Display) and last is not None:
             first = cast(Display, found[last])
@@ -116,14 +116,14 @@ def _joined(parts: Iterable[Part | Boundary]) -> list[Part | Boundary]:
     return found
 
 
-def _is_blank(part: Part | Boundary) -> bool:
+def _is_blank(part: Part | Break) -> bool:
     """Whether it is an empty line, or the number of an equation."""
-    if isinstance(part, Boundary):
+    if isinstance(part, Break):
         return part.token.text == PARAGRAPH
     return isinstance(part, str) and bool(re.fullmatch(NUMBER, part.strip()))
 
 
-def parts_of(run: Iterable[Token]) -> Iterator[Part | Boundary]:
+def parts_of(run: Iterable[TexToken]) -> Iterator[Part | Break]:
     stream, words = Stream(run), list[str]()
     while stream:
         part = _next_part(stream)
@@ -138,7 +138,7 @@ def parts_of(run: Iterable[Token]) -> Iterator[Part | Boundary]:
         yield text
 
 
-def _next_part(stream: Stream) -> Part | Boundary:
+def _next_part(stream: Stream) -> Part | Break:
     token = stream.pop()
     word = token.text
     if word[0] not in "\\$":
@@ -149,22 +149,22 @@ def _next_part(stream: Stream) -> Part | Boundary:
     if word in _CLOSING or _DISPLAY.fullmatch(word):
         return _mathematics(stream, token, _CLOSING.get(word) or word.replace("begin", "end", 1))
     if word in (PARAGRAPH, "\\item", "\\paragraph"):
-        return Boundary("paragraph", "", token)
+        return Break("paragraph", "", token)
     if word == MISSING:
-        return Boundary("missing", stream.word(), token)
+        return Break("missing", stream.word(), token)
     if _SECTION.fullmatch(word) or _KEYS.fullmatch(word):
         _, _, title = stream.take("*"), stream.optional(), stream.word()
-        return Boundary("section", title, token) if _SECTION.fullmatch(word) else " @ " * ("ref" in word)
+        return Break("section", title, token) if _SECTION.fullmatch(word) else " @ " * ("ref" in word)
     if _PICTURES.fullmatch(word):
         stream.until(word.replace("begin", "end", 1))
     elif (match := re.fullmatch(r"\\(begin|end)\{(.*?)\*?\}", word)) and not _LAYOUT.fullmatch(match[2]):
-        return Boundary(match[1], match[2].lower(), token)
+        return Break(match[1], match[2].lower(), token)
     return SPACE
 
 
-def _mathematics(stream: Stream, opening: Token, *closing: str) -> Part:
+def _mathematics(stream: Stream, opening: TexToken, *closing: str) -> Part:
     """Up to its end, or if that is missing, up to the end of the paragraph."""
-    found, depth = list[Token](), 0
+    found, depth = list[TexToken](), 0
     while stream and not (stream.next == PARAGRAPH and closing[0] in ("$", "\\)")):
         token = stream.pop()
         if token.text == closing[0] and (depth <= 0 or token.text != "$"):

@@ -47,7 +47,7 @@ def load(path: Path, name: str) -> Source:
     return Source(name, text)
 
 
-class Token(NamedTuple):
+class TexToken(NamedTuple):
     """A character, a command, or a whole `\\begin{name}`. What a macro makes has the place of its call."""
 
     text: str
@@ -60,10 +60,10 @@ class Token(NamedTuple):
         return self.source.line(self.start)
 
 
-Tokens = Sequence[Token]
+Tokens = Sequence[TexToken]
 
 
-def tokens(source: Source, start: int = 0, end: int | None = None) -> Iterator[Token]:
+def tokens(source: Source, start: int = 0, end: int | None = None) -> Iterator[TexToken]:
     """Without comments and verbatim text."""
     text, at = source.text[start:end], 0
     walker = LatexWalker(text, latex_context=LatexContextDb())
@@ -74,7 +74,7 @@ def tokens(source: Source, start: int = 0, end: int | None = None) -> Iterator[T
         except LatexWalkerEndOfStream:
             return
         if found.pre_space:
-            yield Token(_space(found.pre_space), source, start + at, start + found.pos)
+            yield TexToken(_space(found.pre_space), source, start + at, start + found.pos)
         first, at = found.pos, found.pos + found.len
         word = text[first:at]
         if found.tok == "comment":
@@ -87,7 +87,7 @@ def tokens(source: Source, start: int = 0, end: int | None = None) -> Iterator[T
             match = _ENVIRONMENT.match(text, first) or _COMMAND.match(text, first)
             at = match.end() if match else first + 2
             word = "\\ " if text[first + 1].isspace() else "".join(text[first:at].split())
-        yield Token(_space(word) if word.isspace() else word, source, start + first, start + at)
+        yield TexToken(_space(word) if word.isspace() else word, source, start + first, start + at)
 
 
 def _space(blanks: str) -> str:
@@ -106,7 +106,7 @@ def latex(run: Tokens) -> str:
     return "".join(pieces(run))
 
 
-def places(run: Iterable[Token]) -> list[tuple[Source, int, int]]:
+def places(run: Iterable[TexToken]) -> list[tuple[Source, int, int]]:
     """The stretches of the files that these tokens came from, each once and in order."""
     found: list[tuple[Source, int, int]] = []
     for _, source, start, end in sorted(run, key=lambda token: (token.source.name, token.start, -token.end)):
@@ -131,13 +131,13 @@ def stripped(run: Tokens, blanks: Iterable[str] = (SPACE,)) -> Tokens:
 class Stream:
     """Tokens that are yet to be read, with TeX's rules for arguments."""
 
-    def __init__(self, run: Iterable[Token] = ()) -> None:
+    def __init__(self, run: Iterable[TexToken] = ()) -> None:
         self._waiting = list(run)[::-1]
 
     def __len__(self) -> int:
         return len(self._waiting)
 
-    def pop(self) -> Token:
+    def pop(self) -> TexToken:
         return self._waiting.pop()
 
     def push(self, run: Tokens) -> None:
@@ -147,10 +147,10 @@ class Stream:
     def next(self) -> str:
         return self._waiting[-1].text if self._waiting else ""
 
-    def ahead(self, count: int) -> list[Token]:
+    def ahead(self, count: int) -> list[TexToken]:
         return self._waiting[: -count - 1 : -1]
 
-    def take(self, text: str) -> Token | None:
+    def take(self, text: str) -> TexToken | None:
         """That token, if only spaces come before it."""
         for at in range(len(self._waiting) - 1, -1, -1):
             if (token := self._waiting[at]).text == text:
@@ -160,9 +160,9 @@ class Stream:
                 break
         return None
 
-    def until(self, *closing: str) -> list[Token]:
+    def until(self, *closing: str) -> list[TexToken]:
         """Up to and with these tokens, outside braces."""
-        found, depth = list[Token](), 0
+        found, depth = list[TexToken](), 0
         while self._waiting:
             found.append(token := self.pop())
             if depth <= 0 and token.text == closing[-1] and closing == texts(found[-len(closing) :]):
@@ -170,7 +170,7 @@ class Stream:
             depth += (token.text == "{") - (token.text == "}")
         return found
 
-    def group(self) -> list[Token]:
+    def group(self) -> list[TexToken]:
         """The next token, or the next group with its braces."""
         while self.next == SPACE:
             self.pop()
@@ -178,10 +178,10 @@ class Stream:
             return [opening, *self.until("}")]
         return [self.pop()] if self._waiting and self.next != "}" else []
 
-    def argument(self) -> list[Token]:
+    def argument(self) -> list[TexToken]:
         return unbraced(self.group())
 
-    def optional(self) -> list[Token] | None:
+    def optional(self) -> list[TexToken] | None:
         return self.until("]")[:-1] if self.take("[") else None
 
     def word(self) -> str:
@@ -192,6 +192,6 @@ def texts(run: Tokens) -> tuple[str, ...]:
     return tuple(token.text for token in run)
 
 
-def unbraced(run: list[Token]) -> list[Token]:
+def unbraced(run: list[TexToken]) -> list[TexToken]:
     is_group = bool(run) and run[0].text == "{" and len(Stream(run).group()) == len(run)
     return run[1:-1] if is_group else run

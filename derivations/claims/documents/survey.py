@@ -16,7 +16,7 @@ from .links import Linker, Made
 from .macros import OVERFLOW
 from .names import NUMBER, Name, Use
 from .sentences import Display, Inline, Part, Sentence, wording
-from .sources import Token, Tokens, as_written, latex, texts
+from .sources import TexToken, Tokens, as_written, latex, texts
 
 _EXCESSES = {
     OVERFLOW: "a macro in it expands past the limit",
@@ -25,12 +25,12 @@ _EXCESSES = {
 
 
 @dataclass(eq=False)
-class Entry:
+class Item:
     """A link, or a display that has none."""
 
     shown: Shown
     #: Its relation, or where it begins.
-    token: Token
+    token: TexToken
     label: str | None
     #: Its sides and its relation.
     runs: Sequence[Tokens]
@@ -40,28 +40,28 @@ class Entry:
     made: Made | None = None
     unknown: list[Name] = field(default_factory=list)
     #: Earlier links that restate a definition which it uses. If one of them fails, it was a new definition.
-    rests_on: list["Entry"] = field(default_factory=list)
+    rests_on: list["Item"] = field(default_factory=list)
     #: The link whose right side is its left one.
-    previous: "Entry | None" = None
+    previous: "Item | None" = None
 
 
 class Survey:
     def __init__(self, glossary: Glossary) -> None:
         self.glossary, self.context = glossary, Context(glossary)
         self.definer = Definer(self.context)
-        self._restatements: dict[Meaning, list[Entry]] = {}
+        self._restatements: dict[Meaning, list[Item]] = {}
         #: The last side of the last display, with its paragraph.
         self._last: tuple[Tokens, int] = [], 0
         self._previous = self._words = self._following = self._mathematics = ""
 
-    def entries(self, sentences: Sequence[Sentence]) -> Iterator[Entry]:
+    def entries(self, sentences: Sequence[Sentence]) -> Iterator[Item]:
         texts = ["", *(wording(sentence.parts) for sentence in sentences), ""]
         for at, sentence in enumerate(sentences):
             for boundary in sentence.boundaries:
                 if boundary.kind == "missing":
                     token = boundary.token
                     reason = f"the included file {boundary.name:.99} was not found"
-                    yield Entry(Shown(Display([], token, token), []), token, None, [[token]], reason=reason)
+                    yield Item(Shown(Display([], token, token), []), token, None, [[token]], reason=reason)
                 self.context.cross(boundary)
             self._previous, self._words, self._following = texts[at : at + 3]
             self.definer.is_partial = prose.is_partial(self._words, self._following)
@@ -71,7 +71,7 @@ class Survey:
                 self._previous = ""
             yield from self._of_sentence(sentence.parts)
 
-    def _of_sentence(self, parts: Sequence[Part]) -> Iterator[Entry]:
+    def _of_sentence(self, parts: Sequence[Part]) -> Iterator[Item]:
         context = self.context
         context.sentence += 1
         context.forget(parts)
@@ -157,10 +157,10 @@ class Survey:
                 if (subject := self.definer.subject(mirrored, numbers)) and subject[1].form == NUMBER:
                     self.definer.define(mirrored, *subject, False)  # as a + b = c may
 
-    def _aside(self, chain: Chain) -> Entry:
+    def _aside(self, chain: Chain) -> Item:
         """For an inline equation, which is checked only for the sake of the displays that rest on it."""
         (_, relation, side), token = chain.links[0], chain.links[0].relation[0]
-        entry = Entry(Shown(Display([], token, token), []), token, None, [chain.first, relation, side])
+        entry = Item(Shown(Display([], token, token), []), token, None, [chain.first, relation, side])
         with suppress(ValueError):
             entry.made = Linker(self.context, chain, self.definer.numbers(chain)).made(0)
             entry.made.claim.doubt = "it is no display"
@@ -174,12 +174,12 @@ class Survey:
             words = {name.word for name in names if name.form == NUMBER}
             self.context.tie(_written(chain), words, is_lasting and len(words) > 1)
 
-    def _of_formula(self, formula: Formula, words: Words) -> Iterator[Entry]:
+    def _of_formula(self, formula: Formula, words: Words) -> Iterator[Item]:
         (chain, shown, rows, _), context = formula, self.context
         (last, paragraph), self._last = self._last, (chain.sides[-1], context.paragraph)
         is_continued = bool(chain.links and last and not chain.first and paragraph >= context.paragraph - 1)
         entries = [
-            Entry(
+            Item(
                 shown,
                 link.relation[0],
                 rows.label([*link.relation, *link.side]),
@@ -191,7 +191,7 @@ class Survey:
         if not entries or excess:
             token = chain.first[0] if chain.first else shown.display.opening
             reason = excess or "it has no relation"
-            yield Entry(shown, token, rows.label(chain.first), [chain.first], reason=reason)
+            yield Item(shown, token, rows.label(chain.first), [chain.first], reason=reason)
             return
         if is_continued:
             chain, entries[0].reason = chain._replace(first=last), "it has no left side"
@@ -227,7 +227,7 @@ class Survey:
             entries[-1:] = self._of_cases(entries[-1], chain, words)
         yield from entries
 
-    def _of_cases(self, entry: Entry, chain: Chain, words: Words) -> Iterator[Entry]:
+    def _of_cases(self, entry: Item, chain: Chain, words: Words) -> Iterator[Item]:
         """Each row of the last side is a link of its own, under its condition."""
         context, meanings = self.context, self.glossary.meanings
         scope, at = context.scope, len(chain.links) - 1
@@ -235,7 +235,7 @@ class Survey:
             context.scope, self.glossary.meanings = scope.copy(), dict(meanings)
             self._take_in(condition)
             case = chain._replace(links=[*chain.links[:-1], chain.links[-1]._replace(side=side)])
-            row = Entry(entry.shown, token, entry.label, [*entry.runs[:2], side])
+            row = Item(entry.shown, token, entry.label, [*entry.runs[:2], side])
             self._of_link(row, Linker(context, case, self.definer.numbers(case)), at, words)
             is_range = prose.is_condition(wording(condition)) and conditions(condition).ranges
             if row.made and not (is_range and prose.role(words.lead) in ("", "claim")):
@@ -243,7 +243,7 @@ class Survey:
             yield row
         context.scope, self.glossary.meanings = scope, meanings
 
-    def _restate(self, name: Name, entry: Entry) -> None:
+    def _restate(self, name: Name, entry: Item) -> None:
         """A link with a name for one of its sides may be giving it a new meaning."""
         if meaning := self.glossary.get(name):
             if entry.made and not entry.reason:
@@ -253,7 +253,7 @@ class Survey:
             elif meaning.position and not self.context.is_near(meaning):
                 meaning.is_firm = False
 
-    def _of_definition(self, entries: list[Entry], chain: Chain, use: Use, name: Name, is_firm: bool) -> int:
+    def _of_definition(self, entries: list[Item], chain: Chain, use: Use, name: Name, is_firm: bool) -> int:
         """Returns how many links it takes: those up to the first side that can be read."""
         at, fault = self.definer.define(chain, use, name, is_firm)
         needs = meaning.needs if (meaning := self.glossary.meanings.get(name)) else ()
@@ -273,7 +273,7 @@ class Survey:
                 entry.reason = str(Unknown(entry.unknown))
         return count
 
-    def _of_link(self, entry: Entry, linker: Linker, at: int, words: Words) -> None:
+    def _of_link(self, entry: Item, linker: Linker, at: int, words: Words) -> None:
         chain = linker.chain
         try:
             entry.made = made = linker.made(at)

@@ -18,7 +18,7 @@ from ..syntax.tree import BINDERS, LANDAU, PI, ZERO, E, Node, call, infinite, in
 from .corrections import is_misprint
 from .glossary import without_dots
 from .links import BY_DERIVATIVES
-from .readings import GUESSED, Claim, Form, Reading
+from .readings import GUESSED, Candidate, Reading, Sense
 
 Engine = Callable[[Statement, Options], Decision]
 _CONSTANTS = {E: math.e, PI: math.pi}
@@ -55,7 +55,7 @@ class Outcome(NamedTuple):
     doubt: str | None = None
 
 
-def tried(claim: Claim, engine: Engine) -> Outcome:
+def tried(claim: Candidate, engine: Engine) -> Outcome:
     failures, others, empty = list[Outcome](), list[Outcome](), list[Outcome]()
     for form in claim.forms:
         earlier, gaps = len(failures), 0
@@ -87,19 +87,19 @@ def tried(claim: Claim, engine: Engine) -> Outcome:
     return Outcome(reading, decision, _doubt_of_shape(claim, reading))
 
 
-def _narrowed(claim: Claim, outcome: Outcome, engine: Engine) -> Outcome:
+def _narrowed(claim: Candidate, outcome: Outcome, engine: Engine) -> Outcome:
     readings = [] if _is_bound(claim, outcome.reading) else [claim.narrowed(outcome.reading)]
     return next((found for found in _outcomes(iter(readings), engine) if found.decision), outcome)
 
 
-def _is_bound(claim: Claim, reading: Reading) -> bool:
+def _is_bound(claim: Candidate, reading: Reading) -> bool:
     """Whether it is of a kind that holds somewhere by chance, as nearly any inequality does."""
     statement = reading.statement()
     is_order = bool(statement.remainder) and statement.right == ZERO
     return statement.relation in INEQUALITIES or (is_order and not claim.is_limit_stated(reading))
 
 
-def _is_empty(claim: Claim, reading: Reading, engine: Engine) -> bool:
+def _is_empty(claim: Candidate, reading: Reading, engine: Engine) -> bool:
     """Whether it holds only at a guessed limit, where its O term is as large as all the rest."""
     if claim.is_limit_stated(reading):
         return False
@@ -149,7 +149,7 @@ def _ranges(reading: Reading) -> str:
     return ", ".join(span.written(name) for name, span in reading.ranges.items())
 
 
-def _judged(claim: Claim, failure: Outcome, engine: Engine) -> Outcome:
+def _judged(claim: Candidate, failure: Outcome, engine: Engine) -> Outcome:
     """The refutation with its correction, or with the reason to doubt it."""
     reading, statement = failure.reading, failure.reading.statement()
     if (
@@ -177,7 +177,7 @@ def _has_vanishing_side(statement: Statement, engine: Engine) -> bool:
     return any(engine(replace(statement, left=side, relation="=", right=ZERO), _PLAIN) for side in sides)
 
 
-def _other_reading(claim: Claim, reading: Reading, engine: Engine) -> str | None:
+def _other_reading(claim: Candidate, reading: Reading, engine: Engine) -> str | None:
     if len(names := claim.unstated(reading)) > 4:
         return f"it states no range for {', '.join(names)}"
     verdicts = []
@@ -247,7 +247,7 @@ def _has_operator(side: Node) -> bool:
     return any(node.head in ("sum", "product", "integral") for node in walk(side))
 
 
-def _doubt_of_shape(claim: Claim, reading: Reading) -> str | None:
+def _doubt_of_shape(claim: Candidate, reading: Reading) -> str | None:
     """Whether it looks like a condition on its variables, whatever the verdict."""
     statement, names = reading.statement(), claim.unstated(reading)
     small, large = sorted(statement.sides[:2], key=lambda side: side.size)
@@ -265,7 +265,7 @@ def _may_be_condition(names: list[str]) -> str:
     return f"it states no range for {listed}, and may be a condition on {pronoun}"
 
 
-def _doubt_of_relation(claim: Claim, reading: Reading, decision: Decision) -> str | None:
+def _doubt_of_relation(claim: Candidate, reading: Reading, decision: Decision) -> str | None:
     """A misprint is near a true formula, and a misreading seldom is. So a guess needs a small correction."""
     statement, names = reading.statement(), claim.unstated(reading)
     if _restores_definition(statement, decision):
@@ -307,7 +307,7 @@ def _restores_definition(statement: Statement, decision: Decision) -> bool:
     return bool(own) and (decision.corrected or "").startswith(" = ".join(map(text, own[0])))
 
 
-def _doubt_of_limit(claim: Claim, reading: Reading, decision: Decision, engine: Engine) -> str | None:
+def _doubt_of_limit(claim: Candidate, reading: Reading, decision: Decision, engine: Engine) -> str | None:
     """A limit that is not stated is the right one if the leading terms agree there."""
     statement = reading.statement()
     assert statement.limit is not None
@@ -335,7 +335,7 @@ def _ratio(statement: Statement, kind: str) -> Statement:
     return replace(statement, relation="=", right=right, remainder=Remainder(kind, statement.right))
 
 
-def _is_expansion(statement: Statement, form: Form) -> bool:
+def _is_expansion(statement: Statement, form: Sense) -> bool:
     """Whether A ~ B vouches for each term of B: it has dots, a series, three terms, or a factor 1 + …"""
     right = statement.right
     if without_dots(form.formula) != form.formula or any(map(infinite, walk(right))):

@@ -30,7 +30,7 @@ _CONSTANT = re.compile(r"\+\s*[CcK](_\{?[0-9]\}?)?\s*$")
 
 
 _MIXED = r"(?<![\w.^_])([0-9]+)\s*(\\[dt]?frac\s*(?:[0-9]{2}|\{[0-9]+\}\s*\{[0-9]+\}))"
-_BARE_DOTS = r"([^-+,\s0-9]|\^[0-9])\s*\\[lc]?dots(?=\s*(?:$|\\right|[)\]]))"
+_BARE_DOTS = r"((?<!\\p)(?<!\\m)[^-+,\s0-9]|\^[0-9])\s*\\[lc]?dots(?=\s*(?:$|\\right|[)\]]))"
 #: The variable that chooses the upper or the lower sign.
 SIGN, BOTH_SIGNS = "ς", "± is (-1)^ς"
 
@@ -143,6 +143,7 @@ def _round(text: str, _: Sequence[str]) -> str:
 
 
 def _with_signs(text: str, _: Sequence[str]) -> str:
+    text = re.sub(r"\\(pm|mp)\s*(?=\\[lc]?dots)", "+", text)
     return re.sub(r"\\(pm|mp)(?![A-Za-z])", lambda m: rf"{'+-'[m[1] == 'mp']}(-1)^{{\varsigma}}\,", text)
 
 
@@ -161,7 +162,7 @@ _USAGES = (
     Usage("\\dv and \\od are derivatives", _leibniz, True),
     Usage(
         "the lower end names the variable",
-        _replacing(r"(\\int(?:\\limits)?\s*_\{)\s*\\?\w+\s*=", r"\1"),
+        _replacing(r"(\\int(?:\\limits)?\s*_\{)\s*\\?\w+\s*=([^{}]*\}\s*\^\{?)(\s*\w\s*=)?", r"\1\2"),
         True,
     ),
     Usage("a comma parts thousands", _replacing(r"(?<=[0-9])(?:,|\{,\}|\\,)(?=[0-9]{3}(?![0-9]))", ""), True),
@@ -173,6 +174,10 @@ _USAGES = (
     Usage(WHOLE_LINE, _replacing(r"\\int(?![A-Za-z]|\s*(\\limits)?\s*[_^])", r"\\int_{-\\infty}^{\\infty} ")),
     Usage("[ ] are brackets", _round, True),
     Usage("{ } are brackets", lambda text, _: text.replace("\\{", " (").replace("\\}", " )")),
+    Usage(
+        "1/2 f is half of f",
+        _replacing(r"(?<![\w.^])([0-9]+)/([0-9]+)\s*(?=\\l[on]|\\left|\()", r"\\frac{\1}{\2}"),
+    ),
     Usage("a/bc is a/(bc)", _below_line),
     Usage(
         "pi( ) and e( ) are products", _replacing(r"(\\pi|(?<![A-Za-z])e)\s*(?=\(|\\left\()", r"\1\\cdot ")

@@ -18,7 +18,7 @@ _NATURAL_PARTS = _PARTS | {"*": False, "0": True}
 _ITEM_ENDS = ("", "⦄", *SEPARATORS)
 
 
-class Chain(NamedTuple):
+class Comparisons(NamedTuple):
     """Inequalities, turned so that they rise. Several variables may share a place, as in `0 < x, y`."""
 
     items: list[list[Node]]
@@ -55,7 +55,7 @@ class ClauseParser(Parser):
     constants: frozenset[str] = frozenset()
 
     def clauses(self) -> Clauses:
-        found, chains = Clauses(), list[Chain]()
+        found, chains = Clauses(), list[Comparisons]()
         while self.next.kind != "end":
             if not (words := self.take_all(*SEPARATORS)):
                 raise self.unexpected("an operator, 'as', 'for' or 'where'")
@@ -86,7 +86,7 @@ class ClauseParser(Parser):
             self._apply(found, chain)
         return found
 
-    def _apply(self, found: Clauses, chain: Chain) -> None:
+    def _apply(self, found: Clauses, chain: Comparisons) -> None:
         """A chain is about those of its variables that have no bounds yet, or else about its first."""
         constants = {*self.constants, *(left.value for left, _ in found.equations if left.head == "symbol")}
         names = [name for name in chain.names if name not in constants]
@@ -156,7 +156,7 @@ class ClauseParser(Parser):
         side = 0 if not signs or infinite(point) else 1 if signs[0] == "+" else -1
         return Limit(variable, ZERO if rational(point) == 0 else point, side)
 
-    def chain(self) -> Chain:
+    def chain(self) -> Comparisons:
         """`x > 0`, `0 < x <= 1` or `0 < x < y`; or `|x| < 1`."""
         items = [self.variables_listed() if self._after_names(0) > 1 else [self.sum()]]
         if self.next.text not in (*INEQUALITIES, "!=", "≪", "≫"):
@@ -172,8 +172,8 @@ class ClauseParser(Parser):
             items, closed = items[::-1], closed[::-1]
         lowest, bound = items[0][0], items[1][0]
         if lowest.head == "abs" and (x := lowest.args[0]).head == "symbol" and len(items) == 2:
-            return Chain([[call("neg", bound)], [x], [bound]], closed * 2, [x.value])
-        return Chain(items, closed, names)
+            return Comparisons([[call("neg", bound)], [x], [bound]], closed * 2, [x.value])
+        return Comparisons(items, closed, names)
 
     def _item(self, direction: str, before: Node) -> list[Node]:
         """An expression, or the variables of `0 < x, y`. Those of `0 < x, y < 1` are refused."""

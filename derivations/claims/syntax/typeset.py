@@ -26,7 +26,7 @@ _TALL = re.compile(r"\\(frac|binom|sum|prod|int)")
 _MOST_EXPONENT_NODES = 12
 
 
-class Piece(NamedTuple):
+class Typeset(NamedTuple):
     text: str
     level: int
 
@@ -117,34 +117,36 @@ class _Printer:
             return rf"{x} = {low}, \ldots, {high}"
         return rf"{x} = {low}, {int(low) + 1}, \ldots" if low.isdecimal() else rf"{x} = {low}, \ldots"
 
-    def piece(self, node: Node, is_last: bool = True) -> Piece:
+    def piece(self, node: Node, is_last: bool = True) -> Typeset:
         """`is_last` says that no factor follows."""
         head, args = node.head, node.args
         if head in ("number", "digits"):
             return self._numeral(node)
         if head == "symbol":
-            return Piece(self.name(node.value), _ATOM)
+            return Typeset(self.name(node.value), _ATOM)
         if head == "constant":
             return self._constant(node.value)
         if head in ("+", "-"):
-            return Piece(f"{self.text(args[0])} {head} {self.operand(args[1], _OPEN)}", _SUM)
+            return Typeset(f"{self.text(args[0])} {head} {self.operand(args[1], _OPEN)}", _SUM)
         if head == "neg" or (is_negative(node) and not is_negative(negated(node))):
-            return Piece("-" + self.operand(negated(node), _OPEN if is_last else _PRODUCT, is_last), _SIGNED)
+            return Typeset(
+                "-" + self.operand(negated(node), _OPEN if is_last else _PRODUCT, is_last), _SIGNED
+            )
         if head == "*":
             return self._product(args[0], args[1], is_last)
         if head == "/":
-            return Piece(rf"\frac{{{self.text(args[0])}}}{{{self.text(args[1])}}}", _FACTOR)
+            return Typeset(rf"\frac{{{self.text(args[0])}}}{{{self.text(args[1])}}}", _FACTOR)
         if head == "^":
             return self._power(args[0], args[1], is_last)
         if head == "list":
-            return Piece(f"[{self.listed(args)}]", _ATOM)
+            return Typeset(f"[{self.listed(args)}]", _ATOM)
         if head in ("sum", "product", "integral", "diff", "coefficient"):
             outer, self.variables = self.variables, self.variables | {args[1].value}
             piece, self.variables = self._binder(node, is_shadowing=args[1].value in outer), outer
             return piece
         return self._call(node, is_last)
 
-    def _numeral(self, node: Node) -> Piece:
+    def _numeral(self, node: Node) -> Typeset:
         decimal = node.value if node.head == "digits" else node.value >= 0 and numeral(node.value)
         if not decimal:
             return self.piece(number(node.value))
@@ -154,21 +156,21 @@ class _Printer:
         if exponent:
             is_power = mantissa == "1" and node.head == "number"
             text = ("" if is_power else text + r" \times ") + f"10^{{{int(exponent)}}}"
-        return Piece(text, _SIGNED if text[0] == "-" else _PRODUCT if exponent else _ATOM)
+        return Typeset(text, _SIGNED if text[0] == "-" else _PRODUCT if exponent else _ATOM)
 
-    def _constant(self, name: str) -> Piece:
+    def _constant(self, name: str) -> Typeset:
         if name == "E" and "e" in self.taken:
-            return Piece(r"\exp(1)", _FACTOR)
+            return Typeset(r"\exp(1)", _FACTOR)
         signature = self.vocabulary.typeset.get((name, 0))
         text = r"\infty" if name == "oo" else signature and signature.latex
         if not text or self._is_taken(text):
             text = _word("mathrm", name)
-        return Piece(text, _OPEN if " " in text else _ATOM)
+        return Typeset(text, _OPEN if " " in text else _ATOM)
 
     def _is_taken(self, template: str) -> bool:
         return any(GREEK.get(name) in self.taken for name in re.findall(r"\\(?:var)?([A-Za-z]+)", template))
 
-    def _product(self, first: Node, second: Node, is_last: bool) -> Piece:
+    def _product(self, first: Node, second: Node, is_last: bool) -> Typeset:
         before, (later, level) = self.operand(first, _PRODUCT, is_last=False), self.piece(second, is_last)
         if level < (_OPEN if is_last else _PRODUCT) or second.head == "*":
             later, level = _bracketed(later), _ATOM
@@ -189,7 +191,7 @@ class _Printer:
             joint = "" if is_plain else r"\,"
         else:
             joint = " "
-        return Piece(before + joint + later, _OPEN if level == _OPEN else _PRODUCT)
+        return Typeset(before + joint + later, _OPEN if level == _OPEN else _PRODUCT)
 
     def _script(self, node: Node) -> str:
         """In a script a simple fraction is set with a slash."""
@@ -201,13 +203,13 @@ class _Printer:
                 return f"{above.text}/{below.text}"
         return self.text(node)
 
-    def _power(self, base: Node, exponent: Node, is_last: bool) -> Piece:
+    def _power(self, base: Node, exponent: Node, is_last: bool) -> Typeset:
         script = self._script(exponent)
         if base.head in _BARE and len(base.args) == 1 and script.isdecimal():
             return self._applied(f"\\{base.head}{_raised(script)}", base, is_last)
-        return Piece(self.operand(base, _ATOM) + _raised(script), _FACTOR)
+        return Typeset(self.operand(base, _ATOM) + _raised(script), _FACTOR)
 
-    def _binder(self, node: Node, is_shadowing: bool) -> Piece:
+    def _binder(self, node: Node, is_shadowing: bool) -> Typeset:
         body, index, first, *others = node.args
         if node.head == "diff":
             return self._derivative(body, index, first, others[0])
@@ -223,27 +225,27 @@ class _Printer:
         is_loose = node.head == "product" and body.head == "*"
         term = _bracketed(self.text(body)) if is_loose else self.operand(body, _OPEN)
         if node.head == "coefficient":
-            return Piece(rf"[{x}{_raised(low)}]\,{term}", _OPEN)
+            return Typeset(rf"[{x}{_raised(low)}]\,{term}", _OPEN)
         high = self._script(others[0])
         if node.head == "integral":
-            return Piece(rf"\int_{{{low}}}^{{{high}}} {term}\,\mathrm{{d}}{x}", _OPEN)
+            return Typeset(rf"\int_{{{low}}}^{{{high}}} {term}\,\mathrm{{d}}{x}", _OPEN)
         sign = r"\sum" if node.head == "sum" else r"\prod"
-        return Piece(f"{sign}_{{{x}={low}}}^{{{high}}} {term}", _OPEN)
+        return Typeset(f"{sign}_{{{x}={low}}}^{{{high}}} {term}", _OPEN)
 
-    def _derivative(self, body: Node, x: Node, order: Node, point: Node) -> Piece:
+    def _derivative(self, body: Node, x: Node, order: Node, point: Node) -> Typeset:
         if self.definitions.is_call(body) and body.args == (x,):
             marks = {"1": "'", "2": "''", "3": "'''"}.get(self.text(order), f"^{{({self.text(order)})}}")
-            return Piece(self.name(body.head) + marks + _bracketed(self.text(point)), _FACTOR)
+            return Typeset(self.name(body.head) + marks + _bracketed(self.text(point)), _FACTOR)
         if (point != x and x.value in order.free) or (body.head == "symbol" and body != x):
             return self._applied(r"\operatorname{diff}", call("diff", body, x, order, point))
         script = "" if order == ONE else _raised(self.text(order))
         operand = _bracketed(self.text(body)) if body.head == "*" else self.operand(body, _OPEN)
         text = rf"\frac{{\mathrm{{d}}{script}}}{{\mathrm{{d}}{self.text(x)}{script}}} {operand}"
         if point == x:
-            return Piece(text, _OPEN)
-        return Piece(rf"\left.{text}\right|_{{{self.text(x)}={self.text(point)}}}", _FACTOR)
+            return Typeset(text, _OPEN)
+        return Typeset(rf"\left.{text}\right|_{{{self.text(x)}={self.text(point)}}}", _FACTOR)
 
-    def _call(self, node: Node, is_last: bool) -> Piece:
+    def _call(self, node: Node, is_last: bool) -> Typeset:
         head, args = node.head, node.args
         if head == "exp" and "e" not in self.taken and args[0].size <= _MOST_EXPONENT_NODES:
             return self._power(E, args[0], is_last)
@@ -251,7 +253,7 @@ class _Printer:
             return self._law(node)
         if head == "solve":
             left, right = map(self.text, args[0].args if args[0].head == "-" else (args[0], ZERO))
-            return Piece(
+            return Typeset(
                 r"\operatorname{solve}" + _bracketed(f"{left} = {right}, {self.listed(args[1:])}"), _ATOM
             )
         if re.fullmatch("hyp[0-9]f[0-9]", head):
@@ -259,12 +261,12 @@ class _Printer:
             head, args = "hyper", (call("list", *above), call("list", *below), args[-1])
         if head == "hyper" and len(args[0].args) < 10 and len(args[1].args) < 10:
             lists = [self.listed(part) or "-" for part in (args[0].args, args[1].args, args[2:])]
-            return Piece(
+            return Typeset(
                 f"{{}}_{len(args[0].args)}F_{len(args[1].args)}" + _bracketed("; ".join(lists)), _ATOM
             )
         if self.definitions.is_call(node):
             if len(head) == len(args) == 1 and self.definitions.is_recursive(head):
-                return Piece(f"{self.name(head)}_{{{self._script(args[0])}}}", _ATOM)
+                return Typeset(f"{self.name(head)}_{{{self._script(args[0])}}}", _ATOM)
             return self._applied(self.name(head), node)
         signature = self.vocabulary.typeset.get((head, len(args)))
         if signature and signature.latex and self._reads_back(signature, node):
@@ -273,7 +275,7 @@ class _Printer:
             return self._applied(head if len(head) == 1 else "\\" + head, node, is_last)
         return self._applied(_word("operatorname", "npdf" if head == "phi" else head), node)
 
-    def _law(self, node: Node) -> Piece:
+    def _law(self, node: Node) -> Typeset:
         law, (x, *values) = node.value, map(self.text, node.args)
         named = [
             f"{_word('mathit', name)}={value}" for name, value in zip(law.parameters, values, strict=True)
@@ -281,14 +283,14 @@ class _Printer:
         method = [rf"\mathit{{method}}=\text{{'{law.method}'}}"] if law.method else []
         settings = _bracketed(", ".join(values[: law.positional] + named[law.positional :] + method))
         function = _word("operatorname", law.function) + _bracketed(x)
-        return Piece(f"{_word('operatorname', law.name)}{settings}.{function}", _FACTOR)
+        return Typeset(f"{_word('operatorname', law.name)}{settings}.{function}", _FACTOR)
 
-    def _applied(self, name: str, node: Node, is_last: bool = False) -> Piece:
+    def _applied(self, name: str, node: Node, is_last: bool = False) -> Typeset:
         argument = self.listed(node.args)
         is_short = re.fullmatch(r"(\\log )*(\w+|\\[A-Za-z]+)", argument) and node.args[0].head != "*"
         if is_last and node.head in _BARE and is_short:
-            return Piece(f"{name} {argument}", _OPEN)
-        return Piece(name + _bracketed(argument), _FACTOR if node.head in _BUILT_IN else _ATOM)
+            return Typeset(f"{name} {argument}", _OPEN)
+        return Typeset(name + _bracketed(argument), _FACTOR if node.head in _BUILT_IN else _ATOM)
 
     def _reads_back(self, signature: Signature, node: Node) -> bool:
         """Whether its template can only mean this call here."""
@@ -305,7 +307,7 @@ class _Printer:
                     return False  # as in H_n(1 + x)
         return node.head not in self.avoided and not self._is_taken(signature.latex or "")
 
-    def _from_template(self, template: str, args: tuple[Node, ...]) -> Piece:
+    def _from_template(self, template: str, args: tuple[Node, ...]) -> Typeset:
         def filled(match: re.Match[str]) -> str:
             argument, before = args[int(match[1]) - 1], template[: match.start()]
             if not before:  # as in n!
@@ -318,6 +320,6 @@ class _Printer:
         if bracket:
             text += _bracketed(self.listed(args[int(k) - 1] for k in re.findall(r"#([0-9])", arguments)))
         if template.startswith("\\log\\"):
-            return Piece(text, _OPEN)
+            return Typeset(text, _OPEN)
         is_factor = template.startswith(("#", r"\sqrt", r"\log", r"\arc")) or "^" in template
-        return Piece(text, _FACTOR if is_factor else _ATOM)
+        return Typeset(text, _FACTOR if is_factor else _ATOM)
