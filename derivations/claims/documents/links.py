@@ -38,6 +38,8 @@ _ORDERS = {"≪": "<", r"\lesssim": "<", "≫": ">", r"\gtrsim": ">"}
 BY_DERIVATIVES = "the derivatives of its sides are compared"
 #: The values that these letters often have with no word said.
 _CUSTOMARY = dict(meanings_of(read_definitions("γ = euler, q = 1 - p"), "not stated"))
+#: So few nodes may only state that value, as those of p + q = 1 do.
+_TRIVIAL = 5
 _ENDLESS = re.compile(r"(\\(?:sum|prod|int)[^^]*\^\s*)(?:\{\s*\+?\\infty\s*\}|\\infty)")
 _DOTS = re.compile(r"\\[lc]?dots|\.\.\.")
 _DECIMAL = re.compile(r"[-+]?\s*[0-9]*\.[0-9]+(\s*\\(times|cdot)\s*10\^\S+)?")
@@ -227,7 +229,10 @@ class Linker:
                 yield tuple(variables), used
                 for name, meaning in _CUSTOMARY.items():
                     is_open = name.word in variables and name.word not in context.scope.stated
-                    has_needs = all(x.word in variables and sign in EQUALITIES for x in meaning.needs)
+                    is_identity = (
+                        sign in EQUALITIES and left.sketch.tree.size + right.sketch.tree.size > _TRIVIAL
+                    )
+                    has_needs = all(x.word in variables and is_identity for x in meaning.needs)
                     if is_open and has_needs:
                         yield tuple(x for x in variables if x != name.word), [*used, meaning]
         if not seen:
@@ -331,17 +336,16 @@ def _of_orders(small: Side, large: Side) -> Sense:
 
 
 def _of_convergence(a: str, sign: str, b: str) -> Sense:
-    """A sum or an integral that is infinite, or is less than infinity, by its partial values."""
+    """A sum or an integral that is less than infinity has a value. One that is infinite is a limit."""
     partial, count = _ENDLESS.subn(r"\1{\\Lambda}", a, count=1)
     if not count:
         raise ValueError("only a sum or an integral without end can be compared with infinity")
-    formula, note = (
-        f"{partial} = O(1)" if sign == "<" else rf"{partial} \to {b}",
-        "Λ stands for its upper end",
-    )
-    return Sense(
-        formula, (), ("Λ",), (note,), True, Limit("Λ", INFINITY), "it may be infinite for another reason"
-    )
+    if sign == "<":
+        return Sense(
+            rf"\left|{a}\right| \ge 0", (), (), ("it says that this converges",), doubt="it may diverge"
+        )
+    note, doubt = "Λ stands for its upper end", "it may be infinite for another reason"
+    return Sense(rf"{partial} \to {b}", (), ("Λ",), (note,), True, Limit("Λ", INFINITY), doubt)
 
 
 def _readable(claim: Candidate) -> list[Sense]:

@@ -236,8 +236,12 @@ class Survey:
             self._take_in(condition)
             case = chain._replace(links=[*chain.links[:-1], chain.links[-1]._replace(side=side)])
             row = Item(entry.shown, token, entry.label, [*entry.runs[:2], side])
-            self._of_link(row, Linker(context, case, self.definer.numbers(case)), at, words)
-            is_range = prose.is_condition(wording(condition)) and conditions(condition).ranges
+            said = conditions(condition)
+            if said.unread or not (said.ranges or said.equations or said.unsure):
+                row.reason = "the condition of this case cannot be read"
+            else:
+                self._of_link(row, Linker(context, case, self.definer.numbers(case)), at, words)
+            is_range = said.ranges and prose.is_condition(wording(condition))
             if row.made and not (is_range and prose.role(words.lead) in ("", "claim")):
                 row.made.claim.doubt = "it is one case, and may be meant for other values"
             yield row

@@ -8,8 +8,9 @@ from .names import Name, name_of, scanned, uses
 
 #: Where one of these stands, a quantity such as a_k or f(x) may not be the same throughout.
 _VARYING = re.compile(r"\\(sum|prod|int|lim|[lc]?dots|partial)|\.\.\.|'|\\[dt]?frac\s*\{\W*(\w+\{)?d\b")
+_LETTER = re.compile(r".|\w+(hat|bar|tilde|dot|star)")
 #: The variables are this letter with a number.
-LETTER = "Ξ"
+_VARIABLE = "Ξ"
 
 
 def as_variables(
@@ -20,7 +21,7 @@ def as_variables(
     Raises:
         ValueError: unless one side has all the quantities, and the other has some.
     """
-    numbering, found, present = dict[tuple[str, ...], tuple[int, str]](), [], []
+    numbering, found, present = dict[str, tuple[int, str]](), [], []
     for text in sides:
         source, edited, reached, own = scanned(text), "", 0, set[int]()
         for use in uses(source):
@@ -28,10 +29,12 @@ def as_variables(
             name = name_of(use, {*glossary.meanings, *glossary.given}, numbers)
             if start < reached or glossary.is_customary(name, use) or _is_known(name, glossary):
                 continue
-            if use.is_applied and not name.form:  # the bracket is a factor
-                raise ValueError("an unknown quantity stands before a bracket")
+            following = "".join(token.text for token in source[use.end : use.end + 1])
+            is_word = not use.is_applied and not _LETTER.fullmatch(use.letter)
+            if is_word or following in ("[", "⦃") or (use.is_applied and not name.form):
+                raise ValueError("an unknown name may be that of an operator")
             end += text.count("{", start, end) - text.count("}", start, end)
-            key = tuple(token.text for token in source[use.start : use.end] if token.text not in "{}")
+            key = re.sub(r"\{ (\S+) \}", r"\1", " ".join(token.text for token in source[use.start : use.end]))
             count, _ = numbering.setdefault(key, (len(numbering) + 1, " ".join(text[start:end].split())))
             edited, reached = rf"{edited}{text[reached:start]}{{\Xi_{{{count}}}}}\,", end
             own.add(count)
@@ -39,7 +42,7 @@ def as_variables(
         present.append(own)
     if not set() < min(present, key=len) <= max(present[::-1], key=len) or any(map(_VARYING.search, found)):
         raise ValueError("it is no step of algebra")
-    return found, {f"{LETTER}_{count}": written for count, written in numbering.values()}
+    return found, {f"{_VARIABLE}_{count}": written for count, written in numbering.values()}
 
 
 def _is_known(name: Name, glossary: Glossary) -> bool:

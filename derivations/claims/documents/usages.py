@@ -26,6 +26,8 @@ _ABOVE_LINE = re.compile(
     rf"({_SCRIPT})"
 )
 _COMMANDS = {letter: f"\\{name} " for name, letter in GREEK.items()}
+#: As in E[X] and P{A}.
+_OPERATOR = re.compile(rf"(?<![A-Za-z])[EPVLMF]\s*{_SIZE}(\[|\\\{{)")
 _CONSTANT = re.compile(r"\+\s*[CcK](_\{?[0-9]\}?)?\s*$")
 
 
@@ -213,6 +215,8 @@ def rewritings(
     """The text as it stands, and then with one usage more each time; each with what it assumes."""
     assumed: tuple[Usage, ...] = ()
     yield text, assumed
+    if _OPERATOR.search(text):
+        return
     for usage in (*_USAGES, Usage("a name stands for its last formula", partial(_completed, glossary))):
         if (rewritten := usage.rewrite(text, variables)) != text:
             text, assumed = rewritten, (*assumed, usage)
