@@ -21,7 +21,7 @@ def _by_verdict(findings: Sequence[Finding]) -> dict[str, list[Finding]]:
 
 def _tally(findings: Sequence[Finding]) -> str:
     counts = [(len(group), word) for word, group in _by_verdict(findings).items()]
-    words = [f"{count} {word}{'s' * (word == 'definition' and count > 1)}" for count, word in counts]
+    words = [f"{count} {word}{'s' if word == 'definition' and count > 1 else ''}" for count, word in counts]
     return ", ".join(words) or "no displayed formula was found"
 
 
@@ -31,7 +31,7 @@ def _hints(findings: Sequence[Finding]) -> list[str]:
     for name in _OPERATORS:
         del counts[name]
     return [
-        f"let {name.replace('_n', '(n)')} = ... would unlock {count} formula{'s' * (count > 1)}"
+        f"let {name.replace('_n', '(n)')} = ... would unlock {count} formula{'s' if count > 1 else ''}"
         for name, count in counts.most_common(_MOST_HINTS)
     ]
 

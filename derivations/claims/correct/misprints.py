@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..syntax.factors import product
-from ..syntax.tree import BINDERS, ONE, PI, Node, infinite, number
+from ..syntax.tree import BINDERS, ONE, PI, ZERO, Node, infinite, number
 
 #: A part of a tree, and what gives the whole tree with another part in its place.
 Place = tuple[Node, Callable[[Node], Node]]
@@ -37,7 +37,15 @@ def places(tree: Node, put: Callable[[Node], Node] = lambda part: part) -> Itera
 
 
 def _tidied(node: Node) -> Node:
-    """Without a factor, divisor or exponent of 1."""
+    """Without a factor, divisor or exponent of 1, or a term 0."""
+    if node.head in ("+", "-") and ZERO in node.args:
+        return (
+            node.args[0]
+            if node.args[1] == ZERO
+            else node.args[1]
+            if node.head == "+"
+            else _negated(node.args[1])
+        )
     if node.head in ("*", "/", "^") and node.args[1] == ONE:
         return node.args[0]
     return node.args[1] if node.head == "*" and node.args[0] == ONE else node

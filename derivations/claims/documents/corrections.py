@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from ..functions.table import VOCABULARY
 from ..reading import read_claim
+from ..syntax.factors import summands
 from ..syntax.statement import Statement
 from ..syntax.tokens import INEQUALITIES
-from ..syntax.tree import OPERATORS, ZERO, Node, call, walk
+from ..syntax.tree import OPERATORS, Node, call, walk
 from ..syntax.typeset import latex as typeset
 from .links import SIGNS, Side
 from .readings import Reading
@@ -41,16 +42,12 @@ def is_misprint(old: Statement, corrected: str | None) -> bool:
     is_small = (before - after).total() + (after - before).total() <= _MOST_CHANGES
     trees = call("list", *old.sides), call("list", *new.sides)
     # A term that has to go, with nothing in its place, is more often a stray piece of the layout.
-    is_dropped = _zero_terms(trees[1]) > _zero_terms(trees[0])
+    is_dropped = sum(len(summands(x)) for x in new.sides) < sum(len(summands(x)) for x in old.sides)
     return is_small and not is_refitted and not is_dropped and trees[0].free == trees[1].free
 
 
 def _is_arithmetic(side: Node) -> bool:
     return all(node.head in (*OPERATORS, "number", "digits") for node in walk(side))
-
-
-def _zero_terms(tree: Node) -> int:
-    return sum(node.args.count(ZERO) for node in walk(tree) if node.head in ("+", "-", "neg"))
 
 
 def correction(reading: Reading, sides: tuple[Side, Side], relation: Tokens, corrected: str) -> Edit | None:
@@ -65,8 +62,10 @@ def correction(reading: Reading, sides: tuple[Side, Side], relation: Tokens, cor
     for (start, end), edits in _edits(old, new, formula):
         place, old_text = int(start >= starts[1]), formula[start:end]
         for edit in (edit for edit in edits if _marks(edit) == _marks(old_text)):
-            edit = " " * (edit[0].isalpha() and formula[start - 1 : start].isalpha()) + edit
-            edit += " " * (edit[-1].isalpha() and formula[end : end + 1].isalpha())
+            if edit[0].isalpha() and formula[start - 1 : start].isalpha():
+                edit = f" {edit}"
+            if edit[-1].isalpha() and formula[end : end + 1].isalpha():
+                edit = f"{edit} "
             with suppress(ValueError):
                 if reading.statement(formula[:start] + edit + formula[end:]).sides == new.sides:
                     tokens, text = sides[place][:2]

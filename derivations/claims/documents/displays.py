@@ -145,7 +145,8 @@ class Rows:
                     stream.optional()
             elif token.text in ("\\label", "\\tag", "\\index", "\\phantom", "\\hphantom", "\\vphantom"):
                 _, name = stream.take("*"), stream.word()
-                self._labels += [(token, name)] * (token.text == "\\label")
+                if token.text == "\\label":
+                    self._labels.append((token, name))
             elif token.text in _ANGLES and re.fullmatch(
                 r"\\(left|right|[bB]igg?[lr]?)", latex(stripped(self.tokens[-2:])[-1:])
             ):
@@ -157,7 +158,8 @@ class Rows:
             elif token.text not in _DROPPED and (self.tokens or token.text != SPACE):
                 if token.text == "\\\\" and stream.next in ("[", "*") and not stream.take("*"):
                     stream.optional()
-                self._breaks += [token] * (token.text == "\\\\" and not depth)
+                if token.text == "\\\\" and not depth:
+                    self._breaks.append(token)
                 depth += (token.text == "{" or token.text.startswith("\\begin{")) - (
                     token.text == "}" or token.text.startswith("\\end{")
                 )
@@ -193,7 +195,7 @@ class Rows:
             if isinstance(part, Inline) and may_go_on and (at := _continued(found, part, gap)) is not None:
                 found[at] = Inline(_joined(cast(Inline, found[at]).tokens, part.tokens), is_displayed=True)
             else:
-                found += [ROW] * ("\\\\" in gap) + [part]
+                found += [ROW, part] if "\\\\" in gap else [part]
         return found
 
 

@@ -133,7 +133,7 @@ class Glossary:
                 count = use.script.count(",") + 1 if name.form == SEQUENCE else 0
                 is_called = use.bracket is not None and not (count and use.could_be_factor)
                 found[name] = max(
-                    found.get(name, 0), count + is_called * ((use.bracket or ()).count(",") + 1)
+                    found.get(name, 0), count + ((use.bracket or ()).count(",") + 1 if is_called else 0)
                 )
             elif use.joined == "γ" and name not in self and "γ" not in numbers:
                 customs.add("γ")
@@ -196,7 +196,8 @@ class Glossary:
                 and meaning.equations
                 and (name.form != NUMBER or (name.word not in varying and uses_value(meaning)))
             ):
-                used += [meaning] * (meaning not in used)
+                if meaning not in used:
+                    used.append(meaning)
                 waiting += sorted(meaning.needs)
             elif name.form == NUMBER and re.fullmatch(r".(_[0-9]+)?", name.word):
                 variables.append(name.word)

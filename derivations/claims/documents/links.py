@@ -156,7 +156,7 @@ class Linker:
         meanings, forms = list[Meaning](), list[Sense]()
         is_derived = sign == "=" and WHOLE_LINE not in usages
         is_derived = is_derived and any(indefinite_variables(latex(side.tokens)) for side in (left, right))
-        notes = [BY_DERIVATIVES] * is_derived
+        notes = [BY_DERIVATIVES] if is_derived else []
         for variables, used in self._values(left, sign, right):
             meanings += used
             equations = tuple(equation for meaning in used for equation in meaning.equations)

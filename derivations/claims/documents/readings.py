@@ -158,7 +158,9 @@ class Candidate:
         if not found:
             found = [limit for limit in self.nearby_limits[::-1] if limit.variable in form.variables][:1]
             for name in sorted(form.variables, key=lambda name: name not in "nNxzε")[:3]:
-                found += [Limit(name, INFINITY)] + [Limit(name, ZERO, 1)] * (not self.is_integer(name))
+                found.append(Limit(name, INFINITY))
+                if not self.is_integer(name):
+                    found.append(Limit(name, ZERO, 1))
         # Where the text has x > 0 or says nothing, x -> 0 may be from above.
         sides = [limit._replace(side=1) for limit in found if not limit.side and limit.point == ZERO]
         return [limit for limit in dict.fromkeys(found + sides) if limit.point.free <= {*form.variables}]
@@ -196,7 +198,7 @@ class Candidate:
             found.append(f"{name} -> {Range(point, point).written('')[3:]}{('', '+', '-')[side]}{origin}")
         for name, span in reading.statement().all_ranges.items():
             if reading.limit and name == reading.limit.variable:
-                found += [f"{name} is an integer"] * span.integer
+                found += [f"{name} is an integer"] if span.integer else []
             else:
                 found.append(span.written(name) + (" (stated)" if name in self.stated else GUESSED))
         return [*found, *reading.form.assumed]

@@ -154,7 +154,9 @@ def _next_part(stream: Stream) -> Part | Break:
         return Break("missing", stream.word(), token)
     if _SECTION.fullmatch(word) or _KEYS.fullmatch(word):
         _, _, title = stream.take("*"), stream.optional(), stream.word()
-        return Break("section", title, token) if _SECTION.fullmatch(word) else " @ " * ("ref" in word)
+        if _SECTION.fullmatch(word):
+            return Break("section", title, token)
+        return " @ " if "ref" in word else ""
     if _PICTURES.fullmatch(word):
         stream.until(word.replace("begin", "end", 1))
     elif (match := re.fullmatch(r"\\(begin|end)\{(.*?)\*?\}", word)) and not _LAYOUT.fullmatch(match[2]):

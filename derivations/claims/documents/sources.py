@@ -97,7 +97,7 @@ def _space(blanks: str) -> str:
 def pieces(run: Tokens) -> list[str]:
     """The text of each token, with a space after a command that a letter would lengthen."""
     return [
-        token.text + " " * bool(following[:1].isalpha() and _COMMAND.fullmatch(token.text))
+        f"{token.text} " if following[:1].isalpha() and _COMMAND.fullmatch(token.text) else token.text
         for token, following in zip(run, [*(token.text for token in run[1:]), ""], strict=False)
     ]
 

@@ -271,7 +271,7 @@ class Survey:
         for entry in entries[:count]:
             if is_firm or (at and not unknown):
                 entry.verdict = "definition"
-                entry.reason = f"it defines {name}" + f", and cannot be read: {fault}" * (not at)
+                entry.reason = f"it defines {name}" + ("" if at else f", and cannot be read: {fault}")
             else:
                 entry.unknown = [name, *unknown]
                 entry.reason = str(Unknown(entry.unknown))

@@ -93,7 +93,7 @@ def _between_ends(text: str, variables: Sequence[str], takes_sum: bool = False) 
             if not takes_sum:
                 break
             cut = max((at for at in cuts if names[0] not in letters(body[:at])), default=0)
-            before, body = body[:cut] + "+" * bool(cut), body[cut:].removeprefix("+")
+            before, body = f"{body[:cut]}+" if cut else "", body[cut:].removeprefix("+")
         x, (low, high) = names[0], (end.rpartition("=")[2] for end in (low, high))
         value = " - ".join(rf"\left.\left({body}\right)\right|_{{{x}={end}}}" for end in (high, low))
         if "infty" in low + high:
@@ -199,7 +199,7 @@ def _completed(glossary: Glossary, text: str, _: Sequence[str]) -> str:
         start, end = source[use.start].start, source[min(use.end, len(source)) - 1].end
         if meaning and meaning.equations:
             left = meaning.equations[0][0]
-            own = left.args[(use.script.count(",") + 1) * (meaning.name.form == SEQUENCE) :]
+            own = left.args[use.script.count(",") + 1 :] if meaning.name.form == SEQUENCE else left.args
             listed = ", ".join(typeset(argument, VOCABULARY) for argument in own)
             text = f"{text[:end]}({listed}){text[end:]}" if own else text
         elif value and value.equations and (use.is_primed or use.joined in differentials(text)):
@@ -227,7 +227,7 @@ def without_lim(text: str) -> tuple[str, Limit | None]:
     if not (match := _LIM.match(text)):
         return text, None
     script = _unbraced(match[1])
-    clauses = read_clauses(script + r" \to \infty" * (script.strip() == "n"))
+    clauses = read_clauses(r"n \to \infty" if script.strip() == "n" else script)
     if not clauses or not clauses.limit:
         raise ValueError("a limit needs its variable and its point")
     return text[match.end() :], clauses.limit

@@ -37,8 +37,8 @@ class Factors(NamedTuple):
     @property
     def node(self) -> Node:
         top, bottom = abs(self.ratio.numerator), self.ratio.denominator
-        above = [number(top)] * (top != 1 or not self.above) + [*self.above]
-        below = [number(bottom)] * (bottom != 1) + [*self.below]
+        above = self.above if top == 1 and self.above else (number(top), *self.above)
+        below = self.below if bottom == 1 else (number(bottom), *self.below)
         written = _joined(above) if not below else Node("/", (_joined(above), _joined(below)))
         return ZERO if not top else negated(written) if self.ratio < 0 else written
 
