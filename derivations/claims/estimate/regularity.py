@@ -27,6 +27,7 @@ _MODEST = 100
 _FINEST_STEP = 0.4
 #: Where t stands in a normal form for the analysis at a limit, it is beyond this.
 _EVENTUALLY = 10**6
+_DIRICHLET = "may have narrow peaks, as Dirichlet's kernel has"
 
 
 class Kind(IntEnum):
@@ -65,6 +66,10 @@ def _joined(*parts: Regularity) -> Regularity:
 
 def _irregular(node: Node, problem: str) -> Regularity:
     return Regularity(Kind.IRREGULAR, f"{text(node):.60} {problem}")
+
+
+def _calls(tree: Node) -> Iterator[Node]:
+    return (x for x in walk(tree) if x.args and x.head.isalnum() and x.head not in ("neg", "list", *BINDERS))
 
 
 class Analysis:
@@ -237,69 +242,92 @@ class Analysis:
             return _irregular(node, "is not known to be regular")
         body, index, *ends = node.args
         is_integral, name = node.head == "integral", index.value + "#" * len(self._forms.spans)
-        # A rounded end of a sum is as regular as the end itself.
-        plain = [end.args[0] if end.head in ("floor", "ceil") and not is_integral else end for end in ends]
-        at_ends = _joined(*map(self.of, plain))
-        for end in () if is_integral else plain:
-            if not end.free.isdisjoint(self._varying) and not self._all([Comparison(end, "integer")]):
-                is_quick = self._grows_like_a_power(end)
-                at_ends = _joined(
-                    at_ends,
-                    Regularity(Kind.OSCILLATING, corners=frozenset([call("sinpi", end)]))
-                    if is_quick
-                    else _irregular(end, "takes its steps too seldom"),
-                )
-        try:
-            low, high = (
-                None if infinite(end) else self._forms.evaluate(end, self._forms.symbols) for end in plain
-            )
-            if is_integral and low is not None and high is not None and -1 in self._forms.signs(high - low):
-                low, high = (high, low) if 1 not in self._forms.signs(high - low) else (None, None)
-        except NoValue:
-            low = high = None
-        span = Span(low, high, not is_integral, not is_integral, None if is_integral else Lattice())
+        if not is_integral:  # a rounded end is as regular as the end itself
+            ends = [end.args[0] if end.head in ("floor", "ceil") else end for end in ends]
+        at_ends = _joined(*map(self.of, ends), *([] if is_integral else map(self._of_steps, ends)))
         inner = Analysis(
-            self._forms.with_symbol(name, span),
+            self._forms.with_symbol(name, self._span(ends, is_integral)),
             self._varying | {name},
             lambda tree, relation: None if name in tree.free else self._oracle(tree, relation),
             self._growing,
         )
         term = inner.of(body := substitute(body, {index.value: symbol(name)}))
-        has_corners = bool(term.corners)
-        is_growing_sum = node.head == "sum" and not ends[1].free.isdisjoint(self._varying)
-        calls = [
-            part
-            for part in walk(body)
-            if part.args and part.head.isalnum() and part.head not in ("neg", "list", *BINDERS)
-        ]
-        if is_growing_sum and term.kind == Kind.IRREGULAR and term.obstacle.endswith("has jumps"):
-            # With one rounding and nothing else that jumps, the sum is a monotone one less a smooth one.
-            rough = [part for part in calls if inner.of(part).kind == Kind.IRREGULAR]
-            if len(rough) == 1 and rough[0].head in ("floor", "ceil", "frac"):
-                term = Regularity(Kind.AVERAGED)
-        elif term.kind == Kind.OSCILLATING and (is_growing_sum or any(map(infinite, ends))):
-            waves = [part for part in calls if {name, self._growing} <= part.free and part.head != "abs"]
-            if not is_growing_sum:  # endless waves resonate only if each has a phase that grows
-                waves = [] if is_integral else waves
-                waves = [part for part in waves if self._oscillates(substitute(part, {name: ONE}))]
-            if any(
-                inner.of(part).kind == Kind.OSCILLATING and resolved(part)[0].analytic == ALWAYS
-                for part in waves
-            ):
-                return _irregular(node, "may have narrow peaks, as Dirichlet's kernel has")
-        if not is_integral and any(map(infinite, ends)):
-            for power in self._geometric_grids(body if node.head == "sum" else call("log", body), name):
-                if self._growing and not self._is_coarse(power, name):
-                    return _irregular(node, "may oscillate too faintly to be seen")
-                term = term.at_least(Kind.LOG_PERIODIC)
-        finite = [end for end in plain if not infinite(end)]
+        finite = [end for end in ends if not infinite(end)]
+        if node.head == "sum" and not ends[1].free.isdisjoint(self._varying):
+            term = inner._of_growing_sum(node, body, name, term)
+        if len(finite) < 2:
+            term = inner._of_endless(node, body, name, term)
+        if term.corners and not is_integral:
+            term = term.at_least(Kind.OSCILLATING)
         switches = (substitute(switch, {name: end}) for switch in term.corners for end in finite)
-        term = term._replace(
+        whole = term._replace(
             obstacle=term.obstacle.replace(name, index.value),
             corners=frozenset(x for x in switches if not x.free.isdisjoint(self._varying)),
-            rests_on_samples=term.rests_on_samples or any(map(infinite, ends)) or is_integral,
+            rests_on_samples=term.rests_on_samples or len(finite) < 2 or is_integral,
         )
-        return _joined(at_ends, term.at_least(Kind.OSCILLATING) if has_corners and not is_integral else term)
+        return _joined(at_ends, whole)
+
+    def _of_steps(self, end: Node) -> Regularity:
+        """Those that a sum takes as a real end passes the integers."""
+        if end.free.isdisjoint(self._varying) or self._all([Comparison(end, "integer")]):
+            return Regularity()
+        if not self._grows_like_a_power(end):
+            return _irregular(end, "takes its steps too seldom")
+        return Regularity(Kind.OSCILLATING, corners=frozenset([call("sinpi", end)]))
+
+    def _span(self, ends: list[Node], is_integral: bool) -> Span:
+        """One that holds the index."""
+        try:
+            low, high = (
+                None if infinite(end) else self._forms.evaluate(end, self._forms.symbols) for end in ends
+            )
+            if is_integral and low is not None and high is not None and -1 in self._forms.signs(high - low):
+                low, high = (high, low) if 1 not in self._forms.signs(high - low) else (None, None)
+        except NoValue:
+            low = high = None
+        return Span(low, high, False, False) if is_integral else Span(low, high, lattice=Lattice())
+
+    def _of_growing_sum(self, node: Node, body: Node, index: str, term: Regularity) -> Regularity:
+        if term.kind == Kind.IRREGULAR and term.obstacle.endswith("has jumps"):
+            # With one rounding and nothing else that jumps, the sum is a monotone one less a smooth one.
+            rough = [part for part in _calls(body) if self.of(part).kind == Kind.IRREGULAR]
+            if len(rough) == 1 and rough[0].head in ("floor", "ceil", "frac"):
+                return Regularity(Kind.AVERAGED)
+        elif term.kind == Kind.OSCILLATING and self._moving_waves(body, index):
+            return _irregular(node, _DIRICHLET)
+        return term
+
+    def _moving_waves(self, body: Node, index: str) -> list[Node]:
+        """The oscillating functions of both the index and the variable that grows."""
+        shared = (part for part in _calls(body) if {index, self._growing} <= part.free)
+        return [
+            x for x in shared if resolved(x)[0].analytic == ALWAYS and self.of(x).kind == Kind.OSCILLATING
+        ]
+
+    def _of_endless(self, node: Node, body: Node, index: str, term: Regularity) -> Regularity:
+        has_waves = term.kind == Kind.OSCILLATING
+        if has_waves and not self._growing and any(self._multiplies_waves(x, index) for x in walk(body)):
+            return _irregular(node, "may change once its frequencies add up, as Borwein's integrals do")
+        if node.head == "integral":
+            return term
+        # Endless waves resonate only if each has a phase that grows.
+        waves = self._moving_waves(body, index) if has_waves else []
+        if any(self._oscillates(substitute(wave, {index: ONE})) for wave in waves):
+            return _irregular(node, _DIRICHLET)
+        for power in self._geometric_grids(body if node.head == "sum" else call("log", body), index):
+            if self._growing and not self._is_coarse(power, index):
+                return _irregular(node, "may oscillate too faintly to be seen")
+            term = term.at_least(Kind.LOG_PERIODIC)
+        return term
+
+    def _multiplies_waves(self, node: Node, index: str) -> bool:
+        """Whether it is a product, or a power, of a varying number of factors that oscillate in the index."""
+        if node.head not in ("product", "^") or index not in node.args[0].free:
+            return False
+        is_varying = any(count.free & (self._varying - {index}) for count in node.args[1:])
+        if not is_varying or not node.free <= self._forms.symbols.keys():
+            return False
+        return self.of(node if node.head == "product" else node.args[0]).kind != Kind.SMOOTH
 
     def _grows_like_a_power(self, end: Node) -> bool:
         """So that samples fall on many of the teeth that its rounding makes."""
@@ -316,11 +344,12 @@ class Analysis:
 
     def _geometric_grids(self, body: Node, index: str) -> Iterator[Node]:
         """The constants to the power of the index that meet a variable in a function or a denominator."""
+        outer = self._varying - {index}
         for node in walk(body):
             inside = node.args[1] if node.head == "/" else node
-            if node.head not in ("+", "-", "*", "neg") and not inside.free.isdisjoint(self._varying):
+            if node.head not in ("+", "-", "*", "neg") and not inside.free.isdisjoint(outer):
                 powers = (x for x in walk(inside) if x.head in ("^", "exp") and index in x.args[-1].free)
-                yield from (x for x in powers if x.free.isdisjoint(self._varying))
+                yield from (x for x in powers if x.free.isdisjoint(outer))
 
     def _is_coarse(self, power: Node, index: str) -> bool:
         """A grid of ratio q makes a wave of about exp(−π²/log q)."""

@@ -9,7 +9,7 @@ from ..arithmetic.roots import is_rational, zeros_of_parts
 from ..arithmetic.samples import at_share, closed_ends, rounded, scattered
 from ..functions.numbers import NoValue
 from ..prove.case import Case
-from ..syntax.tree import BINDERS, Node, infinite, substitute, text, walk
+from ..syntax.tree import BINDERS, OPERATORS, Node, infinite, substitute, text, walk
 
 #: An open end of a range is approached to this share of the range, or nearer if a rate has long numerals.
 _INSET = Fraction(1, 16)
@@ -33,10 +33,12 @@ def trials(claim: Node, case: Case, name: str) -> list[Node]:
 
 
 def _rates(tree: Node, variable: str, indices: frozenset[str] = frozenset()) -> Iterator[Node]:
-    """What sets a rate of growth: the exponent of a power that moves, and the base if the exponent moves."""
+    """What may set a rate of growth: an exponent, the base of one that moves, or a function's parameter."""
     moving = indices | {variable}
     if tree.head in ("^", "exp") and tree.free & moving:
         yield from tree.args if tree.args[-1].free & moving else tree.args[-1:]
+    elif tree.head not in (*OPERATORS, *BINDERS, "list", "law") and tree.free & moving:
+        yield from (part for part in tree.args if not part.free & moving)
     if tree.head in BINDERS and variable in tree.free:
         moving |= {tree.args[1].value}
     for part in tree.args:

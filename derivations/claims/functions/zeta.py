@@ -3,10 +3,13 @@
 import math
 from typing import Any
 
-from flint import acb, acb_series, arb, ctx, fmpq, fmpq_poly, fmpz
+from flint import acb, acb_series, arb, arb_series, ctx, fmpq, fmpq_poly, fmpz
 
-from .numbers import Number, Unsupported, ball, is_short
-from .record import ALWAYS, SPECIAL, Function, PowerSeries, by_parameters, flint, method, on, real_part
+from .numbers import Imprecise, Number, Unsupported, ball, is_short
+from .record import ALWAYS, SPECIAL, Function, PowerSeries, by_parameters, method, on, real_part
+
+#: flint sums about |s| terms for a series, which beyond this takes far longer than is counted.
+_MOST_FOR_SERIES = 200
 
 
 def _derivative(s: Number, x: Number, order: Number, without_pole: bool) -> arb:
@@ -18,6 +21,12 @@ def _derivative(s: Number, x: Number, order: Number, without_pole: bool) -> arb:
     finally:
         ctx.cap = saved
     return found[count - 1].real * math.factorial(count - 1)
+
+
+def _zeta_series(s: arb_series) -> arb_series:
+    if not abs(s[0]) < _MOST_FOR_SERIES:
+        raise Imprecise("the argument of zeta is too large for its Taylor series")
+    return s.zeta()
 
 
 def _hurwitz(s: Number, x: Number) -> Any:
@@ -47,7 +56,8 @@ FUNCTIONS = [
         monotone="s > -2",
         positive="s > 1",
         nonoscillatory="s > -2",
-        **flint("zeta"),
+        value=method("zeta"),
+        taylor=_zeta_series,
         reductions={
             "s integer and s <= 0 and s > -200": "-bernpoly(1 - s, 1)/(1 - s)",
             "s/2 integer and s > 0 and s < 200": "abs(bernoulli_number(s))*(2*pi)^s/(2*s!)",
