@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..syntax.statement import Range
-from ..syntax.tree import BINDERS, INFINITY, ONE, E, Node, call, infinite, integer, rational, walk
+from ..syntax.tree import BINDERS, INFINITY, ONE, E, Node, call, infinite, integer, rational, text, walk
 from . import prose
 from .context import Context
 from .displays import Chain
@@ -141,7 +141,7 @@ def _of_words(made: Made, chain: Chain, at: int, words: Words, context: Context)
 def _of_letters(made: Made, chain: Chain, words: Words, context: Context) -> Iterator[str]:
     for side in made.sides:
         texts = (as_written(side.tokens), latex(side.tokens))
-        yield from (why for look, why in _LOOKS.items() if any(re.search(look, text) for text in texts))
+        yield from (why for look, why in _LOOKS.items() if any(re.search(look, source) for source in texts))
         for word in sorted({token.text for token in scanned(side.text)} & context.glossary.renamed.keys()):
             yield f"{word} may have another meaning since {context.glossary.renamed[word]}"
     if "e" in _variables(made):
@@ -155,6 +155,10 @@ def _of_letters(made: Made, chain: Chain, words: Words, context: Context) -> Ite
     tree = call("list", *(side.sketch.tree for side in made.sides))
     derivatives = (node.args for node in walk(tree) if node.head == "diff")
     derived = {name for body, variable, *_ in derivatives for name in body.free - variable.free}
+    if "'" in "".join(side.text for side in made.sides) and any(
+        node.head == "diff" and made.claim.is_integer(text(node.args[3])) for node in walk(tree)
+    ):
+        yield "the prime may make a new name"
     for name in sorted(_variables(made) & derived):
         if not _PARAMETER.fullmatch(name):
             yield f"{name} may be a function"

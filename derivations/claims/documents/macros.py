@@ -29,6 +29,8 @@ _INCLUDES = ("\\input", "\\include", "\\subfile", "\\import", "\\subimport")
 #: These keep their meaning, however the author sets them.
 _FIXED = re.compile(r"\\(\W|(sub)*section|chapter|part|item|label|par|left|right|frac|sqrt|sum|prod|int|lim)")
 _CONDITIONALS = "if ifx ifnum ifdim ifodd ifcase ifcat ifmmode ifhmode ifvmode ifdefined ifcsname ifpdf"
+#: A macro with one of these needs TeX's internals. Without them it could swallow the text after it.
+_PROGRAMMING = {"@", "\\csname", "\\expandafter"}
 _MOST_INCLUDE_DEPTH = 30
 
 
@@ -134,6 +136,7 @@ class MacroExpander:
         if word in (*_COMMANDS, "\\newenvironment", "\\renewenvironment"):
             stream.take("*")
             name, count, default = stream.word(), "".join(texts(stream.optional() or [])), stream.optional()
+            name = name.strip("{}")
             arguments = ((),) * int(count) if re.fullmatch(r"\s*[0-9]\s*", count) else ()
             macro = Macro(texts(stream.argument()), arguments, None if default is None else texts(default))
             if word not in _COMMANDS:
@@ -176,7 +179,8 @@ class MacroExpander:
         return True
 
     def _define(self, name: str, macro: Macro, is_global: bool = False) -> None:
-        if name.startswith("\\") and not _FIXED.fullmatch(name):
+        is_program = not _PROGRAMMING.isdisjoint((*macro.prefix, *macro.body))
+        if name.startswith("\\") and not _FIXED.fullmatch(name) and not is_program:
             if self._saved and not is_global:
                 self._saved[-1].setdefault(name, self.macros.get(name))
             self._assign(name, macro)

@@ -56,6 +56,9 @@ class Reading(NamedTuple):
     ranges: Mapping[str, Range]
     limit: Limit | None = None
 
+    def assuming(self, words: str) -> "Reading":
+        return self._replace(form=self.form._replace(assumed=(*self.form.assumed, words)))
+
     def statement(self, formula: str | None = None) -> Statement:
         conditions = [_written(name, span) for name, span in self.ranges.items()]
         if self.limit:

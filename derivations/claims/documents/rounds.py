@@ -15,15 +15,16 @@ from ..checking import by_sympy
 from ..deciding import Options, decide, undecided
 from ..decision import Decision
 from ..syntax.statement import Statement
+from ..syntax.tokens import INEQUALITIES
 from ..workers import in_worker, within
 from .readings import Candidate
 from .trial import Outcome, tried
 
 Result = TypeVar("Result")
 
-#: The work for all the readings of a link. The first is enough for most proofs and refutations, the second
-#: for most samples of a sum or an integral, and the third for the slowest that have been met.
-_BUDGETS = {"formulas": 3e5, "harder formulas": 8e6, "hardest formulas": 4e7}
+#: The work for all the readings of a link. The first is enough for most proofs and refutations, the next two
+#: for most samples of a sum or an integral, and the last for the slowest that have been met.
+_BUDGETS = {"formulas": 3e5, "harder formulas": 2.5e6, "still harder": 1e7, "hardest formulas": 4e7}
 #: The work of the later rounds, unless the user gives each link a time: under a minute of two cores for a
 #: paper of 100 displays.
 _WORK_A_DISPLAY, _LEAST_WORK = 1e6, 8e7
@@ -53,7 +54,7 @@ def outcomes(claims: Sequence[Candidate], displays: int, timeout: float | None, 
     for label, budget in _BUDGETS.items():
         is_first = not found
         unfinished = (at for at, attempt in found.items() if not attempt.is_final)
-        waiting = sorted(unfinished, key=lambda at: bool(found[at].outcome.doubt))
+        waiting = sorted(unfinished, key=lambda at: _difficulty(found[at].outcome))
         waiting = [*range(len(claims))] if is_first else waiting
         run = within if is_first and (jobs == 1 or len(claims) <= _FEW_LINKS) else in_worker
         attempt = partial(_guarded, run=run, seconds=seconds, budget=budget)
@@ -71,6 +72,12 @@ def outcomes(claims: Sequence[Candidate], displays: int, timeout: float | None, 
         return outcome._replace(decision=by_sympy(outcome.reading.statement(), outcome.decision, deadline))
 
     return _in_parallel(with_proof, [attempt.outcome for attempt in found.values()], "proofs", jobs)
+
+
+def _difficulty(outcome: Outcome) -> tuple[bool, int]:
+    """What may be a mere condition comes last. An inequality is about as hard as one more variable."""
+    statement = outcome.reading.statement()
+    return bool(outcome.doubt), len(statement.ranges) + (statement.relation in INEQUALITIES)
 
 
 def _in_parallel(work: Callable[[Any], Result], items: Sequence[Any], label: str, jobs: int) -> list[Result]:

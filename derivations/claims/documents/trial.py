@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from ..deciding import Options
@@ -19,6 +21,7 @@ from .corrections import is_misprint
 from .glossary import without_dots
 from .links import BY_DERIVATIVES
 from .readings import GUESSED, Candidate, Reading, Sense
+from .termwise import TERMWISE, termwise
 
 Engine = Callable[[Statement, Options], Decision]
 _CONSTANTS = {E: math.e, PI: math.pi}
@@ -59,6 +62,8 @@ def tried(claim: Candidate, engine: Engine) -> Outcome:
     failures, others, empty = list[Outcome](), list[Outcome](), list[Outcome]()
     for form in claim.forms:
         earlier, gaps = len(failures), 0
+        if not failures and (found := _by_terms(claim, form, engine)):
+            return found
         for outcome in _outcomes(claim.readings(form), engine):
             if outcome.decision.verdict == "undecided":
                 outcome = _by_amplitude(outcome, engine)
@@ -85,6 +90,14 @@ def tried(claim: Candidate, engine: Engine) -> Outcome:
     if decision.verdict == "refuted":
         return Outcome(reading, decision, "it may be meant for other values")
     return Outcome(reading, decision, _doubt_of_shape(claim, reading))
+
+
+def _by_terms(claim: Candidate, form: Sense, engine: Engine) -> Outcome | None:
+    for reading in islice(claim.readings(form), 1):
+        with suppress(ValueError):
+            if (terms := termwise(reading.statement())) and (found := engine(terms, _PLAIN)):
+                return Outcome(reading.assuming(TERMWISE), found)
+    return None
 
 
 def _narrowed(claim: Candidate, outcome: Outcome, engine: Engine) -> Outcome:
@@ -120,8 +133,7 @@ def _by_amplitude(outcome: Outcome, engine: Engine) -> Outcome:
     if amplitude.above == factors(statement.right).above:
         return outcome
     found = engine(replace(statement, relation="=", remainder=Remainder("o", amplitude.node)), _PLAIN)
-    form = reading.form._replace(assumed=(*reading.form.assumed, "~ compares the error with the amplitude"))
-    return Outcome(reading._replace(form=form), found) if found else outcome
+    return Outcome(reading.assuming("~ compares the error with the amplitude"), found) if found else outcome
 
 
 def _candidates(failures: list[Outcome]) -> list[Outcome]:
@@ -355,5 +367,6 @@ def _as_equivalence(failure: Outcome, engine: Engine) -> Outcome:
     reading, statement = failure.reading, failure.reading.statement()
     if statement.right.head in ("+", "-"):
         return failure._replace(doubt="the ratio of its sides tends to 1, which may be all that it says")
-    form = reading.form._replace(assumed=(*reading.form.assumed, "~ means that the ratio tends to 1"))
-    return Outcome(reading._replace(form=form), engine(_ratio(statement, "o"), _PLAIN))
+    return Outcome(
+        reading.assuming("~ means that the ratio tends to 1"), engine(_ratio(statement, "o"), _PLAIN)
+    )

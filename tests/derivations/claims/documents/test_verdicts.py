@@ -175,6 +175,7 @@ SOUND = [
     r"So \[ (f+g)(-t) = f(-t) + g(-t) = f(t) + g(t) = (f+g)(t) . \]",
     r"Let $v = 1$. Then \begin{align} <h, v> &= 2 + 1 \end{align}",
     r"\section{Quaternions} So \[ ab + 1 = 1 - ba . \]",
+    r"Let $S(n) = n^2$. We compute \[ S'(n) + n = n^2 + 2n . \]",
     r"Bob has \[ e = 7 . \]",
     r"\begin{align} &\text{the variance } = 5 \cdot 16 = 80 \\ &\text{its root } = \sqrt{80} \end{align}",
     r"So \[ \sqrt{x^2} + 1 = 1 \pm x . \]",
@@ -222,6 +223,10 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\[ (1 - r) \sum_{k=1}^\infty k r^k = r \sum_{j=0}^\infty (j + 1)(1 - r) r^j \]",
+    r"\[ \int_0^\infty e^{-ax} \int_0^x a^2 t \, dt \, dx = a^2 \int_0^\infty \int_0^y u e^{-ay} du \, dy \]",
+    r"\newcommand*{\name}[2]{\newcommand{{#1}}{{#2}}} \name{\sx}{x} \[ \sx + \sx = 2\sx \]",
+    r"\def\key#1{\expandafter\def\csname key#1\endcsname} \key{a} \def\two{2} \[ 1 + 1 = \two \]",
     r"\[ \int \frac{dx}{1 + x^2} = \int \frac{2 \, dx}{2 + 2x^2} \]",
     r"\[ \int_0^1 3x^2 \, dx = \left. x^3 \right|_{x=0}^{1} \]",
     r"\[ \int \cos^2 x\ dx = \int \frac{1 + \cos 2x}{2}\ dx \]",
@@ -374,6 +379,10 @@ def test_a_bad_line_of_notation_is_named(audited):
         r"T(n-1) + T(n+1) = T(2n)",
         r"(1 \pm x)^2 = 1 + 2x + x^2",
         r"x \ll 1",
+        r"\sum_{k=1}^n k^2 = \sum_{k=0}^{n} (k + 1)^2",
+        r"\sum_{k=1}^\infty 2^{-k} = \sum_{k=0}^\infty 2^{-k}",
+        r"\int_1^0 x \, dx \le \int_1^0 (x + 1) \, dx",
+        r"k \sum_{k=1}^3 k = \sum_{k=1}^3 k^2",
         r"p + q = 1",
         r"E[X^2] = E[X]^2",
         r"V[2X] = 2V[X]",
