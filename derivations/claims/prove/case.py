@@ -78,7 +78,9 @@ class Case:
     def prepared(self, tree: Node) -> Node:
         """With the fixed values and the definitions put in, and with sums in closed form."""
         if tree not in self._known:
-            self._known[tree] = in_closed_form(unfolded(substitute(tree, self.fixed)), self._near_limit)
+            self._known[tree] = in_closed_form(
+                unfolded(substitute(tree, self.fixed)), self._near_limit, self.path.name
+            )
         return self._known[tree]
 
     @cached_property

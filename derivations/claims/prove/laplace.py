@@ -37,7 +37,6 @@ from ..functions.table import formula
 from ..series.algebra import Series, series
 from ..series.asymptotics import Asymptotics
 from ..series.elementary import EITHER_WAY
-from ..series.moments import MOMENT
 from ..series.scale import Monomial, Scale
 from ..syntax.statement import Range
 from ..syntax.tree import INFINITY, Node, call, infinite, substitute, walk
@@ -56,6 +55,8 @@ _SEARCH_BUDGET = 400_000
 _LATE = 1000
 #: With more terms than this, what is left of the integrand cancels too deeply to be worth bounding.
 _MOST_GLOBAL_TERMS = 6
+#: ∫₀ s^p·exp(−L·s^m) ds.
+_MOMENT = "gamma((p + 1)/m)*L^(-(p + 1)/m)/m"
 
 
 class _Integrand(NamedTuple):
@@ -277,9 +278,9 @@ class _Moments:
         """From 0 to infinity. A logarithm is a derivative in the power."""
         p, logs = self._exponents(m)
         if not logs:
-            return self._outer.evaluate(formula(MOMENT), {"p": p, "m": self._degree, "L": rate})
+            return self._outer.evaluate(formula(_MOMENT), {"p": p, "m": self._degree, "L": rate})
         forms = Forms(self._outer.forms.points, {"L": Span(fmpq(0), None, False)}, checked=False)
-        form = forms.evaluate(formula(MOMENT), {"p": symbol("p"), "m": self._degree, "L": symbol("L")})
+        form = forms.evaluate(formula(_MOMENT), {"p": symbol("p"), "m": self._degree, "L": symbol("L")})
         for _ in range(logs):
             form = -derivative(form, "p", forms)
         return self._outer.of_form(form, None, {"p": p, "L": rate})

@@ -43,15 +43,15 @@ class _Piece(NamedTuple):
     alternates: bool = False
 
 
-def in_closed_form(tree: Node, forms: Forms) -> Node:
-    """The same function, while the symbols stay in their ranges."""
+def in_closed_form(tree: Node, forms: Forms, moving: str | None = None) -> Node:
+    """The same function, while the symbols stay in their ranges. One may be `moving` to a limit."""
     if not any(node.head in BINDERS for node in walk(tree)):
         return tree
     if tree.head not in BINDERS:
-        return replace(tree, args=tuple(in_closed_form(argument, forms) for argument in tree.args))
+        return replace(tree, args=tuple(in_closed_form(argument, forms, moving) for argument in tree.args))
     if tree.head == "integral":
         with suppress(NoValue):
-            return integrated(tree, forms)
+            return integrated(tree, forms, moving)
     if tree.head not in ("sum", "product") or infinite(tree.args[2]):
         return tree
     body, index, *ends = tree.args
@@ -62,7 +62,7 @@ def in_closed_form(tree: Node, forms: Forms) -> Node:
         if last is not None and not forms.signs(last + 1 - first) <= POSITIVE | ZERO:
             return tree
         inner = forms.with_symbol(name, Span(first, last, lattice=Lattice()))
-        body = in_closed_form(substitute(body, {index.value: Node("symbol", value=name)}), inner)
+        body = in_closed_form(substitute(body, {index.value: Node("symbol", value=name)}), inner, moving)
         tree = replace(tree, args=(substitute(body, {name: index}), index, *ends))
         term = inner.evaluate(body if tree.head == "sum" else call("log", body), inner.symbols)
         pieces = [

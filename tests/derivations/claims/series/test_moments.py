@@ -10,9 +10,9 @@ from suprema.derivations.claims.series.moments import integrated
 from tests.derivations.claims.engine import decided, tree, value, working
 
 
-def closed(body, low):
+def closed(body, low, high="oo"):
     with working():
-        return integrated(tree(f"integral({body}, t, {low}, oo)"), Forms(Points(), {}))
+        return integrated(tree(f"integral({body}, t, {low}, {high})"), Forms(Points(), {}))
 
 
 @pytest.mark.parametrize(
@@ -38,8 +38,9 @@ def test_the_closed_form_is_the_integral(body, low, integrand):
         ("t*exp(t)", "0"),
         ("t^2", "0"),
         ("exp(-1/t)", "0"),
-        ("exp(-t - t^2)", "0"),
+        ("exp(-t - t^3)", "0"),
         ("exp(-t)", "-oo"),
+        ("exp(-t)/t^2", "-1"),
         ("exp(t^3 - t^2)", "-oo"),
     ],
 )
@@ -52,3 +53,21 @@ def test_a_parameter_must_keep_it_convergent():
     line = "integral(t^(a - 1)*exp(-x*t), t, 0, oo) = gamma(a)/x^a for a in {}, x in (0, oo)"
     assert decided(line.format("(0, oo)")).verdict == "proved"
     assert decided(line.format("(-1, 0)")).verdict == "undecided"
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 2), (3, 1), (0.5, mp.inf), (-2, 1), (-mp.inf, -1)])
+def test_between_any_ends(low, high):
+    ends = [str(end).replace("+", "").replace("inf", "oo") for end in (low, high)]
+    cases = {"(t^3 - 2)*phi(t, 1, 2)": lambda t: (t**3 - 2) * mp.npdf(t, 1, 2)}
+    if low >= 0:
+        cases["sqrt(t)*exp(-2*t^3)"] = lambda t: mp.sqrt(t) * mp.exp(-2 * t**3)
+    for body, integrand in cases.items():
+        with mp.workdps(25):
+            expected = float(mp.quad(integrand, [low, high]))
+        assert float(value(closed(body, *ends))) == pytest.approx(expected, rel=1e-13)
+
+
+def test_a_normal_tail_that_is_defined_by_its_integral_is_proved():
+    where = "where F(x) = integral(f(t), t, -oo, x), f(x) = exp(-x^2/2)/sqrt(2*pi)"
+    assert decided(f"1 - F(x) ~ f(x)/x*(1 - 1/x^2) as x -> oo {where}").verdict == "proved"
+    assert decided(f"1 - F(x) = F(-x) for x in (0, oo) {where}").verdict == "proved"
