@@ -161,7 +161,8 @@ def symbols(value: Exact) -> frozenset[str]:
 
 
 def term_key(term: Product) -> str:
-    return "*".join(f"{atom.key}^{exponent}" for atom, exponent in term)
+    """flint writes the exponents, as Python refuses an integer of thousands of digits."""
+    return "*".join(f"{atom.key}^{rational(exponent)}" for atom, exponent in term)
 
 
 def collected(items: Iterable[tuple[Product, fmpq]]) -> Exact:

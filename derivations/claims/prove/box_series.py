@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from ..arithmetic.budget import OutOfBudget, allowance
+from ..arithmetic.budget import OutOfBudget, allowance, spend
 from ..arithmetic.forms import Forms
 from ..arithmetic.intervals import Interval, Intervals, interval
 from ..arithmetic.normal import Lattice, symbols
@@ -70,6 +70,7 @@ class BoxSeries:
         if self._chart.region.ranges[name].integer or length(low, high) == math.inf:
             return
         for anchor in self._anchors.get(name, ()):
+            spend(40)
             place = self._points.evaluate(anchor, {})
             sides = []
             for side, near, far in ((1, low, high), (-1, high, low)):

@@ -21,6 +21,7 @@ from tests.derivations.claims.engine import decided
         ("gegenbauer(2, -3/2, x) = 3*(x^2 + 1)/2 for x in [-1, 1]", "same normal form"),
         ("binomial(-2, n) = (-1)^n*(n + 1) for n in 0..oo", "same normal form"),
         ("abs((-1)^n - (-1)^(n + 1)) = 2 for n in 1..oo", "same normal form"),
+        ("sin(x*exp(2^(-20000)))^2 + cos(x*exp(2^(-20000)))^2 = 1 for x in [0, 1]", "same normal form"),
         ("(x^2 - 1)/(x - 1) = x + 1 for x in (1, oo)", "same normal form"),
     ],
 )
