@@ -140,6 +140,12 @@ class Rows:
             token = stream.pop()
             if token.text == "{" and stream.next == "}" and not self._takes_argument(stream):
                 stream.pop()
+            elif (
+                token.text == "{"
+                and texts(stream.ahead(4))[::2] == ("{", "}")
+                and texts(stream.ahead(4))[3:] == ("}",)
+            ):
+                stream.push(stream.until("}")[:-1])  # one pair of braces around a letter is enough
             elif token.text == "\\displaybreak":
                 if texts(stream.ahead(3))[::2] == ("[", "]"):
                     stream.optional()

@@ -168,6 +168,11 @@ _USAGES = (
         True,
     ),
     Usage("a comma parts thousands", _replacing(r"(?<=[0-9])(?:,|\{,\}|\\,)(?=[0-9]{3}(?![0-9]))", ""), True),
+    Usage(
+        "\\num is a number",
+        _replacing(r"\\num\s*\{([0-9.]+)[eE]([-+]?[0-9]+)\}", r"\1 \\times 10^{\2}"),
+        True,
+    ),
     Usage("the limit is taken of the whole side", _with_one_limit),
     Usage("F with two ends is F(b) - F(a)", _between_ends, True),
     Usage("a bar with two ends takes the terms that vary", partial(_between_ends, takes_sum=True)),

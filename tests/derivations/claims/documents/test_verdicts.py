@@ -223,6 +223,8 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\def\sx{{x}} \[ \hat{\sx} + \hat{\sx} = 2 \hat{\sx} \]",
+    r"\[ e^{-20} \approx \num{2.06e-9} \]",
     r"\[ (1 - r) \sum_{k=1}^\infty k r^k = r \sum_{j=0}^\infty (j + 1)(1 - r) r^j \]",
     r"\[ \int_0^\infty e^{-ax} \int_0^x a^2 t \, dt \, dx = a^2 \int_0^\infty \int_0^y u e^{-ay} du \, dy \]",
     r"\newcommand*{\name}[2]{\newcommand{{#1}}{{#2}}} \name{\sx}{x} \[ \sx + \sx = 2\sx \]",
