@@ -21,6 +21,7 @@ _PACKAGES = r"""
 \def\mathbin#1{#1} \def\mathrel#1{#1} \def\mathord#1{#1} \def\mathopen#1{#1} \def\mathclose#1{#1}
 \def\dif{\mathrm{d}} \def\order#1{O\left(#1\right)} \def\qty{} \def\pqty#1{(#1)} \def\bqty#1{[#1]}
 \def\mleft{\left} \def\mright{\right} \def\uppi{\pi} \def\mspace#1{\,} \def\thinspace{\,} \def\nobreak{}
+\def\hyperlink#1#2{#2} \def\hypertarget#1#2{#2} \def\href#1#2{#2} \def\nomenclature#1#2{}
 \def\cr{\\} \def\crcr{\\} \def\newline{\\} \def\tabularnewline{\\}
 \def\eqdef{:=} \def\defeq{:=} \def\coloneq{:=} \def\vcentcolon{:} \def\condition#1{\quad\text{#1}}
 """

@@ -74,7 +74,7 @@ def tried(claim: Candidate, engine: Engine) -> Outcome:
                 (failures if _fails(outcome.decision) else others).append(outcome)
             elif _is_empty(claim, outcome.reading, engine):
                 empty.append(outcome._replace(doubt="no limit is stated, and its error term is not small"))
-            elif failures[earlier:] and _is_bound(claim, outcome.reading):
+            elif failures[earlier:] and _is_by_chance(claim, failures[earlier].reading, outcome.reading):
                 guesses = (x.removesuffix(GUESSED) for x in claim.assumed(outcome.reading) if GUESSED in x)
                 return failures[earlier]._replace(doubt=f"it may be meant only for {', '.join(guesses)}")
             else:
@@ -103,6 +103,16 @@ def _by_terms(claim: Candidate, form: Sense, engine: Engine) -> Outcome | None:
 def _narrowed(claim: Candidate, outcome: Outcome, engine: Engine) -> Outcome:
     readings = [] if _is_bound(claim, outcome.reading) else [claim.narrowed(outcome.reading)]
     return next((found for found in _outcomes(iter(readings), engine) if found.decision), outcome)
+
+
+def _is_by_chance(claim: Candidate, failed: Reading, held: Reading) -> bool:
+    """Whether a bound needs more than that its integers leave out their first values."""
+    changed = [span for name, span in held.ranges.items() if failed.ranges.get(name) != span]
+    is_later = held.limit == failed.limit and all(span.integer and infinite(span.high) for span in changed)
+    is_later = is_later and all(
+        failed.ranges[name].integer == span.integer for name, span in held.ranges.items()
+    )
+    return _is_bound(claim, held) and not (is_later and not _doubt_of_shape(claim, held))
 
 
 def _is_bound(claim: Candidate, reading: Reading) -> bool:

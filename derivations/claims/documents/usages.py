@@ -31,6 +31,7 @@ _OPERATOR = re.compile(rf"(?<![A-Za-z])[EPVLMF]\s*{_SIZE}(\[|\\\{{)")
 _CONSTANT = re.compile(r"\+\s*[CcK](_\{?[0-9]\}?)?\s*$")
 
 
+_MULTIPLE = r"(\\(?:sin|cos|tan))\s*(\([^()]*\)\s*(?:[txy]|\\(?:var)?(?:theta|phi|alpha|pi))(?![A-Za-z]))"
 _MIXED = r"(?<![\w.^_])([0-9]+)\s*(\\[dt]?frac\s*(?:[0-9]{2}|\{[0-9]+\}\s*\{[0-9]+\}))"
 _BARE_DOTS = r"((?<!\\p)(?<!\\m)[^-+,\s0-9]|\^[0-9])\s*\\[lc]?dots(?=\s*(?:$|\\right|[)\]]))"
 #: The variable that chooses the upper or the lower sign.
@@ -115,15 +116,24 @@ def _rising(text: str, _: Sequence[str]) -> str:
     return text
 
 
-def _indexed(text: str, _: Sequence[str]) -> str:
-    """The index of \\sum_0^n is the first of the usual letters that its term has, and its ends have not."""
+def _completed_sums(text: str, _: Sequence[str]) -> str:
+    """What a sum leaves out is 0, infinity, or the first of the usual letters that only its term has."""
 
-    def with_index(match: re.Match[str]) -> str:
-        names = letters(text[match.end() :]) - letters(match[3])
-        index = next((name for name in "krjinm" if name in names), None)
-        return f"{match[1]}_{{{index}={match[2]}}}^{match[3]}" if index else match[0]
+    def completed(match: re.Match[str]) -> str:
+        lower, high = _unbraced(match[2] or "{}"), match[3] or r"\infty"
+        index, _, low = lower.rpartition("=")
+        if lower.isalpha():
+            index, low = lower, "0"
+        elif not index and (not low or low.isdecimal()):
+            names = letters(text[match.end() :]) - letters(high)
+            index = next((name for name in "krjinm" if name in names), "")
+        return rf"{match[1]}_{{{index}={low or 0}}}^{{{_unbraced(high)}}} " if index else match[0]
 
-    return re.sub(rf"(\\sum|\\prod)(?:\\limits)?\s*_\{{?([0-9])\}}?\s*\^({_SCRIPT})", with_index, text)
+    return re.sub(
+        rf"(\\sum|\\prod)(?![A-Za-z])(?:\\limits)?\s*(?:_({_SCRIPT}))?(?:\^({_SCRIPT}))?(?!\s*[_^])",
+        completed,
+        text,
+    )
 
 
 def _below_line(text: str, _: Sequence[str]) -> str:
@@ -177,7 +187,8 @@ _USAGES = (
     Usage("F with two ends is F(b) - F(a)", _between_ends, True),
     Usage("a bar with two ends takes the terms that vary", partial(_between_ends, takes_sum=True)),
     Usage("(a)_n is the rising factorial, and (a)_+ the positive part", _rising),
-    Usage("the index of the sum is its usual letter", _indexed),
+    Usage("a sum has its usual index, from 0 to infinity, where it does not say", _completed_sums),
+    Usage("cos(k + 1)x is the cosine of (k + 1)x", _replacing(_MULTIPLE, r"\1\\left(\2\\right)")),
     Usage(WHOLE_LINE, _replacing(r"\\int(?![A-Za-z]|\s*(\\limits)?\s*[_^])", r"\\int_{-\\infty}^{\\infty} ")),
     Usage("[ ] are brackets", _round, True),
     Usage("{ } are brackets", lambda text, _: text.replace("\\{", " (").replace("\\}", " )")),

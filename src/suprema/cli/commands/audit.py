@@ -35,7 +35,7 @@ from ..progress import showing_progress
     "--timeout",
     type=float,
     metavar="SECONDS",
-    help="Give each link up to this long. By default the hard ones share a budget of work for the whole paper.",
+    help="Give each link up to this long. By default the hard ones share a counted budget.",
 )
 @click.option(
     "--jobs",

@@ -139,3 +139,9 @@ def test_no_text_breaks_the_reader(tmp_path_factory, pieces, name):
     path = tmp_path_factory.getbasetemp() / name
     path.write_text(f"$${' '.join(pieces)}$$", encoding="utf-8")
     assert all(entry.made or entry.reason for entry in survey(path))
+
+
+def test_a_directive_of_myst_holds_text_and_a_cell_holds_code(audited):
+    text = "````{prf:theorem} Sums\nSo\n```{math}\n:label: five\n2 + 3 = 5\n```\n$$1 + 1 = 2$$\n````\n"
+    text += "```{code-cell}\n$$1 + 1 = 3$$\n```\n"
+    assert [(x.line, x.verdict) for x in audited(text, "notes.md")] == [(5, "proved"), (7, "proved")]

@@ -223,6 +223,10 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\[ \sum_{n=1}^N \frac1n = \hyperlink{log}{\log} N + \hyperlink{big}{O}(1) \]",
+    r"\[ \sum_n n x^n = x \sum_n n x^{n-1} \]",
+    r"\[ \cos (k+1)\theta = 2 \cos \theta \cos k\theta - \cos (k-1)\theta \]",
+    r"\[ 2n + 1 < n^2 + n \]",
     r"\def\sx{{x}} \[ \hat{\sx} + \hat{\sx} = 2 \hat{\sx} \]",
     r"\[ e^{-20} \approx \num{2.06e-9} \]",
     r"\[ (1 - r) \sum_{k=1}^\infty k r^k = r \sum_{j=0}^\infty (j + 1)(1 - r) r^j \]",
@@ -381,6 +385,7 @@ def test_a_bad_line_of_notation_is_named(audited):
         r"T(n-1) + T(n+1) = T(2n)",
         r"(1 \pm x)^2 = 1 + 2x + x^2",
         r"x \ll 1",
+        r"n > 2",
         r"\sum_{k=1}^n k^2 = \sum_{k=0}^{n} (k + 1)^2",
         r"\sum_{k=1}^\infty 2^{-k} = \sum_{k=0}^\infty 2^{-k}",
         r"\int_1^0 x \, dx \le \int_1^0 (x + 1) \, dx",
@@ -408,6 +413,7 @@ def test_what_is_false_or_says_nothing_is_not_proved_by_a_guess(audited, formula
         r"\int_0^\infty e^{-x} dx = \left[ -e^{-x} \right]_0^\infty",
         r"|a_n + b_n| \le |a_n| + |b_n|",
         r"\int e^{-x^2} dx = \sqrt{\pi}",
+        r"\sum \frac{2^n}{n!} = e^2",
         r"(2 + i)^5 = -38 + 41 i",
     ],
 )
