@@ -67,7 +67,7 @@ class Survey:
             self.definer.is_partial = prose.is_partial(self._words, self._following)
             near = (part for other in sentences[at : at + 2] for part in other.parts)
             self._mathematics = "".join(f"${latex(x.tokens)}" for x in near if not isinstance(x, str))
-            if any(boundary.kind == "section" for boundary in sentence.boundaries):
+            if any(boundary.kind in ("section", "end") for boundary in sentence.boundaries):
                 self._previous = ""
             yield from self._of_sentence(sentence.parts)
 

@@ -223,6 +223,7 @@ ERRATA = [
 ]
 
 TRUE = [
+    r"\begin{proof} Done, if $a > 0$. \end{proof} \begin{lemma} \[ (x + 1)^2 = x^2 + 2x + 1 \] \end{lemma}",
     r"\[ \sum_{n=1}^N \frac1n = \hyperlink{log}{\log} N + \hyperlink{big}{O}(1) \]",
     r"\[ \sum_n n x^n = x \sum_n n x^{n-1} \]",
     r"\[ \cos (k+1)\theta = 2 \cos \theta \cos k\theta - \cos (k-1)\theta \]",
