@@ -20,10 +20,14 @@ POSITIVE = interval(ZERO, INFINITY, low_closed=False)
 #: The relative width below which two bounds give the digits of a number.
 _NARROW = Fraction(1, 10)
 _KIND = (
-    r"(?:(?P<sign>positive|non-?negative) ?)?"
+    r"(?:(?P<sign>positive|non[- ]?negative) ?)?"
     r"(?:(?P<kind>integers?|natural numbers?|whole numbers?|reals?)\b ?)?(?:numbers?|constants?|values of)?"
 )
 _KIND_BEFORE = re.compile(rf"\b{_KIND} ?(\$ (,|and|, and) ?)*$")
+#: Any other word before the kind may restrict it, as in "a negative integer".
+_DETERMINER = re.compile(
+    r"(^|[^\w\s-]|\b(an?|any|all|every|each|the|two|for|of|and|fixed|given|arbitrary|strictly))\s*$"
+)
 _KIND_AFTER = re.compile(rf"((,|and) \$ )*(be |is |are )?(an? |any )?(fixed )?{_KIND}")
 _SIZE_BEFORE = re.compile(r"\b(large|small)( enough| values of| positive|-)?$")
 _SIZE_AFTER = re.compile(
@@ -128,7 +132,14 @@ def read_clauses(text: str) -> Clauses | None:
 
 def _describe(found: Conditions, names: list[str], before: str, after: str) -> None:
     """By such words as "a positive integer n" and "x is large"."""
-    matches = [match for match in (_KIND_BEFORE.search(before[-80:]), _KIND_AFTER.match(after)) if match]
+    leading = _KIND_BEFORE.search(before, max(len(before) - 80, 0))
+    matches = [match for match in (leading, _KIND_AFTER.match(after)) if match]
+    if (
+        leading
+        and (leading["sign"] or leading["kind"])
+        and not _DETERMINER.search(before[: leading.start()][-20:])
+    ):
+        found.unsure.update(names)
     sign, kind = ("".join(match[group] or "" for match in matches) for group in ("sign", "kind"))
     size = _SIZE_BEFORE.search(before[-40:]) or _SIZE_AFTER.match(after)
     for name in names:

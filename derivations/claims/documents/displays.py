@@ -170,6 +170,7 @@ class Rows:
                     token.text == "}" or token.text.startswith("\\end{")
                 )
                 self.tokens.append(token)
+        self.tokens = _with_angles(self.tokens)
 
     def _takes_argument(self, stream: Stream) -> bool:
         """Whether the empty group that begins here is needed, as in {}_2F_1. That of {}={} only spaces."""
@@ -207,6 +208,29 @@ class Rows:
 
 #: It stands among the words where a new row begins.
 ROW = " \n "
+
+
+def _with_angles(run: Tokens) -> Tokens:
+    """<a, b> is an inner product if a sign lacks an operand, or if both lean inwards as brackets do."""
+    shape, found = "".join(_shape(token.text) for token in run), list(run)
+    for match in re.finditer(r"<[^<>=|]*,[^<>=|]*>", shape):
+        before, after = shape[: match.start()], shape[match.end() :]
+        leans = before.endswith(" ") and after.startswith(" ") and " " not in (match[0][1], match[0][-2])
+        if leans or before.rstrip()[-1:] in "=+" or after.lstrip()[:1] in "<>=+|":
+            for at in (match.start(), match.end() - 1):
+                found[at] = run[at]._replace(text=_ANGLES[run[at].text])
+    return found
+
+
+def _shape(word: str) -> str:
+    """One character for a token: = for a relation, + for an operator, | for a gap, x for an operand."""
+    if word in ("<", ">", ","):
+        return word
+    if word in (*_BLANKS, "&"):
+        return " "
+    if word in (*_WIDE, "\\\\") or _TEXT.fullmatch(word):
+        return "|"
+    return "=" if _is_relation(word) else "+" if word in _OPERATORS and word != "-" else "x"
 
 
 def _unnumbered(run: Tokens) -> Tokens:
