@@ -210,7 +210,7 @@ class Rows:
 ROW = " \n "
 
 
-def _with_angles(run: Tokens) -> Tokens:
+def _with_angles(run: Tokens) -> list[TexToken]:
     """<a, b> is an inner product if a sign lacks an operand, or if both lean inwards as brackets do."""
     shape, found = "".join(_shape(token.text) for token in run), list(run)
     for match in re.finditer(r"<[^<>=|]*,[^<>=|]*>", shape):

@@ -10,6 +10,7 @@ SOUND = [
     r"Let $v = 1$. Then \[ <h,v> + 2 = \int_0^1 (1+x) dx \]",
     r"Let $v = 1$. Then \[ 2 <h,v> - 1/2 = 3 \]",
     r"For any counting integer $n$, \[ (a + b)^n = \sum_{k=0}^n \binom{n}{k} a^k b^{n-k} \]",
+    r"\[ (a + b)^n = \sum_{k=0}^n {n \choose k} a^k b^{n-k} \] for any non negative integer $n$.",
     # Hypotheses, equations and definitions
     r"Suppose that \[ (x+1)^2 = x^2 + 3x + 1. \]",
     r"We now solve \[ \sin 2x = \sin x \cos x . \]",
@@ -227,7 +228,6 @@ ERRATA = [
 ]
 
 TRUE = [
-    r"\[ (a + b)^n = \sum_{k=0}^n {n \choose k} a^k b^{n-k} \] for any non negative integer $n$.",
     r"\[ (x - 1) y < x y, \quad x<1, y>0 \]",
     r"\begin{proof} Done, if $a > 0$. \end{proof} \begin{lemma} \[ (x + 1)^2 = x^2 + 2x + 1 \] \end{lemma}",
     r"\[ \sum_{n=1}^N \frac1n = \hyperlink{log}{\log} N + \hyperlink{big}{O}(1) \]",
