@@ -11,7 +11,7 @@ from ..syntax.latex import LatexReader
 from ..syntax.statement import REALS, Limit, Range, interval
 from ..syntax.tokens import ARROWS, INEQUALITIES
 from ..syntax.tree import INFINITY, ONE, ZERO, infinite, rational
-from .displays import Chain, chain_of
+from .chains import Chain, chain_of
 from .names import letters, scanned, subject_of
 from .sentences import Inline, Part, wording
 from .sources import as_written, latex

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from ..syntax.statement import INTEGER_NAME
+from .chains import Chain
 from .context import Context, place_of
-from .displays import Chain
 from .glossary import UNIVERSAL, Meaning
 from .links import EQUALITIES
 from .names import FUNCTION, NUMBER, SEQUENCE, Name, Use, factors, letters, name_of, subject_of

@@ -1,12 +1,11 @@
-"""The chains of relations in a display, with the words and conditions that stand beside each."""
+"""The rows and cells of a display, parted into formulas and the words that stand beside each."""
 
 import re
 from collections.abc import Iterator
 from itertools import takewhile
-from typing import NamedTuple, cast
+from typing import cast
 
-from ..syntax.markup import sign_of
-from ..syntax.tokens import RELATIONS
+from .chains import BLANKS, chain_of, depth_change, is_relation, trimmed
 from .sentences import NUMBER, Break, Inline, Part, parts_of
 from .sources import SPACE, Stream, TexToken, Tokens, latex, stripped, texts
 
@@ -18,107 +17,16 @@ _WITH_COLUMNS = re.compile(r"\\begin\{(alignedat|array|alignat|IEEEeqnarray)\*?\
 _CASES = re.compile(r"\\(begin|end)\{d?cases\}")
 _NUMBERED_BY_ROW = re.compile("align|gather|eqnarray")
 _DROPPED = ("\\nonumber", "\\notag", "\\qedhere", "\\displaystyle", "\\textstyle", "\\hidewidth", "\\qed")
-_BLANKS = (SPACE, "\\,", "\\;", "\\:", "\\!", "\\ ", "~", "\\enspace")
 _WIDE = ("\\quad", "\\qquad", "\\hspace", "\\hfill", "&")
 _TEXT = re.compile(r"\\(text(rm|it|normal|up|bf)?|[mh]box|(short)?intertext|mathrm)")
 _WORDS = re.compile(r"\s*(as|for|if|and|or|where|when|with)\b")
 _CONSEQUENCE = re.compile(r"\b(implies|iff|hence|so|thus|then|therefore|gives)\b")
-_OPENING = ("{", "(", "[", "\\{", "\\langle", "\\lfloor", "\\lceil", "\\lbrace")
-_CLOSING = ("}", ")", "]", "\\}", "\\rangle", "\\rfloor", "\\rceil", "\\rbrace")
 _ANGLES = {"<": "\\langle", ">": "\\rangle"}
 _OPERATORS = ("+", "-", "\\times", "\\cdot", "\\pm", "\\mp", "/")
 #: Signs of logic, as the words that they stand for.
 _LOGIC = dict.fromkeys(("\\implies", "\\Rightarrow", "\\Longrightarrow"), " implies ")
 _LOGIC |= dict.fromkeys(("\\iff", "\\Leftrightarrow", "\\Longleftrightarrow"), " iff ")
 _LOGIC |= {"\\forall": " for all ", "\\exists": " there exists ", "\\therefore": " hence "}
-#: Relations that the engine has no meaning for. They still part the sides of a chain.
-_OTHERS = r"\equiv \propto \lesssim \gtrsim \subset \subseteq \supset \mapsto \notin \preceq \succeq"
-_STACKS = ("\\stackrel", "\\overset", "\\underset")
-
-
-class Step(NamedTuple):
-    """A relation, and the side after it."""
-
-    sign: str
-    relation: Tokens
-    side: Tokens
-
-
-class Chain(NamedTuple):
-    first: Tokens
-    links: list[Step]
-
-    @property
-    def sides(self) -> list[Tokens]:
-        return [self.first, *(link.side for link in self.links)]
-
-    def mirrored(self, at: int) -> "Chain":
-        """The link in this place, from right to left."""
-        return Chain(self.links[at].side, [self.links[at]._replace(side=self.sides[:-1][at])])
-
-
-def chain_of(run: Tokens) -> Chain:
-    """Cut at the relations outside all brackets."""
-    stream, sides, signs, depth = Stream(run), [list[TexToken]()], list[tuple[str, Tokens]](), 0
-    while stream:
-        token = stream.pop()
-        if not depth and (found := _relation(token, stream)):
-            signs.append(found)
-            sides.append([])
-        else:
-            depth += _step(token.text)
-            sides[-1].append(token)
-    first, *others = (_trimmed(side) for side in sides)
-    return Chain(first, [Step(*sign, side) for sign, side in zip(signs, others, strict=True)])
-
-
-def _relation(token: TexToken, stream: Stream) -> tuple[str, Tokens] | None:
-    word = token.text
-    if word in _STACKS:
-        remark, body = stream.group(), stream.group()
-        signs = [sign_of(word) for word in texts(body) if _is_relation(word)]
-        if len(signs) != 1:
-            stream.push([*remark, *body])
-            return None
-        words = latex(remark)
-        if re.search(r"def|\\Delta|\\triangle", words):
-            return ":=", [token, *remark, *body]
-        is_other = re.search(r"[?!]|^\W*(\\\w+\W*)?(d|D|P|p|L|a\.s\.)\W*$", words)
-        return "?" if is_other else signs[0], [token, *remark, *body]
-    if word == "\\xrightarrow":
-        below = [opening, *stream.until("]")] if (opening := stream.take("[")) else []
-        return "->", [token, *below, *stream.group()]
-    if word == "\\not":
-        return "!=", [token, *stream.group()]
-    for first, second, sign in (
-        (":", "=", ":="),
-        ("\\colon", "=", ":="),
-        ("=", ":", "=:"),
-        ("<", "=", "<="),
-        (">", "=", ">="),
-    ):
-        is_apart = first in "<>" and any(other.start != token.end for other in stream.ahead(1))
-        if word == first and not is_apart and (following := stream.take(second)):
-            return sign, [token, following]
-    if word in _OTHERS.split() or word == "\\eqqcolon":
-        return "=:" if word == "\\eqqcolon" else word, [token]
-    return (sign_of(word), [token]) if _is_relation(word) else None
-
-
-def _is_relation(word: str) -> bool:
-    """In LaTeX a tilde is a space."""
-    return word != "~" and sign_of(word) in RELATIONS
-
-
-def _step(word: str) -> int:
-    return (word in _OPENING or word.startswith("\\begin{")) - (word in _CLOSING or word.startswith("\\end{"))
-
-
-def _trimmed(run: Tokens) -> Tokens:
-    run = stripped(run, _BLANKS)
-    while run and run[-1].text in ".,;" and not latex(run[-2:]).endswith(("..", "\\right.")):
-        run = stripped(run[:-1], _BLANKS)
-    return run
 
 
 class Rows:
@@ -175,7 +83,7 @@ class Rows:
     def _takes_argument(self, stream: Stream) -> bool:
         """Whether the empty group that begins here is needed, as in {}_2F_1. That of {}={} only spaces."""
         before = stripped(self.tokens[-3:])[-1:]
-        is_argument = bool(before) and before[0].text[0] in "\\}]^_" and not _is_relation(before[0].text)
+        is_argument = bool(before) and before[0].text[0] in "\\}]^_" and not is_relation(before[0].text)
         return "_" in texts(stream.ahead(3)) or (
             is_argument and before[0].text != "\\\\" and "&" not in texts(stream.ahead(3))
         )
@@ -226,11 +134,11 @@ def _shape(word: str) -> str:
     """One character for a token: = for a relation, + for an operator, | for a gap, x for an operand."""
     if word in ("<", ">", ","):
         return word
-    if word in (*_BLANKS, "&"):
+    if word in (*BLANKS, "&"):
         return " "
     if word in (*_WIDE, "\\\\") or _TEXT.fullmatch(word):
         return "|"
-    return "=" if _is_relation(word) else "+" if word in _OPERATORS and word != "-" else "x"
+    return "=" if is_relation(word) else "+" if word in _OPERATORS and word != "-" else "x"
 
 
 def _unnumbered(run: Tokens) -> Tokens:
@@ -244,7 +152,7 @@ def _unnumbered(run: Tokens) -> Tokens:
 def _holds_formula(opening: TexToken, stream: Stream) -> bool:
     """Whether this group is around a whole formula and its relation. If so, it is put back."""
     body = stream.until("}")
-    is_whole = not stripped(stream.ahead(4), (*_BLANKS, ".", ",")) and bool(chain_of(body[:-1]).links)
+    is_whole = not stripped(stream.ahead(4), (*BLANKS, ".", ",")) and bool(chain_of(body[:-1]).links)
     stream.push([opening, *body] if is_whole else body)
     return is_whole
 
@@ -256,7 +164,7 @@ def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
         token = stream.pop() if stream else cell[-1]._replace(text="\\\\")
         word, words = token.text, list[Part]()
         if _ROWS.fullmatch(word) and not depth and (tables or "begin" in word):
-            tables += _step(word)
+            tables += depth_change(word)
             if "begin" in word:
                 _ = stream.next == "[" and stream.optional(), _WITH_COLUMNS.fullmatch(word) and stream.group()
             continue
@@ -266,16 +174,16 @@ def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
             words = [_LOGIC[word]]
         if word == "&" and depth <= 0 and _is_beside_relation(cell, stream):
             continue
-        is_wide = word in _WIDE or sum(x.text in _BLANKS[1:] for x in (token, *stream.ahead(2))) == 3
+        is_wide = word in _WIDE or sum(x.text in BLANKS[1:] for x in (token, *stream.ahead(2))) == 3
         is_cut = is_wide or word == "\\\\" or (word in ",;" and _parts_formulas(cell, stream))
         if word == "\\hspace":
             _ = stream.take("*"), stream.group()
         if not words and not (is_cut and (depth <= 0 or not stream)):
-            depth += _step(word)
+            depth += depth_change(word)
             cell.append(token)
             continue
-        if stripped(cell, (*_BLANKS, *".,;{}")):
-            yield gap, Inline(stripped(cell, _BLANKS), is_displayed=True)
+        if stripped(cell, (*BLANKS, *".,;{}")):
+            yield gap, Inline(stripped(cell, BLANKS), is_displayed=True)
             gap = []
         cell = []
         gap.append("\\\\" if word.endswith("intertext") else word)
@@ -286,8 +194,8 @@ def _cells(run: Tokens) -> Iterator[tuple[list[str], Part]]:
 
 def _is_beside_relation(cell: Tokens, stream: Stream) -> bool:
     """Whether the & that has come aligns a relation within a formula."""
-    before, following = stripped(cell, _BLANKS), stripped(stream.ahead(4), _BLANKS)
-    return bool(before) and any(_is_relation(token.text) for token in (before[-1], *following[:1]))
+    before, following = stripped(cell, BLANKS), stripped(stream.ahead(4), BLANKS)
+    return bool(before) and any(is_relation(token.text) for token in (before[-1], *following[:1]))
 
 
 def _words(command: TexToken, stream: Stream) -> list[Part]:
@@ -297,7 +205,7 @@ def _words(command: TexToken, stream: Stream) -> list[Part]:
     is_name = re.fullmatch(r"\s*\w+" if command.text == "\\mathrm" else r"\w+", text) and not _WORDS.match(
         text
     )
-    is_last = not stripped(stream.ahead(4), (*_BLANKS, *".,;")) or stream.next == "\\\\"
+    is_last = not stripped(stream.ahead(4), (*BLANKS, *".,;")) or stream.next == "\\\\"
     if is_name and is_last and len(text) > 3 and command.text != "\\mathrm":  # such as "approximately"
         is_name = None
     if is_name or (command.text == "\\mathrm" and not _WORDS.match(text.replace("\\", " "))):
@@ -343,7 +251,7 @@ def _continued(found: list[Part], cell: Inline, gap: list[str]) -> int | None:
 
 def _is_aligned(cell: Inline) -> bool:
     """Whether an & of the source touches one of its relations."""
-    signs = (token for token in cell.tokens if _is_relation(token.text))
+    signs = (token for token in cell.tokens if is_relation(token.text))
     return any(
         x.source.text[max(x.start - 9, 0) : x.start].rstrip().endswith("&")
         or x.source.text[x.end : x.end + 9].lstrip().startswith("&")
@@ -362,7 +270,7 @@ def _continues(last: Inline, cell: Inline, gap: list[str]) -> bool:
         return not (before.links and before.links[-1].sign == "->" and after.first)  # the + of 0+
     if "," in gap or ";" in gap or is_aside(cell):
         return False
-    start = stripped(cell.tokens, (*_BLANKS, "{", "}"))[0].text
+    start = stripped(cell.tokens, (*BLANKS, "{", "}"))[0].text
     if start in _OPERATORS:
         return start != "-" or not after.links or not before.links or gap[-1] == "&" == gap[1 % len(gap)]
     is_remark = gap.count("&") > 1 and bool(after.links)
@@ -392,7 +300,7 @@ def cases(side: Tokens) -> list[tuple[TexToken, Tokens, list[Part]]]:
         row = Stream(token for token in stream.until("\\\\") if token.text != "\\\\")
         if stream.next == "[":
             stream.optional()
-        if (value := _trimmed([token for token in row.until("&") if token.text != "&"])) and row:
+        if (value := trimmed([token for token in row.until("&") if token.text != "&"])) and row:
             if before or following:
                 value = [value[0]._replace(text="("), *value, value[-1]._replace(text=")")]
             parts = Rows(row.ahead(len(row)), "").parts()
@@ -403,11 +311,11 @@ def cases(side: Tokens) -> list[tuple[TexToken, Tokens, list[Part]]]:
 
 def is_aside(cell: Inline) -> Tokens:
     """What is inside its brackets, if it is a remark such as (x > 0)."""
-    run = _trimmed([token for token in cell.tokens if token.text not in ("\\left", "\\right")])
+    run = trimmed([token for token in cell.tokens if token.text not in ("\\left", "\\right")])
     if len(run) < 3 or (run[0].text, run[-1].text) != ("(", ")"):
         return []
     depth = 0
     for token in run[:-1]:
-        if (depth := depth + _step(token.text)) == 0:
+        if (depth := depth + depth_change(token.text)) == 0:
             return []
     return run[1:-1] if chain_of(run[1:-1]).links or "\\text" in latex(run) else []

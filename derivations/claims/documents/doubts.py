@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..syntax.statement import Range
 from ..syntax.tree import BINDERS, INFINITY, ONE, E, Node, call, infinite, integer, rational, text, walk
 from . import prose
+from .chains import Chain
 from .context import Context
-from .displays import Chain
 from .glossary import Meaning
 from .links import SIGNS, Made
 from .names import NUMBER, letters, scanned, subject_of, uses

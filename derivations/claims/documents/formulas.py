@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from .chains import Chain, chain_of
 from .conditions import read_clauses
-from .displays import ROW, Chain, Rows, chain_of, is_aside
+from .displays import ROW, Rows, is_aside
 from .names import letters, scanned, subject_of
 from .sentences import NUMBER, Display, Inline, Part, wording
 from .sources import as_written, latex

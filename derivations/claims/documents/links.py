@@ -9,10 +9,10 @@ from ..syntax.landau import landau_terms
 from ..syntax.statement import REALS, Limit
 from ..syntax.tokens import INEQUALITIES
 from ..syntax.tree import BINDERS, INFINITY, Node, call, infinite, walk
+from .chains import Chain
 from .complex_parts import UNIT
 from .conditions import read_clauses
 from .context import Context
-from .displays import Chain
 from .glossary import Meaning, Sketch, Unknown, meanings_of, without_dots
 from .names import FUNCTION, Name, differentials, letters
 from .readings import BOTH, Candidate, Sense

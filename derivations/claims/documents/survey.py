@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from . import prose
+from .chains import Chain
 from .conditions import conditions
 from .context import Context, place_of
 from .defining import Definer
-from .displays import Chain, cases
+from .displays import cases
 from .doubts import Words, caution, doubt
 from .formulas import MOST_MARKS, TOO_LONG, Formula, Shown, attached, parted, plain, unfolded
 from .glossary import UNIVERSAL, Glossary, Meaning, Unknown
